@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(fluxmap VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+option(FLUXMAP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(core)
+add_subdirectory(optimizers)
+add_subdirectory(fem)
+add_subdirectory(mec)
+add_subdirectory(study)
+add_subdirectory(app)
+
+if(FLUXMAP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,89 @@
+#include "study/check.h"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "app/commands.h"
+#include "app/printing.h"
+#include "core/spelling.h"
+#include "study/catalogue.h"
+#include "study/json.h"
+
+namespace fluxmap::app {
+namespace {
+
+std::string verdict_of(const study::Finding& finding) {
+  return std::array{"pass", "MISS", "shown"}.at(static_cast<int>(finding.verdict));
+}
+
+TextRow row_of(const std::string& name, const study::CaseCheck& checked,
+               const study::Finding& finding) {
+  const std::string figure =
+      fmt::format("{}{:.6g}", finding.is_upper_limit ? "<= " : "", finding.expected);
+  const bool is_published = finding.basis == "published";
+  return {name,
+          checked.standing,
+          finding.name,
+          is_published ? figure : "",
+          is_published ? "" : figure,
+          fmt::format("{:.6g}", finding.actual),
+          finding.allowed > 0 ? fmt::format("{:.2g}", finding.allowed) : "",
+          verdict_of(finding),
+          finding.note.empty() ? finding.source : finding.note};
+}
+
+study::Json json_of(const std::string& name, const study::CaseCheck& checked) {
+  study::Json json{{"name", name},
+                   {"passed", checked.passed()},
+                   {"standing", checked.standing},
+                   {"seconds", checked.seconds}};
+  for (const study::Finding& finding : checked.findings) {
+    json["figures"].push_back({{"name", finding.name},
+                               {"basis", finding.basis},
+                               {"source", finding.source},
+                               {"expected", finding.expected},
+                               {"actual", finding.actual},
+                               {"allowed", finding.allowed},
+                               {"upper_limit", finding.is_upper_limit},
+                               {"verdict", lower_case(verdict_of(finding))},
+                               {"note", finding.note}});
+  }
+  return json;
+}
+
+}  // namespace
+
+Exit check(const Arguments& arguments) {
+  std::vector<std::pair<std::string, std::filesystem::path>> cases;
+  for (const std::string& name : arguments.case_names)
+    cases.emplace_back(name, study::find_case(name));
+  if (cases.empty()) {
+    for (const study::ShippedCase& shipped : study::shipped_cases())
+      cases.emplace_back(shipped.name, shipped.file);
+  }
+  if (cases.empty())
+    throw InputError({}, "no shipped case was found. Set FLUXMAP_CASES to their folder");
+  study::Json json{{"passed", true}};
+  std::vector<TextRow> rows{{"case", "standing", "figure", "published", "reference", "ours",
+                             "within", "verdict", "source"}};
+  bool passed = true;
+  for (const auto& [name, file] : cases) {
+    const study::CaseCheck checked = study::check_case(file);
+    fmt::print(stderr, "{}: {} in {:.1f} s\n", name, checked.passed() ? "passed" : "MISSED",
+               checked.seconds);
+    passed &= checked.passed();
+    json["cases"].push_back(json_of(name, checked));
+    for (const study::Finding& finding : checked.findings)
+      rows.push_back(row_of(name, checked, finding));
+  }
+  json["passed"] = passed;
+  if (arguments.json) {
+    fmt::print("{}", study::to_text(json));
+  } else {
+    print_table(rows);
+  }
+  return passed ? Exit::success : Exit::not_reached;
+}
+
+}  // namespace fluxmap::app

@@ -1,0 +1,37 @@
+#include "app/commands.h"
+
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "study/catalogue.h"
+
+namespace fluxmap::app {
+
+study::Case Arguments::load_case() const {
+  std::vector<study::Override> overrides;
+  overrides.reserve(settings.size());
+  for (const std::string& setting : settings) overrides.push_back(study::parse_override(setting));
+  return study::Case::load(study::find_case(case_name), overrides);
+}
+
+Options Arguments::options_for(const study::Case& study) const {
+  Options options = study.options();
+  if (!method.empty()) check_method_name(options.method = method, {.key = "--method"});
+  if (max_fine) options.max_fine = max_fine;
+  if (tolerance) options.tolerance = tolerance;
+  if (seed) options.seed = *seed;
+  return options;
+}
+
+void Arguments::prepare_out() const {
+  if (out.empty()) return;
+  std::error_code error;
+  std::filesystem::create_directories(out, error);
+  if (!error && access(out.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error)
+    throw InputError({.key = "--out " + out},
+                     "cannot write there: " + error.message() + ". Choose another folder");
+}
+
+}  // namespace fluxmap::app

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "study/case.h"
+
+namespace fluxmap::app {
+
+/// The exit statuses, which scripts rely on.
+enum class Exit { success = 0, not_reached = 1, bad_input = 2, simulator_failed = 3 };
+
+/// Everything that the command line can say. Each command reads its own part.
+struct Arguments {
+  bool json = false;
+  std::string case_name;
+  std::vector<std::string> case_names;
+  std::vector<std::string> settings;
+  std::string out;
+  std::string model;
+  bool gradient = false;
+  std::string method;
+  std::vector<std::string> levels;
+  std::optional<int> max_fine;
+  std::optional<double> tolerance;
+  std::optional<unsigned> seed;
+
+  [[nodiscard]] study::Case load_case() const;
+  /// The case's own options, overruled by the flags.
+  [[nodiscard]] Options options_for(const study::Case& study) const;
+  /// Makes the folder of `--out`, if one is named, before any time is spent.
+  void prepare_out() const;
+};
+
+/// Each is defined in the file of its name.
+Exit check(const Arguments& arguments);
+Exit eval(const Arguments& arguments);
+Exit list(const Arguments& arguments);
+Exit run(const Arguments& arguments);
+Exit validate(const Arguments& arguments);
+
+}  // namespace fluxmap::app

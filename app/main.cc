@@ -1,0 +1,129 @@
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+#include "app/commands.h"
+#include "core/spelling.h"
+#include "study/json.h"
+#include "study/reference.h"
+
+namespace fluxmap::app {
+namespace {
+
+using Action = Exit (*)(const Arguments&);
+
+Exit print_keys(const Arguments& arguments) {
+  fmt::print("{}", arguments.json ? study::to_text({{"markdown", study::key_reference()}})
+                                  : study::key_reference());
+  return Exit::success;
+}
+
+/// Declares the commands and their flags. Parsing fills `arguments` and picks `action`.
+void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
+  const auto add = [&](const char* name, const char* help, Action chosen) {
+    CLI::App* command =
+        program.add_subcommand(name, help)->callback([&action, chosen] { action = chosen; });
+    command->add_flag("--json")->description("Print one JSON document and nothing else");
+    return command;
+  };
+  const auto add_for_case = [&](const char* name, const char* help, Action chosen) {
+    CLI::App* command = add(name, help, chosen);
+    command->add_option("CASE", arguments.case_name, "A shipped name, a folder or a .toml file")
+        ->required();
+    command
+        ->add_option("--set", arguments.settings,
+                     "name=value: a start, a parameter or a dotted key")
+        ->allow_extra_args(false);
+    return command;
+  };
+  add("list", "List the shipped cases and the methods", list);
+
+  CLI::App* command = add_for_case("eval", "Evaluate one model at one design", eval);
+  command->add_option("--model", arguments.model, "Default: the finest");
+  command->add_flag("--gradient", arguments.gradient, "Also give the derivatives by the variables");
+  command->add_option("--out", arguments.out, "A folder for the field, as VTU");
+  command->footer("Example: fluxmap eval epe1 --set x1=8 --set models.fine.accuracy=1e-5");
+
+  command = add_for_case("run", "Optimise", run);
+  command->add_option("--method", arguments.method, "See `list`. Default: auto");
+  command->add_option("--levels", arguments.levels, "Models, finest first, as a,b")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command->add_option("--max-fine", arguments.max_fine, "The most evaluations of the finest model")
+      ->check(CLI::Range(1, 100'000'000));
+  command
+      ->add_option("--tolerance", arguments.tolerance,
+                   "Relative, for constraints, targets and steps")
+      ->check(CLI::Range(1e-14, 0.5));
+  command->add_option("--seed", arguments.seed, "Of the global search");
+  command->add_option("--out", arguments.out, "A folder for result.json");
+  command->footer("Example: fluxmap run epe3b --method mm --out runs/first");
+
+  add("check", "Compare with the published and reference figures", check)
+      ->add_option("CASE", arguments.case_names, "Default: all shipped cases");
+  add_for_case("validate", "Check the input and print the resolved case, without solving",
+               validate);
+  add("keys", "Print every key of the case file", print_keys);
+}
+
+Exit report_error(const Arguments& arguments, Exit status, const std::string& message,
+                  const Origin& origin = {}) {
+  fmt::print(stderr, "error: {}\n", message);
+  if (!arguments.json) return status;
+  fmt::print(
+      "{}",
+      study::to_text(
+          {{"error", message}, {"file", origin.file}, {"line", origin.line}, {"key", origin.key}}));
+  return status;
+}
+
+Exit parse_and_act(int count, char** words) {
+  Arguments arguments;
+  arguments.json = std::count(words + 1, words + count, std::string_view("--json")) > 0;
+  Action action = nullptr;
+  CLI::App program(
+      "Optimises electromagnetic actuators and their circuits in a handful of accurate "
+      "simulations.",
+      "fluxmap");
+  program.set_version_flag("--version", FLUXMAP_VERSION);
+  program.add_flag("--json")->group("");
+  program.require_subcommand(1);
+  program.footer(
+      "Start with: fluxmap run epe3b\nExit status: 0 success; 1 not converged, infeasible or a "
+      "missed check; 2 bad input; 3 a simulator failed.");
+  declare_commands(program, arguments, action);
+  try {
+    program.parse(count, words);
+    return action(arguments);
+  } catch (const CLI::Success& request) {
+    program.exit(request);
+    return Exit::success;
+  } catch (const CLI::ParseError& error) {
+    if (!program.get_subcommands().empty()) {
+      return report_error(arguments, Exit::bad_input,
+                          fmt::format("{}. See `fluxmap {} --help`", error.what(),
+                                      program.get_subcommands().front()->get_name()));
+    }
+    std::vector<std::string> names;
+    for (const CLI::App* command : program.get_subcommands(nullptr))
+      names.push_back(command->get_name());
+    return report_error(arguments, Exit::bad_input,
+                        "a command is needed. " + suggest(count > 1 ? words[1] : "", names));
+  } catch (const InputError& error) {
+    return report_error(arguments, Exit::bad_input, error.what(), error.origin());
+  } catch (const std::exception& error) {
+    return report_error(arguments, Exit::simulator_failed, error.what());
+  }
+}
+
+}  // namespace
+}  // namespace fluxmap::app
+
+int main(int count, char** words) {
+  try {
+    return static_cast<int>(fluxmap::app::parse_and_act(count, words));
+  } catch (...) {  // not even the error could be printed
+    return static_cast<int>(fluxmap::app::Exit::simulator_failed);
+  }
+}

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fluxmap/model.h"
+
+namespace fluxmap::app {
+
+using TextRow = std::vector<std::string>;
+
+/// Columns as wide as their widest cell.
+void print_table(const std::vector<TextRow>& rows, const std::string& indent = "");
+
+/// A line for each output, with its estimated error where it has one.
+void print_outputs(const std::vector<Output>& outputs);
+
+/// To standard error.
+void print_warnings(const std::vector<std::string>& warnings);
+
+}  // namespace fluxmap::app

@@ -1,0 +1,30 @@
+find_package(CLI11 REQUIRED)
+find_package(deal.II 9.4 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+# A library that installs no usable CMake package.
+function(fluxmap_import name header library)
+  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES suitesparse trilinos REQUIRED)
+  add_library(external::${name} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(external::${name} INTERFACE ${${name}_INCLUDE_DIR})
+  if(library)
+    find_library(${name}_LIBRARY ${library} REQUIRED)
+    target_link_libraries(external::${name} INTERFACE ${${name}_LIBRARY})
+  endif()
+endfunction()
+
+fluxmap_import(cholmod cholmod.h cholmod)
+fluxmap_import(gmsh gmsh.h gmsh)
+fluxmap_import(lapacke lapacke.h lapacke)
+fluxmap_import(nlopt nlopt.h nlopt)
+fluxmap_import(sacado Sacado_Fad_DFad.hpp "")
+
+# deal.II's own macro would impose its compiler flags, and C++17 with them.
+fluxmap_import(dealii deal.II/base/config.h deal.ii)
+target_include_directories(external::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(external::dealii INTERFACE ${DEAL_II_USER_DEFINITIONS})
+target_link_libraries(external::dealii INTERFACE ${DEAL_II_LIBRARIES_RELEASE})

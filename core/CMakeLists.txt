@@ -1,0 +1,1 @@
+fluxmap_library(core PUBLIC external::sacado fmt::fmt)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+namespace fluxmap {
+
+struct BhPoint {
+  double field;         // H in A/m
+  double flux_density;  // B in T
+};
+
+/// A steel's H as a function of |B|: a monotone cubic through the table (Fritsch and Butland,
+/// 1984), continued with the slope of vacuum.
+class BhCurve {
+ public:
+  struct State {
+    double field;   // H in A/m
+    double slope;   // dH/dB
+    double energy;  // the integral of H dB, in J/m^3
+  };
+
+  /// `points` start at the origin and rise strictly in both H and B.
+  explicit BhCurve(std::vector<BhPoint> points);
+
+  [[nodiscard]] State at(double flux_density) const;
+  /// The largest B/H of the table in H/m, which stands for the steel in a linearised model.
+  [[nodiscard]] double largest_permeability() const;
+
+ private:
+  [[nodiscard]] State within(std::size_t interval, double flux_density) const;
+
+  std::vector<BhPoint> points_;
+  std::vector<double> slopes_;
+  std::vector<double> energies_;
+};
+
+}  // namespace fluxmap

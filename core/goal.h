@@ -1,0 +1,100 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/scope.h"
+#include "fluxmap/model.h"
+
+namespace fluxmap {
+
+/// A goal as the user wrote it.
+struct GoalText {
+  enum class Kind { match, minimize, maximize };
+
+  struct Target {
+    /// The output's name.
+    Formula output;
+    /// One value for all entries of a list, or one for each.
+    std::vector<Formula> values;
+  };
+
+  Kind kind = Kind::minimize;
+  std::vector<Target> targets{};
+  Formula objective{};
+  std::vector<std::pair<std::string, Comparison>> constraints{};
+};
+
+/// What a goal's formulas may refer to.
+struct GoalNames {
+  struct OutputName {
+    std::string name;
+    int count = 1;
+    /// Whether `evaluate_direct` gives it, so that it costs no simulation at any level.
+    bool is_direct = false;
+    Origin origin{};
+  };
+
+  std::vector<std::string> variables{};
+  std::vector<std::pair<std::string, Formula>> parameters{};
+  std::vector<OutputName> outputs{};
+  std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct{};
+};
+
+/// Turns a design and its simulated outputs into aims and constraints. The cost is the norm of the
+/// aims for a match, and else the largest of them.
+class Goal {
+ public:
+  /// Holds if its value is at most zero or, for an equality, zero.
+  struct Constraint {
+    std::string text;
+    bool equality = false;
+    /// It needs no simulation.
+    bool is_exact = false;
+    /// The size of its constant side, if it has one.
+    std::optional<double> limit{};
+  };
+
+  struct Response {
+    /// The aims, then the constraints.
+    std::vector<Dual> rows;
+    /// By constraint: the larger of its two sides.
+    std::vector<double> sizes;
+  };
+
+  Goal(const GoalText& text, GoalNames names);
+
+  [[nodiscard]] GoalText::Kind kind() const { return kind_; }
+  [[nodiscard]] int aim_count() const { return aim_count_; }
+  /// For a match: each target as a share of the norm of all.
+  [[nodiscard]] const std::vector<double>& target_shares() const { return target_shares_; }
+  [[nodiscard]] const std::vector<Constraint>& constraints() const { return constraints_; }
+  /// The outputs that every level has to give, in the order that `respond` takes their values.
+  [[nodiscard]] const std::vector<GoalNames::OutputName>& simulated() const { return simulated_; }
+
+  /// Derivatives are carried through. Throws a SimulationError if there is no finite response.
+  [[nodiscard]] Response respond(std::span<const Dual> design,
+                                 std::span<const Dual> simulated) const;
+
+ private:
+  void add_targets(const GoalText& text, Scope& scope);
+  void add_constraint(const std::string& text, const Comparison& comparison, Scope& scope);
+  void fill_direct(std::span<const Dual> design, Values& values) const;
+
+  GoalText::Kind kind_;
+  Program program_;
+  int aim_count_ = 0;
+  Slots design_slots_, simulated_slots_, row_slots_;
+  std::vector<std::pair<Slot, Slot>> sides_;
+  std::vector<std::pair<std::string, Slots>> direct_;
+  std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct_;
+  std::vector<GoalNames::OutputName> simulated_;
+  std::vector<double> target_shares_;
+  std::vector<Constraint> constraints_;
+};
+
+}  // namespace fluxmap

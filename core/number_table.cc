@@ -1,0 +1,179 @@
+#include "core/number_table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <optional>
+#include <sstream>
+
+#include "fluxmap/errors.h"
+
+namespace fluxmap {
+namespace {
+
+struct TableLine {
+  int number;
+  std::string text;
+  bool is_comment;
+};
+
+std::string trimmed(std::string_view text) {
+  const auto first = text.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return {};
+  return std::string(text.substr(first, text.find_last_not_of(" \t") - first + 1));
+}
+
+std::vector<TableLine> filled_lines(std::string_view text) {
+  std::vector<TableLine> lines;
+  std::istringstream stream{std::string(text)};
+  int number = 0;
+  for (std::string line; std::getline(stream, line);) {
+    ++number;
+    for (const std::string_view space : {"\u00a0", "\u202f"}) {
+      for (auto at = line.find(space); at != std::string::npos; at = line.find(space, at)) {
+        line.replace(at, space.size(), " ");
+      }
+    }
+    line = trimmed(line);
+    const auto start = line.find_first_not_of("#%/*!");
+    const bool is_comment = start != 0;
+    line = is_comment ? line.substr(std::min(start, line.size())) : line.substr(0, line.find('#'));
+    if (line.find_first_not_of(" \t,;|\"-=") != std::string::npos) {
+      lines.push_back({number, trimmed(line), is_comment});
+    }
+  }
+  return lines;
+}
+
+/// Empty cells are dropped; a separator between double quotes is text.
+std::vector<std::string> split_cells(std::string_view line, char separator) {
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (const char letter : line) {
+    if (letter == '"') {
+      quoted = !quoted;
+    } else if (!quoted && (letter == separator || (separator == ' ' && letter == '\t'))) {
+      cells.emplace_back();
+    } else {
+      cells.back() += letter;
+    }
+  }
+  for (std::string& cell : cells) cell = trimmed(cell);
+  std::erase(cells, "");
+  return cells;
+}
+
+bool looks_like_number(std::string_view cell) {
+  return cell.find_first_of("0123456789") != std::string_view::npos &&
+         cell.find_first_not_of("0123456789+-.,eE' ") == std::string_view::npos &&
+         !cell.starts_with(',') && !cell.ends_with(',');
+}
+
+bool is_row(const std::vector<std::string>& cells) {
+  return cells.size() >= 2 && std::ranges::all_of(cells, looks_like_number);
+}
+
+/// The separator that makes most lines into rows. A comma comes last: it may be a decimal mark.
+char find_separator(const std::vector<TableLine>& lines) {
+  char best = ',';
+  std::ptrdiff_t most = 0;
+  for (const char separator : {';', '\t', '|', ' ', ','}) {
+    const auto rows = std::ranges::count_if(lines, [&](const TableLine& line) {
+      return !line.is_comment && is_row(split_cells(line.text, separator));
+    });
+    if (rows > most) {
+      most = rows;
+      best = separator;
+    }
+  }
+  return best;
+}
+
+/// Whether the mark could set apart thousands, as in "12,500".
+bool could_group(std::string_view cell, char mark) {
+  if (cell.starts_with('0') || cell.find(mark) > 3 || cell.starts_with(mark)) return false;
+  for (auto at = cell.find(mark); at != std::string_view::npos; at = cell.find(mark, at + 1)) {
+    if (std::min(cell.find_first_not_of("0123456789", at + 1), cell.size()) != at + 4) return false;
+  }
+  return true;
+}
+
+/// The decimal mark is the one that somewhere cannot be setting apart thousands.
+char find_decimal_mark(const std::vector<NumberTable::Heading>& rows, const std::string& file) {
+  const NumberTable::Heading* doubtful = nullptr;
+  for (const auto& row : rows) {
+    for (const std::string& cell : row.cells) {
+      const auto last = cell.find_last_of(".,");
+      if (last == std::string::npos) continue;
+      if (!could_group(cell, cell[last]) || cell.find_first_of(".,") != cell.find(cell[last])) {
+        return cell[last];
+      }
+      if (cell[last] == ',') doubtful = &row;
+    }
+  }
+  if (doubtful == nullptr) return '.';
+  throw InputError({file, doubtful->line},
+                   "a comma here may mark decimals or thousands. Save the numbers with a decimal "
+                   "point and without thousands marks");
+}
+
+std::optional<double> to_number(std::string cell, char decimal_mark) {
+  for (const char mark : {decimal_mark == '.' ? ',' : '.', ' ', '\''}) {
+    if (could_group(cell, mark)) std::erase(cell, mark);
+  }
+  if (decimal_mark == ',' && cell.find('.') != std::string::npos) return std::nullopt;
+  std::ranges::replace(cell, decimal_mark, '.');
+  double value = 0;
+  const char* end = cell.data() + cell.size();
+  const auto result = std::from_chars(cell.data() + (cell.starts_with('+') ? 1 : 0), end, value);
+  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+NumberTable parse_number_table(std::string_view text, const std::string& file) {
+  const std::vector<TableLine> lines = filled_lines(text);
+  const char separator = find_separator(lines);
+  NumberTable table;
+  std::vector<NumberTable::Heading> rows;
+  for (const TableLine& line : lines) {
+    std::vector<std::string> cells = split_cells(line.text, separator);
+    if (cells.empty()) continue;
+    const bool starts_as_row = !line.is_comment && looks_like_number(cells.front());
+    if (!line.is_comment && is_row(cells)) {
+      rows.push_back({line.number, std::move(cells)});
+    } else if (rows.empty() && !(starts_as_row && separator != ' ')) {
+      table.headings.push_back({line.number, std::move(cells)});
+    } else if (!line.is_comment) {
+      throw InputError({file, line.number},
+                       fmt::format("\"{}\" is not a row of numbers. Mend it, or start the line "
+                                   "with # to make it a comment",
+                                   line.text));
+    }
+  }
+  const char decimal_mark = find_decimal_mark(rows, file);
+  for (const auto& row : rows) {
+    if (row.cells.size() != rows.front().cells.size()) {
+      throw InputError({file, row.line},
+                       fmt::format("this row has {} columns and the first has {}. With decimal "
+                                   "commas, set the columns apart by semicolons",
+                                   row.cells.size(), rows.front().cells.size()));
+    }
+    table.rows.push_back({row.line});
+    for (const std::string& cell : row.cells) {
+      const auto value = to_number(cell, decimal_mark);
+      if (!value) {
+        throw InputError({file, row.line},
+                         fmt::format("'{}' is not a number with the table's decimal mark '{}'",
+                                     cell, decimal_mark));
+      }
+      table.rows.back().numbers.push_back(*value);
+    }
+  }
+  return table;
+}
+
+}  // namespace fluxmap

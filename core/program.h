@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "core/dual.h"
+
+namespace fluxmap {
+
+/// What has to be known before a value can be computed.
+enum class Stage { constant, design, measured, simulated };
+
+struct Operation {
+  std::string_view name;
+  int arity;
+  Dual (*apply)(const Dual&, const Dual&);
+};
+
+/// The operators and functions that every formula may use.
+std::span<const Operation> operations();
+
+/// The place of one number in a program's values.
+using Slot = int;
+using Values = std::vector<Dual>;
+
+/// All the formulas of a model as one straight list of operations, run stage by stage.
+class Program {
+ public:
+  Slot constant(double value);
+  /// A number that the caller writes into the values before it runs `stage`.
+  Slot input(Stage stage);
+  /// A unary operation ignores `second`. Operations on constants are done at once.
+  Slot apply(std::string_view operation, Slot first, Slot second);
+
+  [[nodiscard]] Stage stage(Slot slot) const { return stages_[slot]; }
+  [[nodiscard]] double constant_value(Slot slot) const { return constants_[slot]; }
+  [[nodiscard]] Values blank_values() const { return {constants_.begin(), constants_.end()}; }
+  /// Marks every slot that one of `results` is computed from.
+  [[nodiscard]] std::vector<bool> sources_of(std::span<const Slot> results) const;
+
+  void run(Stage stage, Values& values) const;
+
+ private:
+  struct Instruction {
+    const Operation* operation;
+    Slot first, second, result;
+  };
+
+  std::vector<double> constants_;
+  std::vector<Stage> stages_;
+  std::array<std::vector<Instruction>, 4> instructions_;
+};
+
+}  // namespace fluxmap

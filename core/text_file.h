@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "fluxmap/errors.h"
+
+namespace fluxmap {
+
+/// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or Windows-1252 with any line ends.
+std::string decode_text(std::string bytes, const Origin& origin);
+
+/// Reads and decodes a user's file. `named_at` is blamed if it cannot be opened.
+std::string read_text_file(const std::filesystem::path& path, const Origin& named_at);
+
+/// Writes a file whole or not at all, making its folder if need be.
+void write_text_file(const std::filesystem::path& path, std::string_view text);
+
+}  // namespace fluxmap

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace fluxmap::fem {
+
+/// CHOLMOD's factorisation of a symmetric positive definite matrix whose pattern stays the same.
+class Cholesky {
+ public:
+  /// Orders and analyses the lower triangle, given by columns with rising rows.
+  Cholesky(std::vector<int> column_starts, std::vector<int> rows);
+  Cholesky(const Cholesky&) = delete;
+  Cholesky& operator=(const Cholesky&) = delete;
+  ~Cholesky();
+
+  [[nodiscard]] int size() const { return static_cast<int>(column_starts_.size()) - 1; }
+  [[nodiscard]] std::size_t entry_count() const { return rows_.size(); }
+  /// Where entry (row, column), or its mirror image, stands among the entries.
+  [[nodiscard]] int place(int row, int column) const;
+  [[nodiscard]] std::vector<double> multiply(std::span<const double> entries,
+                                             std::span<const double> vector) const;
+
+  void factorise(std::span<const double> entries);
+  /// Solves in place for one right-hand side, or for several that follow one another.
+  void solve(std::span<double> right_sides) const;
+
+ private:
+  struct Library;
+
+  std::vector<int> column_starts_;
+  std::vector<int> rows_;
+  std::unique_ptr<Library> library_;
+};
+
+}  // namespace fluxmap::fem

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/estimate.h"
+#include "fem/device.h"
+
+namespace fluxmap::fem {
+
+class Space;
+
+struct Task {
+  /// Sets how far out space is cut off and how finely arcs are drawn.
+  double accuracy = 1e-3;
+  /// Decides when the mesh is fine enough. Without one, each quantity is held to `accuracy`.
+  AccuracyRule rule{};
+  /// How many derivatives the device's numbers carry, and the results are to carry.
+  int variables = 0;
+  /// If set, the field is written there as VTU.
+  std::filesystem::path field_file{};
+};
+
+struct Solution {
+  /// By quantity.
+  std::vector<Dual> values;
+  std::vector<Estimate> estimates;
+  std::vector<std::string> warnings;
+  /// False where edges meet by chance, so that no mesh can follow the variables.
+  bool has_derivatives = false;
+  bool remeshed = false;
+  int unknowns = 0;
+  int newton_steps = 0;
+};
+
+/// Throws an InputError if the quantities cannot be computed for this device. It makes no mesh.
+void check(const Device& device, std::span<const Quantity> quantities);
+
+/// Solves one device at design after design. It keeps the mesh, the symbolic factorisation and the
+/// field of the last one, and morphs them to the next where it can. A copy goes on from there too,
+/// but two copies must not solve at the same time.
+class Solver {
+ public:
+  /// Throws an InputError for a degenerate device, and a SimulationError if it has no solution.
+  Solution solve(const Device& device, std::span<const Quantity> quantities, const Task& task);
+
+  /// What is carried from one design to the next.
+  struct Memory {
+    Box far;
+    Box extent;
+    std::shared_ptr<const Space> space;
+    std::vector<double> potential;
+    /// By quantity; see Functional.
+    std::vector<std::vector<double>> displacements;
+  };
+
+ private:
+  Memory memory_;
+};
+
+}  // namespace fluxmap::fem

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "fluxmap/model.h"
+
+namespace fluxmap {
+
+enum class Status { converged, budget, stalled, infeasible, failed };
+
+std::string_view to_string(Status status);
+
+/// One evaluation of the finest model during a run.
+struct Step {
+  int number = 0;
+  std::vector<double> design{};
+  double cost = 0;
+  /// The worst constraint's violation, relative to that constraint's size.
+  double violation = 0;
+  /// Largest change of a variable since the step before, as a share of its range.
+  double length = 0;
+  double seconds = 0;
+  /// Empty unless the evaluation failed.
+  std::string failure{};
+};
+
+struct ConstraintState {
+  std::string text{};
+  /// Relative to the constraint's size; negative where an inequality has room.
+  double violation = 0;
+  bool satisfied = false;
+};
+
+/// The end of a run. Cost, outputs and constraints come from the finest model at `design`.
+struct Result {
+  Status status = Status::failed;
+  /// Why the run stopped, and what a claim of convergence rests on.
+  std::string reason{};
+  std::string method{};
+  double tolerance = 0;
+  bool feasible = false;
+  double cost = 0;
+  std::vector<double> design{};
+  std::vector<Output> outputs{};
+  std::vector<ConstraintState> constraints{};
+  /// Designs solved at each level, finest first, differences included.
+  std::vector<std::pair<std::string, long>> evaluations{};
+  std::vector<Step> history{};
+  std::vector<std::string> warnings{};
+  double seconds = 0;
+};
+
+}  // namespace fluxmap

@@ -1,0 +1,1 @@
+fluxmap_library(mec PUBLIC fluxmap::core PRIVATE Eigen3::Eigen)

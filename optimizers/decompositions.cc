@@ -1,0 +1,75 @@
+#include "optimizers/decompositions.h"
+
+#include <lapacke.h>
+
+#include <algorithm>
+#include <vector>
+
+namespace fluxmap::optimizers {
+
+Svd::Svd(const Matrix& matrix, double threshold)
+    : left(Matrix::Identity(matrix.rows(), matrix.rows())),
+      values(std::min(matrix.rows(), matrix.cols())),
+      right(Matrix::Identity(matrix.cols(), matrix.cols())) {
+  if (values.size() == 0) return;
+  const auto rows = static_cast<int>(matrix.rows());
+  const auto columns = static_cast<int>(matrix.cols());
+  Matrix work = matrix;
+  Vector unused(values.size());
+  if (LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'A', rows, columns, work.data(), rows, values.data(),
+                     left.data(), rows, right.data(), columns, unused.data()) != 0) {
+    values.setZero();
+  }
+  right.transposeInPlace();
+  rank = (values.array() > threshold * values[0]).count();
+}
+
+Matrix Svd::pseudo_inverse() const {
+  return right.leftCols(rank) * values.head(rank).cwiseInverse().asDiagonal() *
+         left.leftCols(rank).transpose();
+}
+
+Matrix Svd::complement() const {
+  const Matrix rest = left.rightCols(left.cols() - rank);
+  return rest * rest.transpose();
+}
+
+Qr::Qr(const Matrix& matrix) : orthogonal(Matrix::Zero(matrix.rows(), matrix.rows())) {
+  const auto rows = static_cast<int>(matrix.rows());
+  const auto columns = static_cast<int>(matrix.cols());
+  orthogonal.leftCols(columns) = matrix;
+  Vector reflectors(std::max(columns, 1));
+  LAPACKE_dgeqrf(LAPACK_COL_MAJOR, rows, columns, orthogonal.data(), rows, reflectors.data());
+  triangle = orthogonal.topLeftCorner(columns, columns).triangularView<Eigen::Upper>();
+  LAPACKE_dorgqr(LAPACK_COL_MAJOR, rows, rows, columns, orthogonal.data(), rows, reflectors.data());
+}
+
+Vector solve_non_negative(const Matrix& matrix, const Vector& target) {
+  Vector solution = Vector::Zero(matrix.cols());
+  std::vector<int> free;
+  for (int pass = 0; pass < 3 * matrix.cols(); ++pass) {
+    Vector pull = matrix.transpose() * (target - matrix * solution);
+    for (const int column : free) pull[column] = 0;
+    int strongest = 0;
+    if (pull.maxCoeff(&strongest) <= 1e-12 * target.norm()) break;
+    free.push_back(strongest);
+    // Move towards the least-squares solution, dropping each entry that reaches zero on the way.
+    for (double share = 0; share < 1 && !free.empty();) {
+      const Vector aim = Svd(matrix(Eigen::all, free)).pseudo_inverse() * target;
+      const Vector now = solution(free);
+      share = 1;
+      int blocking = -1;
+      for (int index = 0; index < aim.size(); ++index) {
+        if (aim[index] >= 0 || now[index] / (now[index] - aim[index]) >= share) continue;
+        share = now[index] / (now[index] - aim[index]);
+        blocking = index;
+      }
+      solution(free) = now + share * (aim - now);
+      if (blocking >= 0) solution[free[blocking]] = 0;
+      std::erase_if(free, [&](int column) { return solution[column] <= 0; });
+    }
+  }
+  return solution;
+}
+
+}  // namespace fluxmap::optimizers

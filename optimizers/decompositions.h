@@ -1,0 +1,33 @@
+#pragma once
+
+#include "optimizers/sample.h"
+
+namespace fluxmap::optimizers {
+
+/// The singular value decomposition: `left` and `right` are square, and the first `rank` values
+/// exceed `threshold` times the largest.
+struct Svd {
+  explicit Svd(const Matrix& matrix, double threshold = 1e-10);
+
+  [[nodiscard]] Matrix pseudo_inverse() const;
+  /// The projector onto all that the matrix's columns do not span.
+  [[nodiscard]] Matrix complement() const;
+
+  Matrix left;
+  Vector values;
+  Matrix right;
+  Eigen::Index rank = 0;
+};
+
+/// The QR decomposition of a tall matrix, with a square `orthogonal`.
+struct Qr {
+  explicit Qr(const Matrix& matrix);
+
+  Matrix orthogonal;
+  Matrix triangle;
+};
+
+/// The least-squares solution with no negative entry (Lawson and Hanson, 1974).
+Vector solve_non_negative(const Matrix& matrix, const Vector& target);
+
+}  // namespace fluxmap::optimizers

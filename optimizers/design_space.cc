@@ -1,0 +1,62 @@
+#include "optimizers/design_space.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace fluxmap::optimizers {
+namespace {
+
+double span_of(const Variable& variable, double value) {
+  return variable.logarithmic ? std::log(value / variable.min) : value - variable.min;
+}
+
+}  // namespace
+
+DesignSpace::DesignSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {}
+
+Vector DesignSpace::start() const {
+  Vector point(size());
+  for (int index = 0; index < size(); ++index) {
+    const Variable& variable = variables_[index];
+    point[index] = span_of(variable, variable.start) / span_of(variable, variable.max);
+  }
+  return inside_box(point);
+}
+
+std::vector<double> DesignSpace::design(const Vector& point) const {
+  std::vector<double> values(size());
+  for (int index = 0; index < size(); ++index) {
+    const Variable& variable = variables_[index];
+    const double way = point[index] * span_of(variable, variable.max);
+    const double value = variable.logarithmic ? variable.min * std::exp(way) : variable.min + way;
+    values[index] =
+        point[index] >= 1 ? variable.max : std::clamp(value, variable.min, variable.max);
+  }
+  return values;
+}
+
+Vector DesignSpace::stretch(const Vector& point) const {
+  const std::vector<double> values = design(point);
+  Vector result(size());
+  for (int index = 0; index < size(); ++index) {
+    const Variable& variable = variables_[index];
+    result[index] = span_of(variable, variable.max) * (variable.logarithmic ? values[index] : 1);
+  }
+  return result;
+}
+
+Vector DesignSpace::reach(const Vector& point) const {
+  const std::vector<double> values = design(point);
+  return Vector::Map(values.data(), size())
+      .cwiseAbs()
+      .cwiseQuotient(stretch(point))
+      .cwiseMax(0.01)
+      .cwiseMin(1);
+}
+
+double DesignSpace::distance(const Vector& from, const Vector& to) const {
+  return (to - from).cwiseQuotient(reach(from)).lpNorm<Eigen::Infinity>();
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "core/problem.h"
+#include "optimizers/sample.h"
+
+namespace fluxmap::optimizers {
+
+/// Maps the variables to the unit box, in which all methods work.
+class DesignSpace {
+ public:
+  explicit DesignSpace(std::vector<Variable> variables);
+
+  [[nodiscard]] int size() const { return static_cast<int>(variables_.size()); }
+  [[nodiscard]] Vector start() const;
+  [[nodiscard]] std::vector<double> design(const Vector& point) const;
+  /// The derivative of each variable by its coordinate.
+  [[nodiscard]] Vector stretch(const Vector& point) const;
+  /// The change of each coordinate that counts as 100 %: the variable's own size, but at least a
+  /// hundredth of its range and at most all of it.
+  [[nodiscard]] Vector reach(const Vector& point) const;
+  /// The largest relative change of a variable.
+  [[nodiscard]] double distance(const Vector& from, const Vector& to) const;
+
+ private:
+  std::vector<Variable> variables_;
+};
+
+inline Vector inside_box(const Vector& point) { return point.cwiseMax(0).cwiseMin(1); }
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <deque>
+#include <string>
+
+#include "optimizers/design_space.h"
+
+namespace fluxmap::optimizers {
+
+/// One model as the methods see it: from the unit box to the outputs that the goal needs. It counts
+/// the designs that it solves, and remembers the latest ones.
+class Level {
+ public:
+  struct Record {
+    Vector point;
+    Evaluation evaluation;
+    /// Nothing if the evaluation failed.
+    std::optional<Sample> outputs;
+    bool asked_for_gradient;
+  };
+
+  Level(NamedModel level, const DesignSpace& space, const Goal& goal);
+
+  [[nodiscard]] const std::string& name() const { return level_.name; }
+  [[nodiscard]] const Model& model() const { return *level_.model; }
+  [[nodiscard]] long count() const { return count_; }
+  [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
+  /// The relative step of a difference that balances its truncation against the model's noise.
+  [[nodiscard]] double difference_step() const;
+
+  /// One call of the model.
+  Record solve(const Vector& point, bool with_gradient);
+  /// From memory if possible. A Jacobian that the model does not offer is taken by differences.
+  std::optional<Sample> sample(const Vector& point, bool with_jacobian);
+
+ private:
+  [[nodiscard]] std::optional<Sample> flatten(Evaluation& evaluation, const Vector& point) const;
+
+  NamedModel level_;
+  const DesignSpace* space_;
+  const Goal* goal_;
+  long count_ = 0;
+  std::string last_failure_;
+  std::deque<Record> recent_;
+};
+
+/// Forward differences; backward at the upper bound, and where the function fails.
+std::optional<Matrix> differences(const Function& function, const Vector& point,
+                                  const Vector& values, const Vector& steps);
+
+}  // namespace fluxmap::optimizers

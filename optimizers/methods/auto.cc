@@ -1,0 +1,256 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/goal.h"
+#include "optimizers/global_search.h"
+#include "optimizers/local_search.h"
+#include "optimizers/methods.h"
+#include "optimizers/surrogate.h"
+
+namespace fluxmap::optimizers {
+namespace {
+
+constexpr double first_radius = 0.5;
+constexpr double smallest_radius = 1e-10;
+// Whether anything is left to gain is judged at least this far out.
+constexpr double look_ahead = 0.1;
+
+/// Manifold mapping made safe: a first-order correction, a trust region, a merit function, and a
+/// test of the fine model's optimality conditions before any claim.
+class SafeMapping {
+ public:
+  explicit SafeMapping(Search& search)
+      : search_(&search),
+        surrogate_(search),
+        tolerance_(search.tolerance()),
+        accuracy_(std::min(tolerance_, search.fine().model().accuracy())) {}
+
+  Verdict run() {
+    start_at_coarse_optimum();
+    while (true) {
+      if (search_->meets_targets(here()))
+        return end(Status::converged, "every output meets its target");
+      surrogate_.align(*centre_);
+      const Plan plan = optimise_surrogate();
+      const bool is_done = is_stationary(plan);
+      if (confirm_slopes(plan, is_done)) continue;
+      if (is_done && plan.restores && leap_to_feasible_region()) continue;
+      if (is_done)
+        return plan.restores ? end(Status::infeasible, "no feasible design was found")
+                             : claim_optimum(plan);
+      if (radius_ < smallest_radius) return end(Status::stalled, why_stalled(plan));
+      take_step(plan);
+    }
+  }
+
+ private:
+  /// The surrogate's optimum within the trust region, and the conditions at the centre.
+  struct Plan {
+    Candidate next;
+    /// No point in reach is feasible, so the violation takes the place of the cost.
+    bool restores = false;
+    Optimality optimality{};
+    /// What the residual and the gain are measured against.
+    double slope_scale = 1;
+    double negligible_gain = 0;
+  };
+
+  [[nodiscard]] Candidate here() const { return search_->judge(*centre_); }
+  [[nodiscard]] Subproblem mapped() const { return search_->subproblem(surrogate_.outputs()); }
+  [[nodiscard]] Verdict end(Status status, std::string reason) const {
+    return {status, std::move(reason), status == Status::stalled ? nullptr : centre_};
+  }
+
+  void start_at_coarse_optimum() {
+    centre_ = &surrogate_.visit_first(search_->coarse_optimum());
+    if (search_->has_coarse()) return;
+    radius_ = look_ahead;
+    for (int axis = 0; !centre_->outputs.has_jacobian() && axis < centre_->point.size(); ++axis) {
+      surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
+    }
+    surrogate_.align(*centre_);
+    search_->calibrate(surrogate_.outputs());
+  }
+
+  [[nodiscard]] Candidate step_within(double radius) const {
+    return solve_locally(mapped().near(centre_->point, radius), centre_->point).value_or(here());
+  }
+
+  [[nodiscard]] Plan optimise_surrogate() const {
+    Plan plan{step_within(radius_)};
+    const Candidate now = here();
+    plan.restores =
+        !now.feasible && search_->form().worst_violation(plan.next.response) > tolerance_;
+    Subproblem problem = mapped();
+    if (plan.restores) problem = problem.restoration(keeps_exact_constraints(now));
+    const std::optional<Sample> response = problem.respond(now.point, true);
+    if (!response)
+      throw Stop{{Status::failed, "the coarse model has no slopes at the best design"}};
+    const double cost = std::abs(problem.form.cost(response->values));
+    const double spread = search_->responder().cost_spread();
+    if (problem.form.is_match) {
+      const double least_share =
+          plan.restores ? 1 : std::ranges::min(search_->goal().target_shares());
+      plan.slope_scale = std::max(response->jacobian.topRows(problem.form.aims).norm(), cost);
+      plan.negligible_gain = std::max({1e-13, plan.restores ? tolerance_ * cost : 0,
+                                       accuracy_ * std::max(cost, 0.1 * least_share)});
+    } else {
+      plan.slope_scale =
+          spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
+      plan.negligible_gain =
+          std::max(1e-13 * std::max(cost, spread), 0.1 * accuracy_ * plan.slope_scale);
+    }
+    plan.optimality =
+        examine(problem.form, now.point, *response, 2 * tolerance_, tolerance_ * plan.slope_scale,
+                tolerance_ * search_->space().reach(now.point));
+    return plan;
+  }
+
+  [[nodiscard]] bool keeps_exact_constraints(const Candidate& candidate) const {
+    const Form& form = search_->form();
+    const Vector violations = form.violations(candidate.response);
+    for (int index = 0; index < violations.size(); ++index) {
+      if (form.constraints[index].is_exact && violations[index] > tolerance_) return false;
+    }
+    return true;
+  }
+
+  /// Either the step and the residual are within the tolerance, or what is left to gain is lost in
+  /// the model's own error.
+  [[nodiscard]] bool is_stationary(const Plan& plan) const {
+    const Candidate now = here();
+    const double residual = plan.optimality.residual / plan.slope_scale;
+    if ((!now.feasible && !plan.restores) || residual > std::sqrt(tolerance_)) return false;
+    const bool is_cramped = radius_ < look_ahead && length_of(plan.next) > 0.99 * radius_;
+    const Candidate next = is_cramped ? step_within(look_ahead) : plan.next;
+    if (plan.restores) return now.violation - next.violation <= plan.negligible_gain;
+    const auto count = std::ssize(search_->form().constraints);
+    const double gain = now.cost - next.cost +
+                        plan.optimality.multipliers.tail(count).dot(now.response.tail(count));
+    return gain <= plan.negligible_gain ||
+           (residual <= 10 * tolerance_ &&
+            search_->space().distance(now.point, next.point) <= tolerance_);
+  }
+
+  [[nodiscard]] double length_of(const Candidate& next) const {
+    return (next.point - centre_->point).lpNorm<Eigen::Infinity>();
+  }
+
+  /// Takes a difference along each way whose slope is in enough doubt to change the verdict. That
+  /// is due before a claim, and earlier once secant steps have nothing more to go on.
+  bool confirm_slopes(const Plan& plan, bool is_done) {
+    if (centre_->outputs.has_jacobian()) return false;
+    const auto& ways = plan.optimality.ways;
+    const double harmless = std::max(tolerance_, 10 * accuracy_) * plan.slope_scale;
+    const bool is_lost = rejections_ >= 2;
+    const std::vector<double> doubts = surrogate_.doubts(plan.optimality);
+    if (is_done && !surrogate_.has_evidence() && !ways.empty()) {
+      Vector blend = Vector::Zero(centre_->point.size());
+      for (std::size_t way = 0; way < ways.size(); ++way)
+        blend += std::sqrt(2.0 + static_cast<double>(way)) * ways[way].direction;
+      if (surrogate_.probe(*centre_, blend.normalized())) return true;
+    }
+    bool has_probed = false;
+    for (std::size_t way = 0; way < ways.size(); ++way) {
+      const bool is_swamped = ways[way].margin == 0 && length_of(plan.next) < 0.02 &&
+                              !plan.restores && doubts[way] > 10 * plan.optimality.residual;
+      if (doubts[way] <= harmless + ways[way].margin || !(is_done || is_lost || is_swamped))
+        continue;
+      has_probed |= surrogate_.probe(*centre_, ways[way].direction);
+    }
+    // Failed steps may also come from wrong slopes across the constraints.
+    for (int axis = 0; rejections_ >= 4 && axis < centre_->point.size(); ++axis) {
+      has_probed |= surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
+    }
+    if (has_probed && is_lost) radius_ = std::max(radius_, trusted_radius_ / 2);
+    return has_probed;
+  }
+
+  /// The least violation here may be only a local one. The surrogate is cheap to search whole.
+  bool leap_to_feasible_region() {
+    if (++leaps_ > 3) return false;
+    const auto found = solve_globally(mapped(), centre_->point, search_->scattered_points());
+    if (!found || found->violation > 0.5 * here().violation) return false;
+    const Visit* there = surrogate_.visit(found->point);
+    if (there != nullptr && search_->judge(*there).is_better_than(here())) {
+      centre_ = there;
+      radius_ = first_radius;
+    }
+    return true;
+  }
+
+  /// Keeps the step if the fine model gains a share of what the surrogate promised.
+  void take_step(const Plan& plan) {
+    const Candidate now = here();
+    const Candidate& next = plan.next;
+    const double length = length_of(next);
+    if (!plan.restores) {
+      const auto count = std::ssize(search_->form().constraints);
+      const double mended = now.violation - next.violation;
+      const double needed =
+          std::max({1.5 * plan.optimality.multipliers.tail(count).norm(), 1e-3 * plan.slope_scale,
+                    mended > tolerance_ / 10 ? 2 * (next.cost - now.cost) / mended : 0});
+      penalty_ = std::max(needed, (penalty_ + needed) / 2);
+    }
+    const auto merit = [&](const Candidate& at) {
+      return plan.restores ? at.violation : at.cost + penalty_ * at.violation;
+    };
+    const double promised = merit(now) - merit(next);
+    const Visit* there = promised > 0 && length > 0 ? surrogate_.visit(next.point) : nullptr;
+    const double gained = there != nullptr ? merit(now) - merit(search_->judge(*there)) : -1;
+    if (there != nullptr && gained > 0) {
+      centre_ = there;
+      rejections_ = 0;
+      if (gained > 0.5 * promised) radius_ = std::min(1.0, std::max(radius_, 2 * length));
+      if (gained < 0.1 * promised) radius_ = std::max(radius_ / 4, length / 2);
+      trusted_radius_ = radius_;
+    } else {
+      // A first miss teaches the surrogate enough to try as far again.
+      const bool retries = there != nullptr && rejections_ == 0;
+      radius_ = retries ? length : std::max(length / 2, radius_ / 10);
+      ++rejections_;
+    }
+  }
+
+  [[nodiscard]] Verdict claim_optimum(const Plan& plan) const {
+    std::string basis = "the fine model's exact derivatives";
+    if (!centre_->outputs.has_jacobian()) {
+      basis = surrogate_.probe_count() > 0
+                  ? fmt::format("secant slopes and {} differences of the fine model",
+                                surrogate_.probe_count())
+                  : "secant slopes; the models' slopes differed too little to call for differences";
+    }
+    return end(Status::converged,
+               fmt::format("a local optimum, with an optimality residual of {:.1e} by {}",
+                           plan.optimality.residual / plan.slope_scale, basis));
+  }
+
+  [[nodiscard]] static std::string why_stalled(const Plan& plan) {
+    return fmt::format(
+        "no step improves the fine model, yet the optimality residual is {:.1e}. The "
+        "model may be noisy, have a kink or fail nearby",
+        plan.optimality.residual / plan.slope_scale);
+  }
+
+  Search* search_;
+  Surrogate surrogate_;
+  double tolerance_;
+  double accuracy_;
+  const Visit* centre_ = nullptr;
+  double radius_ = first_radius;
+  double trusted_radius_ = first_radius;
+  double penalty_ = 0;
+  int rejections_ = 0;
+  int leaps_ = 0;
+};
+
+}  // namespace
+
+Method auto_method() {
+  return {{"auto",
+           "Manifold mapping with a first-order correction, a trust region and an optimality test"},
+          [](Search& search) { return SafeMapping(search).run(); }};
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,41 @@
+#include "optimizers/optimize.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/spelling.h"
+#include "optimizers/methods.h"
+
+namespace fluxmap {
+namespace {
+
+const optimizers::Method& find_method(const std::string& name, const Origin& origin) {
+  for (const optimizers::Method& method : optimizers::methods()) {
+    if (method.name.name == lower_case(name)) return method;
+  }
+  throw InputError(origin, fmt::format("there is no method '{}'. {}", name,
+                                       suggest(name, names_of(method_names()))));
+}
+
+}  // namespace
+
+std::vector<MethodName> method_names() {
+  std::vector<MethodName> names;
+  for (const optimizers::Method& method : optimizers::methods()) names.push_back(method.name);
+  return names;
+}
+
+void check_method_name(const std::string& name, const Origin& origin) { find_method(name, origin); }
+
+Result optimize(const Problem& problem, const Options& options) {
+  const optimizers::Method& method = find_method(options.method, {.key = "--method"});
+  optimizers::Search search(problem, options);
+  try {
+    return search.report(method.run(search));
+  } catch (const optimizers::Stop& stop) {
+    return search.report(stop.verdict);
+  }
+}
+
+}  // namespace fluxmap

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/problem.h"
+#include "fluxmap/errors.h"
+#include "fluxmap/result.h"
+
+namespace fluxmap {
+
+struct Options {
+  std::string method = "auto";
+  /// Relative, for constraints, targets and steps. By default the finest model's accuracy, or 1e-6.
+  std::optional<double> tolerance{};
+  /// Evaluations of the finest model. By default 50, and 25 more for each variable.
+  std::optional<int> max_fine{};
+  unsigned seed = 1;
+  /// Called after every evaluation of the finest model.
+  std::function<void(const Step&)> on_step{};
+};
+
+struct MethodName {
+  std::string_view name;
+  std::string_view help;
+};
+
+std::vector<MethodName> method_names();
+
+/// Throws an InputError at `origin` unless there is such a method.
+void check_method_name(const std::string& name, const Origin& origin);
+
+/// Throws an InputError if the method cannot take the problem. All else ends in a Result.
+Result optimize(const Problem& problem, const Options& options);
+
+}  // namespace fluxmap

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <functional>
+#include <optional>
+
+namespace fluxmap::optimizers {
+
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+
+/// A vector function at one point of the unit box. The Jacobian has no columns unless asked for.
+struct Sample {
+  Vector values{};
+  Matrix jacobian{};
+
+  [[nodiscard]] bool has_jacobian() const { return jacobian.cols() > 0; }
+};
+
+/// Gives nothing where the function fails.
+using Function = std::function<std::optional<Sample>(const Vector& point, bool with_jacobian)>;
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,188 @@
+#include "optimizers/search.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "core/goal.h"
+#include "optimizers/global_search.h"
+
+namespace fluxmap::optimizers {
+namespace {
+
+constexpr int most_failures_in_a_row = 12;
+
+}  // namespace
+
+Search::Search(const Problem& problem, Options options)
+    : problem_(&problem),
+      options_(std::move(options)),
+      space_(problem.variables),
+      responder_(*problem.goal, space_),
+      tolerance_(
+          options_.tolerance.value_or(std::max(problem.levels.front().model->accuracy(), 1e-6))) {
+  for (const NamedModel& level : problem.levels) levels_.emplace_back(level, space_, *problem.goal);
+  if (!options_.max_fine) options_.max_fine = 50 + 25 * space_.size();
+}
+
+Function Search::coarse() {
+  return [&level = levels_.at(1)](const Vector& point, bool with_jacobian) {
+    return level.sample(point, with_jacobian);
+  };
+}
+
+const Visit* Search::visit(const Vector& point, bool with_gradient) {
+  for (const Visit& earlier : visits_) {
+    if (earlier.point == point) return &earlier;
+  }
+  if (fine().count() >= *options_.max_fine) {
+    throw Stop{{Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
+                                            "--max-fine to go on",
+                                            *options_.max_fine)}};
+  }
+  Level::Record record = levels_.front().solve(point, with_gradient);
+  if (record.outputs && !responder_.respond(point, *record.outputs, false)) {
+    record.evaluation.failure = responder_.last_failure();
+  }
+  if (const auto& failure = record.evaluation.failure) {
+    record_step(point, nullptr, *failure);
+    if (++failures_in_a_row_ < most_failures_in_a_row) return nullptr;
+    throw Stop{{Status::failed, fmt::format("the model '{}' failed {} times in a row, at last "
+                                            "with: {}",
+                                            fine().name(), failures_in_a_row_, *failure)}};
+  }
+  failures_in_a_row_ = 0;
+  visits_.push_back({point, std::move(*record.outputs), std::move(record.evaluation)});
+  record_step(point, &visits_.back(), "");
+  return &visits_.back();
+}
+
+const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
+  std::vector<Vector> tries{point};
+  if (point != space_.start()) {
+    for (const double share : {0.05, 0.2, 0.5, 1.0})
+      tries.emplace_back(point + share * (space_.start() - point));
+  }
+  const std::vector<Vector> others = scatter(space_.size(), most_failures_in_a_row, options_.seed);
+  for (std::size_t attempt = 0;; ++attempt) {
+    const Vector& other = others[attempt % others.size()];
+    const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
+    const Vector next =
+        attempt < tries.size() ? tries[attempt] : Vector(point + share * (other - point));
+    if (const Visit* first = visit(next, with_gradient)) return *first;
+  }
+}
+
+void Search::record_step(const Vector& point, const Visit* visit, const std::string& failure) {
+  Step step{static_cast<int>(fine().count()), space_.design(point)};
+  if (visit != nullptr) {
+    const Candidate candidate = judge(*visit);
+    step.cost = shown_cost(candidate.cost);
+    step.violation = form().worst_violation(candidate.response);
+  }
+  if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
+  step.seconds = seconds();
+  step.failure = failure;
+  last_point_ = point;
+  history_.push_back(step);
+  if (options_.on_step) options_.on_step(step);
+}
+
+Subproblem Search::subproblem(Function outputs) const {
+  const double noise = has_coarse() ? levels_[1].model().noise() : 0;
+  return {form(),
+          responder_.after(std::move(outputs)),
+          Vector::Zero(space_.size()),
+          Vector::Ones(space_.size()),
+          std::min(tolerance_ / 10, std::max(1e-9, 10 * noise)),
+          noise};
+}
+
+std::vector<Vector> Search::scattered_points() const {
+  return scatter(space_.size(), std::min(300, 30 + 15 * space_.size()), options_.seed);
+}
+
+Vector Search::coarse_optimum() {
+  if (!has_coarse()) return space_.start();
+  calibrate(coarse());
+  const auto best = solve_globally(subproblem(coarse()), space_.start(), scattered_points());
+  if (!best) {
+    const std::string& cause = levels_[1].last_failure();
+    throw Stop{{Status::failed,
+                fmt::format("the model '{}' failed wherever it was tried: {}", levels_[1].name(),
+                            cause.empty() ? responder_.last_failure() : cause)}};
+  }
+  if (const auto outputs = coarse()(best->point, false))
+    responder_.focus(best->point, outputs->values);
+  return best->point;
+}
+
+Candidate Search::judge(const Visit& visit) const {
+  return optimizers::judge(form(), visit.point,
+                           responder_.respond(visit.point, visit.outputs, false)->values,
+                           tolerance_);
+}
+
+bool Search::meets_targets(const Candidate& candidate) const {
+  const std::vector<double>& shares = goal().target_shares();
+  return form().is_match && candidate.feasible &&
+         (candidate.response.head(form().aims).cwiseAbs().array() <=
+          tolerance_ * Vector::Map(shares.data(), form().aims).array())
+             .all();
+}
+
+std::string Search::describe_violations(const Candidate& candidate) const {
+  const Vector violations = form().violations(candidate.response);
+  std::vector<std::string> parts;
+  for (int index = 0; index < violations.size(); ++index) {
+    if (violations[index] <= tolerance_) continue;
+    parts.push_back(fmt::format("\"{}\" is missed by {:.3g} %", goal().constraints()[index].text,
+                                100 * violations[index]));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+double Search::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+}
+
+double Search::shown_cost(double cost) const {
+  return goal().kind() == GoalText::Kind::maximize ? -cost : cost;
+}
+
+Result Search::report(const Verdict& verdict) const {
+  Result result{verdict.status, verdict.reason, options_.method, tolerance_};
+  for (const Level& level : levels_) result.evaluations.emplace_back(level.name(), level.count());
+  result.history = history_;
+  result.seconds = seconds();
+  const Visit* shown = verdict.visit;
+  for (const Visit& visit : visits_) {
+    if (verdict.visit == nullptr &&
+        (shown == nullptr || judge(visit).is_better_than(judge(*shown))))
+      shown = &visit;
+  }
+  if (shown == nullptr) {
+    result.cost = std::numeric_limits<double>::quiet_NaN();
+    return result;
+  }
+  const Candidate candidate = judge(*shown);
+  result.feasible = candidate.feasible;
+  result.cost = shown_cost(candidate.cost);
+  result.design = space_.design(shown->point);
+  result.outputs = shown->evaluation.outputs;
+  result.warnings = shown->evaluation.warnings;
+  const Vector violations = form().violations(candidate.response);
+  for (int index = 0; index < violations.size(); ++index) {
+    const Goal::Constraint& constraint = goal().constraints()[index];
+    result.constraints.push_back(
+        {constraint.text,
+         constraint.equality ? violations[index] : candidate.response[form().aims + index],
+         violations[index] <= tolerance_});
+  }
+  if (!result.feasible && result.status == Status::converged) result.status = Status::infeasible;
+  if (!result.feasible) result.reason += "; at the best design " + describe_violations(candidate);
+  return result;
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <string>
+
+#include "optimizers/level.h"
+#include "optimizers/optimize.h"
+#include "optimizers/responder.h"
+
+namespace fluxmap::optimizers {
+
+/// A design at which the finest model has been solved.
+struct Visit {
+  Vector point;
+  Sample outputs;
+  Evaluation evaluation;
+};
+
+/// How a method ends. Without a visit, the best one so far is reported.
+struct Verdict {
+  Status status;
+  std::string reason;
+  const Visit* visit = nullptr;
+};
+
+/// Thrown to end a run from any depth: when the budget is spent, or a model keeps failing.
+struct Stop {
+  Verdict verdict;
+};
+
+/// What all methods share: the levels, the goal, the budget and the history.
+class Search {
+ public:
+  Search(const Problem& problem, Options options);
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
+
+  [[nodiscard]] const DesignSpace& space() const { return space_; }
+  [[nodiscard]] const Responder& responder() const { return responder_; }
+  [[nodiscard]] const Form& form() const { return responder_.form(); }
+  [[nodiscard]] const Goal& goal() const { return *problem_->goal; }
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] const Level& fine() const { return levels_.front(); }
+  [[nodiscard]] const std::deque<Visit>& visits() const { return visits_; }
+  [[nodiscard]] bool has_coarse() const { return levels_.size() > 1; }
+
+  /// The outputs of the level below the finest.
+  Function coarse();
+  /// Solves the finest model, unless it has been solved there before. Null if it fails there.
+  const Visit* visit(const Vector& point, bool with_gradient);
+  /// Like `visit`, but if the model fails it steps back towards the user's start, and then looks
+  /// anywhere.
+  const Visit& visit_first(const Vector& point, bool with_gradient);
+
+  /// The goal on some cheap outputs, over the whole box.
+  [[nodiscard]] Subproblem subproblem(Function outputs) const;
+  /// Seeded points all over the box.
+  [[nodiscard]] std::vector<Vector> scattered_points() const;
+  /// The global optimum of the coarsest model, or the user's start if there is only one level.
+  Vector coarse_optimum();
+  void calibrate(const Function& outputs) { responder_.calibrate(outputs, scattered_points()); }
+
+  [[nodiscard]] Candidate judge(const Visit& visit) const;
+  /// Whether each output of a match is within the tolerance of its target.
+  [[nodiscard]] bool meets_targets(const Candidate& candidate) const;
+  /// Names the constraints that do not hold.
+  [[nodiscard]] std::string describe_violations(const Candidate& candidate) const;
+  [[nodiscard]] Result report(const Verdict& verdict) const;
+
+ private:
+  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double shown_cost(double cost) const;
+  void record_step(const Vector& point, const Visit* visit, const std::string& failure);
+
+  const Problem* problem_;
+  Options options_;
+  DesignSpace space_;
+  Responder responder_;
+  std::deque<Level> levels_;
+  double tolerance_;
+  std::deque<Visit> visits_;
+  std::vector<Step> history_;
+  Vector last_point_;
+  int failures_in_a_row_ = 0;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace fluxmap::optimizers

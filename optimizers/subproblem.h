@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "optimizers/sample.h"
+
+namespace fluxmap::optimizers {
+
+/// How to read a response: its aims come first, then its constraints, each relative to its size.
+struct Form {
+  struct Constraint {
+    bool equality = false;
+    bool is_exact = false;
+  };
+
+  /// Whether the cost is the norm of the aims rather than the largest of them.
+  bool is_match = false;
+  int aims = 1;
+  std::vector<Constraint> constraints{};
+
+  [[nodiscard]] int rows() const { return aims + static_cast<int>(constraints.size()); }
+  [[nodiscard]] double cost(const Vector& response) const;
+  /// By constraint: how far it is from holding, or 0.
+  [[nodiscard]] Vector violations(const Vector& response) const;
+  [[nodiscard]] double worst_violation(const Vector& response) const;
+};
+
+/// An optimisation that is cheap enough to be solved over and over.
+struct Subproblem {
+  Form form{};
+  Function respond{};
+  Vector lower{}, upper{};
+  /// The violation up to which a point counts as feasible.
+  double tolerance = 1e-9;
+  /// The relative jitter of the responses.
+  double noise = 0;
+
+  /// The same problem, within `radius` of `centre`.
+  [[nodiscard]] Subproblem near(const Vector& centre, double radius) const;
+  /// Least violation of the constraints, keeping those that are exact if `keep_exact` is set.
+  [[nodiscard]] Subproblem restoration(bool keep_exact) const;
+};
+
+/// A point and how good it is.
+struct Candidate {
+  Vector point{};
+  Vector response{};
+  double cost = 0;
+  double violation = 0;
+  bool feasible = false;
+
+  /// Feasible points by their cost, then the others by their violation.
+  [[nodiscard]] bool is_better_than(const Candidate& other) const {
+    if (feasible != other.feasible) return feasible;
+    return feasible ? cost < other.cost : violation < other.violation;
+  }
+};
+
+Candidate judge(const Form& form, const Vector& point, const Vector& response, double tolerance);
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,134 @@
+#include "optimizers/surrogate.h"
+
+#include <algorithm>
+
+#include "core/goal.h"
+
+namespace fluxmap::optimizers {
+
+Surrogate::Surrogate(Search& search) : search_(&search) {
+  for (const auto& output : search.goal().simulated()) output_count_ += output.count;
+}
+
+std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
+  if (search_->has_coarse()) return search_->coarse()(point, with_jacobian);
+  return Sample{Vector::Zero(output_count_), Matrix::Zero(output_count_, point.size())};
+}
+
+void Surrogate::learn(const Visit& visit, const Sample& coarse_outputs) {
+  const auto is_known = [&](const Observation& seen) { return seen.point == visit.point; };
+  if (std::ranges::any_of(observations_, is_known)) return;
+  const Model& model = search_->fine().model();
+  const bool has_slopes = visit.outputs.has_jacobian() && coarse_outputs.has_jacobian();
+  // A new mesh shifts the values by up to the accuracy. Where slopes are known, that must not bend
+  // the fit.
+  observations_.push_back({visit.point,
+                           {},
+                           visit.outputs.values,
+                           coarse_outputs.values,
+                           has_slopes ? model.accuracy() : model.noise()});
+  for (int axis = 0; has_slopes && axis < visit.point.size(); ++axis) {
+    observations_.push_back({visit.point, Vector::Unit(visit.point.size(), axis),
+                             visit.outputs.jacobian.col(axis), coarse_outputs.jacobian.col(axis),
+                             1e-2 * model.accuracy()});
+  }
+}
+
+const Visit* Surrogate::visit(const Vector& point) {
+  const auto coarse_outputs = coarse(point, search_->fine().model().offers_gradient());
+  const Visit* visit = coarse_outputs ? search_->visit(point, true) : nullptr;
+  if (visit != nullptr) learn(*visit, *coarse_outputs);
+  return visit;
+}
+
+const Visit& Surrogate::visit_first(const Vector& point) {
+  const Visit* first = visit(search_->visit_first(point, true).point);
+  if (first == nullptr)
+    throw Stop{{Status::failed, "no design was found at which both models work"}};
+  return *first;
+}
+
+bool Surrogate::probe(const Visit& centre, const Vector& direction) {
+  const DesignSpace& space = search_->space();
+  const Vector step = search_->fine().difference_step() /
+                      space.distance(centre.point, centre.point + direction) * direction;
+  const Vector forward = inside_box(centre.point + step);
+  const Vector backward = inside_box(centre.point - step);
+  const bool turn = (backward - centre.point).norm() > 1.01 * (forward - centre.point).norm();
+  for (const Vector& point : {turn ? backward : forward, turn ? forward : backward}) {
+    const double length = (point - centre.point).norm();
+    const auto is_visited = [&](const Visit& earlier) { return earlier.point == point; };
+    if (length < 0.1 * step.norm()) continue;
+    if (std::ranges::any_of(search_->visits(), is_visited)) return false;
+    const auto coarse_here = coarse(centre.point, false);
+    const auto coarse_there = coarse(point, false);
+    const Visit* there = coarse_here && coarse_there ? search_->visit(point, false) : nullptr;
+    if (there == nullptr) continue;
+    observations_.push_back({(point + centre.point) / 2, (point - centre.point) / length,
+                             (there->outputs.values - centre.outputs.values) / length,
+                             (coarse_there->values - coarse_here->values) / length,
+                             std::max(search_->fine().model().noise(), 1e-16) / length});
+    ++probe_count_;
+    return true;
+  }
+  return false;
+}
+
+/// The ratio of fine to coarse values, where it is plausible and has been steady.
+Vector Surrogate::output_scales() const {
+  Vector scales = centre_.fine.cwiseQuotient(centre_.coarse);
+  for (int output = 0; output < output_count_; ++output) {
+    double scaled_miss = 0;
+    double shifted_miss = 0;
+    for (const Observation& seen : observations_) {
+      const bool is_slope = seen.direction.size() > 0;
+      const double fine = seen.fine[output] - (is_slope ? 0 : centre_.fine[output]);
+      const double coarse = seen.coarse[output] - (is_slope ? 0 : centre_.coarse[output]);
+      scaled_miss += std::pow(fine - scales[output] * coarse, 2);
+      shifted_miss += std::pow(fine - coarse, 2);
+    }
+    const double widest = shifted_miss > 0 ? 1e3 : 3;
+    if (!(scales[output] > 1 / widest && scales[output] < widest && scaled_miss <= shifted_miss))
+      scales[output] = 1;
+  }
+  return scales;
+}
+
+void Surrogate::align(const Visit& centre) {
+  std::vector<Observation> others;
+  for (const Observation& seen : observations_) {
+    if (seen.point == centre.point && seen.direction.size() == 0) {
+      centre_ = seen;
+    } else {
+      others.push_back(seen);
+    }
+  }
+  has_exact_slopes_ = centre.outputs.has_jacobian();
+  correction_.emplace(centre_, std::move(others), output_scales());
+}
+
+Function Surrogate::outputs() const {
+  return [this](const Vector& point, bool with_jacobian) -> std::optional<Sample> {
+    const std::optional<Sample> outputs = coarse(point, with_jacobian);
+    if (!outputs) return std::nullopt;
+    return correction_->apply(point, *outputs, with_jacobian);
+  };
+}
+
+std::vector<double> Surrogate::doubts(const Optimality& optimality) const {
+  std::vector<double> result(optimality.ways.size());
+  if (has_exact_slopes_) return result;
+  // Models that differ in value are taken to differ in slope by as much, even if none has shown it.
+  const Vector disagreement =
+      correction_->disagreement().cwiseMax((centre_.fine - centre_.coarse).cwiseAbs());
+  const Vector weights = search_->responder().by_outputs(centre_.point, centre_.fine).transpose() *
+                         optimality.multipliers;
+  constexpr double standard_deviations = 3;
+  for (std::size_t way = 0; way < result.size(); ++way) {
+    result[way] = standard_deviations * weights.cwiseProduct(disagreement).norm() *
+                  correction_->ignorance(optimality.ways[way].direction);
+  }
+  return result;
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,342 @@
+#include "study/case.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "core/spelling.h"
+#include "core/text_file.h"
+#include "study/case_model.h"
+#include "study/expectation.h"
+#include "study/goal_text.h"
+#include "study/toml_text.h"
+
+namespace fluxmap::study {
+namespace {
+
+constexpr double newest_format = 1;
+constexpr std::size_t most_variables = 1000;
+
+const std::map<std::string, double> length_units{
+    {"m", 1}, {"cm", 1e-2}, {"mm", 1e-3}, {"um", 1e-6}, {"in", 0.0254}};
+
+const Section& top_section() {
+  using enum Key::Type;
+  static const Section section{
+      "The top of the file",
+      {{"format", formula, "The version of the file format: `format = 1`.", true},
+       {"title", text, "One line that says what the case is."},
+       {"aliases", list, "Other names of a shipped case."},
+       {"length_unit",
+        text,
+        "Of all geometry. Default m. Everything else is SI.",
+        false,
+        {"m", "cm", "mm", "um", "in"}},
+       {"variables", table, "What the optimiser may change."},
+       {"parameters", table, "`name = number or formula`, in any order."},
+       {"materials", table, "One table for each material."},
+       {"models", table, "One table `[models.NAME]` for each model.", true},
+       {"goal", table, "What to optimise."},
+       {"solve", table, "How to optimise."},
+       {"expected", list, "What `check` holds the case to."}}};
+  return section;
+}
+
+const Section& variable_section() {
+  using enum Key::Type;
+  static const Section section{
+      "[variables]: `name = { ... }`",
+      {{"min", formula, "The lower bound.", true},
+       {"max", formula, "The upper bound.", true},
+       {"start", formula, "Where `eval` evaluates and `run` begins to look. Default: the middle."},
+       {"scale",
+        text,
+        "Default: `log` if `min` is positive and `max` is 100 times it or more.",
+        false,
+        {"linear", "log"}}}};
+  return section;
+}
+
+const Section& solve_section() {
+  using enum Key::Type;
+  static const Section section{
+      "[solve]",
+      {{"levels", list,
+        "Models, finest first. Default: `fine` or else the first model, then `coarse` or else the "
+        "only other one."},
+       {"method", text, "One of `fluxmap list`. Default `auto`."},
+       {"tolerance", formula,
+        "Relative, for constraints, targets and steps. Default: the finest model's accuracy, or "
+        "1e-6."},
+       {"max_fine", formula,
+        "The most evaluations of the finest model. Default: 50, and 25 more for each variable."},
+       {"seed", formula, "Of the global search. Default 1."}}};
+  return section;
+}
+
+void check_format(const Entry& document) {
+  const Entry* format = document.find("format");
+  if (format == nullptr || (format->kind == Entry::Kind::number && format->number == newest_format))
+    return;
+  format->refuse(fmt::format("this fluxmap reads format = {}. Write that, or take a newer fluxmap",
+                             newest_format));
+}
+
+Variable read_variable(const Entry& entry, Scope& scope) {
+  if (entry.kind != Entry::Kind::table)
+    entry.refuse_kind("{ min, max, start }; a fixed value belongs in [parameters]");
+  const Table table(entry, variable_section());
+  Variable variable{entry.name, scope.compile_constant(table["min"].as_formula()),
+                    scope.compile_constant(table["max"].as_formula())};
+  if (!(variable.min < variable.max && std::isfinite(variable.max - variable.min))) {
+    entry.refuse(fmt::format(
+        "min = {:g} must be less than max = {:g}. A fixed value belongs in [parameters]",
+        variable.min, variable.max));
+  }
+  const bool spans_decades = variable.min > 0 && variable.max >= 100 * variable.min;
+  variable.logarithmic = table.text_or("scale", spans_decades ? "log" : "linear") == "log";
+  if (variable.logarithmic && variable.min <= 0)
+    table["scale"].refuse("a log scale needs min > 0. Raise min, or remove the scale");
+  const Entry* start = table.find("start");
+  const double middle = variable.logarithmic ? std::sqrt(variable.min * variable.max)
+                                             : (variable.min + variable.max) / 2;
+  variable.start = start != nullptr ? scope.compile_constant(start->as_formula()) : middle;
+  // `eval --set` may look outside the bounds; `run` checks again.
+  if (start != nullptr && !start->origin.file.empty() &&
+      (variable.start < variable.min || variable.start > variable.max)) {
+    start->refuse(fmt::format("{:g} is outside the bounds. Choose a start from {:g} to {:g}",
+                              variable.start, variable.min, variable.max));
+  }
+  return variable;
+}
+
+void check_names(const std::vector<Entry>& entries) {
+  for (const Entry& entry : entries) {
+    if (!is_plain_name(entry.name))
+      entry.refuse("a name must start with a letter, and go on with letters, digits or _");
+  }
+}
+
+std::vector<std::string> default_levels(const Entry& models) {
+  std::vector<std::string> others = names_of(models.items);
+  if (others.empty()) models.refuse("give at least one model, as in [models.fine]");
+  const auto finest = std::ranges::find_if(others, [&](const std::string& name) {
+    return models.find("fine") != nullptr ? name == "fine" : name != "coarse" || others.size() == 1;
+  });
+  std::vector<std::string> levels{*finest};
+  others.erase(finest);
+  if (std::ranges::count(others, "coarse") > 0) others = {"coarse"};
+  if (others.size() == 1) levels.push_back(others.front());
+  return levels;
+}
+
+/// Whether a level below the finest gives an output, in a length that fits.
+bool gives(const CaseModel& level, const GoalNames::OutputName& wanted) {
+  const auto found = std::ranges::find(level.outputs(), wanted.name, &GoalNames::OutputName::name);
+  return found != level.outputs().end() && found->count == wanted.count;
+}
+
+}  // namespace
+
+std::vector<const Section*> case_sections() {
+  return {&top_section(), &variable_section(), &solve_section()};
+}
+
+Case Case::load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
+  return {read_text_file(file, {}), file, overrides};
+}
+
+Case::Case(std::string_view text, std::filesystem::path file,
+           const std::vector<Override>& overrides)
+    : file_(std::move(file)), document_(parse_toml(text, file_.string())) {
+  check_format(document_);
+  top_section().check(document_);
+  for (const Override& change : overrides) apply(change, document_);
+  resolve_inheritance(document_);
+  const Table top(document_, top_section());
+  title_ = top.text_or("title", "");
+  for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
+  check_names(top.items("variables"));
+  check_names(top.items("parameters"));
+  if (top.items("variables").size() > most_variables)
+    top["variables"].refuse(fmt::format("there may be {} at most", most_variables));
+
+  Program program;
+  Scope scope(program);
+  Inputs constants(scope);
+  for (const Entry& variable : top.items("variables")) {
+    scope.define(variable.name, variable.origin,
+                 [&] { return Slots{program.input(Stage::design)}; });
+  }
+  for (const Entry& parameter : top.items("parameters"))
+    scope.define(parameter.name, parameter.as_formula());
+  for (const Entry& variable : top.items("variables"))
+    variables_.push_back(read_variable(variable, scope));
+  read_solve(top.find("solve"), constants);
+
+  const Commons commons{variables_,
+                        top.items("variables"),
+                        top.items("parameters"),
+                        Materials(top.items("materials"), file_.parent_path()),
+                        length_units.at(top.text_or("length_unit", "m")),
+                        file_.parent_path()};
+  models_.push_back(
+      std::make_shared<CaseModel>(*top["models"].find(levels_.front()), commons, nullptr));
+  for (const Entry& model : top.items("models")) {
+    if (model.name != levels_.front())
+      models_.push_back(std::make_shared<CaseModel>(model, commons, models_.front()));
+  }
+  std::vector<std::shared_ptr<CaseModel>> levels;
+  for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
+  if (has_goal()) static_cast<void>(make_goal(levels));
+  for (const Entry& expected : top.items("expected"))
+    static_cast<void>(read_expectation(expected, document_));
+}
+
+void Case::read_solve(const Entry* entry, Inputs& constants) {
+  const Entry& models = *document_.find("models");
+  levels_ = default_levels(models);
+  if (entry == nullptr) return;
+  const Table solve(*entry, solve_section());
+  if (const Entry* levels = solve.find("levels")) {
+    if (levels->items.empty()) levels->refuse("name at least one model");
+    levels_.clear();
+    for (const Entry& level : levels->items) {
+      if (models.find(level.as_text()) == nullptr) {
+        level.refuse(fmt::format("there is no model '{}'. {}", level.text,
+                                 suggest(level.text, names_of(models.items))));
+      }
+      if (std::ranges::count(levels_, level.text) > 0)
+        level.refuse("a model may be only one level. Name it once");
+      levels_.push_back(level.text);
+    }
+  }
+  if (const Entry* method = solve.find("method"))
+    check_method_name(options_.method = method->text, method->origin);
+  if (const Entry* tolerance = solve.find("tolerance"))
+    options_.tolerance = constants.constant(*tolerance, 1e-14, 0.5);
+  if (const Entry* budget = solve.find("max_fine"))
+    options_.max_fine = constants.whole_number(*budget, 1, 100'000'000);
+  if (const Entry* seed = solve.find("seed"))
+    options_.seed = constants.whole_number(*seed, 0, 2'000'000'000);
+}
+
+std::vector<double> Case::start() const {
+  std::vector<double> design;
+  for (const Variable& variable : variables_) design.push_back(variable.start);
+  return design;
+}
+
+const std::shared_ptr<CaseModel>& Case::find_model(const std::string& name,
+                                                   const Origin& origin) const {
+  for (const auto& model : models_) {
+    if (model->name() == name) return model;
+  }
+  throw InputError(origin, fmt::format("there is no model '{}'. {}", name,
+                                       suggest(name, names_of(document_.find("models")->items))));
+}
+
+void Case::check_start() const {
+  for (const auto& model : models_) model->check(start());
+}
+
+Evaluation Case::evaluate(const std::string& model, const Request& request) const {
+  CaseModel& chosen = *find_model(model.empty() ? levels_.front() : model, {.key = "--model"});
+  chosen.check(start());
+  Evaluation evaluation = chosen.evaluate(start(), request);
+  if (evaluation.failure || &chosen == models_.front().get() ||
+      models_.front()->kind() == "formula")
+    return evaluation;
+  for (const Output& shared : models_.front()->evaluate_direct(start(), request).outputs) {
+    if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
+  }
+  return evaluation;
+}
+
+std::shared_ptr<const Goal> Case::make_goal(
+    const std::vector<std::shared_ptr<CaseModel>>& levels) const {
+  const std::shared_ptr<CaseModel>& finest = levels.front();
+  const std::span others = std::span(levels).subspan(1);
+  GoalNames names{names_of(variables_),
+                  {},
+                  finest->outputs(),
+                  [finest](std::span<const double> design, const Request& request) {
+                    return finest->evaluate_direct(design, request);
+                  }};
+  // A formula model stands in for a simulation, so its outputs count as such where each level has
+  // its own.
+  for (GoalNames::OutputName& output : names.outputs) {
+    if (finest->kind() != "formula") continue;
+    output.is_direct = std::ranges::any_of(others, [&](const auto& level) {
+      return std::ranges::count(level->outputs(), output.name, &GoalNames::OutputName::name) == 0;
+    });
+  }
+  // The goal sees the parameters as the finest model does.
+  Entry parameters;
+  for (const Entry* table : {document_.find("parameters"),
+                             document_.find("models")->find(finest->name())->find("parameters")}) {
+    if (table != nullptr && !table->items.empty()) merge(parameters, *table);
+  }
+  for (const Entry& parameter : parameters.items)
+    names.parameters.emplace_back(parameter.name, parameter.as_formula());
+  if (finest != models_.front()) add_shared_outputs(names);
+  auto goal = std::make_shared<Goal>(read_goal(*document_.find("goal")), std::move(names));
+  for (const auto& level : others) {
+    for (const GoalNames::OutputName& output : goal->simulated()) {
+      if (gives(*level, output)) continue;
+      throw InputError(
+          level->origin(),
+          fmt::format(
+              "the goal needs the output '{}' with {} value(s) from every level. Add it to this "
+              "model's outputs, with the same sweep as in '{}'",
+              output.name, output.count, finest->name()));
+    }
+  }
+  return goal;
+}
+
+/// When a coarse model takes the lead, the outputs that serve every level still come from the
+/// case's finest.
+void Case::add_shared_outputs(GoalNames& names) const {
+  const std::shared_ptr<CaseModel>& lender = models_.front();
+  for (const GoalNames::OutputName& output : lender->outputs()) {
+    if (output.is_direct &&
+        std::ranges::count(names.outputs, output.name, &GoalNames::OutputName::name) == 0)
+      names.outputs.push_back(output);
+  }
+  names.evaluate_direct = [own = names.evaluate_direct, lender](std::span<const double> design,
+                                                                const Request& request) {
+    Evaluation evaluation = own(design, request);
+    Evaluation lent = lender->evaluate_direct(design, request);
+    std::ranges::move(lent.outputs, std::back_inserter(evaluation.outputs));
+    if (lent.failure) evaluation.failure = lent.failure;
+    return evaluation;
+  };
+}
+
+Problem Case::problem(const std::vector<std::string>& levels) const {
+  if (!has_goal()) document_.refuse("there is nothing to optimise. Add a [goal], or use `eval`");
+  if (variables_.empty())
+    document_.refuse("there is nothing to vary. Add [variables], or use `eval`");
+  for (const Variable& variable : variables_) {
+    if (variable.start >= variable.min && variable.start <= variable.max) continue;
+    throw InputError({.key = "--set " + variable.name},
+                     fmt::format("{:g} is outside the bounds. Choose a start from {:g} to {:g}",
+                                 variable.start, variable.min, variable.max));
+  }
+  Problem problem{variables_};
+  std::vector<std::shared_ptr<CaseModel>> chosen;
+  for (const std::string& name : levels.empty() ? levels_ : levels) {
+    const auto& model = find_model(name, {.key = "--levels"});
+    if (std::ranges::count(chosen, model) > 0)
+      throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
+    model->check(start());
+    chosen.push_back(model);
+    problem.levels.push_back({name, model});
+  }
+  problem.goal = make_goal(chosen);
+  return problem;
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/problem.h"
+#include "optimizers/optimize.h"
+#include "study/document.h"
+
+namespace fluxmap {
+struct GoalNames;
+}
+
+namespace fluxmap::study {
+
+class CaseModel;
+class Inputs;
+struct Section;
+
+/// The tables of a case file that are read here, for the reference.
+std::vector<const Section*> case_sections();
+
+/// A case file, read and checked. Everything here throws an InputError for bad input.
+class Case {
+ public:
+  static Case load(const std::filesystem::path& file, const std::vector<Override>& overrides = {});
+  /// `file` names the text in messages, and its folder is where other files are looked for.
+  Case(std::string_view text, std::filesystem::path file,
+       const std::vector<Override>& overrides = {});
+
+  [[nodiscard]] const std::filesystem::path& file() const { return file_; }
+  [[nodiscard]] const std::string& title() const { return title_; }
+  /// With overrides and inheritance applied.
+  [[nodiscard]] const Entry& document() const { return document_; }
+  [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
+  [[nodiscard]] std::vector<double> start() const;
+  /// Finest first.
+  [[nodiscard]] const std::vector<std::string>& levels() const { return levels_; }
+  /// From `[solve]`.
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] bool has_goal() const { return document_.find("goal") != nullptr; }
+
+  /// Checks every model at the start. It solves nothing.
+  void check_start() const;
+  /// One model at the start; the finest if `model` is empty. Outputs that need no simulation are
+  /// added from the finest.
+  [[nodiscard]] Evaluation evaluate(const std::string& model, const Request& request) const;
+  /// With the case's own levels, unless others are given.
+  [[nodiscard]] Problem problem(const std::vector<std::string>& levels = {}) const;
+
+ private:
+  void read_solve(const Entry* entry, Inputs& constants);
+  [[nodiscard]] const std::shared_ptr<CaseModel>& find_model(const std::string& name,
+                                                             const Origin& origin) const;
+  [[nodiscard]] std::shared_ptr<const Goal> make_goal(
+      const std::vector<std::shared_ptr<CaseModel>>& levels) const;
+  void add_shared_outputs(GoalNames& names) const;
+
+  std::filesystem::path file_;
+  Entry document_;
+  std::string title_;
+  std::vector<Variable> variables_;
+  std::vector<std::string> levels_;
+  Options options_;
+  std::vector<std::shared_ptr<CaseModel>> models_;
+};
+
+}  // namespace fluxmap::study

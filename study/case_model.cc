@@ -1,0 +1,290 @@
+#include "study/case_model.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/spelling.h"
+#include "study/error_budget.h"
+
+namespace fluxmap::study {
+namespace {
+
+constexpr int most_sweep_points = 100000;
+
+const ModelKind& kind_of(const Entry& model) {
+  Section only_kind{"", {model_section().keys.front()}};
+  if (model.find("kind") == nullptr) {
+    // Without a kind, any kind's key may be right, and a misspelt `kind` should be named as such.
+    only_kind = model_section();
+    for (const ModelKind& kind : model_kinds())
+      only_kind.keys.insert(only_kind.keys.end(), kind.keys.begin(), kind.keys.end());
+    only_kind.check(model);
+  }
+  only_kind.check({.items = {*model.find("kind")}});
+  return *std::ranges::find(model_kinds(), model.find("kind")->text, &ModelKind::name);
+}
+
+/// A degenerate design is bad input at the start, but only a failed evaluation later on.
+template <class Work>
+Evaluation catching_failures(Work work) {
+  Evaluation evaluation;
+  try {
+    work(evaluation);
+  } catch (const InputError& error) {
+    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+  } catch (const SimulationError& error) {
+    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+  }
+  return evaluation;
+}
+
+}  // namespace
+
+const Section& model_section() {
+  using enum Key::Type;
+  static const Section section{
+      "[models.NAME]",
+      {{"kind", text,
+        fmt::format("What simulates it: {}.", fmt::join(names_of(model_kinds()), ", ")), true,
+        names_of(model_kinds())},
+       {"outputs", table, "`name = formula`, in the order to be reported.", true},
+       {"from", text,
+        "Another model, whose keys this one inherits. Tables are merged; an empty one clears."},
+       {"parameters", table, "`name = formula`, for this model alone."},
+       {"sweep", table,
+        "`name = { from, to, points }`. Every output becomes a list. Several names make a grid, "
+        "the last running fastest."}}};
+  return section;
+}
+
+const Section& sweep_section() {
+  using enum Key::Type;
+  static const Section section{"A sweep",
+                               {{"from", formula, "The first value.", true},
+                                {"to", formula, "The last value.", true},
+                                {"points", formula, "How many values, evenly spaced.", true}}};
+  return section;
+}
+
+CaseModel::CaseModel(const Entry& entry, const Commons& commons,
+                     std::shared_ptr<const CaseModel> finest)
+    : name_(entry.name),
+      origin_(entry.origin),
+      variables_(commons.variables),
+      finest_(std::move(finest)) {
+  const ModelKind& kind = kind_of(entry);
+  kind_ = kind.name;
+  Section section = model_section();
+  section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
+  const Table table(entry, section);
+  define_names(table, commons);
+  simulator_ = kind.make({table, inputs_, commons.materials, commons.unit, commons.folder});
+  for (const Entry& output : table.items("outputs")) {
+    const Slot slot =
+        output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
+    outputs_.push_back(
+        {output.name, points_, program_.stage(slot) < Stage::simulated, output.origin});
+  }
+  check_own_names_are_used(table, commons);
+  if (finest_) return;
+  // What no model uses would otherwise never be checked.
+  for (const Entry& parameter : commons.parameters)
+    scope_.look_up(parameter.name, parameter.origin);
+  Inputs unused(scope_);
+  commons.materials.check_all(unused);
+}
+
+void CaseModel::define_names(const Table& table, const Commons& commons) {
+  for (const Entry& variable : commons.variable_entries) {
+    const Slot slot = variable_slots_.emplace_back(program_.input(Stage::design));
+    scope_.define(variable.name, variable.origin, [slot] { return Slots{slot}; });
+  }
+  const auto is_in = [&](std::string_view key, const Entry& parameter) {
+    return std::ranges::count(table.items(key), parameter.name, &Entry::name) > 0;
+  };
+  for (const Entry& parameter : commons.parameters) {
+    if (!is_in("parameters", parameter) && !is_in("sweep", parameter))
+      scope_.define(parameter.name, parameter.as_formula());
+  }
+  for (const Entry& parameter : table.items("parameters")) {
+    if (!is_in("sweep", parameter)) scope_.define(parameter.name, parameter.as_formula());
+  }
+  for (const Entry& sweep : table.items("sweep")) define_sweep(sweep);
+  for (const Entry& output : table.items("outputs"))
+    scope_.define(output.name, output.as_formula());
+  if (finest_) borrow_outputs();
+}
+
+void CaseModel::define_sweep(const Entry& entry) {
+  const Table table(entry, sweep_section());
+  const int points = inputs_.whole_number(table["points"], 1, most_sweep_points);
+  if (points > most_sweep_points / points_)
+    entry.refuse(fmt::format("a sweep may have {} points in all", most_sweep_points));
+  points_ *= points;
+  const Slot share = sweeps_.emplace_back(Sweep{program_.input(Stage::design), points}).share;
+  scope_.define(
+      entry.name, entry.origin,
+      [this, share, from = table["from"].as_formula(), to = table["to"].as_formula()] {
+        const Slot first = inputs_.add(from);
+        return Slots{program_.apply(
+            "+", first, program_.apply("*", share, program_.apply("-", inputs_.add(to), first)))};
+      });
+}
+
+void CaseModel::borrow_outputs() {
+  for (const GoalNames::OutputName& output : finest_->outputs()) {
+    if (!output.is_direct || finest_->is_swept() || scope_.defines(output.name)) continue;
+    scope_.define(output.name, output.origin, [this, name = output.name] {
+      return Slots{borrowed_.emplace_back(name, program_.input(Stage::measured)).second};
+    });
+  }
+}
+
+/// A misspelt override would otherwise change nothing, and say nothing.
+void CaseModel::check_own_names_are_used(const Table& table, const Commons& commons) const {
+  for (const char* key : {"parameters", "sweep"}) {
+    for (const Entry& own : table.items(key)) {
+      const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
+      if (scope_.is_used(own.name) || is_inherited ||
+          std::ranges::count(commons.parameters, own.name, &Entry::name) > 0)
+        continue;
+      own.refuse(fmt::format(
+          "'{}' is not in [parameters], and nothing in this model uses it. {}", own.name,
+          commons.parameters.empty() ? "Remove it"
+                                     : suggest(own.name, names_of(commons.parameters))));
+    }
+  }
+}
+
+Values CaseModel::prepare(std::span<const double> design, bool with_gradient, int point) const {
+  Values values = program_.blank_values();
+  const auto count = static_cast<int>(variable_slots_.size());
+  for (int index = 0; index < count; ++index) {
+    values[variable_slots_[index]] =
+        with_gradient ? Dual(count, index, design[index]) : Dual(design[index]);
+  }
+  for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); point /= sweep->points, ++sweep) {
+    values[sweep->share] = (point % sweep->points) / std::max(1.0, sweep->points - 1.0);
+  }
+  program_.run(Stage::design, values);
+  inputs_.check(values);
+  return values;
+}
+
+void CaseModel::measure(std::span<const double> design, bool with_gradient, Values& values) const {
+  simulator_->measure(values);
+  if (!borrowed_.empty()) {
+    const Evaluation lent = finest_->evaluate_direct(design, {.gradient = with_gradient});
+    if (lent.failure) throw SimulationError(*lent.failure);
+    for (const auto& [name, slot] : borrowed_) {
+      const Output& output = *lent.find(name);
+      values[slot] = with_gradient ? with_slopes(output.values[0], output.gradient[0])
+                                   : Dual(output.values[0]);
+    }
+  }
+  program_.run(Stage::measured, values);
+}
+
+void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
+                        std::span<const double> errors, Evaluation& evaluation) const {
+  std::size_t place = 0;
+  for (std::size_t index = 0; index < outputs_.size(); ++index) {
+    if (only_direct && !outputs_[index].is_direct) continue;
+    if (place == evaluation.outputs.size())
+      evaluation.outputs.push_back({.name = outputs_[index].name, .is_list = is_swept()});
+    Output& output = evaluation.outputs[place++];
+    const Dual& value = values[output_slots_[index]];
+    if (!only_direct && !is_finite(value)) {
+      throw InputError(
+          outputs_[index].origin,
+          "the output has no finite value or slope at this design. Look for a division "
+          "by zero, or a root or logarithm of a negative number");
+    }
+    output.values.push_back(value.val());
+    if (!errors.empty()) output.errors.push_back(errors[index]);
+    if (request.gradient)
+      output.gradient.push_back(slopes_of(value, static_cast<int>(variables_.size())));
+  }
+}
+
+bool CaseModel::simulate_all(std::span<const double> design, const Request& request,
+                             Evaluation& evaluation) {
+  bool has_derivatives = true;
+  for (int point = 0; point < points_; ++point) {
+    Values values = prepare(design, request.gradient, point);
+    measure(design, request.gradient, values);
+    const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
+    Simulation simulation{point, points_, request.gradient ? static_cast<int>(design.size()) : 0};
+    simulation.rule = [&](std::span<const Estimate> estimates) {
+      return budget.shortfalls(estimates, accuracy());
+    };
+    if (!request.folder.empty()) {
+      simulation.file_stem =
+          request.folder / (is_swept() ? fmt::format("field_{:04}", point + 1) : "field");
+    }
+    simulator_->simulate(values, simulation);
+    program_.run(Stage::simulated, values);
+    collect(
+        values, request, false,
+        simulation.estimates.empty() ? std::vector<double>() : budget.errors(simulation.estimates),
+        evaluation);
+    for (const std::string& warning : simulation.warnings) {
+      if (std::ranges::count(evaluation.warnings, warning) == 0)
+        evaluation.warnings.push_back(warning);
+    }
+    has_derivatives &= !simulation.lacks_derivatives;
+  }
+  return has_derivatives;
+}
+
+/// Unequal steps part whatever edges met by chance.
+std::vector<double> CaseModel::nudged(std::span<const double> design) const {
+  std::vector<double> result(design.begin(), design.end());
+  for (std::size_t index = 0; index < result.size(); ++index) {
+    const Variable& variable = variables_[index];
+    const double range = variable.max - variable.min;
+    const double step = 2e-4 *
+                        (1 + std::fmod(std::sqrt(2.0 + 3 * static_cast<double>(index)) * 7, 1)) *
+                        std::clamp(std::abs(design[index]), 0.01 * range, range);
+    result[index] += design[index] + step <= variable.max ? step : -step;
+  }
+  return result;
+}
+
+Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
+  return catching_failures([&](Evaluation& evaluation) {
+    if (simulate_all(design, request, evaluation)) return;
+    Evaluation beside;
+    evaluation.solves = 2;
+    if (!simulate_all(nudged(design), {.gradient = true}, beside)) {
+      throw SimulationError("edges that move differently meet here, so there is no gradient");
+    }
+    for (std::size_t index = 0; index < outputs_.size(); ++index)
+      evaluation.outputs[index].gradient = beside.outputs[index].gradient;
+    evaluation.warnings.emplace_back(
+        "edges meet by chance at this design, so the gradient is that of one 0.03 % away");
+  });
+}
+
+Evaluation CaseModel::evaluate_direct(std::span<const double> design,
+                                      const Request& request) const {
+  return catching_failures([&](Evaluation& evaluation) {
+    for (int point = 0; point < points_; ++point) {
+      Values values = prepare(design, request.gradient, point);
+      measure(design, request.gradient, values);
+      collect(values, request, true, {}, evaluation);
+    }
+  });
+}
+
+void CaseModel::check(std::span<const double> design) const {
+  constexpr int most_checked = 200;
+  const int checked = std::min(points_, most_checked);
+  for (int index = 0; index < checked; ++index) {
+    simulator_->check(
+        prepare(design, false, checked > 1 ? index * (points_ - 1) / (checked - 1) : 0));
+  }
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/goal.h"
+#include "core/problem.h"
+#include "study/simulator.h"
+
+namespace fluxmap::study {
+
+const Section& model_section();
+const Section& sweep_section();
+
+/// What all models of a case share.
+struct Commons {
+  std::vector<Variable> variables;
+  std::vector<Entry> variable_entries;
+  std::vector<Entry> parameters;
+  Materials materials;
+  double unit;
+  std::filesystem::path folder;
+};
+
+/// A model of a case file: its formulas, its sweep, and the simulator of its kind.
+class CaseModel : public Model {
+ public:
+  /// `entry` has its inheritance resolved. Formulas may use those outputs of `finest` that need no
+  /// simulation.
+  CaseModel(const Entry& entry, const Commons& commons, std::shared_ptr<const CaseModel> finest);
+  CaseModel(const CaseModel&) = delete;
+  CaseModel& operator=(const CaseModel&) = delete;
+  ~CaseModel() override = default;
+
+  Evaluation evaluate(std::span<const double> design, const Request& request) override;
+  [[nodiscard]] bool offers_gradient() const override { return simulator_->offers_gradient(); }
+  [[nodiscard]] double accuracy() const override { return simulator_->accuracy(); }
+  [[nodiscard]] double noise() const override { return simulator_->noise(); }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& kind() const { return kind_; }
+  [[nodiscard]] const Origin& origin() const { return origin_; }
+  [[nodiscard]] const std::vector<GoalNames::OutputName>& outputs() const { return outputs_; }
+  [[nodiscard]] bool is_swept() const { return !sweeps_.empty(); }
+
+  /// Only the outputs that need no simulation.
+  [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
+                                           const Request& request) const;
+  /// Throws an InputError if the model is degenerate at this design. It solves nothing.
+  void check(std::span<const double> design) const;
+
+ private:
+  struct Sweep {
+    /// Runs from 0 to 1.
+    Slot share;
+    int points;
+  };
+
+  void define_names(const Table& table, const Commons& commons);
+  void define_sweep(const Entry& entry);
+  void borrow_outputs();
+  void check_own_names_are_used(const Table& table, const Commons& commons) const;
+
+  [[nodiscard]] Values prepare(std::span<const double> design, bool with_gradient, int point) const;
+  void measure(std::span<const double> design, bool with_gradient, Values& values) const;
+  /// Returns whether derivatives exist at this design.
+  bool simulate_all(std::span<const double> design, const Request& request, Evaluation& evaluation);
+  void collect(const Values& values, const Request& request, bool only_direct,
+               std::span<const double> errors, Evaluation& evaluation) const;
+  [[nodiscard]] std::vector<double> nudged(std::span<const double> design) const;
+
+  std::string name_, kind_;
+  Origin origin_;
+  std::vector<Variable> variables_;
+  std::shared_ptr<const CaseModel> finest_;
+  Program program_;
+  Scope scope_{program_};
+  Inputs inputs_{scope_};
+  std::unique_ptr<Simulator> simulator_;
+  Slots variable_slots_, output_slots_;
+  std::vector<std::pair<std::string, Slot>> borrowed_;
+  std::vector<Sweep> sweeps_;
+  int points_ = 1;
+  std::vector<GoalNames::OutputName> outputs_;
+};
+
+}  // namespace fluxmap::study

@@ -1,0 +1,117 @@
+#include "study/check.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <map>
+
+#include "study/case.h"
+#include "study/expectation.h"
+
+namespace fluxmap::study {
+namespace {
+
+/// What an evaluation or a run gave.
+struct Outcome {
+  std::map<std::pair<Expectation::Figure::Of, std::string>, std::vector<double>> values;
+  /// Why none of them counts.
+  std::string fault;
+};
+
+Outcome carry_out(const std::filesystem::path& file, const Expectation& expectation) {
+  using enum Expectation::Figure::Of;
+  const Case study = Case::load(file, expectation.overrides);
+  Outcome outcome;
+  std::vector<Output> outputs;
+  if (expectation.is_evaluation) {
+    const Evaluation evaluation = study.evaluate(expectation.model, {});
+    outputs = evaluation.outputs;
+    outcome.fault = evaluation.failure.value_or("");
+  } else {
+    Options options = study.options();
+    if (!expectation.method.empty()) options.method = expectation.method;
+    if (expectation.max_fine) options.max_fine = expectation.max_fine;
+    const Result result = optimize(study.problem(expectation.levels), options);
+    outputs = result.outputs;
+    const bool may_end_early =
+        expectation.max_fine && result.status == Status::budget && result.feasible;
+    if (result.status != Status::converged && !may_end_early) {
+      outcome.fault = fmt::format("{}: {}", to_string(result.status), result.reason);
+    }
+    for (std::size_t index = 0; index < result.design.size(); ++index) {
+      outcome.values[{variable, study.variables()[index].name}] = {result.design[index]};
+    }
+    outcome.values[{cost, "cost"}] = {result.cost};
+    outcome.values[{fine_evaluations, "fine evaluations"}] = {
+        static_cast<double>(result.evaluations.front().second)};
+  }
+  for (const Output& given : outputs) outcome.values[{output, given.name}] = given.values;
+  return outcome;
+}
+
+void compare(const Expectation& expectation, const Expectation::Figure& figure,
+             const Outcome& outcome, std::vector<Finding>& findings) {
+  const auto found = outcome.values.find({figure.of, figure.name});
+  const std::vector<double> ours =
+      found != outcome.values.end() ? found->second : std::vector<double>();
+  const bool fits =
+      !ours.empty() && (figure.values.size() == 1 || figure.values.size() == ours.size());
+  const std::size_t count = fits ? ours.size() : 1;
+  for (std::size_t index = 0; index < count; ++index) {
+    Finding finding{count > 1 ? fmt::format("{}[{}]", figure.name, index + 1) : figure.name,
+                    expectation.basis, expectation.source};
+    finding.expected = figure.values.empty() ? NAN : figure.values[index % figure.values.size()];
+    finding.actual = fits ? ours[index] : NAN;
+    finding.is_upper_limit = figure.is_upper_limit;
+    if (!figure.is_upper_limit)
+      finding.allowed =
+          expectation.tolerance * std::abs(finding.expected) + expectation.absolute_tolerance;
+    finding.note = fits || !outcome.fault.empty()
+                       ? outcome.fault
+                       : fmt::format("the model gives {} values of this name", ours.size());
+    const double excess = finding.actual - finding.expected;
+    if (finding.note.empty() &&
+        (figure.is_upper_limit ? excess : std::abs(excess)) <= finding.allowed) {
+      finding.verdict = Finding::Verdict::pass;
+    }
+    if (expectation.only_shown) finding.verdict = Finding::Verdict::shown;
+    findings.push_back(finding);
+  }
+}
+
+}  // namespace
+
+bool CaseCheck::passed() const {
+  return std::ranges::count(findings, Finding::Verdict::miss, &Finding::verdict) == 0;
+}
+
+CaseCheck check_case(const std::filesystem::path& file) {
+  const auto started = std::chrono::steady_clock::now();
+  const Case study = Case::load(file);
+  const Entry* expected = study.document().find("expected");
+  if (expected == nullptr || expected->items.empty()) {
+    study.document().refuse(
+        "there is nothing to check against. Add an [[expected]] table, or use `validate`");
+  }
+  CaseCheck result;
+  std::map<std::string, Outcome> outcomes;
+  for (const Entry& entry : expected->items) {
+    const Expectation expectation = read_expectation(entry, study.document());
+    if (result.standing.empty()) result.standing = expectation.standing;
+    std::string task = fmt::format("{} {} {} {} {}", expectation.is_evaluation, expectation.model,
+                                   expectation.method, fmt::join(expectation.levels, ","),
+                                   expectation.max_fine.value_or(0));
+    for (const Override& change : expectation.overrides)
+      task += fmt::format(" {}={}", change.name, change.value);
+    if (!outcomes.contains(task)) outcomes[task] = carry_out(file, expectation);
+    for (const Expectation::Figure& figure : expectation.figures)
+      compare(expectation, figure, outcomes[task], result.findings);
+  }
+  result.seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  return result;
+}
+
+}  // namespace fluxmap::study

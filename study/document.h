@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "study/entry.h"
+
+namespace fluxmap::study {
+
+/// One `--set`: a variable's start, a parameter, or a dotted key such as `models.fine.accuracy`.
+struct Override {
+  std::string name;
+  /// A number or a formula; for a dotted key, also true or false.
+  std::string value;
+};
+
+/// From `name=value`.
+Override parse_override(const std::string& text);
+
+void apply(const Override& change, Entry& document);
+
+/// Gives each model the keys of the one that it names in `from`.
+void resolve_inheritance(Entry& document);
+
+}  // namespace fluxmap::study

@@ -1,0 +1,63 @@
+#include "study/error_budget.h"
+
+#include <utility>
+
+namespace fluxmap::study {
+namespace {
+
+double weighted(const Dual& output, std::span<const Estimate> estimates, double Estimate::*part) {
+  double sum = 0;
+  for (int result = 0; result < output.size(); ++result)
+    sum += std::abs(output.dx(result) * (estimates[result].*part));
+  return sum;
+}
+
+}  // namespace
+
+ErrorBudget::ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs)
+    : program_(&program),
+      values_(&values),
+      results_(std::move(results)),
+      outputs_(std::move(outputs)) {}
+
+std::vector<Dual> ErrorBudget::outputs_at(std::span<const Estimate> estimates) const {
+  Values seeded;
+  for (const Dual& value : *values_) seeded.emplace_back(value.val());
+  const auto count = static_cast<int>(results_.size());
+  for (int result = 0; result < count; ++result)
+    seeded[results_[result]] = Dual(count, result, estimates[result].value);
+  program_->run(Stage::simulated, seeded);
+  std::vector<Dual> outputs;
+  for (const Slot slot : outputs_) outputs.push_back(seeded[slot]);
+  return outputs;
+}
+
+std::vector<double> ErrorBudget::errors(std::span<const Estimate> estimates) const {
+  std::vector<double> result;
+  for (const Dual& output : outputs_at(estimates))
+    result.push_back(weighted(output, estimates, &Estimate::error));
+  return result;
+}
+
+std::vector<double> ErrorBudget::shortfalls(std::span<const Estimate> estimates,
+                                            double accuracy) const {
+  std::vector<double> factors(estimates.size());
+  for (const Dual& output : outputs_at(estimates)) {
+    if (!is_finite(output)) continue;
+    // A difference such as `force - 5` may pass through zero, and cannot be had relatively there.
+    const double size =
+        std::max(std::abs(output.val()), 1e-2 * weighted(output, estimates, &Estimate::value));
+    const Estimate whole{size, weighted(output, estimates, &Estimate::error),
+                         weighted(output, estimates, &Estimate::gross)};
+    const double factor = shortfall(whole, accuracy);
+    for (int result = 0; result < output.size() && factor > 0; ++result) {
+      // A result that has less than its even share of the error has less to do.
+      const double share = std::abs(output.dx(result)) * estimates[result].error / whole.error;
+      factors[result] =
+          std::max(factors[result], factor * std::min(1.0, 2 * share * output.size()));
+    }
+  }
+  return factors;
+}
+
+}  // namespace fluxmap::study

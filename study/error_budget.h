@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/estimate.h"
+#include "core/scope.h"
+
+namespace fluxmap::study {
+
+/// Carries the errors of a simulation's results through the formulas of the outputs. An output such
+/// as `B / (Br - B)` magnifies them, and `accuracy` is a promise about outputs.
+class ErrorBudget {
+ public:
+  /// `values` must hold all stages before `simulated`.
+  ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs);
+
+  /// By output.
+  [[nodiscard]] std::vector<double> errors(std::span<const Estimate> estimates) const;
+  /// By result; see AccuracyRule.
+  [[nodiscard]] std::vector<double> shortfalls(std::span<const Estimate> estimates,
+                                               double accuracy) const;
+
+ private:
+  /// The outputs, with their derivatives by the results.
+  [[nodiscard]] std::vector<Dual> outputs_at(std::span<const Estimate> estimates) const;
+
+  const Program* program_;
+  const Values* values_;
+  Slots results_, outputs_;
+};
+
+}  // namespace fluxmap::study

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "study/document.h"
+#include "study/section.h"
+
+namespace fluxmap::study {
+
+const Section& expectation_section();
+
+/// One `[[expected]]` table: an evaluation or a run, and the figures that it is held to.
+struct Expectation {
+  struct Figure {
+    enum class Of { output, variable, cost, fine_evaluations };
+
+    Of of;
+    std::string name;
+    std::vector<double> values;
+    bool is_upper_limit = false;
+  };
+
+  std::string standing{}, basis{}, source{};
+  /// An evaluation of `model`, or else a run.
+  bool is_evaluation = false;
+  std::string model{};
+  std::vector<Override> overrides{};
+  std::string method{};
+  std::vector<std::string> levels{};
+  std::optional<int> max_fine{};
+  /// The figures are only shown, not held to.
+  bool only_shown = false;
+  double tolerance = 0;
+  double absolute_tolerance = 0;
+  std::vector<Figure> figures{};
+};
+
+Expectation read_expectation(const Entry& entry, const Entry& document);
+
+}  // namespace fluxmap::study

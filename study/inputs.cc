@@ -1,0 +1,59 @@
+#include "study/inputs.h"
+
+#include <fmt/format.h>
+
+namespace fluxmap::study {
+
+void Inputs::Input::check(double value) const {
+  if (!std::isfinite(value)) {
+    throw InputError(origin,
+                     "the formula has no finite value at this design. Look for a division "
+                     "by zero, or a root or logarithm of a negative number");
+  }
+  if (rule == Rule::positive ? value <= 0 : rule == Rule::not_negative && value < 0) {
+    throw InputError(origin, fmt::format("the value is {:g}, and must not be negative{}", value,
+                                         rule == Rule::positive ? " or zero" : ""));
+  }
+}
+
+Slot Inputs::add(const Formula& formula, Rule rule) {
+  const Input input{scope_->compile_input(formula), rule, formula.origin};
+  if (scope_->program().stage(input.slot) == Stage::constant) {
+    input.check(scope_->program().constant_value(input.slot));
+  } else {
+    varying_.push_back(input);
+  }
+  return input.slot;
+}
+
+Slot Inputs::add_or(const Entry* entry, double otherwise, Rule rule) {
+  return entry != nullptr ? add(*entry, rule) : scope_->program().constant(otherwise);
+}
+
+Slots Inputs::add_list(const Entry& entry, std::size_t count, std::string_view shape) {
+  Slots slots;
+  for (const Entry& item : entry.as_list(count, shape)) slots.push_back(add(item));
+  return slots;
+}
+
+double Inputs::constant(const Entry& entry, double least, double most) const {
+  const double value = scope_->compile_constant(entry.as_formula());
+  if (value < least || value > most) {
+    entry.refuse(
+        fmt::format("the value is {:g}, and must be from {:g} to {:g}", value, least, most));
+  }
+  return value;
+}
+
+int Inputs::whole_number(const Entry& entry, int least, int most) const {
+  const double value = constant(entry, least, most);
+  if (value != std::round(value))
+    entry.refuse(fmt::format("the value is {:g}, and must be a whole number", value));
+  return static_cast<int>(value);
+}
+
+void Inputs::check(const Values& values) const {
+  for (const Input& input : varying_) input.check(values[input.slot].val());
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/estimate.h"
+#include "study/materials.h"
+
+namespace fluxmap::study {
+
+/// What a model kind is built from.
+struct Setting {
+  const Table& table;
+  Inputs& inputs;
+  const Materials& materials;
+  /// The length unit in metres.
+  double unit;
+  /// Of the case file.
+  std::filesystem::path folder;
+};
+
+/// One simulation: what is asked of it, and what it has to say besides its values.
+struct Simulation {
+  /// The place in the sweep, and the sweep's size.
+  int point = 0;
+  int points = 1;
+  /// How many derivatives the values carry.
+  int variables = 0;
+  /// Where to write a field or waveforms, less the extension; empty for nowhere.
+  std::filesystem::path file_stem{};
+  /// Takes estimates in the order of `Simulator::results`.
+  AccuracyRule rule{};
+
+  std::vector<Estimate> estimates{};
+  std::vector<std::string> warnings{};
+  /// Set where derivatives do not exist at this very design, but do beside it.
+  bool lacks_derivatives = false;
+};
+
+/// The part of a model that its kind decides. It offers its calls to the scope when it is built,
+/// and fills their slots when it is run.
+class Simulator {
+ public:
+  virtual ~Simulator() = default;
+
+  /// Throws an InputError if the design is degenerate. It solves nothing.
+  virtual void check(const Values& /*values*/) const {}
+  /// Fills the slots of stage `measured`.
+  virtual void measure(Values& /*values*/) const {}
+  /// Fills the slots of stage `simulated`.
+  virtual void simulate(Values& values, Simulation& simulation) = 0;
+
+  /// The slots for which `simulate` gives error estimates.
+  [[nodiscard]] virtual Slots results() const { return {}; }
+  [[nodiscard]] virtual bool offers_gradient() const { return true; }
+  [[nodiscard]] virtual double accuracy() const { return 0; }
+  [[nodiscard]] virtual double noise() const { return 0; }
+};
+
+struct ModelKind {
+  std::string name;
+  std::string help;
+  /// Its own keys in a model's table.
+  std::vector<Key> keys;
+  /// The tables within those, for the reference.
+  std::vector<const Section*> sections;
+  std::unique_ptr<Simulator> (*make)(const Setting&);
+};
+
+/// Each is defined in its own file under kinds/.
+ModelKind fem_kind();
+ModelKind formula_kind();
+ModelKind mec_kind();
+
+std::span<const ModelKind> model_kinds();
+
+}  // namespace fluxmap::study
