@@ -95,25 +95,30 @@ void check_unit_is_known(const std::string& cell, const Origin& origin) {
                                        cell));
 }
 
+/// The first cell that speaks of H, or of B, and the unit that it gives.
+std::optional<std::size_t> find_cell(const NumberTable::Heading& heading, bool is_field,
+                                     bool cells_are_columns, double& unit) {
+  std::optional<std::size_t> place;
+  for (std::size_t cell = 0; cell < heading.cells.size(); ++cell) {
+    for (const std::string& word : words_of(heading.cells[cell])) {
+      const HeaderWord* meaning = meaning_of(word);
+      if (meaning == nullptr || meaning->is_field != is_field) continue;
+      if (!place) place = cell;
+      if (meaning->to_si > 0 && (place == cell || !cells_are_columns)) unit = meaning->to_si;
+    }
+  }
+  return place;
+}
+
 /// Takes order and units from one line above the numbers, if it speaks of both columns.
 bool read_heading(const NumberTable::Heading& heading, std::size_t column_count,
                   const std::string& file, BhColumns& columns) {
   BhColumns read = columns;
-  std::optional<std::size_t> field_cell;
-  std::optional<std::size_t> flux_cell;
-  for (std::size_t cell = 0; cell < heading.cells.size(); ++cell) {
-    for (const std::string& word : words_of(heading.cells[cell])) {
-      const HeaderWord* meaning = meaning_of(word);
-      if (meaning == nullptr) continue;
-      auto& place = meaning->is_field ? field_cell : flux_cell;
-      if (!place) place = cell;
-      if (meaning->to_si > 0 && (place == cell || heading.cells.size() != column_count)) {
-        (meaning->is_field ? read.field_unit : read.flux_density_unit) = meaning->to_si;
-      }
-    }
-  }
+  const bool cells_are_columns = heading.cells.size() == column_count;
+  const auto field_cell = find_cell(heading, true, cells_are_columns, read.field_unit);
+  const auto flux_cell = find_cell(heading, false, cells_are_columns, read.flux_density_unit);
   if (!field_cell || !flux_cell || field_cell == flux_cell) return false;
-  if (heading.cells.size() == column_count) {
+  if (cells_are_columns) {
     check_unit_is_known(heading.cells[*field_cell], {file, heading.line});
     check_unit_is_known(heading.cells[*flux_cell], {file, heading.line});
     read.field = *field_cell;

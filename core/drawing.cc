@@ -179,6 +179,14 @@ int Drawing::part_at(const Point& point) const {
   return part;
 }
 
+/// A part ends at its own outline if that runs along the piece, and else at the one that covers it.
+Drawing::Source Drawing::edge_of(int part, const Piece& piece) const {
+  for (const Source& source : piece.sources) {
+    if (layers_[source.layer].part == part) return source;
+  }
+  return piece.sources.back();
+}
+
 /// The value is Green's boundary integral. The derivative is the boundary's outward speed, summed
 /// along it, which stays right where corners of different parts slide past each other.
 std::vector<Dual> Drawing::sizes(int parts, bool revolved) const {
@@ -187,10 +195,7 @@ std::vector<Dual> Drawing::sizes(int parts, bool revolved) const {
   for (const Piece& piece : pieces_) {
     for (const auto& [part, sign] : {std::pair{piece.left, 1.0}, {piece.right, -1.0}}) {
       if (part == Layer::nothing || part >= parts) continue;
-      Source mover = piece.sources.back();
-      for (const Source& source : piece.sources) {
-        if (layers_[source.layer].part == part) mover = source;
-      }
+      const Source mover = edge_of(part, piece);
       for (const GaussPoint& gauss : rules.at(piece.curve.is_arc() ? 1 : 0)) {
         const Point point = piece.curve.at(gauss.t);
         const Point step = sign * gauss.weight * piece.curve.tangent(gauss.t);

@@ -62,6 +62,7 @@ class Drawing {
   void join_needless_cuts();
   void drop_unused_vertices();
   [[nodiscard]] const Curve& curve_of(Source source) const;
+  [[nodiscard]] Source edge_of(int part, const Piece& piece) const;
 
   std::vector<Layer> layers_;
   double tolerance_;

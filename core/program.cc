@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 
 namespace fluxmap {
 namespace {
@@ -95,9 +94,10 @@ Slot Program::apply(std::string_view operation, Slot first, Slot second) {
 std::vector<bool> Program::sources_of(std::span<const Slot> results) const {
   std::vector<bool> needed(stages_.size());
   for (const Slot slot : results) needed[slot] = true;
-  for (auto stage = instructions_.rbegin(); stage != instructions_.rend(); ++stage) {
-    for (auto step = stage->rbegin(); step != stage->rend(); ++step) {
-      if (needed[step->result]) needed[step->first] = needed[step->second] = true;
+  for (auto stage = instructions_.size(); stage-- > 0;) {
+    for (auto index = instructions_.at(stage).size(); index-- > 0;) {
+      const Instruction& step = instructions_.at(stage)[index];
+      if (needed[step.result]) needed[step.first] = needed[step.second] = true;
     }
   }
   return needed;

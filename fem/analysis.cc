@@ -93,6 +93,7 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
                    value.val();
     }
     result.indicators[cell] += std::abs(curvature);
+    result.net_error += curvature;
   }
   for (int node = 0; node < space.size(); ++node) {
     if (space.is_fixed(node)) result.adjoint[node] = 0;
@@ -112,18 +113,19 @@ void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& resu
       dual_residual[bubble.index] -= bubble.sign * sum;
     }
   }
-  double signed_sum = 0;
+
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     for (int local = 0; local < cell_bubbles; ++local) {
       const int index = bubble_of(cell, local).index;
       const double share = (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index];
       result.indicators[cell] += std::abs(share);
-      signed_sum += share;
+      result.net_error += share;
     }
   }
-  // Cubics see about half of the error at a corner. That matters where the shares do not cancel.
+  // Cubics see about half of the error at a corner, so shares that do not cancel count twice.
+  // Shares that do cancel may do so by luck, and still count half.
   const double total = std::reduce(result.indicators.begin(), result.indicators.end());
-  result.estimate.error = total + std::abs(signed_sum);
+  result.estimate.error = total / 2 + 1.5 * std::abs(result.net_error);
 }
 
 void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {

@@ -14,15 +14,16 @@ struct Analysis {
   Estimate estimate;
   /// How the value answers to an imbalance of Ampere's law at each node.
   std::vector<double> adjoint;
-  /// Each cell's share of the error.
+  /// The size of each cell's share of the error, and the sum of all shares with their signs.
   std::vector<double> indicators;
+  double net_error = 0;
   /// For a peak: how far |B| in each cell might exceed it.
   std::vector<double> overshoots;
 };
 
 /// Evaluates functionals and estimates their errors by dual weighted residuals (Becker and
 /// Rannacher, 2001). The residuals of the field and of each adjoint are tested with cubic bubbles,
-/// one bubble at a time. The products are summed without their signs, to stay on the safe side.
+/// one bubble at a time.
 class Analyser {
  public:
   /// The space must still hold the factorised Jacobian.

@@ -39,6 +39,11 @@ bool cuts_body(const Layout& layout, int plane, const Quantity& force) {
   });
 }
 
+bool reaches_far(const Quantity& quantity) {
+  return quantity.kind == Kind::flux_linkage ||
+         (quantity.kind >= Kind::energy && quantity.regions.empty());
+}
+
 /// Whether currents that do not sum to zero make the planar potential grow without bound.
 bool has_net_current(const Layout& layout, const std::vector<Medium<Dual>>& media) {
   const Device& device = layout.device();
@@ -152,6 +157,22 @@ void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& med
   }
 }
 
+std::optional<Point> find_point_contact(const Layout& layout,
+                                        const std::vector<Medium<Dual>>& media) {
+  const auto is_iron = [&](int part) {
+    return part != Layer::nothing && media[part].curve == nullptr &&
+           media[part].reluctivity < 0.1 / mu0;
+  };
+  std::vector<int> surfaces(layout.drawing().vertices().size());
+  for (const Drawing::Piece& piece : layout.drawing().pieces()) {
+    if (is_iron(piece.left) == is_iron(piece.right)) continue;
+    for (const int vertex : {piece.from, piece.to}) {
+      if (++surfaces[vertex] > 2) return layout.drawing().vertices()[vertex];
+    }
+  }
+  return std::nullopt;
+}
+
 std::vector<Functional> functionals_of(const Layout& layout, const std::vector<Medium<Dual>>& media,
                                        std::span<const Quantity> quantities) {
   const Device& device = layout.device();
@@ -175,13 +196,10 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
     } else if (quantity.kind == Kind::flux_linkage) {
       weigh_winding(layout, media, quantity, functional);
     } else if (!functional.is_peak()) {
-      for (Dual& factor : functional.factors) {
-        if (quantity.regions.empty() || factor != 0.0) factor = device.copies();
-      }
+      if (quantity.regions.empty()) functional.factors.assign(media.size(), 1.0);
+      for (Dual& factor : functional.factors) factor *= device.copies();
     }
-    const bool reaches_far = quantity.kind == Kind::flux_linkage ||
-                             (quantity.kind >= Kind::energy && quantity.regions.empty());
-    if (reaches_far && !device.boundary && has_net_current(layout, media)) {
+    if (reaches_far(quantity) && !device.boundary && has_net_current(layout, media)) {
       functional.caveat =
           "the currents do not sum to zero, so in an open plane this depends on where space is cut "
           "off. Add the return conductor, or set a boundary";

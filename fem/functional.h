@@ -31,6 +31,11 @@ struct Functional {
 void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& media,
                       std::span<const Quantity> quantities);
 
+/// A vertex where linear iron touches iron and nothing joins them. All flux would pass through it,
+/// and no mesh can follow that; the estimate of the error does not see it either.
+std::optional<Point> find_point_contact(const Layout& layout,
+                                        const std::vector<Medium<Dual>>& media);
+
 /// All but the displacements.
 std::vector<Functional> functionals_of(const Layout& layout, const std::vector<Medium<Dual>>& media,
                                        std::span<const Quantity> quantities);

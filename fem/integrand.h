@@ -81,8 +81,9 @@ class Integrand {
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
-  Number virtual_work(const Frame<Scalar>& at, const ShapeTable& shapes,
-                      const Medium<Number>& medium, const Vector2<Number>& flux_density) const {
+  [[nodiscard]] Number virtual_work(const Frame<Scalar>& at, const ShapeTable& shapes,
+                                    const Medium<Number>& medium,
+                                    const Vector2<Number>& flux_density) const {
     const Vector2<Scalar> slope = at.gradient(displacement_.gradient);
     const Vector2<Number> normal{slope.x, slope.y};
     const double dragged = displacement_.value + dot(displacement_.gradient, shapes.point);

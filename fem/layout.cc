@@ -44,7 +44,8 @@ Box extent_of(const Device& device, std::span<const Quantity> quantities) {
 Box far_box(const Device& device, const Box& extent, double accuracy) {
   // The cut reflects the device's dipole field, which falls with the square of the distance in
   // the plane and with the cube about an axis.
-  const double reach = std::pow(50 / accuracy, device.is_axisymmetric() ? 1.0 / 3 : 1.0 / 2);
+  const double reach =
+      std::pow(1 / (cut_off_share * accuracy), device.is_axisymmetric() ? 1.0 / 3 : 1.0 / 2);
   return square_about(extent, reach * extent.diagonal());
 }
 

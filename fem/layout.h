@@ -13,7 +13,10 @@ namespace fluxmap::fem {
 /// The box round everything that is drawn or probed.
 Box extent_of(const Device& device, std::span<const Quantity> quantities);
 
-/// Where open space is cut off so that the cut costs a small share of `accuracy`.
+/// The share of the accuracy that cutting off open space may cost.
+inline constexpr double cut_off_share = 1.0 / 200;
+
+/// Where open space is cut off.
 Box far_box(const Device& device, const Box& extent, double accuracy);
 
 /// The volume of each region in m^3, mirror images included. It needs no mesh.

@@ -55,7 +55,8 @@ class RefinedMesh::Splitter {
   }
 
   [[nodiscard]] int longest_edge(const Cell& cell) const {
-    return std::ranges::max({0, 1, 2}, {}, [&](int edge) { return length_squared(cell, edge); });
+    return std::max(
+        {0, 1, 2}, [&](int a, int b) { return length_squared(cell, a) < length_squared(cell, b); });
   }
 
   [[nodiscard]] int longest_marked_edge(const Cell& cell) const {

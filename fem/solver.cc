@@ -186,6 +186,15 @@ class FieldRun {
 
   void collect_results() {
     solution_.unknowns = memory_.space->size();
+    // No refinement lessens what the cut through open space and the first mesh's arcs cost.
+    for (Estimate& estimate : solution_.estimates)
+      estimate.error += cut_off_share * task_->accuracy * std::abs(estimate.value);
+    if (const auto contact = find_point_contact(*layout_, media_)) {
+      solution_.warnings.push_back(
+          fmt::format("linear iron touches iron only at the point ({:g}, {:g}), so the results "
+                      "depend on the mesh. Give the contact a width, or leave a gap",
+                      contact->x, contact->y));
+    }
     const int variables = solution_.has_derivatives ? task_->variables : 0;
     for (const Analysis& analysis : analyses_) {
       solution_.values.emplace_back(variables, analysis.estimate.value);

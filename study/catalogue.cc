@@ -46,7 +46,7 @@ std::vector<ShippedCase> shipped_cases() {
 }
 
 std::filesystem::path find_case(const std::string& name) {
-  const std::filesystem::path path(name);
+  std::filesystem::path path(name);
   std::error_code ignored;
   if (std::filesystem::is_regular_file(path / "case.toml", ignored)) return path / "case.toml";
   const bool is_file = std::filesystem::is_regular_file(path, ignored);

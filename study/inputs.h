@@ -24,8 +24,8 @@ class Inputs {
   /// A list of numbers; `shape` shows the user what they are.
   Slots add_list(const Entry& entry, std::size_t count, std::string_view shape);
   /// A number that does not change with the design, within limits.
-  double constant(const Entry& entry, double least, double most) const;
-  int whole_number(const Entry& entry, int least, int most) const;
+  [[nodiscard]] double constant(const Entry& entry, double least, double most) const;
+  [[nodiscard]] int whole_number(const Entry& entry, int least, int most) const;
 
   /// Throws an InputError for the first input that breaks its rule.
   void check(const Values& values) const;

@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One executable from all source files of a folder.
+function(fluxmap_test folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  add_executable(${folder}_test ${sources})
+  target_link_libraries(${folder}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  target_compile_definitions(${folder}_test PRIVATE FLUXMAP_SOURCE="${PROJECT_SOURCE_DIR}")
+  fluxmap_set_options(${folder}_test)
+  gtest_discover_tests(${folder}_test DISCOVERY_TIMEOUT 60)
+endfunction()
+
+fluxmap_test(core fluxmap::core)
+fluxmap_test(optimizers fluxmap::optimizers)
+fluxmap_test(models fluxmap::study fluxmap::fem)
+fluxmap_test(app fluxmap::core nlohmann_json::nlohmann_json)
+target_compile_definitions(app_test PRIVATE FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
+add_dependencies(app_test fluxmap)
+
+file(GLOB case_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cases/*/case.toml)
+foreach(case_file ${case_files})
+  cmake_path(GET case_file PARENT_PATH folder)
+  cmake_path(GET folder FILENAME name)
+  add_test(NAME Check.${name} COMMAND fluxmap check ${name})
+endforeach()

@@ -125,9 +125,13 @@ class SafeMapping {
     const bool is_cramped = radius_ < look_ahead && length_of(plan.next) > 0.99 * radius_;
     const Candidate next = is_cramped ? step_within(look_ahead) : plan.next;
     if (plan.restores) return now.violation - next.violation <= plan.negligible_gain;
+    // What the cost owes to each constraint's being a little off. A violation must not buy more
+    // than the tolerance, and taking it back is no loss.
     const auto count = std::ssize(search_->form().constraints);
-    const double gain = now.cost - next.cost +
-                        plan.optimality.multipliers.tail(count).dot(now.response.tail(count));
+    const Vector owed =
+        plan.optimality.multipliers.tail(count).cwiseProduct(now.response.tail(count));
+    if (owed.sum() > tolerance_ * std::max(plan.slope_scale, std::abs(now.cost))) return false;
+    const double gain = now.cost - next.cost + std::max(owed.sum(), 0.0);
     return gain <= plan.negligible_gain ||
            (residual <= 10 * tolerance_ &&
             search_->space().distance(now.point, next.point) <= tolerance_);

@@ -56,11 +56,7 @@ fem::Flux flux_of(const Table& table) {
 }  // namespace
 
 std::vector<Key> DeviceFormulas::keys() {
-  return {{"symmetry",
-           text,
-           "\"planar\", or \"axisymmetric\" with x as r and y as z.",
-           true,
-           {"planar", "axisymmetric"}},
+  return {{"symmetry", text, "About an axis, x is r and y is z.", true, {"planar", "axisymmetric"}},
           {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
           {"regions", list, "A list of regions. A later one covers an earlier one.", true},
           {"symmetry_planes", list, "A list of symmetry planes, at most one in x and one in y."},

@@ -1,0 +1,126 @@
+#include "tests/models/cases.h"
+
+namespace fluxmap::test {
+namespace {
+
+/// Every kind of variable and of output, on curved and saturating parts.
+study::Case busy_device(const std::string& symmetry) {
+  return case_with("kind = 'fem'\naccuracy = 1e-2\nsymmetry = '" + symmetry + "'\n" +
+                   (symmetry == "planar" ? "depth = 'w*5'" : "") + R"~(
+regions = [{ name = "yoke", material = "steel", polygon = [[2, -4], [16, -4, "bow"], [16, 0], [2, 0]] },
+           { name = "notch", circle = [11, "-gap/3", "radius"] },
+           { name = "pill", material = "custom", magnetization = ["tilt", 1], rectangle = [3, 0, "3 + w", 3] },
+           { name = "go", ampere_turns = "current", rectangle = [17.5, 0, 19, "w"] },
+           { name = "back", ampere_turns = "-current", circle = [22, 2, "radius"] },
+           { name = "lid", material = "steel", rectangle = [2, "3 + gap", 15, "4 + gap"] }]
+[models.fine.outputs]
+B = "B(w + 5, 1.5)"
+Bx = "Bx(8, 3.5 + gap)"
+By = "By(4, 1)"
+mean = "mean_B(lid, yoke)"
+peak = "max_B(back)"
+pull = "force_y(lid)"
+lorentz = "force_y(go)"
+sideways = "force_x(lid)"
+twist = "torque(lid, w, 0)"
+linkage = "flux_linkage(go, back)"
+energy = "energy()"
+coenergy = "coenergy(lid)"
+volume = "volume(yoke)"
+[materials.custom]
+remanence = "Br"
+mu_r = "recoil"
+[variables]
+gap = { min = 0.1, max = 9, start = 0.8 }
+w = { min = 1, max = 5, start = 3.3 }
+radius = { min = 1, max = 2, start = 1.3 }
+bow = { min = 10, max = 80, start = 50 }
+current = { min = 0, max = 2000, start = 900 }
+Br = { min = 1, max = 2, start = 1.3 }
+recoil = { min = 1, max = 2, start = 1.1 }
+tilt = { min = -1, max = 1, start = 0.2 }
+[goal]
+minimize = "pull")~");
+}
+
+TEST(Derivatives, AgreeWithCentralDifferencesOnTheMorphedMesh) {
+  for (const char* symmetry : {"planar", "axisymmetric"}) {
+    const study::Case study = busy_device(symmetry);
+    const auto model = finest_of(study);
+    const Outputs centre(model->evaluate(study.start(), {.gradient = true}));
+    for (std::size_t variable = 0; variable < study.variables().size(); ++variable) {
+      const double size = study.start()[variable];
+      const auto beside = [&](double share) {
+        std::vector<double> design = study.start();
+        design[variable] += share * size;
+        return Outputs(model->evaluate(design, {}));
+      };
+      const Outputs above = beside(1e-5);
+      const Outputs below = beside(-1e-5);
+      for (const Output& output : centre.evaluation().outputs) {
+        const double difference = (above[output.name] - below[output.name]) / 2e-5;
+        EXPECT_NEAR(output.gradient[0][variable] * size, difference,
+                    1e-5 * std::max(std::abs(difference), std::abs(output.values[0])))
+            << symmetry << " " << output.name << " by " << study.variables()[variable].name;
+      }
+    }
+  }
+}
+
+TEST(Morphing, ForceIsSmoothAlongAShortLine) {
+  const study::Case study = busy_device("axisymmetric");
+  const auto model = finest_of(study);
+  std::vector<double> design = study.start();
+  std::vector<double> pulls;
+  for (int step = 0; step < 12; ++step) {
+    pulls.push_back(Outputs(model->evaluate(design, {}))["pull"]);
+    design[0] += 1e-3;
+    design[1] += 2e-3;
+  }
+  for (std::size_t index = 3; index < pulls.size(); ++index) {
+    const double third_difference =
+        pulls[index] - 3 * pulls[index - 1] + 3 * pulls[index - 2] - pulls[index - 3];
+    EXPECT_LT(std::abs(third_difference / pulls[index]), 1e-6);
+  }
+}
+
+TEST(Morphing, ALargeChangeRemeshesAndAgreesWithAFreshStart) {
+  const study::Case study = busy_device("planar");
+  const auto model = finest_of(study);
+  ASSERT_FALSE(model->evaluate(study.start(), {}).failure);
+  std::vector<double> far = study.start();
+  far[0] = 0.1;
+  // Only a new mesh can give the very same number as a model that has never seen another design.
+  EXPECT_EQ(Outputs(model->evaluate(far, {}))["pull"],
+            Outputs(finest_of(busy_device("planar"))->evaluate(far, {}))["pull"]);
+}
+
+TEST(Derivatives, AreTakenBesideADesignWhereEdgesMeetByChance) {
+  const auto stack = [](const std::string& width) {
+    return Outputs(case_with(R"~(kind = "fem"
+symmetry = "planar"
+regions = [{ name = "low", material = "magnet", magnetization = [0, 1], rectangle = [0, 0, 4, 2] },
+           { name = "high", material = "magnet", magnetization = [0, 1], rectangle = [0, 2, "w", 5] }]
+outputs = { B = "By(2, 9)" }
+[variables]
+w = { min = 1, max = 9 })~",
+                             {{"w", width}}),
+                   true);
+  };
+  const Outputs flush = stack("4");
+  EXPECT_EQ(flush.evaluation().solves, 2);
+  EXPECT_THAT(flush.whole("B").gradient[0][0],
+              close_to((stack("4.2")["B"] - stack("3.8")["B"]) / 0.4, 2e-2));
+}
+
+TEST(Morphing, ADegenerateDesignFailsAndTheNextOneWorks) {
+  const study::Case study = busy_device("planar");
+  const auto model = finest_of(study);
+  std::vector<double> flat = study.start();
+  flat[1] = -1;
+  EXPECT_THAT(model->evaluate(flat, {}).failure.value_or(""), testing::HasSubstr("test.toml:"));
+  EXPECT_LT(Outputs(model->evaluate(study.start(), {}))["pull"], 0);
+}
+
+}  // namespace
+}  // namespace fluxmap::test
