@@ -16,6 +16,7 @@ add_subdirectory(core)
 add_subdirectory(optimizers)
 add_subdirectory(fem)
 add_subdirectory(mec)
+add_subdirectory(circuits)
 add_subdirectory(study)
 add_subdirectory(app)
 

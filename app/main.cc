@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "app/commands.h"
+#include "core/parallel.h"
 #include "core/spelling.h"
 #include "study/json.h"
 #include "study/reference.h"
@@ -27,10 +28,16 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
     command->add_flag("--json")->description("Print one JSON document and nothing else");
     return command;
   };
+  const auto add_jobs = [](CLI::App* command) {
+    command->add_option_function<int>("--jobs", set_jobs, "Simulations at once. Default: all cores")
+        ->check(CLI::Range(1, 4096));
+    return command;
+  };
   const auto add_for_case = [&](const char* name, const char* help, Action chosen) {
     CLI::App* command = add(name, help, chosen);
     command->add_option("CASE", arguments.case_name, "A shipped name, a folder or a .toml file")
         ->required();
+    add_jobs(command);
     command
         ->add_option("--set", arguments.settings,
                      "name=value: a start, a parameter or a dotted key")
@@ -42,7 +49,8 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   CLI::App* command = add_for_case("eval", "Evaluate one model at one design", eval);
   command->add_option("--model", arguments.model, "Default: the finest");
   command->add_flag("--gradient", arguments.gradient, "Also give the derivatives by the variables");
-  command->add_option("--out", arguments.out, "A folder for the field, as VTU");
+  command->add_option("--out", arguments.out,
+                      "A folder for the field as VTU, or the waveforms as CSV");
   command->footer("Example: fluxmap eval epe1 --set x1=8 --set models.fine.accuracy=1e-5");
 
   command = add_for_case("run", "Optimise", run);
@@ -60,7 +68,7 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command->add_option("--out", arguments.out, "A folder for result.json");
   command->footer("Example: fluxmap run epe3b --method mm --out runs/first");
 
-  add("check", "Compare with the published and reference figures", check)
+  add_jobs(add("check", "Compare with the published and reference figures", check))
       ->add_option("CASE", arguments.case_names, "Default: all shipped cases");
   add_for_case("validate", "Check the input and print the resolved case, without solving",
                validate);

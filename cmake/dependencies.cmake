@@ -20,6 +20,7 @@ endfunction()
 fluxmap_import(cholmod cholmod.h cholmod)
 fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(lapacke lapacke.h lapacke)
+fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(nlopt nlopt.h nlopt)
 fluxmap_import(sacado Sacado_Fad_DFad.hpp "")
 

@@ -5,9 +5,10 @@ function(fluxmap_set_options target)
   target_link_options(${target} PRIVATE LINKER:--as-needed)
 endfunction()
 
-# The library fluxmap::<name>, from every source file in and below the current folder.
+# The library fluxmap::<name>, from every source file in and below the current folder but main.cc.
 function(fluxmap_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_library(fluxmap_${name} STATIC ${sources})
   add_library(fluxmap::${name} ALIAS fluxmap_${name})
   target_include_directories(fluxmap_${name}

@@ -1,1 +1,1 @@
-fluxmap_library(core PUBLIC external::sacado fmt::fmt)
+fluxmap_library(core PUBLIC external::sacado fmt::fmt Threads::Threads)

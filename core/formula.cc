@@ -135,6 +135,7 @@ class FormulaParser {
     }
     if (is_digit(next) || next == '.') return number();
     if (next == '\'') return quoted_name();
+    if (next == '@') return device_value();
     if (!starts_name(next)) fail("a number, a name or '('");
     return name_or_call();
   }
@@ -156,9 +157,17 @@ class FormulaParser {
     return {.kind = Expression::Kind::name, .text = text_.substr(begin, position_++ - begin)};
   }
 
+  /// SPICE's `@m1[vgs]`.
+  Expression device_value() {
+    const std::size_t begin = position_;
+    position_ = std::min(text_.find(']', begin), text_.size());
+    if (position_ == text_.size()) fail("']'");
+    return {.kind = Expression::Kind::name, .text = text_.substr(begin, ++position_ - begin)};
+  }
+
   Expression name_or_call() {
     const std::size_t begin = position_;
-    while (continues_name(text_[position_])) ++position_;
+    while (continues_name(text_[position_]) || text_[position_] == '.') ++position_;
     Expression result{.kind = Expression::Kind::name,
                       .text = text_.substr(begin, position_ - begin)};
     if (!accept("(")) return result;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace fluxmap {
 namespace {
@@ -25,44 +26,67 @@ Slots spread(Scope& scope, const Expression& expression, const Origin& origin,
 
 }  // namespace
 
-Goal::Goal(const GoalText& text, GoalNames names)
-    : kind_(text.kind), evaluate_direct_(std::move(names.evaluate_direct)) {
-  Scope scope(program_);
-  scope.allow_lists();
-  for (const std::string& name : names.variables) {
-    const Slot slot = design_slots_.emplace_back(program_.input(Stage::design));
-    scope.define(name, {}, [slot] { return Slots{slot}; });
+Goal::Goal(const GoalText& text, const GoalNames& names)
+    : kind_(text.kind), corners_(names.corners), evaluate_direct_(names.evaluate_direct) {
+  while (design_slots_.size() < names.variables.size())
+    design_slots_.push_back(program_.input(Stage::design));
+  std::deque<Scope> scopes;
+  std::vector<double> targets;
+  for (int corner = 0; corner < corners_; ++corner) {
+    define_names(names, corner, scopes.emplace_back(program_));
+    add_aims(text, scopes.back(), targets);
   }
-  for (auto& [name, formula] : names.parameters) scope.define(name, std::move(formula));
+  double norm = 0;
+  for (const double target : targets) norm = std::hypot(norm, target);
+  for (std::size_t aim = 0; aim < targets.size(); ++aim) {
+    if (norm > 0) row_slots_[aim] = program_.apply("/", row_slots_[aim], program_.constant(norm));
+    target_shares_.push_back(targets[aim] == 0 ? 1 : std::abs(targets[aim]) / norm);
+  }
+  aim_count_ = static_cast<int>(row_slots_.size());
+  for (const auto& [words, comparison] : text.constraints) {
+    for (int corner = 0; corner < corners_; ++corner)
+      add_constraint(words, comparison, scopes[corner], corner);
+  }
+}
+
+void Goal::define_names(const GoalNames& names, int corner, Scope& scope) {
+  scope.allow_lists();
+  for (std::size_t index = 0; index < names.variables.size(); ++index) {
+    scope.define(names.variables[index], {}, [slot = design_slots_[index]] { return Slots{slot}; });
+  }
+  for (const auto& [name, formula] : names.parameters) scope.define(name, formula);
   for (const GoalNames::OutputName& output : names.outputs) {
-    scope.define(output.name, output.origin, [this, output] {
-      Slots slots(output.count);
-      for (Slot& slot : slots)
-        slot = program_.input(output.is_direct ? Stage::measured : Stage::simulated);
-      if (output.is_direct) {
-        direct_.emplace_back(output.name, slots);
-      } else {
-        simulated_.push_back(output);
-        simulated_slots_.insert(simulated_slots_.end(), slots.begin(), slots.end());
-      }
-      return slots;
+    scope.define(output.name, output.origin, [this, output, corner] {
+      const Slots all = slots_of(output);
+      return Slots(all.begin() + corner * output.count, all.begin() + (corner + 1) * output.count);
     });
   }
-  if (kind_ == GoalText::Kind::match) {
-    add_targets(text, scope);
+}
+
+Slots Goal::slots_of(const GoalNames::OutputName& output) {
+  Slots& slots = output_slots_[output.name];
+  if (!slots.empty()) return slots;
+  slots.resize(output.count * corners_);
+  for (Slot& slot : slots)
+    slot = program_.input(output.is_direct ? Stage::measured : Stage::simulated);
+  if (output.is_direct) {
+    direct_.emplace_back(output.name, slots);
   } else {
+    simulated_.push_back(output);
+    simulated_slots_.insert(simulated_slots_.end(), slots.begin(), slots.end());
+  }
+  return slots;
+}
+
+void Goal::add_aims(const GoalText& text, Scope& scope, std::vector<double>& targets) {
+  if (kind_ != GoalText::Kind::match) {
     const bool negated = kind_ == GoalText::Kind::maximize;
     for (const Slot slot :
          spread(scope, text.objective.root, text.objective.origin, negated ? "min" : "max")) {
       row_slots_.push_back(negated ? program_.apply("-", program_.constant(0), slot) : slot);
     }
+    return;
   }
-  aim_count_ = static_cast<int>(row_slots_.size());
-  for (const auto& [words, comparison] : text.constraints) add_constraint(words, comparison, scope);
-}
-
-void Goal::add_targets(const GoalText& text, Scope& scope) {
-  std::vector<double> targets;
   for (const auto& [output, values] : text.targets) {
     const Slots slots = scope.compile(output.root, output.origin);
     if (values.size() != 1 && values.size() != slots.size()) {
@@ -76,15 +100,10 @@ void Goal::add_targets(const GoalText& text, Scope& scope) {
       row_slots_.push_back(program_.apply("-", slots[index], program_.constant(targets.back())));
     }
   }
-  double norm = 0;
-  for (const double target : targets) norm = std::hypot(norm, target);
-  if (norm == 0) norm = 1;
-  for (Slot& slot : row_slots_) slot = program_.apply("/", slot, program_.constant(norm));
-  for (const double target : targets)
-    target_shares_.push_back(target == 0 ? 1 : std::abs(target) / norm);
 }
 
-void Goal::add_constraint(const std::string& text, const Comparison& comparison, Scope& scope) {
+void Goal::add_constraint(const std::string& text, const Comparison& comparison, Scope& scope,
+                          int corner) {
   const Origin& origin = comparison.left.origin;
   Slots left = scope.compile(comparison.left.root, origin);
   Slots right = scope.compile(comparison.right.root, origin);
@@ -95,12 +114,15 @@ void Goal::add_constraint(const std::string& text, const Comparison& comparison,
     right = spread(scope, comparison.right.root, origin, "min");
   }
   const Slots rows = scope.combine("-", left, right, origin);
+  const bool has_corners = corners_ > 1 && program_.stage(rows.front()) > Stage::design;
+  if (corner > 0 && !has_corners) return;
+  const std::string place = has_corners ? fmt::format(" at corner {}", corner + 1) : "";
   for (std::size_t index = 0; index < rows.size(); ++index) {
     const auto [first, second] =
         sides_.emplace_back(left[index % left.size()], right[index % right.size()]);
     row_slots_.push_back(rows[index]);
     Constraint& constraint = constraints_.emplace_back(
-        Constraint{rows.size() > 1 ? fmt::format("{} [{}]", text, index + 1) : text,
+        Constraint{(rows.size() > 1 ? fmt::format("{} [{}]", text, index + 1) : text) + place,
                    comparison.equality, program_.stage(rows[index]) < Stage::simulated});
     for (const Slot side : {first, second}) {
       if (program_.stage(side) == Stage::constant)
@@ -120,9 +142,9 @@ void Goal::fill_direct(std::span<const Dual> design, Values& values) const {
     for (std::size_t index = 0; index < slots.size(); ++index) {
       Dual& value = values[slots[index]];
       for (std::size_t variable = 0; with_slopes && variable < design.size(); ++variable) {
-        value += output.gradient[index][variable] * design[variable];
+        value += output.gradient[index % output.values.size()][variable] * design[variable];
       }
-      value.val() = output.values[index];
+      value.val() = output.values[index % output.values.size()];
     }
   }
 }
@@ -150,6 +172,27 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
     response.sizes.push_back(std::max(std::abs(values[left].val()), std::abs(values[right].val())));
   }
   return response;
+}
+
+std::vector<double> Goal::badness(std::span<const double> design,
+                                  std::span<const double> simulated) const {
+  const auto count = static_cast<int>(simulated.size());
+  std::vector<Dual> seeded;
+  seeded.reserve(count);
+  for (int index = 0; index < count; ++index) seeded.emplace_back(count, index, simulated[index]);
+  const std::vector<Dual> rows =
+      respond(std::vector<Dual>(design.begin(), design.end()), seeded).rows;
+  std::vector<double> result(count, -HUGE_VAL);
+  for (int row = 0; row < std::ssize(rows); ++row) {
+    const bool is_two_sided =
+        row < aim_count_ ? kind_ == GoalText::Kind::match : constraints_[row - aim_count_].equality;
+    const double excess = is_two_sided ? std::abs(rows[row].val()) : rows[row].val();
+    for (int index = 0; index < count; ++index) {
+      if (rows[row].dx(index) != 0)
+        result[index] = std::max(result[index], excess / std::abs(rows[row].dx(index)));
+    }
+  }
+  return result;
 }
 
 }  // namespace fluxmap

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -33,6 +34,7 @@ struct GoalText {
 struct GoalNames {
   struct OutputName {
     std::string name;
+    /// Of one corner.
     int count = 1;
     /// Whether `evaluate_direct` gives it, so that it costs no simulation at any level.
     bool is_direct = false;
@@ -42,6 +44,8 @@ struct GoalNames {
   std::vector<std::string> variables{};
   std::vector<std::pair<std::string, Formula>> parameters{};
   std::vector<OutputName> outputs{};
+  /// The goal is taken at each corner of the finest model, and the worst counts.
+  int corners = 1;
   std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct{};
 };
 
@@ -66,27 +70,39 @@ class Goal {
     std::vector<double> sizes;
   };
 
-  Goal(const GoalText& text, GoalNames names);
+  Goal(const GoalText& text, const GoalNames& names);
 
   [[nodiscard]] GoalText::Kind kind() const { return kind_; }
   [[nodiscard]] int aim_count() const { return aim_count_; }
   /// For a match: each target as a share of the norm of all.
   [[nodiscard]] const std::vector<double>& target_shares() const { return target_shares_; }
   [[nodiscard]] const std::vector<Constraint>& constraints() const { return constraints_; }
-  /// The outputs that every level has to give, in the order that `respond` takes their values.
+  [[nodiscard]] int corners() const { return corners_; }
+  /// The outputs that every level has to give, in the order that `respond` takes their values. Each
+  /// has the values of all corners.
   [[nodiscard]] const std::vector<GoalNames::OutputName>& simulated() const { return simulated_; }
 
   /// Derivatives are carried through. Throws a SimulationError if there is no finite response.
   [[nodiscard]] Response respond(std::span<const Dual> design,
                                  std::span<const Dual> simulated) const;
 
+  /// By simulated value: how far it has gone the way that the goal dislikes. Only the order among
+  /// the corners of one entry has a meaning.
+  [[nodiscard]] std::vector<double> badness(std::span<const double> design,
+                                            std::span<const double> simulated) const;
+
  private:
-  void add_targets(const GoalText& text, Scope& scope);
-  void add_constraint(const std::string& text, const Comparison& comparison, Scope& scope);
+  void define_names(const GoalNames& names, int corner, Scope& scope);
+  Slots slots_of(const GoalNames::OutputName& output);
+  void add_aims(const GoalText& text, Scope& scope, std::vector<double>& targets);
+  void add_constraint(const std::string& text, const Comparison& comparison, Scope& scope,
+                      int corner);
   void fill_direct(std::span<const Dual> design, Values& values) const;
 
   GoalText::Kind kind_;
+  int corners_;
   Program program_;
+  std::map<std::string, Slots> output_slots_;
   int aim_count_ = 0;
   Slots design_slots_, simulated_slots_, row_slots_;
   std::vector<std::pair<Slot, Slot>> sides_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <string>
 #include <vector>
@@ -16,6 +18,12 @@ struct Variable {
   double max = 1;
   double start = 0.5;
   bool logarithmic = false;
+
+  /// The change that counts as 100 %: the value's own size, but at most the range and, on a linear
+  /// scale, at least a hundredth of it.
+  [[nodiscard]] double size_at(double value) const {
+    return std::clamp(std::abs(value), logarithmic ? 0 : (max - min) / 100, max - min);
+  }
 };
 
 struct NamedModel {

@@ -77,8 +77,13 @@ Slots Scope::compile(const Expression& expression, const Origin& origin) {
     throw InputError(origin, fmt::format("formulas may build on one another {} steps deep at most",
                                          deepest_chain));
   }
-  Slots slots = expression.kind == Expression::Kind::name ? look_up(expression.text, origin)
-                                                          : compile_call(expression, origin);
+  const bool is_name = expression.kind == Expression::Kind::name;
+  Slots slots;
+  if (is_name && expression.text.starts_with('@') && std::ranges::count(call_names_, "@") > 0) {
+    slots = {*call_handler_(expression, origin)};
+  } else {
+    slots = is_name ? look_up(expression.text, origin) : compile_call(expression, origin);
+  }
   --depth_;
   for (const Slot slot : slots) {
     if (!std::isfinite(program_->constant_value(slot))) {

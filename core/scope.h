@@ -25,6 +25,7 @@ class Scope {
 
   void define(const std::string& name, Formula formula);
   void define(const std::string& name, const Origin& origin, std::function<Slots()> compile);
+  /// The name "@" stands for all names that start with it.
   void offer_calls(std::vector<std::string> names, CallHandler handler);
   /// Lets `min`, `max`, `mean`, `sum` and `rms` of one argument reduce a list.
   void allow_lists() { lists_allowed_ = true; }

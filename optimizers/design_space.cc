@@ -48,11 +48,10 @@ Vector DesignSpace::stretch(const Vector& point) const {
 
 Vector DesignSpace::reach(const Vector& point) const {
   const std::vector<double> values = design(point);
-  return Vector::Map(values.data(), size())
-      .cwiseAbs()
-      .cwiseQuotient(stretch(point))
-      .cwiseMax(0.01)
-      .cwiseMin(1);
+  Vector sizes(size());
+  for (int index = 0; index < size(); ++index)
+    sizes[index] = variables_[index].size_at(values[index]);
+  return sizes.cwiseQuotient(stretch(point));
 }
 
 double DesignSpace::distance(const Vector& from, const Vector& to) const {

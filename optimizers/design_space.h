@@ -17,8 +17,7 @@ class DesignSpace {
   [[nodiscard]] std::vector<double> design(const Vector& point) const;
   /// The derivative of each variable by its coordinate.
   [[nodiscard]] Vector stretch(const Vector& point) const;
-  /// The change of each coordinate that counts as 100 %: the variable's own size, but at least a
-  /// hundredth of its range and at most all of it.
+  /// The change of each coordinate that counts as 100 %; see `Variable::size_at`.
   [[nodiscard]] Vector reach(const Vector& point) const;
   /// The largest relative change of a variable.
   [[nodiscard]] double distance(const Vector& from, const Vector& to) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <random>
 
+#include "core/parallel.h"
 #include "optimizers/local_search.h"
 
 namespace fluxmap::optimizers {
@@ -50,15 +51,22 @@ std::optional<Candidate> solve_globally(const Subproblem& problem, const Vector&
   // A noisy model is a simulation, and its local searches are dear.
   const std::size_t most_searches = problem.noise > 0 ? 8 : 24;
   const int enough_hits = problem.noise > 0 ? 2 : 6;
-  const double resolution = std::max(1e-7, 100 * problem.noise);
+  const double resolution = problem.noise > 0 ? 30 * problem.tolerance : 1e-7;
   std::vector<Vector> starts = promising_starts(problem, points);
   starts.insert(starts.begin(), start);
   starts.resize(std::min(starts.size(), most_searches));
   std::optional<Candidate> best;
   int hits = 0;
   bool only_one_optimum = true;
-  for (const Vector& from : starts) {
-    const std::optional<Candidate> found = solve_locally(problem, from);
+  // Searches run in pairs whatever the number of jobs, so that the result does not depend on it.
+  std::array<std::optional<Candidate>, 2> pair;
+  for (std::size_t index = 0; index < starts.size(); ++index) {
+    if (index % 2 == 0) {
+      for_each_index(index + 1 < starts.size() ? 2 : 1, problem.is_thread_safe, [&](int which) {
+        pair.at(which) = solve_locally(problem, starts[index + which]);
+      });
+    }
+    const std::optional<Candidate>& found = pair.at(index % 2);
     if (!found) continue;
     const auto measure = [](const Candidate& c) { return c.feasible ? c.cost : c.violation; };
     if (best && found->feasible == best->feasible &&

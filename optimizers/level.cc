@@ -3,29 +3,73 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
 #include "core/goal.h"
+#include "core/parallel.h"
 
 namespace fluxmap::optimizers {
 
 Level::Level(NamedModel level, const DesignSpace& space, const Goal& goal)
-    : level_(std::move(level)), space_(&space), goal_(&goal) {}
+    : level_(std::move(level)), space_(&space), goal_(&goal), noise_(level_.model->noise()) {}
 
-double Level::difference_step() const { return std::sqrt(std::max(model().noise(), 1e-14)); }
+double Level::difference_step() const { return std::sqrt(std::max(noise_, 1e-14)); }
+
+std::string Level::last_failure() const {
+  const std::scoped_lock lock(mutex_);
+  return last_failure_;
+}
+
+/// Along a short line, the fourth differences of a smooth function vanish, and those of noise are
+/// sqrt(70) times its size (More and Wild, 2011).
+void Level::measure_noise(const Vector& point) {
+  constexpr int points = 9;
+  constexpr double spacing = 4e-3;
+  Vector inwards = space_->reach(point);
+  for (int axis = 0; axis < inwards.size(); ++axis)
+    inwards[axis] *= (point[axis] < 0.5 ? 1 : -1) / std::sqrt(1.0 + axis);
+  std::vector<std::optional<Sample>> line(points);
+  for_each_index(points, model().is_thread_safe(), [&](int index) {
+    line[index] = sample(point + spacing * index * inwards, false);
+  });
+  if (std::ranges::count(line, false, &std::optional<Sample>::has_value) > 0 ||
+      line[0]->values.size() == 0)
+    return;
+  Matrix table(line[0]->values.size(), points);
+  for (int index = 0; index < points; ++index) table.col(index) = line[index]->values;
+  // Jitter harms a slope by how it compares with the output's change, whatever the output's size.
+  const Vector sizes =
+      0.1 * table.col(0).cwiseAbs() +
+      (table.rowwise().maxCoeff() - table.rowwise().minCoeff()) / (spacing * points);
+  for (int order = 0; order < 4; ++order)
+    table = (table.rightCols(table.cols() - 1) - table.leftCols(table.cols() - 1)).eval();
+  const Vector jitters =
+      table.rowwise().norm() / std::sqrt(70.0 * static_cast<double>(table.cols()));
+  // The median, so that one rough output of little weight does not blunt the slopes of all.
+  Vector shares = jitters.cwiseQuotient(sizes.cwiseMax(1e-300));
+  std::sort(shares.begin(), shares.end());
+  noise_ = std::clamp(shares[shares.size() / 2], 1e-2 * model().noise(), 3e-3);
+  const std::scoped_lock lock(mutex_);
+  std::erase_if(recent_, [](const Record& record) { return record.asked_for_gradient; });
+}
 
 std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point) const {
   std::vector<double> values;
   std::vector<double> slopes;
   for (const auto& wanted : goal_->simulated()) {
     const Output* output = evaluation.find(wanted.name);
-    if (output == nullptr || std::ssize(output->values) != wanted.count) {
+    const auto given = output != nullptr ? std::ssize(output->values) : 0;
+    if (given != wanted.count && given != wanted.count * goal_->corners()) {
       evaluation.failure =
           fmt::format("the model did not give {} value(s) for '{}'", wanted.count, wanted.name);
       return std::nullopt;
     }
-    values.insert(values.end(), output->values.begin(), output->values.end());
-    for (const auto& row : output->gradient) slopes.insert(slopes.end(), row.begin(), row.end());
+    // A level without corners stands for all of them.
+    for (auto done = 0L; done < wanted.count * goal_->corners(); done += given) {
+      values.insert(values.end(), output->values.begin(), output->values.end());
+      for (const auto& row : output->gradient) slopes.insert(slopes.end(), row.begin(), row.end());
+    }
   }
   Sample sample{Vector::Map(values.data(), std::ssize(values))};
   if (std::ssize(slopes) == sample.values.size() * point.size()) {
@@ -39,6 +83,7 @@ std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point
 
 Level::Record Level::solve(const Vector& point, bool with_gradient) {
   Record record{point, {}, std::nullopt, with_gradient};
+  const auto started = std::chrono::steady_clock::now();
   try {
     record.evaluation = level_.model->evaluate(
         space_->design(point), {.gradient = with_gradient && model().offers_gradient()});
@@ -46,47 +91,55 @@ Level::Record Level::solve(const Vector& point, bool with_gradient) {
     record.evaluation.failure = error.what();
   }
   count_ += record.evaluation.solves;
+  seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   if (!record.evaluation.failure) record.outputs = flatten(record.evaluation, point);
+  const std::scoped_lock lock(mutex_);
   if (record.evaluation.failure) last_failure_ = *record.evaluation.failure;
   return record;
 }
 
-std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
-  constexpr std::size_t remembered = 400;
-  auto known =
+std::optional<Level::Record> Level::recall(const Vector& point) const {
+  const std::scoped_lock lock(mutex_);
+  const auto known =
       std::ranges::find_if(recent_, [&](const Record& record) { return record.point == point; });
-  if (known == recent_.end() ||
-      (with_jacobian && model().offers_gradient() && !known->asked_for_gradient)) {
-    if (recent_.size() == remembered) recent_.pop_back();
-    recent_.push_front(solve(point, with_jacobian));
-    recent_.front().evaluation = {};
-    known = recent_.begin();
+  return known == recent_.end() ? std::nullopt : std::optional(*known);
+}
+
+std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
+  std::optional<Record> record = recall(point);
+  if (record && (!with_jacobian || record->asked_for_gradient)) return record->outputs;
+  if (!record || model().offers_gradient()) record = solve(point, with_jacobian);
+  std::optional<Sample>& outputs = record->outputs;
+  if (outputs && with_jacobian && !outputs->has_jacobian()) {
+    const auto jacobian = differences(point, outputs->values);
+    outputs = jacobian ? std::optional(Sample{outputs->values, *jacobian}) : std::nullopt;
   }
-  std::optional<Sample>& outputs = known->outputs;
-  if (!outputs || !with_jacobian || outputs->has_jacobian()) return outputs;
-  const auto jacobian =
-      differences([&](const Vector& near, bool) { return solve(near, false).outputs; }, point,
-                  outputs->values, difference_step() * space_->reach(point));
-  if (!jacobian) return std::nullopt;
-  outputs->jacobian = *jacobian;
+  constexpr std::size_t remembered = 400;
+  const std::scoped_lock lock(mutex_);
+  if (recent_.size() == remembered) recent_.pop_back();
+  recent_.push_front({point, {}, outputs, with_jacobian});
   return outputs;
 }
 
-std::optional<Matrix> differences(const Function& function, const Vector& point,
-                                  const Vector& values, const Vector& steps) {
-  Matrix jacobian(values.size(), point.size());
-  for (int column = 0; column < point.size(); ++column) {
-    std::optional<Sample> near;
-    for (const double step : {steps[column], -steps[column]}) {
-      Vector moved = point;
-      moved[column] += step;
-      if (near || moved[column] < 0 || moved[column] > 1) continue;
-      near = function(moved, false);
-      if (near) jacobian.col(column) = (near->values - values) / step;
+std::optional<Matrix> Level::differences(const Vector& point, const Vector& values) {
+  // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
+  const bool central = noise_ > 1e-7;
+  const Vector steps = difference_step() * space_->reach(point);
+  Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);
+  for_each_index(static_cast<int>(point.size()), model().is_thread_safe(), [&](int column) {
+    Vector rise = Vector::Zero(values.size());
+    double run = 0;
+    for (const double sign : {1, -1}) {
+      const Vector moved = point + sign * steps[column] * Vector::Unit(point.size(), column);
+      if (moved[column] < 0 || moved[column] > 1 || (run > 0 && !central)) continue;
+      if (const auto near = solve(moved, false).outputs) {
+        rise += sign * (near->values - values);
+        run += steps[column];
+      }
     }
-    if (!near) return std::nullopt;
-  }
-  return jacobian;
+    if (run > 0) jacobian.col(column) = rise / run;
+  });
+  return jacobian.allFinite() ? std::optional(jacobian) : std::nullopt;
 }
 
 }  // namespace fluxmap::optimizers

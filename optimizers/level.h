@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
+#include <mutex>
 #include <string>
 
 #include "optimizers/design_space.h"
@@ -8,7 +10,7 @@
 namespace fluxmap::optimizers {
 
 /// One model as the methods see it: from the unit box to the outputs that the goal needs. It counts
-/// the designs that it solves, and remembers the latest ones.
+/// the designs that it solves, and remembers the latest ones. It is as thread-safe as its model.
 class Level {
  public:
   struct Record {
@@ -24,7 +26,14 @@ class Level {
   [[nodiscard]] const std::string& name() const { return level_.name; }
   [[nodiscard]] const Model& model() const { return *level_.model; }
   [[nodiscard]] long count() const { return count_; }
-  [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
+  [[nodiscard]] std::string last_failure() const;
+  /// The mean time of one evaluation.
+  [[nodiscard]] double seconds_each() const {
+    return seconds_ / static_cast<double>(std::max(count(), 1L));
+  }
+  [[nodiscard]] double noise() const { return noise_; }
+  /// Replaces the model's own word for its noise by a measurement near `point`.
+  void measure_noise(const Vector& point);
   /// The relative step of a difference that balances its truncation against the model's noise.
   [[nodiscard]] double difference_step() const;
 
@@ -34,18 +43,20 @@ class Level {
   std::optional<Sample> sample(const Vector& point, bool with_jacobian);
 
  private:
+  /// One-sided at a bound, and where the model fails on the other side.
+  std::optional<Matrix> differences(const Vector& point, const Vector& values);
+  [[nodiscard]] std::optional<Record> recall(const Vector& point) const;
   [[nodiscard]] std::optional<Sample> flatten(Evaluation& evaluation, const Vector& point) const;
 
   NamedModel level_;
   const DesignSpace* space_;
   const Goal* goal_;
-  long count_ = 0;
+  double noise_;
+  std::atomic<long> count_ = 0;
+  std::atomic<double> seconds_ = 0;
+  mutable std::mutex mutex_;
   std::string last_failure_;
   std::deque<Record> recent_;
 };
-
-/// Forward differences; backward at the upper bound, and where the function fails.
-std::optional<Matrix> differences(const Function& function, const Vector& point,
-                                  const Vector& values, const Vector& steps);
 
 }  // namespace fluxmap::optimizers

@@ -3,21 +3,21 @@
 #include <algorithm>
 
 #include "optimizers/nlopt_run.h"
+#include "optimizers/noisy_search.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
 /// SLSQP, restarted from its own answer until that stays put.
 std::optional<Candidate> descend(const Subproblem& problem, const Vector& start) {
-  const NloptSettings settings{.step_tolerance = std::max(1e-11, 10 * problem.noise),
+  const NloptSettings settings{.step_tolerance = 1e-11,
                                .most_calls = 100 + 20 * static_cast<int>(start.size())};
   std::optional<Candidate> best = run_nlopt(problem, start, settings);
   for (int restart = 0; best && restart < 5; ++restart) {
     const std::optional<Candidate> next = run_nlopt(problem, best->point, settings);
     if (!next || !next->is_better_than(*best)) break;
     const double gain = next->feasible ? best->cost - next->cost : 0;
-    const bool settled = next->feasible == best->feasible &&
-                         gain <= std::max(1e-13, 10 * problem.noise) * std::abs(best->cost);
+    const bool settled = next->feasible == best->feasible && gain <= 1e-13 * std::abs(best->cost);
     best = next;
     if (settled) break;
   }
@@ -27,6 +27,7 @@ std::optional<Candidate> descend(const Subproblem& problem, const Vector& start)
 }  // namespace
 
 std::optional<Candidate> solve_locally(const Subproblem& problem, const Vector& start) {
+  if (problem.noise > 0) return search_through_noise(problem, start);
   std::optional<Candidate> best = descend(problem, start);
   if (!best || best->feasible) return best;
   // SLSQP wanders on an infeasible problem. Its end must not displace a point that keeps the exact

@@ -54,9 +54,15 @@ std::optional<Responder::Raw> Responder::raw(const Vector& point, const Sample& 
     }
     return result;
   } catch (const SimulationError& error) {
+    const std::scoped_lock lock(mutex_);
     last_failure_ = error.what();
     return std::nullopt;
   }
+}
+
+std::string Responder::last_failure() const {
+  const std::scoped_lock lock(mutex_);
+  return last_failure_;
 }
 
 std::optional<Sample> Responder::respond(const Vector& point, const Sample& outputs,

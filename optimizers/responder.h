@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,7 @@ class Responder {
   [[nodiscard]] const Form& form() const { return form_; }
   /// How much the cost varies over the box.
   [[nodiscard]] double cost_spread() const { return cost_spread_; }
-  [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
+  [[nodiscard]] std::string last_failure() const;
 
   /// The response has a Jacobian if `with_jacobian` is set, and then `outputs` must have one.
   [[nodiscard]] std::optional<Sample> respond(const Vector& point, const Sample& outputs,
@@ -47,6 +48,7 @@ class Responder {
   Form form_;
   Vector scales_;  // by row
   double cost_spread_ = 0;
+  mutable std::mutex mutex_;
   mutable std::string last_failure_;
 };
 

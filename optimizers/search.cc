@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/goal.h"
+#include "core/corners.h"
+#include "core/parallel.h"
 #include "optimizers/global_search.h"
+#include "optimizers/local_search.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -90,13 +92,14 @@ void Search::record_step(const Vector& point, const Visit* visit, const std::str
 }
 
 Subproblem Search::subproblem(Function outputs) const {
-  const double noise = has_coarse() ? levels_[1].model().noise() : 0;
+  const double noise = coarse_noise();
   return {form(),
           responder_.after(std::move(outputs)),
           Vector::Zero(space_.size()),
           Vector::Ones(space_.size()),
-          std::min(tolerance_ / 10, std::max(1e-9, 10 * noise)),
-          noise};
+          noise > 0 ? tolerance_ / 4 : std::min(tolerance_ / 10, 1e-9),
+          noise,
+          has_coarse() && levels_[1].model().is_thread_safe()};
 }
 
 std::vector<Vector> Search::scattered_points() const {
@@ -105,13 +108,23 @@ std::vector<Vector> Search::scattered_points() const {
 
 Vector Search::coarse_optimum() {
   if (!has_coarse()) return space_.start();
+  Level& level = levels_[1];
+  const bool is_noisy = !level.model().offers_gradient() && level.noise() > 0;
+  if (is_noisy) level.measure_noise(space_.start());
+  const std::vector<Vector> points = scattered_points();
+  for_each_index(static_cast<int>(points.size()), level.model().is_thread_safe(),
+                 [&](int index) { level.sample(points[index], false); });
   calibrate(coarse());
-  const auto best = solve_globally(subproblem(coarse()), space_.start(), scattered_points());
+  auto best = solve_globally(subproblem(coarse()), space_.start(), points);
   if (!best) {
-    const std::string& cause = levels_[1].last_failure();
+    const std::string cause = levels_[1].last_failure();
     throw Stop{{Status::failed,
                 fmt::format("the model '{}' failed wherever it was tried: {}", levels_[1].name(),
                             cause.empty() ? responder_.last_failure() : cause)}};
+  }
+  if (is_noisy) {
+    level.measure_noise(best->point);
+    best = solve_locally(subproblem(coarse()), best->point).value_or(*best);
   }
   if (const auto outputs = coarse()(best->point, false))
     responder_.focus(best->point, outputs->values);
@@ -151,6 +164,20 @@ double Search::shown_cost(double cost) const {
   return goal().kind() == GoalText::Kind::maximize ? -cost : cost;
 }
 
+std::string Search::remark_on_costs() const {
+  constexpr double least_ratio = 5;
+  constexpr double least_seconds = 1;
+  if (!has_coarse()) return "";
+  const Level& coarse_level = levels_[1];
+  const double ratio = fine().seconds_each() / coarse_level.seconds_each();
+  const auto count = static_cast<double>(coarse_level.count());
+  if (ratio >= least_ratio || count * coarse_level.seconds_each() < least_seconds) return "";
+  return fmt::format(
+      "'{}' is not really cheaper: '{}' takes only {:.1f} times as long, so its {} evaluations "
+      "cost as much as {:.0f} fine ones",
+      coarse_level.name(), fine().name(), ratio, coarse_level.count(), count / ratio);
+}
+
 Result Search::report(const Verdict& verdict) const {
   Result result{verdict.status, verdict.reason, options_.method, tolerance_};
   for (const Level& level : levels_) result.evaluations.emplace_back(level.name(), level.count());
@@ -171,7 +198,10 @@ Result Search::report(const Verdict& verdict) const {
   result.cost = shown_cost(candidate.cost);
   result.design = space_.design(shown->point);
   result.outputs = shown->evaluation.outputs;
+  keep_worst_corners(result.outputs, &goal(), result.design);
   result.warnings = shown->evaluation.warnings;
+  if (const std::string remark = remark_on_costs(); !remark.empty())
+    result.warnings.push_back(remark);
   const Vector violations = form().violations(candidate.response);
   for (int index = 0; index < violations.size(); ++index) {
     const Goal::Constraint& constraint = goal().constraints()[index];

@@ -46,6 +46,8 @@ class Search {
   [[nodiscard]] const std::deque<Visit>& visits() const { return visits_; }
   [[nodiscard]] bool has_coarse() const { return levels_.size() > 1; }
 
+  [[nodiscard]] double coarse_noise() const { return has_coarse() ? levels_[1].noise() : 0; }
+
   /// The outputs of the level below the finest.
   Function coarse();
   /// Solves the finest model, unless it has been solved there before. Null if it fails there.
@@ -71,6 +73,7 @@ class Search {
 
  private:
   [[nodiscard]] double seconds() const;
+  [[nodiscard]] std::string remark_on_costs() const;
   [[nodiscard]] double shown_cost(double cost) const;
   void record_step(const Vector& point, const Visit* visit, const std::string& failure);
 

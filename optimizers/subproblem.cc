@@ -26,6 +26,19 @@ Subproblem Subproblem::near(const Vector& centre, double radius) const {
   return result;
 }
 
+Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
+  Subproblem result = *this;
+  result.respond = [centre, toll, aims = form.aims, plain = respond](const Vector& point,
+                                                                     bool with_jacobian) {
+    std::optional<Sample> sample = plain(point, with_jacobian);
+    if (sample) sample->values.head(aims).array() += toll * (point - centre).squaredNorm();
+    if (sample && with_jacobian)
+      sample->jacobian.topRows(aims).rowwise() += 2 * toll * (point - centre).transpose();
+    return sample;
+  };
+  return result;
+}
+
 Subproblem Subproblem::restoration(bool keep_exact) const {
   Subproblem result = *this;
   result.form = {.is_match = true, .aims = 0};

@@ -34,9 +34,12 @@ struct Subproblem {
   double tolerance = 1e-9;
   /// The relative jitter of the responses.
   double noise = 0;
+  bool is_thread_safe = false;
 
   /// The same problem, within `radius` of `centre`.
   [[nodiscard]] Subproblem near(const Vector& centre, double radius) const;
+  /// Each aim raised by `toll` times the squared distance from `centre`.
+  [[nodiscard]] Subproblem with_toll(const Vector& centre, double toll) const;
   /// Least violation of the constraints, keeping those that are exact if `keep_exact` is set.
   [[nodiscard]] Subproblem restoration(bool keep_exact) const;
 };

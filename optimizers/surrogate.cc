@@ -7,7 +7,8 @@
 namespace fluxmap::optimizers {
 
 Surrogate::Surrogate(Search& search) : search_(&search) {
-  for (const auto& output : search.goal().simulated()) output_count_ += output.count;
+  for (const auto& output : search.goal().simulated())
+    output_count_ += output.count * search.goal().corners();
 }
 
 std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
@@ -22,11 +23,12 @@ void Surrogate::learn(const Visit& visit, const Sample& coarse_outputs) {
   const bool has_slopes = visit.outputs.has_jacobian() && coarse_outputs.has_jacobian();
   // A new mesh shifts the values by up to the accuracy. Where slopes are known, that must not bend
   // the fit.
-  observations_.push_back({visit.point,
-                           {},
-                           visit.outputs.values,
-                           coarse_outputs.values,
-                           has_slopes ? model.accuracy() : model.noise()});
+  observations_.push_back(
+      {visit.point,
+       {},
+       visit.outputs.values,
+       coarse_outputs.values,
+       has_slopes ? model.accuracy() : std::max(model.noise(), search_->coarse_noise())});
   for (int axis = 0; has_slopes && axis < visit.point.size(); ++axis) {
     observations_.push_back({visit.point, Vector::Unit(visit.point.size(), axis),
                              visit.outputs.jacobian.col(axis), coarse_outputs.jacobian.col(axis),
@@ -50,8 +52,10 @@ const Visit& Surrogate::visit_first(const Vector& point) {
 
 bool Surrogate::probe(const Visit& centre, const Vector& direction) {
   const DesignSpace& space = search_->space();
-  const Vector step = search_->fine().difference_step() /
-                      space.distance(centre.point, centre.point + direction) * direction;
+  // What is differenced is the gap between the models, which bends little; noise allows long steps.
+  const double share =
+      std::max(search_->fine().difference_step(), std::cbrt(search_->fine().noise()));
+  const Vector step = share / space.distance(centre.point, centre.point + direction) * direction;
   const Vector forward = inside_box(centre.point + step);
   const Vector backward = inside_box(centre.point - step);
   const bool turn = (backward - centre.point).norm() > 1.01 * (forward - centre.point).norm();

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "core/corners.h"
+#include "core/differences.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
 #include "study/case_model.h"
@@ -131,10 +133,24 @@ std::vector<std::string> default_levels(const Entry& models) {
   return levels;
 }
 
+/// Gives a lone model a coarse one, if its kind knows how.
+bool derive_coarse_model(Entry& document) {
+  std::vector<Entry>& models = document.find("models")->items;
+  if (models.size() != 1 || models.front().name == "coarse" || document.find("goal") == nullptr)
+    return false;
+  const std::vector<Entry> changes = coarsening_of(models.front());
+  if (changes.empty()) return false;
+  Entry coarse = models.front();
+  merge(coarse, {.name = "coarse", .origin = coarse.origin, .items = changes});
+  models.push_back(std::move(coarse));
+  return true;
+}
+
 /// Whether a level below the finest gives an output, in a length that fits.
-bool gives(const CaseModel& level, const GoalNames::OutputName& wanted) {
+bool gives(const CaseModel& level, const GoalNames::OutputName& wanted, int corners) {
   const auto found = std::ranges::find(level.outputs(), wanted.name, &GoalNames::OutputName::name);
-  return found != level.outputs().end() && found->count == wanted.count;
+  return found != level.outputs().end() && found->count == wanted.count &&
+         (level.corners() == 1 || level.corners() == corners);
 }
 
 }  // namespace
@@ -154,6 +170,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
   top_section().check(document_);
   for (const Override& change : overrides) apply(change, document_);
   resolve_inheritance(document_);
+  const bool is_derived = derive_coarse_model(document_);
   const Table top(document_, top_section());
   title_ = top.text_or("title", "");
   for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
@@ -174,13 +191,15 @@ Case::Case(std::string_view text, std::filesystem::path file,
   for (const Entry& variable : top.items("variables"))
     variables_.push_back(read_variable(variable, scope));
   read_solve(top.find("solve"), constants);
+  if (is_derived && levels_.size() == 1) levels_.emplace_back("coarse");
 
   const Commons commons{variables_,
                         top.items("variables"),
                         top.items("parameters"),
                         Materials(top.items("materials"), file_.parent_path()),
                         length_units.at(top.text_or("length_unit", "m")),
-                        file_.parent_path()};
+                        file_.parent_path(),
+                        top.find("goal")};
   models_.push_back(
       std::make_shared<CaseModel>(*top["models"].find(levels_.front()), commons, nullptr));
   for (const Entry& model : top.items("models")) {
@@ -189,7 +208,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
   }
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
-  if (has_goal()) static_cast<void>(make_goal(levels));
+  if (has_goal()) goal_ = make_goal(levels);
   for (const Entry& expected : top.items("expected"))
     static_cast<void>(read_expectation(expected, document_));
 }
@@ -244,13 +263,14 @@ void Case::check_start() const {
 Evaluation Case::evaluate(const std::string& model, const Request& request) const {
   CaseModel& chosen = *find_model(model.empty() ? levels_.front() : model, {.key = "--model"});
   chosen.check(start());
-  Evaluation evaluation = chosen.evaluate(start(), request);
-  if (evaluation.failure || &chosen == models_.front().get() ||
-      models_.front()->kind() == "formula")
-    return evaluation;
-  for (const Output& shared : models_.front()->evaluate_direct(start(), request).outputs) {
-    if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
+  Evaluation evaluation = evaluate_with_differences(chosen, variables_, start(), request);
+  if (evaluation.failure) return evaluation;
+  if (&chosen != models_.front().get() && models_.front()->kind() != "formula") {
+    for (const Output& shared : models_.front()->evaluate_direct(start(), request).outputs) {
+      if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
+    }
   }
+  keep_worst_corners(evaluation.outputs, goal_.get(), start());
   return evaluation;
 }
 
@@ -261,6 +281,7 @@ std::shared_ptr<const Goal> Case::make_goal(
   GoalNames names{names_of(variables_),
                   {},
                   finest->outputs(),
+                  finest->corners(),
                   [finest](std::span<const double> design, const Request& request) {
                     return finest->evaluate_direct(design, request);
                   }};
@@ -281,15 +302,15 @@ std::shared_ptr<const Goal> Case::make_goal(
   for (const Entry& parameter : parameters.items)
     names.parameters.emplace_back(parameter.name, parameter.as_formula());
   if (finest != models_.front()) add_shared_outputs(names);
-  auto goal = std::make_shared<Goal>(read_goal(*document_.find("goal")), std::move(names));
+  auto goal = std::make_shared<Goal>(read_goal(*document_.find("goal")), names);
   for (const auto& level : others) {
     for (const GoalNames::OutputName& output : goal->simulated()) {
-      if (gives(*level, output)) continue;
+      if (gives(*level, output, finest->corners())) continue;
       throw InputError(
           level->origin(),
           fmt::format(
               "the goal needs the output '{}' with {} value(s) from every level. Add it to this "
-              "model's outputs, with the same sweep as in '{}'",
+              "model's outputs, with the sweep and the corners, or no corners, of '{}'",
               output.name, output.count, finest->name()));
     }
   }

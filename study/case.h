@@ -65,6 +65,7 @@ class Case {
   std::vector<Variable> variables_;
   std::vector<std::string> levels_;
   Options options_;
+  std::shared_ptr<const Goal> goal_;
   std::vector<std::shared_ptr<CaseModel>> models_;
 };
 

@@ -4,13 +4,17 @@
 
 #include <algorithm>
 
+#include "core/parallel.h"
 #include "core/spelling.h"
 #include "study/error_budget.h"
 
 namespace fluxmap::study {
 namespace {
 
-constexpr int most_sweep_points = 100000;
+bool mentions(const Entry& entry, const std::string& name) {
+  return entry.name == name || entry.text.find(name) != std::string::npos ||
+         std::ranges::any_of(entry.items, [&](const Entry& item) { return mentions(item, name); });
+}
 
 const ModelKind& kind_of(const Entry& model) {
   Section only_kind{"", {model_section().keys.front()}};
@@ -54,17 +58,16 @@ const Section& model_section() {
        {"parameters", table, "`name = formula`, for this model alone."},
        {"sweep", table,
         "`name = { from, to, points }`. Every output becomes a list. Several names make a grid, "
-        "the last running fastest."}}};
+        "the last running fastest."},
+       {"corners", table,
+        "`name = [values]`. The model is solved at every combination, and each response takes its "
+        "own worst."}}};
   return section;
 }
 
-const Section& sweep_section() {
-  using enum Key::Type;
-  static const Section section{"A sweep",
-                               {{"from", formula, "The first value.", true},
-                                {"to", formula, "The last value.", true},
-                                {"points", formula, "How many values, evenly spaced.", true}}};
-  return section;
+std::vector<Entry> coarsening_of(const Entry& model) {
+  const ModelKind& kind = kind_of(model);
+  return kind.coarsen != nullptr ? kind.coarsen(model) : std::vector<Entry>();
 }
 
 CaseModel::CaseModel(const Entry& entry, const Commons& commons,
@@ -75,17 +78,30 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
       finest_(std::move(finest)) {
   const ModelKind& kind = kind_of(entry);
   kind_ = kind.name;
+  file_stem_ = kind.file_stem;
   Section section = model_section();
   section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
   const Table table(entry, section);
   define_names(table, commons);
-  simulator_ = kind.make({table, inputs_, commons.materials, commons.unit, commons.folder});
+  Setting setting{table,
+                  inputs_,
+                  commons.materials,
+                  commons.unit,
+                  commons.folder,
+                  commons.variable_entries,
+                  [&] { return idle_variables(commons); }};
+  for (const auto* names : {&commons.parameters, &table.items("parameters"), &table.items("sweep"),
+                            &table.items("corners")}) {
+    setting.names.insert(setting.names.end(), names->begin(), names->end());
+  }
+  simulator_ = kind.make(setting);
   for (const Entry& output : table.items("outputs")) {
     const Slot slot =
         output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
     outputs_.push_back(
-        {output.name, points_, program_.stage(slot) < Stage::simulated, output.origin});
+        {output.name, grid_.sweep_size(), program_.stage(slot) < Stage::simulated, output.origin});
   }
+  simulator_->finish(setting);
   check_own_names_are_used(table, commons);
   if (finest_) return;
   // What no model uses would otherwise never be checked.
@@ -103,38 +119,35 @@ void CaseModel::define_names(const Table& table, const Commons& commons) {
   const auto is_in = [&](std::string_view key, const Entry& parameter) {
     return std::ranges::count(table.items(key), parameter.name, &Entry::name) > 0;
   };
+  const auto is_varied = [&](const Entry& parameter) {
+    return is_in("sweep", parameter) || is_in("corners", parameter);
+  };
   for (const Entry& parameter : commons.parameters) {
-    if (!is_in("parameters", parameter) && !is_in("sweep", parameter))
+    if (!is_in("parameters", parameter) && !is_varied(parameter))
       scope_.define(parameter.name, parameter.as_formula());
   }
   for (const Entry& parameter : table.items("parameters")) {
-    if (!is_in("sweep", parameter)) scope_.define(parameter.name, parameter.as_formula());
+    if (!is_varied(parameter)) scope_.define(parameter.name, parameter.as_formula());
   }
-  for (const Entry& sweep : table.items("sweep")) define_sweep(sweep);
+  for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
+  for (const Entry& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
   for (const Entry& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
   if (finest_) borrow_outputs();
 }
 
-void CaseModel::define_sweep(const Entry& entry) {
-  const Table table(entry, sweep_section());
-  const int points = inputs_.whole_number(table["points"], 1, most_sweep_points);
-  if (points > most_sweep_points / points_)
-    entry.refuse(fmt::format("a sweep may have {} points in all", most_sweep_points));
-  points_ *= points;
-  const Slot share = sweeps_.emplace_back(Sweep{program_.input(Stage::design), points}).share;
-  scope_.define(
-      entry.name, entry.origin,
-      [this, share, from = table["from"].as_formula(), to = table["to"].as_formula()] {
-        const Slot first = inputs_.add(from);
-        return Slots{program_.apply(
-            "+", first, program_.apply("*", share, program_.apply("-", inputs_.add(to), first)))};
-      });
+std::vector<Entry> CaseModel::idle_variables(const Commons& commons) const {
+  std::vector<Entry> idle;
+  for (const Entry& variable : commons.variable_entries) {
+    const bool is_in_goal = commons.goal != nullptr && mentions(*commons.goal, variable.name);
+    if (!finest_ && !scope_.is_used(variable.name) && !is_in_goal) idle.push_back(variable);
+  }
+  return idle;
 }
 
 void CaseModel::borrow_outputs() {
   for (const GoalNames::OutputName& output : finest_->outputs()) {
-    if (!output.is_direct || finest_->is_swept() || scope_.defines(output.name)) continue;
+    if (!output.is_direct || finest_->grid_.size() > 1 || scope_.defines(output.name)) continue;
     scope_.define(output.name, output.origin, [this, name = output.name] {
       return Slots{borrowed_.emplace_back(name, program_.input(Stage::measured)).second};
     });
@@ -143,7 +156,7 @@ void CaseModel::borrow_outputs() {
 
 /// A misspelt override would otherwise change nothing, and say nothing.
 void CaseModel::check_own_names_are_used(const Table& table, const Commons& commons) const {
-  for (const char* key : {"parameters", "sweep"}) {
+  for (const char* key : {"parameters", "sweep", "corners"}) {
     for (const Entry& own : table.items(key)) {
       const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
       if (scope_.is_used(own.name) || is_inherited ||
@@ -164,9 +177,7 @@ Values CaseModel::prepare(std::span<const double> design, bool with_gradient, in
     values[variable_slots_[index]] =
         with_gradient ? Dual(count, index, design[index]) : Dual(design[index]);
   }
-  for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); point /= sweep->points, ++sweep) {
-    values[sweep->share] = (point % sweep->points) / std::max(1.0, sweep->points - 1.0);
-  }
+  grid_.choose(point, values);
   program_.run(Stage::design, values);
   inputs_.check(values);
   return values;
@@ -192,7 +203,8 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
   for (std::size_t index = 0; index < outputs_.size(); ++index) {
     if (only_direct && !outputs_[index].is_direct) continue;
     if (place == evaluation.outputs.size())
-      evaluation.outputs.push_back({.name = outputs_[index].name, .is_list = is_swept()});
+      evaluation.outputs.push_back(
+          {.name = outputs_[index].name, .is_list = is_swept(), .corners = corners()});
     Output& output = evaluation.outputs[place++];
     const Dual& value = values[output_slots_[index]];
     if (!only_direct && !is_finite(value)) {
@@ -208,32 +220,45 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
   }
 }
 
+CaseModel::Point CaseModel::simulate_point(std::span<const double> design, const Request& request,
+                                           int point) {
+  Point result{prepare(design, request.gradient, point),
+               {},
+               {point, grid_.size(), request.gradient ? static_cast<int>(design.size()) : 0}};
+  Simulation& simulation = result.simulation;
+  measure(design, request.gradient, result.values);
+  const ErrorBudget budget(program_, result.values, simulator_->results(), output_slots_);
+  simulation.rule = [&](std::span<const Estimate> estimates) {
+    return budget.shortfalls(estimates, accuracy());
+  };
+  if (!request.folder.empty()) {
+    simulation.file_stem =
+        request.folder /
+        (grid_.size() > 1 ? fmt::format("{}_{:04}", file_stem_, point + 1) : file_stem_);
+  }
+  simulator_->simulate(result.values, simulation);
+  program_.run(Stage::simulated, result.values);
+  if (!simulation.estimates.empty()) result.errors = budget.errors(simulation.estimates);
+  return result;
+}
+
 bool CaseModel::simulate_all(std::span<const double> design, const Request& request,
                              Evaluation& evaluation) {
+  constexpr int batch = 256;  // bounds the memory of a long sweep
   bool has_derivatives = true;
-  for (int point = 0; point < points_; ++point) {
-    Values values = prepare(design, request.gradient, point);
-    measure(design, request.gradient, values);
-    const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
-    Simulation simulation{point, points_, request.gradient ? static_cast<int>(design.size()) : 0};
-    simulation.rule = [&](std::span<const Estimate> estimates) {
-      return budget.shortfalls(estimates, accuracy());
-    };
-    if (!request.folder.empty()) {
-      simulation.file_stem =
-          request.folder / (is_swept() ? fmt::format("field_{:04}", point + 1) : "field");
+  for (int first = 0; first < grid_.size(); first += batch) {
+    std::vector<Point> points(std::min(batch, grid_.size() - first));
+    for_each_index(static_cast<int>(points.size()), is_thread_safe(), [&](int index) {
+      points[index] = simulate_point(design, request, first + index);
+    });
+    for (const Point& point : points) {
+      collect(point.values, request, false, point.errors, evaluation);
+      for (const std::string& warning : point.simulation.warnings) {
+        if (std::ranges::count(evaluation.warnings, warning) == 0)
+          evaluation.warnings.push_back(warning);
+      }
+      has_derivatives &= !point.simulation.lacks_derivatives;
     }
-    simulator_->simulate(values, simulation);
-    program_.run(Stage::simulated, values);
-    collect(
-        values, request, false,
-        simulation.estimates.empty() ? std::vector<double>() : budget.errors(simulation.estimates),
-        evaluation);
-    for (const std::string& warning : simulation.warnings) {
-      if (std::ranges::count(evaluation.warnings, warning) == 0)
-        evaluation.warnings.push_back(warning);
-    }
-    has_derivatives &= !simulation.lacks_derivatives;
   }
   return has_derivatives;
 }
@@ -243,10 +268,10 @@ std::vector<double> CaseModel::nudged(std::span<const double> design) const {
   std::vector<double> result(design.begin(), design.end());
   for (std::size_t index = 0; index < result.size(); ++index) {
     const Variable& variable = variables_[index];
-    const double range = variable.max - variable.min;
+
     const double step = 2e-4 *
                         (1 + std::fmod(std::sqrt(2.0 + 3 * static_cast<double>(index)) * 7, 1)) *
-                        std::clamp(std::abs(design[index]), 0.01 * range, range);
+                        variable.size_at(design[index]);
     result[index] += design[index] + step <= variable.max ? step : -step;
   }
   return result;
@@ -270,7 +295,7 @@ Evaluation CaseModel::evaluate(std::span<const double> design, const Request& re
 Evaluation CaseModel::evaluate_direct(std::span<const double> design,
                                       const Request& request) const {
   return catching_failures([&](Evaluation& evaluation) {
-    for (int point = 0; point < points_; ++point) {
+    for (int point = 0; point < grid_.size(); ++point) {
       Values values = prepare(design, request.gradient, point);
       measure(design, request.gradient, values);
       collect(values, request, true, {}, evaluation);
@@ -280,10 +305,10 @@ Evaluation CaseModel::evaluate_direct(std::span<const double> design,
 
 void CaseModel::check(std::span<const double> design) const {
   constexpr int most_checked = 200;
-  const int checked = std::min(points_, most_checked);
+  const int checked = std::min(grid_.size(), most_checked);
   for (int index = 0; index < checked; ++index) {
     simulator_->check(
-        prepare(design, false, checked > 1 ? index * (points_ - 1) / (checked - 1) : 0));
+        prepare(design, false, checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0));
   }
 }
 

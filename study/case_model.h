@@ -6,12 +6,12 @@
 
 #include "core/goal.h"
 #include "core/problem.h"
+#include "study/grid.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
 
 const Section& model_section();
-const Section& sweep_section();
 
 /// What all models of a case share.
 struct Commons {
@@ -21,7 +21,12 @@ struct Commons {
   Materials materials;
   double unit;
   std::filesystem::path folder;
+  /// Null if there is none.
+  const Entry* goal;
 };
+
+/// The keys that make a coarse model of `model`, by its kind; none if there is no way.
+std::vector<Entry> coarsening_of(const Entry& model);
 
 /// A model of a case file: its formulas, its sweep, and the simulator of its kind.
 class CaseModel : public Model {
@@ -35,6 +40,7 @@ class CaseModel : public Model {
 
   Evaluation evaluate(std::span<const double> design, const Request& request) override;
   [[nodiscard]] bool offers_gradient() const override { return simulator_->offers_gradient(); }
+  [[nodiscard]] bool is_thread_safe() const override { return simulator_->is_thread_safe(); }
   [[nodiscard]] double accuracy() const override { return simulator_->accuracy(); }
   [[nodiscard]] double noise() const override { return simulator_->noise(); }
 
@@ -42,7 +48,8 @@ class CaseModel : public Model {
   [[nodiscard]] const std::string& kind() const { return kind_; }
   [[nodiscard]] const Origin& origin() const { return origin_; }
   [[nodiscard]] const std::vector<GoalNames::OutputName>& outputs() const { return outputs_; }
-  [[nodiscard]] bool is_swept() const { return !sweeps_.empty(); }
+  [[nodiscard]] bool is_swept() const { return grid_.is_swept(); }
+  [[nodiscard]] int corners() const { return grid_.corners(); }
 
   /// Only the outputs that need no simulation.
   [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
@@ -51,26 +58,27 @@ class CaseModel : public Model {
   void check(std::span<const double> design) const;
 
  private:
-  struct Sweep {
-    /// Runs from 0 to 1.
-    Slot share;
-    int points;
-  };
-
   void define_names(const Table& table, const Commons& commons);
-  void define_sweep(const Entry& entry);
+  [[nodiscard]] std::vector<Entry> idle_variables(const Commons& commons) const;
   void borrow_outputs();
   void check_own_names_are_used(const Table& table, const Commons& commons) const;
 
   [[nodiscard]] Values prepare(std::span<const double> design, bool with_gradient, int point) const;
   void measure(std::span<const double> design, bool with_gradient, Values& values) const;
+  /// One point of the grid.
+  struct Point {
+    Values values;
+    std::vector<double> errors;
+    Simulation simulation;
+  };
+  Point simulate_point(std::span<const double> design, const Request& request, int point);
   /// Returns whether derivatives exist at this design.
   bool simulate_all(std::span<const double> design, const Request& request, Evaluation& evaluation);
   void collect(const Values& values, const Request& request, bool only_direct,
                std::span<const double> errors, Evaluation& evaluation) const;
   [[nodiscard]] std::vector<double> nudged(std::span<const double> design) const;
 
-  std::string name_, kind_;
+  std::string name_, kind_, file_stem_;
   Origin origin_;
   std::vector<Variable> variables_;
   std::shared_ptr<const CaseModel> finest_;
@@ -80,8 +88,7 @@ class CaseModel : public Model {
   std::unique_ptr<Simulator> simulator_;
   Slots variable_slots_, output_slots_;
   std::vector<std::pair<std::string, Slot>> borrowed_;
-  std::vector<Sweep> sweeps_;
-  int points_ = 1;
+  Grid grid_;
   std::vector<GoalNames::OutputName> outputs_;
 };
 

@@ -13,6 +13,8 @@ void add_outputs(Json& json, const std::vector<Output>& outputs) {
     json["outputs"][output.name] = number_or_list(output, output.values);
   for (const Output& output : outputs) {
     if (!output.errors.empty()) json["errors"][output.name] = number_or_list(output, output.errors);
+    for (const auto& values : output.by_corner)
+      json["corners"][output.name].push_back(number_or_list(output, values));
   }
 }
 

@@ -6,6 +6,7 @@ std::span<const ModelKind> model_kinds() {
   static const std::vector<ModelKind> kinds{
       fem_kind(),
       mec_kind(),
+      spice_kind(),
       formula_kind(),
   };
   return kinds;

@@ -20,6 +20,10 @@ struct Setting {
   double unit;
   /// Of the case file.
   std::filesystem::path folder;
+  /// The variables, and all parameters that the model can see.
+  std::vector<Entry> names;
+  /// The variables that neither the model's formulas, so far, nor the rest of the case use.
+  std::function<std::vector<Entry>()> idle_variables;
 };
 
 /// One simulation: what is asked of it, and what it has to say besides its values.
@@ -46,6 +50,8 @@ class Simulator {
  public:
   virtual ~Simulator() = default;
 
+  /// Called once all outputs are compiled.
+  virtual void finish(const Setting& /*setting*/) {}
   /// Throws an InputError if the design is degenerate. It solves nothing.
   virtual void check(const Values& /*values*/) const {}
   /// Fills the slots of stage `measured`.
@@ -56,6 +62,7 @@ class Simulator {
   /// The slots for which `simulate` gives error estimates.
   [[nodiscard]] virtual Slots results() const { return {}; }
   [[nodiscard]] virtual bool offers_gradient() const { return true; }
+  [[nodiscard]] virtual bool is_thread_safe() const { return false; }
   [[nodiscard]] virtual double accuracy() const { return 0; }
   [[nodiscard]] virtual double noise() const { return 0; }
 };
@@ -68,12 +75,17 @@ struct ModelKind {
   /// The tables within those, for the reference.
   std::vector<const Section*> sections;
   std::unique_ptr<Simulator> (*make)(const Setting&);
+  /// What `eval --out` calls its files.
+  std::string file_stem = "field";
+  /// The keys that turn a model into a coarse one for it; none if there is no way.
+  std::vector<Entry> (*coarsen)(const Entry& model) = nullptr;
 };
 
 /// Each is defined in its own file under kinds/.
 ModelKind fem_kind();
 ModelKind formula_kind();
 ModelKind mec_kind();
+ModelKind spice_kind();
 
 std::span<const ModelKind> model_kinds();
 

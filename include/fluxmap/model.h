@@ -18,6 +18,10 @@ struct Output {
   std::vector<double> errors{};
   /// gradient[value][variable]; empty unless asked for and offered.
   std::vector<std::vector<double>> gradient{};
+  /// A model with corners gives the values of all, one corner after the other. In a result,
+  /// `values` holds the worst, and `by_corner` all.
+  int corners = 1;
+  std::vector<std::vector<double>> by_corner{};
 };
 
 /// What a model answers at one design: outputs, or the reason why there are none.
@@ -47,6 +51,9 @@ class Model {
 
   /// Whether `evaluate` honours `Request::gradient`. Otherwise callers take differences.
   [[nodiscard]] virtual bool offers_gradient() const { return false; }
+
+  /// Whether several threads may call `evaluate` at once.
+  [[nodiscard]] virtual bool is_thread_safe() const { return false; }
 
   /// The relative error of the outputs; 0 if only rounding limits them.
   [[nodiscard]] virtual double accuracy() const { return 0; }

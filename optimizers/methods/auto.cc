@@ -7,6 +7,7 @@
 #include "optimizers/local_search.h"
 #include "optimizers/methods.h"
 #include "optimizers/surrogate.h"
+#include "optimizers/trust_region.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -39,7 +40,7 @@ class SafeMapping {
       if (is_done)
         return plan.restores ? end(Status::infeasible, "no feasible design was found")
                              : claim_optimum(plan);
-      if (radius_ < smallest_radius) return end(Status::stalled, why_stalled(plan));
+      if (region_.radius() < smallest_radius) return end(Status::stalled, why_stalled(plan));
       take_step(plan);
     }
   }
@@ -65,7 +66,7 @@ class SafeMapping {
   void start_at_coarse_optimum() {
     centre_ = &surrogate_.visit_first(search_->coarse_optimum());
     if (search_->has_coarse()) return;
-    radius_ = look_ahead;
+    region_ = TrustRegion(look_ahead);
     for (int axis = 0; !centre_->outputs.has_jacobian() && axis < centre_->point.size(); ++axis) {
       surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
     }
@@ -74,11 +75,19 @@ class SafeMapping {
   }
 
   [[nodiscard]] Candidate step_within(double radius) const {
-    return solve_locally(mapped().near(centre_->point, radius), centre_->point).value_or(here());
+    Subproblem problem = mapped().near(centre_->point, radius);
+    // Secant slopes hold only nearby, so a long way down a flat valley has to be worth its while.
+    const bool hesitates = !centre_->outputs.has_jacobian() && !problem.form.is_match;
+    const double toll =
+        hesitates ? accuracy_ * std::abs(here().cost) / (2 * look_ahead * look_ahead) : 0;
+    const auto next = solve_locally(problem.with_toll(centre_->point, toll), centre_->point);
+    const auto response = next ? problem.respond(next->point, false) : std::nullopt;
+    return response ? judge(problem.form, next->point, response->values, problem.tolerance)
+                    : here();
   }
 
   [[nodiscard]] Plan optimise_surrogate() const {
-    Plan plan{step_within(radius_)};
+    Plan plan{step_within(region_.radius())};
     const Candidate now = here();
     plan.restores =
         !now.feasible && search_->form().worst_violation(plan.next.response) > tolerance_;
@@ -98,8 +107,10 @@ class SafeMapping {
     } else {
       plan.slope_scale =
           spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
+      // Exact slopes see a gain through the model's error; differences of its values cannot.
+      const double visible = centre_->outputs.has_jacobian() ? 0.1 : 1;
       plan.negligible_gain =
-          std::max(1e-13 * std::max(cost, spread), 0.1 * accuracy_ * plan.slope_scale);
+          std::max(1e-13 * std::max(cost, spread), visible * accuracy_ * plan.slope_scale);
     }
     plan.optimality =
         examine(problem.form, now.point, *response, 2 * tolerance_, tolerance_ * plan.slope_scale,
@@ -122,15 +133,17 @@ class SafeMapping {
     const Candidate now = here();
     const double residual = plan.optimality.residual / plan.slope_scale;
     if ((!now.feasible && !plan.restores) || residual > std::sqrt(tolerance_)) return false;
-    const bool is_cramped = radius_ < look_ahead && length_of(plan.next) > 0.99 * radius_;
+    const bool is_cramped =
+        region_.radius() < look_ahead && length_of(plan.next) > 0.99 * region_.radius();
     const Candidate next = is_cramped ? step_within(look_ahead) : plan.next;
     if (plan.restores) return now.violation - next.violation <= plan.negligible_gain;
-    // What the cost owes to each constraint's being a little off. A violation must not buy more
-    // than the tolerance, and taking it back is no loss.
+    // What the cost owes to each constraint's being a little off. That must be within the
+    // tolerance either way, and taking back a violation is no loss.
     const auto count = std::ssize(search_->form().constraints);
     const Vector owed =
         plan.optimality.multipliers.tail(count).cwiseProduct(now.response.tail(count));
-    if (owed.sum() > tolerance_ * std::max(plan.slope_scale, std::abs(now.cost))) return false;
+    if (std::abs(owed.sum()) > tolerance_ * std::max(plan.slope_scale, std::abs(now.cost)))
+      return false;
     const double gain = now.cost - next.cost + std::max(owed.sum(), 0.0);
     return gain <= plan.negligible_gain ||
            (residual <= 10 * tolerance_ &&
@@ -146,8 +159,10 @@ class SafeMapping {
   bool confirm_slopes(const Plan& plan, bool is_done) {
     if (centre_->outputs.has_jacobian()) return false;
     const auto& ways = plan.optimality.ways;
-    const double harmless = std::max(tolerance_, 10 * accuracy_) * plan.slope_scale;
-    const bool is_lost = rejections_ >= 2;
+    const double harmless = std::max(tolerance_, std::sqrt(accuracy_)) * plan.slope_scale;
+    const bool is_settling =
+        length_of(plan.next) < 0.02 && here().violation < 0.01 && !plan.restores;
+    const bool is_lost = region_.rejections() >= 2;
     const std::vector<double> doubts = surrogate_.doubts(plan.optimality);
     if (is_done && !surrogate_.has_evidence() && !ways.empty()) {
       Vector blend = Vector::Zero(centre_->point.size());
@@ -157,17 +172,17 @@ class SafeMapping {
     }
     bool has_probed = false;
     for (std::size_t way = 0; way < ways.size(); ++way) {
-      const bool is_swamped = ways[way].margin == 0 && length_of(plan.next) < 0.02 &&
-                              !plan.restores && doubts[way] > 10 * plan.optimality.residual;
+      const bool is_swamped =
+          ways[way].margin == 0 && is_settling && doubts[way] > 10 * plan.optimality.residual;
       if (doubts[way] <= harmless + ways[way].margin || !(is_done || is_lost || is_swamped))
         continue;
       has_probed |= surrogate_.probe(*centre_, ways[way].direction);
     }
     // Failed steps may also come from wrong slopes across the constraints.
-    for (int axis = 0; rejections_ >= 4 && axis < centre_->point.size(); ++axis) {
+    for (int axis = 0; region_.rejections() >= 4 && axis < centre_->point.size(); ++axis) {
       has_probed |= surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
     }
-    if (has_probed && is_lost) radius_ = std::max(radius_, trusted_radius_ / 2);
+    if (has_probed && is_lost) region_.forgive();
     return has_probed;
   }
 
@@ -179,7 +194,7 @@ class SafeMapping {
     const Visit* there = surrogate_.visit(found->point);
     if (there != nullptr && search_->judge(*there).is_better_than(here())) {
       centre_ = there;
-      radius_ = first_radius;
+      region_ = TrustRegion(first_radius);
     }
     return true;
   }
@@ -188,33 +203,15 @@ class SafeMapping {
   void take_step(const Plan& plan) {
     const Candidate now = here();
     const Candidate& next = plan.next;
-    const double length = length_of(next);
-    if (!plan.restores) {
-      const auto count = std::ssize(search_->form().constraints);
-      const double mended = now.violation - next.violation;
-      const double needed =
-          std::max({1.5 * plan.optimality.multipliers.tail(count).norm(), 1e-3 * plan.slope_scale,
-                    mended > tolerance_ / 10 ? 2 * (next.cost - now.cost) / mended : 0});
-      penalty_ = std::max(needed, (penalty_ + needed) / 2);
-    }
-    const auto merit = [&](const Candidate& at) {
-      return plan.restores ? at.violation : at.cost + penalty_ * at.violation;
-    };
-    const double promised = merit(now) - merit(next);
-    const Visit* there = promised > 0 && length > 0 ? surrogate_.visit(next.point) : nullptr;
-    const double gained = there != nullptr ? merit(now) - merit(search_->judge(*there)) : -1;
-    if (there != nullptr && gained > 0) {
-      centre_ = there;
-      rejections_ = 0;
-      if (gained > 0.5 * promised) radius_ = std::min(1.0, std::max(radius_, 2 * length));
-      if (gained < 0.1 * promised) radius_ = std::max(radius_ / 4, length / 2);
-      trusted_radius_ = radius_;
-    } else {
-      // A first miss teaches the surrogate enough to try as far again.
-      const bool retries = there != nullptr && rejections_ == 0;
-      radius_ = retries ? length : std::max(length / 2, radius_ / 10);
-      ++rejections_;
-    }
+    const auto count = std::ssize(search_->form().constraints);
+    region_.prepare(
+        now, next, plan.restores,
+        std::max(1.5 * plan.optimality.multipliers.tail(count).norm(), 1e-3 * plan.slope_scale),
+        tolerance_);
+    const Visit* there =
+        region_.gain(now, next) > 0 && length_of(next) > 0 ? surrogate_.visit(next.point) : nullptr;
+    const Candidate reached = there != nullptr ? search_->judge(*there) : now;
+    if (region_.judge(now, next, there != nullptr ? &reached : nullptr)) centre_ = there;
   }
 
   [[nodiscard]] Verdict claim_optimum(const Plan& plan) const {
@@ -242,10 +239,7 @@ class SafeMapping {
   double tolerance_;
   double accuracy_;
   const Visit* centre_ = nullptr;
-  double radius_ = first_radius;
-  double trusted_radius_ = first_radius;
-  double penalty_ = 0;
-  int rejections_ = 0;
+  TrustRegion region_{first_radius};
   int leaps_ = 0;
 };
 

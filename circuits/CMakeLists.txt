@@ -1,0 +1,11 @@
+fluxmap_library(circuits PUBLIC fluxmap::core PRIVATE nlohmann_json::nlohmann_json)
+
+# The worker links little, so that it starts at once. It has to stay beside the program.
+add_executable(fluxmap-spice worker/main.cc channel.cc)
+target_include_directories(fluxmap-spice PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(fluxmap-spice PRIVATE external::ngspice nlohmann_json::nlohmann_json Threads::Threads)
+set_target_properties(fluxmap-spice PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+fluxmap_set_options(fluxmap-spice)
+
+add_dependencies(fluxmap_circuits fluxmap-spice)
+target_compile_definitions(fluxmap_circuits PRIVATE FLUXMAP_BUILT_WORKER="${PROJECT_BINARY_DIR}/fluxmap-spice")

@@ -1,0 +1,107 @@
+#include "circuits/worker_process.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstring>
+
+#include "core/text_file.h"
+
+namespace fluxmap::circuits {
+namespace {
+
+std::string worker_program() {
+  std::error_code ignored;
+  const auto beside =
+      std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path() / "fluxmap-spice";
+  return std::filesystem::exists(beside, ignored) ? beside.string() : FLUXMAP_BUILT_WORKER;
+}
+
+std::filesystem::path make_scratch(const std::string& settings) {
+  std::string name = std::filesystem::temp_directory_path() / "fluxmap-spice-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) {
+    throw SimulationError(
+        fmt::format("cannot make the folder {}: {}. Set TMPDIR", name, std::strerror(errno)));
+  }
+  std::filesystem::path scratch = name;
+  write_text_file(scratch / ".spiceinit", settings);
+  // The BSIM models rewrite a log for every device and analysis, which can cost more than it.
+  for (const char* log : {"b3v33check.log", "b3v32check.log", "b3v31check.log", "bsim4.out"}) {
+    std::error_code ignored;
+    std::filesystem::create_symlink("/dev/null", scratch / log, ignored);
+  }
+  return scratch;
+}
+
+}  // namespace
+
+WorkerProcess::WorkerProcess(const std::string& settings) : scratch_(make_scratch(settings)) {
+  std::array<int, 2> ends{-1, -1};
+  int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0 ? 0 : errno;
+  socket_ = ends[0];
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  posix_spawn_file_actions_adddup2(&files, ends[1], worker_socket);
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    posix_spawn_file_actions_addopen(&files, stream, "/dev/null", O_RDWR, 0);
+  }
+  posix_spawn_file_actions_addchdir_np(&files, scratch_.c_str());
+  // In a group of its own it misses Ctrl-C, and leaves through its socket, tidying up.
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  std::string program = worker_program();
+  const std::array<char*, 2> words{program.data(), nullptr};
+  if (error == 0)
+    error = posix_spawn(&process_, program.c_str(), &files, &attributes, words.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&files);
+  close(ends[1]);
+  if (error == 0) return;
+  process_ = -1;
+  stop();
+  throw SimulationError(fmt::format("cannot start {}: {}", program, std::strerror(error)));
+}
+
+WorkerProcess::~WorkerProcess() { stop(); }
+
+bool WorkerProcess::is_alive() {
+  if (process_ > 0 && waitpid(process_, nullptr, WNOHANG) != 0) process_ = -1;
+  return process_ > 0;
+}
+
+std::string WorkerProcess::stop() {
+  int status = 0;
+  if (process_ > 0) {
+    kill(process_, SIGKILL);
+    while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
+    }
+  }
+  if (socket_ >= 0) close(socket_);
+  process_ = socket_ = -1;
+  std::error_code ignored;
+  std::filesystem::remove_all(scratch_, ignored);
+  return WIFSIGNALED(status) ? strsignal(WTERMSIG(status))
+                             : "exit status " + std::to_string(WEXITSTATUS(status));
+}
+
+Reply WorkerProcess::carry_out(const Order& order, double timeout) {
+  const auto deadline = std::chrono::steady_clock::now() +
+                        std::chrono::microseconds(static_cast<long>(1e6 * timeout));
+  if (send(socket_, order)) {
+    if (std::optional<Reply> reply = receive_reply(socket_, deadline)) return std::move(*reply);
+  }
+  const bool is_late = std::chrono::steady_clock::now() >= deadline;
+  const std::string ending = stop();
+  throw SimulationError(
+      is_late ? fmt::format("ngspice took longer than the `timeout` of {:g} s", timeout)
+              : fmt::format("ngspice died ({})", ending));
+}
+
+}  // namespace fluxmap::circuits

@@ -1,0 +1,47 @@
+#include "core/differences.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.h"
+
+namespace fluxmap {
+
+Evaluation evaluate_with_differences(Model& model, std::span<const Variable> variables,
+                                     std::span<const double> design, const Request& request) {
+  if (!request.gradient || model.offers_gradient()) return model.evaluate(design, request);
+  Evaluation centre = model.evaluate(design, {.folder = request.folder});
+  if (centre.failure) return centre;
+  const double share = std::min(std::cbrt(std::max(model.noise(), 1e-15)), 1e-2);
+  std::vector<Evaluation> beside(2 * design.size());
+  std::vector<double> places(beside.size());
+  for_each_index(static_cast<int>(beside.size()), model.is_thread_safe(), [&](int side) {
+    const Variable& variable = variables[side / 2];
+    std::vector<double> moved(design.begin(), design.end());
+    double& value = moved[side / 2];
+    const double step = share * variable.size_at(value);
+    value = side % 2 == 0 ? std::max(value - step, std::min(value, variable.min))
+                          : std::min(value + step, std::max(value, variable.max));
+    places[side] = value;
+    beside[side] = model.evaluate(moved, {});
+  });
+  for (const Evaluation& evaluation : beside) {
+    centre.solves += evaluation.solves;
+    if (evaluation.failure) return {.failure = evaluation.failure, .solves = centre.solves};
+  }
+  for (Output& output : centre.outputs) {
+    output.gradient.resize(output.values.size());
+    for (std::size_t low = 0; low < beside.size(); low += 2) {
+      for (std::size_t entry = 0; entry < output.values.size(); ++entry) {
+        const double rise = beside[low + 1].find(output.name)->values[entry] -
+                            beside[low].find(output.name)->values[entry];
+        output.gradient[entry].push_back(rise / (places[low + 1] - places[low]));
+      }
+    }
+  }
+  centre.warnings.emplace_back(
+      "the model has no derivatives, so the gradient is taken by differences");
+  return centre;
+}
+
+}  // namespace fluxmap

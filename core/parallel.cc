@@ -1,0 +1,62 @@
+#include "core/parallel.h"
+
+#include <sched.h>
+
+#include <atomic>
+#include <exception>
+#include <thread>
+#include <vector>
+
+namespace fluxmap {
+namespace {
+
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+std::atomic<int> idle_jobs = usable_cores() - 1;
+
+bool take_job() {
+  int idle = idle_jobs;
+  while (idle > 0 && !idle_jobs.compare_exchange_weak(idle, idle - 1)) {
+  }
+  return idle > 0;
+}
+
+}  // namespace
+
+void set_jobs(int jobs) { idle_jobs = jobs - 1; }
+
+void for_each_index(int count, bool concurrently, const std::function<void(int)>& work) {
+  std::atomic<int> next = 0;
+  std::vector<std::exception_ptr> errors(count);
+  const auto drain = [&] {
+    for (int index = next++; index < count; index = next++) {
+      try {
+        work(index);
+      } catch (...) {
+        errors[index] = std::current_exception();
+        next = count;
+      }
+    }
+  };
+  std::vector<std::thread> helpers;
+  while (concurrently && std::ssize(helpers) + 1 < count && take_job()) {
+    helpers.emplace_back([&] {
+      drain();
+      ++idle_jobs;
+    });
+  }
+  drain();
+  // While this thread only waits, a loop nested in a helper may have its core.
+  const int lent = helpers.empty() ? 0 : 1;
+  idle_jobs += lent;
+  for (std::thread& helper : helpers) helper.join();
+  idle_jobs -= lent;
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+}  // namespace fluxmap

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+namespace fluxmap {
+
+/// How many things the whole process may do at once. By default, as many as it has cores.
+void set_jobs(int jobs);
+
+/// Calls `work` for each index below `count`, on as many threads as are free, and waits. Loops may
+/// nest. If calls throw, the exception of the lowest index is passed on, so that the outcome does
+/// not depend on the number of jobs.
+void for_each_index(int count, bool concurrently, const std::function<void(int)>& work);
+
+}  // namespace fluxmap

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "study/inputs.h"
+#include "study/section.h"
+
+namespace fluxmap::study {
+
+const Section& sweep_section();
+
+/// All points at which a model is solved for one design: its sweep, at each of its corners.
+class Grid {
+ public:
+  /// Each defines its name in the scope of `inputs`. Corners must be added first.
+  void add_corners(const Entry& entry, Inputs& inputs);
+  void add_sweep(const Entry& entry, Inputs& inputs);
+
+  [[nodiscard]] bool is_swept() const { return is_swept_; }
+  [[nodiscard]] int corners() const { return corners_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] int sweep_size() const { return size_ / corners_; }
+
+  /// Fills the inputs of one point. The last axis runs fastest.
+  void choose(int point, Values& values) const;
+
+ private:
+  struct Axis {
+    Slot input;
+    std::vector<double> values;
+  };
+
+  Slot add_axis(const Entry& entry, std::vector<double> values, Program& program);
+
+  std::vector<Axis> axes_;
+  int size_ = 1;
+  int corners_ = 1;
+  bool is_swept_ = false;
+};
+
+}  // namespace fluxmap::study
