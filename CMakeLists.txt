@@ -18,6 +18,7 @@ add_subdirectory(fem)
 add_subdirectory(mec)
 add_subdirectory(circuits)
 add_subdirectory(study)
+add_subdirectory(cases)
 add_subdirectory(app)
 
 if(FLUXMAP_BUILD_TESTS)

@@ -2,17 +2,23 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "study/catalogue.h"
 
 namespace fluxmap::app {
 
-study::Case Arguments::load_case() const {
-  std::vector<study::Override> overrides;
-  overrides.reserve(settings.size());
-  for (const std::string& setting : settings) overrides.push_back(study::parse_override(setting));
-  return study::Case::load(study::find_case(case_name), overrides);
+std::vector<study::Override> Arguments::overrides() const {
+  std::vector<study::Override> result;
+  result.reserve(settings.size());
+  for (const std::string& setting : settings) result.push_back(study::parse_override(setting));
+  return result;
+}
+
+study::Case Arguments::load_case(std::vector<study::Override> first) const {
+  std::ranges::move(overrides(), std::back_inserter(first));
+  return study::Case::load(study::find_case(case_name), first);
 }
 
 Options Arguments::options_for(const study::Case& study) const {

@@ -21,12 +21,16 @@ struct Arguments {
   std::string model;
   bool gradient = false;
   std::string method;
+  std::vector<std::string> methods;
+  std::vector<std::string> ranges;
   std::vector<std::string> levels;
   std::optional<int> max_fine;
   std::optional<double> tolerance;
   std::optional<unsigned> seed;
 
-  [[nodiscard]] study::Case load_case() const;
+  [[nodiscard]] std::vector<study::Override> overrides() const;
+  /// `first` is applied before the flags, which so have the last word.
+  [[nodiscard]] study::Case load_case(std::vector<study::Override> first = {}) const;
   /// The case's own options, overruled by the flags.
   [[nodiscard]] Options options_for(const study::Case& study) const;
   /// Makes the folder of `--out`, if one is named, before any time is spent.
@@ -35,9 +39,11 @@ struct Arguments {
 
 /// Each is defined in the file of its name.
 Exit check(const Arguments& arguments);
+Exit compare(const Arguments& arguments);
 Exit eval(const Arguments& arguments);
 Exit list(const Arguments& arguments);
 Exit run(const Arguments& arguments);
+Exit sweep(const Arguments& arguments);
 Exit validate(const Arguments& arguments);
 
 }  // namespace fluxmap::app

@@ -20,6 +20,19 @@ Exit print_keys(const Arguments& arguments) {
   return Exit::success;
 }
 
+void add_search_options(CLI::App* command, Arguments& arguments) {
+  command->add_option("--levels", arguments.levels, "Models, finest first, as a,b")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command->add_option("--max-fine", arguments.max_fine, "The most evaluations of the finest model")
+      ->check(CLI::Range(1, 100'000'000));
+  command
+      ->add_option("--tolerance", arguments.tolerance,
+                   "Relative, for constraints, targets and steps")
+      ->check(CLI::Range(1e-14, 0.5));
+  command->add_option("--seed", arguments.seed, "Of the global search");
+}
+
 /// Declares the commands and their flags. Parsing fills `arguments` and picks `action`.
 void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   const auto add = [&](const char* name, const char* help, Action chosen) {
@@ -55,18 +68,25 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
 
   command = add_for_case("run", "Optimise", run);
   command->add_option("--method", arguments.method, "See `list`. Default: auto");
-  command->add_option("--levels", arguments.levels, "Models, finest first, as a,b")
-      ->delimiter(',')
-      ->allow_extra_args(false);
-  command->add_option("--max-fine", arguments.max_fine, "The most evaluations of the finest model")
-      ->check(CLI::Range(1, 100'000'000));
-  command
-      ->add_option("--tolerance", arguments.tolerance,
-                   "Relative, for constraints, targets and steps")
-      ->check(CLI::Range(1e-14, 0.5));
-  command->add_option("--seed", arguments.seed, "Of the global search");
+  add_search_options(command, arguments);
   command->add_option("--out", arguments.out, "A folder for result.json");
   command->footer("Example: fluxmap run epe3b --method mm --out runs/first");
+
+  command = add_for_case("compare", "Run several methods, and set them beside the published table",
+                         compare);
+  command
+      ->add_option("--methods", arguments.methods, "As a,b,c. Default: the case's [[comparison]]")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add_search_options(command, arguments);
+  command->footer("Example: fluxmap compare epe1 --methods auto,asm,nelder-mead");
+
+  command = add_for_case("sweep", "Evaluate on a grid, and print CSV", sweep);
+  command
+      ->add_option("--vary", arguments.ranges, "name=from:to:points, for a variable or a parameter")
+      ->required();
+  command->add_option("--model", arguments.model, "Default: the finest");
+  command->footer("Example: fluxmap sweep epe3b --vary D=0:8:17 --vary x6=2:4:3");
 
   add_jobs(add("check", "Compare with the published and reference figures", check))
       ->add_option("CASE", arguments.case_names, "Default: all shipped cases");

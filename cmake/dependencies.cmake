@@ -22,6 +22,7 @@ fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(lapacke lapacke.h lapacke)
 fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(nlopt nlopt.h nlopt)
+fluxmap_import(pagmo pagmo/pagmo.hpp pagmo)
 fluxmap_import(sacado Sacado_Fad_DFad.hpp "")
 
 # deal.II's own macro would impose its compiler flags, and C++17 with them.

@@ -9,14 +9,9 @@ namespace {
 std::map<std::string, std::vector<double>> badness_by_output(const std::vector<Output>& outputs,
                                                              const Goal& goal,
                                                              std::span<const double> design) {
-  std::vector<double> simulated;
-  for (const GoalNames::OutputName& wanted : goal.simulated()) {
-    const auto output = std::ranges::find(outputs, wanted.name, &Output::name);
-    if (output == outputs.end() || std::ssize(output->values) != wanted.count * goal.corners())
-      return {};
-    simulated.insert(simulated.end(), output->values.begin(), output->values.end());
-  }
-  const std::vector<double> all = goal.badness(design, simulated);
+  const auto simulated = goal.gather(outputs);
+  if (!simulated) return {};
+  const std::vector<double> all = goal.badness(design, *simulated);
   std::map<std::string, std::vector<double>> result;
   auto next = all.begin();
   for (const GoalNames::OutputName& wanted : goal.simulated()) {

@@ -174,6 +174,29 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
   return response;
 }
 
+std::optional<std::vector<double>> Goal::gather(std::span<const Output> outputs) const {
+  std::vector<double> values;
+  for (const GoalNames::OutputName& wanted : simulated_) {
+    const auto output = std::ranges::find(outputs, wanted.name, &Output::name);
+    if (output == outputs.end() || std::ssize(output->values) != wanted.count * corners_)
+      return std::nullopt;
+    values.insert(values.end(), output->values.begin(), output->values.end());
+  }
+  return values;
+}
+
+double Goal::cost(std::span<const double> design, std::span<const double> simulated) const {
+  const std::vector<Dual> rows = respond(std::vector<Dual>(design.begin(), design.end()),
+                                         std::vector<Dual>(simulated.begin(), simulated.end()))
+                                     .rows;
+  double result = kind_ == GoalText::Kind::match ? 0 : -HUGE_VAL;
+  for (int aim = 0; aim < aim_count_; ++aim) {
+    result = kind_ == GoalText::Kind::match ? std::hypot(result, rows[aim].val())
+                                            : std::max(result, rows[aim].val());
+  }
+  return kind_ == GoalText::Kind::maximize ? -result : result;
+}
+
 std::vector<double> Goal::badness(std::span<const double> design,
                                   std::span<const double> simulated) const {
   const auto count = static_cast<int>(simulated.size());

@@ -86,6 +86,11 @@ class Goal {
   [[nodiscard]] Response respond(std::span<const Dual> design,
                                  std::span<const Dual> simulated) const;
 
+  /// The values that `respond` takes; nothing if `outputs` lack some.
+  [[nodiscard]] std::optional<std::vector<double>> gather(std::span<const Output> outputs) const;
+  /// As the user reads it: a maximised one has its own sign.
+  [[nodiscard]] double cost(std::span<const double> design,
+                            std::span<const double> simulated) const;
   /// By simulated value: how far it has gone the way that the goal dislikes. Only the order among
   /// the corners of one entry has a meaning.
   [[nodiscard]] std::vector<double> badness(std::span<const double> design,

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +28,15 @@ struct Variable {
   }
 };
 
+/// A coarse model with some of its parameters made variables.
+struct FreedModel {
+  std::vector<Variable> variables{};
+  /// Takes the problem's variables, then these.
+  std::shared_ptr<Model> model{};
+  /// The values that the parameters have at a design when they are not free.
+  std::function<std::vector<double>(std::span<const double>)> nominal{};
+};
+
 struct NamedModel {
   std::string name{};
   std::shared_ptr<Model> model{};
@@ -36,6 +47,10 @@ struct Problem {
   /// Finest first.
   std::vector<NamedModel> levels{};
   std::shared_ptr<const Goal> goal{};
+  /// Of the second level: the variables that space mapping maps to, and the parameters that
+  /// implicit space mapping refits.
+  std::optional<FreedModel> coarse_variables{};
+  std::optional<FreedModel> refit{};
 };
 
 }  // namespace fluxmap

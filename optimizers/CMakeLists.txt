@@ -1,1 +1,1 @@
-fluxmap_library(optimizers PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::lapacke external::nlopt)
+fluxmap_library(optimizers PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::lapacke external::nlopt external::pagmo)

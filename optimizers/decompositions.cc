@@ -34,6 +34,32 @@ Matrix Svd::complement() const {
   return rest * rest.transpose();
 }
 
+GeneralisedSvd::GeneralisedSvd(const Matrix& a, const Matrix& b)
+    : first(a.rows(), a.rows()),
+      second(b.rows(), b.rows()),
+      first_values(a.cols()),
+      second_values(a.cols()) {
+  const auto rows = static_cast<int>(a.rows());
+  const auto columns = static_cast<int>(a.cols());
+  Matrix a_work = a;
+  Matrix b_work = b;
+  std::vector<int> order(columns);
+  int only_in_a = 0;
+  int in_b = 0;
+  if (LAPACKE_dggsvd3(LAPACK_COL_MAJOR, 'U', 'V', 'N', rows, columns, static_cast<int>(b.rows()),
+                      &only_in_a, &in_b, a_work.data(), rows, b_work.data(),
+                      static_cast<int>(b.rows()), first_values.data(), second_values.data(),
+                      first.data(), rows, second.data(), static_cast<int>(b.rows()), nullptr, 1,
+                      order.data()) != 0) {
+    only_in_a = in_b = 0;
+  }
+  const int shared = std::min(in_b, rows - only_in_a);
+  first = first.middleCols(only_in_a, shared).eval();
+  second = second.leftCols(shared).eval();
+  first_values = first_values.segment(only_in_a, shared).eval();
+  second_values = second_values.segment(only_in_a, shared).eval();
+}
+
 Qr::Qr(const Matrix& matrix) : orthogonal(Matrix::Zero(matrix.rows(), matrix.rows())) {
   const auto rows = static_cast<int>(matrix.rows());
   const auto columns = static_cast<int>(matrix.cols());

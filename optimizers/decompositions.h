@@ -19,6 +19,15 @@ struct Svd {
   Eigen::Index rank = 0;
 };
 
+/// The generalised SVD of two matrices with as many columns: A = U diag(a) X and B = V diag(b) X.
+/// It keeps the directions in which both have a column.
+struct GeneralisedSvd {
+  GeneralisedSvd(const Matrix& a, const Matrix& b);
+
+  Matrix first, second;
+  Vector first_values, second_values;
+};
+
 /// The QR decomposition of a tall matrix, with a square `orthogonal`.
 struct Qr {
   explicit Qr(const Matrix& matrix);

@@ -16,12 +16,18 @@ double span_of(const Variable& variable, double value) {
 DesignSpace::DesignSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {}
 
 Vector DesignSpace::start() const {
-  Vector point(size());
+  std::vector<double> starts;
+  for (const Variable& variable : variables_) starts.push_back(variable.start);
+  return inside_box(point(starts));
+}
+
+Vector DesignSpace::point(std::span<const double> design) const {
+  Vector result(size());
   for (int index = 0; index < size(); ++index) {
     const Variable& variable = variables_[index];
-    point[index] = span_of(variable, variable.start) / span_of(variable, variable.max);
+    result[index] = span_of(variable, design[index]) / span_of(variable, variable.max);
   }
-  return inside_box(point);
+  return result;
 }
 
 std::vector<double> DesignSpace::design(const Vector& point) const {

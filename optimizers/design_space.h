@@ -14,6 +14,7 @@ class DesignSpace {
 
   [[nodiscard]] int size() const { return static_cast<int>(variables_.size()); }
   [[nodiscard]] Vector start() const;
+  [[nodiscard]] Vector point(std::span<const double> design) const;
   [[nodiscard]] std::vector<double> design(const Vector& point) const;
   /// The derivative of each variable by its coordinate.
   [[nodiscard]] Vector stretch(const Vector& point) const;

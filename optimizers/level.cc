@@ -8,6 +8,7 @@
 
 #include "core/goal.h"
 #include "core/parallel.h"
+#include "optimizers/stencil.h"
 
 namespace fluxmap::optimizers {
 
@@ -111,35 +112,17 @@ std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
   if (!record || model().offers_gradient()) record = solve(point, with_jacobian);
   std::optional<Sample>& outputs = record->outputs;
   if (outputs && with_jacobian && !outputs->has_jacobian()) {
-    const auto jacobian = differences(point, outputs->values);
-    outputs = jacobian ? std::optional(Sample{outputs->values, *jacobian}) : std::nullopt;
+    // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
+    outputs = with_differences(
+        [this](const Vector& near, bool) { return solve(near, false).outputs; }, point,
+        outputs->values,
+        {difference_step() * space_->reach(point), noise_ > 1e-7, model().is_thread_safe()});
   }
   constexpr std::size_t remembered = 400;
   const std::scoped_lock lock(mutex_);
   if (recent_.size() == remembered) recent_.pop_back();
   recent_.push_front({point, {}, outputs, with_jacobian});
   return outputs;
-}
-
-std::optional<Matrix> Level::differences(const Vector& point, const Vector& values) {
-  // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
-  const bool central = noise_ > 1e-7;
-  const Vector steps = difference_step() * space_->reach(point);
-  Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);
-  for_each_index(static_cast<int>(point.size()), model().is_thread_safe(), [&](int column) {
-    Vector rise = Vector::Zero(values.size());
-    double run = 0;
-    for (const double sign : {1, -1}) {
-      const Vector moved = point + sign * steps[column] * Vector::Unit(point.size(), column);
-      if (moved[column] < 0 || moved[column] > 1 || (run > 0 && !central)) continue;
-      if (const auto near = solve(moved, false).outputs) {
-        rise += sign * (near->values - values);
-        run += steps[column];
-      }
-    }
-    if (run > 0) jacobian.col(column) = rise / run;
-  });
-  return jacobian.allFinite() ? std::optional(jacobian) : std::nullopt;
 }
 
 }  // namespace fluxmap::optimizers

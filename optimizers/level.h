@@ -43,8 +43,6 @@ class Level {
   std::optional<Sample> sample(const Vector& point, bool with_jacobian);
 
  private:
-  /// One-sided at a bound, and where the model fails on the other side.
-  std::optional<Matrix> differences(const Vector& point, const Vector& values);
   [[nodiscard]] std::optional<Record> recall(const Vector& point) const;
   [[nodiscard]] std::optional<Sample> flatten(Evaluation& evaluation, const Vector& point) const;
 

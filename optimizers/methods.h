@@ -9,11 +9,32 @@ namespace fluxmap::optimizers {
 struct Method {
   MethodName name;
   Verdict (*run)(Search&);
+  /// Multiplies the default budget.
+  int appetite = 1;
 };
 
-/// Each is defined in its own file under methods/.
+/// Each is defined in a file under methods/.
 Method auto_method();
 Method mm_method();
+Method omm_method();
+Method gmm_method();
+Method trmm_method();
+Method asm_method();
+Method trasm_method();
+Method hasm_method();
+Method sm_primal_method();
+Method sm_dual_method();
+Method dec_x_method();
+Method dec_y_method();
+Method ism_method();
+Method sqp_method();
+Method mma_method();
+Method cobyla_method();
+Method nelder_mead_method();
+Method direct_method();
+Method penalty_method();
+Method de_method();
+Method broyden_method();
 
 std::span<const Method> methods();
 

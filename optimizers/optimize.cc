@@ -30,7 +30,10 @@ void check_method_name(const std::string& name, const Origin& origin) { find_met
 
 Result optimize(const Problem& problem, const Options& options) {
   const optimizers::Method& method = find_method(options.method, {.key = "--method"});
-  optimizers::Search search(problem, options);
+  Options complete = options;
+  if (!complete.max_fine)
+    complete.max_fine = method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
+  optimizers::Search search(problem, complete);
   try {
     return search.report(method.run(search));
   } catch (const optimizers::Stop& stop) {

@@ -69,9 +69,21 @@ std::optional<Sample> Responder::respond(const Vector& point, const Sample& outp
                                          bool with_jacobian) const {
   const auto result = with_jacobian ? raw(point, outputs, space_->stretch(point))
                                     : raw(point, {outputs.values}, {});
+  return scaled(result);
+}
+
+std::optional<Sample> Responder::scaled(const std::optional<Raw>& result) const {
   if (!result) return std::nullopt;
   return Sample{result->sample.values.cwiseQuotient(scales_),
                 scales_.cwiseInverse().asDiagonal() * result->sample.jacobian};
+}
+
+Function Responder::at_fixed_design(const Vector& point, Function outputs) const {
+  return [this, point, outputs = std::move(outputs)](const Vector& other, bool with_jacobian) {
+    const std::optional<Sample> sample = outputs(other, with_jacobian);
+    return sample ? scaled(raw(point, with_jacobian ? *sample : Sample{sample->values}, {}))
+                  : std::nullopt;
+  };
 }
 
 Function Responder::after(Function outputs) const {

@@ -25,6 +25,8 @@ class Responder {
                                               bool with_jacobian) const;
   /// The response as a function of the point. This object must outlive it.
   [[nodiscard]] Function after(Function outputs) const;
+  /// The response at one design, as a function of whatever else `outputs` depends on.
+  [[nodiscard]] Function at_fixed_design(const Vector& point, Function outputs) const;
   /// The derivative of the response by the outputs.
   [[nodiscard]] Matrix by_outputs(const Vector& point, const Vector& outputs) const;
 
@@ -42,6 +44,8 @@ class Responder {
   /// Unscaled. The Jacobian has the columns of `outputs.jacobian`, which `stretch` shares if given.
   [[nodiscard]] std::optional<Raw> raw(const Vector& point, const Sample& outputs,
                                        const Vector& stretch) const;
+
+  [[nodiscard]] std::optional<Sample> scaled(const std::optional<Raw>& result) const;
 
   const Goal* goal_;
   const DesignSpace* space_;

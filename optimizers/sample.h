@@ -20,4 +20,10 @@ struct Sample {
 /// Gives nothing where the function fails.
 using Function = std::function<std::optional<Sample>(const Vector& point, bool with_jacobian)>;
 
+inline Function linearisation(const Vector& centre, const Sample& there) {
+  return [centre, there](const Vector& point, bool /*with_jacobian*/) {
+    return std::optional(Sample{there.values + there.jacobian * (point - centre), there.jacobian});
+  };
+}
+
 }  // namespace fluxmap::optimizers

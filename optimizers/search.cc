@@ -9,6 +9,7 @@
 #include "core/parallel.h"
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"
+#include "optimizers/stencil.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -25,13 +26,50 @@ Search::Search(const Problem& problem, Options options)
       tolerance_(
           options_.tolerance.value_or(std::max(problem.levels.front().model->accuracy(), 1e-6))) {
   for (const NamedModel& level : problem.levels) levels_.emplace_back(level, space_, *problem.goal);
-  if (!options_.max_fine) options_.max_fine = 50 + 25 * space_.size();
+  if (problem.coarse_variables) own_variables_.emplace(*problem.coarse_variables, problem);
+  if (problem.refit) refit_.emplace(*problem.refit, problem);
 }
 
-Function Search::coarse() {
-  return [&level = levels_.at(1)](const Vector& point, bool with_jacobian) {
-    return level.sample(point, with_jacobian);
+std::vector<Function> Search::coarse_levels() {
+  std::vector<Function> functions;
+  for (auto level = levels_.begin() + 1; level != levels_.end(); ++level) {
+    functions.emplace_back([&level = *level](const Vector& point, bool with_jacobian) {
+      return level.sample(point, with_jacobian);
+    });
+  }
+  return functions;
+}
+
+std::optional<Sample> Search::fine_outputs(const Vector& point, bool with_jacobian,
+                                           bool with_gradient) {
+  const Visit* centre = visit(point, with_gradient);
+  if (centre == nullptr) return std::nullopt;
+  if (!with_jacobian || centre->outputs.has_jacobian()) return centre->outputs;
+  const Function values = [this](const Vector& near, bool) {
+    return fine_outputs(near, false, false);
   };
+  return with_differences(values, point, centre->outputs.values,
+                          {fine().difference_step() * space_.reach(point)});
+}
+
+Subproblem Search::fine_problem(bool with_gradient) {
+  const Function outputs = [=, this](const Vector& point, bool with_jacobian) {
+    return fine_outputs(point, with_jacobian, with_gradient);
+  };
+  return {form(), responder_.after(outputs), Vector::Zero(space_.size()),
+          Vector::Ones(space_.size()), tolerance_};
+}
+
+Ladder Search::ladder(const std::vector<Function>& levels) const {
+  Ladder result{
+      {}, options_.global_steps ? scattered_points() : std::vector<Vector>(), tolerance_ / 100};
+  for (const Function& outputs : levels) {
+    const Level& level = levels_.at(result.rungs.size() + 1);
+    Subproblem& rung = result.rungs.emplace_back(subproblem(outputs));
+    rung.noise = level.noise();
+    rung.is_thread_safe = level.model().is_thread_safe();
+  }
+  return result;
 }
 
 const Visit* Search::visit(const Vector& point, bool with_gradient) {
@@ -57,6 +95,15 @@ const Visit* Search::visit(const Vector& point, bool with_gradient) {
   failures_in_a_row_ = 0;
   visits_.push_back({point, std::move(*record.outputs), std::move(record.evaluation)});
   record_step(point, &visits_.back(), "");
+  if (meets_targets(judge(visits_.back())))
+    throw Stop{{Status::converged, "every output meets its target", &visits_.back()}};
+  if (const Candidate reached = judge(visits_.back());
+      options_.good_enough && reached.feasible &&
+      reached.cost <= shown_cost(*options_.good_enough)) {
+    throw Stop{{Status::converged,
+                "the cost is as good as `good_enough` asks; it need not be optimal",
+                &visits_.back()}};
+  }
   return &visits_.back();
 }
 
@@ -108,27 +155,42 @@ std::vector<Vector> Search::scattered_points() const {
 
 Vector Search::coarse_optimum() {
   if (!has_coarse()) return space_.start();
-  Level& level = levels_[1];
+  Level& level = levels_.back();
   const bool is_noisy = !level.model().offers_gradient() && level.noise() > 0;
   if (is_noisy) level.measure_noise(space_.start());
   const std::vector<Vector> points = scattered_points();
   for_each_index(static_cast<int>(points.size()), level.model().is_thread_safe(),
                  [&](int index) { level.sample(points[index], false); });
-  calibrate(coarse());
-  auto best = solve_globally(subproblem(coarse()), space_.start(), points);
+  calibrate(coarse_levels().back());
+  Ladder whole = ladder();
+  if (!options_.global_steps && whole.rungs.size() > 1)
+    whole.rungs.erase(whole.rungs.begin(), whole.rungs.end() - 1);
+  whole.scattered = points;
+  auto best = whole.rungs.size() > 1
+                  ? whole.solve(space_.start())
+                  : solve_globally(whole.rungs.front(), space_.start(), points, &runners_up_);
   if (!best) {
-    const std::string cause = levels_[1].last_failure();
+    const std::string cause = level.last_failure();
     throw Stop{{Status::failed,
-                fmt::format("the model '{}' failed wherever it was tried: {}", levels_[1].name(),
+                fmt::format("the model '{}' failed wherever it was tried: {}", level.name(),
                             cause.empty() ? responder_.last_failure() : cause)}};
   }
-  if (is_noisy) {
-    level.measure_noise(best->point);
-    best = solve_locally(subproblem(coarse()), best->point).value_or(*best);
-  }
+  if (is_noisy) level.measure_noise(best->point);
+  if (whole.rungs.size() + 1 < levels_.size()) best = ladder().solve(best->point).value_or(*best);
+  best = polished(*best);
   if (const auto outputs = coarse()(best->point, false))
     responder_.focus(best->point, outputs->values);
   return best->point;
+}
+
+Candidate Search::polished(Candidate optimum) {
+  for (int restart = 0; coarse_noise() > 0 && restart < 8; ++restart) {
+    const std::optional<Candidate> next = solve_locally(subproblem(coarse()), optimum.point);
+    if (!next || !next->is_better_than(optimum)) break;
+    const double gain = std::exchange(optimum, *next).cost - next->cost;
+    if (std::abs(gain) < tolerance_ / 4 * std::abs(optimum.cost)) break;
+  }
+  return optimum;
 }
 
 Candidate Search::judge(const Visit& visit) const {
@@ -180,7 +242,19 @@ std::string Search::remark_on_costs() const {
 
 Result Search::report(const Verdict& verdict) const {
   Result result{verdict.status, verdict.reason, options_.method, tolerance_};
-  for (const Level& level : levels_) result.evaluations.emplace_back(level.name(), level.count());
+  const auto add_count = [&](std::size_t index, const Level& level) {
+    result.evaluations[index].second += level.count();
+    if (fine().count() > 0)
+      result.equivalent_evaluations +=
+          static_cast<double>(level.count()) * level.seconds_each() / fine().seconds_each();
+  };
+  for (const Level& level : levels_) {
+    result.evaluations.emplace_back(level.name(), 0);
+    add_count(result.evaluations.size() - 1, level);
+  }
+  for (const OwnVariables* freed : {own_variables(), refit_parameters()}) {
+    if (freed != nullptr) add_count(1, freed->level());
+  }
   result.history = history_;
   result.seconds = seconds();
   const Visit* shown = verdict.visit;
@@ -200,6 +274,17 @@ Result Search::report(const Verdict& verdict) const {
   result.outputs = shown->evaluation.outputs;
   keep_worst_corners(result.outputs, &goal(), result.design);
   result.warnings = shown->evaluation.warnings;
+  for (const Visit& visit : visits_) {
+    const Candidate other = judge(visit);
+    if (!other.feasible ||
+        other.cost >=
+            candidate.cost - 10 * tolerance_ * (form().is_match ? 1 : std::abs(candidate.cost)))
+      continue;
+    result.warnings.push_back(
+        fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
+                    shown_cost(other.cost)));
+    break;
+  }
   if (const std::string remark = remark_on_costs(); !remark.empty())
     result.warnings.push_back(remark);
   const Vector violations = form().violations(candidate.response);

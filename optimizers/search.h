@@ -4,8 +4,9 @@
 #include <deque>
 #include <string>
 
-#include "optimizers/level.h"
+#include "optimizers/ladder.h"
 #include "optimizers/optimize.h"
+#include "optimizers/own_variables.h"
 #include "optimizers/responder.h"
 
 namespace fluxmap::optimizers {
@@ -24,7 +25,8 @@ struct Verdict {
   const Visit* visit = nullptr;
 };
 
-/// Thrown to end a run from any depth: when the budget is spent, or a model keeps failing.
+/// Thrown to end a run from any depth: when the targets are met, the budget is spent, or a model
+/// keeps failing.
 struct Stop {
   Verdict verdict;
 };
@@ -49,7 +51,14 @@ class Search {
   [[nodiscard]] double coarse_noise() const { return has_coarse() ? levels_[1].noise() : 0; }
 
   /// The outputs of the level below the finest.
-  Function coarse();
+  Function coarse() { return coarse_levels().front(); }
+  /// Those of all levels below the finest.
+  std::vector<Function> coarse_levels();
+  /// Null unless the coarse model declares them.
+  [[nodiscard]] const OwnVariables* own_variables() const {
+    return own_variables_ ? &*own_variables_ : nullptr;
+  }
+  [[nodiscard]] const OwnVariables* refit_parameters() const { return refit_ ? &*refit_ : nullptr; }
   /// Solves the finest model, unless it has been solved there before. Null if it fails there.
   const Visit* visit(const Vector& point, bool with_gradient);
   /// Like `visit`, but if the model fails it steps back towards the user's start, and then looks
@@ -58,20 +67,31 @@ class Search {
 
   /// The goal on some cheap outputs, over the whole box.
   [[nodiscard]] Subproblem subproblem(Function outputs) const;
+  /// The same on each of several levels; by default, all below the finest.
+  [[nodiscard]] Ladder ladder(const std::vector<Function>& levels) const;
+  Ladder ladder() { return ladder(coarse_levels()); }
+  /// The goal on the finest model, every call counted. Slopes that are not exact are differences.
+  Subproblem fine_problem(bool with_gradient);
   /// Seeded points all over the box.
   [[nodiscard]] std::vector<Vector> scattered_points() const;
-  /// The global optimum of the coarsest model, or the user's start if there is only one level.
+  /// The global optimum of the level below the finest, or the user's start if there is none.
   Vector coarse_optimum();
+  /// A search through noise ends early in a flat valley, and goes on when it is restarted.
+  Candidate polished(Candidate optimum);
+  /// The lesser optima that `coarse_optimum` met, those met most often first.
+  [[nodiscard]] const std::vector<Candidate>& runners_up() const { return runners_up_; }
   void calibrate(const Function& outputs) { responder_.calibrate(outputs, scattered_points()); }
 
   [[nodiscard]] Candidate judge(const Visit& visit) const;
-  /// Whether each output of a match is within the tolerance of its target.
-  [[nodiscard]] bool meets_targets(const Candidate& candidate) const;
+
   /// Names the constraints that do not hold.
   [[nodiscard]] std::string describe_violations(const Candidate& candidate) const;
   [[nodiscard]] Result report(const Verdict& verdict) const;
 
  private:
+  std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient);
+  /// Whether each output of a match is within the tolerance of its target.
+  [[nodiscard]] bool meets_targets(const Candidate& candidate) const;
   [[nodiscard]] double seconds() const;
   [[nodiscard]] std::string remark_on_costs() const;
   [[nodiscard]] double shown_cost(double cost) const;
@@ -82,9 +102,11 @@ class Search {
   DesignSpace space_;
   Responder responder_;
   std::deque<Level> levels_;
+  std::optional<OwnVariables> own_variables_, refit_;
   double tolerance_;
   std::deque<Visit> visits_;
   std::vector<Step> history_;
+  std::vector<Candidate> runners_up_;
   Vector last_point_;
   int failures_in_a_row_ = 0;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();

@@ -1,6 +1,22 @@
 #include "optimizers/subproblem.h"
 
+#include <numeric>
+
 namespace fluxmap::optimizers {
+
+std::vector<int> Form::aim_rows() const {
+  std::vector<int> result(aims);
+  std::iota(result.begin(), result.end(), 0);
+  return result;
+}
+
+std::vector<int> Form::expensive_rows() const {
+  std::vector<int> result;
+  for (int row = aims; row < rows(); ++row) {
+    if (!constraints[row - aims].is_exact) result.push_back(row);
+  }
+  return result;
+}
 
 double Form::cost(const Vector& response) const {
   return is_match ? response.head(aims).norm() : response.head(aims).maxCoeff();
@@ -26,15 +42,40 @@ Subproblem Subproblem::near(const Vector& centre, double radius) const {
   return result;
 }
 
-Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
+Subproblem Subproblem::fitted_to(const Vector& response, const std::vector<int>& rows,
+                                 const Vector& guess) const {
   Subproblem result = *this;
-  result.respond = [centre, toll, aims = form.aims, plain = respond](const Vector& point,
-                                                                     bool with_jacobian) {
+  result.form = {.is_match = true, .aims = static_cast<int>(rows.size())};
+  result.respond = [response, rows, plain = respond](const Vector& point, bool with_jacobian) {
     std::optional<Sample> sample = plain(point, with_jacobian);
-    if (sample) sample->values.head(aims).array() += toll * (point - centre).squaredNorm();
-    if (sample && with_jacobian)
-      sample->jacobian.topRows(aims).rowwise() += 2 * toll * (point - centre).transpose();
+    if (sample)
+      *sample = {(sample->values - response)(rows),
+                 with_jacobian ? Matrix(sample->jacobian(rows, Eigen::all)) : Matrix()};
     return sample;
+  };
+  return std::ssize(rows) < guess.size() ? result.with_toll(guess, 1e-10) : result;
+}
+
+Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
+  if (toll == 0) return *this;
+  Subproblem result = *this;
+  // A match pays by more aims, put first: the parts of the step.
+  const auto added = form.is_match ? centre.size() : 0;
+  result.form.aims += static_cast<int>(added);
+  result.respond = [=, aims = form.aims, plain = respond](
+                       const Vector& point, bool with_jacobian) -> std::optional<Sample> {
+    const std::optional<Sample> sample = plain(point, with_jacobian);
+    if (!sample) return std::nullopt;
+    const Vector step = point - centre;
+    const auto rows = sample->values.size();
+    Sample paid{Vector(added + rows),
+                std::sqrt(toll) * Matrix::Identity(added + rows, with_jacobian ? step.size() : 0)};
+    paid.values << std::sqrt(toll) * step.head(added), sample->values;
+    if (with_jacobian) paid.jacobian.bottomRows(rows) = sample->jacobian;
+    if (added > 0) return paid;
+    paid.values.head(aims).array() += toll * step.squaredNorm();
+    if (with_jacobian) paid.jacobian.topRows(aims).rowwise() += 2 * toll * step.transpose();
+    return paid;
   };
   return result;
 }

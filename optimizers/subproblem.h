@@ -19,6 +19,9 @@ struct Form {
   std::vector<Constraint> constraints{};
 
   [[nodiscard]] int rows() const { return aims + static_cast<int>(constraints.size()); }
+  [[nodiscard]] std::vector<int> aim_rows() const;
+  /// Those of the constraints that need a simulation.
+  [[nodiscard]] std::vector<int> expensive_rows() const;
   [[nodiscard]] double cost(const Vector& response) const;
   /// By constraint: how far it is from holding, or 0.
   [[nodiscard]] Vector violations(const Vector& response) const;
@@ -38,7 +41,12 @@ struct Subproblem {
 
   /// The same problem, within `radius` of `centre`.
   [[nodiscard]] Subproblem near(const Vector& centre, double radius) const;
-  /// Each aim raised by `toll` times the squared distance from `centre`.
+  /// The match of some rows to those of `response`, without constraints. Where that leaves freedom,
+  /// it keeps near `guess`.
+  [[nodiscard]] Subproblem fitted_to(const Vector& response, const std::vector<int>& rows,
+                                     const Vector& guess) const;
+  /// The cost, or the square of a match's, raised by `toll` times the squared distance from
+  /// `centre`.
   [[nodiscard]] Subproblem with_toll(const Vector& centre, double toll) const;
   /// Least violation of the constraints, keeping those that are exact if `keep_exact` is set.
   [[nodiscard]] Subproblem restoration(bool keep_exact) const;

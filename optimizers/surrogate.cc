@@ -78,6 +78,19 @@ bool Surrogate::probe(const Visit& centre, const Vector& direction) {
   return false;
 }
 
+bool Surrogate::sample(const Visit& centre, const Vector& direction) {
+  if (!probe(centre, direction)) return false;
+  const Observation& seen = observations_.back();
+  const Sample coarse_slope{centre_.coarse, seen.coarse * seen.direction.transpose()};
+  surprises_.emplace_back(seen.fine - correction_->apply(seen.point, coarse_slope, true).jacobian *
+                                          seen.direction);
+  return true;
+}
+
+void Surrogate::forget(const Visit& visit) {
+  std::erase_if(observations_, [&](const Observation& seen) { return seen.point == visit.point; });
+}
+
 /// The ratio of fine to coarse values, where it is plausible and has been steady.
 Vector Surrogate::output_scales() const {
   Vector scales = centre_.fine.cwiseQuotient(centre_.coarse);
@@ -99,6 +112,7 @@ Vector Surrogate::output_scales() const {
 }
 
 void Surrogate::align(const Visit& centre) {
+  if (!surprises_.empty() && centre.point != centre_.point) surprises_.clear();
   std::vector<Observation> others;
   for (const Observation& seen : observations_) {
     if (seen.point == centre.point && seen.direction.size() == 0) {
@@ -111,12 +125,23 @@ void Surrogate::align(const Visit& centre) {
   correction_.emplace(centre_, std::move(others), output_scales());
 }
 
-Function Surrogate::outputs() const {
-  return [this](const Vector& point, bool with_jacobian) -> std::optional<Sample> {
-    const std::optional<Sample> outputs = coarse(point, with_jacobian);
+Function Surrogate::corrected(const Function& level) const {
+  return [this, level](const Vector& point, bool with_jacobian) -> std::optional<Sample> {
+    const std::optional<Sample> outputs = level(point, with_jacobian);
     if (!outputs) return std::nullopt;
     return correction_->apply(point, *outputs, with_jacobian);
   };
+}
+
+Function Surrogate::outputs() const {
+  return corrected(
+      [this](const Vector& point, bool with_jacobian) { return coarse(point, with_jacobian); });
+}
+
+std::vector<Function> Surrogate::all_levels() const {
+  std::vector<Function> levels = search_->coarse_levels();
+  for (Function& level : levels) level = corrected(level);
+  return levels;
 }
 
 std::vector<double> Surrogate::doubts(const Optimality& optimality) const {
@@ -128,9 +153,12 @@ std::vector<double> Surrogate::doubts(const Optimality& optimality) const {
   const Vector weights = search_->responder().by_outputs(centre_.point, centre_.fine).transpose() *
                          optimality.multipliers;
   constexpr double standard_deviations = 3;
+  double spread = weights.cwiseProduct(disagreement).norm();
+  if (surprises_.size() >= 2)
+    spread = std::hypot(weights.dot(surprises_[0]), weights.dot(surprises_[1])) / std::sqrt(2.0);
   for (std::size_t way = 0; way < result.size(); ++way) {
-    result[way] = standard_deviations * weights.cwiseProduct(disagreement).norm() *
-                  correction_->ignorance(optimality.ways[way].direction);
+    result[way] =
+        standard_deviations * spread * correction_->ignorance(optimality.ways[way].direction);
   }
   return result;
 }

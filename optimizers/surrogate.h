@@ -21,9 +21,18 @@ class Surrogate {
   /// Learns the fine model's slope along a direction by one difference. Returns whether it could.
   bool probe(const Visit& centre, const Vector& direction);
 
+  /// A probe along a random direction. How much it surprises the present fit measures the doubt in
+  /// all directions like it.
+  bool sample(const Visit& centre, const Vector& direction);
+  [[nodiscard]] int samples_at_centre() const { return static_cast<int>(surprises_.size()); }
+  /// Drops what was learnt at a design where the coarse model is beyond correction.
+  void forget(const Visit& visit);
+
   /// Fits the correction about `centre`; all below refers to that fit.
   void align(const Visit& centre);
   [[nodiscard]] Function outputs() const;
+  /// The same correction on each level below the finest.
+  [[nodiscard]] std::vector<Function> all_levels() const;
   /// How far the true slope of the Lagrangian along a unit direction may be from the surrogate's.
   [[nodiscard]] std::vector<double> doubts(const Optimality& optimality) const;
   [[nodiscard]] bool has_evidence() const { return correction_->has_evidence(); }
@@ -31,12 +40,15 @@ class Surrogate {
 
  private:
   [[nodiscard]] std::optional<Sample> coarse(const Vector& point, bool with_jacobian) const;
+  [[nodiscard]] Function corrected(const Function& level) const;
   void learn(const Visit& visit, const Sample& coarse_outputs);
   [[nodiscard]] Vector output_scales() const;
 
   Search* search_;
   std::vector<Observation> observations_;
   Observation centre_;
+  /// By output: the slope found less the slope expected, for each sample at the centre.
+  std::vector<Vector> surprises_;
   bool has_exact_slopes_ = false;
   std::optional<Correction> correction_;
   Eigen::Index output_count_ = 0;

@@ -10,6 +10,7 @@
 #include "core/spelling.h"
 #include "core/text_file.h"
 #include "study/case_model.h"
+#include "study/comparison.h"
 #include "study/expectation.h"
 #include "study/goal_text.h"
 #include "study/toml_text.h"
@@ -41,7 +42,8 @@ const Section& top_section() {
        {"models", table, "One table `[models.NAME]` for each model.", true},
        {"goal", table, "What to optimise."},
        {"solve", table, "How to optimise."},
-       {"expected", list, "What `check` holds the case to."}}};
+       {"expected", list, "What `check` holds the case to."},
+       {"comparison", list, "The rows of `compare`."}}};
   return section;
 }
 
@@ -72,8 +74,19 @@ const Section& solve_section() {
         "Relative, for constraints, targets and steps. Default: the finest model's accuracy, or "
         "1e-6."},
        {"max_fine", formula,
-        "The most evaluations of the finest model. Default: 50, and 25 more for each variable."},
-       {"seed", formula, "Of the global search. Default 1."}}};
+        "The most evaluations of the finest model. Default for `auto`: 50, and 25 more for each "
+        "variable."},
+       {"seed", formula, "Of the global search. Default 1."},
+       {"good_enough", formula,
+        "Ends the run at the first feasible design with this cost or a better one."},
+       {"global_steps", flag,
+        "The published mapping methods search the coarse model globally at every step."},
+       {"jacobian",
+        text,
+        "For `gmm`. Default: `exact` where the fine model has one.",
+        false,
+        {"exact", "broyden"}},
+       {"damping", formula, "For `trmm`: its delta. Default 0."}}};
   return section;
 }
 
@@ -193,24 +206,59 @@ Case::Case(std::string_view text, std::filesystem::path file,
   read_solve(top.find("solve"), constants);
   if (is_derived && levels_.size() == 1) levels_.emplace_back("coarse");
 
-  const Commons commons{variables_,
-                        top.items("variables"),
-                        top.items("parameters"),
-                        Materials(top.items("materials"), file_.parent_path()),
-                        length_units.at(top.text_or("length_unit", "m")),
-                        file_.parent_path(),
-                        top.find("goal")};
-  models_.push_back(
-      std::make_shared<CaseModel>(*top["models"].find(levels_.front()), commons, nullptr));
-  for (const Entry& model : top.items("models")) {
-    if (model.name != levels_.front())
-      models_.push_back(std::make_shared<CaseModel>(model, commons, models_.front()));
-  }
+  commons_ =
+      std::make_shared<Commons>(Commons{variables_, top.items("variables"), top.items("parameters"),
+                                        Materials(top.items("materials"), file_.parent_path()),
+                                        length_units.at(top.text_or("length_unit", "m")),
+                                        file_.parent_path(), top.find("goal"), nullptr});
+  build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
   if (has_goal()) goal_ = make_goal(levels);
+  static_cast<void>(contenders_of(document_, {}));
   for (const Entry& expected : top.items("expected"))
     static_cast<void>(read_expectation(expected, document_));
+}
+
+void Case::build_models(const Commons& commons) {
+  Commons linked = commons;
+  linked.find_model = [this](const Entry& name) { return find_model(name.text, name.origin); };
+  const Entry& models = *document_.find("models");
+  models_.push_back(std::make_shared<CaseModel>(*models.find(levels_.front()), linked, nullptr));
+  for (const Entry& model : models.items) {
+    if (model.name == levels_.front()) continue;
+    models_.push_back(std::make_shared<CaseModel>(model, linked, models_.front()));
+    for (const char* key : {"free", "refit"})
+      static_cast<void>(free_parameters(models_.back(), key));
+  }
+}
+
+std::optional<FreedModel> Case::free_parameters(const std::shared_ptr<CaseModel>& model,
+                                                const char* key) const {
+  Entry entry = *document_.find("models")->find(model->name());
+  if (entry.find(key) == nullptr || entry.find(key)->items.empty()) return std::nullopt;
+  const Entry* free = entry.find("free");
+  const auto first =
+      std::string_view(key) == "refit" && free != nullptr ? std::ssize(free->items) : 0;
+  FreedModel freed;
+  Commons commons = *commons_;
+  commons.find_model = [this](const Entry& name) { return find_model(name.text, name.origin); };
+  Program program;
+  Scope scope(program);
+  for (const Entry& parameter : std::vector(entry.find(key)->items)) {
+    commons.variables.push_back(freed.variables.emplace_back(read_variable(parameter, scope)));
+    commons.variable_entries.push_back(parameter);
+    const auto is_it = [&](const Entry& other) { return other.name == parameter.name; };
+    std::erase_if(commons.parameters, is_it);
+    if (Entry* own = entry.find("parameters")) std::erase_if(own->items, is_it);
+  }
+  freed.model = std::make_shared<CaseModel>(entry, commons, models_.front());
+  freed.nominal = [model, first,
+                   count = std::ssize(freed.variables)](std::span<const double> design) {
+    const std::vector<double> all = model->tunables_at(design);
+    return std::vector(all.begin() + first, all.begin() + first + count);
+  };
+  return freed;
 }
 
 void Case::read_solve(const Entry* entry, Inputs& constants) {
@@ -237,6 +285,12 @@ void Case::read_solve(const Entry* entry, Inputs& constants) {
     options_.tolerance = constants.constant(*tolerance, 1e-14, 0.5);
   if (const Entry* budget = solve.find("max_fine"))
     options_.max_fine = constants.whole_number(*budget, 1, 100'000'000);
+  if (const Entry* cost = solve.find("good_enough"))
+    options_.good_enough = constants.constant(*cost, -1e300, 1e300);
+  if (const Entry* damping = solve.find("damping"))
+    options_.damping = constants.constant(*damping, 0, 1e9);
+  options_.global_steps = solve.is_set("global_steps");
+  options_.broyden_jacobian = solve.text_or("jacobian", "") == "broyden";
   if (const Entry* seed = solve.find("seed"))
     options_.seed = constants.whole_number(*seed, 0, 2'000'000'000);
 }
@@ -261,17 +315,27 @@ void Case::check_start() const {
 }
 
 Evaluation Case::evaluate(const std::string& model, const Request& request) const {
+  find_model(model.empty() ? levels_.front() : model, {.key = "--model"})->check(start());
+  return evaluate_at(model, start(), request);
+}
+
+Evaluation Case::evaluate_at(const std::string& model, std::span<const double> design,
+                             const Request& request) const {
   CaseModel& chosen = *find_model(model.empty() ? levels_.front() : model, {.key = "--model"});
-  chosen.check(start());
-  Evaluation evaluation = evaluate_with_differences(chosen, variables_, start(), request);
+  Evaluation evaluation = evaluate_with_differences(chosen, variables_, design, request);
   if (evaluation.failure) return evaluation;
   if (&chosen != models_.front().get() && models_.front()->kind() != "formula") {
-    for (const Output& shared : models_.front()->evaluate_direct(start(), request).outputs) {
+    for (const Output& shared : models_.front()->evaluate_direct(design, request).outputs) {
       if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
     }
   }
-  keep_worst_corners(evaluation.outputs, goal_.get(), start());
+  keep_worst_corners(evaluation.outputs, goal_.get(), design);
   return evaluation;
+}
+
+std::optional<double> Case::cost_of(const Evaluation& evaluation) const {
+  const auto simulated = goal_ ? goal_->gather(evaluation.outputs) : std::nullopt;
+  return simulated ? std::optional(goal_->cost(start(), *simulated)) : std::nullopt;
 }
 
 std::shared_ptr<const Goal> Case::make_goal(
@@ -357,6 +421,10 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
     problem.levels.push_back({name, model});
   }
   problem.goal = make_goal(chosen);
+  if (chosen.size() > 1) {
+    problem.coarse_variables = free_parameters(chosen[1], "free");
+    problem.refit = free_parameters(chosen[1], "refit");
+  }
   return problem;
 }
 

@@ -17,6 +17,7 @@ struct GoalNames;
 namespace fluxmap::study {
 
 class CaseModel;
+struct Commons;
 class Inputs;
 struct Section;
 
@@ -48,6 +49,11 @@ class Case {
   /// One model at the start; the finest if `model` is empty. Outputs that need no simulation are
   /// added from the finest.
   [[nodiscard]] Evaluation evaluate(const std::string& model, const Request& request) const;
+  /// At any design; a degenerate one is a failed evaluation.
+  [[nodiscard]] Evaluation evaluate_at(const std::string& model, std::span<const double> design,
+                                       const Request& request) const;
+  /// The cost of an evaluation at the start; nothing without a goal, or with corners.
+  [[nodiscard]] std::optional<double> cost_of(const Evaluation& evaluation) const;
   /// With the case's own levels, unless others are given.
   [[nodiscard]] Problem problem(const std::vector<std::string>& levels = {}) const;
 
@@ -58,6 +64,10 @@ class Case {
   [[nodiscard]] std::shared_ptr<const Goal> make_goal(
       const std::vector<std::shared_ptr<CaseModel>>& levels) const;
   void add_shared_outputs(GoalNames& names) const;
+  void build_models(const Commons& commons);
+  /// The model again, with the parameters under `key` as further variables.
+  [[nodiscard]] std::optional<FreedModel> free_parameters(const std::shared_ptr<CaseModel>& model,
+                                                          const char* key) const;
 
   std::filesystem::path file_;
   Entry document_;
@@ -65,6 +75,7 @@ class Case {
   std::vector<Variable> variables_;
   std::vector<std::string> levels_;
   Options options_;
+  std::shared_ptr<const Commons> commons_;
   std::shared_ptr<const Goal> goal_;
   std::vector<std::shared_ptr<CaseModel>> models_;
 };

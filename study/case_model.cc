@@ -61,7 +61,11 @@ const Section& model_section() {
         "the last running fastest."},
        {"corners", table,
         "`name = [values]`. The model is solved at every combination, and each response takes its "
-        "own worst."}}};
+        "own worst."},
+       {"free", table,
+        "`parameter = { min, max }`: the coarse model's own variables, to which space mapping "
+        "maps. Other methods use their formulas."},
+       {"refit", table, "`parameter = { min, max }`: what `ism` fits to the fine model."}}};
   return section;
 }
 
@@ -89,7 +93,8 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
                   commons.unit,
                   commons.folder,
                   commons.variable_entries,
-                  [&] { return idle_variables(commons); }};
+                  [&] { return idle_variables(commons); },
+                  commons.find_model};
   for (const auto* names : {&commons.parameters, &table.items("parameters"), &table.items("sweep"),
                             &table.items("corners")}) {
     setting.names.insert(setting.names.end(), names->begin(), names->end());
@@ -100,6 +105,11 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
         output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
     outputs_.push_back(
         {output.name, grid_.sweep_size(), program_.stage(slot) < Stage::simulated, output.origin});
+  }
+  for (const char* key : {"free", "refit"}) {
+    for (const Entry& tunable : table.items(key))
+      tunable_slots_.push_back(
+          inputs_.add({{.kind = Expression::Kind::name, .text = tunable.name}, tunable.origin}));
   }
   simulator_->finish(setting);
   check_own_names_are_used(table, commons);
@@ -186,12 +196,15 @@ Values CaseModel::prepare(std::span<const double> design, bool with_gradient, in
 void CaseModel::measure(std::span<const double> design, bool with_gradient, Values& values) const {
   simulator_->measure(values);
   if (!borrowed_.empty()) {
-    const Evaluation lent = finest_->evaluate_direct(design, {.gradient = with_gradient});
+    const Evaluation lent = finest_->evaluate_direct(design.first(finest_->variables_.size()),
+                                                     {.gradient = with_gradient});
     if (lent.failure) throw SimulationError(*lent.failure);
     for (const auto& [name, slot] : borrowed_) {
       const Output& output = *lent.find(name);
-      values[slot] = with_gradient ? with_slopes(output.values[0], output.gradient[0])
-                                   : Dual(output.values[0]);
+      // Freed parameters come after the variables that the finest model knows.
+      std::vector<double> slopes = with_gradient ? output.gradient[0] : std::vector<double>();
+      if (with_gradient) slopes.resize(design.size());
+      values[slot] = with_slopes(output.values[0], slopes);
     }
   }
   program_.run(Stage::measured, values);
@@ -258,6 +271,7 @@ bool CaseModel::simulate_all(std::span<const double> design, const Request& requ
           evaluation.warnings.push_back(warning);
       }
       has_derivatives &= !point.simulation.lacks_derivatives;
+      evaluation.solves += point.simulation.other_solves;
     }
   }
   return has_derivatives;
@@ -279,9 +293,10 @@ std::vector<double> CaseModel::nudged(std::span<const double> design) const {
 
 Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
   return catching_failures([&](Evaluation& evaluation) {
-    if (simulate_all(design, request, evaluation)) return;
+    if (simulate_all(design, {request.gradient && offers_gradient(), request.folder}, evaluation))
+      return;
     Evaluation beside;
-    evaluation.solves = 2;
+    ++evaluation.solves;
     if (!simulate_all(nudged(design), {.gradient = true}, beside)) {
       throw SimulationError("edges that move differently meet here, so there is no gradient");
     }
@@ -301,6 +316,13 @@ Evaluation CaseModel::evaluate_direct(std::span<const double> design,
       collect(values, request, true, {}, evaluation);
     }
   });
+}
+
+std::vector<double> CaseModel::tunables_at(std::span<const double> design) const {
+  const Values values = prepare(design, false, 0);
+  std::vector<double> result;
+  for (const Slot slot : tunable_slots_) result.push_back(values[slot].val());
+  return result;
 }
 
 void CaseModel::check(std::span<const double> design) const {

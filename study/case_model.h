@@ -23,6 +23,7 @@ struct Commons {
   std::filesystem::path folder;
   /// Null if there is none.
   const Entry* goal;
+  std::function<std::shared_ptr<CaseModel>(const Entry& name)> find_model;
 };
 
 /// The keys that make a coarse model of `model`, by its kind; none if there is no way.
@@ -46,6 +47,7 @@ class CaseModel : public Model {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& kind() const { return kind_; }
+  [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
   [[nodiscard]] const Origin& origin() const { return origin_; }
   [[nodiscard]] const std::vector<GoalNames::OutputName>& outputs() const { return outputs_; }
   [[nodiscard]] bool is_swept() const { return grid_.is_swept(); }
@@ -54,6 +56,8 @@ class CaseModel : public Model {
   /// Only the outputs that need no simulation.
   [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
                                            const Request& request) const;
+  /// The values of the parameters that `free` or `refit` name, in that order.
+  [[nodiscard]] std::vector<double> tunables_at(std::span<const double> design) const;
   /// Throws an InputError if the model is degenerate at this design. It solves nothing.
   void check(std::span<const double> design) const;
 
@@ -86,7 +90,7 @@ class CaseModel : public Model {
   Scope scope_{program_};
   Inputs inputs_{scope_};
   std::unique_ptr<Simulator> simulator_;
-  Slots variable_slots_, output_slots_;
+  Slots variable_slots_, output_slots_, tunable_slots_;
   std::vector<std::pair<std::string, Slot>> borrowed_;
   Grid grid_;
   std::vector<GoalNames::OutputName> outputs_;

@@ -29,6 +29,7 @@ Outcome carry_out(const std::filesystem::path& file, const Expectation& expectat
     const Evaluation evaluation = study.evaluate(expectation.model, {});
     outputs = evaluation.outputs;
     outcome.fault = evaluation.failure.value_or("");
+    if (const auto value = study.cost_of(evaluation)) outcome.values[{cost, "cost"}] = {*value};
   } else {
     Options options = study.options();
     if (!expectation.method.empty()) options.method = expectation.method;
@@ -47,7 +48,12 @@ Outcome carry_out(const std::filesystem::path& file, const Expectation& expectat
     outcome.values[{fine_evaluations, "fine evaluations"}] = {
         static_cast<double>(result.evaluations.front().second)};
   }
-  for (const Output& given : outputs) outcome.values[{output, given.name}] = given.values;
+  for (const Output& given : outputs) {
+    outcome.values[{output, given.name}] = given.values;
+    for (std::size_t entry = 0; entry < given.values.size(); ++entry)
+      outcome.values[{output, fmt::format("{}[{}]", given.name, entry + 1)}] = {
+          given.values[entry]};
+  }
   return outcome;
 }
 

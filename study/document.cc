@@ -28,6 +28,8 @@ void put(Entry& table, const Entry& member) {
 }
 
 void apply_dotted(const Override& change, Entry& document) {
+  if (change.name.starts_with("solve.") && document.find("solve") == nullptr)
+    put(document, {.name = "solve"});
   Entry* table = &document;
   const std::size_t last_dot = change.name.rfind('.');
   std::istringstream path(change.name.substr(0, last_dot));
@@ -40,6 +42,20 @@ void apply_dotted(const Override& change, Entry& document) {
     table = next;
   }
   put(*table, entry_for(change, change.name.substr(last_dot + 1)));
+}
+
+void free_parameter(const Override& change, Entry& document) {
+  if (document.find("variables") == nullptr) put(document, {.name = "variables"});
+  if (document.find("variables")->find(change.name) != nullptr) return;
+  Entry* parameters = document.find("parameters");
+  if (parameters == nullptr || std::erase_if(parameters->items, [&](const Entry& item) {
+                                 return item.name == change.name;
+                               }) == 0) {
+    entry_for(change, "").refuse("only a parameter of all models can be freed");
+  }
+  // Nothing is optimised within these bounds.
+  put(*document.find("variables"),
+      {.name = change.name, .items = {entry_for({"", "-1"}, "min"), entry_for({"", "1"}, "max")}});
 }
 
 void inherit(Entry& models, Entry& model, std::vector<std::string>& chain) {
@@ -74,6 +90,7 @@ Override parse_override(const std::string& text) {
 }
 
 void apply(const Override& change, Entry& document) {
+  if (change.frees) free_parameter(change, document);
   if (change.name.find('.') != std::string::npos) return apply_dotted(change, document);
   std::vector<std::string> known;
   // Returns the member to be changed, and notes the others for a suggestion.

@@ -12,6 +12,8 @@ struct Override {
   std::string name;
   /// A number or a formula; for a dotted key, also true or false.
   std::string value;
+  /// Makes a shared parameter a variable, starting at `value`.
+  bool frees = false;
 };
 
 /// From `name=value`.

@@ -24,7 +24,7 @@ void read_figures(const Table& table, const Entry& document, Scope& scope, Expec
     result.figures.push_back({of, name, {}, is_upper_limit});
     for (const Entry& value : entry.one_or_many())
       result.figures.back().values.push_back(scope.compile_constant(value.as_formula()));
-    if (result.is_evaluation && of != Of::output)
+    if (result.is_evaluation && of != Of::output && of != Of::cost)
       entry.refuse("only a run has this. Remove `at`, or this key");
   };
   for (const Entry& output : table.items("outputs")) add(Of::output, output, output.name, false);
@@ -66,9 +66,9 @@ const Section& expectation_section() {
        {"levels", list, "The levels of the run."},
        {"max_fine", formula,
         "Ends the run after so many fine evaluations; it then need not have converged."},
-       {"outputs", table, "`name = value or list`."},
+       {"outputs", table, R"(`name = value or list`, or `"name[3]" = value` for one entry.)"},
        {"design", table, "`variable = value`, at the end of the run."},
-       {"cost", formula, "At the end of the run."},
+       {"cost", formula, "Of the evaluation, or at the end of the run."},
        {"cost_at_most", formula, "An upper limit instead."},
        {"fine_at_most", formula, "An upper limit on the fine evaluations."},
        {"tolerance", formula, "Relative, for each value."},

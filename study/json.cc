@@ -56,6 +56,7 @@ Json to_json(const Result& result, std::span<const Variable> variables) {
         {{"text", state.text}, {"violation", state.violation}, {"satisfied", state.satisfied}});
   }
   for (const auto& [level, count] : result.evaluations) json["evaluations"][level] = count;
+  json["equivalent_evaluations"] = result.equivalent_evaluations;
   json["method"] = result.method;
   json["tolerance"] = result.tolerance;
   json["warnings"] = result.warnings;

@@ -6,6 +6,7 @@
 
 #include "study/case.h"
 #include "study/case_model.h"
+#include "study/comparison.h"
 #include "study/expectation.h"
 #include "study/goal_text.h"
 
@@ -30,7 +31,7 @@ std::string key_reference() {
         "\n" + (kind.keys.empty() ? "## " + title + "\n" : Section{title, kind.keys}.to_markdown());
     add(kind.sections);
   }
-  add({&expectation_section()});
+  add({&expectation_section(), &comparison_section()});
   return text;
 }
 

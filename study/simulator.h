@@ -11,6 +11,8 @@
 
 namespace fluxmap::study {
 
+class CaseModel;
+
 /// What a model kind is built from.
 struct Setting {
   const Table& table;
@@ -24,6 +26,8 @@ struct Setting {
   std::vector<Entry> names;
   /// The variables that neither the model's formulas, so far, nor the rest of the case use.
   std::function<std::vector<Entry>()> idle_variables;
+  /// A model that has been built before this one.
+  std::function<std::shared_ptr<CaseModel>(const Entry& name)> other_model;
 };
 
 /// One simulation: what is asked of it, and what it has to say besides its values.
@@ -42,6 +46,8 @@ struct Simulation {
   std::vector<std::string> warnings{};
   /// Set where derivatives do not exist at this very design, but do beside it.
   bool lacks_derivatives = false;
+  /// Other designs that had to be solved for this one.
+  int other_solves = 0;
 };
 
 /// The part of a model that its kind decides. It offers its calls to the scope when it is built,
@@ -82,8 +88,11 @@ struct ModelKind {
 };
 
 /// Each is defined in its own file under kinds/.
+ModelKind compiled_kind();
 ModelKind fem_kind();
 ModelKind formula_kind();
+ModelKind interpolated_kind();
+ModelKind loops_kind();
 ModelKind mec_kind();
 ModelKind spice_kind();
 

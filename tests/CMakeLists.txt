@@ -14,7 +14,7 @@ endfunction()
 
 fluxmap_test(core fluxmap::core)
 fluxmap_test(optimizers fluxmap::optimizers)
-fluxmap_test(models fluxmap::study fluxmap::fem)
+fluxmap_test(models fluxmap::study fluxmap_cases fluxmap::fem)
 fluxmap_test(app fluxmap::core nlohmann_json::nlohmann_json)
 target_compile_definitions(app_test PRIVATE FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
 add_dependencies(app_test fluxmap)

@@ -48,6 +48,8 @@ struct Result {
   std::vector<ConstraintState> constraints{};
   /// Designs solved at each level, finest first, differences included.
   std::vector<std::pair<std::string, long>> evaluations{};
+  /// The same work in evaluations of the finest level, by the time that each level took.
+  double equivalent_evaluations = 0;
   std::vector<Step> history{};
   std::vector<std::string> warnings{};
   double seconds = 0;

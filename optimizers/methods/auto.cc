@@ -30,8 +30,6 @@ class SafeMapping {
   Verdict run() {
     start_at_coarse_optimum();
     while (true) {
-      if (search_->meets_targets(here()))
-        return end(Status::converged, "every output meets its target");
       surrogate_.align(*centre_);
       const Plan plan = optimise_surrogate();
       const bool is_done = is_stationary(plan);
@@ -65,7 +63,7 @@ class SafeMapping {
 
   void start_at_coarse_optimum() {
     centre_ = &surrogate_.visit_first(search_->coarse_optimum());
-    if (search_->has_coarse()) return;
+    if (search_->has_coarse()) return try_runner_up();
     region_ = TrustRegion(look_ahead);
     for (int axis = 0; !centre_->outputs.has_jacobian() && axis < centre_->point.size(); ++axis) {
       surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
@@ -74,13 +72,42 @@ class SafeMapping {
     search_->calibrate(surrogate_.outputs());
   }
 
-  [[nodiscard]] Candidate step_within(double radius) const {
-    Subproblem problem = mapped().near(centre_->point, radius);
+  /// An optimum that the fine model rejects outright may be a flaw of the coarse one.
+  void try_runner_up() {
+    constexpr double outright = 0.3;
+    int tries = 0;
+    for (const Candidate& candidate : search_->runners_up()) {
+      if (here().violation < outright || !candidate.feasible || ++tries > 2) return;
+      const Visit* other = surrogate_.visit(search_->polished(candidate).point);
+      if (other == nullptr) continue;
+      const bool is_sound = search_->judge(*other).violation < here().violation / 10;
+      surrogate_.forget(is_sound ? *centre_ : *other);
+      if (is_sound) centre_ = other;
+    }
+  }
+
+  /// The cost itself, unless it is mostly an offset, or all but zero.
+[[nodiscard]] double cost_scale(double cost) const {
+  const double spread = search_->responder().cost_spread();
+  return spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
+}
+
+[[nodiscard]] Candidate step_within(double radius) const {
+    const Subproblem problem = mapped();
     // Secant slopes hold only nearby, so a long way down a flat valley has to be worth its while.
-    const bool hesitates = !centre_->outputs.has_jacobian() && !problem.form.is_match;
-    const double toll =
-        hesitates ? accuracy_ * std::abs(here().cost) / (2 * look_ahead * look_ahead) : 0;
-    const auto next = solve_locally(problem.with_toll(centre_->point, toll), centre_->point);
+    // With this toll a slope that counts as harmless gains less than the accuracy.
+    const bool hesitates = !centre_->outputs.has_jacobian() && !problem.form.is_match && accuracy_ > 0;
+    const double toll = hesitates ? cost_scale(std::abs(here().cost)) / 4 : 0;
+    const auto restate = [&](const Subproblem& level) {
+      return level.near(centre_->point, radius).with_toll(centre_->point, toll);
+    };
+    // Further levels bring the search close; only the first has the slopes that the claim rests on.
+    Vector start = centre_->point;
+    if (const std::vector<Function> levels = surrogate_.all_levels(); levels.size() > 1) {
+      const auto near = search_->ladder(levels).restated(restate).solve(start);
+      if (near && near->is_better_than(here())) start = near->point;
+    }
+    const auto next = solve_locally(restate(problem), start);
     const auto response = next ? problem.respond(next->point, false) : std::nullopt;
     return response ? judge(problem.form, next->point, response->values, problem.tolerance)
                     : here();
@@ -105,8 +132,7 @@ class SafeMapping {
       plan.negligible_gain = std::max({1e-13, plan.restores ? tolerance_ * cost : 0,
                                        accuracy_ * std::max(cost, 0.1 * least_share)});
     } else {
-      plan.slope_scale =
-          spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
+      plan.slope_scale = cost_scale(cost);
       // Exact slopes see a gain through the model's error; differences of its values cannot.
       const double visible = centre_->outputs.has_jacobian() ? 0.1 : 1;
       plan.negligible_gain =
@@ -164,12 +190,7 @@ class SafeMapping {
         length_of(plan.next) < 0.02 && here().violation < 0.01 && !plan.restores;
     const bool is_lost = region_.rejections() >= 2;
     const std::vector<double> doubts = surrogate_.doubts(plan.optimality);
-    if (is_done && !surrogate_.has_evidence() && !ways.empty()) {
-      Vector blend = Vector::Zero(centre_->point.size());
-      for (std::size_t way = 0; way < ways.size(); ++way)
-        blend += std::sqrt(2.0 + static_cast<double>(way)) * ways[way].direction;
-      if (surrogate_.probe(*centre_, blend.normalized())) return true;
-    }
+    if (is_done && sample_slopes(ways, doubts, harmless)) return true;
     bool has_probed = false;
     for (std::size_t way = 0; way < ways.size(); ++way) {
       const bool is_swamped =
@@ -184,6 +205,26 @@ class SafeMapping {
     }
     if (has_probed && is_lost) region_.forgive();
     return has_probed;
+  }
+
+  /// Before many differences, two along random blends of the doubtful ways show how large the doubt
+  /// really is. If nothing has been seen of the fine model's slopes, one is taken in any case.
+  bool sample_slopes(const std::vector<Optimality::Way>& ways, const std::vector<double>& doubts,
+                     double harmless) {
+    const int taken = surrogate_.samples_at_centre();
+    const Vector shares =
+        scatter(static_cast<int>(ways.size()), 1, search_->options().seed + taken).front();
+    Vector blend = Vector::Zero(centre_->point.size());
+    int doubtful = 0;
+    for (int way = 0; way < shares.size(); ++way) {
+      if (surrogate_.has_evidence() && doubts[way] <= harmless + ways[way].margin) continue;
+      ++doubtful;
+      blend += (ways[way].margin > 0 ? shares[way] : 2 * shares[way] - 1) * ways[way].direction;
+    }
+    // An exact model's tolerance is too fine for a sample ever to clear it.
+    const bool is_due =
+        surrogate_.has_evidence() ? accuracy_ > 0 && doubtful > 2 && taken < 2 : doubtful > 0;
+    return is_due && surrogate_.sample(*centre_, blend.normalized());
   }
 
   /// The least violation here may be only a local one. The surrogate is cheap to search whole.

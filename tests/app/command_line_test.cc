@@ -78,6 +78,34 @@ TEST(CommandLine, GeometryThatDegeneratesMidRunIsAFailedEvaluation) {
   EXPECT_THAT(ending.json()["design"]["x1"].get<double>(), close_to(8.012, 3e-3));
 }
 
+TEST(CommandLine, ComparesMethodsBesideThePublishedTable) {
+  const Ending ending = run_fluxmap({"compare", "poisson", "--methods", "asm,ism,dec-y", "--json"});
+  const auto runs = ending.json()["runs"];
+  EXPECT_EQ(ending.status, 0);
+  EXPECT_NEAR(runs[0]["design"]["x1"], runs[0]["published"]["design"][0], 2e-4);
+  EXPECT_GE(runs[0]["equivalent_evaluations"], runs[0]["evaluations"]["fine"]);
+  EXPECT_EQ(runs[1]["status"], "refused");
+  EXPECT_EQ(runs[2]["method"], "dec-y");
+  EXPECT_THAT(run_fluxmap({"compare", "fit-1"}).out, HasSubstr("[13]"));
+}
+
+TEST(CommandLine, SweepsVariablesAndParametersAsCsv) {
+  const Ending ending = run_fluxmap({"sweep", "epe1", "--model", "coarse", "--set", "x2=8",
+                                     "--vary", "g=0:2:2", "--vary", "x1=4:5:2"});
+  EXPECT_EQ(ending.status, 1);
+  EXPECT_EQ(
+      ending.out,
+      "g,x1,B_gap,B_core,permeance\n0,4,,,\n0,5,,,\n2,4,0.36363636363636365,0.7272727272727273,10\n"
+      "2,5,0.4444444444444444,0.888888888888889,8\n");
+  // A count cannot be a variable, so the case is read anew for each.
+  const auto points =
+      run_fluxmap({"sweep", "epe2", "--model", "coarse", "--vary", "Nm=4:8:2", "--json"})
+          .json()["points"];
+  EXPECT_EQ(points[1]["design"]["Nm"], 8);
+  EXPECT_NE(points[0]["outputs"]["force"], points[1]["outputs"]["force"]);
+  EXPECT_EQ(run_fluxmap({"sweep", "epe1", "--vary", "y1=1:2:3"}).status, 2);
+}
+
 TEST(CommandLine, AWrongExpectedValueFailsTheCheck) {
   Folder folder;
   const std::string text =

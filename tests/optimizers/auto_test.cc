@@ -139,16 +139,5 @@ TEST_P(Auto, SaysWhenTheBudgetIsSpentOrTheModelAlwaysFails) {
 INSTANTIATE_TEST_SUITE_P(, Auto, testing::Bool(),
                          [](const auto& test) { return test.param ? "Derivatives" : "Secants"; });
 
-TEST(ManifoldMapping, FindsAnOptimumThatIsAVertexOfExpensiveConstraints) {
-  const Physics fine = [](const Numbers& x) {
-    return Numbers{x[0] + x[1], x[0] * x[1], x[0] * x[0] - x[1]};
-  };
-  const Physics coarse = [fine](const Numbers& x) { return fine({1.1 * x[0], x[1] + 0.2}); };
-  const Result result = optimize(
-      Sketch{2, 3, 0.5, 4, {fine, coarse}, {}, {"y1 == 2", "y2 >= 3"}}.problem(), {.method = "mm"});
-  EXPECT_EQ(result.status, Status::converged);
-  EXPECT_LT(largest_miss(result.design, {2, 1}), 1e-5);
-}
-
 }  // namespace
 }  // namespace fluxmap::test

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <nlopt.h>
+
+#include "optimizers/search.h"
+
+namespace fluxmap::optimizers {
+
+/// One of NLopt's algorithms on the fine model, from the coarse optimum as in the thesis's tables.
+Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm);
+
+/// The problem without constraints: its cost, plus `weight` times each violation to the `power`.
+Subproblem penalised(const Subproblem& problem, double weight, int power);
+
+/// A weight for violations, to the power of 1, that outweighs what they could gain.
+double exact_penalty(const Search& search, const Visit& start);
+
+/// The end of a method that has met its own stopping rule at `point`.
+Verdict stopped_at(Search& search, const Vector& point);
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,27 @@
+#include "optimizers/stencil.h"
+
+#include "core/parallel.h"
+
+namespace fluxmap::optimizers {
+
+std::optional<Sample> with_differences(const Function& function, const Vector& point,
+                                       const Vector& values, const Stencil& stencil) {
+  Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);
+  for_each_index(static_cast<int>(point.size()), stencil.concurrent, [&](int column) {
+    Vector rise = Vector::Zero(values.size());
+    double run = 0;
+    for (const double sign : {1, -1}) {
+      const Vector moved =
+          point + sign * stencil.steps[column] * Vector::Unit(point.size(), column);
+      if (moved[column] < 0 || moved[column] > 1 || (run > 0 && !stencil.central)) continue;
+      if (const auto near = function(moved, false)) {
+        rise += sign * (near->values - values);
+        run += stencil.steps[column];
+      }
+    }
+    if (run > 0) jacobian.col(column) = rise / run;
+  });
+  return jacobian.allFinite() ? std::optional(Sample{values, jacobian}) : std::nullopt;
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "optimizers/sample.h"
+
+namespace fluxmap::optimizers {
+
+struct Stencil {
+  Vector steps;
+  bool central = false;
+  bool concurrent = false;
+};
+
+/// `values` with a Jacobian by differences. They are one-sided at a bound of the unit box, and
+/// where the function fails on the other side.
+std::optional<Sample> with_differences(const Function& function, const Vector& point,
+                                       const Vector& values, const Stencil& stencil);
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,65 @@
+#include "study/comparison.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/spelling.h"
+#include "study/section.h"
+
+namespace fluxmap::study {
+namespace {
+
+Contender read_contender(const Entry& entry) {
+  using enum Key::Type;
+  static const Section published{"",
+                                 {{"fine", formula, ""},
+                                  {"coarse", formula, ""},
+                                  {"equivalent", formula, ""},
+                                  {"cost", formula, ""},
+                                  {"design", list, ""}}};
+  const Table row(entry, comparison_section());
+  Contender contender{row.text_or("label", row["method"].text), row["method"].text};
+  check_method_name(contender.method, row["method"].origin);
+  for (const Entry& level : row.items("levels")) contender.levels.push_back(level.as_text());
+  for (const Entry& setting : row.items("set"))
+    contender.overrides.push_back(parse_override(setting.as_text()));
+  if (const Entry* figures = row.find("published")) published.check(contender.published = *figures);
+  return contender;
+}
+
+}  // namespace
+
+const Section& comparison_section() {
+  using enum Key::Type;
+  static const Section section{"[[comparison]]",
+                               {{"method", text, "One of `fluxmap list`.", true},
+                                {"label", text, "The row's name. Default: the method."},
+                                {"levels", list, "Default: the case's own."},
+                                {"set", list, "Texts as for `--set`."},
+                                {"published", table,
+                                 "Any of `fine`, `coarse`, `equivalent`, `cost` and `design` (a "
+                                 "list), shown beside ours."}}};
+  return section;
+}
+
+std::vector<Contender> contenders_of(const Entry& document,
+                                     const std::vector<std::string>& methods) {
+  std::vector<Contender> rows;
+  if (const Entry* comparison = document.find("comparison")) {
+    for (const Entry& entry : comparison->items) rows.push_back(read_contender(entry));
+  }
+  if (methods.empty())
+    return rows.empty() ? contenders_of(document, {"auto", "mm", "asm", "sqp"}) : rows;
+  std::vector<Contender> chosen;
+  for (const std::string& method : methods) {
+    check_method_name(method, {.key = "--methods"});
+    const std::size_t before = chosen.size();
+    std::ranges::copy_if(rows, std::back_inserter(chosen),
+                         [&](const Contender& row) { return row.method == lower_case(method); });
+    if (chosen.size() == before) chosen.push_back({method, method});
+  }
+  return chosen;
+}
+
+}  // namespace fluxmap::study
