@@ -22,6 +22,7 @@ add_subdirectory(cases)
 add_subdirectory(app)
 
 if(FLUXMAP_BUILD_TESTS)
+  add_subdirectory(bench)
   enable_testing()
   add_subdirectory(tests)
 endif()

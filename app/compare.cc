@@ -20,8 +20,10 @@ std::string beside_published(const std::string& ours, const study::Entry& publis
 
 TextRow row_of(const study::Contender& contender, const Result& result) {
   std::vector<long> coarse;
-  for (std::size_t level = 1; level < result.evaluations.size(); ++level)
-    coarse.push_back(result.evaluations[level].second);
+  for (std::size_t level = 1; level < result.evaluations.size(); ++level) {
+    if (result.evaluations[level].first != "verify")
+      coarse.push_back(result.evaluations[level].second);
+  }
   const study::Entry& published = contender.published;
   return {
       contender.label,

@@ -1,4 +1,4 @@
-fluxmap_library(circuits PUBLIC fluxmap::core PRIVATE nlohmann_json::nlohmann_json)
+fluxmap_library(circuits PUBLIC fluxmap::core PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 # The worker links little, so that it starts at once. It has to stay beside the program.
 add_executable(fluxmap-spice worker/main.cc channel.cc)

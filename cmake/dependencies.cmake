@@ -22,6 +22,7 @@ fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(lapacke lapacke.h lapacke)
 fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(nlopt nlopt.h nlopt)
+fluxmap_import(openblas cblas.h openblas)
 fluxmap_import(pagmo pagmo/pagmo.hpp pagmo)
 fluxmap_import(sacado Sacado_Fad_DFad.hpp "")
 

@@ -1,8 +1,10 @@
 #include "fem/cholesky.h"
 
+#include <cblas.h>
 #include <cholmod.h>
 
 #include <algorithm>
+#include <mutex>
 #include <utility>
 
 #include "fluxmap/errors.h"
@@ -20,6 +22,10 @@ Cholesky::Cholesky(std::vector<int> column_starts, std::vector<int> rows)
       rows_(std::move(rows)),
       library_(std::make_unique<Library>()) {
   cholmod_common& common = library_->common;
+  // The cores go to whole simulations. OpenBLAS's own threads would only spin against them, and
+  // make the rounding depend on their number.
+  static std::once_flag blas_is_set;
+  std::call_once(blas_is_set, openblas_set_num_threads, 1);
   cholmod_start(&common);
   common.print = 0;
   common.nmethods = 1;
@@ -65,15 +71,19 @@ std::vector<double> Cholesky::multiply(std::span<const double> entries,
   return product;
 }
 
-void Cholesky::factorise(std::span<const double> entries) {
+bool Cholesky::factorise(std::vector<double> entries) {
+  if (entries == factorised_) return false;
+  factorised_.clear();
   library_->matrix.xtype = CHOLMOD_REAL;
-  library_->matrix.x = const_cast<double*>(entries.data());  // CHOLMOD only reads it
+  library_->matrix.x = entries.data();
   cholmod_factorize(&library_->matrix, library_->factor, &library_->common);
   if (library_->common.status != CHOLMOD_OK) {
     throw SimulationError(library_->common.status == CHOLMOD_NOT_POSDEF
                               ? "the field equations are singular. Look for an extreme `mu_r`"
                               : "the field equations do not fit in memory. Raise `accuracy`");
   }
+  factorised_ = std::move(entries);
+  return true;
 }
 
 void Cholesky::solve(std::span<double> right_sides) const {

@@ -22,7 +22,9 @@ class Cholesky {
   [[nodiscard]] std::vector<double> multiply(std::span<const double> entries,
                                              std::span<const double> vector) const;
 
-  void factorise(std::span<const double> entries);
+  /// Returns false if it had nothing to do, the entries being the same as the last time. That is so
+  /// throughout a linear sweep of currents or remanences.
+  bool factorise(std::vector<double> entries);
   /// Solves in place for one right-hand side, or for several that follow one another.
   void solve(std::span<double> right_sides) const;
 
@@ -31,6 +33,7 @@ class Cholesky {
 
   std::vector<int> column_starts_;
   std::vector<int> rows_;
+  std::vector<double> factorised_;
   std::unique_ptr<Library> library_;
 };
 

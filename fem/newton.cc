@@ -107,13 +107,12 @@ double Newton::search_line(const std::vector<SteelPoint>& points, std::span<cons
 void Newton::solve(std::vector<double>& potential, double tolerance) {
   Cholesky& matrix = domain_->space->matrix();
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    ++iterations_;
     std::vector<double> entries = linear_entries_;
     std::vector<double> residual = matrix.multiply(linear_entries_, potential);
     for (std::size_t node = 0; node < residual.size(); ++node)
       residual[node] += linear_residual_[node];
     for (const int cell : steel_cells_) add_cell(cell, potential, entries, residual);
-    matrix.factorise(entries);
+    factorisations_ += matrix.factorise(std::move(entries)) ? 1 : 0;
     std::vector<double> step = residual;
     matrix.solve(step);
     for (double& entry : step) entry = -entry;
@@ -135,7 +134,7 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
   throw SimulationError(fmt::format(
       "Newton's method did not converge in {} steps. Look for a kink in a B-H table, or a "
       "current far too large",
-      iterations_));
+      most_iterations));
 }
 
 }  // namespace fluxmap::fem

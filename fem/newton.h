@@ -18,7 +18,7 @@ class Newton {
   void solve(std::vector<double>& potential, double tolerance);
 
   [[nodiscard]] bool is_linear() const { return steel_cells_.empty(); }
-  [[nodiscard]] int iterations() const { return iterations_; }
+  [[nodiscard]] int factorisations() const { return factorisations_; }
 
  private:
   /// A quadrature point in steel, as the line search sees it.
@@ -40,7 +40,7 @@ class Newton {
   /// The matrix of all the other cells, and their residual at zero potential.
   std::vector<double> linear_entries_;
   std::vector<double> linear_residual_;
-  int iterations_ = 0;
+  int factorisations_ = 0;
 };
 
 }  // namespace fluxmap::fem

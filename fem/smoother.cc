@@ -41,7 +41,7 @@ Smoother::Smoother(const Triangles& mesh, std::vector<bool> given) : given_(std:
   for (int point = 0; point < solver.size(); ++point) {
     if (given_[point]) free_entries[solver.place(point, point)] = 1;
   }
-  solver.factorise(free_entries);
+  solver.factorise(std::move(free_entries));
 }
 
 void Smoother::fill(std::span<double> fields) const {

@@ -38,6 +38,13 @@ class FieldRun {
       functionals_[index].displacement = memory_.displacements[index];
     }
     for (int pass = 0; !solve_on_mesh(pass == 0 && !solution_.remeshed); ++pass) refine(pass);
+    if (task_->finer) {
+      for (double& factor : factors_) factor = factor > 0 ? 2 : 0;
+      int pass = 0;
+      do {
+        refine(pass++);
+      } while (!solve_on_mesh(true));
+    }
     collect_results();
     if (!task_->field_file.empty()) write_field();
     return solution_;
@@ -99,7 +106,7 @@ class FieldRun {
     const bool is_exact = likely_last || newton.is_linear();
     const bool is_enough =
         is_exact ? iterate(tight_newton) : iterate(loose_newton) && iterate(tight_newton);
-    solution_.newton_steps += newton.iterations();
+    solution_.factorisations += newton.factorisations();
     return is_enough;
   }
 

@@ -20,6 +20,8 @@ struct Task {
   AccuracyRule rule{};
   /// How many derivatives the device's numbers carry, and the results are to carry.
   int variables = 0;
+  /// Refine at least once, even if the mesh meets the accuracy.
+  bool finer = false;
   /// If set, the field is written there as VTU.
   std::filesystem::path field_file{};
 };
@@ -33,7 +35,7 @@ struct Solution {
   bool has_derivatives = false;
   bool remeshed = false;
   int unknowns = 0;
-  int newton_steps = 0;
+  int factorisations = 0;
 };
 
 /// Throws an InputError if the quantities cannot be computed for this device. It makes no mesh.

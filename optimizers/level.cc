@@ -82,12 +82,13 @@ std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point
   return std::nullopt;
 }
 
-Level::Record Level::solve(const Vector& point, bool with_gradient) {
+Level::Record Level::solve(const Vector& point, bool with_gradient, bool finer) {
   Record record{point, {}, std::nullopt, with_gradient};
   const auto started = std::chrono::steady_clock::now();
   try {
     record.evaluation = level_.model->evaluate(
-        space_->design(point), {.gradient = with_gradient && model().offers_gradient()});
+        space_->design(point),
+        {.gradient = with_gradient && model().offers_gradient(), .finer = finer});
   } catch (const SimulationError& error) {
     record.evaluation.failure = error.what();
   }

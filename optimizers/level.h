@@ -38,7 +38,7 @@ class Level {
   [[nodiscard]] double difference_step() const;
 
   /// One call of the model.
-  Record solve(const Vector& point, bool with_gradient);
+  Record solve(const Vector& point, bool with_gradient, bool finer = false);
   /// From memory if possible. A Jacobian that the model does not offer is taken by differences.
   std::optional<Sample> sample(const Vector& point, bool with_jacobian);
 

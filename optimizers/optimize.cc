@@ -34,11 +34,16 @@ Result optimize(const Problem& problem, const Options& options) {
   if (!complete.max_fine)
     complete.max_fine = method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
   optimizers::Search search(problem, complete);
-  try {
-    return search.report(method.run(search));
-  } catch (const optimizers::Stop& stop) {
-    return search.report(stop.verdict);
-  }
+  const auto run = [&] {
+    try {
+      return method.run(search);
+    } catch (const optimizers::Stop& stop) {
+      return stop.verdict;
+    }
+  };
+  optimizers::Verdict verdict = run();
+  while (!search.verify(verdict)) verdict = run();
+  return search.report(verdict);
 }
 
 }  // namespace fluxmap

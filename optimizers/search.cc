@@ -23,6 +23,7 @@ Search::Search(const Problem& problem, Options options)
       options_(std::move(options)),
       space_(problem.variables),
       responder_(*problem.goal, space_),
+      verifier_({"verify", problem.levels.front().model}, space_, *problem.goal),
       tolerance_(
           options_.tolerance.value_or(std::max(problem.levels.front().model->accuracy(), 1e-6))) {
   for (const NamedModel& level : problem.levels) levels_.emplace_back(level, space_, *problem.goal);
@@ -154,6 +155,7 @@ std::vector<Vector> Search::scattered_points() const {
 }
 
 Vector Search::coarse_optimum() {
+  if (restart_) return *restart_;
   if (!has_coarse()) return space_.start();
   Level& level = levels_.back();
   const bool is_noisy = !level.model().offers_gradient() && level.noise() > 0;
@@ -240,8 +242,34 @@ std::string Search::remark_on_costs() const {
       coarse_level.name(), fine().name(), ratio, coarse_level.count(), count / ratio);
 }
 
-Result Search::report(const Verdict& verdict) const {
-  Result result{verdict.status, verdict.reason, options_.method, tolerance_};
+const Visit* Search::best_visit() const {
+  const Visit* best = nullptr;
+  for (const Visit& visit : visits_) {
+    if (best == nullptr || judge(visit).is_better_than(judge(*best))) best = &visit;
+  }
+  return best;
+}
+
+bool Search::verify(Verdict& verdict) {
+  constexpr int most_verifications = 4;
+  if (verdict.status != Status::converged || !fine().model().can_refine()) return true;
+  const Vector point = (verdict.visit != nullptr ? verdict.visit : best_visit())->point;
+  Level::Record record = verifier_.solve(point, true, true);
+  if (!record.outputs || !responder_.respond(point, *record.outputs, false)) {
+    verdict = {Status::failed, "the check on a finer mesh failed: " +
+                                   record.evaluation.failure.value_or(responder_.last_failure())};
+    return true;
+  }
+  Visit finer{point, std::move(*record.outputs), std::move(record.evaluation)};
+  const bool holds = judge(finer).feasible;
+  // What the coarser mesh showed no longer counts.
+  if (!holds) visits_.clear();
+  verdict.visit = &visits_.emplace_back(std::move(finer));
+  restart_ = point;
+  return holds || verifier_.count() >= most_verifications;
+}
+
+void Search::count_evaluations(Result& result) const {
   const auto add_count = [&](std::size_t index, const Level& level) {
     result.evaluations[index].second += level.count();
     if (fine().count() > 0)
@@ -255,14 +283,17 @@ Result Search::report(const Verdict& verdict) const {
   for (const OwnVariables* freed : {own_variables(), refit_parameters()}) {
     if (freed != nullptr) add_count(1, freed->level());
   }
+  if (verifier_.count() == 0) return;
+  result.evaluations.emplace_back(verifier_.name(), 0);
+  add_count(result.evaluations.size() - 1, verifier_);
+}
+
+Result Search::report(const Verdict& verdict) const {
+  Result result{verdict.status, verdict.reason, options_.method, tolerance_};
+  count_evaluations(result);
   result.history = history_;
   result.seconds = seconds();
-  const Visit* shown = verdict.visit;
-  for (const Visit& visit : visits_) {
-    if (verdict.visit == nullptr &&
-        (shown == nullptr || judge(visit).is_better_than(judge(*shown))))
-      shown = &visit;
-  }
+  const Visit* shown = verdict.visit != nullptr ? verdict.visit : best_visit();
   if (shown == nullptr) {
     result.cost = std::numeric_limits<double>::quiet_NaN();
     return result;

@@ -86,12 +86,18 @@ class Search {
 
   /// Names the constraints that do not hold.
   [[nodiscard]] std::string describe_violations(const Candidate& candidate) const;
+  /// Checks a claim of convergence on a finer mesh, if the finest model has one. The verdict then
+  /// refers to that solution. Returns false if it breaks a constraint: the search is then ready to
+  /// be run again, from that design and on that mesh.
+  bool verify(Verdict& verdict);
   [[nodiscard]] Result report(const Verdict& verdict) const;
 
  private:
   std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient);
   /// Whether each output of a match is within the tolerance of its target.
   [[nodiscard]] bool meets_targets(const Candidate& candidate) const;
+  [[nodiscard]] const Visit* best_visit() const;
+  void count_evaluations(Result& result) const;
   [[nodiscard]] double seconds() const;
   [[nodiscard]] std::string remark_on_costs() const;
   [[nodiscard]] double shown_cost(double cost) const;
@@ -103,6 +109,9 @@ class Search {
   Responder responder_;
   std::deque<Level> levels_;
   std::optional<OwnVariables> own_variables_, refit_;
+  Level verifier_;
+  /// Where a run goes on after its verification.
+  std::optional<Vector> restart_;
   double tolerance_;
   std::deque<Visit> visits_;
   std::vector<Step> history_;

@@ -239,6 +239,7 @@ CaseModel::Point CaseModel::simulate_point(std::span<const double> design, const
                {},
                {point, grid_.size(), request.gradient ? static_cast<int>(design.size()) : 0}};
   Simulation& simulation = result.simulation;
+  simulation.finer = request.finer;
   measure(design, request.gradient, result.values);
   const ErrorBudget budget(program_, result.values, simulator_->results(), output_slots_);
   simulation.rule = [&](std::span<const Estimate> estimates) {
@@ -257,12 +258,15 @@ CaseModel::Point CaseModel::simulate_point(std::span<const double> design, const
 
 bool CaseModel::simulate_all(std::span<const double> design, const Request& request,
                              Evaluation& evaluation) {
-  constexpr int batch = 256;  // bounds the memory of a long sweep
+  const int chain = simulator_->chain_length(grid_.size());
+  const int batch = chain * std::max(1, 256 / chain);  // bounds the memory of a long sweep
   bool has_derivatives = true;
   for (int first = 0; first < grid_.size(); first += batch) {
     std::vector<Point> points(std::min(batch, grid_.size() - first));
-    for_each_index(static_cast<int>(points.size()), is_thread_safe(), [&](int index) {
-      points[index] = simulate_point(design, request, first + index);
+    const auto count = static_cast<int>(points.size());
+    for_each_index((count + chain - 1) / chain, true, [&](int which) {
+      for (int index = which * chain; index < std::min(count, (which + 1) * chain); ++index)
+        points[index] = simulate_point(design, request, first + index);
     });
     for (const Point& point : points) {
       collect(point.values, request, false, point.errors, evaluation);
@@ -272,6 +276,8 @@ bool CaseModel::simulate_all(std::span<const double> design, const Request& requ
       }
       has_derivatives &= !point.simulation.lacks_derivatives;
       evaluation.solves += point.simulation.other_solves;
+      for (const auto& [name, number] : point.simulation.statistics)
+        evaluation.statistics[name] += number;
     }
   }
   return has_derivatives;
@@ -293,7 +299,8 @@ std::vector<double> CaseModel::nudged(std::span<const double> design) const {
 
 Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
   return catching_failures([&](Evaluation& evaluation) {
-    if (simulate_all(design, {request.gradient && offers_gradient(), request.folder}, evaluation))
+    if (simulate_all(design, {request.gradient && offers_gradient(), request.folder, request.finer},
+                     evaluation))
       return;
     Evaluation beside;
     ++evaluation.solves;

@@ -42,6 +42,7 @@ class CaseModel : public Model {
   Evaluation evaluate(std::span<const double> design, const Request& request) override;
   [[nodiscard]] bool offers_gradient() const override { return simulator_->offers_gradient(); }
   [[nodiscard]] bool is_thread_safe() const override { return simulator_->is_thread_safe(); }
+  [[nodiscard]] bool can_refine() const override { return simulator_->can_refine(); }
   [[nodiscard]] double accuracy() const override { return simulator_->accuracy(); }
   [[nodiscard]] double noise() const override { return simulator_->noise(); }
 

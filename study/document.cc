@@ -120,6 +120,8 @@ void resolve_inheritance(Entry& document) {
   Entry& models = *document.find("models");
   for (Entry& model : models.items) {
     static_cast<void>(model.as_table());
+    if (model.name == "verify")
+      model.refuse("results count the final check under this name. Rename the model");
     std::vector<std::string> chain;
     inherit(models, model, chain);
   }

@@ -39,6 +39,7 @@ Json to_json(const Evaluation& evaluation, std::span<const Variable> variables) 
       by_variable[variables[index].name] = number_or_list(output, slopes);
     }
   }
+  if (!evaluation.statistics.empty()) json["statistics"] = evaluation.statistics;
   json["warnings"] = evaluation.warnings;
   return json;
 }

@@ -41,6 +41,7 @@ struct Simulation {
   std::filesystem::path file_stem{};
   /// Takes estimates in the order of `Simulator::results`.
   AccuracyRule rule{};
+  bool finer = false;
 
   std::vector<Estimate> estimates{};
   std::vector<std::string> warnings{};
@@ -48,6 +49,7 @@ struct Simulation {
   bool lacks_derivatives = false;
   /// Other designs that had to be solved for this one.
   int other_solves = 0;
+  std::map<std::string, long> statistics{};
 };
 
 /// The part of a model that its kind decides. It offers its calls to the scope when it is built,
@@ -69,6 +71,10 @@ class Simulator {
   [[nodiscard]] virtual Slots results() const { return {}; }
   [[nodiscard]] virtual bool offers_gradient() const { return true; }
   [[nodiscard]] virtual bool is_thread_safe() const { return false; }
+  /// The points of one design are solved in chains of this length: in order within a chain, and the
+  /// chains at the same time.
+  [[nodiscard]] virtual int chain_length(int points) const { return is_thread_safe() ? 1 : points; }
+  [[nodiscard]] virtual bool can_refine() const { return false; }
   [[nodiscard]] virtual double accuracy() const { return 0; }
   [[nodiscard]] virtual double noise() const { return 0; }
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -31,6 +32,8 @@ struct Evaluation {
   std::vector<std::string> warnings{};
   /// Designs that were really solved to give this answer.
   int solves = 1;
+  /// Counts that tell what the evaluation took, such as `unknowns`; sums over a sweep.
+  std::map<std::string, long> statistics{};
 
   [[nodiscard]] const Output* find(std::string_view name) const;
 };
@@ -39,6 +42,8 @@ struct Request {
   bool gradient = false;
   /// Where to write fields or waveforms; nothing is written if this is empty.
   std::filesystem::path folder{};
+  /// Solve on a finer discretisation than so far, and keep it for the designs that follow.
+  bool finer = false;
 };
 
 /// All that an optimiser knows of a simulation.
@@ -51,6 +56,9 @@ class Model {
 
   /// Whether `evaluate` honours `Request::gradient`. Otherwise callers take differences.
   [[nodiscard]] virtual bool offers_gradient() const { return false; }
+
+  /// Whether `evaluate` honours `Request::finer`.
+  [[nodiscard]] virtual bool can_refine() const { return false; }
 
   /// Whether several threads may call `evaluate` at once.
   [[nodiscard]] virtual bool is_thread_safe() const { return false; }

@@ -87,17 +87,18 @@ class SafeMapping {
   }
 
   /// The cost itself, unless it is mostly an offset, or all but zero.
-[[nodiscard]] double cost_scale(double cost) const {
-  const double spread = search_->responder().cost_spread();
-  return spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
-}
+  [[nodiscard]] double cost_scale(double cost) const {
+    const double spread = search_->responder().cost_spread();
+    return spread > 0 ? std::clamp(cost, 1e-3 * spread, spread) : std::max(cost, 1e-300);
+  }
 
-[[nodiscard]] Candidate step_within(double radius) const {
+  [[nodiscard]] Candidate step_within(double radius) const {
     const Subproblem problem = mapped();
     // Secant slopes hold only nearby, so a long way down a flat valley has to be worth its while.
     // With this toll a slope that counts as harmless gains less than the accuracy.
-    const bool hesitates = !centre_->outputs.has_jacobian() && !problem.form.is_match && accuracy_ > 0;
-    const double toll = hesitates ? cost_scale(std::abs(here().cost)) / 4 : 0;
+    const bool hesitates =
+        !centre_->outputs.has_jacobian() && !problem.form.is_match && accuracy_ > 0;
+    const double toll = hesitates ? cost_scale(std::abs(here().cost)) / 2 : 0;
     const auto restate = [&](const Subproblem& level) {
       return level.near(centre_->point, radius).with_toll(centre_->point, toll);
     };

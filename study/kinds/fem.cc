@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <mutex>
 
 #include "core/spelling.h"
 #include "fem/layout.h"
@@ -54,10 +56,14 @@ class FieldSimulator : public Simulator {
 
   void simulate(Values& values, Simulation& simulation) override {
     if (probes_.empty() && simulation.file_stem.empty()) return;
-    fem::Task task{accuracy_, simulation.rule, simulation.variables};
+    fem::Task task{accuracy_, simulation.rule, simulation.variables, simulation.finer};
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
-    const fem::Solution solution =
-        solver_for(simulation).solve(device_.at(values), quantities_at(values), task);
+    fem::Solver solver = take_solver(simulation);
+    const fem::Solution solution = solver.solve(device_.at(values), quantities_at(values), task);
+    keep_solver(simulation, std::move(solver));
+    simulation.statistics = {{"unknowns", solution.unknowns},
+                             {"factorisations", solution.factorisations},
+                             {"meshes", solution.remeshed ? 1 : 0}};
     for (std::size_t index = 0; index < probes_.size(); ++index)
       values[probes_[index].result] = solution.values[index];
     simulation.estimates = solution.estimates;
@@ -69,6 +75,11 @@ class FieldSimulator : public Simulator {
     Slots slots;
     for (const Probe& probe : probes_) slots.push_back(probe.result);
     return slots;
+  }
+  [[nodiscard]] bool can_refine() const override { return !probes_.empty(); }
+  /// The chains do not depend on the number of jobs, and so neither do the meshes.
+  [[nodiscard]] int chain_length(int points) const override {
+    return points <= 3 ? points : std::min((points + 1) / 2, 25);
   }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   /// A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
@@ -127,20 +138,32 @@ class FieldSimulator : public Simulator {
   }
 
   /// Each point of a sweep keeps its own mesh, so that it is smooth in the design, and first takes
-  /// it from its neighbour. A long sweep shares one, to bound the memory.
-  fem::Solver& solver_for(const Simulation& simulation) {
+  /// it from the point before it in its chain.
+  fem::Solver take_solver(const Simulation& simulation) {
+    const std::scoped_lock lock(mutex_);
+    auto found = solvers_.find(simulation.point);
+    if (found == solvers_.end() && simulation.point % chain_length(simulation.points) > 0)
+      found = solvers_.find(simulation.point - 1);
+    return found != solvers_.end() ? found->second : fem::Solver();
+  }
+
+  /// A long sweep keeps only what the next point needs, to bound the memory.
+  void keep_solver(const Simulation& simulation, fem::Solver solver) {
     constexpr int most_meshes = 64;
-    const int index = simulation.points <= most_meshes ? simulation.point : 0;
-    while (std::ssize(solvers_) <= index)
-      solvers_.push_back(solvers_.empty() ? fem::Solver() : solvers_.back());
-    return solvers_[index];
+    const std::scoped_lock lock(mutex_);
+    solvers_[simulation.point] = std::move(solver);
+    if (simulation.points <= most_meshes) return;
+    const int chain = chain_length(simulation.points);
+    if (simulation.point % chain > 0) solvers_.erase(simulation.point - 1);
+    if (simulation.point % chain == chain - 1) solvers_.erase(simulation.point);
   }
 
   DeviceFormulas device_;
   Inputs* inputs_;
   double accuracy_ = 1e-3;
   std::vector<Probe> probes_;
-  std::vector<fem::Solver> solvers_;
+  std::mutex mutex_;
+  std::map<int, fem::Solver> solvers_;  // by point of the sweep
 };
 
 }  // namespace

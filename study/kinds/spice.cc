@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "circuits/rational.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
 #include "study/kinds/measures.h"
@@ -101,9 +102,12 @@ class CircuitSimulator : public Simulator {
 
   void simulate(Values& values, Simulation& simulation) override {
     const std::vector<circuits::Experiment> experiments = experiments_at(values);
-    const std::vector<circuits::Traces> traces =
-        circuit_->simulate(parameters_at(values), experiments);
+    std::vector<circuits::Traces> traces = circuit_->simulate(parameters_at(values), experiments);
     if (!simulation.file_stem.empty()) write_waveforms(simulation.file_stem, experiments, traces);
+    for (std::size_t index = 0; index < traces.size(); ++index) {
+      if (analyses_[index].kind() == Analysis::Kind::ac)
+        traces[index] = circuits::with_frequencies_filled_in(traces[index]);
+    }
     for (const Reading& reading : readings_) {
       // A measure's numbers may be formulas of the measures before it.
       inputs_->scope().program().run(Stage::simulated, values);

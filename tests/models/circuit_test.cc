@@ -74,6 +74,14 @@ r = 10)~"));
   EXPECT_EQ(found["ohms"], 10);
 }
 
+TEST_F(Circuits, ThreeFrequenciesADecadeShowAResonanceBetweenThem) {
+  const Outputs found(circuit(rlc_netlist, R"~(analysis = "ac dec 3 10 1e7"
+outputs = { peak = "max(abs(v(out)))", resonance = "crossing(phase(v(out)), -90)", corner = "crossing(abs(v(low)), sqrt(0.5))" })~"));
+  EXPECT_THAT(found["peak"], close_to(1 / (0.2 * std::sqrt(10 * 0.9)), 1e-3));
+  EXPECT_THAT(found["resonance"], close_to(1 / (2 * pi * std::sqrt(1e-9)), 1e-3));
+  EXPECT_THAT(found["corner"], close_to(1 / (2 * pi * 2e-5), 1e-4));
+}
+
 TEST_F(Circuits, StepResponsesMatchTheirClosedForms) {
   const Outputs found(
       circuit(rlc_netlist, R"~(analysis = ["tran {tau/400} {30*tau}", "dc Vin 3 -3 -0.5"]

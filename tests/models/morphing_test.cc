@@ -1,3 +1,4 @@
+#include "core/parallel.h"
 #include "tests/models/cases.h"
 
 namespace fluxmap::test {
@@ -111,6 +112,49 @@ w = { min = 1, max = 9 })~",
   EXPECT_EQ(flush.evaluation().solves, 2);
   EXPECT_THAT(flush.whole("B").gradient[0][0],
               close_to((stack("4.2")["B"] - stack("3.8")["B"]) / 0.4, 2e-2));
+}
+
+const std::string plunger_sweep = R"~(kind = "fem"
+symmetry = "axisymmetric"
+regions = [{ name = "coil", ampere_turns = "current", rectangle = [6, -5, 9, 5] },
+           { name = "core", material = "iron", rectangle = [0, "lift", 5, "lift + 10"] }]
+outputs = { pull = "force_y(core)" }
+parameters = { current = 100, lift = 1 }
+)~";
+
+TEST(Sweeps, ALinearSweepOfTheCurrentNeedsNoFurtherFactorisation) {
+  const Outputs single(case_with(plunger_sweep));
+  const Outputs swept(
+      case_with(plunger_sweep + "sweep.current = { from = 100, to = 300, points = 3 }"));
+  EXPECT_EQ(swept.evaluation().statistics.at("factorisations"),
+            single.evaluation().statistics.at("factorisations"));
+  EXPECT_THAT(swept.whole("pull").values[2], close_to(9 * single["pull"], 1e-9));
+}
+
+TEST(Sweeps, MorphFromPointToPointAndDoNotDependOnTheNumberOfJobs) {
+  const auto sweep_with = [](int jobs) {
+    set_jobs(jobs);
+    return Outputs(case_with(plunger_sweep + "sweep.lift = { from = 1, to = 1.5, points = 8 }"));
+  };
+  const Outputs alone = sweep_with(1);
+  EXPECT_EQ(alone.whole("pull").values, sweep_with(3).whole("pull").values);
+  EXPECT_EQ(alone.evaluation().statistics.at("meshes"), 2);
+}
+
+TEST(Verification, GoesOnWhenAFinerMeshBreaksAConstraint) {
+  const auto run_to = [](double tolerance) {
+    const study::Case study =
+        study::Case::load(source("cases/epe3b/case.toml"), {{"models.fine.accuracy", "1e-2"}});
+    return optimize(study.problem(), {.tolerance = tolerance});
+  };
+  const Result easy = run_to(1e-2);
+  EXPECT_EQ(easy.evaluations.back(), std::pair(std::string("verify"), 1L));
+  // The first mesh is too coarse for this tolerance.
+  const Result strict = run_to(3e-4);
+  EXPECT_GT(strict.evaluations.back().second, 1);
+  EXPECT_EQ(strict.status, Status::converged);
+  EXPECT_THAT(strict.cost, close_to(80.06, 1e-3));
+  EXPECT_LT(strict.outputs[0].errors[0], easy.outputs[0].errors[0]);
 }
 
 TEST(Morphing, ADegenerateDesignFailsAndTheNextOneWorks) {

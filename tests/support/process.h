@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -17,6 +18,7 @@ struct Ending {
   /// The exit status, or minus the signal.
   int status;
   std::string out, error;
+  double peak_megabytes;
 
   [[nodiscard]] nlohmann::ordered_json json() const { return nlohmann::ordered_json::parse(out); }
 };
@@ -44,9 +46,11 @@ class Process {
 
   [[nodiscard]] Ending wait() const {
     int status = 0;
-    waitpid(id_, &status, 0);
+    rusage usage{};
+    wait4(id_, &status, 0, &usage);
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status),
-            contents_of(folder_ / "out"), contents_of(folder_ / "error")};
+            contents_of(folder_ / "out"), contents_of(folder_ / "error"),
+            static_cast<double>(usage.ru_maxrss) / 1024};
   }
 
  private:

@@ -1,0 +1,5 @@
+add_executable(fluxmap-bench main.cc peer.cc)
+target_link_libraries(fluxmap-bench PRIVATE fluxmap::study)
+target_compile_definitions(fluxmap-bench PRIVATE FLUXMAP_SOURCE="${PROJECT_SOURCE_DIR}" FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
+add_dependencies(fluxmap-bench fluxmap)
+fluxmap_set_options(fluxmap-bench)

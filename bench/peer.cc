@@ -1,0 +1,70 @@
+#include "bench/peer.h"
+
+#include <fmt/format.h>
+
+#include "core/bh_table.h"
+#include "fluxmap/errors.h"
+#include "tests/support/process.h"
+
+namespace fluxmap::bench {
+namespace {
+
+/// GetDP interpolates the reluctivity linearly in B^2, so it gets the curve densely sampled.
+std::string steel_table() {
+  const BhCurve curve = parse_bh_table(test::contents_of(test::source("cases/mild-steel.csv")), "");
+  std::vector<double> pairs{0, curve.at(0).slope};
+  for (int step = 1; step <= 320; ++step) {
+    const double flux_density = step <= 300 ? 0.01 * step : 3 * std::pow(1.3, step - 300);
+    pairs.insert(pairs.end(),
+                 {flux_density * flux_density, curve.at(flux_density).field / flux_density});
+  }
+  return fmt::format("steel_table = {{{}}};\n", fmt::join(pairs, ", "));
+}
+
+std::vector<double> last_column(const std::string& table) {
+  std::vector<double> numbers;
+  std::istringstream lines(table);
+  for (std::string line; std::getline(lines, line);) {
+    line.erase(line.find_last_not_of(' ') + 1);
+    if (!line.empty()) numbers.push_back(std::stod(line.substr(line.rfind(' '))));
+  }
+  return numbers;
+}
+
+}  // namespace
+
+Peer::Peer(std::string name) : name_(std::move(name)) {
+  std::filesystem::copy(test::source("bench/getdp"), folder_ / "");
+  folder_.write("steel.pro", steel_table());
+}
+
+Evaluation Peer::evaluate(std::span<const double> design, const Request& /*request*/) {
+  std::vector<std::string> numbers{"-setnumber", "size",   fmt::format("{}", mesh_.size),
+                                   "-setnumber", "growth", fmt::format("{}", mesh_.growth)};
+  for (std::size_t index = 0; index < design.size(); ++index) {
+    numbers.insert(numbers.end(),
+                   {"-setnumber", fmt::format("x{}", index + 1), fmt::format("{}", design[index])});
+  }
+  const std::string stem = folder_ / name_;
+  for (std::vector<std::string> command :
+       {std::vector<std::string>{"gmsh", "-2", stem + ".geo", "-format", "msh2", "-v", "2"},
+        {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
+    command.insert(command.end(), numbers.begin(), numbers.end());
+    const test::Ending ending = test::Process(command).wait();
+    if (ending.status != 0 ||
+        (ending.out + ending.error).find("did NOT converge") != std::string::npos) {
+      return {.failure = command.front() + ": " + ending.error};
+    }
+  }
+  const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"));
+  if (name_ == "epe1")
+    return {{{"B_gap", {found.at(0)}},
+             {"B_core", {found.at(1)}},
+             {"permeance", {found.at(2) / (1 - found.at(2))}}}};
+  return {{{"force", {found.at(0)}},
+           {"B_pole", {found.at(1) / found.at(2)}},
+           {"B_base", {found.at(3) / found.at(4)}},
+           {"B_wall", {found.at(5) / found.at(6)}}}};
+}
+
+}  // namespace fluxmap::bench

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fluxmap/model.h"
+#include "tests/support/folder.h"
+
+namespace fluxmap::bench {
+
+/// epe1 or epe3b as a script would solve it: Gmsh, then GetDP, on the models in getdp/.
+class Peer : public Model {
+ public:
+  struct Mesh {
+    double size;    // at the corners, in mm
+    double growth;  // with the distance from them
+  };
+
+  explicit Peer(std::string name);
+
+  void use(const Mesh& mesh) { mesh_ = mesh; }
+  Evaluation evaluate(std::span<const double> design, const Request& request) override;
+  [[nodiscard]] double accuracy() const override { return 1e-3; }
+  /// Every design has a mesh of its own.
+  [[nodiscard]] double noise() const override { return 1e-4; }
+
+ private:
+  std::string name_;
+  Mesh mesh_{0.3, 0.4};
+  test::Folder folder_;
+};
+
+}  // namespace fluxmap::bench
