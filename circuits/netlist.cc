@@ -169,11 +169,11 @@ std::vector<Netlist::Card> Netlist::cards_without(std::span<const std::string> n
   for (Card card : cards_) {
     const std::string word = first_word(card.text);
     nesting += nesting_change(word);
-    const auto sets =
+    auto sets =
         nesting == 0 && word == ".param" ? assignments_of(card.text) : std::vector<Assignment>();
-    for (auto set = sets.rbegin(); set != sets.rend(); ++set) {
-      if (std::ranges::count(names, set->name) > 0)
-        card.text.erase(set->begin, set->end - set->begin);
+    std::ranges::reverse(sets);
+    for (const Assignment& set : sets) {
+      if (std::ranges::count(names, set.name) > 0) card.text.erase(set.begin, set.end - set.begin);
     }
     if (sets.empty() || card.text.find('=') != std::string::npos) cards.push_back(std::move(card));
   }

@@ -9,7 +9,7 @@ namespace {
 using Complex = std::complex<double>;
 
 constexpr int supports = 4;  // numerator and denominator are cubics
-constexpr double widest_ratio = 1.08;
+constexpr double widest_ratio = 1.045;
 
 /// The barycentric form through the four samples round an interval, with the weights that best fit
 /// the four next to those (Antoulas and Anderson, 1986).

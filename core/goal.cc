@@ -51,9 +51,9 @@ Goal::Goal(const GoalText& text, const GoalNames& names)
 
 void Goal::define_names(const GoalNames& names, int corner, Scope& scope) {
   scope.allow_lists();
-  for (std::size_t index = 0; index < names.variables.size(); ++index) {
-    scope.define(names.variables[index], {}, [slot = design_slots_[index]] { return Slots{slot}; });
-  }
+  auto next = design_slots_.begin();
+  for (const std::string& name : names.variables)
+    scope.define(name, {}, [slot = *next++] { return Slots{slot}; });
   for (const auto& [name, formula] : names.parameters) scope.define(name, formula);
   for (const GoalNames::OutputName& output : names.outputs) {
     scope.define(output.name, output.origin, [this, output, corner] {

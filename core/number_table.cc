@@ -71,8 +71,13 @@ bool looks_like_number(std::string_view cell) {
          !cell.starts_with(',') && !cell.ends_with(',');
 }
 
-bool is_row(const std::vector<std::string>& cells) {
-  return cells.size() >= 2 && std::ranges::all_of(cells, looks_like_number);
+/// The cells of a row of numbers, less any remarks after them; none if it is no such row. Between
+/// spaces a remark could be the rest of a title.
+std::vector<std::string> numbers_of(std::vector<std::string> cells, char separator) {
+  const auto remarks = std::ranges::find_if_not(cells, looks_like_number);
+  if (remarks - cells.begin() < 2 || (remarks != cells.end() && separator == ' ')) return {};
+  cells.erase(remarks, cells.end());
+  return cells;
 }
 
 /// The separator that makes most lines into rows. A comma comes last: it may be a decimal mark.
@@ -81,7 +86,7 @@ char find_separator(const std::vector<TableLine>& lines) {
   std::ptrdiff_t most = 0;
   for (const char separator : {';', '\t', '|', ' ', ','}) {
     const auto rows = std::ranges::count_if(lines, [&](const TableLine& line) {
-      return !line.is_comment && is_row(split_cells(line.text, separator));
+      return !line.is_comment && !numbers_of(split_cells(line.text, separator), separator).empty();
     });
     if (rows > most) {
       most = rows;
@@ -143,8 +148,8 @@ NumberTable parse_number_table(std::string_view text, const std::string& file) {
     std::vector<std::string> cells = split_cells(line.text, separator);
     if (cells.empty()) continue;
     const bool starts_as_row = !line.is_comment && looks_like_number(cells.front());
-    if (!line.is_comment && is_row(cells)) {
-      rows.push_back({line.number, std::move(cells)});
+    if (auto numbers = numbers_of(cells, separator); !line.is_comment && !numbers.empty()) {
+      rows.push_back({line.number, std::move(numbers)});
     } else if (rows.empty() && !(starts_as_row && separator != ' ')) {
       table.headings.push_back({line.number, std::move(cells)});
     } else if (!line.is_comment) {

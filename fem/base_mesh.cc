@@ -60,7 +60,6 @@ BaseMesh::BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool
       topology_(topology_of(drawing)) {
   std::vector<bool> is_used(triangles_.points.size());
   for (const auto& corners : triangles_.corners) {
-    if (std::ranges::min(corners) < 0) throw SimulationError("Gmsh lost a point of the mesh");
     const Point first = triangles_.points[corners[1]] - triangles_.points[corners[0]];
     const Point second = triangles_.points[corners[2]] - triangles_.points[corners[0]];
     if (cross(first, second) < 1e-9 * norm(first) * norm(second)) {

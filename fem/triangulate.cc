@@ -133,8 +133,43 @@ Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
   for (std::size_t first = 0; first < nodes.size(); first += 3) {
     result.corners.push_back({point_of_tag.at(nodes[first]), point_of_tag.at(nodes[first + 1]),
                               point_of_tag.at(nodes[first + 2])});
+    if (std::ranges::min(result.corners.back()) < 0)
+      throw SimulationError("Gmsh lost a point of the mesh");
   }
   return result;
+}
+
+/// Gmsh jitters the points, and so can make a triangle of three that lie on one line. Flipping its
+/// long edge, which passes through the middle one, removes it.
+void flip_flat_triangles(Triangles& mesh) {
+  const auto long_edge_if_flat = [&](const std::array<int, 3>& corners) {
+    for (int edge = 0; edge < 3; ++edge) {
+      const Point& middle = mesh.points.at(corners.at((edge + 2) % 3));
+      const Point back = mesh.points.at(corners.at(edge)) - middle;
+      const Point ahead = mesh.points.at(corners.at((edge + 1) % 3)) - middle;
+      if (std::abs(cross(back, ahead)) < -1e-7 * dot(back, ahead)) return edge;
+    }
+    return -1;
+  };
+  for (int pass = 0, flips = 1; flips > 0 && pass < 100; ++pass) {
+    flips = 0;
+    for (auto& flat : mesh.corners) {
+      const int edge = long_edge_if_flat(flat);
+      if (edge < 0) continue;
+      std::ranges::rotate(flat, flat.begin() + edge);
+      const auto other = std::ranges::find_if(mesh.corners, [&](const auto& corners) {
+        return &corners != &flat &&
+               std::ranges::count(corners, flat[0]) + std::ranges::count(corners, flat[1]) == 2;
+      });
+      if (other == mesh.corners.end() || long_edge_if_flat(*other) >= 0) continue;
+
+      std::array second = *other;
+      std::ranges::replace(second, flat[0], flat[2]);
+      std::ranges::replace(*other, flat[1], flat[2]);
+      flat = second;
+      ++flips;
+    }
+  }
 }
 
 }  // namespace
@@ -161,7 +196,9 @@ Triangles triangulate(const Drawing& drawing, const MeshSizes& sizes, const Box&
     });
     gmsh::model::mesh::generate(2);
     gmsh::model::mesh::removeSizeCallback();
-    return read_triangles(drawing, view);
+    Triangles triangles = read_triangles(drawing, view);
+    flip_flat_triangles(triangles);
+    return triangles;
   } catch (const std::string& message) {
     throw SimulationError("Gmsh could not mesh the geometry: " + message);
   }

@@ -1,5 +1,6 @@
 #include "optimizers/noisy_search.h"
 
+#include <utility>
 #include <vector>
 
 #include "core/parallel.h"
@@ -94,68 +95,98 @@ class QuadraticModel {
   std::vector<Matrix> curvatures_;
 };
 
+class NoisySearch {
+ public:
+  NoisySearch(const Subproblem& problem, const Vector& start, const Sample& first)
+      : problem_(&problem),
+        resolution_(std::sqrt(problem.noise)),
+        model_(start, first),
+        now_(judge(problem.form, start, first.values, problem.tolerance)),
+        best_(now_) {}
+
+  Candidate run() {
+    survey_if_due();
+    for (int step = 0;
+         step < 60 + 10 * now_.point.size() && idle_steps_ < 4 && region_.rejections() < 6;
+         ++step) {
+      const std::optional<Candidate> planned = plan_step();
+      if (!planned) break;
+      try_step(*planned);
+    }
+    return best_;
+  }
+
+ private:
+  /// With few variables, measuring the curvature costs less than the steps that learning it takes.
+  void survey_if_due() {
+    const bool is_near =
+        surveyed_at_.size() > 0 && (now_.point - surveyed_at_).lpNorm<Eigen::Infinity>() <= 0.15;
+    if (now_.point.size() > 8 || is_near) return;
+    model_.survey(*problem_, std::clamp(3 * resolution_, 0.01, 0.1));
+    surveyed_at_ = now_.point;
+  }
+
+  /// Nothing if no step is worth taking.
+  std::optional<Candidate> plan_step() {
+    const Form& form = problem_->form;
+    const Subproblem modelled{form, [&](const Vector& point, bool) { return model_.at(point); },
+                              problem_->lower, problem_->upper, 1e-7};
+    Candidate planned =
+        solve_locally(modelled.near(now_.point, region_.radius()), now_.point).value_or(now_);
+    const bool restores =
+        !now_.feasible && form.worst_violation(planned.response) > problem_->tolerance;
+    const Optimality conditions = examine(form, planned.point, model_.at(planned.point), 1e-5, 0,
+                                          Vector::Constant(planned.point.size(), 1e-9));
+    region_.prepare(now_, planned, restores,
+                    1.5 * conditions.multipliers.tail(form.constraints.size()).norm(),
+                    problem_->tolerance);
+    negligible_ = restores ? 1e-2 * now_.violation : problem_->tolerance / 10 * std::abs(now_.cost);
+    const double promised = region_.gain(now_, planned);
+    const double length = step_length(now_, planned);
+    const bool is_short = length < resolution_ / 10 && promised < 10 * negligible_;
+    const bool is_flat = length <= 0.99 * region_.radius() && promised < negligible_;
+    if (promised <= 0 || ((is_short || is_flat) && (now_.feasible || restores)))
+      return std::nullopt;
+    return planned;
+  }
+
+  void try_step(const Candidate& planned) {
+    std::optional<Sample> there = problem_->respond(planned.point, false);
+    const Candidate reached =
+        there ? judge(problem_->form, planned.point, there->values, problem_->tolerance) : now_;
+    if (reached.is_better_than(best_)) best_ = reached;
+    // Over less than a difference step, new slopes would tell only of the noise.
+    const bool is_resolved = step_length(now_, planned) > resolution_;
+    if (region_.gain(now_, reached) > 0 && is_resolved)
+      there = problem_->respond(planned.point, true);
+    if (!region_.judge(now_, planned, there ? &reached : nullptr)) {
+      if (there && is_resolved) model_.learn_values(planned.point, there->values);
+      return;
+    }
+    idle_steps_ = region_.gain(now_, reached) < negligible_ ? idle_steps_ + 1 : 0;
+    const Matrix slopes_before = model_.sample().jacobian;
+    const Vector before = std::exchange(now_, reached).point;
+    model_.move_to(now_.point,
+                   {there->values, is_resolved ? there->jacobian : model_.at(now_.point).jacobian});
+    survey_if_due();
+    if (is_resolved) model_.learn_slopes(before, slopes_before);
+  }
+
+  const Subproblem* problem_;
+  double resolution_;  // of the differences
+  QuadraticModel model_;
+  Candidate now_, best_;
+  TrustRegion region_{0.1};
+  Vector surveyed_at_;
+  double negligible_ = 0;
+  int idle_steps_ = 0;
+};
+
 }  // namespace
 
 std::optional<Candidate> search_through_noise(const Subproblem& problem, const Vector& start) {
   const std::optional<Sample> first = problem.respond(start, true);
-  if (!first) return std::nullopt;
-  const Form& form = problem.form;
-  const double resolution = std::sqrt(problem.noise);  // of the differences
-  QuadraticModel model(start, *first);
-  // With few variables, measuring the curvature costs less than the steps that learning it takes.
-  const bool surveys = start.size() <= 8;
-  const double survey_length = std::clamp(3 * resolution, 0.01, 0.1);
-  if (surveys) model.survey(problem, survey_length);
-  Vector surveyed_at = start;
-  const Subproblem modelled{form, [&](const Vector& point, bool) { return model.at(point); },
-                            problem.lower, problem.upper, 1e-7};
-  Candidate now = judge(form, start, first->values, problem.tolerance);
-  Candidate best = now;
-  TrustRegion region(0.1);
-  int idle_steps = 0;
-  for (int step = 0; step < 60 + 10 * start.size() && idle_steps < 4 && region.rejections() < 6;
-       ++step) {
-    const Candidate planned =
-        solve_locally(modelled.near(now.point, region.radius()), now.point).value_or(now);
-    const bool restores =
-        !now.feasible && form.worst_violation(planned.response) > problem.tolerance;
-    const Optimality conditions = examine(form, planned.point, model.at(planned.point), 1e-5, 0,
-                                          Vector::Constant(start.size(), 1e-9));
-    region.prepare(now, planned, restores,
-                   1.5 * conditions.multipliers.tail(form.constraints.size()).norm(),
-                   problem.tolerance);
-    const double negligible =
-        restores ? 1e-2 * now.violation : problem.tolerance / 10 * std::abs(now.cost);
-    const double promised = region.gain(now, planned);
-    const bool is_cramped = step_length(now, planned) > 0.99 * region.radius();
-    const bool is_short = step_length(now, planned) < resolution / 10 && promised < 10 * negligible;
-    if (promised <= 0 ||
-        ((is_short || (promised < negligible && !is_cramped)) && (now.feasible || restores)))
-      break;
-
-    std::optional<Sample> there = problem.respond(planned.point, false);
-    const Candidate reached =
-        there ? judge(form, planned.point, there->values, problem.tolerance) : now;
-    const bool is_resolved = step_length(now, planned) > resolution;
-    if (reached.is_better_than(best)) best = reached;
-    if (region.gain(now, reached) > 0 && is_resolved) there = problem.respond(planned.point, true);
-    if (!region.judge(now, planned, there ? &reached : nullptr)) {
-      if (there && is_resolved) model.learn_values(planned.point, there->values);
-      continue;
-    }
-    // Over less than a difference step, new slopes would tell only of the noise.
-    const Matrix slopes_before = model.sample().jacobian;
-    model.move_to(planned.point, {there->values, is_resolved ? there->jacobian
-                                                             : model.at(planned.point).jacobian});
-    if (surveys && (planned.point - surveyed_at).lpNorm<Eigen::Infinity>() > 0.15) {
-      model.survey(problem, survey_length);
-      surveyed_at = planned.point;
-    }
-    if (is_resolved) model.learn_slopes(now.point, slopes_before);
-    idle_steps = region.gain(now, reached) < negligible ? idle_steps + 1 : 0;
-    now = reached;
-  }
-  return best;
+  return first ? std::optional(NoisySearch(problem, start, *first).run()) : std::nullopt;
 }
 
 }  // namespace fluxmap::optimizers

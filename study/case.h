@@ -32,6 +32,11 @@ class Case {
   Case(std::string_view text, std::filesystem::path file,
        const std::vector<Override>& overrides = {});
 
+  /// Its models point into its document, so it can be moved but not copied.
+  Case(Case&&) = default;
+  Case& operator=(Case&&) = default;
+  ~Case() = default;
+
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
   [[nodiscard]] const std::string& title() const { return title_; }
   /// With overrides and inheritance applied.

@@ -53,10 +53,10 @@ void Grid::add_sweep(const Entry& entry, Inputs& inputs) {
 }
 
 void Grid::choose(int point, Values& values) const {
-  for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
-    const auto count = static_cast<int>(axis->values.size());
-    values[axis->input] = axis->values[point % count];
-    point /= count;
+  int stride = size_;
+  for (const Axis& axis : axes_) {
+    stride /= static_cast<int>(axis.values.size());
+    values[axis.input] = axis.values[point / stride % axis.values.size()];
   }
 }
 

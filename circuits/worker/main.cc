@@ -20,28 +20,29 @@ namespace {
 constexpr long most_growth = 8L * 1024;  // kB since the first analysis
 constexpr std::size_t most_messages = 200;
 
-Reply reply;
+Reply pending_reply;
 
+// NOLINTNEXTLINE(readability-non-const-parameter): ngspice fixes the signature
 int note_message(char* text, int /*id*/, void* /*data*/) {
   const std::string_view line = text;
   if (!line.starts_with("stderr ")) return 0;
   // The first messages tell of the netlist, and the last of the analysis.
-  if (reply.messages.size() == most_messages)
-    reply.messages.erase(reply.messages.begin() + most_messages / 2);
-  reply.messages.emplace_back(line.substr(line.find(' ') + 1));
+  if (pending_reply.messages.size() == most_messages)
+    pending_reply.messages.erase(pending_reply.messages.begin() + most_messages / 2);
+  pending_reply.messages.emplace_back(line.substr(line.find(' ') + 1));
   return 0;
 }
 
 int give_up(int /*status*/, bool /*unload*/, bool /*quit*/, int /*id*/, void* /*data*/) {
-  reply.is_loaded = false;
-  send(worker_socket, reply);
+  pending_reply.is_loaded = false;
+  send(worker_socket, pending_reply);
   _exit(1);
 }
 
 void command(std::string text) { ngSpice_Command(text.data()); }
 
 bool has_said(std::string_view words) {
-  return std::ranges::any_of(reply.messages, [&](const std::string& line) {
+  return std::ranges::any_of(pending_reply.messages, [&](const std::string& line) {
     return line.find(words) != std::string::npos;
   });
 }
@@ -61,7 +62,7 @@ bool analyse(const Order::Analysis& analysis) {
       has_said("simulation interrupted")) {
     return false;
   }
-  Plot& plot = reply.plots.emplace_back();
+  Plot& plot = pending_reply.plots.emplace_back();
   for (const std::string& name : analysis.vectors) {
     // Without its plot, a missing name would be found among ngspice's constants, such as `e`.
     std::string full_name = name.front() == '@' ? name : ngSpice_CurPlot() + ("." + name);
@@ -102,16 +103,16 @@ void serve() {
   command("set num_threads=1");
   long first_memory = 0;
   while (const std::optional<Order> order = receive_order(worker_socket)) {
-    reply = {};
+    pending_reply = {};
     if (!order->deck.empty()) load(order->deck);
     for (const std::string& text : order->commands) command(text);
-    reply.is_loaded = !has_said("Error");
+    pending_reply.is_loaded = !has_said("Error");
     for (const Order::Analysis& analysis : order->analyses) {
-      if (!reply.is_loaded || !analyse(analysis)) break;
+      if (!pending_reply.is_loaded || !analyse(analysis)) break;
     }
     if (first_memory == 0 && !order->analyses.empty()) first_memory = resident_memory();
-    reply.is_worn = first_memory > 0 && resident_memory() > first_memory + most_growth;
-    send(worker_socket, reply);
+    pending_reply.is_worn = first_memory > 0 && resident_memory() > first_memory + most_growth;
+    send(worker_socket, pending_reply);
   }
   watchdog.join();
 }

@@ -101,8 +101,9 @@ class LoopSimulator : public Simulator {
   [[nodiscard]] Loops loops_of(const fem::Region& region, double unit) const {
     const Material& material = region.material;
     if (material.curve || material.relative_permeability != 1.0) {
-      throw InputError(region.origin,
-                       "current loops know no iron: mu_r must be 1. Use kind = \"mec\" or \"fem\"");
+      throw InputError(
+          region.origin,
+          "current loops know no iron: mu_r must be 1. Use a model of the kind mec or fem");
     }
     if (!material.is_magnetic && region.current == 0.0 && region.current.size() == 0) return {};
     const std::vector<Corner>& corners = region.outline.corners();

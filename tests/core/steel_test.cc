@@ -41,8 +41,8 @@ TEST(BhTable, ReadsTablesAsPeopleSaveThem) {
     utf16 += {letter, '\0'};
   for (const std::string& text : std::vector<std::string>{
            "0,0\n500,1\n12500,1.75\n", "\uFEFF500,1\r\n12500,1.75", utf16, "500,1\r12500,1.75\r",
-           "Stahl f\xFCr Relais, 20 \xB0"
-           "C\n\nH;B\n500;1\n;\n12500;1,75\n",
+           "H (kA/m),B (T),note\n0.5,1,checked\n12.5,1.75,\n",
+           "Stahl f\xFCr Relais, 20\xB0\n\nH;B\n500;1\n;\n12500;1,75\n",
            "500 1\n  12500   1,75 # knee\n", "H,B\n\"500\",\"1\"\n\"12,500\",\"1.75\"\n",
            "500;1,0\n12.500;1,75\n", "12500, 1.75\n500, 1\n",
            "B (mT),H (kA/m)\n1000,0.5\n1750,12.5\n", "# B [kG]  H [A/cm]\n10 5\n17.5 125\n",

@@ -85,6 +85,16 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
   EXPECT_LT(errors.back(), 3 * errors.front());
 }
 
+TEST(NarrowGap, PullApproachesThatOfAUniformField) {
+  const Outputs relay = solve_field("planar", R"~(
+regions = [{ name = "core", material = "ideal", polygon = [[-15, 0], [-10, 0], [-10, -15], [10, -15], [10, 0], [15, 0], [15, -20], [-15, -20]] },
+           { name = "armature", material = "ideal", rectangle = [-15, 0.002, 15, 3] },
+           { name = "go", ampere_turns = 2, rectangle = [-10, -15, 10, -5] }, { name = "back", ampere_turns = -2, rectangle = [-10, -30, 10, -20] }]
+outputs = { F = "force_y(armature)", B = "B(12.5, 0.001)" })~");
+  // Fringing adds about a gap's width to each pole, 0.1 %.
+  EXPECT_THAT(relay["F"], close_to(-relay["B"] * relay["B"] / (2 * mu0) * 0.01, 2e-3));
+}
+
 TEST(Symmetry, AQuarterGivesTheWholeDevice) {
   const std::string device = R"~(
 depth = 20

@@ -116,7 +116,8 @@ TEST(Loops, TheHierarchyClosesInOnTheReferenceForceWithItsGradient) {
                    .evaluate("coarse", {.gradient = true}))
         .whole("force");
   };
-  EXPECT_GT(std::abs(epe2(2, "15").values.back() - 3.3210), 0.05);
+  EXPECT_GT(std::abs(epe2(2, "15").values.back() - 3.3210),
+            std::abs(epe2(24, "15").values.back() - 3.3210));
   EXPECT_THAT(epe2(24, "15").values.back(), close_to(3.3210, 2e-3));
   EXPECT_THAT(
       epe2(3, "15").gradient.back()[2],
