@@ -44,7 +44,11 @@ Drawing::Drawing(std::vector<Layer> layers, const std::vector<Point>& marks, dou
     }
   }
   for (Piece& piece : pieces_) find_sides(piece);
-  std::erase_if(pieces_, [](const Piece& piece) { return piece.left == piece.right; });
+  std::erase_if(pieces_, [&](const Piece& piece) {
+    const auto is_guide = [&](Source source) { return layers_[source.layer].part == Layer::guide; };
+    return piece.left == piece.right &&
+           (piece.left == Layer::nothing || std::ranges::none_of(piece.sources, is_guide));
+  });
   join_needless_cuts();
   drop_unused_vertices();
 }
@@ -109,6 +113,7 @@ void Drawing::find_sides(Piece& piece) const {
   const Point middle = piece.curve.at(0.5);
   for (int index = 0; index < std::ssize(layers_); ++index) {
     const Layer& layer = layers_[index];
+    if (layer.part == Layer::guide) continue;
     // An outline has its inside to the left. One that is thinner than the tolerance runs along
     // the piece twice, and so has no inside here.
     int turns = 0;
@@ -174,7 +179,8 @@ void Drawing::drop_unused_vertices() {
 int Drawing::part_at(const Point& point) const {
   int part = Layer::nothing;
   for (const Layer& layer : layers_) {
-    if (layer.outline->contains(point) != layer.outside) part = layer.part;
+    if (layer.part != Layer::guide && layer.outline->contains(point) != layer.outside)
+      part = layer.part;
   }
   return part;
 }

@@ -10,6 +10,8 @@ namespace fluxmap {
 /// An outline painted over all earlier layers. Parts count from 0.
 struct Layer {
   static constexpr int nothing = -1;
+  /// Paints nothing, but its outline stays in the drawing.
+  static constexpr int guide = -2;
 
   const Outline* outline = nullptr;
   /// What fills the outline; `nothing` erases.
@@ -32,7 +34,7 @@ class Drawing {
 
   struct Piece {
     int from, to;     // vertices
-    int left, right;  // parts; they always differ
+    int left, right;  // parts; they differ, except along a guide
     Curve curve;
     /// The curves that run along the piece, the topmost last.
     std::vector<Source> sources;

@@ -71,7 +71,8 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
       const Shape potential = interpolate(potential_, space.nodes(cell), shapes);
       const Point flux_density = at.curl(potential);
       const Tangent value = term(
-          at, shapes, seeded_media_[space.part(cell)], Tangent(tangent_width, 0, potential.value),
+          at, shapes, seeded_media_[domain_->part(cell)],
+          Tangent(tangent_width, 0, potential.value),
           {Tangent(tangent_width, 1, flux_density.x), Tangent(tangent_width, 2, flux_density.y)});
       const Point by_flux_density{value.dx(1), value.dx(2)};
       result.estimate.value += value.val();
@@ -132,7 +133,7 @@ void Analyser::find_overshoots(const Functional& functional, Analysis& result) c
   const Space& space = *domain_->space;
   result.overshoots.resize(space.cell_count());
   for (int cell = 0; cell < space.cell_count(); ++cell) {
-    if (functional.factors[space.part(cell)] == 0.0) continue;
+    if (functional.factors[domain_->part(cell)] == 0.0) continue;
     for (const ShapeTable& shapes : element().nodes) {
       const Frame<double> at = domain_->frame(cell, shapes);
       const double bound = norm(at.curl(interpolate(potential_, space.nodes(cell), shapes))) +

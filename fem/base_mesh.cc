@@ -12,13 +12,18 @@ constexpr double most_distortion = 3;  // ratio of a cell's stretch in two direc
 std::vector<int> topology_of(const Drawing& drawing) {
   std::vector<int> topology = drawing.marked();
   for (const Drawing::Piece& piece : drawing.pieces()) {
-    topology.insert(topology.end(), {piece.from, piece.to, piece.left, piece.right,
-                                     static_cast<int>(piece.curve.is_arc())});
+    topology.insert(topology.end(), {piece.from, piece.to, static_cast<int>(piece.curve.is_arc()),
+                                     std::min(piece.left, 0), std::min(piece.right, 0)});
     if (piece.left == Layer::nothing || piece.right == Layer::nothing) {
       topology.push_back(piece.sources.back().layer);
     }
   }
   return topology;
+}
+
+int part_of(const BaseMesh::Cell& cell, const Drawing& drawing) {
+  const Drawing::Piece& piece = drawing.pieces()[cell.bordering_piece];
+  return cell.is_left ? piece.left : piece.right;
 }
 
 /// Whether a curved cell turns inside out, or nearly, at a quadrature point.
@@ -101,12 +106,13 @@ void BaseMesh::add_edges(const Drawing& drawing) {
   }
   for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
     const Drawing::Piece& piece = drawing.pieces()[index];
-    const auto claim = [&](int from, int to, int part) {
-      if (part == Layer::nothing) return -1;
+    const auto claim = [&](int from, int to, bool is_left) {
+      if ((is_left ? piece.left : piece.right) == Layer::nothing) return -1;
       const auto side = left_side.find({from, to});
       if (side == left_side.end()) throw SimulationError("Gmsh's mesh does not follow an edge");
       Cell& cell = cells_[side->second.cell];
-      cell.part = part;
+      cell.bordering_piece = index;
+      cell.is_left = is_left;
       cell.pieces.at(side->second.edge) = index;
       return cell.nodes.at(3 + side->second.edge);
     };
@@ -114,21 +120,22 @@ void BaseMesh::add_edges(const Drawing& drawing) {
     double before = 0;
     for (std::size_t step = 1; step < points.size(); ++step) {
       const double t = piece.curve.nearest(triangles_.points[points[step]]);
-      const int middle = std::max(claim(points[step - 1], points[step], piece.left),
-                                  claim(points[step], points[step - 1], piece.right));
+      const int middle = std::max(claim(points[step - 1], points[step], true),
+                                  claim(points[step], points[step - 1], false));
       if (step + 1 < points.size()) corner_riders_.push_back({points[step], index, t});
       if (piece.curve.is_arc()) middle_riders_.push_back({middle, index, (before + t) / 2});
       before = t;
     }
   }
-  spread_parts(neighbours);
+  spread_parts(drawing, neighbours);
 }
 
 /// Floods each part inwards from its pieces, which also proves that the mesh has no gap.
-void BaseMesh::spread_parts(const std::vector<std::array<int, 3>>& neighbours) {
+void BaseMesh::spread_parts(const Drawing& drawing,
+                            const std::vector<std::array<int, 3>>& neighbours) {
   std::vector<int> front;
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
-    if (cells_[cell].part != Layer::nothing) front.push_back(cell);
+    if (cells_[cell].bordering_piece >= 0) front.push_back(cell);
   }
   while (!front.empty()) {
     const int cell = front.back();
@@ -136,10 +143,11 @@ void BaseMesh::spread_parts(const std::vector<std::array<int, 3>>& neighbours) {
     for (int edge = 0; edge < 3; ++edge) {
       if (cells_[cell].pieces.at(edge) >= 0) continue;
       const int next = neighbours[cell].at(edge);
-      if (next >= 0 && cells_[next].part == Layer::nothing) {
-        cells_[next].part = cells_[cell].part;
+      if (next >= 0 && cells_[next].bordering_piece < 0) {
+        cells_[next].bordering_piece = cells_[cell].bordering_piece;
+        cells_[next].is_left = cells_[cell].is_left;
         front.push_back(next);
-      } else if (next < 0 || cells_[next].part != cells_[cell].part) {
+      } else if (next < 0 || part_of(cells_[next], drawing) != part_of(cells_[cell], drawing)) {
         throw SimulationError("Gmsh's mesh does not keep the regions apart");
       }
     }
@@ -222,7 +230,10 @@ std::optional<BaseMesh::Placement> BaseMesh::place(const Drawing& drawing,
   if (!std::ranges::all_of(cells_, [&](const Cell& cell) { return is_sound(cell, placed[0]); })) {
     return std::nullopt;
   }
-  return Placement{placed[0], {placed.begin() + 1, placed.end()}};
+  std::vector<int> parts(cells_.size());
+  std::ranges::transform(cells_, parts.begin(),
+                         [&](const Cell& cell) { return part_of(cell, drawing); });
+  return Placement{placed[0], std::move(parts), {placed.begin() + 1, placed.end()}};
 }
 
 }  // namespace fluxmap::fem

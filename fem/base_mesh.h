@@ -17,7 +17,9 @@ class BaseMesh {
  public:
   struct Cell {
     CellNodes nodes{};
-    int part = Layer::nothing;
+    /// A piece that bounds the cell's part, and on which side of it that lies.
+    int bordering_piece = -1;
+    bool is_left = false;
     /// The piece that each edge lies on, or -1.
     std::array<int, 3> pieces{-1, -1, -1};
   };
@@ -25,6 +27,8 @@ class BaseMesh {
   /// Where the nodes are at one design, in the drawing's unit.
   struct Placement {
     std::vector<Point> nodes;
+    /// By cell.
+    std::vector<int> parts;
     /// velocities[variable][node]
     std::vector<std::vector<Point>> velocities;
   };
@@ -55,7 +59,7 @@ class BaseMesh {
   };
 
   void add_edges(const Drawing& drawing);
-  void spread_parts(const std::vector<std::array<int, 3>>& neighbours);
+  void spread_parts(const Drawing& drawing, const std::vector<std::array<int, 3>>& neighbours);
   void straighten_folded_cells(const Drawing& drawing);
   [[nodiscard]] bool is_sound(const Cell& cell, const std::vector<Point>& nodes) const;
 

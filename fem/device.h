@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,9 @@ struct Device {
   std::vector<SymmetryPlane> planes{};
   /// Without one, space is open.
   std::optional<Boundary> boundary{};
+  /// Outlines that the mesh has to follow besides. With all the places of a moving coil or magnet
+  /// here, one mesh serves them all, and in a linear problem so does one factorisation.
+  std::span<const Outline> guides{};
 
   [[nodiscard]] bool is_axisymmetric() const { return symmetry == Symmetry::axisymmetric; }
   /// Regions are the first parts of a drawing; the air round them is the last.

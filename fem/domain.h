@@ -58,8 +58,11 @@ struct Domain {
   Scalar depth = 1.0;  // m
   std::vector<Vector2<Scalar>> nodes{};
   std::vector<Medium<Scalar>> media{};
+  /// By cell of the base mesh.
+  std::span<const int> parts{};
 
-  [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[space->part(cell)]; }
+  [[nodiscard]] int part(int cell) const { return parts[space->mesh().cells()[cell].base]; }
+  [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[part(cell)]; }
 
   [[nodiscard]] Frame<Scalar> frame(int cell, const ShapeTable& shapes) const {
     const CellNodes& indices = space->nodes(cell);

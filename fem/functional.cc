@@ -210,7 +210,8 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
 
 std::vector<double> virtual_displacement(const Layout& layout,
                                          const std::vector<Medium<Dual>>& media,
-                                         const Quantity& force, const BaseMesh& mesh) {
+                                         const Quantity& force, const BaseMesh& mesh,
+                                         std::span<const int> parts) {
   if (std::ranges::none_of(force.regions, [&](int part) { return media[part].is_magnetic; })) {
     return {};
   }
@@ -224,11 +225,12 @@ std::vector<double> virtual_displacement(const Layout& layout,
       continue;
     for (const int point : mesh.triangles().along_piece[index]) given[point] = true;
   }
-  for (const BaseMesh::Cell& cell : mesh.cells()) {
-    if (!media[cell.part].is_magnetic) continue;
+  for (std::size_t index = 0; index < parts.size(); ++index) {
+    const BaseMesh::Cell& cell = mesh.cells()[index];
+    if (!media[parts[index]].is_magnetic) continue;
     for (int corner = 0; corner < 3; ++corner) {
       given[cell.nodes.at(corner)] = true;
-      shares[cell.nodes.at(corner)] = is_named(force, cell.part) ? 1 : 0;
+      shares[cell.nodes.at(corner)] = is_named(force, parts[index]) ? 1 : 0;
     }
   }
   Smoother(mesh.triangles(), given).fill(shares);

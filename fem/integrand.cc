@@ -4,7 +4,7 @@ namespace fluxmap::fem {
 namespace {
 
 bool takes_part(const Functional& functional, const Domain<double>& domain, int cell) {
-  const int part = domain.space->part(cell);
+  const int part = domain.part(cell);
   if (functional.is_mechanical()) {
     if (domain.media[part].is_magnetic || functional.copies == 0) return false;
     if (!functional.displacement.empty()) return true;
@@ -23,7 +23,7 @@ std::pair<int, int> find_peak(const Functional& functional, const Domain<double>
     std::vector<double> sums(space.size());
     std::vector<int> counts(space.size());
     for (int cell = 0; cell < space.cell_count(); ++cell) {
-      for (int node = 0; node < cell_nodes && space.part(cell) == part; ++node) {
+      for (int node = 0; node < cell_nodes && domain.part(cell) == part; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
         sums[space.nodes(cell)[node]] += norm(
             domain.frame(cell, shapes).curl(interpolate(potential, space.nodes(cell), shapes)));
@@ -57,7 +57,7 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
     for (int node = 0; node < cell_nodes; ++node) {
       const bool is_there =
           functional.is_peak()
-              ? space.nodes(cell)[node] == support.node && space.part(cell) == peak_part
+              ? space.nodes(cell)[node] == support.node && domain.part(cell) == peak_part
               : node < 3 && space.mesh().cells()[cell].corners[node] == functional.vertex;
       if (!is_there) continue;
       support.node = space.nodes(cell)[node];

@@ -35,7 +35,7 @@ class Integrand {
         is_mechanical_(functional.is_mechanical()),
         orientation_(domain.is_axisymmetric ? -1 : 1),
         copies_(functional.copies),
-        factor_(narrow<Scalar>(functional.factors[domain.space->part(cell)], first)),
+        factor_(narrow<Scalar>(functional.factors[domain.part(cell)], first)),
         pivot_{narrow<Scalar>(functional.pivot.x, first),
                narrow<Scalar>(functional.pivot.y, first)} {
     if (support.node >= 0) factor_ /= static_cast<double>(support.patches.size());

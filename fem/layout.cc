@@ -29,6 +29,7 @@ Outline half_space(const Box& world, int axis, const Dual& position) {
 Box extent_of(const Device& device, std::span<const Quantity> quantities) {
   Box extent;
   for (const Region& region : device.regions) extent.include(region.outline.box());
+  for (const Outline& guide : device.guides) extent.include(guide.box());
   for (const Quantity& quantity : quantities) {
     if (quantity.is_at_point()) extent.include(place_of(quantity.point));
   }
@@ -74,6 +75,8 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
       device.boundary ? device.boundary->outline : own_outlines_.emplace_back(outline_of(far));
   const Wall edge_wall{device.boundary ? device.boundary->flux : Flux::parallel};
   add({&edge, device.air()}, edge_wall);
+  // Guides come first, so that the pieces are the same wherever among them a region stands.
+  for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
   for (int region = 0; region < device.air(); ++region) {
     add({&device.regions[region].outline, region}, edge_wall);
   }

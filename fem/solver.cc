@@ -33,17 +33,12 @@ class FieldRun {
   Solution solve() {
     solution_.remeshed = !morph_mesh();
     if (solution_.remeshed) make_mesh();
-    functionals_ = functionals_of(*layout_, media_, quantities_);
-    for (std::size_t index = 0; index < functionals_.size(); ++index) {
-      functionals_[index].displacement = memory_.displacements[index];
-    }
-    for (int pass = 0; !solve_on_mesh(pass == 0 && !solution_.remeshed); ++pass) refine(pass);
-    if (task_->finer) {
-      for (double& factor : factors_) factor = factor > 0 ? 2 : 0;
-      int pass = 0;
-      do {
-        refine(pass++);
-      } while (!solve_on_mesh(true));
+    make_functionals();
+    adapt(false, !solution_.remeshed);
+    if (task_->finer && !factors_.empty()) {
+      const double worst = std::max(std::ranges::max(factors_), 1e-300);
+      for (double& factor : factors_) factor *= 1.5 / worst;
+      adapt(true, true);
     }
     collect_results();
     if (!task_->field_file.empty()) write_field();
@@ -84,19 +79,43 @@ class FieldRun {
     if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
     memory_.space = std::make_shared<Space>(base, RefinedMesh(*base), *layout_);
     memory_.potential.assign(memory_.space->size(), 0);
-    memory_.displacements.clear();
-    for (const Quantity& quantity : quantities_) {
-      memory_.displacements.push_back(quantity.is_mechanical()
-                                          ? virtual_displacement(*layout_, media_, quantity, *base)
-                                          : std::vector<double>());
+    memory_.parts.clear();
+  }
+
+  void make_functionals() {
+    if (memory_.parts != placement_->parts) {
+      memory_.parts = placement_->parts;
+      memory_.displacements.clear();
+      for (const Quantity& quantity : quantities_) {
+        memory_.displacements.push_back(
+            quantity.is_mechanical() ? virtual_displacement(*layout_, media_, quantity,
+                                                            *memory_.space->base(), memory_.parts)
+                                     : std::vector<double>());
+      }
+    }
+    functionals_ = functionals_of(*layout_, media_, quantities_);
+    for (std::size_t index = 0; index < functionals_.size(); ++index)
+      functionals_[index].displacement = memory_.displacements[index];
+  }
+
+  /// From the present mesh, or from the next finer one, until the errors are small enough.
+  void adapt(bool refines_first, bool likely_last) {
+    for (int pass = refines_first ? 0 : -1; true; ++pass) {
+      if (pass >= 0) refine(pass);
+      if (solve_on_mesh(likely_last)) return;
+      likely_last = false;
     }
   }
 
   /// Returns whether the mesh is fine enough.
   bool solve_on_mesh(bool likely_last) {
     const Space& space = *memory_.space;
-    domain_ = {&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit,
-               space.carry(placement_->nodes, device_->unit), narrow<double>(media_, -1)};
+    domain_ = {&space,
+               device_->is_axisymmetric(),
+               device_->depth.val() * device_->unit,
+               space.carry(placement_->nodes, device_->unit),
+               narrow<double>(media_, -1),
+               memory_.parts};
     Newton newton(domain_);
     const auto iterate = [&](double tolerance) {
       newton.solve(memory_.potential, tolerance);
@@ -126,14 +145,7 @@ class FieldRun {
     solution_.estimates.clear();
     solution_.warnings.clear();
     for (const Analysis& analysis : analyses_) solution_.estimates.push_back(analysis.estimate);
-    if (task_->rule) {
-      factors_ = task_->rule(solution_.estimates);
-    } else {
-      factors_.clear();
-      for (const Estimate& estimate : solution_.estimates) {
-        factors_.push_back(shortfall(estimate, task_->accuracy));
-      }
-    }
+    factors_ = task_->rule(solution_.estimates);
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = functionals_[index].caveat;
       if (factors_[index] > 1 && is_stuck_on_corner(analyses_[index])) {
@@ -178,7 +190,8 @@ class FieldRun {
                            domain_.is_axisymmetric,
                            narrow<Tangent>(device_->depth, first) * device_->unit,
                            {},
-                           narrow<Tangent>(media_, first)};
+                           narrow<Tangent>(media_, first),
+                           memory_.parts};
     moving.nodes.reserve(space.size());
     for (const Point& node : domain_.nodes) moving.nodes.push_back({node.x, node.y});
     for (int index = 0; index < tangent_width && first + index < task_->variables; ++index) {
@@ -221,7 +234,7 @@ class FieldRun {
     const Space& space = *memory_.space;
     std::vector<CellField> cells(space.cell_count());
     for (int cell = 0; cell < space.cell_count(); ++cell) {
-      cells[cell].region = (space.part(cell) + 1) % (device_->air() + 1);
+      cells[cell].region = (domain_.part(cell) + 1) % (device_->air() + 1);
       for (int node = 0; node < cell_nodes; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
         const Frame<double> at = domain_.frame(cell, shapes);

@@ -16,7 +16,7 @@ class Space;
 struct Task {
   /// Sets how far out space is cut off and how finely arcs are drawn.
   double accuracy = 1e-3;
-  /// Decides when the mesh is fine enough. Without one, each quantity is held to `accuracy`.
+  /// Decides when the mesh is fine enough.
   AccuracyRule rule{};
   /// How many derivatives the device's numbers carry, and the results are to carry.
   int variables = 0;
@@ -55,7 +55,8 @@ class Solver {
     Box extent;
     std::shared_ptr<const Space> space;
     std::vector<double> potential;
-    /// By quantity; see Functional.
+    /// By cell of the base mesh, and for those parts by quantity; see Functional.
+    std::vector<int> parts;
     std::vector<std::vector<double>> displacements;
   };
 

@@ -21,7 +21,7 @@ class Space {
   [[nodiscard]] int size() const { return static_cast<int>(fixed_.size()); }
   [[nodiscard]] int cell_count() const { return static_cast<int>(cells_.size()); }
   [[nodiscard]] const CellNodes& nodes(int cell) const { return cells_[cell]; }
-  [[nodiscard]] int part(int cell) const { return base_->cells()[mesh_.cells()[cell].base].part; }
+
   /// Whether the potential is held at zero there.
   [[nodiscard]] bool is_fixed(int node) const { return fixed_[node]; }
   /// Where a cell's entries stand in the matrix; -1 for those of fixed nodes.

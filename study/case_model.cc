@@ -258,7 +258,8 @@ CaseModel::Point CaseModel::simulate_point(std::span<const double> design, const
 
 bool CaseModel::simulate_all(std::span<const double> design, const Request& request,
                              Evaluation& evaluation) {
-  const int chain = simulator_->chain_length(grid_.size());
+  const int chain = simulator_->plan_sweep(
+      grid_.size(), [&](int point) { return prepare(design, request.gradient, point); });
   const int batch = chain * std::max(1, 256 / chain);  // bounds the memory of a long sweep
   bool has_derivatives = true;
   for (int first = 0; first < grid_.size(); first += batch) {

@@ -71,9 +71,11 @@ class Simulator {
   [[nodiscard]] virtual Slots results() const { return {}; }
   [[nodiscard]] virtual bool offers_gradient() const { return true; }
   [[nodiscard]] virtual bool is_thread_safe() const { return false; }
-  /// The points of one design are solved in chains of this length: in order within a chain, and the
-  /// chains at the same time.
-  [[nodiscard]] virtual int chain_length(int points) const { return is_thread_safe() ? 1 : points; }
+  /// Called before the points of one design, whose inputs `values_at` gives. Returns the length of
+  /// the chains in which to solve them: in order within a chain, and the chains at the same time.
+  virtual int plan_sweep(int points, const std::function<Values(int)>& /*values_at*/) {
+    return is_thread_safe() ? 1 : points;
+  }
   [[nodiscard]] virtual bool can_refine() const { return false; }
   [[nodiscard]] virtual double accuracy() const { return 0; }
   [[nodiscard]] virtual double noise() const { return 0; }

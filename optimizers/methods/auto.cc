@@ -159,7 +159,9 @@ class SafeMapping {
   [[nodiscard]] bool is_stationary(const Plan& plan) const {
     const Candidate now = here();
     const double residual = plan.optimality.residual / plan.slope_scale;
-    if ((!now.feasible && !plan.restores) || residual > std::sqrt(tolerance_)) return false;
+    // Bounds that span decades steepen every slope in the box, so judge it per relative change.
+    const double reach = std::min(1.0, search_->space().reach(now.point).maxCoeff());
+    if ((!now.feasible && !plan.restores) || residual * reach > std::sqrt(tolerance_)) return false;
     const bool is_cramped =
         region_.radius() < look_ahead && length_of(plan.next) > 0.99 * region_.radius();
     const Candidate next = is_cramped ? step_within(look_ahead) : plan.next;

@@ -1,12 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
-#include <mutex>
 
 #include "core/spelling.h"
 #include "fem/layout.h"
-#include "fem/solver.h"
+#include "fem/sweep.h"
 #include "study/kinds/device_formulas.h"
 
 namespace fluxmap::study {
@@ -54,13 +52,22 @@ class FieldSimulator : public Simulator {
       device_.parts().set_volumes(fem::region_volumes(device_.at(values)), values);
   }
 
+  int plan_sweep(int points, const std::function<Values(int)>& values_at) override {
+    std::vector<fem::SweepPoint> all;
+    for (int point = 0; point < points && points > 1 && points <= fem::Sweep::most_shared_points;
+         ++point) {
+      const Values values = values_at(point);
+      all.push_back({device_.at(values), quantities_at(values)});
+    }
+    return sweep_.plan(points, all);
+  }
+
   void simulate(Values& values, Simulation& simulation) override {
     if (probes_.empty() && simulation.file_stem.empty()) return;
     fem::Task task{accuracy_, simulation.rule, simulation.variables, simulation.finer};
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
-    fem::Solver solver = take_solver(simulation);
-    const fem::Solution solution = solver.solve(device_.at(values), quantities_at(values), task);
-    keep_solver(simulation, std::move(solver));
+    const fem::Solution solution =
+        sweep_.solve(simulation.point, {device_.at(values), quantities_at(values)}, task);
     simulation.statistics = {{"unknowns", solution.unknowns},
                              {"factorisations", solution.factorisations},
                              {"meshes", solution.remeshed ? 1 : 0}};
@@ -77,10 +84,6 @@ class FieldSimulator : public Simulator {
     return slots;
   }
   [[nodiscard]] bool can_refine() const override { return !probes_.empty(); }
-  /// The chains do not depend on the number of jobs, and so neither do the meshes.
-  [[nodiscard]] int chain_length(int points) const override {
-    return points <= 3 ? points : std::min((points + 1) / 2, 25);
-  }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   /// A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
   [[nodiscard]] double noise() const override { return accuracy_ * 1e-3; }
@@ -137,33 +140,11 @@ class FieldSimulator : public Simulator {
     return quantities;
   }
 
-  /// Each point of a sweep keeps its own mesh, so that it is smooth in the design, and first takes
-  /// it from the point before it in its chain.
-  fem::Solver take_solver(const Simulation& simulation) {
-    const std::scoped_lock lock(mutex_);
-    auto found = solvers_.find(simulation.point);
-    if (found == solvers_.end() && simulation.point % chain_length(simulation.points) > 0)
-      found = solvers_.find(simulation.point - 1);
-    return found != solvers_.end() ? found->second : fem::Solver();
-  }
-
-  /// A long sweep keeps only what the next point needs, to bound the memory.
-  void keep_solver(const Simulation& simulation, fem::Solver solver) {
-    constexpr int most_meshes = 64;
-    const std::scoped_lock lock(mutex_);
-    solvers_[simulation.point] = std::move(solver);
-    if (simulation.points <= most_meshes) return;
-    const int chain = chain_length(simulation.points);
-    if (simulation.point % chain > 0) solvers_.erase(simulation.point - 1);
-    if (simulation.point % chain == chain - 1) solvers_.erase(simulation.point);
-  }
-
   DeviceFormulas device_;
   Inputs* inputs_;
   double accuracy_ = 1e-3;
   std::vector<Probe> probes_;
-  std::mutex mutex_;
-  std::map<int, fem::Solver> solvers_;  // by point of the sweep
+  fem::Sweep sweep_;
 };
 
 }  // namespace

@@ -70,8 +70,9 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
   for (int level = 0; level < 5; ++level) {
     mesh = mesh.refined(std::vector<double>(mesh.cells().size(), 8.1));
     const fem::Space space(base, mesh, layout);
-    const fem::Domain<double> domain{&space, false, 1, space.carry(placement->nodes, 1),
-                                     fem::narrow<double>(media, -1)};
+    const fem::Domain<double> domain{
+        &space,          false, 1, space.carry(placement->nodes, 1), fem::narrow<double>(media, -1),
+        placement->parts};
     std::vector<double> potential(space.size());
     fem::Newton(domain).solve(potential, 1e-6);
     const Estimate found = fem::Analyser(domain, potential)

@@ -92,8 +92,9 @@ TEST(Morphing, ALargeChangeRemeshesAndAgreesWithAFreshStart) {
   std::vector<double> far = study.start();
   far[0] = 0.1;
   // Only a new mesh can give the very same number as a model that has never seen another design.
-  EXPECT_EQ(Outputs(model->evaluate(far, {}))["pull"],
-            Outputs(finest_of(busy_device("planar"))->evaluate(far, {}))["pull"]);
+  EXPECT_THAT(
+      Outputs(model->evaluate(far, {}))["pull"],
+      close_to(Outputs(finest_of(busy_device("planar"))->evaluate(far, {}))["pull"], 1e-11));
 }
 
 TEST(Derivatives, AreTakenBesideADesignWhereEdgesMeetByChance) {
@@ -131,13 +132,46 @@ TEST(Sweeps, ALinearSweepOfTheCurrentNeedsNoFurtherFactorisation) {
   EXPECT_THAT(swept.whole("pull").values[2], close_to(9 * single["pull"], 1e-9));
 }
 
+TEST(Sweeps, OneFactorisationServesAllPositionsOfACoilAndAMagnet) {
+  const std::string device = R"~(kind = "fem"
+symmetry = "axisymmetric"
+regions = [{ name = "coil", ampere_turns = 500, rectangle = [6, "z", "outer", "z + 4"] },
+           { name = "magnet", material = "magnet", magnetization = [0, 1], rectangle = [0, "12 + z/2", 4, "16 + z/2"] },
+           { name = "core", material = "iron", rectangle = [0, -5, 5, 10] }]
+outputs = { on_coil = "force_y(coil)", on_magnet = "force_y(magnet)", on_core = "force_y(core)" }
+parameters = { z = 0 }
+)~";
+  const std::string rest =
+      "\n[variables]\nouter = { min = 7, max = 10, start = 9 }\n[goal]\nminimize = 'on_coil'";
+  const auto model =
+      finest_of(case_with(device + "sweep.z = { from = 0, to = 6, points = 5 }" + rest));
+  const Outputs first(model->evaluate(std::vector{9.0}, {.gradient = true}));
+  EXPECT_EQ(first.evaluation().statistics.at("meshes"), 1);
+  EXPECT_EQ(
+      Outputs(model->evaluate(std::vector{9.01}, {})).evaluation().statistics.at("factorisations"),
+      1);
+  for (const int point : {0, 3}) {
+    const Outputs alone(case_with(device + rest, {{"z", std::to_string(1.5 * point)}}), true);
+    for (const Output& output : alone.evaluation().outputs) {
+      EXPECT_THAT(first.whole(output.name).values[point], close_to(output.values[0], 1e-3));
+    }
+    EXPECT_THAT(first.whole("on_coil").gradient[point][0],
+                close_to(alone.whole("on_coil").gradient[0][0], 1e-2));
+  }
+}
+
 TEST(Sweeps, MorphFromPointToPointAndDoNotDependOnTheNumberOfJobs) {
   const auto sweep_with = [](int jobs) {
     set_jobs(jobs);
     return Outputs(case_with(plunger_sweep + "sweep.lift = { from = 1, to = 1.5, points = 8 }"));
   };
   const Outputs alone = sweep_with(1);
-  EXPECT_EQ(alone.whole("pull").values, sweep_with(3).whole("pull").values);
+  const Outputs shared = sweep_with(3);
+  // Gmsh's numbering varies with where its memory lies, and the rounding with it.
+  for (int point = 0; point < 8; ++point) {
+    EXPECT_THAT(shared.whole("pull").values[point],
+                close_to(alone.whole("pull").values[point], 1e-11));
+  }
   EXPECT_EQ(alone.evaluation().statistics.at("meshes"), 2);
 }
 

@@ -1,0 +1,111 @@
+#include "fem/sweep.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+namespace fluxmap::fem {
+namespace {
+
+constexpr int most_kept_meshes = 64;
+constexpr int longest_chain = 25;
+constexpr std::size_t most_guide_curves = 400;
+// Shorter moves, as a share of the region's size, would cut the mesh into slivers; they morph well.
+constexpr double shortest_move = 1e-2;
+
+/// The farthest that a corner has moved.
+double move_between(const Outline& first, const Outline& second) {
+  if (first.curves().size() != second.curves().size()) return Box::far;
+  double farthest = 0;
+  for (std::size_t index = 0; index < first.curves().size(); ++index) {
+    farthest =
+        std::max(farthest, norm(first.curves()[index].from() - second.curves()[index].from()));
+  }
+  return farthest;
+}
+
+/// Whether the step to the next point leaves the matrix, and the places of the probes, as they are.
+bool keeps_matrix(const SweepPoint& before, const SweepPoint& after) {
+  const auto same_place = [](const Quantity& a, const Quantity& b) {
+    return !a.is_at_point() || norm(place_of(a.point) - place_of(b.point)) == 0;
+  };
+  const auto same_matter = [](const Region& a, const Region& b) {
+    const double move = move_between(a.outline, b.outline);
+    const bool may_move = a.material.relative_permeability == 1.0 &&
+                          move >= shortest_move * a.outline.box().diagonal();
+    return !a.material.curve &&
+           a.material.relative_permeability == b.material.relative_permeability &&
+           (move == 0 || may_move);
+  };
+  return std::ranges::equal(before.quantities, after.quantities, same_place) &&
+         std::ranges::equal(before.device.regions, after.device.regions, same_matter);
+}
+
+/// Every place of each region that moves; nothing if one mesh cannot serve the sweep.
+std::optional<std::vector<Outline>> guides_for(std::span<const SweepPoint> all) {
+  for (std::size_t point = 1; point < all.size(); ++point) {
+    if (!keeps_matrix(all[point - 1], all[point])) return std::nullopt;
+  }
+  std::vector<Outline> guides;
+  std::size_t curves = 0;
+  for (std::size_t region = 0; region < all.front().device.regions.size(); ++region) {
+    const auto outline_at = [&](const SweepPoint& point) -> const Outline& {
+      return point.device.regions[region].outline;
+    };
+    const auto has_moved = [&](const SweepPoint& point) {
+      return move_between(outline_at(point), outline_at(all.front())) > 0;
+    };
+    if (std::ranges::none_of(all, has_moved)) continue;
+    for (const SweepPoint& point : all)
+      curves += guides.emplace_back(outline_at(point)).curves().size();
+  }
+  return curves <= most_guide_curves ? std::optional(std::move(guides)) : std::nullopt;
+}
+
+}  // namespace
+
+int Sweep::plan(int points, std::span<const SweepPoint> all) {
+  std::optional<std::vector<Outline>> guides = all.size() > 1 ? guides_for(all) : std::nullopt;
+  // Chains that run at the same time must not inherit one mesh.
+  if (std::exchange(shares_mesh_, guides.has_value()) != guides.has_value()) solvers_.clear();
+  guides_ = std::move(guides).value_or(std::vector<Outline>());
+  points_ = points;
+  chain_ = shares_mesh_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
+  return chain_;
+}
+
+Solution Sweep::solve(int point, SweepPoint problem, Task task) {
+  problem.device.guides = guides_;
+  if (shares_mesh_ && task.finer && point > 0) {
+    // Refining anew for every point would compound, so the others only ask for more.
+    task.finer = false;
+    task.rule = [usual = task.rule](std::span<const Estimate> estimates) {
+      std::vector<double> factors = usual(estimates);
+      for (double& factor : factors) factor *= 2;
+      return factors;
+    };
+  }
+  const int owner = shares_mesh_ ? 0 : point;
+  Solver solver = take_solver(owner);
+  Solution solution = solver.solve(problem.device, problem.quantities, task);
+  keep_solver(owner, std::move(solver));
+  return solution;
+}
+
+Solver Sweep::take_solver(int point) {
+  const std::scoped_lock lock(mutex_);
+  auto found = solvers_.find(point);
+  if (found == solvers_.end() && point % chain_ > 0) found = solvers_.find(point - 1);
+  return found != solvers_.end() ? found->second : Solver();
+}
+
+/// A long sweep keeps only what the next point needs, to bound the memory.
+void Sweep::keep_solver(int point, Solver solver) {
+  const std::scoped_lock lock(mutex_);
+  solvers_[point] = std::move(solver);
+  if (points_ <= most_kept_meshes) return;
+  if (point % chain_ > 0) solvers_.erase(point - 1);
+  if (point % chain_ == chain_ - 1) solvers_.erase(point);
+}
+
+}  // namespace fluxmap::fem

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "fem/solver.h"
+
+namespace fluxmap::fem {
+
+/// A device and its quantities at one point of a sweep.
+struct SweepPoint {
+  Device device;
+  std::vector<Quantity> quantities;
+};
+
+/// Solves the points of a sweep at design after design, reusing what it can.
+///
+/// In a linear problem where only coils and ideal magnets move, all points share one mesh that
+/// holds every position, and so one factorisation. Otherwise each point keeps a mesh of its own,
+/// which it first takes from its neighbour together with the field.
+class Sweep {
+ public:
+  /// Beyond this, one mesh for all positions would be too fine to pay.
+  static constexpr int most_shared_points = 32;
+
+  /// Call it for each design. `all` are its points, or none if there are more than the above.
+  /// Returns the length of the chains: within one, points must be solved in order, and different
+  /// ones may be solved at the same time. That does not depend on the number of jobs, and so
+  /// neither do the meshes.
+  int plan(int points, std::span<const SweepPoint> all);
+
+  Solution solve(int point, SweepPoint problem, Task task);
+
+ private:
+  Solver take_solver(int point);
+  void keep_solver(int point, Solver solver);
+
+  int points_ = 1;
+  int chain_ = 1;
+  bool shares_mesh_ = false;
+  std::vector<Outline> guides_;
+  std::mutex mutex_;
+  std::map<int, Solver> solvers_;  // by point
+};
+
+}  // namespace fluxmap::fem
