@@ -141,6 +141,17 @@ void race_runs(const std::shared_ptr<Peer>& peer) {
             "");
 }
 
+void time_circuits() {
+  for (const char* name : {"asco1", "asco1-corners", "asco2", "asco3"}) {
+    nlohmann::ordered_json result;
+    const double seconds = seconds_of([&] { result = run_program({"run", name}).json(); });
+    print_row(
+        fmt::format("`run {}`, as a process", name),
+        fmt::format("{:.1f} s, {} evaluations", seconds, result["evaluations"]["fine"].dump()), "",
+        "");
+  }
+}
+
 /// The whole adaptive solve of the saturating voice coil, in a process of its own.
 void measure_growth() {
   std::vector<std::array<double, 3>> sizes;
@@ -168,6 +179,7 @@ void measure_all() {
   const auto voice_coil = std::make_shared<Peer>("epe3b");
   race_evaluations("epe3b", *voice_coil);
   race_runs(voice_coil);
+  time_circuits();
   measure_growth();
 }
 
