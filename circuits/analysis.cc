@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "core/spelling.h"
+#include "core/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {
@@ -51,7 +52,7 @@ bool is_spice_name(std::string_view text) {
 }
 
 Analysis::Kind Analysis::kind_of(std::string_view text, const Origin& origin) {
-  std::istringstream stream(lower_case(text));
+  std::istringstream stream(with_plain_spaces(lower_case(text)));
   std::string word;
   stream >> word;
   if (word.starts_with('.')) word.erase(0, 1);
@@ -65,7 +66,7 @@ Analysis::Kind Analysis::kind_of(std::string_view text, const Origin& origin) {
 
 Analysis::Analysis(std::string_view text, double sampling, const Origin& origin)
     : kind_(kind_of(text, origin)) {
-  std::istringstream stream(lower_case(text));
+  std::istringstream stream(with_plain_spaces(lower_case(text)));
   std::string word;
   stream >> word;
   if (kind_ == Kind::ac || kind_ == Kind::dc) stream >> subject_;

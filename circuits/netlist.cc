@@ -114,7 +114,8 @@ void Netlist::read(const std::filesystem::path& path, const Origin& named_at,
   bool is_wanted = section.empty();
   bool was_found = is_wanted;
   bool in_control = false;
-  for (const Card& card : split_cards(read_text_file(path, named_at), path.string(), depth == 0)) {
+  const std::string text = with_plain_spaces(read_text_file(path, named_at));
+  for (const Card& card : split_cards(text, path.string(), depth == 0)) {
     const std::string word = first_word(card.text);
     if (in_control || word == ".control") {
       in_control = word != ".endc";

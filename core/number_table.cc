@@ -10,6 +10,8 @@
 
 #include "fluxmap/errors.h"
 
+#include "core/text_file.h"
+
 namespace fluxmap {
 namespace {
 
@@ -31,12 +33,7 @@ std::vector<TableLine> filled_lines(std::string_view text) {
   int number = 0;
   for (std::string line; std::getline(stream, line);) {
     ++number;
-    for (const std::string_view space : {"\u00a0", "\u202f"}) {
-      for (auto at = line.find(space); at != std::string::npos; at = line.find(space, at)) {
-        line.replace(at, space.size(), " ");
-      }
-    }
-    line = trimmed(line);
+    line = trimmed(with_plain_spaces(line));
     const auto start = line.find_first_not_of("#%/*!");
     const bool is_comment = start != 0;
     line = is_comment ? line.substr(std::min(start, line.size())) : line.substr(0, line.find('#'));

@@ -63,6 +63,14 @@ std::string decode_text(std::string bytes, const Origin& origin) {
   return text;
 }
 
+std::string with_plain_spaces(std::string text) {
+  for (const std::string_view space : {"\u00a0", "\u202f"}) {
+    for (auto at = text.find(space); at != std::string::npos; at = text.find(space, at))
+      text.replace(at, space.size(), " ");
+  }
+  return text;
+}
+
 std::string read_text_file(const std::filesystem::path& path, const Origin& named_at) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);

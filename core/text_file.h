@@ -11,6 +11,9 @@ namespace fluxmap {
 /// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or Windows-1252 with any line ends.
 std::string decode_text(std::string bytes, const Origin& origin);
 
+/// Makes plain the no-break spaces that come with text pasted from a page or a spreadsheet.
+std::string with_plain_spaces(std::string text);
+
 /// Reads and decodes a user's file. `named_at` is blamed if it cannot be opened.
 std::string read_text_file(const std::filesystem::path& path, const Origin& named_at);
 

@@ -13,7 +13,9 @@
 #include "study/comparison.h"
 #include "study/expectation.h"
 #include "study/goal_text.h"
+#include "study/solve_text.h"
 #include "study/toml_text.h"
+#include "study/variable_text.h"
 
 namespace fluxmap::study {
 namespace {
@@ -47,49 +49,6 @@ const Section& top_section() {
   return section;
 }
 
-const Section& variable_section() {
-  using enum Key::Type;
-  static const Section section{
-      "[variables]: `name = { ... }`",
-      {{"min", formula, "The lower bound.", true},
-       {"max", formula, "The upper bound.", true},
-       {"start", formula, "Where `eval` evaluates and `run` begins to look. Default: the middle."},
-       {"scale",
-        text,
-        "Default: `log` if `min` is positive and `max` is 100 times it or more.",
-        false,
-        {"linear", "log"}}}};
-  return section;
-}
-
-const Section& solve_section() {
-  using enum Key::Type;
-  static const Section section{
-      "[solve]",
-      {{"levels", list,
-        "Models, finest first. Default: `fine` or else the first model, then `coarse` or else the "
-        "only other one."},
-       {"method", text, "One of `fluxmap list`. Default `auto`."},
-       {"tolerance", formula,
-        "Relative, for constraints, targets and steps. Default: the finest model's accuracy, or "
-        "1e-6."},
-       {"max_fine", formula,
-        "The most evaluations of the finest model. Default for `auto`: 50, and 25 more for each "
-        "variable."},
-       {"seed", formula, "Of the global search. Default 1."},
-       {"good_enough", formula,
-        "Ends the run at the first feasible design with this cost or a better one."},
-       {"global_steps", flag,
-        "The published mapping methods search the coarse model globally at every step."},
-       {"jacobian",
-        text,
-        "For `gmm`. Default: `exact` where the fine model has one.",
-        false,
-        {"exact", "broyden"}},
-       {"damping", formula, "For `trmm`: its delta. Default 0."}}};
-  return section;
-}
-
 void check_format(const Entry& document) {
   const Entry* format = document.find("format");
   if (format == nullptr || (format->kind == Entry::Kind::number && format->number == newest_format))
@@ -98,52 +57,11 @@ void check_format(const Entry& document) {
                              newest_format));
 }
 
-Variable read_variable(const Entry& entry, Scope& scope) {
-  if (entry.kind != Entry::Kind::table)
-    entry.refuse_kind("{ min, max, start }; a fixed value belongs in [parameters]");
-  const Table table(entry, variable_section());
-  Variable variable{entry.name, scope.compile_constant(table["min"].as_formula()),
-                    scope.compile_constant(table["max"].as_formula())};
-  if (!(variable.min < variable.max && std::isfinite(variable.max - variable.min))) {
-    entry.refuse(fmt::format(
-        "min = {:g} must be less than max = {:g}. A fixed value belongs in [parameters]",
-        variable.min, variable.max));
-  }
-  const bool spans_decades = variable.min > 0 && variable.max >= 100 * variable.min;
-  variable.logarithmic = table.text_or("scale", spans_decades ? "log" : "linear") == "log";
-  if (variable.logarithmic && variable.min <= 0)
-    table["scale"].refuse("a log scale needs min > 0. Raise min, or remove the scale");
-  const Entry* start = table.find("start");
-  const double middle = variable.logarithmic ? std::sqrt(variable.min * variable.max)
-                                             : (variable.min + variable.max) / 2;
-  variable.start = start != nullptr ? scope.compile_constant(start->as_formula()) : middle;
-  // `eval --set` may look outside the bounds; `run` checks again.
-  if (start != nullptr && !start->origin.file.empty() &&
-      (variable.start < variable.min || variable.start > variable.max)) {
-    start->refuse(fmt::format("{:g} is outside the bounds. Choose a start from {:g} to {:g}",
-                              variable.start, variable.min, variable.max));
-  }
-  return variable;
-}
-
 void check_names(const std::vector<Entry>& entries) {
   for (const Entry& entry : entries) {
     if (!is_plain_name(entry.name))
       entry.refuse("a name must start with a letter, and go on with letters, digits or _");
   }
-}
-
-std::vector<std::string> default_levels(const Entry& models) {
-  std::vector<std::string> others = names_of(models.items);
-  if (others.empty()) models.refuse("give at least one model, as in [models.fine]");
-  const auto finest = std::ranges::find_if(others, [&](const std::string& name) {
-    return models.find("fine") != nullptr ? name == "fine" : name != "coarse" || others.size() == 1;
-  });
-  std::vector<std::string> levels{*finest};
-  others.erase(finest);
-  if (std::ranges::count(others, "coarse") > 0) others = {"coarse"};
-  if (others.size() == 1) levels.push_back(others.front());
-  return levels;
 }
 
 /// Gives a lone model a coarse one, if its kind knows how.
@@ -203,7 +121,8 @@ Case::Case(std::string_view text, std::filesystem::path file,
     scope.define(parameter.name, parameter.as_formula());
   for (const Entry& variable : top.items("variables"))
     variables_.push_back(read_variable(variable, scope));
-  read_solve(top.find("solve"), constants);
+  levels_ = read_levels(top.find("solve"), top["models"]);
+  options_ = read_options(top.find("solve"), constants);
   if (is_derived && levels_.size() == 1) levels_.emplace_back("coarse");
 
   commons_ =
@@ -259,40 +178,6 @@ std::optional<FreedModel> Case::free_parameters(const std::shared_ptr<CaseModel>
     return std::vector(all.begin() + first, all.begin() + first + count);
   };
   return freed;
-}
-
-void Case::read_solve(const Entry* entry, Inputs& constants) {
-  const Entry& models = *document_.find("models");
-  levels_ = default_levels(models);
-  if (entry == nullptr) return;
-  const Table solve(*entry, solve_section());
-  if (const Entry* levels = solve.find("levels")) {
-    if (levels->items.empty()) levels->refuse("name at least one model");
-    levels_.clear();
-    for (const Entry& level : levels->items) {
-      if (models.find(level.as_text()) == nullptr) {
-        level.refuse(fmt::format("there is no model '{}'. {}", level.text,
-                                 suggest(level.text, names_of(models.items))));
-      }
-      if (std::ranges::count(levels_, level.text) > 0)
-        level.refuse("a model may be only one level. Name it once");
-      levels_.push_back(level.text);
-    }
-  }
-  if (const Entry* method = solve.find("method"))
-    check_method_name(options_.method = method->text, method->origin);
-  if (const Entry* tolerance = solve.find("tolerance"))
-    options_.tolerance = constants.constant(*tolerance, 1e-14, 0.5);
-  if (const Entry* budget = solve.find("max_fine"))
-    options_.max_fine = constants.whole_number(*budget, 1, 100'000'000);
-  if (const Entry* cost = solve.find("good_enough"))
-    options_.good_enough = constants.constant(*cost, -1e300, 1e300);
-  if (const Entry* damping = solve.find("damping"))
-    options_.damping = constants.constant(*damping, 0, 1e9);
-  options_.global_steps = solve.is_set("global_steps");
-  options_.broyden_jacobian = solve.text_or("jacobian", "") == "broyden";
-  if (const Entry* seed = solve.find("seed"))
-    options_.seed = constants.whole_number(*seed, 0, 2'000'000'000);
 }
 
 std::vector<double> Case::start() const {

@@ -18,7 +18,6 @@ namespace fluxmap::study {
 
 class CaseModel;
 struct Commons;
-class Inputs;
 struct Section;
 
 /// The tables of a case file that are read here, for the reference.
@@ -63,7 +62,6 @@ class Case {
   [[nodiscard]] Problem problem(const std::vector<std::string>& levels = {}) const;
 
  private:
-  void read_solve(const Entry* entry, Inputs& constants);
   [[nodiscard]] const std::shared_ptr<CaseModel>& find_model(const std::string& name,
                                                              const Origin& origin) const;
   [[nodiscard]] std::shared_ptr<const Goal> make_goal(

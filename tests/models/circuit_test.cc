@@ -174,6 +174,12 @@ TEST_F(Circuits, ReadsIncludesAndLibrariesRelativeToTheFileThatNamesThem) {
   EXPECT_NEAR(changed["i"], -0.4005, 1e-9);
 }
 
+TEST_F(Circuits, TakesNoBreakSpacesAsSpaces) {
+  const Outputs divided(circuit("divider\nV1 in 0 4\nR1\u00a0in\u00a02 1k\nR2 2 0 3k\n",
+                                "analysis = 'dc\u00a0V1 0 4 1'\noutputs = { v = 'max(v(2))' }"));
+  EXPECT_NEAR(divided["v"], 3, 1e-9);
+}
+
 const std::string tunable = R"~(analysis = "ac dec 100 100 1e6"
 outputs = { corner = "crossing(db(v(low)), -10*log10(2))" }
 [variables]
