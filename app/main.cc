@@ -6,6 +6,7 @@
 #include "app/commands.h"
 #include "core/parallel.h"
 #include "core/spelling.h"
+#include "fem/ranks.h"
 #include "study/json.h"
 #include "study/reference.h"
 
@@ -106,6 +107,15 @@ Exit report_error(const Arguments& arguments, Exit status, const std::string& me
   return status;
 }
 
+/// Under mpirun all ranks run the same command, and only the first one speaks.
+void share_the_terminal() {
+  fem::join_ranks();
+  if (fem::is_first_rank()) return;
+  for (FILE* stream : {stdout, stderr}) {
+    if (std::freopen("/dev/null", "w", stream) == nullptr) fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
+  }
+}
+
 Exit parse_and_act(int count, char** words) {
   Arguments arguments;
   arguments.json = std::count(words + 1, words + count, std::string_view("--json")) > 0;
@@ -123,7 +133,9 @@ Exit parse_and_act(int count, char** words) {
   declare_commands(program, arguments, action);
   try {
     program.parse(count, words);
-    return action(arguments);
+    // Threads would let the ranks take their joint steps in different orders.
+if (fem::rank_count() > 1) set_jobs(1);
+return action(arguments);
   } catch (const CLI::Success& request) {
     program.exit(request);
     return Exit::success;
@@ -140,8 +152,10 @@ Exit parse_and_act(int count, char** words) {
                         "a command is needed. " + suggest(count > 1 ? words[1] : "", names));
   } catch (const InputError& error) {
     return report_error(arguments, Exit::bad_input, error.what(), error.origin());
-  } catch (const std::exception& error) {
-    return report_error(arguments, Exit::simulator_failed, error.what());
+  } catch (const SimulationError& error) { return report_error(arguments, Exit::simulator_failed, error.what());
+} catch (const std::exception& error) { report_error(arguments, Exit::simulator_failed, error.what());
+fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
+return Exit::simulator_failed;
   }
 }
 
@@ -150,7 +164,8 @@ Exit parse_and_act(int count, char** words) {
 
 int main(int count, char** words) {
   try {
-    return static_cast<int>(fluxmap::app::parse_and_act(count, words));
+fluxmap::app::share_the_terminal();
+return static_cast<int>(fluxmap::app::parse_and_act(count, words));
   } catch (...) {  // not even the error could be printed
     return static_cast<int>(fluxmap::app::Exit::simulator_failed);
   }

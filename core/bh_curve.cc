@@ -1,6 +1,7 @@
 #include "core/bh_curve.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/constants.h"
@@ -42,6 +43,24 @@ BhCurve::State BhCurve::at(double flux_density) const {
   }
   const auto above = std::ranges::upper_bound(points_, flux_density, {}, &BhPoint::flux_density);
   return within(above - points_.begin() - 1, flux_density);
+}
+
+BhCurve::Response BhCurve::response_to(double field) const {
+  const BhPoint& last = points_.back();
+  if (!(field < last.field)) return {last.flux_density + mu0 * (field - last.field), mu0};
+  const auto above = std::ranges::upper_bound(points_, field, {}, &BhPoint::field);
+  const BhPoint& below = *(above - 1);
+  double low = below.flux_density;
+  double high = above->flux_density;
+  const double width = high - low;
+  double guess = low + width * (field - below.field) / (above->field - below.field);
+  for (int iteration = 0;; ++iteration) {
+    const State state = within(above - points_.begin() - 1, guess);
+    const double step = (field - state.field) / state.slope;
+    if (std::abs(step) < 1e-7 * width || iteration == 60) return {guess + step, 1 / state.slope};
+    (step > 0 ? low : high) = guess;
+    guess = guess + step > low && guess + step < high ? guess + step : (low + high) / 2;
+  }
 }
 
 BhCurve::State BhCurve::within(std::size_t interval, double flux_density) const {

@@ -22,7 +22,14 @@ class BhCurve {
   /// `points` start at the origin and rise strictly in both H and B.
   explicit BhCurve(std::vector<BhPoint> points);
 
+  struct Response {
+    double flux_density;  // B in T
+    double slope;         // dB/dH
+  };
+
   [[nodiscard]] State at(double flux_density) const;
+  /// The same curve the other way round, from H in A/m.
+  [[nodiscard]] Response response_to(double field) const;
   /// The largest B/H of the table in H/m, which stands for the steel in a linearised model.
   [[nodiscard]] double largest_permeability() const;
 

@@ -149,6 +149,12 @@ Dual Outline::radius(int index) const {
   return sqrt(dot(chord, chord)) / (2 * abs(sin(corners_[index].sweep / 2)));
 }
 
+MovingPoint Outline::centre(int index) const {
+  const MovingPoint& from = corners_[index].point;
+  const MovingPoint& to = corners_[(index + 1) % corners_.size()].point;
+  return Dual(0.5) * (from + to) + Dual(0.5 / tan(corners_[index].sweep / 2)) * left_of(to - from);
+}
+
 bool Outline::contains(const Point& point) const {
   if (!box_.touches({point, point}, 0)) return false;
   double angle = 0;

@@ -33,7 +33,9 @@ class Outline {
   [[nodiscard]] const Box& box() const { return box_; }
   /// The point of curve `index` that is nearest to `point`, moving as that curve moves.
   [[nodiscard]] MovingPoint follow(int index, const Point& point) const;
+  /// Of an arc.
   [[nodiscard]] Dual radius(int index) const;
+  [[nodiscard]] MovingPoint centre(int index) const;
   /// Not defined for a point on the outline itself.
   [[nodiscard]] bool contains(const Point& point) const;
 

@@ -1,4 +1,5 @@
 fluxmap_library(fem PUBLIC fluxmap::core PRIVATE external::cholmod external::dealii external::gmsh external::openblas)
 
-# These include deal.II, whose Sacado is configured otherwise than that of core/dual.h.
-set_source_files_properties(element.cc field_file.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# These include deal.II or Trilinos, whose Sacado is configured otherwise than that of core/dual.h.
+set_source_files_properties(field_file.cc plane/element.cc solid/element.cc solid/multigrid.cc
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,19 +1,29 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "core/material.h"
-#include "core/outline.h"
+#include "core/prism.h"
 
 namespace fluxmap::fem {
 
-enum class Symmetry { planar, axisymmetric };
+enum class Symmetry { planar, axisymmetric, solid };
 
-/// How the flux meets a boundary: along it (A = 0), or at right angles, as on ideal iron.
+/// How the flux meets a boundary: along it, or at right angles, as on ideal iron.
 enum class Flux { parallel, normal };
+
+/// A 3-D coil's winding lies round its bore, which is the region's outline: a rectangle whose
+/// corners may be rounded, as far as to make a circle.
+struct Winding {
+  MovingPoint low, high;
+  /// Of the bore's corners. Without one, the winding's corners are sharp inside and out.
+  std::optional<Dual> radius;
+  Dual thickness;
+};
 
 struct Region {
   std::string name;
@@ -21,14 +31,17 @@ struct Region {
   Origin origin{};
   Material material{};
   /// The direction of the remanence, of length 1.
-  MovingPoint magnetization{};
+  MovingPoint3 magnetization{};
   /// In A/m^2 or, if `current_is_total`, in ampere-turns.
   Dual current = 0.0;
   bool current_is_total = false;
   Dual turns = 1.0;
+  /// In 3-D only.
+  Extrusion extrusion{};
+  std::optional<Winding> winding{};
 };
 
-/// The device is mirrored in the line where coordinate `axis` (0 for x) equals `position`. Only
+/// The device is mirrored where coordinate `axis` (0 for x) equals `position`. Only
 /// the side with the larger coordinate is solved.
 struct SymmetryPlane {
   int axis = 0;
@@ -39,6 +52,7 @@ struct SymmetryPlane {
 struct Boundary {
   Outline outline;
   Flux flux = Flux::parallel;
+  Extrusion extrusion{};
 };
 
 /// A magnetostatic problem at one design. Lengths are in `unit`; a later region covers an earlier.
@@ -55,6 +69,7 @@ struct Device {
   std::span<const Outline> guides{};
 
   [[nodiscard]] bool is_axisymmetric() const { return symmetry == Symmetry::axisymmetric; }
+  [[nodiscard]] bool is_solid() const { return symmetry == Symmetry::solid; }
   /// Regions are the first parts of a drawing; the air round them is the last.
   [[nodiscard]] int air() const { return static_cast<int>(regions.size()); }
   /// How many copies of the solved part make the whole.
@@ -65,12 +80,10 @@ struct Device {
 struct Quantity {
   enum class Kind {
     flux_density,
-    flux_density_x,
-    flux_density_y,
+    flux_density_component,
     mean_flux_density,
     peak_flux_density,
-    force_x,
-    force_y,
+    force,
     torque,
     flux_linkage,
     energy,
@@ -78,14 +91,18 @@ struct Quantity {
   };
 
   Kind kind = Kind::energy;
+  /// Of a component, a force or a torque; 0 for x.
+  int axis = 0;
   /// For an energy, none means all of space.
   std::vector<int> regions{};
   /// Where a flux density is taken, or the pivot of a torque.
-  MovingPoint point{};
+  MovingPoint3 point{};
   Origin origin{};
 
-  [[nodiscard]] bool is_at_point() const { return kind <= Kind::flux_density_y; }
-  [[nodiscard]] bool is_mechanical() const { return kind >= Kind::force_x && kind <= Kind::torque; }
+  [[nodiscard]] bool is_at_point() const { return kind <= Kind::flux_density_component; }
+  [[nodiscard]] bool is_mechanical() const { return kind == Kind::force || kind == Kind::torque; }
+  [[nodiscard]] bool is_peak() const { return kind == Kind::peak_flux_density; }
+  [[nodiscard]] bool names(int region) const { return std::ranges::count(regions, region) > 0; }
 };
 
 }  // namespace fluxmap::fem

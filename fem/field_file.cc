@@ -6,26 +6,32 @@
 
 namespace fluxmap::fem {
 
-std::string to_vtu(const std::vector<CellField>& cells) {
+template <int dimension>
+std::string to_vtu(const std::vector<CellField<dimension>>& cells) {
   namespace output = dealii::DataOutBase;
-  const std::vector<std::string> names{"flux", "B_x", "B_y", "B_magnitude", "region"};
-  std::vector<output::Patch<2, 2>> patches(cells.size());
+  std::vector<std::string> names{dimension == 2 ? "flux" : "potential", "B_x", "B_y", "B_z"};
+  names.resize(1 + dimension);
+  names.insert(names.end(), {"B_magnitude", "region"});
+  std::vector<output::Patch<dimension, dimension>> patches(cells.size());
   for (unsigned index = 0; index < cells.size(); ++index) {
-    const CellField& cell = cells[index];
-    output::Patch<2, 2>& patch = patches[index];
+    const CellField<dimension>& cell = cells[index];
+    output::Patch<dimension, dimension>& patch = patches[index];
     patch.patch_index = index;
-    patch.reference_cell = dealii::ReferenceCells::Triangle;
+    patch.reference_cell = dealii::ReferenceCells::get_simplex<dimension>();
     patch.n_subdivisions = 2;
     patch.points_are_available = true;
-    patch.data.reinit(names.size() + 2, cell_nodes);
-    for (unsigned node = 0; node < cell_nodes; ++node) {
-      const Point& position = cell.positions.at(node);
-      const Point& flux_density = cell.flux_density.at(node);
-      if (node < 3) patch.vertices[node] = {position.x, position.y};
-      unsigned row = 0;
-      for (const double value : {cell.flux_function.at(node), flux_density.x, flux_density.y,
-                                 norm(flux_density), 1.0 * cell.region, position.x, position.y}) {
-        patch.data(row++, node) = static_cast<float>(value);
+    patch.data.reinit(names.size() + dimension, cell.positions.size());
+    for (unsigned node = 0; node < cell.positions.size(); ++node) {
+      const auto set = [&](int row, double value) {
+        patch.data(row, node) = static_cast<float>(value);
+      };
+      set(0, cell.potential.at(node));
+      set(dimension + 1, norm(cell.flux_density.at(node)));
+      set(dimension + 2, cell.region);
+      for (int axis = 0; axis < dimension; ++axis) {
+        set(1 + axis, cell.flux_density.at(node)[axis]);
+        set(dimension + 3 + axis, cell.positions.at(node)[axis]);
+        if (node <= dimension) patch.vertices[node][axis] = cell.positions.at(node)[axis];
       }
     }
   }
@@ -33,10 +39,14 @@ std::string to_vtu(const std::vector<CellField>& cells) {
   flags.print_date_and_time = false;
   flags.compression_level = output::VtkFlags::best_speed;
   std::ostringstream text;
-  output::write_vtu(patches, names,
-                    {{1, 2, "B", dealii::DataComponentInterpretation::component_is_part_of_vector}},
-                    flags, text);
+  output::write_vtu(
+      patches, names,
+      {{1, dimension, "B", dealii::DataComponentInterpretation::component_is_part_of_vector}},
+      flags, text);
   return text.str();
 }
+
+template std::string to_vtu(const std::vector<CellField<2>>&);
+template std::string to_vtu(const std::vector<CellField<3>>&);
 
 }  // namespace fluxmap::fem

@@ -5,19 +5,20 @@
 #include <unordered_map>
 #include <utility>
 
+#include "fem/simplex.h"
+
 namespace fluxmap::fem {
 namespace {
 
 constexpr int most_rounds = 4;
-// A cell's share of the error goes with the cube of its area where the field is smooth, and at
-// best with the area at a corner or a probed point.
-constexpr double smooth_gain = 8;
+// What a bisection does to a cell's share of the error at a corner or a probed point, at best.
 constexpr double vertex_gain = 2;
 
 }  // namespace
 
 /// One round: marks edges, closes the marking, and splits every cell along its marked edges.
-class RefinedMesh::Splitter {
+template <int dimension>
+class RefinedMesh<dimension>::Splitter {
  public:
   explicit Splitter(RefinedMesh& mesh) : mesh_(&mesh) {}
 
@@ -26,15 +27,13 @@ class RefinedMesh::Splitter {
     for (std::size_t index = 0; index < cells.size(); ++index) {
       const Cell& cell = cells[index];
       if (excess[index] <= 1) continue;
-      mark(cell, longest_edge(cell));
-      if (excess[index] <= (touches_vertex(cell) ? vertex_gain : smooth_gain)) continue;
-      for (int edge = 0; edge < 3; ++edge) mark(cell, edge);
+      mark(cell, longest_of(cell, all_edges));
+      if (excess[index] <= std::pow(gain_of(cell), dimension - 1)) continue;
+      for (int edge = 0; edge < edge_count; ++edge) mark(cell, edge);
     }
     for (std::size_t before = 0; before != middles_.size();) {
       before = middles_.size();
-      for (const Cell& cell : cells) {
-        if (longest_marked_edge(cell) >= 0) mark(cell, longest_edge(cell));
-      }
+      for (const Cell& cell : cells) close_marking(cell);
     }
     for (std::size_t index = 0; index < cells.size(); ++index)
       bisect(cells[index], excess[index], 0);
@@ -43,59 +42,77 @@ class RefinedMesh::Splitter {
   }
 
  private:
+  /// A bit for each edge.
+  using Edges = unsigned;
+  static constexpr int edge_count = Simplex<dimension>::edge_count;
+  static constexpr Edges all_edges = (1U << edge_count) - 1;
+
+  static std::pair<int, int> ends_of(const Cell& cell, int edge) {
+    return std::minmax(cell.corners[simplex_edges[edge][0]], cell.corners[simplex_edges[edge][1]]);
+  }
+
   static std::uint64_t key_of(const Cell& cell, int edge) {
-    const auto [low, high] = std::minmax(cell.corners.at(edge), cell.corners.at((edge + 1) % 3));
+    const auto [low, high] = ends_of(cell, edge);
     return static_cast<std::uint64_t>(low) << 32U | static_cast<std::uint64_t>(high);
   }
 
-  [[nodiscard]] double length_squared(const Cell& cell, int edge) const {
-    const Point along =
-        mesh_->points_[cell.corners.at(edge)] - mesh_->points_[cell.corners.at((edge + 1) % 3)];
-    return dot(along, along);
-  }
-
-  [[nodiscard]] int longest_edge(const Cell& cell) const {
-    return std::max(
-        {0, 1, 2}, [&](int a, int b) { return length_squared(cell, a) < length_squared(cell, b); });
-  }
-
-  [[nodiscard]] int longest_marked_edge(const Cell& cell) const {
+  /// Ties go by the points' numbers, so that both cells on a face split it alike.
+  [[nodiscard]] int longest_of(const Cell& cell, Edges edges) const {
     int best = -1;
-    if (std::ranges::none_of(cell.corners, [&](int corner) { return is_end(corner); })) return best;
-    for (int edge = 0; edge < 3; ++edge) {
-      if (!middles_.contains(key_of(cell, edge))) continue;
-      if (best < 0 || length_squared(cell, edge) > length_squared(cell, best)) best = edge;
+    std::pair<double, std::uint64_t> longest;
+    for (int edge = 0; edge < edge_count; ++edge) {
+      if ((edges >> edge & 1U) == 0) continue;
+      const auto [low, high] = ends_of(cell, edge);
+      const Place along = mesh_->points_[low] - mesh_->points_[high];
+      if (const std::pair length{dot(along, along), key_of(cell, edge)}; length > longest) {
+        longest = length;
+        best = edge;
+      }
     }
     return best;
   }
 
-  [[nodiscard]] bool is_end(int point) const { return point < std::ssize(ends_) && ends_[point]; }
+  [[nodiscard]] Edges marked_edges(const Cell& cell) const {
+    Edges marked = 0;
+    for (int edge = 0; edge < edge_count; ++edge) {
+      const auto [low, high] = ends_of(cell, edge);
+      if (high < std::ssize(ends_) && ends_[low] && ends_[high] &&
+          middles_.contains(key_of(cell, edge)))
+        marked |= 1U << edge;
+    }
+    return marked;
+  }
 
-  [[nodiscard]] bool touches_vertex(const Cell& cell) const {
-    return std::ranges::min(cell.corners) < mesh_->vertex_count_;
+  void close_marking(const Cell& cell) {
+    const Edges marked = marked_edges(cell);
+    if (marked != 0 && marked != all_edges) mark(cell, longest_of(cell, all_edges));
+  }
+
+  [[nodiscard]] double gain_of(const Cell& cell) const {
+    static const double smooth_gain = std::pow(2, Simplex<dimension>::share_power);
+    return std::ranges::min(cell.corners) < mesh_->vertex_count_ ? vertex_gain : smooth_gain;
   }
 
   void mark(const Cell& cell, int edge) {
-    std::vector<Point>& points = mesh_->points_;
+    std::vector<Place>& points = mesh_->points_;
     if (!middles_.try_emplace(key_of(cell, edge), points.size()).second) return;
-    const int from = cell.corners.at(edge);
-    const int to = cell.corners.at((edge + 1) % 3);
+    const auto [from, to] = ends_of(cell, edge);
     ends_[from] = ends_[to] = true;
     points.push_back(0.5 * (points[from] + points[to]));
   }
 
   void bisect(const Cell& cell, double excess, int depth) {
-    const int edge = longest_marked_edge(cell);
+    const int edge = longest_of(cell, marked_edges(cell));
     if (edge < 0) {
       mesh_->cells_.push_back(cell);
-      excess_.push_back(excess / std::pow(touches_vertex(cell) ? vertex_gain : smooth_gain, depth));
+      excess_.push_back(depth > 0 ? excess / std::pow(gain_of(cell), depth) : excess);
       return;
     }
-    const int next = (edge + 1) % 3;
-    for (const int replaced : {edge, next}) {
+    const auto [from, to] = simplex_edges[edge];
+    for (const int replaced : {from, to}) {
       Cell child = cell;
       child.corners.at(replaced) = middles_.at(key_of(cell, edge));
-      child.inside.at(replaced) = 0.5 * (cell.inside.at(edge) + cell.inside.at(next));
+      child.inside.at(replaced) = 0.5 * (cell.inside.at(from) + cell.inside.at(to));
       bisect(child, excess, depth + 1);
     }
   }
@@ -106,27 +123,44 @@ class RefinedMesh::Splitter {
   std::vector<double> excess_;
 };
 
-Point RefinedMesh::Cell::from_base(const Point& point) const {
-  const Point first = inside[1] - inside[0];
-  const Point second = inside[2] - inside[0];
-  return 1 / cross(first, second) *
-         Point{cross(point - inside[0], second), cross(first, point - inside[0])};
-}
-
-RefinedMesh::RefinedMesh(const BaseMesh& base)
-    : vertex_count_(base.vertex_count()), points_(base.triangles().points) {
-  for (const auto& corners : base.triangles().corners) {
-    const int index = static_cast<int>(cells_.size());
-    cells_.push_back(
-        {corners, index, {reference_nodes[0], reference_nodes[1], reference_nodes[2]}, index});
+template <int dimension>
+auto RefinedMesh<dimension>::Cell::from_base(const Place& point) const -> Place {
+  const Place first = inside[1] - inside[0];
+  const Place second = inside[2] - inside[0];
+  const Place offset = point - inside[0];
+  if constexpr (dimension == 2) {
+    return 1 / cross(first, second) * Point{cross(offset, second), cross(first, offset)};
+  } else {
+    const Place third = inside[3] - inside[0];
+    return 1 / dot(cross(first, second), third) *
+           Point3{dot(cross(second, third), offset), dot(cross(third, first), offset),
+                  dot(cross(first, second), offset)};
   }
 }
 
-RefinedMesh RefinedMesh::refined(std::vector<double> excess) const {
+template <int dimension>
+RefinedMesh<dimension>::RefinedMesh(std::vector<Place> points, std::span<const Corners> cells,
+                                    int vertex_count)
+    : vertex_count_(vertex_count), points_(std::move(points)) {
+  std::array<Place, dimension + 1> reference{};
+  reference[1].x = reference[2].y = 1;
+  if constexpr (dimension == 3) reference[3].z = 1;
+  for (const Corners& corners : cells) {
+    const int index = static_cast<int>(cells_.size());
+    cells_.push_back({corners, index, reference, index});
+  }
+}
+
+template <int dimension>
+RefinedMesh<dimension> RefinedMesh<dimension>::refined(std::vector<double> excess) const {
   RefinedMesh result = *this;
   for (int index = 0; index < std::ssize(cells_); ++index) result.cells_[index].parent = index;
   for (int round = 0; round < most_rounds && Splitter(result).split(excess);) ++round;
+  result.cells_.shrink_to_fit();
   return result;
 }
+
+template class RefinedMesh<2>;
+template class RefinedMesh<3>;
 
 }  // namespace fluxmap::fem

@@ -1,45 +1,56 @@
 #pragma once
 
+#include <array>
 #include <span>
+#include <type_traits>
 #include <vector>
 
-#include "fem/base_mesh.h"
+#include "core/vector2.h"
+#include "core/vector3.h"
 
 namespace fluxmap::fem {
 
-/// The base mesh, refined by bisection of the longest edge (Rivara, 1984), which keeps it
-/// conforming and its angles bounded. deal.II cannot refine triangles locally.
+/// A base mesh of triangles or tetrahedra, refined by bisection of the longest edge (Rivara, 1984),
+/// which keeps it conforming and its angles bounded. deal.II cannot refine simplices locally.
+template <int dimension>
 class RefinedMesh {
  public:
+  using Place = std::conditional_t<dimension == 2, Point, Point3>;
+  using Corners = std::array<int, dimension + 1>;
+
   struct Cell {
-    std::array<int, 3> corners;
+    Corners corners;
     int base;
     /// The corners in the reference coordinates of the base cell.
-    std::array<Point, 3> inside;
+    std::array<Place, dimension + 1> inside;
     /// The cell of the mesh that this one was refined from.
     int parent;
 
-    [[nodiscard]] Point to_base(const Point& point) const {
-      return inside[0] + point.x * (inside[1] - inside[0]) + point.y * (inside[2] - inside[0]);
+    [[nodiscard]] Place to_base(const Place& point) const {
+      Place place =
+          inside[0] + point.x * (inside[1] - inside[0]) + point.y * (inside[2] - inside[0]);
+      if constexpr (dimension == 3) place += point.z * (inside[3] - inside[0]);
+      return place;
     }
-    [[nodiscard]] Point from_base(const Point& point) const;
+    [[nodiscard]] Place from_base(const Place& point) const;
   };
 
-  explicit RefinedMesh(const BaseMesh& base);
+  /// At the first `vertex_count` points, the error falls more slowly than elsewhere.
+  RefinedMesh(std::vector<Place> points, std::span<const Corners> cells, int vertex_count);
 
   /// As they lay when the base mesh was made.
-  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] const std::vector<Place>& points() const { return points_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
 
   /// `excess` is the factor by which each cell's error is too large. Cells are split until their
-  /// children's errors should be small enough, which takes longest at the drawing's vertices.
+  /// children's errors should be small enough.
   [[nodiscard]] RefinedMesh refined(std::vector<double> excess) const;
 
  private:
   class Splitter;
 
   int vertex_count_;
-  std::vector<Point> points_;
+  std::vector<Place> points_;
   std::vector<Cell> cells_;
 };
 

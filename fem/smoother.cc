@@ -3,11 +3,43 @@
 #include <algorithm>
 #include <utility>
 
-namespace fluxmap::fem {
+#include "core/vector2.h"
 
-Smoother::Smoother(const Triangles& mesh, std::vector<bool> given) : given_(std::move(given)) {
-  std::vector<std::vector<int>> below(mesh.points.size());
-  for (const auto& corners : mesh.corners) {
+namespace fluxmap::fem {
+namespace {
+
+/// The gradients of a simplex's barycentric coordinates, and its measure times a constant.
+template <class Place, std::size_t corner_count>
+std::pair<std::array<Place, corner_count>, double> gradients_of(
+    const std::vector<Place>& points, const std::array<int, corner_count>& corners) {
+  // Gram and Schmidt's method: each corner adds a direction at right angles to the earlier ones.
+  std::array<Place, corner_count> gradients{};
+  double measure = 1;
+  for (std::size_t added = 1; added < corner_count; ++added) {
+    const Place edge = points[corners[added]] - points[corners[0]];
+    Place height = edge;
+    for (std::size_t earlier = 1; earlier < added; ++earlier) {
+      height += -dot(edge, gradients[earlier]) * (points[corners[earlier]] - points[corners[0]]);
+    }
+    gradients[added] = 1 / dot(height, height) * height;
+    for (std::size_t earlier = 1; earlier < added; ++earlier)
+      gradients[earlier] += -dot(edge, gradients[earlier]) * gradients[added];
+    measure *= norm(height);
+  }
+  for (std::size_t corner = 1; corner < corner_count; ++corner)
+    gradients[0] = gradients[0] - gradients[corner];
+  return {gradients, measure};
+}
+
+}  // namespace
+
+template <class Place, std::size_t corner_count>
+Smoother::Smoother(const std::vector<Place>& points,
+                   const std::vector<std::array<int, corner_count>>& cells, std::vector<bool> given)
+    : given_(std::move(given)) {
+  std::vector<std::vector<int>> below(points.size());
+  for (int point = 0; point < std::ssize(points); ++point) below[point].push_back(point);
+  for (const auto& corners : cells) {
     for (const int column : corners) {
       std::ranges::copy_if(corners, std::back_inserter(below[column]),
                            [&](int row) { return row >= column; });
@@ -24,15 +56,13 @@ Smoother::Smoother(const Triangles& mesh, std::vector<bool> given) : given_(std:
 
   entries_.resize(solver.entry_count());
   std::vector<double> free_entries(entries_.size());
-  for (const auto& corners : mesh.corners) {
-    const auto opposite = [&](int corner) {
-      return mesh.points[corners.at((corner + 2) % 3)] - mesh.points[corners.at((corner + 1) % 3)];
-    };
-    const double twice_area = cross(opposite(0), opposite(1));
-    for (int i = 0; i < 3; ++i) {
+  for (const auto& corners : cells) {
+    const auto [gradients, measure] = gradients_of(points, corners);
+    const double weight = std::pow(measure, 1.0 / (corner_count - 1));
+    for (int i = 0; i < std::ssize(corners); ++i) {
       for (int j = 0; j <= i; ++j) {
         const int place = solver.place(corners.at(i), corners.at(j));
-        const double entry = dot(opposite(i), opposite(j)) / std::pow(twice_area, 1.5);
+        const double entry = weight * dot(gradients.at(i), gradients.at(j));
         entries_[place] += entry;
         if (!given_[corners.at(i)] && !given_[corners.at(j)]) free_entries[place] += entry;
       }
@@ -43,6 +73,15 @@ Smoother::Smoother(const Triangles& mesh, std::vector<bool> given) : given_(std:
   }
   solver.factorise(std::move(free_entries));
 }
+
+template Smoother::Smoother(const std::vector<Point>&, const std::vector<std::array<int, 3>>&,
+                            std::vector<bool>);
+template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 2>>&,
+                            std::vector<bool>);
+template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 3>>&,
+                            std::vector<bool>);
+template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 4>>&,
+                            std::vector<bool>);
 
 void Smoother::fill(std::span<double> fields) const {
   const std::size_t count = given_.size();

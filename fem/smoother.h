@@ -1,11 +1,12 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "core/vector3.h"
 #include "fem/cholesky.h"
-#include "fem/triangulate.h"
 
 namespace fluxmap::fem {
 
@@ -13,7 +14,10 @@ namespace fluxmap::fem {
 /// equation with small cells made stiff, so that the change falls on the large ones.
 class Smoother {
  public:
-  Smoother(const Triangles& mesh, std::vector<bool> given);
+  /// The cells are lines, triangles or tetrahedra. A point in none of them must be given.
+  template <class Place, std::size_t corner_count>
+  Smoother(const std::vector<Place>& points,
+           const std::vector<std::array<int, corner_count>>& cells, std::vector<bool> given);
 
   /// `fields` holds one value a point, or several such fields one after the other.
   void fill(std::span<double> fields) const;

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <any>
 #include <filesystem>
-#include <memory>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,8 +11,6 @@
 #include "fem/device.h"
 
 namespace fluxmap::fem {
-
-class Space;
 
 struct Task {
   /// Sets how far out space is cut off and how finely arcs are drawn.
@@ -33,13 +32,14 @@ struct Solution {
   std::vector<std::string> warnings;
   /// False where edges meet by chance, so that no mesh can follow the variables.
   bool has_derivatives = false;
-  bool remeshed = false;
-  int unknowns = 0;
-  int factorisations = 0;
+  std::map<std::string, long> statistics;
 };
 
-/// Throws an InputError if the quantities cannot be computed for this device. It makes no mesh.
+/// Throws an InputError if the quantities cannot be computed for this device. It solves nothing.
 void check(const Device& device, std::span<const Quantity> quantities);
+
+/// The volume of each region in m^3, mirror images included. It needs no mesh.
+std::vector<Dual> region_volumes(const Device& device);
 
 /// Solves one device at design after design. It keeps the mesh, the symbolic factorisation and the
 /// field of the last one, and morphs them to the next where it can. A copy goes on from there too,
@@ -49,19 +49,8 @@ class Solver {
   /// Throws an InputError for a degenerate device, and a SimulationError if it has no solution.
   Solution solve(const Device& device, std::span<const Quantity> quantities, const Task& task);
 
-  /// What is carried from one design to the next.
-  struct Memory {
-    Box far;
-    Box extent;
-    std::shared_ptr<const Space> space;
-    std::vector<double> potential;
-    /// By cell of the base mesh, and for those parts by quantity; see Functional.
-    std::vector<int> parts;
-    std::vector<std::vector<double>> displacements;
-  };
-
  private:
-  Memory memory_;
+  std::any memory_;
 };
 
 }  // namespace fluxmap::fem

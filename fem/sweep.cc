@@ -65,12 +65,14 @@ std::optional<std::vector<Outline>> guides_for(std::span<const SweepPoint> all) 
 }  // namespace
 
 int Sweep::plan(int points, std::span<const SweepPoint> all) {
-  std::optional<std::vector<Outline>> guides = all.size() > 1 ? guides_for(all) : std::nullopt;
+  std::optional<std::vector<Outline>> guides =
+      all.size() > 1 && !is_solid_ ? guides_for(all) : std::nullopt;
   // Chains that run at the same time must not inherit one mesh.
   if (std::exchange(shares_mesh_, guides.has_value()) != guides.has_value()) solvers_.clear();
   guides_ = std::move(guides).value_or(std::vector<Outline>());
   points_ = points;
-  chain_ = shares_mesh_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
+  chain_ =
+      shares_mesh_ || is_solid_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
   return chain_;
 }
 

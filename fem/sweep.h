@@ -25,6 +25,9 @@ class Sweep {
   /// Beyond this, one mesh for all positions would be too fine to pay.
   static constexpr int most_shared_points = 32;
 
+  /// In 3-D one point has all cores, and no mesh is shared.
+  explicit Sweep(bool is_solid) : is_solid_(is_solid) {}
+
   /// Call it for each design. `all` are its points, or none if there are more than the above.
   /// Returns the length of the chains: within one, points must be solved in order, and different
   /// ones may be solved at the same time. That does not depend on the number of jobs, and so
@@ -37,6 +40,7 @@ class Sweep {
   Solver take_solver(int point);
   void keep_solver(int point, Solver solver);
 
+  bool is_solid_;
   int points_ = 1;
   int chain_ = 1;
   bool shares_mesh_ = false;

@@ -11,6 +11,7 @@ using enum Key::Type;
 
 std::vector<Key> with_shapes(std::vector<Key> keys) {
   std::ranges::move(Shape::keys(), std::back_inserter(keys));
+  std::ranges::move(SolidShape::keys(), std::back_inserter(keys));
   return keys;
 }
 
@@ -23,15 +24,19 @@ const Key flux_key{"flux",
 const Section& region_section() {
   static const Section section{
       "A region",
-      with_shapes({{"name", text, "What outputs call it.", true},
-                   {"material", text, "One of `[materials]`. Default: air."},
-                   {"magnetization", list, "`[x, y]`: the direction of a magnet's remanence."},
-                   {"current_density", formula,
-                    "In A/m^2; positive is +z in the plane and +phi about the axis."},
-                   {"ampere_turns", formula,
-                    "In place of `current_density`: the whole current, spread evenly."},
-                   {"turns", formula,
-                    "Multiplies `flux_linkage`; negative for a return side. Default 1."}})};
+      with_shapes(
+          {{"name", text, "What outputs call it.", true},
+           {"material", text, "One of `[materials]`. Default: air."},
+           {"magnetization", list,
+            "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence."},
+           {"current_density", formula,
+            "In A/m^2; positive is +z in the plane and +phi about the axis. In 3-D it drives the "
+            "flux along +x, +y or +z through the bore."},
+           {"ampere_turns", formula,
+            "In place of `current_density`: the whole current, spread evenly."},
+           {"turns", formula, "Multiplies `flux_linkage`; negative for a return side. Default 1."},
+           {"winding", formula,
+            "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or `circle`."}})};
   return section;
 }
 
@@ -40,6 +45,7 @@ const Section& plane_section() {
       "A symmetry plane",
       {{"x", formula, "Mirrors the device in this x. The side with larger x is solved."},
        {"y", formula, "Likewise in y."},
+       {"z", formula, "3-D. Likewise in z."},
        flux_key}};
   return section;
 }
@@ -49,6 +55,21 @@ const Section& boundary_section() {
   return section;
 }
 
+fem::Symmetry symmetry_of(const std::string& name) {
+  if (name == "3d") return fem::Symmetry::solid;
+  return name == "planar" ? fem::Symmetry::planar : fem::Symmetry::axisymmetric;
+}
+
+void refuse_outside_3d(const Entry* entry) {
+  if (entry != nullptr)
+    entry->refuse("only a model with symmetry = \"3d\" takes this key. Remove it, or set that");
+}
+
+Prism prism_of(const std::variant<Shape, SolidShape>& shape, const Values& values, bool revolved) {
+  if (const auto* solid = std::get_if<SolidShape>(&shape)) return solid->at(values);
+  return {std::get<Shape>(shape).at(values, revolved), {}};
+}
+
 fem::Flux flux_of(const Table& table) {
   return table["flux"].text == "normal" ? fem::Flux::normal : fem::Flux::parallel;
 }
@@ -56,10 +77,14 @@ fem::Flux flux_of(const Table& table) {
 }  // namespace
 
 std::vector<Key> DeviceFormulas::keys() {
-  return {{"symmetry", text, "About an axis, x is r and y is z.", true, {"planar", "axisymmetric"}},
+  return {{"symmetry",
+           text,
+           "About an axis, x is r and y is z.",
+           true,
+           {"planar", "axisymmetric", "3d"}},
           {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
           {"regions", list, "A list of regions. A later one covers an earlier one.", true},
-          {"symmetry_planes", list, "A list of symmetry planes, at most one in x and one in y."},
+          {"symmetry_planes", list, "A list of symmetry planes, at most one for each axis."},
           {"boundary", table, "Ends space at a shape. Default: space is open."},
           {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
 }
@@ -69,8 +94,7 @@ std::vector<const Section*> DeviceFormulas::sections() {
 }
 
 DeviceFormulas::DeviceFormulas(const Setting& setting)
-    : symmetry_(setting.table["symmetry"].text == "planar" ? fem::Symmetry::planar
-                                                           : fem::Symmetry::axisymmetric),
+    : symmetry_(symmetry_of(setting.table["symmetry"].text)),
       unit_(setting.unit),
       depth_(
           setting.inputs.add_or(setting.table.find("depth"), 1 / unit_, Inputs::Rule::positive)) {
@@ -85,9 +109,15 @@ DeviceFormulas::DeviceFormulas(const Setting& setting)
     add_plane(entry, setting.inputs);
   if (const Entry* entry = setting.table.find("boundary")) {
     const Table boundary(*entry, boundary_section());
-    boundary_.emplace(boundary, setting.inputs);
+    boundary_ = read_shape(boundary, setting.inputs);
     boundary_flux_ = flux_of(boundary);
   }
+}
+
+DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) const {
+  if (is_solid()) return SolidShape(table, inputs);
+  for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
+  return Shape(table, inputs);
 }
 
 void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
@@ -98,23 +128,51 @@ void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
   const Entry* direction = region.find("magnetization");
   if (material.is_magnet && direction == nullptr) {
     entry.refuse(
-        "its material is a magnet, so it needs a direction, such as magnetization = [0, 1]");
+        fmt::format("its material is a magnet, so it needs a direction, such as magnetization = {}",
+                    is_solid() ? "[0, 0, 1]" : "[0, 1]"));
   }
   if (!material.is_magnet && direction != nullptr) {
     direction->refuse("the region's material is no magnet. Give it one that has a `remanence`");
   }
   parts_.add(region["name"], material);
   const Entry* current = region.at_most_one_of({"current_density", "ampere_turns"});
-  regions_.push_back({Shape(region, inputs), entry.origin,
-                      direction != nullptr ? inputs.add_list(*direction, 2, "[x, y]") : Slots(),
+  Slots magnetization;
+  if (direction != nullptr) {
+    magnetization = is_solid() ? inputs.add_list(*direction, 3, "[x, y, z]")
+                               : inputs.add_list(*direction, 2, "[x, y]");
+  }
+  regions_.push_back({read_shape(region, inputs), entry.origin, magnetization,
                       inputs.add_or(current, 0), region.find("ampere_turns") != nullptr,
                       inputs.add_or(region.find("turns"), 1)});
+  if (is_solid()) {
+    add_winding(region, material, inputs);
+  } else {
+    refuse_outside_3d(region.find("winding"));
+  }
+}
+
+void DeviceFormulas::add_winding(const Table& table, const MaterialSlots& material,
+                                 Inputs& inputs) {
+  const Entry* winding = table.find("winding");
+  for (const char* key : {"current_density", "ampere_turns", "turns"}) {
+    if (winding != nullptr || table.find(key) == nullptr) continue;
+    table[key].refuse(
+        "in 3-D a current needs a way round. Draw the coil's bore as an extruded `rectangle` or "
+        "`circle`, and give the thickness of its `winding`");
+  }
+  if (winding == nullptr) return;
+  if (!std::get<SolidShape>(regions_.back().shape).can_be_bore())
+    winding->refuse("a coil's bore is a `rectangle` or a `circle`, with x, y or z = [from, to]");
+  if (material.is_magnetic)
+    table["material"].refuse("a winding cannot be magnetic. Draw the core as a region of its own");
+  regions_.back().winding = inputs.add(*winding, Inputs::Rule::positive);
 }
 
 void DeviceFormulas::add_plane(const Entry& entry, Inputs& inputs) {
   const Table plane(entry, plane_section());
-  const Entry& position = plane.one_of({"x", "y"});
-  const int axis = position.name == "x" ? 0 : 1;
+  if (!is_solid()) refuse_outside_3d(plane.find("z"));
+  const Entry& position = is_solid() ? plane.one_of({"x", "y", "z"}) : plane.one_of({"x", "y"});
+  const int axis = position.name.front() - 'x';
   if (axis == 0 && symmetry_ == fem::Symmetry::axisymmetric) {
     position.refuse("an axisymmetric device can be mirrored only in y. The axis needs no plane");
   }
@@ -125,28 +183,44 @@ void DeviceFormulas::add_plane(const Entry& entry, Inputs& inputs) {
   planes_.push_back({axis, inputs.add(position), flux_of(plane)});
 }
 
+fem::Region DeviceFormulas::region_at(int part, const Values& values) const {
+  const Region& region = regions_[part];
+  MovingPoint3 direction;
+  for (int axis = 0; axis < std::ssize(region.magnetization); ++axis)
+    direction[axis] = values[region.magnetization[axis]];
+  if (!region.magnetization.empty()) {
+    if (norm(place_of(direction)) == 0) {
+      throw InputError(region.origin,
+                       "the magnetization is zero, and so has no direction. Make a component 1");
+    }
+    direction = Dual(1 / sqrt(dot(direction, direction))) * direction;
+  }
+  Prism prism = prism_of(region.shape, values, symmetry_ == fem::Symmetry::axisymmetric);
+  fem::Region result{parts_.name(part),
+                     std::move(prism.outline),
+                     region.origin,
+                     parts_.material(part).at(values),
+                     direction,
+                     values[region.current],
+                     region.current_is_total,
+                     values[region.turns],
+                     prism.extrusion};
+  if (region.winding)
+    result.winding = std::get<SolidShape>(region.shape).winding_at(values, values[*region.winding]);
+  return result;
+}
+
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
   device.regions.reserve(regions_.size());
-  for (int part = 0; part < std::ssize(regions_); ++part) {
-    const Region& region = regions_[part];
-    MovingPoint direction;
-    if (!region.magnetization.empty()) {
-      direction = {values[region.magnetization[0]], values[region.magnetization[1]]};
-      if (norm(place_of(direction)) == 0) {
-        throw InputError(region.origin,
-                         "the magnetization [0, 0] has no direction. Give one, such as [0, 1]");
-      }
-      direction = Dual(1 / sqrt(dot(direction, direction))) * direction;
-    }
-    device.regions.push_back({parts_.name(part), region.shape.at(values, device.is_axisymmetric()),
-                              region.origin, parts_.material(part).at(values), direction,
-                              values[region.current], region.current_is_total,
-                              values[region.turns]});
-  }
+  for (int part = 0; part < std::ssize(regions_); ++part)
+    device.regions.push_back(region_at(part, values));
   for (const Plane& plane : planes_)
     device.planes.push_back({plane.axis, values[plane.position], plane.flux});
-  if (boundary_) device.boundary = {boundary_->at(values, false), boundary_flux_};
+  if (boundary_) {
+    Prism prism = prism_of(*boundary_, values, false);
+    device.boundary = {std::move(prism.outline), boundary_flux_, prism.extrusion};
+  }
   return device;
 }
 

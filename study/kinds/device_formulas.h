@@ -1,16 +1,17 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 #include <vector>
 
 #include "fem/device.h"
 #include "study/kinds/parts.h"
-#include "study/kinds/shape.h"
+#include "study/kinds/solid_shape.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
 
-/// A plane or axisymmetric device as a model's table describes it, ready for any design.
+/// A device as a model's table describes it, ready for any design.
 class DeviceFormulas {
  public:
   static std::vector<Key> keys();
@@ -20,17 +21,21 @@ class DeviceFormulas {
 
   [[nodiscard]] Parts& parts() { return parts_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
+  [[nodiscard]] bool is_solid() const { return symmetry_ == fem::Symmetry::solid; }
   /// Throws an InputError if the device has degenerated.
   [[nodiscard]] fem::Device at(const Values& values) const;
 
  private:
+  using AnyShape = std::variant<Shape, SolidShape>;
+
   struct Region {
-    Shape shape;
+    AnyShape shape;
     Origin origin;
     Slots magnetization;
     Slot current;
     bool current_is_total;
     Slot turns;
+    std::optional<Slot> winding{};
   };
   struct Plane {
     int axis;
@@ -39,7 +44,11 @@ class DeviceFormulas {
   };
 
   void add_region(const Entry& entry, const Setting& setting);
+  [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs) const;
+  void add_winding(const Table& table, const MaterialSlots& material, Inputs& inputs);
   void add_plane(const Entry& entry, Inputs& inputs);
+
+  [[nodiscard]] fem::Region region_at(int part, const Values& values) const;
 
   fem::Symmetry symmetry_;
   double unit_;
@@ -47,7 +56,7 @@ class DeviceFormulas {
   Parts parts_{"region"};
   std::vector<Region> regions_;
   std::vector<Plane> planes_;
-  std::optional<Shape> boundary_;
+  std::optional<AnyShape> boundary_;
   fem::Flux boundary_flux_ = fem::Flux::parallel;
 };
 

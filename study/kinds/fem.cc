@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/spelling.h"
-#include "fem/layout.h"
+
 #include "fem/sweep.h"
 #include "study/kinds/device_formulas.h"
 
@@ -15,17 +15,24 @@ using QuantityKind = fem::Quantity::Kind;
 struct FieldCall {
   std::string_view name;
   QuantityKind kind;
+  int axis = 0;
+  bool needs_3d = false;
 };
 
 constexpr auto field_calls = std::to_array<FieldCall>({
     {"B", QuantityKind::flux_density},
-    {"Bx", QuantityKind::flux_density_x},
-    {"By", QuantityKind::flux_density_y},
+    {"Bx", QuantityKind::flux_density_component, 0},
+    {"By", QuantityKind::flux_density_component, 1},
+    {"Bz", QuantityKind::flux_density_component, 2, true},
     {"mean_B", QuantityKind::mean_flux_density},
     {"max_B", QuantityKind::peak_flux_density},
-    {"force_x", QuantityKind::force_x},
-    {"force_y", QuantityKind::force_y},
-    {"torque", QuantityKind::torque},
+    {"force_x", QuantityKind::force, 0},
+    {"force_y", QuantityKind::force, 1},
+    {"force_z", QuantityKind::force, 2, true},
+    {"torque", QuantityKind::torque, 2},
+    {"torque_x", QuantityKind::torque, 0, true},
+    {"torque_y", QuantityKind::torque, 1, true},
+    {"torque_z", QuantityKind::torque, 2, true},
     {"flux_linkage", QuantityKind::flux_linkage},
     {"energy", QuantityKind::energy},
     {"coenergy", QuantityKind::coenergy},
@@ -33,7 +40,8 @@ constexpr auto field_calls = std::to_array<FieldCall>({
 
 class FieldSimulator : public Simulator {
  public:
-  explicit FieldSimulator(const Setting& setting) : device_(setting), inputs_(&setting.inputs) {
+  explicit FieldSimulator(const Setting& setting)
+      : device_(setting), inputs_(&setting.inputs), sweep_(device_.is_solid()) {
     if (const Entry* entry = setting.table.find("accuracy"))
       accuracy_ = inputs_->constant(*entry, 1e-8, 0.5);
     std::vector<std::string> names = names_of(field_calls);
@@ -68,9 +76,7 @@ class FieldSimulator : public Simulator {
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
     const fem::Solution solution =
         sweep_.solve(simulation.point, {device_.at(values), quantities_at(values)}, task);
-    simulation.statistics = {{"unknowns", solution.unknowns},
-                             {"factorisations", solution.factorisations},
-                             {"meshes", solution.remeshed ? 1 : 0}};
+    simulation.statistics = solution.statistics;
     for (std::size_t index = 0; index < probes_.size(); ++index)
       values[probes_[index].result] = solution.values[index];
     simulation.estimates = solution.estimates;
@@ -101,22 +107,30 @@ class FieldSimulator : public Simulator {
     Parts& parts = device_.parts();
     const auto* known = std::ranges::find(field_calls, call.text, &FieldCall::name);
     if (known == field_calls.end()) return parts.compile_volume_or_mass(call, origin, program);
+    if (known->needs_3d && !device_.is_solid()) {
+      throw InputError(origin, fmt::format("{} needs symmetry = \"3d\". In 2-D the coordinates are "
+                                           "x and y, and about an axis y is z",
+                                           call.text));
+    }
     for (const Probe& earlier : probes_) {
-      if (earlier.quantity.kind == known->kind && earlier.arguments == call.arguments)
+      if (earlier.quantity.kind == known->kind && earlier.quantity.axis == known->axis &&
+          earlier.arguments == call.arguments)
         return earlier.result;
     }
-    Probe probe{{.kind = known->kind, .origin = origin}, call.arguments};
+    Probe probe{{.kind = known->kind, .axis = known->axis, .origin = origin}, call.arguments};
     std::span<const Expression> arguments = call.arguments;
-    if (probe.quantity.is_at_point() && arguments.size() != 2) {
-      throw InputError(
-          origin, fmt::format("{0} takes a point: {0}(x, y). For a region, use mean_B", call.text));
+    const std::size_t dimension = device_.is_solid() ? 3 : 2;
+    if (probe.quantity.is_at_point() && arguments.size() != dimension) {
+      throw InputError(origin,
+                       fmt::format("{0} takes a point: {0}(x, y{1}). For a region, use mean_B",
+                                   call.text, device_.is_solid() ? ", z" : ""));
     }
-    const bool has_pivot = known->kind == QuantityKind::torque && arguments.size() > 2 &&
-                           !parts.is_part(arguments[arguments.size() - 2]);
+    const bool has_pivot = known->kind == QuantityKind::torque && arguments.size() > dimension &&
+                           !parts.is_part(arguments[arguments.size() - dimension]);
     if (probe.quantity.is_at_point() || has_pivot) {
-      for (const Expression& coordinate : arguments.last(2))
+      for (const Expression& coordinate : arguments.last(dimension))
         probe.point.push_back(inputs_->add({coordinate, origin}));
-      arguments = arguments.first(arguments.size() - 2);
+      arguments = arguments.first(arguments.size() - dimension);
     }
     probe.quantity.regions = parts.named(call, arguments, origin);
     if (arguments.empty() && !probe.quantity.is_at_point() && known->kind < QuantityKind::energy) {
@@ -134,8 +148,8 @@ class FieldSimulator : public Simulator {
     std::vector<fem::Quantity> quantities;
     for (const Probe& probe : probes_) {
       quantities.push_back(probe.quantity);
-      if (!probe.point.empty())
-        quantities.back().point = {values[probe.point[0]], values[probe.point[1]]};
+      for (int axis = 0; axis < std::ssize(probe.point); ++axis)
+        quantities.back().point[axis] = values[probe.point[axis]];
     }
     return quantities;
   }

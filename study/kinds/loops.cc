@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/constants.h"
-#include "fem/layout.h"
+#include "fem/solver.h"
 #include "mec/current_loop.h"
 #include "study/kinds/device_formulas.h"
 

@@ -6,6 +6,7 @@
 #include "circuits/rational.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "fem/ranks.h"
 #include "study/kinds/measures.h"
 #include "study/kinds/wave_formula.h"
 #include "study/simulator.h"
@@ -242,8 +243,8 @@ class CircuitSimulator : public Simulator {
                               std::span<const circuits::Traces> traces) {
     for (std::size_t index = 0; index < traces.size(); ++index) {
       const Analysis& analysis = experiments[index].analysis;
-      if (analysis.kind() == Analysis::Kind::op) continue;
-      write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
+      if (analysis.kind() == Analysis::Kind::op || !fem::is_first_rank()) continue;
+write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
                       circuits::to_csv(traces[index], analysis));
     }
   }

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "fem/analysis.h"
-#include "fem/newton.h"
+#include "fem/plane/analysis.h"
+#include "fem/plane/newton.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
 
@@ -65,7 +65,8 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
   const auto media = fem::media_of(layout);
   const auto base = fem::BaseMesh::make(layout, media, 1e-3);
   const auto placement = base->place(layout.drawing(), find_motion(layout.drawing(), {}), 0);
-  fem::RefinedMesh mesh(*base);
+  fem::RefinedMesh<2> mesh(base->triangles().points, base->triangles().corners,
+                           base->vertex_count());
   std::vector<double> errors;
   for (int level = 0; level < 5; ++level) {
     mesh = mesh.refined(std::vector<double>(mesh.cells().size(), 8.1));

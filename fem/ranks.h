@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+/// Under mpirun, every process runs the whole program on the same numbers, and the 3-D solver
+/// shares out its work among them. All must make the same calls here, in the same order. Without
+/// mpirun there is one rank, and nothing here starts MPI unasked.
+namespace fluxmap::fem {
+
+/// Starts MPI if mpirun has started several processes. A program calls it first of all.
+void join_ranks();
+/// Starts MPI in any case, as Trilinos needs. It ends with the program.
+void start_mpi();
+/// Ends all ranks, after a fault that the others may not have met.
+void abort_ranks(int status);
+
+int rank_count();
+int this_rank();
+inline bool is_first_rank() { return this_rank() == 0; }
+/// How many share this machine's memory.
+int ranks_on_machine();
+
+void sum_over_ranks(std::span<double> values);
+void sum_over_ranks(std::span<int> values);
+double sum_over_ranks(double value);
+double most_over_ranks(double value);
+
+/// Only the first rank does `work`, but all throw its SimulationError or InputError.
+void on_first_rank(const std::function<void()>& work);
+void copy_bytes_from_first_rank(std::span<std::byte> bytes);
+
+template <class Plain>
+void copy_from_first_rank(std::vector<Plain>& values) {
+  std::size_t size = values.size();
+  copy_bytes_from_first_rank(std::as_writable_bytes(std::span(&size, 1)));
+  values.resize(size);
+  copy_bytes_from_first_rank(std::as_writable_bytes(std::span(values)));
+}
+
+}  // namespace fluxmap::fem

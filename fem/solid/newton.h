@@ -1,0 +1,57 @@
+#pragma once
+
+#include <vector>
+
+#include "fem/solid/domain.h"
+#include "fem/solid/multigrid.h"
+
+namespace fluxmap::fem::solid {
+
+/// Solves for the scalar potential, which minimises a convex coenergy.
+///
+/// Plain Newton steps are poor here: saturated steel is so soft along H that a step overshoots
+/// through zero. As in the method of Chan, Golub and Mulet (1999), each point therefore also keeps
+/// the B that the last step foretold, and is softened only as far as that agrees with H.
+class Newton {
+ public:
+  explicit Newton(const Domain<double>& domain);
+
+  /// H at each quadrature point in this rank's steel.
+  [[nodiscard]] std::vector<Point3> steel_fields(std::span<const double> potential) const;
+  /// One step with the steel linearised about such fields, or about zero if there are none. H is a
+  /// small difference in steel, so after a change of design the old potential alone is a poor
+  /// start.
+  void predict(std::vector<double>& potential, std::vector<Point3> fields);
+  /// Iterates until a step is below `tolerance`, relatively and in the energy norm. Throws a
+  /// SimulationError if it does not converge.
+  void solve(std::vector<double>& potential, double tolerance);
+
+  [[nodiscard]] bool is_linear() const { return is_linear_; }
+  /// It holds the Jacobian at the solution, for adjoint solves.
+  [[nodiscard]] Multigrid& equations() { return equations_; }
+  [[nodiscard]] long steps() const { return steps_; }
+
+ private:
+  struct SteelPoint;
+
+  template <class Law>
+  double assemble(std::span<const double> potential, Law law);
+  [[nodiscard]] std::vector<SteelPoint> follow_step(std::span<const double> potential,
+                                                    std::span<const double> step) const;
+  double take_step(std::vector<double>& potential, std::span<const double> step, double decrement);
+
+  const Domain<double>* domain_;
+  Multigrid equations_;
+  /// The near cells of steel, and each near cell's place among them or -1.
+  std::vector<int> steel_cells_;
+  std::vector<int> steel_places_;
+  bool is_linear_ = true;
+  /// By point in steel: the foretold B, over the size of the true one if that is larger. Without
+  /// any, the steps are plain.
+  std::vector<Point3> leanings_;
+  /// The flux that enters each node's neighbourhood.
+  std::vector<double> imbalance_;
+  long steps_ = 0;
+};
+
+}  // namespace fluxmap::fem::solid

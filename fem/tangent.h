@@ -1,0 +1,41 @@
+#pragma once
+
+#include "core/prism.h"
+
+namespace fluxmap::fem {
+
+/// Carries the derivatives by a few variables at once through the cell loops, without allocating.
+inline constexpr int tangent_width = 4;
+using Tangent = Sacado::Fad::SFad<double, tangent_width>;
+
+inline double value_of(double number) { return number; }
+inline double value_of(const Tangent& number) { return number.val(); }
+
+/// A Dual as a `Scalar`. A Tangent takes the derivatives from variable `first` on, or none if
+/// `first` is negative.
+template <class Scalar>
+Scalar narrow(const Dual& number, int first) {
+  Scalar result = number.val();
+  if constexpr (std::is_same_v<Scalar, Tangent>) {
+    for (int index = 0; first >= 0 && index < tangent_width; ++index) {
+      if (first + index < number.size()) result.fastAccessDx(index) = number.dx(first + index);
+    }
+  }
+  return result;
+}
+
+template <class Scalar>
+Vector3<Scalar> narrow(const MovingPoint3& point, int first) {
+  return {narrow<Scalar>(point.x, first), narrow<Scalar>(point.y, first),
+          narrow<Scalar>(point.z, first)};
+}
+
+/// A length whose slope at zero is zero.
+template <template <class> class Vector, class Scalar>
+Scalar magnitude(const Vector<Scalar>& vector) {
+  using std::sqrt;
+  const Scalar square = dot(vector, vector);
+  return square > 1e-200 ? Scalar(sqrt(square)) : Scalar(0.0);
+}
+
+}  // namespace fluxmap::fem
