@@ -21,11 +21,12 @@ struct Assessment {
     net_error += share;
   }
 
-  /// Cubics see about half of the error at a corner, so shares that do not cancel count twice.
-  /// Shares that do cancel may do so by luck, and still count half.
-  void sum_shares() {
-    estimate.error =
-        std::reduce(indicators.begin(), indicators.end()) / 2 + 1.5 * std::abs(net_error);
+  /// At a corner, cubics see only one part of the error in as many as space has dimensions, so shares
+  /// that do not cancel count that many times. Shares that do cancel may do so by luck, and still
+  /// count in part.
+  void sum_shares(int dimension) {
+    const double part = 1.0 / dimension;
+    estimate.error = part * std::reduce(indicators.begin(), indicators.end()) + (dimension - part) * std::abs(net_error);
   }
 };
 

@@ -119,7 +119,7 @@ void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& resu
       result.add_share(cell, (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index]);
     }
   }
-  result.sum_shares();
+  result.sum_shares(2);
 }
 
 void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {

@@ -156,7 +156,7 @@ void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& resu
   }
   sum_over_ranks(result.indicators);
   result.net_error = sum_over_ranks(result.net_error);
-  result.sum_shares();
+  result.sum_shares(3);
 }
 
 void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {

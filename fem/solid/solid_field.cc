@@ -32,6 +32,9 @@ constexpr double exact_adjoint = 1e-6;
 // A point value on a sharp edge never settles; refinement for it ends at this share of the extent.
 constexpr double smallest_corner_cell = 1e-2;
 
+// Times the accuracy to the power of -3/4.
+constexpr double least_unknowns = 100;
+
 std::mutex one_at_a_time;
 
 struct SolidMemory {
@@ -62,13 +65,16 @@ class SolidField : public Discretisation {
   }
 
   void make_mesh() override {
-    memory_ = {};
+    // Not even a lone coil gets by with fewer, and a mesh for such an accuracy is slow to make.
+check_memory(least_unknowns * std::pow(task_->accuracy, -0.75), 0);
+memory_ = {};
 memory_.extent = extent_of(*device_, quantities_);
     memory_.far = far_box(*device_, memory_.extent, task_->accuracy);
     lay_out();
     const auto base = BaseMesh::make(*layout_, task_->accuracy);
     trace(fmt::format("meshed {}", base->cells().size()));
     check_contacts(*layout_, *base, quantities_);
+check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
     for (const Quantity& quantity : quantities_) {
       memory_.displacements.push_back(quantity.is_mechanical()
                                           ? virtual_displacement(*device_, *base, quantity)

@@ -54,27 +54,50 @@ std::pair<int, int> add_prism(const Prism& prism, const GmshView& view) {
   return *std::ranges::find(made, 3, &std::pair<int, int>::first);
 }
 
-/// Cuts the solids against one another, and returns Gmsh's tag of each zone inside all walls.
-std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
-  const std::vector<Solid>& solids = layout.solids();
-  gmsh::vectorpair objects;
-  for (const Solid& solid : solids) objects.push_back(add_prism(solid.prism, view));
-  for (const Layout::Mark& mark : layout.marks())
-    objects.emplace_back(0, view.add_point(mark.place));
+/// Cuts the objects against one another. Returns, for each of Gmsh's new volumes, the objects that
+/// it is a piece of.
+std::map<int, std::vector<int>> fragment(const gmsh::vectorpair& objects) {
   gmsh::vectorpair pieces;
   std::vector<gmsh::vectorpair> pieces_of;
   occ::fragment({objects.front()}, {objects.begin() + 1, objects.end()}, pieces, pieces_of);
-  std::map<int, std::vector<int>> solids_at;
-  for (int solid = 0; solid < std::ssize(solids); ++solid) {
-    for (const auto& [dimension, tag] : pieces_of.at(solid)) {
-      if (dimension == 3) solids_at[tag].push_back(solid);
+  std::map<int, std::vector<int>> owners;
+  for (int object = 0; object < std::ssize(objects); ++object) {
+    for (const auto& [dimension, tag] : pieces_of.at(object)) {
+      if (dimension == 3 && objects[object].first == 3) owners[tag].push_back(object);
     }
   }
-  const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
+  return owners;
+}
+
+/// The solids that each of Gmsh's volumes lies in.
+std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshView& view) {
+  gmsh::vectorpair objects;
+  for (const Solid& solid : layout.solids()) objects.push_back(add_prism(solid.prism, view));
+  std::map<int, std::vector<int>> solids_at = fragment(objects);
+  if (layout.marks().empty()) return solids_at;
+  // OpenCASCADE fails on a point inside two solids, so the points come once nothing overlaps.
+  objects.clear();
+  for (const auto& [tag, solids] : solids_at) objects.emplace_back(3, tag);
+  std::vector<Point3> places;
+  for (const Layout::Mark& mark : layout.marks()) {
+    const auto is_same = [&](const Point3& place) { return norm(place - mark.place) < layout.tolerance(); };
+    if (std::ranges::none_of(places, is_same))
+      objects.emplace_back(0, view.add_point(places.emplace_back(mark.place)));
+  }
+  std::map<int, std::vector<int>> marked;
+  for (const auto& [tag, owners] : fragment(objects))
+    marked[tag] = solids_at.at(objects[owners.front()].second);
+  return marked;
+}
+
+/// Returns Gmsh's tag of each zone inside all walls.
+std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
+  const std::vector<Solid>& solids = layout.solids();
+const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
   const auto walls = std::ranges::count(solids, Solid::Role::wall, &Solid::role);
   std::vector<int> tags;
   gmsh::vectorpair outside;
-  for (const auto& [tag, members] : solids_at) {
+  for (const auto& [tag, members] : cut_into_zones(layout, view)) {
     if (std::ranges::count_if(members, is_wall) < walls) {
       outside.emplace_back(3, tag);
       continue;
