@@ -112,7 +112,8 @@ void share_the_terminal() {
   fem::join_ranks();
   if (fem::is_first_rank()) return;
   for (FILE* stream : {stdout, stderr}) {
-    if (std::freopen("/dev/null", "w", stream) == nullptr) fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
+    if (std::freopen("/dev/null", "w", stream) == nullptr)
+      fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
   }
 }
 
@@ -134,8 +135,8 @@ Exit parse_and_act(int count, char** words) {
   try {
     program.parse(count, words);
     // Threads would let the ranks take their joint steps in different orders.
-if (fem::rank_count() > 1) set_jobs(1);
-return action(arguments);
+    if (fem::rank_count() > 1) set_jobs(1);
+    return action(arguments);
   } catch (const CLI::Success& request) {
     program.exit(request);
     return Exit::success;
@@ -152,10 +153,12 @@ return action(arguments);
                         "a command is needed. " + suggest(count > 1 ? words[1] : "", names));
   } catch (const InputError& error) {
     return report_error(arguments, Exit::bad_input, error.what(), error.origin());
-  } catch (const SimulationError& error) { return report_error(arguments, Exit::simulator_failed, error.what());
-} catch (const std::exception& error) { report_error(arguments, Exit::simulator_failed, error.what());
-fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
-return Exit::simulator_failed;
+  } catch (const SimulationError& error) {
+    return report_error(arguments, Exit::simulator_failed, error.what());
+  } catch (const std::exception& error) {
+    report_error(arguments, Exit::simulator_failed, error.what());
+    fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
+    return Exit::simulator_failed;
   }
 }
 
@@ -164,8 +167,8 @@ return Exit::simulator_failed;
 
 int main(int count, char** words) {
   try {
-fluxmap::app::share_the_terminal();
-return static_cast<int>(fluxmap::app::parse_and_act(count, words));
+    fluxmap::app::share_the_terminal();
+    return static_cast<int>(fluxmap::app::parse_and_act(count, words));
   } catch (...) {  // not even the error could be printed
     return static_cast<int>(fluxmap::app::Exit::simulator_failed);
   }

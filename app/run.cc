@@ -62,7 +62,8 @@ Exit run(const Arguments& arguments) {
   const Result result = optimize(problem, options);
   print_warnings(result.warnings);
   const std::string json = study::to_text(study::to_json(result, study.variables()));
-  if (!arguments.out.empty() && fem::is_first_rank()) write_text_file(std::filesystem::path(arguments.out) / "result.json", json);
+  if (!arguments.out.empty() && fem::is_first_rank())
+    write_text_file(std::filesystem::path(arguments.out) / "result.json", json);
   if (arguments.json) {
     fmt::print("{}", json);
     if (result.status != Status::converged)

@@ -1,4 +1,5 @@
-add_executable(fluxmap-bench main.cc peer.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(fluxmap-bench ${sources})
 target_link_libraries(fluxmap-bench PRIVATE fluxmap::study)
 target_compile_definitions(fluxmap-bench PRIVATE FLUXMAP_SOURCE="${PROJECT_SOURCE_DIR}" FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
 add_dependencies(fluxmap-bench fluxmap)

@@ -9,16 +9,20 @@
 namespace fluxmap::bench {
 namespace {
 
-/// GetDP interpolates the reluctivity linearly in B^2, so it gets the curve densely sampled.
-std::string steel_table() {
+/// GetDP interpolates the reluctivity linearly in B^2, and the permeability in H^2, so it gets the
+/// curve densely sampled.
+std::string steel_tables() {
   const BhCurve curve = parse_bh_table(test::contents_of(test::source("cases/mild-steel.csv")), "");
-  std::vector<double> pairs{0, curve.at(0).slope};
-  for (int step = 1; step <= 320; ++step) {
-    const double flux_density = step <= 300 ? 0.01 * step : 3 * std::pow(1.3, step - 300);
-    pairs.insert(pairs.end(),
-                 {flux_density * flux_density, curve.at(flux_density).field / flux_density});
+  std::vector<double> reluctivities{0, curve.at(0).slope};
+  std::vector<double> permeabilities{0, 1 / curve.at(0).slope};
+  for (int step = 1; step <= 380; ++step) {
+    const double flux_density = step <= 300 ? 0.01 * step : 3 * std::pow(1.03, step - 300);
+    const double field = curve.at(flux_density).field;
+    reluctivities.insert(reluctivities.end(), {flux_density * flux_density, field / flux_density});
+    permeabilities.insert(permeabilities.end(), {field * field, flux_density / field});
   }
-  return fmt::format("steel_table = {{{}}};\n", fmt::join(pairs, ", "));
+  return fmt::format("steel_table = {{{}}};\npermeability_table = {{{}}};\n",
+                     fmt::join(reluctivities, ", "), fmt::join(permeabilities, ", "));
 }
 
 std::vector<double> last_column(const std::string& table) {
@@ -35,7 +39,7 @@ std::vector<double> last_column(const std::string& table) {
 
 Peer::Peer(std::string name) : name_(std::move(name)) {
   std::filesystem::copy(test::source("bench/getdp"), folder_ / "");
-  folder_.write("steel.pro", steel_table());
+  folder_.write("steel.pro", steel_tables());
 }
 
 Evaluation Peer::evaluate(std::span<const double> design, const Request& /*request*/) {
@@ -47,7 +51,8 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
   }
   const std::string stem = folder_ / name_;
   for (std::vector<std::string> command :
-       {std::vector<std::string>{"gmsh", "-2", stem + ".geo", "-format", "msh2", "-v", "2"},
+       {std::vector<std::string>{"gmsh", name_ == "team20" ? "-3" : "-2", stem + ".geo", "-format",
+                                 "msh2", "-v", "2"},
         {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
     command.insert(command.end(), numbers.begin(), numbers.end());
     const test::Ending ending = test::Process(command).wait();
@@ -57,6 +62,7 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
     }
   }
   const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"));
+  if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};
   if (name_ == "epe1")
     return {{{"B_gap", {found.at(0)}},
              {"B_core", {found.at(1)}},

@@ -8,7 +8,7 @@
 
 namespace fluxmap::bench {
 
-/// epe1 or epe3b as a script would solve it: Gmsh, then GetDP, on the models in getdp/.
+/// epe1, epe3b or team20 as a script would solve it: Gmsh, then GetDP, on the models in getdp/.
 class Peer : public Model {
  public:
   struct Mesh {

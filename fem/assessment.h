@@ -21,12 +21,13 @@ struct Assessment {
     net_error += share;
   }
 
-  /// At a corner, cubics see only one part of the error in as many as space has dimensions, so shares
-  /// that do not cancel count that many times. Shares that do cancel may do so by luck, and still
-  /// count in part.
+  /// At a corner, cubics see only one part of the error in as many as space has dimensions, so
+  /// shares that do not cancel count that many times. Shares that do cancel may do so by luck, and
+  /// still count in part.
   void sum_shares(int dimension) {
     const double part = 1.0 / dimension;
-    estimate.error = part * std::reduce(indicators.begin(), indicators.end()) + (dimension - part) * std::abs(net_error);
+    estimate.error = part * std::reduce(indicators.begin(), indicators.end()) +
+                     (dimension - part) * std::abs(net_error);
   }
 };
 

@@ -72,6 +72,9 @@ struct Device {
   [[nodiscard]] bool is_solid() const { return symmetry == Symmetry::solid; }
   /// Regions are the first parts of a drawing; the air round them is the last.
   [[nodiscard]] int air() const { return static_cast<int>(regions.size()); }
+  [[nodiscard]] bool is_magnetic(int part) const {
+    return part != air() && regions[part].material.is_magnetic;
+  }
   /// How many copies of the solved part make the whole.
   [[nodiscard]] double copies() const { return 1 << planes.size(); }
 };

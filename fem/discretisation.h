@@ -41,6 +41,9 @@ class Discretisation {
   /// can follow that; the estimate of the error does not see it either.
   [[nodiscard]] virtual std::optional<std::vector<double>> point_contact() const = 0;
 
+  /// The relative error that the base mesh's faults of shape may cause, beyond `cut_off_share`.
+  [[nodiscard]] virtual double shape_error() const { return 0; }
+
   /// False where edges meet by chance, so that no mesh can follow the variables.
   [[nodiscard]] virtual bool has_derivatives() const = 0;
   /// By quantity, the slopes by `tangent_width` variables from `first` on.

@@ -12,7 +12,7 @@ namespace {
 constexpr double margin = 1.8;
 // The estimate on a coarse mesh cannot plan a far finer one.
 constexpr double largest_plane_factor = 30;
-constexpr double largest_solid_factor = 4;
+constexpr double largest_solid_factor = 5;
 
 }  // namespace
 

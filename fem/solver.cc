@@ -100,7 +100,14 @@ class FieldRun {
     solution_.statistics = field_->statistics();
     // No refinement lessens what the cut through open space and the first mesh's arcs cost.
     for (Estimate& estimate : solution_.estimates)
-      estimate.error += cut_off_share * task_->accuracy * std::abs(estimate.value);
+      estimate.error +=
+          (cut_off_share * task_->accuracy + field_->shape_error()) * std::abs(estimate.value);
+    if (field_->shape_error() > task_->accuracy / 2) {
+      solution_.warnings.push_back(
+          fmt::format("the mesh cannot follow a curved face where it grazes another, which may "
+                      "cost {:.1g} of each result. Part the two, or let them overlap",
+                      field_->shape_error()));
+    }
     if (const auto contact = field_->point_contact()) {
       solution_.warnings.push_back(fmt::format(
           "linear iron touches iron only at the point{} ({:g}), so the results depend on the "

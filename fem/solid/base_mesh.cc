@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "fem/solid/faces.h"
@@ -10,7 +11,8 @@ namespace fluxmap::fem::solid {
 namespace {
 
 constexpr double least_kept_quality = 1.0 / 3;  // of a cell's own when it was made
-constexpr double most_straightened = 0.02;
+// A straight edge misses its arc by up to an eighth of the gap beside it.
+constexpr double error_of_straight_edge = 0.1;
 constexpr double volume_tolerance = 5e-3;
 
 /// Six times the volume over the cube of the edges' length.
@@ -69,17 +71,19 @@ void order_in_space(std::span<int> cells, const std::vector<Point3>& centres, co
 
 std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout, double accuracy) {
   const MeshSizes sizes(layout, accuracy);
-  for (int attempt = 0;; ++attempt) {
-    const bool is_last = attempt + 1 == meshing_attempts;
+  std::shared_ptr<const BaseMesh> best;
+  for (int attempt = 0; attempt < meshing_attempts; ++attempt) {
     try {
       auto mesh = std::make_shared<BaseMesh>(layout, tetrahedralise(layout, sizes, attempt));
-      if (!mesh->place(layout, 0) || mesh->straightened_ > most_straightened)
+      if (!mesh->place(layout, 0))
         throw SimulationError("the mesh is not true to the shapes. Look for a sliver between them");
-      return mesh;
+      if (!best || mesh->shape_error() < best->shape_error()) best = mesh;
+      if (best->shape_error() < accuracy / 4) break;
     } catch (const SimulationError&) {
-      if (is_last) throw;
+      if (attempt + 1 == meshing_attempts && !best) throw;
     }
   }
+  return best;
 }
 
 BaseMesh::BaseMesh(const Layout& layout, Tetrahedra mesh)
@@ -182,7 +186,13 @@ void BaseMesh::add_wall(const Layout& layout, int cell, int face) {
 /// Where a cylinder grazes another face, or two faces of a cell lie on it, the cell can only be
 /// straight.
 void BaseMesh::straighten_folded_cells(const Layout& layout) {
-  const int bent = morpher_->bent_count();
+  std::set<int> on_magnetic_arcs;
+  for (int index = 0; index < std::ssize(cells_); ++index) {
+    if (!layout.device().is_magnetic(part(index))) continue;
+    std::ranges::copy_if(cells_[index].nodes,
+                         std::inserter(on_magnetic_arcs, on_magnetic_arcs.end()),
+                         [&](int node) { return morpher_->is_bent(node); });
+  }
   for (int before = 0; before != morpher_->bent_count();) {
     before = morpher_->bent_count();
     const std::optional<Placement> placement = morpher_->place(layout, 0);
@@ -190,22 +200,25 @@ void BaseMesh::straighten_folded_cells(const Layout& layout) {
     for (Cell& cell : cells_) {
       cell.is_curved =
           std::ranges::any_of(cell.nodes, [&](int node) { return morpher_->is_bent(node); });
-      if (!cell.is_curved || !is_folded(cell.nodes, placement->nodes, 0.05)) continue;
-      int most_bent = -1;
-      double largest = -1;
-      for (int edge = 0; edge < std::ssize(simplex_edges); ++edge) {
-        const auto [from, to] = simplex_edges.at(edge);
-        const int node = cell.nodes.at(4 + edge);
-        const double bulge = norm(placement->nodes[node] - 0.5 * (points_[cell.nodes.at(from)] +
-                                                                  points_[cell.nodes.at(to)]));
-        if (!morpher_->is_bent(node) || bulge <= largest) continue;
-        largest = bulge;
-        most_bent = node;
-      }
-      morpher_->straighten(most_bent);
+      if (cell.is_curved && is_folded(cell.nodes, placement->nodes, 0.05))
+        morpher_->straighten(most_bent_node(cell, placement->nodes));
     }
   }
-  straightened_ = bent > 0 ? 1 - 1.0 * morpher_->bent_count() / bent : 0;
+  for (const int node : on_magnetic_arcs) {
+    if (!morpher_->is_bent(node))
+      shape_error_ += error_of_straight_edge / static_cast<double>(on_magnetic_arcs.size());
+  }
+}
+
+int BaseMesh::most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const {
+  std::pair<double, int> most{-1, -1};
+  for (int edge = 0; edge < std::ssize(simplex_edges); ++edge) {
+    const auto [from, to] = simplex_edges.at(edge);
+    const int node = cell.nodes.at(4 + edge);
+    const Point3 chord_middle = 0.5 * (nodes[cell.nodes.at(from)] + nodes[cell.nodes.at(to)]);
+    if (morpher_->is_bent(node)) most = std::max(most, {norm(nodes[node] - chord_middle), node});
+  }
+  return most.second;
 }
 
 /// This also shows whether a solid has come in across a wall.

@@ -51,6 +51,10 @@ class BaseMesh {
   [[nodiscard]] const std::vector<int>& marked() const { return marked_; }
   [[nodiscard]] int part(int cell) const { return zones_[cells_[cell].zone].part; }
 
+  /// Roughly what the edges that had to be left straight on curved magnetic matter cost an output,
+  /// relatively.
+  [[nodiscard]] double shape_error() const { return shape_error_; }
+
   /// Nothing if the layout is of another kind, or if it would distort a cell too much.
   [[nodiscard]] std::optional<Placement> place(const Layout& layout, int variables) const;
 
@@ -59,6 +63,7 @@ class BaseMesh {
   void add_cells(const Layout& layout, std::span<const int> zones);
   void add_wall(const Layout& layout, int cell, int face);
   void straighten_folded_cells(const Layout& layout);
+  [[nodiscard]] int most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const;
   [[nodiscard]] bool holds_volumes(const Layout& layout, const std::vector<Point3>& nodes) const;
 
   std::vector<int> topology_;
@@ -69,8 +74,7 @@ class BaseMesh {
   std::vector<Wall> walls_;
   std::vector<int> marked_;
   std::optional<Morpher> morpher_;
-  /// The share of the edges on cylinders that had to be left straight.
-  double straightened_ = 0;
+  double shape_error_ = 0;
 };
 
 }  // namespace fluxmap::fem::solid

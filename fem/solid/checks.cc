@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "fem/solid/faces.h"
-#include "fem/solid/functional.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -53,7 +52,7 @@ void check_body_is_free(const Device& device, const BaseMesh& mesh, const Quanti
   std::vector<int> resting(moving.size(), -1);
   for (int cell = 0; cell < std::ssize(mesh.cells()); ++cell) {
     const int part = mesh.part(cell);
-    if (!is_magnetic(device, part)) continue;
+    if (!device.is_magnetic(part)) continue;
     for (const int point : mesh.corners()[cell]) {
       (force.names(part) ? moving : resting)[point] = part;
       if (moving[point] < 0 || resting[point] < 0) continue;
@@ -66,7 +65,7 @@ void check_body_is_free(const Device& device, const BaseMesh& mesh, const Quanti
   }
   for (const BaseMesh::Wall& wall : mesh.walls()) {
     if (!force.names(mesh.part(wall.cell))) continue;
-    if (wall.plane < 0 && is_magnetic(device, mesh.part(wall.cell))) {
+    if (wall.plane < 0 && device.is_magnetic(mesh.part(wall.cell))) {
       throw InputError(force.origin,
                        "the body touches the boundary, and the force on magnetic matter needs air "
                        "all round it. Move the boundary out");
@@ -108,7 +107,7 @@ void check_coils_clear_walls(const Device& device, const BaseMesh& mesh) {
 bool may_touch(const Layout& layout, const Quantity& force) {
   const auto is_magnetic_matter = [&](const Face& face, bool moves) {
     return face.solid->role == Solid::Role::matter &&
-           is_magnetic(layout.device(), face.solid->region) &&
+           layout.device().is_magnetic(face.solid->region) &&
            force.names(face.solid->region) == moves;
   };
   // Faces that meet in a cusp are never found quite to touch.
@@ -200,8 +199,8 @@ std::optional<int> find_point_contact(const Device& device, const BaseMesh& mesh
 
 std::vector<bool> find_sharp_points(const Device& device, const BaseMesh& mesh) {
   const auto same_matter = [&](int first, int second) {
-    if (!is_magnetic(device, first) || !is_magnetic(device, second))
-      return is_magnetic(device, first) == is_magnetic(device, second);
+    if (!device.is_magnetic(first) || !device.is_magnetic(second))
+      return device.is_magnetic(first) == device.is_magnetic(second);
     const Region& a = device.regions[first];
     const Region& b = device.regions[second];
     return a.material.curve == b.material.curve &&

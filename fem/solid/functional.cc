@@ -59,10 +59,6 @@ std::vector<Dual> weights_of(const Layout& layout, const Quantity& quantity) {
 
 }  // namespace
 
-bool is_magnetic(const Device& device, int part) {
-  return part != device.air() && device.regions[part].material.is_magnetic;
-}
-
 bool cuts_body(const BaseMesh& mesh, int plane, const Quantity& force) {
   return std::ranges::any_of(mesh.walls(), [&](const BaseMesh::Wall& wall) {
     return wall.plane == plane && force.names(mesh.part(wall.cell));
@@ -98,7 +94,7 @@ std::vector<Functional> functionals_of(const Layout& layout, const BaseMesh& mes
 
 std::vector<double> virtual_displacement(const Device& device, const BaseMesh& mesh,
                                          const Quantity& force) {
-  if (std::ranges::none_of(force.regions, [&](int part) { return is_magnetic(device, part); }))
+  if (std::ranges::none_of(force.regions, [&](int part) { return device.is_magnetic(part); }))
     return {};
   std::vector<double> shares(mesh.points().size());
   std::vector<bool> given(shares.size());
@@ -110,7 +106,7 @@ std::vector<double> virtual_displacement(const Device& device, const BaseMesh& m
     for (const int point : face_corners(mesh.corners()[wall.cell], wall.face)) given[point] = true;
   }
   for (int cell = 0; cell < std::ssize(mesh.cells()); ++cell) {
-    if (!is_magnetic(device, mesh.part(cell))) continue;
+    if (!device.is_magnetic(mesh.part(cell))) continue;
     for (const int point : mesh.corners()[cell]) {
       given[point] = true;
       shares[point] = force.names(mesh.part(cell)) ? 1 : 0;

@@ -31,8 +31,6 @@ std::vector<Functional> functionals_of(const Layout& layout, const BaseMesh& mes
 std::vector<double> virtual_displacement(const Device& device, const BaseMesh& mesh,
                                          const Quantity& force);
 
-bool is_magnetic(const Device& device, int part);
-
 /// Whether a symmetry plane cuts the body of a force, which is then one with its mirror image.
 bool cuts_body(const BaseMesh& mesh, int plane, const Quantity& force);
 

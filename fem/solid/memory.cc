@@ -57,7 +57,8 @@ void check_memory(double unknowns, double present) {
   const bool can_be_counted = unknowns <= std::min(most_unknowns, most_own_unknowns * rank_count());
   if (each * unknowns <= available && can_be_counted) return;
   throw TooLarge(fmt::format(
-      "the accuracy would take at least {:.2g} unknowns and {:.3g} GB of memory{}, where {:.3g} GB are free. "
+      "the accuracy would take at least {:.2g} unknowns and {:.3g} GB of memory{}, where {:.3g} GB "
+      "are free. "
       "Raise `accuracy`, use symmetry planes, or run under mpirun on more machines",
       unknowns, each * unknowns / 1e9, rank_count() > 1 ? " a rank" : "", available / 1e9));
 }

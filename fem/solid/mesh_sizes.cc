@@ -7,28 +7,29 @@
 namespace fluxmap::fem::solid {
 namespace {
 
-constexpr double growth = 0.8;           // of the size with the distance from a feature
-constexpr double cells_along_gap = 4;    // a cell's length in gap widths
+constexpr double growth = 0.9;           // of the size with the distance from a feature
+constexpr double cells_along_gap = 7;    // a cell's length in gap widths
 constexpr double most_gap_cells = 30;    // along the diagonal of one face
-constexpr double cells_over_extent = 7;  // at least
+constexpr double cells_over_extent = 6;  // at least
 
 }  // namespace
 
 MeshSizes::MeshSizes(const Layout& layout, double accuracy)
     : layout_(&layout), largest_(layout.extent().diagonal() / cells_over_extent) {
   // Refinement keeps the first mesh's parabolic edges, so they alone decide how true an arc is: to
-// step^4 / 512 of its radius. A winding's own field follows the true arc, so it can do with less.
-const double arc_step = std::min(pi / 6, std::pow(30 * accuracy, 0.25));
-const double winding_step = std::min(pi / 4, 1.5 * arc_step);
-const Box3 solved = layout.solids().front().prism.box();
+  // step^4 / 512 of its radius. A winding's own field follows the true arc, so it can do with less.
+  const double arc_step = std::min(pi / 6, std::pow(30 * accuracy, 0.25));
+  const double winding_step = std::min(pi / 4, 1.5 * arc_step);
+  const Box3 solved = layout.solids().front().prism.box();
   const std::vector<Face>& faces = layout.faces();
   for (int index = 0; index < std::ssize(faces); ++index) {
     const Face& face = faces[index];
     if (face.box.distance(solved) > layout.tolerance()) continue;
     const bool is_arc = face.curve != nullptr && face.curve->is_arc();
     const int region = face.solid->region;
-const double step = region >= 0 && layout.device().regions[region].winding ? winding_step : arc_step;
-features_.push_back({index, is_arc ? step * face.curve->radius() : Box::far});
+    const double step =
+        region >= 0 && layout.device().regions[region].winding ? winding_step : arc_step;
+    features_.push_back({index, is_arc ? step * face.curve->radius() : Box::far});
   }
   for (std::size_t first = 0; first < features_.size(); ++first) {
     for (std::size_t second = 0; second < first; ++second)

@@ -225,17 +225,12 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     ++steps_;
     const double decrement = std::inner_product(step.begin(), step.end(), imbalance_.begin(), 0.0);
     const double length = decrement > 0 ? take_step(potential, step, decrement) : 1;
-    if (getenv("TRACE"))
-      fmt::print(stderr, "   newton {} {:.2e} len {} its {}\n", iteration,
-                 std::sqrt(decrement) / allowed * tolerance, length, equations_.iterations());
     if (std::sqrt(std::max(decrement, 0.0)) * (is_linear_ ? linear_forcing / steel_forcing : 1) >
         allowed)
       continue;
-    if (!is_linear_) {
-      assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
-        return plain({medium, field});
-      });
-    }
+    assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
+      return plain({medium, field});
+    });
     return;
   }
   give_up_newton();

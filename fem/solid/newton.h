@@ -26,9 +26,10 @@ class Newton {
   /// SimulationError if it does not converge.
   void solve(std::vector<double>& potential, double tolerance);
 
-  [[nodiscard]] bool is_linear() const { return is_linear_; }
   /// It holds the Jacobian at the solution, for adjoint solves.
   [[nodiscard]] Multigrid& equations() { return equations_; }
+  /// The flux that still enters at each node.
+  [[nodiscard]] const std::vector<double>& imbalance() const { return imbalance_; }
   [[nodiscard]] long steps() const { return steps_; }
 
  private:
@@ -49,7 +50,7 @@ class Newton {
   /// By point in steel: the foretold B, over the size of the true one if that is larger. Without
   /// any, the steps are plain.
   std::vector<Point3> leanings_;
-  /// The flux that enters each node's neighbourhood.
+
   std::vector<double> imbalance_;
   long steps_ = 0;
 };

@@ -1,9 +1,9 @@
 #include "fem/solid/solid_field.h"
 
-#include <fmt/format.h>
 #include <algorithm>
-#include <chrono>
 #include <mutex>
+#include <numeric>
+#include <utility>
 
 #include "core/text_file.h"
 #include "fem/field_file.h"
@@ -16,16 +16,9 @@
 namespace fluxmap::fem::solid {
 namespace {
 
-void trace(const std::string& s) {
-  static auto t0 = std::chrono::steady_clock::now();
-  if (getenv("TRACE"))
-    fmt::print(stderr, "{:.3f} {}\n",
-               std::chrono::duration<double>(std::chrono::steady_clock::now() - t0).count(), s);
-}
-
 // Newton's last step leaves a thirtieth of these.
 constexpr double rough_newton = 1e-2;
-constexpr double exact_newton = 1e-5;
+constexpr double exact_newton = 3e-5;
 // An adjoint needs less for the estimate of an error than for a derivative.
 constexpr double rough_adjoint = 3e-3;
 constexpr double exact_adjoint = 1e-6;
@@ -55,7 +48,6 @@ class SolidField : public Discretisation {
       : device_(&device), quantities_(quantities), task_(&task), memory_(std::move(memory)) {}
 
   bool morph_mesh() override {
-    trace("start");
     if (!memory_.space) return false;
     Box3 both = extent_of(*device_, quantities_);
     both.include(memory_.extent);
@@ -66,15 +58,14 @@ class SolidField : public Discretisation {
 
   void make_mesh() override {
     // Not even a lone coil gets by with fewer, and a mesh for such an accuracy is slow to make.
-check_memory(least_unknowns * std::pow(task_->accuracy, -0.75), 0);
-memory_ = {};
-memory_.extent = extent_of(*device_, quantities_);
+    check_memory(least_unknowns * std::pow(task_->accuracy, -0.75), 0);
+    memory_ = {};
+    memory_.extent = extent_of(*device_, quantities_);
     memory_.far = far_box(*device_, memory_.extent, task_->accuracy);
     lay_out();
     const auto base = BaseMesh::make(*layout_, task_->accuracy);
-    trace(fmt::format("meshed {}", base->cells().size()));
     check_contacts(*layout_, *base, quantities_);
-check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
+    check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
     for (const Quantity& quantity : quantities_) {
       memory_.displacements.push_back(quantity.is_mechanical()
                                           ? virtual_displacement(*device_, *base, quantity)
@@ -94,9 +85,9 @@ check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
     // falls faster, as refinement finds the few places that matter; a tenth allows for that.
     check_memory(space.size() * std::pow(std::max(1.0, factor / 10), 0.75), space.size());
     RefinedMesh<3> mesh = space.mesh().refined(std::move(excess));
-    trace("bisected");
     check_memory(1.0 * space.size() / space.cell_count() * static_cast<double>(mesh.cells().size()),
                  space.size());
+    is_likely_last_ = factor < 3;
     newton_.reset();
     analyses_.clear();
     auto finer = std::make_shared<Space>(space.base(), std::move(mesh));
@@ -106,32 +97,27 @@ check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
   }
 
   bool solve(bool may_be_rough) override {
-    trace(fmt::format("solve {}", memory_.space->size()));
+    may_be_rough &= !is_likely_last_;
     if (!newton_) {
       domain_.space = memory_.space.get();
       newton_.emplace(domain_);
-      trace("pattern");
-      if (analysed_meshes_++ == 0)
+      if (std::exchange(is_first_mesh_, false))
         newton_->predict(memory_.potential, std::move(memory_.steel_fields));
-      newton_steps_ = iterations_ = 0;
     }
     newton_->solve(memory_.potential, may_be_rough ? rough_newton : exact_newton);
     newton_steps_ = newton_->steps();
     iterations_ = newton_->equations().iterations();
     own_entries_ = static_cast<double>(newton_->equations().own_entries());
-    trace("solved");
     const Analyser analyser(domain_, memory_.potential, newton_->equations());
     const double tolerance = !may_be_rough && has_derivatives() ? exact_adjoint : rough_adjoint;
     analyses_.clear();
     for (std::size_t index = 0; index < functionals_.size(); ++index) {
       analyses_.push_back(
           analyser.analyse(functionals_[index], memory_.adjoints[index], tolerance));
-      memory_.adjoints[index] = analyses_.back().adjoint;
-      trace(fmt::format("value {:.6g} est {:.2e} net {:.2e} its {}",
-                        analyses_.back().estimate.value,
-                        analyses_.back().estimate.error / analyses_.back().estimate.value,
-                        analyses_.back().net_error / analyses_.back().estimate.value,
-                        newton_->equations().iterations()));
+      const std::vector<double>& adjoint = memory_.adjoints[index] = analyses_.back().adjoint;
+      // This takes out, to first order, what is left of Newton's error.
+      analyses_.back().estimate.value +=
+          std::inner_product(adjoint.begin(), adjoint.end(), newton_->imbalance().begin(), 0.0);
     }
     return !may_be_rough;
   }
@@ -177,6 +163,8 @@ check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
     return std::vector{place.x, place.y, place.z};
   }
 
+  [[nodiscard]] double shape_error() const override { return memory_.space->base()->shape_error(); }
+
   [[nodiscard]] bool has_derivatives() const override {
     return task_->variables > 0 && !placement_->tears;
   }
@@ -208,7 +196,6 @@ check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
   }
 
   std::any take_memory() override {
-    trace("done");
     memory_.steel_fields = newton_->steel_fields(memory_.potential);
     return std::move(memory_);
   }
@@ -262,7 +249,8 @@ check_memory(1.5 * static_cast<double>(base->cells().size()), 0);
   Domain<double> domain_;
   std::optional<Newton> newton_;
   std::vector<Analysis> analyses_;
-  int analysed_meshes_ = 0;
+  bool is_first_mesh_ = true;
+  bool is_likely_last_ = false;
   /// On the last mesh.
   long newton_steps_ = 0;
   long iterations_ = 0;

@@ -80,7 +80,9 @@ std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshV
   for (const auto& [tag, solids] : solids_at) objects.emplace_back(3, tag);
   std::vector<Point3> places;
   for (const Layout::Mark& mark : layout.marks()) {
-    const auto is_same = [&](const Point3& place) { return norm(place - mark.place) < layout.tolerance(); };
+    const auto is_same = [&](const Point3& place) {
+      return norm(place - mark.place) < layout.tolerance();
+    };
     if (std::ranges::none_of(places, is_same))
       objects.emplace_back(0, view.add_point(places.emplace_back(mark.place)));
   }
@@ -93,7 +95,7 @@ std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshV
 /// Returns Gmsh's tag of each zone inside all walls.
 std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
   const std::vector<Solid>& solids = layout.solids();
-const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
+  const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
   const auto walls = std::ranges::count(solids, Solid::Role::wall, &Solid::role);
   std::vector<int> tags;
   gmsh::vectorpair outside;

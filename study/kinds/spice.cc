@@ -244,7 +244,7 @@ class CircuitSimulator : public Simulator {
     for (std::size_t index = 0; index < traces.size(); ++index) {
       const Analysis& analysis = experiments[index].analysis;
       if (analysis.kind() == Analysis::Kind::op || !fem::is_first_rank()) continue;
-write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
+      write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
                       circuits::to_csv(traces[index], analysis));
     }
   }

@@ -13,7 +13,8 @@ Ending run_on_two_ranks(std::vector<std::string> words) {
 
 TEST(Ranks, TwoGiveTheOutputsOfOneAndHalveTheMatrix) {
   const Folder folder;
-  const std::vector<std::string> words{"eval", "epe4", "--gradient", "--json", "--out", folder / "field"};
+  const std::vector<std::string> words{"eval",   "epe4",  "--gradient",
+                                       "--json", "--out", folder / "field"};
   const Ending together = run_on_two_ranks(words);
   ASSERT_EQ(together.status, 0) << together.error;
   EXPECT_THAT(contents_of(folder / "field/field.vtu"),

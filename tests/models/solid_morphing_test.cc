@@ -23,7 +23,7 @@ lorentz = "force_z(coil)"
 twist = "torque_y(lid, 3*w, 0, 0)"
 linkage = "flux_linkage(coil)"
 energy = "energy()"
-coenergy = "coenergy(lid)"
+coenergy = "coenergy(lid, pill)"
 volume = "volume(yoke, coil)"
 [materials.custom]
 remanence = "Br"
@@ -118,7 +118,8 @@ minimize = "energy")~");
   const Outputs found(study, true);
   EXPECT_THAT(found.evaluation().warnings, testing::ElementsAre(testing::HasSubstr("by chance")));
   const auto model = finest_of(study);
-  const double near = Outputs(model->evaluate(std::vector{5.2}, {true})).whole("energy").gradient[0][0];
+  const double near =
+      Outputs(model->evaluate(std::vector{5.2}, {true})).whole("energy").gradient[0][0];
   EXPECT_NEAR(found.whole("energy").gradient[0][0], near, 0.1 * std::abs(near));
 }
 

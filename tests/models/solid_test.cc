@@ -126,7 +126,6 @@ mass = "mass()")~");
   for (const Output& output : revolved.evaluation().outputs) {
     const double exact = output.values[0];
     EXPECT_NEAR(solid[output.name], exact, 5e-3 * std::abs(exact)) << output.name;
-    if (getenv("TRACE")) fmt::print("{} true {:.1e} est {:.1e}\n", output.name, solid[output.name] / exact - 1, solid.error(output.name) / exact);
   }
   EXPECT_NEAR(solid["mass"], revolved["mass"], 1e-9 * revolved["mass"]);
 }
@@ -171,15 +170,18 @@ outputs = { peak = "max_B(first)" })~");
 }
 
 TEST(SolidField, RefusesAMeshThatCannotFitInMemory) {
-    // The first is refused on sight, and the second by what its first mesh foretells.
-  for (const auto& [accuracy, output] : {std::pair{"1e-8", "energy()"}, {"1e-6", "(1e3*energy())^100"}}) {
+  // The first is refused on sight, and the second by what its first mesh foretells.
+  for (const auto& [accuracy, output] :
+       {std::pair{"1e-8", "energy()"}, {"1e-6", "(1e3*energy())^100"}}) {
     const Evaluation refused = case_with(fmt::format(R"~(kind = "fem"
 symmetry = "3d"
 accuracy = {}
 regions = [{{ name = "block", material = "magnet", magnetization = [0, 0, 1], box = [0, 0, 0, 5, 5, 5] }}]
-outputs = {{ it = "{}" }})~", accuracy, output)).evaluate("", {});
+outputs = {{ it = "{}" }})~",
+                                                     accuracy, output))
+                                   .evaluate("", {});
     EXPECT_THAT(refused.failure.value_or(""),
-              testing::ContainsRegex("unknowns and .* GB of memory.*Raise `accuracy`.*mpirun"));
+                testing::ContainsRegex("unknowns and .* GB of memory.*Raise `accuracy`.*mpirun"));
   }
 }
 
@@ -199,7 +201,8 @@ TEST(SolidField, NamesTheKeyAndTheRemedyOfBadInput) {
       {R"({ name = "a", material = "magnet", magnetization = [0, 1], box = [0, 0, 0, 1, 1, 1] })",
        "energy()", "", "magnetization: .*x, y, z"},
       {coil + ", " + block, "energy()", "", "cuts into the winding of 'c'"},
-      {coil, "energy()", R"(symmetry_planes = [{ x = 0, flux = "normal" }])", "no current can cross"},
+      {coil, "energy()", R"(symmetry_planes = [{ x = 0, flux = "normal" }])",
+       "no current can cross"},
       {block, "B(1, 1)", "", "takes a point: B.x, y, z."},
       {block, "B(-1, 1, 1)", R"(symmetry_planes = [{ x = 0, flux = "normal" }])",
        "not in the solved space"},
@@ -213,8 +216,9 @@ TEST(SolidField, NamesTheKeyAndTheRemedyOfBadInput) {
                 testing::ThrowsMessage<InputError>(
                     testing::ContainsRegex("test.toml:[0-9]+: models.fine.*" + message)));
   }
-  EXPECT_THAT([&] { solve_field("planar", "regions = [" + block + "]\noutputs = { e = 'energy()' }"); },
-              testing::ThrowsMessage<InputError>(testing::HasSubstr("symmetry = \"3d\"")));
+  EXPECT_THAT(
+      [&] { solve_field("planar", "regions = [" + block + "]\noutputs = { e = 'energy()' }"); },
+      testing::ThrowsMessage<InputError>(testing::HasSubstr("symmetry = \"3d\"")));
 }
 
 }  // namespace

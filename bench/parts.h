@@ -1,0 +1,10 @@
+#pragma once
+
+namespace fluxmap::bench {
+
+/// Each prints its rows of the table.
+void measure_plane();
+void measure_solid();
+void measure_circuits();
+
+}  // namespace fluxmap::bench
