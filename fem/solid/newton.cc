@@ -179,8 +179,8 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
   return points;
 }
 
-/// `decrement` is the step's square in the energy norm. Returns the share of it that was taken.
-double Newton::take_step(std::vector<double>& potential, std::span<const double> step,
+/// `decrement` is the step's square in the energy norm.
+void Newton::take_step(std::vector<double>& potential, std::span<const double> step,
                          double decrement) {
   const std::vector<SteelPoint> points = follow_step(potential, step);
   leanings_.resize(points.size());
@@ -208,7 +208,7 @@ double Newton::take_step(std::vector<double>& potential, std::span<const double>
       [&](double share) { return offset + share * linear_curvature + steel_slope(share); },
       -decrement);
   for (std::size_t node = 0; node < step.size(); ++node) potential[node] += length * step[node];
-  return length;
+  
 }
 
 void Newton::solve(std::vector<double>& potential, double tolerance) {
@@ -224,11 +224,11 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
                      steel_forcing * allowed);
     ++steps_;
     const double decrement = std::inner_product(step.begin(), step.end(), imbalance_.begin(), 0.0);
-    const double length = decrement > 0 ? take_step(potential, step, decrement) : 1;
-    if (std::sqrt(std::max(decrement, 0.0)) * (is_linear_ ? linear_forcing / steel_forcing : 1) >
-        allowed)
-      continue;
-    assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
+    if (decrement > 0) take_step(potential, step, decrement);
+    // A linear solve has left so much less that its step may be that much larger.
+const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;
+if (decrement > limit * limit) continue;
+assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
       return plain({medium, field});
     });
     return;

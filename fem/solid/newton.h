@@ -39,7 +39,7 @@ class Newton {
   double assemble(std::span<const double> potential, Law law);
   [[nodiscard]] std::vector<SteelPoint> follow_step(std::span<const double> potential,
                                                     std::span<const double> step) const;
-  double take_step(std::vector<double>& potential, std::span<const double> step, double decrement);
+  void take_step(std::vector<double>& potential, std::span<const double> step, double decrement);
 
   const Domain<double>* domain_;
   Multigrid equations_;

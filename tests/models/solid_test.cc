@@ -185,6 +185,12 @@ outputs = {{ it = "{}" }})~",
   }
 }
 
+TEST(SolidField, OpensTheStoredCaseOfFormatOne) {
+  const Outputs found(study::Case::load(source("tests/data/format-1/solids/case.toml"), {}));
+  EXPECT_NEAR(found["volume"], 4 * 4 * 20 + pi * 4 * 3 + 6 * (pi * (16 - 4) + 4 * 4 * 2) + 9, 1e-6);
+  EXPECT_LT(found["pull"], 0);
+}
+
 TEST(SolidField, NamesTheKeyAndTheRemedyOfBadInput) {
   const std::string block = R"({ name = "a", material = "iron", box = [0, 0, 0, 5, 5, 5] })";
   const std::string coil = R"({ name = "c", circle = [0, 0, 4], z = [0, 5], winding = 2 })";
