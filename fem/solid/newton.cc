@@ -181,7 +181,7 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
 
 /// `decrement` is the step's square in the energy norm.
 void Newton::take_step(std::vector<double>& potential, std::span<const double> step,
-                         double decrement) {
+                       double decrement) {
   const std::vector<SteelPoint> points = follow_step(potential, step);
   leanings_.resize(points.size());
   const auto steel_slope = [&](double length) {
@@ -208,7 +208,6 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
       [&](double share) { return offset + share * linear_curvature + steel_slope(share); },
       -decrement);
   for (std::size_t node = 0; node < step.size(); ++node) potential[node] += length * step[node];
-  
 }
 
 void Newton::solve(std::vector<double>& potential, double tolerance) {
@@ -226,9 +225,9 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     const double decrement = std::inner_product(step.begin(), step.end(), imbalance_.begin(), 0.0);
     if (decrement > 0) take_step(potential, step, decrement);
     // A linear solve has left so much less that its step may be that much larger.
-const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;
-if (decrement > limit * limit) continue;
-assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
+    const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;
+    if (decrement > limit * limit) continue;
+    assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
       return plain({medium, field});
     });
     return;

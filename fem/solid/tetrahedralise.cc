@@ -7,6 +7,7 @@
 
 #include "fem/gmsh_session.h"
 #include "fem/ranks.h"
+#include "fem/simplex.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -140,14 +141,32 @@ void read_tetrahedra(const std::vector<int>& tags, const GmshView& view, Tetrahe
   }
 }
 
+/// Gmsh can leave a face unrefined without a word. Its long needles would stiffen the field, and
+/// the estimate of the error would not see that.
+void check_grading(const Tetrahedra& mesh, const MeshSizes& sizes) {
+  constexpr double most_oversize = 8;
+  std::vector<double> allowed;
+  allowed.reserve(mesh.points.size());
+  for (const Point3& point : mesh.points) allowed.push_back(most_oversize * sizes.at(point));
+  for (const auto& corners : mesh.corners) {
+    for (const auto& [first, second] : simplex_edges) {
+      const int from = corners.at(first);
+      const int to = corners.at(second);
+      if (norm(mesh.points[from] - mesh.points[to]) > std::min(allowed[from], allowed[to]))
+        throw SimulationError(
+            "Gmsh made cells far larger than asked. Look for a sliver in the geometry");
+    }
+  }
+}
+
 void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahedra& result) {
-  constexpr double frontal = 6;
+  constexpr double delaunay = 5;
   constexpr double mesh_adapt = 1;
   constexpr std::array<double, meshing_attempts> jitters{1e-11, 1e-10, 1e-12, 1e-11};
   const GmshView view{layout.extent().centre(), layout.extent().diagonal()};
   gmsh::option::setNumber("Geometry.Tolerance", 1e-8);
   gmsh::option::setNumber("Geometry.ToleranceBoolean", layout.tolerance() / view.size / 2);
-  gmsh::option::setNumber("Mesh.Algorithm", attempt % 2 == 0 ? frontal : mesh_adapt);
+  gmsh::option::setNumber("Mesh.Algorithm", attempt % 2 == 0 ? delaunay : mesh_adapt);
   gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
   const std::vector<int> tags = describe(layout, view, result);
   const double scale = std::pow(0.85, attempt);
@@ -156,6 +175,7 @@ void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahe
   });
   gmsh::model::mesh::generate(3);
   read_tetrahedra(tags, view, result);
+  check_grading(result, sizes);
 }
 
 }  // namespace

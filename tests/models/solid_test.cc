@@ -3,6 +3,7 @@
 #include "core/constants.h"
 #include "core/vector3.h"
 #include "tests/models/cases.h"
+#include "tests/support/property.h"
 
 namespace fluxmap::test {
 namespace {
@@ -131,6 +132,43 @@ mass = "mass()")~");
 }
 
 INSTANTIATE_TEST_SUITE_P(SolidField, PotAxis, testing::Values("zxy", "yxz", "xyz"));
+
+TEST(SolidField, OfRandomSolenoidsIsAsAccurateAsItSays) {
+  check_property(3, [] {
+    const std::string rest =
+        fmt::format(R"~([parameters]
+r = {}
+side = {}
+gap = {}
+h = {}
+t = {}
+current = {}
+out = "r + 6")~",
+                    any_between(2, 7), any_between(0.1, 0.6), std::pow(10, any_between(-1.3, 0.4)),
+                    any_between(10, 25), any_between(1, 4), std::pow(10, any_between(2, 3.6)));
+    RC_LOG() << rest;
+    const Outputs revolved = solve_field("axisymmetric", R"~(accuracy = 1e-4
+regions = [{ name = "shell", material = "steel", rectangle = [0, "-t", "out + t", "h + t"] },
+           { name = "room", rectangle = ["r", 0, "out", "h"] },
+           { name = "way", rectangle = [0, 4, "r + side", "h + t"] },
+           { name = "plunger", material = "steel", rectangle = [0, "4 + gap", "r", "h + 6"] },
+           { name = "coil", rectangle = ["r + 1", 1, "r + 5", "h - 1"], ampere_turns = "current" }]
+outputs = { F = "force_y(plunger)", B = "mean_B(plunger)", linkage = "flux_linkage(coil)", W = "coenergy()" }
+)~" + rest);
+    const Outputs solid = solve_field("3d", R"~(accuracy = 1e-2
+symmetry_planes = [{ x = 0, flux = "parallel" }, { y = 0, flux = "parallel" }]
+regions = [{ name = "shell", material = "steel", circle = [0, 0, "out + t"], z = ["-t", "h + t"] },
+           { name = "room", circle = [0, 0, "out"], z = [0, "h"] },
+           { name = "stop", material = "steel", circle = [0, 0, "r"], z = [0, 4] },
+           { name = "way", circle = [0, 0, "r + side"], z = ["h", "h + t"] },
+           { name = "plunger", material = "steel", circle = [0, 0, "r"], z = ["4 + gap", "h + 6"] },
+           { name = "coil", circle = [0, 0, "r + 1"], z = [1, "h - 1"], winding = 4, ampere_turns = "current" }]
+outputs = { F = "force_z(plunger)", B = "mean_B(plunger)", linkage = "flux_linkage(coil)", W = "coenergy()" }
+)~" + rest);
+    for (const Output& exact : revolved.evaluation().outputs)
+      RC_ASSERT(std::abs(solid[exact.name] - exact.values[0]) < 2 * solid.error(exact.name));
+  });
+}
 
 TEST(SolidField, InIdealIronWithinACoilSuffersNoCancellation) {
   const Outputs revolved = solve_field("axisymmetric", R"~(accuracy = 1e-4
