@@ -66,7 +66,7 @@ double Face::gap_to(const Face& other) const {
 
 Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box3& far)
     : device_(&device),
-      extent_(extent_of(device, quantities)),
+      extent_(extent_in_space(device, quantities)),
       solids_(solids_of(device, far)),
       volumes_(solved_volumes(device)) {
   std::vector<MovingPoint3> seams;

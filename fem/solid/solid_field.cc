@@ -49,7 +49,7 @@ class SolidField : public Discretisation {
 
   bool morph_mesh() override {
     if (!memory_.space) return false;
-    Box3 both = extent_of(*device_, quantities_);
+    Box3 both = extent_in_space(*device_, quantities_);
     both.include(memory_.extent);
     if (both.diagonal() > 1.5 * memory_.extent.diagonal()) return false;
     lay_out();
@@ -60,7 +60,7 @@ class SolidField : public Discretisation {
     // Not even a lone coil gets by with fewer, and a mesh for such an accuracy is slow to make.
     check_memory(least_unknowns * std::pow(task_->accuracy, -0.75), 0);
     memory_ = {};
-    memory_.extent = extent_of(*device_, quantities_);
+    memory_.extent = extent_in_space(*device_, quantities_);
     memory_.far = far_box(*device_, memory_.extent, task_->accuracy);
     lay_out();
     const auto base = BaseMesh::make(*layout_, task_->accuracy);
@@ -269,7 +269,8 @@ std::unique_ptr<Discretisation> discretise(const Device& device,
 
 void check(const Device& device, std::span<const Quantity> quantities) {
   constexpr double roughly = 0.1;
-  const Layout layout(device, quantities, far_box(device, extent_of(device, quantities), roughly));
+  const Layout layout(device, quantities,
+                      far_box(device, extent_in_space(device, quantities), roughly));
   check_shapes(layout, quantities);
   if (may_have_contacts(layout, quantities))
     check_contacts(layout, *BaseMesh::make(layout, roughly), quantities);

@@ -59,7 +59,7 @@ Box3 cube_about(const Box3& box, double half_width) {
 
 }  // namespace
 
-Box3 extent_of(const Device& device, std::span<const Quantity> quantities) {
+Box3 extent_in_space(const Device& device, std::span<const Quantity> quantities) {
   Box3 extent;
   for (const Region& region : device.regions) extent.include(box_of(region));
   for (const Quantity& quantity : quantities) {
@@ -103,7 +103,7 @@ std::vector<Solid> solids_of(const Device& device, const Box3& far) {
 }
 
 std::vector<Dual> solved_volumes(const Device& device, int uncovered) {
-  const Box3 extent = extent_of(device, {});
+  const Box3 extent = extent_in_space(device, {});
   const std::vector<Solid> solids = solids_of(device, cube_about(extent, extent.diagonal()));
   std::vector<PrismLayer> layers;
   for (const Solid& solid : solids) {

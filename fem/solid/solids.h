@@ -23,7 +23,7 @@ struct Solid {
 };
 
 /// The box round everything that is drawn or probed, on the solved side of the symmetry planes.
-Box3 extent_of(const Device& device, std::span<const Quantity> quantities);
+Box3 extent_in_space(const Device& device, std::span<const Quantity> quantities);
 
 /// Where open space is cut off.
 Box3 far_box(const Device& device, const Box3& extent, double accuracy);

@@ -14,10 +14,13 @@ Ending run_on_two_ranks(std::vector<std::string> words) {
 /// Evaluates epe4 on one rank and on two, and returns the statistics of the two.
 nlohmann::ordered_json expect_agreement(const std::string& accuracy, double tolerance) {
   const Folder folder;
-  const std::vector<std::string> words{"eval", "epe4", "--gradient", "--json", "--out", folder / "field", "--set", "models.fine.accuracy=" + accuracy};
+  const std::vector<std::string> words{
+      "eval",  "epe4",           "--gradient", "--json",
+      "--out", folder / "field", "--set",      "models.fine.accuracy=" + accuracy};
   const Ending together = run_on_two_ranks(words);
   EXPECT_EQ(together.status, 0) << together.error;
-  EXPECT_THAT(contents_of(folder / "field/field.vtu"), testing::HasSubstr("Name=\"B\" NumberOfComponents=\"3\""));
+  EXPECT_THAT(contents_of(folder / "field/field.vtu"),
+              testing::HasSubstr("Name=\"B\" NumberOfComponents=\"3\""));
   const auto two = together.json();
   const auto one = run_fluxmap(words).json();
   for (const auto& [name, value] : one["outputs"].items()) {
@@ -31,12 +34,13 @@ nlohmann::ordered_json expect_agreement(const std::string& accuracy, double tole
 
 TEST(Ranks, TwoGiveTheOutputsOfOneOnTheSameMesh) { expect_agreement("0.5", 1e-6); }
 
-// The rough solutions that plan a mesh differ, so a few cells near the threshold may be split by one
-// and not by the other.
+// The rough solutions that plan a mesh differ, so a few cells near the threshold may be split by
+// one and not by the other.
 TEST(Ranks, TwoRefineAsOneDoesAndHalveTheMatrix) {
   const auto statistics = expect_agreement("1e-2", 1e-4);
   EXPECT_EQ(statistics["ranks"], 2);
-  EXPECT_LT(statistics["most_entries_on_a_rank"], 0.55 * statistics["matrix_entries"].get<double>());
+  EXPECT_LT(statistics["most_entries_on_a_rank"],
+            0.55 * statistics["matrix_entries"].get<double>());
 }
 
 TEST(Ranks, AllEndWithOneMessageOnBadInput) {
