@@ -18,6 +18,7 @@ struct Arguments {
   std::vector<std::string> case_names;
   std::vector<std::string> settings;
   std::string out;
+  std::string source = "axisymmetric";
   std::string model;
   bool gradient = false;
   std::string method;
@@ -42,6 +43,7 @@ Exit check(const Arguments& arguments);
 Exit compare(const Arguments& arguments);
 Exit eval(const Arguments& arguments);
 Exit list(const Arguments& arguments);
+Exit new_case(const Arguments& arguments);
 Exit run(const Arguments& arguments);
 Exit sweep(const Arguments& arguments);
 Exit validate(const Arguments& arguments);

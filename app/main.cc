@@ -64,13 +64,14 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command->add_option("--model", arguments.model, "Default: the finest");
   command->add_flag("--gradient", arguments.gradient, "Also give the derivatives by the variables");
   command->add_option("--out", arguments.out,
-                      "A folder for the field as VTU, or the waveforms as CSV");
+                      "A folder for the field as VTU and SVG, or the waveforms as CSV and SVG");
   command->footer("Example: fluxmap eval epe1 --set x1=8 --set models.fine.accuracy=1e-5");
 
   command = add_for_case("run", "Optimise", run);
   command->add_option("--method", arguments.method, "See `list`. Default: auto");
   add_search_options(command, arguments);
-  command->add_option("--out", arguments.out, "A folder for result.json");
+  command->add_option("--out", arguments.out,
+                      "A folder for result.json, history.csv and report.html");
   command->footer("Example: fluxmap run epe3b --method mm --out runs/first");
 
   command = add_for_case("compare", "Run several methods, and set them beside the published table",
@@ -89,10 +90,22 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command->add_option("--model", arguments.model, "Default: the finest");
   command->footer("Example: fluxmap sweep epe3b --vary D=0:8:17 --vary x6=2:4:3");
 
-  add_jobs(add("check", "Compare with the published and reference figures", check))
-      ->add_option("CASE", arguments.case_names, "Default: all shipped cases");
-  add_for_case("validate", "Check the input and print the resolved case, without solving",
-               validate);
+  command = add_jobs(add("check", "Compare with the published and reference figures", check));
+  command->add_option("CASE", arguments.case_names, "Default: all shipped cases");
+  command->footer("Example: fluxmap check epe1 team20");
+
+  command = add("new", "Make a commented, working case to edit", new_case);
+  command->add_option("DIR", arguments.out, "The folder to put it in")->required();
+  command->add_option(
+      "--from", arguments.source,
+      "A template (axisymmetric, planar, 3d, circuit, command) or any case. Default: axisymmetric");
+  command->footer("Example: fluxmap new my-latch --from planar");
+
+  command = add_for_case("validate", "Check the input and print the resolved case, without solving",
+                         validate);
+  command->add_option("--out", arguments.out, "A folder for the geometry as SVG");
+  command->footer("Example: fluxmap validate my-latch --out look");
+
   add("keys", "Print every key of the case file", print_keys);
 }
 
@@ -129,7 +142,8 @@ Exit parse_and_act(int count, char** words) {
   program.add_flag("--json")->group("");
   program.require_subcommand(1);
   program.footer(
-      "Start with: fluxmap run epe3b\nExit status: 0 success; 1 not converged, infeasible or a "
+      "Start with: fluxmap run epe3b --out first\nYour own device: fluxmap new my-device\nExit "
+      "status: 0 success; 1 not converged, infeasible or a "
       "missed check; 2 bad input; 3 a simulator failed.");
   declare_commands(program, arguments, action);
   try {

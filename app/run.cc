@@ -2,9 +2,8 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "core/text_file.h"
-#include "fem/ranks.h"
 #include "study/json.h"
+#include "study/report/run_folder.h"
 
 namespace fluxmap::app {
 namespace {
@@ -27,24 +26,19 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
     for (std::size_t index = 0; index < variables.size(); ++index) {
       const Variable& variable = variables[index];
       const double value = result.design[index];
-      const bool on_bound = std::min(value - variable.min, variable.max - value) <=
-                            1e-9 * (variable.max - variable.min);
-      rows.push_back({variable.name, fmt::format("{:.6g}", value), on_bound ? "at its bound" : ""});
+      rows.push_back({variable.name, fmt::format("{:.6g}", value),
+                      variable.is_at_bound(value) ? "at its bound" : ""});
     }
     print_table(rows, "  ");
     fmt::print("Outputs\n");
     print_outputs(result.outputs);
   }
   std::vector<TextRow> rows;
-  for (const ConstraintState& state : result.constraints) {
-    const bool is_active = state.satisfied && state.violation >= -result.tolerance;
-    rows.push_back(
-        {state.text, is_active ? "active"
-                               : fmt::format("{} {:.3g} %", state.satisfied ? "room" : "MISSED by",
-                                             100 * std::abs(state.violation))});
-  }
+  for (const ConstraintState& state : result.constraints)
+    rows.push_back({state.text, margin_of(state, result.tolerance)});
   if (!rows.empty()) fmt::print("Constraints\n");
   print_table(rows, "  ");
+  if (result.derived) fmt::print("{}\n", result.derived->summary);
   std::vector<std::string> counts;
   for (const auto& [level, count] : result.evaluations)
     counts.push_back(fmt::format("{} {}", count, level));
@@ -59,17 +53,17 @@ Exit run(const Arguments& arguments) {
   options.on_step = print_step;
   const Problem problem = study.problem(arguments.levels);
   arguments.prepare_out();
-  const Result result = optimize(problem, options);
+  Result result = optimize(problem, options);
   print_warnings(result.warnings);
-  const std::string json = study::to_text(study::to_json(result, study.variables()));
-  if (!arguments.out.empty() && fem::is_first_rank())
-    write_text_file(std::filesystem::path(arguments.out) / "result.json", json);
+  if (!arguments.out.empty()) study::write_run_folder(arguments.out, study, problem, result);
   if (arguments.json) {
-    fmt::print("{}", json);
+    fmt::print("{}", study::to_text(study::to_json(result, study.variables())));
     if (result.status != Status::converged)
       fmt::print(stderr, "{}: {}\n", to_string(result.status), result.reason);
   } else {
     print_result(result, study.variables());
+    if (!arguments.out.empty())
+      fmt::print("Report: {}\n", (std::filesystem::path(arguments.out) / "report.html").string());
   }
   if (result.status == Status::failed) return Exit::simulator_failed;
   return result.status == Status::converged ? Exit::success : Exit::not_reached;

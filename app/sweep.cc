@@ -2,6 +2,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "core/csv.h"
 #include "core/spelling.h"
 #include "study/catalogue.h"
 #include "study/json.h"
@@ -9,14 +10,6 @@
 
 namespace fluxmap::app {
 namespace {
-
-/// Quoted where need be, and never something that a spreadsheet would take for a formula.
-std::string csv_text(const std::string& text) {
-  std::string safe = text.find_first_of("=+-@\t\r") == 0 ? "'" : "";
-  for (const char letter : text)
-    safe += letter == '"' ? std::string(2, letter) : std::string(1, letter);
-  return safe.find_first_of(",\"\n\r") == std::string::npos ? safe : '"' + safe + '"';
-}
 
 /// Prints rows as they come. Failures wait until a success has shown what the columns are.
 class CsvTable {

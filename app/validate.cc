@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.h"
+#include "core/text_file.h"
 #include "study/json.h"
 #include "study/toml_text.h"
 
@@ -9,6 +10,16 @@ namespace fluxmap::app {
 Exit validate(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
   study.check_start();
+  if (!arguments.out.empty()) {
+    arguments.prepare_out();
+    const std::filesystem::path folder = arguments.out;
+    const std::vector<Drawn> drawings = study.draw_start();
+    if (drawings.empty()) fmt::print(stderr, "no model has a geometry to draw\n");
+    for (const auto& [name, svg] : drawings) {
+      write_text_file(folder / name, svg);
+      fmt::print(stderr, "drew {}\n", (folder / name).string());
+    }
+  }
   if (arguments.json) {
     fmt::print("{}", study::to_text({{"valid", true},
                                      {"file", study.file().string()},

@@ -12,15 +12,14 @@ struct Timed {
   double seconds = 0;
 };
 
-/// The peer on the coarsest of a ladder of meshes that is within `error` of the truth.
-Timed time_peer(const std::vector<double>& current, const Evaluation& truth, double error,
-                int& rung) {
+/// The peer on the coarsest of a ladder of meshes that is within 1 % of the truth.
+Timed time_peer(const std::vector<double>& current, const Evaluation& truth) {
   Peer peer("team20");
-  for (; rung < 12; ++rung) {
-    peer.use({2 * std::pow(0.8, rung), 0.7 * std::pow(0.92, rung)});
+  for (int rung = 0; rung < 9; ++rung) {
+    peer.use({2.5 * std::pow(0.8, rung), 0.85 * std::pow(0.95, rung)});
     Timed timed;
     timed.seconds = seconds_of([&] { timed.evaluation = peer.evaluate(current, {}); });
-    if (!timed.evaluation.failure && worst_error(timed.evaluation, truth) <= error) return timed;
+    if (!timed.evaluation.failure && worst_error(timed.evaluation, truth) <= 1e-2) return timed;
   }
   throw SimulationError("no mesh of the peer meets the accuracy");
 }
@@ -37,13 +36,9 @@ void race_team20(double ampere_turns) {
     const study::Case study = load("team20", {current});
     return seconds_of([&] { ours = succeeded(study.evaluate("", {})); });
   });
-  int rung = 0;
-  const Timed as_asked = time_peer({ampere_turns}, truth, 1e-2, rung);
-  print_race(fmt::format("team20 at {} ampere-turns, both within 1 %", ampere_turns), seconds,
-             as_asked.seconds, note(ours), note(as_asked.evaluation));
-  const Timed as_reached = time_peer({ampere_turns}, truth, 5e-3, rung);
-  print_race("The same, the peer within 0.5 %", seconds, as_reached.seconds, note(ours),
-             note(as_reached.evaluation));
+  const Timed peer = time_peer({ampere_turns}, truth);
+  print_race(fmt::format("team20 at {} ampere-turns, first evaluation", ampere_turns), seconds,
+             peer.seconds, note(ours), note(peer.evaluation));
 }
 
 void time_epe4() {
@@ -59,12 +54,12 @@ void time_epe4() {
   }
 }
 
-void time_ranks(const std::string& accuracy) {
+void time_ranks(const std::string& asked) {
   const test::Ending ending =
-      run_program({"eval", "team20", "--set", "models.fine.accuracy=" + accuracy},
+      run_program({"eval", "team20", "--set", "models.fine.accuracy=" + asked},
                   {"mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "-n", "2"});
   const auto statistics = ending.json()["statistics"];
-  print_row(fmt::format("team20 at an accuracy of {}, on two ranks", accuracy),
+  print_row(fmt::format("team20 at an accuracy of {}, on two ranks", asked),
             fmt::format("{} unknowns, {:.1f} s, {:.0f} MB a rank", statistics["unknowns"].dump(),
                         ending.json()["seconds"].get<double>(), ending.peak_megabytes),
             "",
@@ -80,7 +75,7 @@ void measure_solid() {
   measure_growth("team20", "2.5e-3", "2e-4");
   time_ranks("2e-4");
   time_epe4();
-  for (const double ampere_turns : {1000, 5000}) race_team20(ampere_turns);
+  for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns);
 }
 
 }  // namespace fluxmap::bench

@@ -54,25 +54,6 @@ Traces traces_of(const Experiment& experiment, Plot plot) {
 
 }  // namespace
 
-std::string to_csv(const Traces& traces, const Analysis& analysis) {
-  const bool is_complex = analysis.kind() == Analysis::Kind::ac;
-  std::string text =
-      analysis.kind() == Analysis::Kind::dc ? "sweep" : analysis.axis_names().front();
-  // The brackets also keep a spreadsheet from taking a name for a formula.
-  for (const auto& vector : traces.vectors) {
-    text += is_complex ? fmt::format(",real({0}),imag({0})", vector.first)
-                       : fmt::format(",value({})", vector.first);
-  }
-  for (std::size_t row = 0; row < traces.axis.size(); ++row) {
-    text += fmt::format("\n{}", traces.axis[row]);
-    for (const auto& [name, values] : traces.vectors) {
-      text += is_complex ? fmt::format(",{},{}", values[row].real(), values[row].imag())
-                         : fmt::format(",{}", values[row].real());
-    }
-  }
-  return text + "\n";
-}
-
 Circuit::Circuit(const Netlist& netlist, std::vector<std::string> parameters,
                  const std::vector<std::string>& saved, double timeout)
     : file_(netlist.file().string()),

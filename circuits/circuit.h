@@ -27,6 +27,10 @@ struct Traces {
 /// A row for each sample. An ac analysis has a real and an imaginary column for each vector.
 std::string to_csv(const Traces& traces, const Analysis& analysis);
 
+/// The same as an SVG chart, an ac analysis in decibels. Currents, which are far smaller than
+/// voltages, are drawn only if `of_currents`, and then alone. Empty if there is nothing to draw.
+std::string to_chart(const Traces& traces, const Analysis& analysis, bool of_currents);
+
 /// A netlist that is simulated at design after design, by as many threads as ask at once. Each
 /// takes a worker that has the circuit loaded. A worker in which anything went wrong is not used
 /// again, so no result can be that of an earlier design.

@@ -1,10 +1,6 @@
-find_package(CLI11 REQUIRED)
-find_package(deal.II 9.4 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
-find_package(tomlplusplus REQUIRED)
 
 # A library that installs no usable CMake package.
 function(fluxmap_import name header library)
@@ -17,14 +13,22 @@ function(fluxmap_import name header library)
   endif()
 endfunction()
 
-fluxmap_import(cholmod cholmod.h cholmod)
-fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(lapacke lapacke.h lapacke)
-fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(nlopt nlopt.h nlopt)
-fluxmap_import(openblas cblas.h openblas)
 fluxmap_import(pagmo pagmo/pagmo.hpp pagmo)
 fluxmap_import(sacado Sacado_Fad_DFad.hpp "")
+if(NOT FLUXMAP_BUILD_PROGRAM)
+  return()
+endif()
+
+find_package(CLI11 REQUIRED)
+find_package(deal.II 9.4 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(tomlplusplus REQUIRED)
+fluxmap_import(cholmod cholmod.h cholmod)
+fluxmap_import(gmsh gmsh.h gmsh)
+fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
+fluxmap_import(openblas cblas.h openblas)
 
 # deal.II's own macro would impose its compiler flags, and C++17 with them.
 fluxmap_import(dealii deal.II/base/config.h deal.ii)

@@ -1,5 +1,6 @@
 function(fluxmap_set_options target)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+                                           -fno-semantic-interposition)
   # GCC 12 sees overlaps in std::string's own code (its bug 105329).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   target_link_options(${target} PRIVATE LINKER:--as-needed)

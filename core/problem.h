@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -9,24 +7,11 @@
 #include <vector>
 
 #include "fluxmap/model.h"
+#include "fluxmap/variable.h"
 
 namespace fluxmap {
 
 class Goal;
-
-struct Variable {
-  std::string name{};
-  double min = 0;
-  double max = 1;
-  double start = 0.5;
-  bool logarithmic = false;
-
-  /// The change that counts as 100 %: the value's own size, but at most the range and, on a linear
-  /// scale, at least a hundredth of it.
-  [[nodiscard]] double size_at(double value) const {
-    return std::clamp(std::abs(value), logarithmic ? 0 : (max - min) / 100, max - min);
-  }
-};
 
 /// A coarse model with some of its parameters made variables.
 struct FreedModel {
@@ -40,6 +25,8 @@ struct FreedModel {
 struct NamedModel {
   std::string name{};
   std::shared_ptr<Model> model{};
+  /// If it was derived from the finest: the keys that were changed.
+  std::string derived_by{};
 };
 
 struct Problem {

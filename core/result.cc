@@ -1,5 +1,9 @@
 #include "fluxmap/result.h"
 
+#include <fmt/format.h>
+
+#include <cmath>
+
 namespace fluxmap {
 
 std::string_view to_string(Status status) {
@@ -16,6 +20,12 @@ std::string_view to_string(Status status) {
       break;
   }
   return "failed";
+}
+
+std::string margin_of(const ConstraintState& state, double tolerance) {
+  if (state.satisfied && state.violation >= -tolerance) return "active";
+  return fmt::format("{} {:.3g} %", state.satisfied ? "room" : "MISSED by",
+                     100 * std::abs(state.violation));
 }
 
 }  // namespace fluxmap

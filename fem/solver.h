@@ -21,7 +21,7 @@ struct Task {
   int variables = 0;
   /// Refine at least once, even if the mesh meets the accuracy.
   bool finer = false;
-  /// If set, the field is written there as VTU.
+  /// If set, the field is written there as VTU, and beside it as SVG.
   std::filesystem::path field_file{};
 };
 

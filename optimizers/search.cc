@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/corners.h"
+#include "core/goal.h"
 #include "core/parallel.h"
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"
@@ -154,9 +154,29 @@ std::vector<Vector> Search::scattered_points() const {
   return scatter(space_.size(), std::min(300, 30 + 15 * space_.size()), options_.seed);
 }
 
+bool Search::is_coarse_dear() const {
+  return levels_.size() == 2 && !problem_->levels[1].derived_by.empty() &&
+         levels_[1].model().offers_gradient();
+}
+
+Vector Search::descend_from_start() {
+  const Vector start = space_.start();
+  const std::optional<Sample> first = coarse()(start, true);
+  if (!first) return start;
+  calibrate([&](const Vector& point, bool) {
+    return std::optional(Sample{first->values + first->jacobian * (point - start)});
+  });
+  const std::optional<Candidate> best = solve_locally(subproblem(coarse()), start);
+  if (!best) return start;
+  if (const auto outputs = coarse()(best->point, false))
+    responder_.focus(best->point, outputs->values);
+  return best->point;
+}
+
 Vector Search::coarse_optimum() {
   if (restart_) return *restart_;
   if (!has_coarse()) return space_.start();
+  if (is_coarse_dear()) return descend_from_start();
   Level& level = levels_.back();
   const bool is_noisy = !level.model().offers_gradient() && level.noise() > 0;
   if (is_noisy) level.measure_noise(space_.start());
@@ -228,20 +248,6 @@ double Search::shown_cost(double cost) const {
   return goal().kind() == GoalText::Kind::maximize ? -cost : cost;
 }
 
-std::string Search::remark_on_costs() const {
-  constexpr double least_ratio = 5;
-  constexpr double least_seconds = 1;
-  if (!has_coarse()) return "";
-  const Level& coarse_level = levels_[1];
-  const double ratio = fine().seconds_each() / coarse_level.seconds_each();
-  const auto count = static_cast<double>(coarse_level.count());
-  if (ratio >= least_ratio || count * coarse_level.seconds_each() < least_seconds) return "";
-  return fmt::format(
-      "'{}' is not really cheaper: '{}' takes only {:.1f} times as long, so its {} evaluations "
-      "cost as much as {:.0f} fine ones",
-      coarse_level.name(), fine().name(), ratio, coarse_level.count(), count / ratio);
-}
-
 const Visit* Search::best_visit() const {
   const Visit* best = nullptr;
   for (const Visit& visit : visits_) {
@@ -267,68 +273,6 @@ bool Search::verify(Verdict& verdict) {
   verdict.visit = &visits_.emplace_back(std::move(finer));
   restart_ = point;
   return holds || verifier_.count() >= most_verifications;
-}
-
-void Search::count_evaluations(Result& result) const {
-  const auto add_count = [&](std::size_t index, const Level& level) {
-    result.evaluations[index].second += level.count();
-    if (fine().count() > 0)
-      result.equivalent_evaluations +=
-          static_cast<double>(level.count()) * level.seconds_each() / fine().seconds_each();
-  };
-  for (const Level& level : levels_) {
-    result.evaluations.emplace_back(level.name(), 0);
-    add_count(result.evaluations.size() - 1, level);
-  }
-  for (const OwnVariables* freed : {own_variables(), refit_parameters()}) {
-    if (freed != nullptr) add_count(1, freed->level());
-  }
-  if (verifier_.count() == 0) return;
-  result.evaluations.emplace_back(verifier_.name(), 0);
-  add_count(result.evaluations.size() - 1, verifier_);
-}
-
-Result Search::report(const Verdict& verdict) const {
-  Result result{verdict.status, verdict.reason, options_.method, tolerance_};
-  count_evaluations(result);
-  result.history = history_;
-  result.seconds = seconds();
-  const Visit* shown = verdict.visit != nullptr ? verdict.visit : best_visit();
-  if (shown == nullptr) {
-    result.cost = std::numeric_limits<double>::quiet_NaN();
-    return result;
-  }
-  const Candidate candidate = judge(*shown);
-  result.feasible = candidate.feasible;
-  result.cost = shown_cost(candidate.cost);
-  result.design = space_.design(shown->point);
-  result.outputs = shown->evaluation.outputs;
-  keep_worst_corners(result.outputs, &goal(), result.design);
-  result.warnings = shown->evaluation.warnings;
-  for (const Visit& visit : visits_) {
-    const Candidate other = judge(visit);
-    if (!other.feasible ||
-        other.cost >=
-            candidate.cost - 10 * tolerance_ * (form().is_match ? 1 : std::abs(candidate.cost)))
-      continue;
-    result.warnings.push_back(
-        fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
-                    shown_cost(other.cost)));
-    break;
-  }
-  if (const std::string remark = remark_on_costs(); !remark.empty())
-    result.warnings.push_back(remark);
-  const Vector violations = form().violations(candidate.response);
-  for (int index = 0; index < violations.size(); ++index) {
-    const Goal::Constraint& constraint = goal().constraints()[index];
-    result.constraints.push_back(
-        {constraint.text,
-         constraint.equality ? violations[index] : candidate.response[form().aims + index],
-         violations[index] <= tolerance_});
-  }
-  if (!result.feasible && result.status == Status::converged) result.status = Status::infeasible;
-  if (!result.feasible) result.reason += "; at the best design " + describe_violations(candidate);
-  return result;
 }
 
 }  // namespace fluxmap::optimizers

@@ -23,6 +23,8 @@ struct Verdict {
   Status status;
   std::string reason;
   const Visit* visit = nullptr;
+  /// By constraint, at an optimum: its Lagrange multiplier.
+  Vector multipliers{};
 };
 
 /// Thrown to end a run from any depth: when the targets are met, the budget is spent, or a model
@@ -90,7 +92,7 @@ class Search {
   /// refers to that solution. Returns false if it breaks a constraint: the search is then ready to
   /// be run again, from that design and on that mesh.
   bool verify(Verdict& verdict);
-  [[nodiscard]] Result report(const Verdict& verdict) const;
+  [[nodiscard]] Result report(const Verdict& verdict);
 
  private:
   std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient);
@@ -100,6 +102,11 @@ class Search {
   void count_evaluations(Result& result) const;
   [[nodiscard]] double seconds() const;
   [[nodiscard]] std::string remark_on_costs() const;
+  /// A derived field model is only a few times cheaper than the fine one, so it is not searched
+  /// whole.
+  [[nodiscard]] bool is_coarse_dear() const;
+  Vector descend_from_start();
+  std::optional<DerivedLevel> describe_derived_level(const Visit& shown);
   [[nodiscard]] double shown_cost(double cost) const;
   void record_step(const Vector& point, const Visit* visit, const std::string& failure);
 

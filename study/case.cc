@@ -64,17 +64,19 @@ void check_names(const std::vector<Entry>& entries) {
   }
 }
 
-/// Gives a lone model a coarse one, if its kind knows how.
-bool derive_coarse_model(Entry& document) {
+/// Gives a lone model a coarse one, if its kind knows how. Returns the keys that were changed.
+std::string derive_coarse_model(Entry& document) {
   std::vector<Entry>& models = document.find("models")->items;
   if (models.size() != 1 || models.front().name == "coarse" || document.find("goal") == nullptr)
-    return false;
+    return "";
   const std::vector<Entry> changes = coarsening_of(models.front());
-  if (changes.empty()) return false;
+  if (changes.empty()) return "";
   Entry coarse = models.front();
   merge(coarse, {.name = "coarse", .origin = coarse.origin, .items = changes});
   models.push_back(std::move(coarse));
-  return true;
+  std::string text = to_toml({.items = changes});
+  text.pop_back();
+  return text;
 }
 
 /// Whether a level below the finest gives an output, in a length that fits.
@@ -101,7 +103,8 @@ Case::Case(std::string_view text, std::filesystem::path file,
   top_section().check(document_);
   for (const Override& change : overrides) apply(change, document_);
   resolve_inheritance(document_);
-  const bool is_derived = derive_coarse_model(document_);
+  spell_out_results(document_);
+  derived_by_ = derive_coarse_model(document_);
   const Table top(document_, top_section());
   title_ = top.text_or("title", "");
   for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
@@ -123,7 +126,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
     variables_.push_back(read_variable(variable, scope));
   levels_ = read_levels(top.find("solve"), top["models"]);
   options_ = read_options(top.find("solve"), constants);
-  if (is_derived && levels_.size() == 1) levels_.emplace_back("coarse");
+  if (!derived_by_.empty() && levels_.size() == 1) levels_.emplace_back("coarse");
 
   commons_ =
       std::make_shared<Commons>(Commons{variables_, top.items("variables"), top.items("parameters"),
@@ -197,6 +200,18 @@ const std::shared_ptr<CaseModel>& Case::find_model(const std::string& name,
 
 void Case::check_start() const {
   for (const auto& model : models_) model->check(start());
+}
+
+std::vector<Drawn> Case::draw_start() const {
+  std::vector<Drawn> drawings;
+  for (const auto& model : models_) {
+    if (drawings.empty()) drawings = model->draw(start());
+  }
+  return drawings;
+}
+
+bool Case::writes_pictures(const std::string& model) const {
+  return find_model(model, {})->writes_pictures();
 }
 
 Evaluation Case::evaluate(const std::string& model, const Request& request) const {
@@ -303,7 +318,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
       throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
     model->check(start());
     chosen.push_back(model);
-    problem.levels.push_back({name, model});
+    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : ""});
   }
   problem.goal = make_goal(chosen);
   if (chosen.size() > 1) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/problem.h"
+#include "core/svg.h"
 #include "optimizers/optimize.h"
 #include "study/document.h"
 
@@ -50,6 +51,10 @@ class Case {
 
   /// Checks every model at the start. It solves nothing.
   void check_start() const;
+  /// The geometry of the finest model that has one.
+  [[nodiscard]] std::vector<Drawn> draw_start() const;
+  /// Whether an evaluation with a folder leaves SVG files in it.
+  [[nodiscard]] bool writes_pictures(const std::string& model) const;
   /// One model at the start; the finest if `model` is empty. Outputs that need no simulation are
   /// added from the finest.
   [[nodiscard]] Evaluation evaluate(const std::string& model, const Request& request) const;
@@ -75,6 +80,7 @@ class Case {
   std::filesystem::path file_;
   Entry document_;
   std::string title_;
+  std::string derived_by_;
   std::vector<Variable> variables_;
   std::vector<std::string> levels_;
   Options options_;

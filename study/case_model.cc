@@ -93,6 +93,7 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
                   commons.unit,
                   commons.folder,
                   commons.variable_entries,
+                  commons.variable_entries,
                   [&] { return idle_variables(commons); },
                   commons.find_model};
   for (const auto* names : {&commons.parameters, &table.items("parameters"), &table.items("sweep"),

@@ -59,6 +59,10 @@ class CaseModel : public Model {
                                            const Request& request) const;
   /// The values of the parameters that `free` or `refit` name, in that order.
   [[nodiscard]] std::vector<double> tunables_at(std::span<const double> design) const;
+  [[nodiscard]] std::vector<Drawn> draw(std::span<const double> design) const {
+    return simulator_->draw(prepare(design, false, 0));
+  }
+  [[nodiscard]] bool writes_pictures() const { return simulator_->writes_pictures(); }
   /// Throws an InputError if the model is degenerate at this design. It solves nothing.
   void check(std::span<const double> design) const;
 

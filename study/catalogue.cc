@@ -14,7 +14,7 @@ namespace {
 
 std::filesystem::path cases_folder() {
   const char* chosen = std::getenv("FLUXMAP_CASES");
-  return chosen != nullptr ? chosen : FLUXMAP_SOURCE_CASES;
+  return chosen != nullptr ? chosen : data_folder() / "cases";
 }
 
 ShippedCase describe(const std::filesystem::path& folder) {
@@ -33,6 +33,14 @@ ShippedCase describe(const std::filesystem::path& folder) {
 }
 
 }  // namespace
+
+std::filesystem::path data_folder() {
+  std::error_code ignored;
+  const std::filesystem::path installed =
+      std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() /
+      "share/fluxmap";
+  return std::filesystem::is_directory(installed, ignored) ? installed : FLUXMAP_CHECKOUT;
+}
 
 std::vector<ShippedCase> shipped_cases() {
   std::vector<ShippedCase> cases;

@@ -20,4 +20,7 @@ std::vector<ShippedCase> shipped_cases();
 /// The case file that a file name, a folder or a shipped name in any letter case stands for.
 std::filesystem::path find_case(const std::string& name);
 
+/// Holds `cases` and `templates`: the install's, and else the checkout's.
+std::filesystem::path data_folder();
+
 }  // namespace fluxmap::study

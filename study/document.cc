@@ -127,4 +127,21 @@ void resolve_inheritance(Entry& document) {
   }
 }
 
+void spell_out_results(Entry& document) {
+  for (Entry& model : document.find("models")->items) {
+    const Entry* kind = model.find("kind");
+    Entry* outputs = model.find("outputs");
+    if (kind == nullptr || kind->text != "command" || outputs == nullptr ||
+        outputs->kind != Entry::Kind::list)
+      continue;
+    outputs->kind = Entry::Kind::table;
+    for (Entry& output : outputs->items) {
+      if (output.as_text().find('\'') != std::string::npos)
+        output.refuse("a name cannot hold a single quote. Rename it");
+      output.name = output.text;
+      output.text = "result('" + output.name + "')";
+    }
+  }
+}
+
 }  // namespace fluxmap::study

@@ -24,4 +24,7 @@ void apply(const Override& change, Entry& document);
 /// Gives each model the keys of the one that it names in `from`.
 void resolve_inheritance(Entry& document);
 
+/// Turns a command's `outputs = ["p"]` into the table `p = "result(p)"`.
+void spell_out_results(Entry& document);
+
 }  // namespace fluxmap::study

@@ -55,9 +55,15 @@ Json to_json(const Result& result, std::span<const Variable> variables) {
   for (const ConstraintState& state : result.constraints) {
     json["constraints"].push_back(
         {{"text", state.text}, {"violation", state.violation}, {"satisfied", state.satisfied}});
+    if (state.gain) json["constraints"].back()["gain"] = *state.gain;
   }
   for (const auto& [level, count] : result.evaluations) json["evaluations"][level] = count;
   json["equivalent_evaluations"] = result.equivalent_evaluations;
+  if (result.derived) {
+    json["derived"] = {{"summary", result.derived->summary},
+                       {"cost_ratio", result.derived->cost_ratio},
+                       {"disagreement", result.derived->disagreement}};
+  }
   json["method"] = result.method;
   json["tolerance"] = result.tolerance;
   json["warnings"] = result.warnings;

@@ -8,6 +8,7 @@
 #include "core/constants.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "study/built_in_materials.h"
 
 namespace fluxmap::study {
 
@@ -28,6 +29,8 @@ Material MaterialSlots::at(const Values& values) const {
 
 Materials::Materials(std::vector<Entry> entries, const std::filesystem::path& folder)
     : entries_(std::move(entries)) {
+  if (std::ranges::count(entries_, built_in_steel, &Entry::name) == 0)
+    curves_[built_in_steel] = built_in_steel_curve();
   for (const Entry& entry : entries_) {
     const Table table(entry, material_section());
     const Entry* file = table.find("bh");
@@ -44,9 +47,14 @@ MaterialSlots Materials::compile(const Entry* name, bool linear, Inputs& inputs)
   if (name != nullptr) {
     const auto found = std::ranges::find(entries_, name->text, &Entry::name);
     if (found != entries_.end()) return compile_entry(*found, linear, inputs);
+    const std::vector<Entry>& built_in = built_in_materials();
+    const auto known = std::ranges::find(built_in, name->text, &Entry::name);
+    if (known != built_in.end()) return compile_entry(*known, linear, inputs);
     if (name->text != "air") {
-      name->refuse(fmt::format("there is no [materials.{}]. {}", name->text,
-                               suggest(name->text, names_of(entries_))));
+      std::vector<std::string> names = names_of(entries_);
+      std::ranges::move(names_of(built_in), std::back_inserter(names));
+      name->refuse(
+          fmt::format("there is no [materials.{}]. {}", name->text, suggest(name->text, names)));
     }
   }
   return compile_entry({}, linear, inputs);

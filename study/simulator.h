@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/estimate.h"
+#include "core/svg.h"
 #include "study/materials.h"
 
 namespace fluxmap::study {
@@ -22,6 +23,7 @@ struct Setting {
   double unit;
   /// Of the case file.
   std::filesystem::path folder;
+  const std::vector<Entry>& variables;
   /// The variables, and all parameters that the model can see.
   std::vector<Entry> names;
   /// The variables that neither the model's formulas, so far, nor the rest of the case use.
@@ -67,6 +69,10 @@ class Simulator {
   /// Fills the slots of stage `simulated`.
   virtual void simulate(Values& values, Simulation& simulation) = 0;
 
+  /// The geometry. It solves nothing.
+  [[nodiscard]] virtual std::vector<Drawn> draw(const Values& /*values*/) const { return {}; }
+  /// Whether `simulate` writes SVG files to a `file_stem`.
+  [[nodiscard]] virtual bool writes_pictures() const { return false; }
   /// The slots for which `simulate` gives error estimates.
   [[nodiscard]] virtual Slots results() const { return {}; }
   [[nodiscard]] virtual bool offers_gradient() const { return true; }
@@ -96,6 +102,7 @@ struct ModelKind {
 };
 
 /// Each is defined in its own file under kinds/.
+ModelKind command_kind();
 ModelKind compiled_kind();
 ModelKind fem_kind();
 ModelKind formula_kind();

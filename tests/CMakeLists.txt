@@ -25,3 +25,10 @@ foreach(case_file ${case_files})
   cmake_path(GET folder FILENAME name)
   add_test(NAME Check.${name} COMMAND fluxmap check ${name})
 endforeach()
+
+foreach(way install package fetch)
+  add_test(NAME Install.${way}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${way} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+endforeach()
+# Both write the manifest of the build folder.
+set_tests_properties(Install.install Install.package PROPERTIES RESOURCE_LOCK manifest)

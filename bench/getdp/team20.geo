@@ -1,7 +1,7 @@
-// A quarter of the device, in mm. The cell size is `size` on the pole's edges, and grows by `growth`
-// with the distance from them.
+// A quarter of the device, in mm. The cell size is `size` at the pole's ends, `coarser` times that on
+// the iron's other edges, and grows by `growth` with the distance from them.
 SetFactory("OpenCASCADE");
-DefineConstant[ size = 2, growth = 0.6 ];
+DefineConstant[ size = 2, growth = 0.6, coarser = 6 ];
 Mesh.ScalingFactor = 1e-3;
 Box(1) = {0, 0, 0, 63.5, 12.5, 150};
 Box(2) = {0, 0, 25, 38.5, 12.5, 100};
@@ -42,5 +42,11 @@ ends[] = Curve In BoundingBox{-e, -e, 26.5 - e, 12.5 + e, 5 + e, 26.5 + e};
 ends[] += Curve In BoundingBox{-e, -e, 125 - e, 13.5 + e, 12.5 + e, 125 + e};
 Field[1] = Distance; Field[1].CurvesList = {ends[]}; Field[1].NumPointsPerCurve = 40;
 Field[2] = MathEval; Field[2].F = Sprintf("%g + %g*F1", size, growth);
-Background Field = 2;
+faces[] = Abs(Boundary{ Volume{pole[], yoke[]}; });
+edges[] = Abs(Boundary{ Surface{faces[]}; });
+Field[3] = Distance; Field[3].CurvesList = {edges[]};
+Field[3].NumPointsPerCurve = 100;
+Field[4] = MathEval; Field[4].F = Sprintf("%g + %g*F3", coarser*size, growth);
+Field[5] = Min; Field[5].FieldsList = {2, 4};
+Background Field = 5;
 Mesh.MeshSizeExtendFromBoundary = 0;

@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "core/text_file.h"
-#include "fem/field_file.h"
+#include "fem/picture/field_picture.h"
 #include "fem/plane/derivatives.h"
 #include "fem/plane/newton.h"
 #include "fem/ranks.h"
@@ -147,7 +146,8 @@ class PlaneField : public Discretisation {
         cells[cell].flux_density.at(node) = lift(at.curl(potential), 2, 0.0);
       }
     }
-    on_first_rank([&] { write_text_file(task_->field_file, to_vtu(cells)); });
+    const Box3 extent{lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)};
+    on_first_rank([&] { write_field_files(task_->field_file, *device_, extent, cells); });
   }
 
   [[nodiscard]] std::map<std::string, long> statistics() const override {

@@ -14,8 +14,8 @@ namespace fluxmap::fem::solid {
 namespace {
 
 // Measured peaks for each unknown: what every rank holds, and what the ranks share out.
-constexpr double whole_bytes = 400;
-constexpr double shared_bytes = 1200;
+constexpr double whole_bytes = 500;
+constexpr double shared_bytes = 800;
 // The matrix of one rank counts its entries in 32 bits.
 constexpr double most_own_unknowns = 5e7;
 constexpr double most_unknowns = 4e8;

@@ -5,8 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/text_file.h"
-#include "fem/field_file.h"
+#include "fem/picture/field_picture.h"
 #include "fem/ranks.h"
 #include "fem/solid/checks.h"
 #include "fem/solid/derivatives.h"
@@ -183,7 +182,8 @@ class SolidField : public Discretisation {
   }
 
   void write_field() const override {
-    on_first_rank([&] { write_text_file(task_->field_file, to_vtu(cell_fields())); });
+    on_first_rank(
+        [&] { write_field_files(task_->field_file, *device_, layout_->extent(), cell_fields()); });
   }
 
   [[nodiscard]] std::map<std::string, long> statistics() const override {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -32,6 +33,21 @@ struct ConstraintState {
   /// Relative to the constraint's size; negative where an inequality has room.
   double violation = 0;
   bool satisfied = false;
+  /// By how much the cost would improve if it were relaxed by 1 % of its size; an equality, in the
+  /// better direction. Only a method that ends on the conditions of an optimum knows it.
+  std::optional<double> gain{};
+};
+
+/// "active", or how much room it has, or by how much it is missed.
+std::string margin_of(const ConstraintState& state, double tolerance);
+
+/// The coarse level that was derived for a case that has none.
+struct DerivedLevel {
+  std::string summary{};
+  /// The time of a fine evaluation over that of a coarse one.
+  double cost_ratio = 0;
+  /// The largest relative difference of their outputs at the final design.
+  double disagreement = 0;
 };
 
 /// The end of a run. Cost, outputs and constraints come from the finest model at `design`.
@@ -53,6 +69,7 @@ struct Result {
   std::vector<Step> history{};
   std::vector<std::string> warnings{};
   double seconds = 0;
+  std::optional<DerivedLevel> derived{};
 };
 
 }  // namespace fluxmap

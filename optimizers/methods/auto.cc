@@ -266,9 +266,12 @@ class SafeMapping {
                                 surrogate_.probe_count())
                   : "secant slopes; the models' slopes differed too little to call for differences";
     }
-    return end(Status::converged,
-               fmt::format("a local optimum, with an optimality residual of {:.1e} by {}",
-                           plan.optimality.residual / plan.slope_scale, basis));
+    Verdict verdict =
+        end(Status::converged,
+            fmt::format("a local optimum, with an optimality residual of {:.1e} by {}",
+                        plan.optimality.residual / plan.slope_scale, basis));
+    verdict.multipliers = plan.optimality.multipliers.tail(std::ssize(search_->form().constraints));
+    return verdict;
   }
 
   [[nodiscard]] static std::string why_stalled(const Plan& plan) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "fem/picture/device_picture.h"
+
 namespace fluxmap::study {
 namespace {
 
@@ -26,7 +28,7 @@ const Section& region_section() {
       "A region",
       with_shapes(
           {{"name", text, "What outputs call it.", true},
-           {"material", text, "One of `[materials]`. Default: air."},
+           {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
            {"magnetization", list,
             "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence."},
            {"current_density", formula,
@@ -222,6 +224,14 @@ fem::Device DeviceFormulas::at(const Values& values) const {
     device.boundary = {std::move(prism.outline), boundary_flux_, prism.extrusion};
   }
   return device;
+}
+
+std::vector<Drawn> DeviceFormulas::draw(const Values& values) const {
+  const fem::Device device = at(values);
+  if (!is_solid()) return {{"geometry.svg", fem::draw_device(device)}};
+  return {{"geometry.svg", fem::draw_device(device, 1)},
+          {"geometry-side.svg", fem::draw_device(device, 0)},
+          {"geometry-top.svg", fem::draw_device(device, 2)}};
 }
 
 }  // namespace fluxmap::study

@@ -24,6 +24,7 @@ class DeviceFormulas {
   [[nodiscard]] bool is_solid() const { return symmetry_ == fem::Symmetry::solid; }
   /// Throws an InputError if the device has degenerated.
   [[nodiscard]] fem::Device at(const Values& values) const;
+  [[nodiscard]] std::vector<Drawn> draw(const Values& values) const;
 
  private:
   using AnyShape = std::variant<Shape, SolidShape>;

@@ -84,6 +84,10 @@ class FieldSimulator : public Simulator {
     simulation.lacks_derivatives = simulation.variables > 0 && !solution.has_derivatives;
   }
 
+  [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
+    return device_.draw(values);
+  }
+  [[nodiscard]] bool writes_pictures() const override { return true; }
   [[nodiscard]] Slots results() const override {
     Slots slots;
     for (const Probe& probe : probes_) slots.push_back(probe.result);
@@ -161,16 +165,26 @@ class FieldSimulator : public Simulator {
   fem::Sweep sweep_;
 };
 
+/// At this accuracy the first mesh mostly needs no refinement.
+std::vector<Entry> rough_mesh(const Entry& /*model*/) {
+  return {{.kind = Entry::Kind::number, .name = "accuracy", .number = 0.1}};
+}
+
 }  // namespace
 
 ModelKind fem_kind() {
   std::vector<Key> keys = DeviceFormulas::keys();
   keys.push_back(
       {"accuracy", Key::Type::formula, "The relative error asked of each output. Default 1e-3."});
-  return {"fem", "Magnetostatics by finite elements.", keys, DeviceFormulas::sections(),
+  return {"fem",
+          "Magnetostatics by finite elements.",
+          keys,
+          DeviceFormulas::sections(),
           [](const Setting& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<FieldSimulator>(setting);
-          }};
+          },
+          "field",
+          rough_mesh};
 }
 
 }  // namespace fluxmap::study

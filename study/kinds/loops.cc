@@ -49,6 +49,10 @@ class LoopSimulator : public Simulator {
     }
   }
 
+  [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
+    return device_.draw(values);
+  }
+
   void measure(Values& values) const override {
     if (device_.parts().needs_volumes())
       device_.parts().set_volumes(fem::region_volumes(device_.at(values)), values);

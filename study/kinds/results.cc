@@ -6,13 +6,14 @@
 
 namespace fluxmap::study {
 
-Results::Results(std::vector<std::string> offered, Scope& scope) {
+Results::Results(std::optional<std::vector<std::string>> offered, Scope& scope) {
   scope.offer_calls({"result"}, [this, offered = std::move(offered), &scope](const Expression& call,
                                                                              const Origin& origin) {
     const std::string name = call.arguments.size() == 1 ? call.arguments.front().text : "";
-    if (std::ranges::count(offered, name) == 0)
+    if (name.empty()) throw InputError(origin, "result takes one name, as in result(force)");
+    if (offered && std::ranges::count(*offered, name) == 0)
       throw InputError(origin,
-                       "the model gives no result '" + name + "'. " + suggest(name, offered));
+                       "the model gives no result '" + name + "'. " + suggest(name, *offered));
     return used_.emplace_back(name, scope.program().input(Stage::simulated)).second;
   });
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,7 +12,8 @@ namespace fluxmap::study {
 /// The call `result(name)`, for kinds whose simulation is another Model.
 class Results {
  public:
-  Results(std::vector<std::string> offered, Scope& scope);
+  /// Without `offered`, any name will do.
+  Results(std::optional<std::vector<std::string>> offered, Scope& scope);
   Results(const Results&) = delete;
   Results& operator=(const Results&) = delete;
 

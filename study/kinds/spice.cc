@@ -120,6 +120,7 @@ class CircuitSimulator : public Simulator {
     }
   }
 
+  [[nodiscard]] bool writes_pictures() const override { return true; }
   [[nodiscard]] bool offers_gradient() const override { return false; }
   [[nodiscard]] bool is_thread_safe() const override { return true; }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
@@ -246,6 +247,13 @@ class CircuitSimulator : public Simulator {
       if (analysis.kind() == Analysis::Kind::op || !fem::is_first_rank()) continue;
       write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
                       circuits::to_csv(traces[index], analysis));
+      for (const bool of_currents : {false, true}) {
+        const std::string chart = circuits::to_chart(traces[index], analysis, of_currents);
+        if (!chart.empty())
+          write_text_file(fmt::format("{}_{}_{}.svg", stem.string(), index + 1,
+                                      of_currents ? "currents" : "voltages"),
+                          chart);
+      }
     }
   }
 

@@ -1,0 +1,135 @@
+#include "core/subprocess.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+#include <thread>
+
+#include "fluxmap/errors.h"
+
+namespace fluxmap {
+namespace {
+
+constexpr off_t most_output_bytes = 64 << 20;
+
+/// A file without a name. Unlike a pipe it never fills, so neither side can wait for the other.
+class MemoryFile {
+ public:
+  explicit MemoryFile(const std::string& contents = "")
+      : id_(memfd_create("fluxmap", MFD_CLOEXEC)) {
+    if (id_ < 0 || pwrite(id_, contents.data(), contents.size(), 0) != std::ssize(contents))
+      throw SimulationError(fmt::format("cannot make a file in memory: {}", std::strerror(errno)));
+  }
+  MemoryFile(const MemoryFile&) = delete;
+  MemoryFile& operator=(const MemoryFile&) = delete;
+  ~MemoryFile() { close(id_); }
+
+  [[nodiscard]] int id() const { return id_; }
+  [[nodiscard]] off_t size() const {
+    struct stat status {};
+    return fstat(id_, &status) == 0 ? status.st_size : 0;
+  }
+  [[nodiscard]] std::string last_bytes(off_t most) const {
+    const off_t whole = size();
+    std::string bytes(std::min(whole, most), '\0');
+    bytes.resize(
+        std::max<ssize_t>(0, pread(id_, bytes.data(), bytes.size(), whole - std::ssize(bytes))));
+    return bytes;
+  }
+
+ private:
+  int id_;
+};
+
+/// The program stays in our process group so that Ctrl-C reaches it, and so has to be hunted down.
+void kill_family(pid_t process) {
+  kill(process, SIGSTOP);
+  std::error_code ignored;
+  for (const auto& item : std::filesystem::directory_iterator("/proc", ignored)) {
+    std::string status;
+    std::getline(std::ifstream(item.path() / "stat"), status);
+    std::istringstream fields(status.substr(status.rfind(')') + 1));
+    char state = 0;
+    pid_t parent = 0;
+    if (fields >> state >> parent && parent == process) kill_family(std::stoi(status));
+  }
+  kill(process, SIGKILL);
+}
+
+/// Returns why the program failed, if it did.
+std::string wait_for(pid_t process, double timeout, const MemoryFile& out,
+                     const MemoryFile& error) {
+  using Seconds = std::chrono::duration<double>;
+  const auto started = std::chrono::steady_clock::now();
+  std::string cause;
+  int status = 0;
+  while (waitpid(process, &status, WNOHANG) == 0) {
+    const Seconds taken = std::chrono::steady_clock::now() - started;
+    if (taken.count() > timeout)
+      cause = fmt::format("took longer than the `timeout` of {:g} s", timeout);
+    if (out.size() + error.size() > most_output_bytes) cause = "printed more than 64 MB";
+    if (!cause.empty()) kill_family(process);
+    std::this_thread::sleep_for(std::clamp(taken / 20, Seconds(2e-4), Seconds(0.05)));
+  }
+  if (!cause.empty()) return cause;
+  if (WIFSIGNALED(status)) return fmt::format("died ({})", strsignal(WTERMSIG(status)));
+  return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
+}
+
+}  // namespace
+
+std::string run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
+                           const std::string& input, double timeout) {
+  const MemoryFile in(input);
+  const MemoryFile out;
+  const MemoryFile error;
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  posix_spawn_file_actions_adddup2(&files, in.id(), STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&files, out.id(), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&files, error.id(), STDERR_FILENO);
+  if (!folder.empty()) posix_spawn_file_actions_addchdir_np(&files, folder.c_str());
+  std::vector<char*> pointers(words.size() + 1);
+  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  pid_t process = -1;
+  const int refusal =
+      posix_spawnp(&process, pointers[0], &files, nullptr, pointers.data(), environ);
+  posix_spawn_file_actions_destroy(&files);
+  if (refusal != 0) {
+    throw SimulationError(fmt::format(
+        "cannot start {}: {}. A script needs a first line such as #!/bin/sh, with Unix line ends",
+        words[0], std::strerror(refusal)));
+  }
+  const std::string cause = wait_for(process, timeout, out, error);
+  if (cause.empty()) return out.last_bytes(most_output_bytes);
+  std::string said = error.last_bytes(400);
+  said.erase(said.find_last_not_of(" \r\n") + 1);
+  throw SimulationError(fmt::format("{} {}{}{}", words[0], cause, said.empty() ? "" : ": ", said));
+}
+
+bool can_run(const std::string& program, const std::filesystem::path& folder) {
+  const auto is_program = [](const std::filesystem::path& path) {
+    std::error_code ignored;
+    return std::filesystem::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0;
+  };
+  if (program.find('/') != std::string::npos) return is_program(folder / program);
+  const char* search = std::getenv("PATH");
+  std::istringstream places(search != nullptr ? search : "/bin:/usr/bin");
+  for (std::string place; std::getline(places, place, ':');) {
+    if (is_program(folder / place / program)) return true;
+  }
+  return false;
+}
+
+}  // namespace fluxmap

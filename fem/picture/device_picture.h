@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "core/svg.h"
+#include "fem/device.h"
+
+namespace fluxmap::fem {
+
+/// Two of the device's coordinates, to scale and in its unit. `normal` is the one that is left out.
+Canvas::Axes axes_of(const Device& device, int normal);
+
+/// The regions as drawn, to scale and with their names, as SVG. A 3-D device is seen along
+/// `normal`, through its regions.
+std::string draw_device(const Device& device, int normal = 2);
+
+}  // namespace fluxmap::fem

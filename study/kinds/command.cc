@@ -1,0 +1,113 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/subprocess.h"
+#include "study/json.h"
+#include "study/kinds/results.h"
+#include "study/simulator.h"
+
+namespace fluxmap::study {
+namespace {
+
+/// The whole output or else its last object, since simulators like to print a log first.
+Json read_answer(const std::string& program, const std::string& output) {
+  for (const std::size_t start : {std::size_t{0}, output.rfind("\n{")}) {
+    if (start == std::string::npos) continue;
+    Json answer = Json::parse(output.substr(start), nullptr, false);
+    if (answer.is_object()) return answer;
+  }
+  throw SimulationError(fmt::format(
+      "{} must end by printing one JSON object of finite numbers, such as {{\"p\": 1.5}}, but "
+      "printed '{}'",
+      program, output.substr(output.size() - std::min<std::size_t>(output.size(), 200))));
+}
+
+class CommandSimulator : public Simulator {
+ public:
+  explicit CommandSimulator(const Setting& setting)
+      : command_(setting.table["command"]),
+        folder_(setting.folder),
+        results_(std::nullopt, setting.inputs.scope()),
+        is_thread_safe_(setting.table.is_set("parallel")) {
+    const Table& table = setting.table;
+    if (command_.items.empty()) command_.refuse("name the program, as in [\"./model.py\"]");
+    for (const Entry& word : command_.items) words_.push_back(word.as_text());
+    for (const auto* names : {&setting.variables, &table.items("parameters"), &table.items("sweep"),
+                              &table.items("corners")}) {
+      for (const Entry& name : *names) {
+        inputs_.emplace_back(
+            name.name,
+            setting.inputs.add({{.kind = Expression::Kind::name, .text = name.name}, name.origin}));
+      }
+    }
+    const auto read = [&](const char* key, double least, double most, double& value) {
+      if (const Entry* entry = table.find(key))
+        value = setting.inputs.constant(*entry, least, most);
+    };
+    read("timeout", 1e-3, 1e8, timeout_);
+    read("accuracy", 0, 0.5, accuracy_);
+    noise_ = accuracy_ / 10;
+    read("noise", 0, 0.1, noise_);
+  }
+
+  void check(const Values& /*values*/) const override {
+    if (can_run(words_.front(), folder_)) return;
+    command_.refuse(fmt::format(
+        "there is no program '{}' that may be run. One beside the case is written \"./name\" and "
+        "needs `chmod +x`; each argument is an item of its own",
+        words_.front()));
+  }
+
+  void simulate(Values& values, Simulation& /*simulation*/) override {
+    Json question = Json::object();
+    for (const auto& [name, slot] : inputs_) question[name] = values[slot].val();
+    const Json answer = read_answer(
+        words_.front(), run_subprocess(words_, folder_, question.dump() + "\n", timeout_));
+    results_.fill(
+        [&](const std::string& name) {
+          if (answer.contains(name) && answer[name].is_number())
+            return Dual(answer[name].get<double>());
+          throw SimulationError(fmt::format("{} gave no number for '{}'", words_.front(), name));
+        },
+        values);
+  }
+
+  [[nodiscard]] bool offers_gradient() const override { return false; }
+  [[nodiscard]] bool is_thread_safe() const override { return is_thread_safe_; }
+  [[nodiscard]] double accuracy() const override { return accuracy_; }
+  [[nodiscard]] double noise() const override { return noise_; }
+
+ private:
+  Entry command_;
+  std::filesystem::path folder_;
+  std::vector<std::string> words_;
+  std::vector<std::pair<std::string, Slot>> inputs_;
+  Results results_;
+  bool is_thread_safe_;
+  double timeout_ = 1e8;
+  double accuracy_ = 0;
+  double noise_ = 0;
+};
+
+}  // namespace
+
+ModelKind command_kind() {
+  using enum Key::Type;
+  return {"command",
+          "An outside program, which reads and prints one JSON object. `outputs` is a list of its "
+          "names, or a table whose formulas call `result(name)`.",
+          {{"command", list,
+            "The program and its arguments. It runs in the case's folder, without a shell.", true},
+           {"timeout", formula, "In seconds, for one evaluation. Default: none."},
+           {"accuracy", formula, "The relative error of its outputs, if they are not exact."},
+           {"noise", formula,
+            "How much they jitter between nearby designs. Default: a tenth of `accuracy`."},
+           {"parallel", flag, "Several copies may run at once in the one folder."}},
+          {},
+          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+            return std::make_unique<CommandSimulator>(setting);
+          }};
+}
+
+}  // namespace fluxmap::study

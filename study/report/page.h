@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "study/case.h"
+
+namespace fluxmap::study {
+
+/// What a report shows besides the result.
+struct Exhibits {
+  /// As SVG.
+  std::vector<std::string> start_pictures, final_pictures;
+  /// The second level at the final design.
+  Evaluation coarse;
+};
+
+/// One HTML page that needs no other file and runs no script.
+std::string report_page(const Case& study, const Result& result, const Exhibits& exhibits);
+
+}  // namespace fluxmap::study

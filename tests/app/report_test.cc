@@ -1,0 +1,101 @@
+#include <gmock/gmock.h>
+
+#include "tests/app/program.h"
+
+namespace fluxmap::test {
+namespace {
+
+using testing::HasSubstr;
+
+/// Shows the page in a frame, and writes what the browser has made of it into its own body.
+constexpr const char* inspector =
+    R"~(<body><iframe width="1200" height="3000" src="report.html" onload="
+const page = this.contentDocument;
+const drawn = [...page.querySelectorAll('figure > svg')].filter(svg =>
+    svg.getBoundingClientRect().height > 100 &&
+    [...svg.querySelectorAll('svg path')].some(path => path.getBBox().width > 100));
+document.body.textContent = 'FOUND' + JSON.stringify({
+    title: page.querySelector('h1').innerText,
+    verdict: page.querySelector('p').innerText,
+    drawn: drawn.map(svg => svg.querySelector('title').textContent),
+    foreign: page.querySelectorAll('script, img, link, [src], [href]').length,
+    overflows: page.documentElement.scrollWidth > 1200}) + 'FOUND';"></iframe>)~";
+
+nlohmann::json look_at_report(Folder& folder) {
+  std::vector<std::string> words{"chromium",
+                                 "--headless",
+                                 "--disable-gpu",
+                                 "--no-first-run",
+                                 "--disable-background-networking",
+                                 "--disable-component-update",
+                                 "--disable-sync",
+                                 "--allow-file-access-from-files",
+                                 "--user-data-dir=" + folder / "browser",
+                                 "--dump-dom",
+                                 "file://" + folder.write("inspector.html", inspector)};
+  if (geteuid() == 0) words.emplace_back("--no-sandbox");
+  const std::string page = Process(words).wait().out;
+  const std::size_t first = page.find("FOUND") + 5;
+  std::string text = page.substr(first, page.rfind("FOUND") - first);
+  for (const auto& [entity, letter] : {std::pair{"&lt;", "<"}, {"&gt;", ">"}, {"&amp;", "&"}}) {
+    while (text.find(entity) != std::string::npos) text = replaced(text, entity, letter);
+  }
+  return nlohmann::json::parse(text);
+}
+
+TEST(Report, OfAMagneticCaseShowsBothFieldsAndKeepsTheTitleAsText) {
+  Folder folder;
+  const std::string title = "<script>alert(1)</script> & <img src=x>";
+  const std::string file =
+      folder.write("case.toml", replaced(contents_of(source("templates/planar/case.toml")),
+                                         "The least magnet that puts 1.2 T across 2 mm", title));
+  const Ending ending = run_fluxmap({"run", file, "--out", folder / "", "--json"});
+  ASSERT_EQ(ending.status, 0) << ending.error;
+  EXPECT_EQ(contents_of(folder / "result.json"), ending.out);
+  EXPECT_EQ(ending.json()["evaluations"]["report"], 2);
+  const std::string history = contents_of(folder / "history.csv");
+  EXPECT_THAT(history, testing::StartsWith(
+                           "evaluation,cost,violation,step,seconds,width,length,yoke,failure\n1,"));
+  EXPECT_EQ(std::ranges::count(history, '\n'), 1 + ending.json()["history"].size());
+  const nlohmann::json seen = look_at_report(folder);
+  EXPECT_EQ(seen["title"], title);
+  EXPECT_THAT(seen["verdict"].get<std::string>(), testing::StartsWith("converged"));
+  EXPECT_EQ(std::count(seen["drawn"].begin(), seen["drawn"].end(), "The flux density"), 2);
+  EXPECT_EQ(seen["foreign"], 0);
+  EXPECT_EQ(seen["overflows"], false);
+}
+
+TEST(Report, OfACircuitShowsItsWaveformsAndThePublishedFigures) {
+  Folder folder;
+  ASSERT_EQ(run_fluxmap({"run", "asco1", "--out", folder / ""}).status, 0);
+  const nlohmann::json seen = look_at_report(folder);
+  EXPECT_EQ(std::count(seen["drawn"].begin(), seen["drawn"].end(), "Waveforms"), 4);
+  EXPECT_THAT(contents_of(folder / "report.html"), HasSubstr("<td>3858</td>"));
+}
+
+TEST(Report, OfAFailedRunSaysSoAndGivesTheCauses) {
+  Folder folder;
+  const std::string file =
+      folder.write("case.toml", replaced(contents_of(source("templates/command/case.toml")),
+                                         "\"./model.sh\"]", "\"false\"]"));
+  EXPECT_EQ(run_fluxmap({"run", file, "--out", folder / ""}).status, 3);
+  EXPECT_THAT(contents_of(folder / "report.html"),
+              testing::AllOf(HasSubstr("class=\"bad\">failed"),
+                             HasSubstr("<td>false exited with status 1")));
+}
+
+TEST(Report, TheGainOfAConstraintIsWhatASecondRunFinds) {
+  Folder folder;
+  const auto run_with = [&](const std::string& limit) {
+    const std::string text =
+        replaced(contents_of(source("templates/command/case.toml")), "B >= 0.05", "B >= " + limit);
+    const std::string file = folder.write("case.toml", replaced(text, "./model.sh\"]", "true\"]"));
+    return run_fluxmap({"run", file, "--levels", "coarse", "--json"}).json();
+  };
+  const auto strict = run_with("0.05");
+  const double gain = strict["cost"].get<double>() - run_with("0.0495")["cost"].get<double>();
+  EXPECT_NEAR(strict["constraints"][0]["gain"], gain, 0.02 * gain);
+}
+
+}  // namespace
+}  // namespace fluxmap::test
