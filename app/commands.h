@@ -42,6 +42,7 @@ struct Arguments {
 Exit check(const Arguments& arguments);
 Exit compare(const Arguments& arguments);
 Exit eval(const Arguments& arguments);
+Exit import_case(const Arguments& arguments);
 Exit list(const Arguments& arguments);
 Exit new_case(const Arguments& arguments);
 Exit run(const Arguments& arguments);

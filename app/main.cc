@@ -101,6 +101,11 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
       "A template (axisymmetric, planar, 3d, circuit, command) or any case. Default: axisymmetric");
   command->footer("Example: fluxmap new my-latch --from planar");
 
+  command = add("import", "Turn a magnetostatic model of FEMM into a case", import_case);
+  command->add_option("FILE", arguments.source, "A .fem file")->required();
+  command->add_option("--out", arguments.out, "The folder for the case")->required();
+  command->footer("Example: fluxmap import relay.fem --out relay");
+
   command = add_for_case("validate", "Check the input and print the resolved case, without solving",
                          validate);
   command->add_option("--out", arguments.out, "A folder for the geometry as SVG");

@@ -53,6 +53,8 @@ struct Boundary {
   Outline outline;
   Flux flux = Flux::parallel;
   Extrusion extrusion{};
+  /// In the plane: stretches that the flux meets at right angles, although `flux` is parallel.
+  std::vector<Curve> normal_edges{};
 };
 
 /// A magnetostatic problem at one design. Lengths are in `unit`; a later region covers an earlier.

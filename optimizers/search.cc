@@ -256,6 +256,13 @@ const Visit* Search::best_visit() const {
   return best;
 }
 
+bool Search::drop_derived_level(const Verdict& verdict) {
+  const bool is_stuck = verdict.status == Status::stalled || verdict.status == Status::infeasible;
+  if (!is_stuck || !has_coarse() || !is_coarse_dear() || visits_.empty()) return false;
+  restart_ = best_visit()->point;
+  return has_dropped_coarse_ = true;
+}
+
 bool Search::verify(Verdict& verdict) {
   constexpr int most_verifications = 4;
   if (verdict.status != Status::converged || !fine().model().can_refine()) return true;

@@ -48,7 +48,7 @@ class Search {
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] const Level& fine() const { return levels_.front(); }
   [[nodiscard]] const std::deque<Visit>& visits() const { return visits_; }
-  [[nodiscard]] bool has_coarse() const { return levels_.size() > 1; }
+  [[nodiscard]] bool has_coarse() const { return levels_.size() > 1 && !has_dropped_coarse_; }
 
   [[nodiscard]] double coarse_noise() const { return has_coarse() ? levels_[1].noise() : 0; }
 
@@ -92,6 +92,9 @@ class Search {
   /// refers to that solution. Returns false if it breaks a constraint: the search is then ready to
   /// be run again, from that design and on that mesh.
   bool verify(Verdict& verdict);
+  /// A derived field model jumps whenever it remeshes, which can stall a search that has nearly
+  /// ended. Returns true if the search is then ready to be run again from its best design, without.
+  bool drop_derived_level(const Verdict& verdict);
   [[nodiscard]] Result report(const Verdict& verdict);
 
  private:
@@ -125,6 +128,7 @@ class Search {
   std::vector<Candidate> runners_up_;
   Vector last_point_;
   int failures_in_a_row_ = 0;
+  bool has_dropped_coarse_ = false;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
 };
 

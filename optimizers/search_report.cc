@@ -22,7 +22,7 @@ std::string Search::remark_on_costs() const {
 }
 
 std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
-  if (!has_coarse() || problem_->levels[1].derived_by.empty()) return std::nullopt;
+  if (levels_.size() < 2 || problem_->levels[1].derived_by.empty()) return std::nullopt;
   const std::optional<Sample> rough = coarse()(shown.point, false);
   if (!rough) return std::nullopt;
   const Vector& exact = shown.outputs.values;

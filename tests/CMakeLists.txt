@@ -32,3 +32,8 @@ foreach(way install package fetch)
 endforeach()
 # Both write the manifest of the build folder.
 set_tests_properties(Install.install Install.package PROPERTIES RESOURCE_LOCK manifest)
+
+# scripts/fuzz links it with libFuzzer. It is compiled here to meet the warnings and the lint.
+add_library(fuzz_parsers OBJECT fuzz/parsers.cc)
+target_link_libraries(fuzz_parsers PRIVATE fluxmap::study)
+fluxmap_set_options(fuzz_parsers)

@@ -117,21 +117,21 @@ double top_strength(const std::vector<Tile>& tiles, const Box& view) {
 }
 
 void shade(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
-  const std::vector<double> marks = round_marks(0, top_strength(tiles, view) * 6 / 8);
-  if (marks.size() < 2) return;
+  const double top = top_strength(tiles, view);
+  if (!std::isnormal(top)) return;
+  // Few scales, so that two designs of one device mostly get the same.
+  const double step = 0.25 * std::pow(5, std::ceil(std::log(top / 3) / std::log(5)));
   const auto count = static_cast<int>(shades.size());
   std::vector<std::string> paths(count);
   for (const Tile& tile : tiles) {
     const double least = std::ranges::min(tile.corners, {}, &Sample::strength).strength;
-    for (int band = std::clamp(static_cast<int>(least / marks[1]), 1, count - 1); band < count;
-         ++band)
-      paths[band] += canvas.path_through(cut(tile, &Sample::strength, band * marks[1]).first, true);
+    for (int band = std::clamp(static_cast<int>(least / step), 1, count - 1); band < count; ++band)
+      paths[band] += canvas.path_through(cut(tile, &Sample::strength, band * step).first, true);
   }
   for (int band = 1; band < count; ++band) {
     canvas.add_path(paths[band],
                     fmt::format(R"(fill="{0}" stroke="{0}" stroke-width="0.6")", shades.at(band)));
-    canvas.add_key(shades.at(count - band),
-                   fmt::format("|B| > {:.3g} T", (count - band) * marks[1]));
+    canvas.add_key(shades.at(count - band), fmt::format("|B| > {:.3g} T", (count - band) * step));
   }
 }
 

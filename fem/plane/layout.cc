@@ -102,7 +102,14 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
 
 std::optional<Layout::Wall> Layout::wall_along(const Drawing::Piece& piece) const {
   if (piece.left != Layer::nothing && piece.right != Layer::nothing) return std::nullopt;
-  return walls_[piece.sources.back().layer];
+  Wall wall = walls_[piece.sources.back().layer];
+  const auto runs_along = [&](const Curve& edge) {
+    return edge.distance(piece.curve.at(0.5)) < 10 * drawing_->tolerance();
+  };
+  if (device_->boundary && wall.plane < 0 && !wall.is_axis &&
+      std::ranges::any_of(device_->boundary->normal_edges, runs_along))
+    wall.flux = Flux::normal;
+  return wall;
 }
 
 std::vector<Dual> Layout::areas() const {

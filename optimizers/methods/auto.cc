@@ -295,7 +295,10 @@ class SafeMapping {
 Method auto_method() {
   return {{"auto",
            "Manifold mapping with a first-order correction, a trust region and an optimality test"},
-          [](Search& search) { return SafeMapping(search).run(); }};
+          [](Search& search) {
+            const Verdict verdict = SafeMapping(search).run();
+            return search.drop_derived_level(verdict) ? SafeMapping(search).run() : verdict;
+          }};
 }
 
 }  // namespace fluxmap::optimizers

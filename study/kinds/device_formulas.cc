@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/spelling.h"
 #include "fem/picture/device_picture.h"
 
 namespace fluxmap::study {
@@ -28,6 +29,7 @@ const Section& region_section() {
       "A region",
       with_shapes(
           {{"name", text, "What outputs call it.", true},
+           {"group", text, "A name by which outputs can call all regions that share it."},
            {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
            {"magnetization", list,
             "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence."},
@@ -53,7 +55,12 @@ const Section& plane_section() {
 }
 
 const Section& boundary_section() {
-  static const Section section{"The boundary", with_shapes({flux_key})};
+  static const Section section{
+      "The boundary",
+      with_shapes({{"flux", any,
+                    "`parallel` or `normal`, as for a symmetry plane. A plane `polygon` may have a "
+                    "list, with one for the edge from each corner to the next.",
+                    true}})};
   return section;
 }
 
@@ -109,11 +116,26 @@ DeviceFormulas::DeviceFormulas(const Setting& setting)
   for (const Entry& entry : setting.table.items("regions")) add_region(entry, setting);
   for (const Entry& entry : setting.table.items("symmetry_planes"))
     add_plane(entry, setting.inputs);
-  if (const Entry* entry = setting.table.find("boundary")) {
-    const Table boundary(*entry, boundary_section());
-    boundary_ = read_shape(boundary, setting.inputs);
-    boundary_flux_ = flux_of(boundary);
+  if (const Entry* entry = setting.table.find("boundary"))
+    read_boundary({*entry, boundary_section()}, setting.inputs);
+}
+
+void DeviceFormulas::read_boundary(const Table& table, Inputs& inputs) {
+  boundary_ = read_shape(table, inputs);
+  const std::vector<Entry> fluxes = table["flux"].one_or_many();
+  if (table["flux"].kind == Entry::Kind::list &&
+      (is_solid() || fluxes.empty() || fluxes.size() != table.items("polygon").size()))
+    table["flux"].refuse("a list needs a plane `polygon`, and one item for each of its corners");
+  for (std::size_t edge = 0; edge < fluxes.size(); ++edge) {
+    const std::string& flux = fluxes[edge].as_text();
+    if (std::ranges::count(flux_key.choices, flux) == 0)
+      fluxes[edge].refuse(
+          fmt::format("'{}' is no choice here. {}", flux, suggest(flux, flux_key.choices)));
+    if (flux == "normal") normal_edges_.push_back(edge);
   }
+  if (normal_edges_.size() < fluxes.size()) return;
+  boundary_flux_ = fem::Flux::normal;
+  normal_edges_.clear();
 }
 
 DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) const {
@@ -136,7 +158,7 @@ void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
   if (!material.is_magnet && direction != nullptr) {
     direction->refuse("the region's material is no magnet. Give it one that has a `remanence`");
   }
-  parts_.add(region["name"], material);
+  parts_.add(region["name"], material, region.find("group"));
   const Entry* current = region.at_most_one_of({"current_density", "ampere_turns"});
   Slots magnetization;
   if (direction != nullptr) {
@@ -222,6 +244,9 @@ fem::Device DeviceFormulas::at(const Values& values) const {
   if (boundary_) {
     Prism prism = prism_of(*boundary_, values, false);
     device.boundary = {std::move(prism.outline), boundary_flux_, prism.extrusion};
+    for (const std::size_t edge : normal_edges_)
+      std::ranges::move(std::get<Shape>(*boundary_).edge_at(values, edge),
+                        std::back_inserter(device.boundary->normal_edges));
   }
   return device;
 }

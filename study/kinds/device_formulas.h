@@ -47,6 +47,7 @@ class DeviceFormulas {
   void add_region(const Entry& entry, const Setting& setting);
   [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs) const;
   void add_winding(const Table& table, const MaterialSlots& material, Inputs& inputs);
+  void read_boundary(const Table& table, Inputs& inputs);
   void add_plane(const Entry& entry, Inputs& inputs);
 
   [[nodiscard]] fem::Region region_at(int part, const Values& values) const;
@@ -59,6 +60,7 @@ class DeviceFormulas {
   std::vector<Plane> planes_;
   std::optional<AnyShape> boundary_;
   fem::Flux boundary_flux_ = fem::Flux::parallel;
+  std::vector<std::size_t> normal_edges_;
 };
 
 }  // namespace fluxmap::study

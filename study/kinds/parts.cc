@@ -9,19 +9,23 @@
 
 namespace fluxmap::study {
 
-void Parts::add(const Entry& name, MaterialSlots material) {
+void Parts::add(const Entry& name, MaterialSlots material, const Entry* group) {
   constexpr std::size_t most_parts = 2000;
   if (names_.size() == most_parts)
     name.refuse(fmt::format("a model may have {} parts at most", most_parts));
-  if (std::ranges::count(names_, name.text) > 0) {
+  if (group != nullptr && std::ranges::count(names_, group->text) > 0)
+    group->refuse(fmt::format("a {} has this name. Rename the group", noun_));
+  if (std::ranges::count(names_, name.text) + std::ranges::count(groups_, name.text) > 0) {
     name.refuse(fmt::format("an earlier {} is named '{}' too. Rename one", noun_, name.text));
   }
   names_.push_back(name.text);
+  groups_.push_back(group != nullptr ? group->text : name.text);
   materials_.push_back(std::move(material));
 }
 
 bool Parts::is_part(const Expression& argument) const {
-  return argument.kind == Expression::Kind::name && std::ranges::count(names_, argument.text) > 0;
+  return argument.kind == Expression::Kind::name &&
+         std::ranges::count(names_, argument.text) + std::ranges::count(groups_, argument.text) > 0;
 }
 
 std::vector<int> Parts::named(const Expression& call, std::span<const Expression> arguments,
@@ -37,8 +41,10 @@ std::vector<int> Parts::named(const Expression& call, std::span<const Expression
       throw InputError(origin, fmt::format("there is no {} '{}'. {}", noun_, argument.text,
                                            suggest(argument.text, names_)));
     }
-    const auto part = static_cast<int>(std::ranges::find(names_, argument.text) - names_.begin());
-    if (std::ranges::count(parts, part) == 0) parts.push_back(part);
+    for (int part = 0; part < std::ssize(names_); ++part) {
+      const bool is_named = names_[part] == argument.text || groups_[part] == argument.text;
+      if (is_named && std::ranges::count(parts, part) == 0) parts.push_back(part);
+    }
   }
   return parts;
 }

@@ -15,7 +15,7 @@ class Parts {
   explicit Parts(std::string noun) : noun_(std::move(noun)) {}
 
   /// Throws an InputError if the name is taken.
-  void add(const Entry& name, MaterialSlots material);
+  void add(const Entry& name, MaterialSlots material, const Entry* group = nullptr);
 
   [[nodiscard]] const std::string& name(int part) const { return names_[part]; }
   [[nodiscard]] const MaterialSlots& material(int part) const { return materials_[part]; }
@@ -34,6 +34,8 @@ class Parts {
  private:
   std::string noun_;
   std::vector<std::string> names_;
+  /// By part; its own name if it is in no group.
+  std::vector<std::string> groups_;
   std::vector<MaterialSlots> materials_;
   Slots volume_slots_;
 };

@@ -48,6 +48,19 @@ Outline Shape::make(const Values& values) const {
   return Outline::polygon(std::move(corners), origin_);
 }
 
+std::vector<Curve> Shape::edge_at(const Values& values, std::size_t index) const {
+  const Slots& first = numbers_[index];
+  const Slots& second = numbers_[(index + 1) % numbers_.size()];
+  const Point from{values[first[0]].val(), values[first[1]].val()};
+  const Point to{values[second[0]].val(), values[second[1]].val()};
+  const double sweep = first.size() == 3 ? values[first[2]].val() * pi / 180 : 0;
+  std::vector<Curve> pieces;
+  for (int quarter = 0; quarter < 4 && norm(to - from) > 0; ++quarter)
+    pieces.emplace_back(point_on_arc(from, to, sweep, quarter / 4.0),
+                        point_on_arc(from, to, sweep, (quarter + 1) / 4.0), sweep / 4);
+  return pieces;
+}
+
 Outline Shape::at(const Values& values, bool revolved) const {
   Outline outline = make(values);
   const Box& box = outline.box();

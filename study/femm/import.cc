@@ -1,0 +1,321 @@
+#include "study/femm/import.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "core/bh_table.h"
+#include "core/constants.h"
+#include "core/spelling.h"
+#include "study/femm/plan.h"
+#include "study/toml_text.h"
+
+namespace fluxmap::study {
+namespace {
+
+using Record = FemmFile::Record;
+
+struct LengthUnit {
+  std::string name;
+  /// FEMM's unit, in this one and in metres.
+  double scale, metres;
+};
+
+LengthUnit unit_of(const Record& header) {
+  static const std::map<std::string, LengthUnit> units{
+      {"inches", {"in", 1, 0.0254}},    {"mils", {"in", 1e-3, 2.54e-5}},
+      {"meters", {"m", 1, 1}},          {"centimeters", {"cm", 1, 1e-2}},
+      {"millimeters", {"mm", 1, 1e-3}}, {"microns", {"um", 1, 1e-6}}};
+  const auto unit = units.find(lower_case(header.text("lengthunits")));
+  if (unit == units.end())
+    header.refuse("lengthunits",
+                  "expected inches, mils, meters, centimeters, millimeters or microns");
+  return unit->second;
+}
+
+void refuse_unless_zero(const Record& record, std::initializer_list<const char*> keys,
+                        const std::string& what) {
+  for (const char* key : keys) {
+    if (record.number(key) != 0)
+      record.refuse(key, what + " cannot be imported: fields are static. Set it to 0 in FEMM");
+  }
+}
+
+bool has_wires(const Record& material) { return material.number("lamtype") > 2; }
+
+void check_material(const Record& material) {
+  refuse_unless_zero(material, {"phi_h", "phi_hx", "phi_hy"}, "hysteresis");
+  refuse_unless_zero(material, {"j_im"}, "an alternating current");
+  const double fill = material.number("lamfill", 1);
+  if (!has_wires(material) && !(fill > 0 && fill <= 1))
+    material.refuse("lamfill", "the fill factor must be above 0 and at most 1");
+  if (!has_wires(material) && material.number("lamtype") != 0 && fill != 1)
+    material.refuse(
+        "lamtype",
+        "sheets on edge are anisotropic, which cannot be imported. Lay them in the plane");
+  if (material.curve.empty() && material.number("mu_x", 1) != material.number("mu_y", 1))
+    material.refuse("mu_y",
+                    "an anisotropic material cannot be imported. Make both permeabilities equal");
+  if (material.curve.empty() && !(material.number("mu_x", 1) > 0))
+    material.refuse("mu_x", "the permeability must be positive");
+  if (!material.curve.empty() && material.number("h_c") != 0)
+    material.refuse(
+        "h_c", "a magnet with a B-H curve cannot be imported. Give it its recoil permeability");
+}
+
+class Importer {
+ public:
+  explicit Importer(const FemmFile& file)
+      : file_(&file),
+        unit_(unit_of(file.header)),
+        is_planar_(lower_case(file.header.text("problemtype")) != "axisymmetric"),
+        plan_(plan_of(file)) {}
+
+  ImportedCase make_case() {
+    std::string regions;
+    for (const FemmPlan::Area& area : plan_.areas) regions += region_text(area);
+    const std::string model = fmt::format(
+        "[models.fine]\nkind = \"fem\"\nsymmetry = \"{}\"\n{}{}# A later region covers an earlier "
+        "one.\nregions = [\n{}]\n",
+        is_planar_ ? "planar" : "axisymmetric",
+        is_planar_ ? fmt::format("depth = {}\n", length(file_->header.number("depth", 1))) : "",
+        boundary_text(), regions);
+    std::string text =
+        "# Imported from FEMM. To optimise it, put [variables] in place of numbers, and add a "
+        "[goal].\n";
+    for (const std::string& note : result_.notes) text += "# Note: " + note + ".\n";
+    text += "format = 1\n" + to_toml({.items = {{.kind = Entry::Kind::text,
+                                                 .name = "title",
+                                                 .text = file_->header.text("comment")}}});
+    result_.files["case.toml"] = fmt::format(
+        "{}length_unit = "
+        "\"{}\"\n\n[parameters]\n{}\n[materials]\n{}\n{}\n[models.fine.outputs]\n{}",
+        text, unit_.name, parameters_, materials_, model, outputs_text());
+    return result_;
+  }
+
+ private:
+  struct Winding {
+    std::string name;
+    /// Those with positive turns come first, since the first sets the sense.
+    std::vector<std::string> regions{};
+  };
+
+  [[nodiscard]] std::string length(double value) const {
+    return fmt::format("{:.12g}", value * unit_.scale);
+  }
+
+  /// A name that needs no quotes, and that nothing else has.
+  std::string fresh_name(const std::string& kind, const std::string& wish) {
+    std::string name;
+    for (const char letter : lower_case(wish.substr(0, 40))) {
+      const bool is_plain = std::isalnum(static_cast<unsigned char>(letter)) != 0;
+      if (is_plain || (!name.empty() && name.back() != '_')) name += is_plain ? letter : '_';
+    }
+    if (name.ends_with('_')) name.pop_back();
+    if (name.empty() || std::isdigit(name.front()) != 0 || name.starts_with("group"))
+      name = kind + "_" + name;
+    std::string fresh = name;
+    for (int copy = 2; !taken_.emplace(kind, fresh).second; ++copy)
+      fresh = fmt::format("{}_{}", name, copy);
+    return fresh;
+  }
+
+  [[nodiscard]] std::string polygon_text(const Loop& loop) const {
+    std::string text;
+    for (std::size_t index = 0; index < loop.links.size(); ++index) {
+      const Link& link = loop.links[index];
+      text += fmt::format("{}[{}, {}{}],", index % 4 == 0 ? "\n    " : " ",
+                          length(plan_.points[link.from].x), length(plan_.points[link.from].y),
+                          link.sweep != 0 ? fmt::format(", {:.12g}", link.sweep * 180 / pi) : "");
+    }
+    return "polygon = [" + text + "\n  ]";
+  }
+
+  const std::string& material_name(const Record& material) {
+    std::string& name = material_names_[&material];
+    if (!name.empty()) return name;
+    check_material(material);
+    name = fresh_name("material", material.text("blockname"));
+    // Sheets and the air between them carry the flux side by side.
+    const double fill = has_wires(material) ? 1 : material.number("lamfill", 1);
+    if (material.curve.empty()) {
+      const double permeability = fill * material.number("mu_x", 1) + (1 - fill);
+      const double remanence = mu0 * permeability * material.number("h_c");
+      materials_ +=
+          fmt::format("{} = {{ mu_r = {:.12g}{} }}\n", name, permeability,
+                      remanence != 0 ? fmt::format(", remanence = {:.12g}", remanence) : "");
+      return name;
+    }
+    std::string& table = result_.files[name + ".csv"] = "H (A/m),B (T)\n";
+    for (const auto& [field, flux_density] : material.curve)
+      table += fmt::format("{},{:.12g}\n", field, fill * flux_density + (1 - fill) * mu0 * field);
+    try {
+      static_cast<void>(parse_bh_table(table, ""));
+    } catch (const InputError& error) {
+      material.refuse("bhpoints", error.cause());
+    }
+    materials_ += fmt::format("{0} = {{ bh = \"{0}.csv\" }}\n", name);
+    return name;
+  }
+
+  std::string current_text(const FemmFile::Row& label, const Record& material,
+                           const std::string& region) {
+    const int index = label.index(4, 0, file_->circuits.size(), "circuit");
+    const double density = 1e6 * material.number("j_re");
+    if (index == 0) return density != 0 ? fmt::format(", current_density = {}", density) : "";
+    if (density != 0)
+      material.refuse("j_re",
+                      "a region in a circuit cannot have a current density too. Set it to 0");
+    const Record& circuit = file_->circuits[index - 1];
+    refuse_unless_zero(circuit, {"totalamps_im"}, "an alternating current");
+    const bool is_series = circuit.number("circuittype") == 1;
+    Winding& winding = windings_[index];
+    if (winding.name.empty()) {
+      winding.name = fresh_name("circuit", circuit.text("circuitname"));
+      parameters_ += fmt::format("I_{} = {}   # A\n", winding.name, circuit.number("totalamps_re"));
+    } else if (!is_series) {
+      circuit.refuse(
+          "circuittype",
+          "regions in parallel cannot be imported. Give each a series circuit of its own");
+    }
+    const double turns = is_series ? label.at(7, 1) : 1;
+    winding.regions.insert(turns > 0 ? winding.regions.begin() : winding.regions.end(), region);
+    if (!is_planar_ && std::abs(turns) == 1 && !has_wires(material) &&
+        material.number("sigma") != 0) {
+      result_.notes.push_back(fmt::format(
+          "the current in '{}' is spread evenly, while in a solid ring it falls with the radius",
+          region));
+    }
+    return fmt::format(", turns = {0}, ampere_turns = \"{0}*I_{1}\"", turns, winding.name);
+  }
+
+  std::string region_text(const FemmPlan::Area& area) {
+    const FemmFile::Row& label = *area.label;
+    const Record& material =
+        file_->materials[label.index(2, 1, file_->materials.size(), "material") - 1];
+    if ((label.index(8, 0, 255, "flag") & 1) != 0)
+      throw InputError(label.origin,
+                       "an exterior region cannot be imported. Use the open boundary builder");
+    const std::string name = fresh_name("region", material_name(material));
+    std::string text =
+        fmt::format("  {{ name = \"{}\", material = \"{}\"", name, material_name(material));
+    if (const int group = label.index(6, 0, 1'000'000'000, "group"); group != 0) {
+      groups_.insert(group);
+      text += fmt::format(", group = \"group{}\"", group);
+    }
+    if (material.number("h_c") != 0) {
+      if (!label.quoted.empty())
+        throw InputError(label.origin,
+                         "a formula for the magnetisation cannot be imported. Cut the magnet into "
+                         "pieces with an angle each");
+      text +=
+          fmt::format(", magnetization = [\"cos({0}*pi/180)\", \"sin({0}*pi/180)\"]", label.at(5));
+    }
+    return text + current_text(label, material, name) + ", " + polygon_text(area.loop) + " },\n";
+  }
+
+  [[nodiscard]] bool is_on_axis(const Link& link) const {
+    return !is_planar_ && link.sweep == 0 && plan_.points[link.from].x == 0 &&
+           plan_.points[link.to].x == 0;
+  }
+
+  /// A mixed condition on a circle with c0 = n / (mu0 R) stands for open space (Chen and Konrad,
+  /// 1997).
+  [[nodiscard]] bool stands_for_open_space(const Link& link) const {
+    const Record* property = plan_.sources[link.id].second;
+    if (property == nullptr || property->number("bdrytype") != 2 || link.sweep == 0) return false;
+    const double radius = unit_.metres * norm(plan_.points[link.to] - plan_.points[link.from]) /
+                          std::abs(2 * std::sin(link.sweep / 2));
+    return property->number("c1") == 0 &&
+           std::abs(property->number("c0") * mu0 * radius / (is_planar_ ? 1 : 2) - 1) < 0.01;
+  }
+
+  [[nodiscard]] const char* flux_along(const Link& link) const {
+    const Record* property = plan_.sources[link.id].second;
+    if (is_on_axis(link)) return "parallel";
+    if (property == nullptr) return "normal";
+    const double type = property->number("bdrytype");
+    if (type == 2 && property->number("c0") == 0 && property->number("c1") == 0) return "normal";
+    if (type == 2)
+      property->refuse("bdrytype",
+                       "a mixed boundary can be imported only as open space all round. Use the "
+                       "open boundary builder");
+    if (type >= 4)
+      property->refuse("bdrytype",
+                       "a periodic boundary or air gap cannot be imported. Draw the whole device");
+    if (type != 0)
+      property->refuse("bdrytype",
+                       "a boundary for eddy currents cannot be imported: fields are static");
+    for (const char* key : {"a_0", "a_1", "a_2"}) {
+      if (property->number(key) != 0)
+        property->refuse(key,
+                         "a prescribed potential other than 0 cannot be imported. Make the field "
+                         "with a coil or a magnet");
+    }
+    return "parallel";
+  }
+
+  std::string boundary_text() {
+    const std::vector<Link>& links = plan_.edge.links;
+    for (int id = 0; id < std::ssize(plan_.sources); ++id) {
+      if (plan_.sources[id].second != nullptr && std::ranges::count(links, id, &Link::id) == 0)
+        throw InputError(
+            plan_.sources[id].first->origin,
+            "a boundary property within the model cannot be imported. Remove it from this edge");
+    }
+    if (std::ranges::all_of(links, [&](const Link& link) {
+          return is_on_axis(link) || stands_for_open_space(link);
+        })) {
+      result_.notes.emplace_back(
+          "space is open here, which FEMM's mixed boundary only comes close to");
+      return "";
+    }
+    std::vector<std::string> fluxes;
+    fluxes.reserve(links.size());
+    for (const Link& link : links) fluxes.push_back(fmt::format("\"{}\"", flux_along(link)));
+    const bool is_uniform = std::ranges::count(fluxes, fluxes.front()) == std::ssize(fluxes);
+    return fmt::format("boundary = {{ flux = {}, {} }}\n",
+                       is_uniform ? fluxes.front() : fmt::format("[{}]", fmt::join(fluxes, ", ")),
+                       polygon_text(plan_.edge));
+  }
+
+  [[nodiscard]] std::string outputs_text() const {
+    std::string text = "energy = \"energy()\"\n";
+    for (const auto& [index, winding] : windings_)
+      text += fmt::format("linkage_{} = \"flux_linkage({})\"\n", winding.name,
+                          fmt::join(winding.regions, ", "));
+    for (const int group : groups_) {
+      for (const char axis : std::string_view(is_planar_ ? "xy" : "y"))
+        text += fmt::format("force_{0}_group{1} = \"force_{0}(group{1})\"\n", axis, group);
+    }
+    return text;
+  }
+
+  const FemmFile* file_;
+  LengthUnit unit_;
+  bool is_planar_;
+  FemmPlan plan_;
+  ImportedCase result_;
+  std::string parameters_, materials_;
+  std::set<std::pair<std::string, std::string>> taken_;
+  std::map<const Record*, std::string> material_names_;
+  std::map<int, Winding> windings_;  // by circuit
+  std::set<int> groups_;
+};
+
+}  // namespace
+
+ImportedCase import_femm(const std::string& text, const std::string& file) {
+  const FemmFile model = parse_femm(text, file);
+  refuse_unless_zero(model.header, {"frequency"}, "an AC problem");
+  if (!model.header.text("prevsoln").empty())
+    model.header.refuse(
+        "prevsoln",
+        "a problem that builds on an earlier solution cannot be imported. Clear that field");
+  return Importer(model).make_case();
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace fluxmap::study {
+
+struct ImportedCase {
+  /// `case.toml` and its B-H tables, by name.
+  std::map<std::string, std::string> files;
+  /// Where the case differs from FEMM's model. They also stand in it as comments.
+  std::vector<std::string> notes;
+};
+
+/// A magnetostatic model of FEMM as a case. Throws an InputError for all that a case cannot hold.
+ImportedCase import_femm(const std::string& text, const std::string& file);
+
+}  // namespace fluxmap::study
