@@ -9,7 +9,7 @@ namespace fluxmap::fem {
 namespace {
 
 // Aiming below the goal saves a pass, and leaves room for the designs that the mesh morphs to.
-constexpr double margin = 1.8;
+constexpr double aim_below = 1.8;
 // The estimate on a coarse mesh cannot plan a far finer one.
 constexpr double largest_plane_factor = 30;
 constexpr double largest_solid_factor = 5;
@@ -20,7 +20,7 @@ void mark_cells(const Assessment& assessment, double factor, int dimension,
                 std::vector<double>& excess) {
   const double power = dimension == 2 ? Simplex<2>::share_power : Simplex<3>::share_power;
   const double gain =
-      std::min(margin * factor, dimension == 2 ? largest_plane_factor : largest_solid_factor);
+      std::min(aim_below * factor, dimension == 2 ? largest_plane_factor : largest_solid_factor);
   const double allowed = assessment.estimate.error / gain;
   for (std::size_t cell = 0; cell < assessment.overshoots.size(); ++cell) {
     excess[cell] = std::max(excess[cell], std::pow(assessment.overshoots[cell] / allowed, 2));

@@ -160,7 +160,7 @@ bool Search::is_coarse_dear() const {
 }
 
 Vector Search::descend_from_start() {
-  const Vector start = space_.start();
+  Vector start = space_.start();
   const std::optional<Sample> first = coarse()(start, true);
   if (!first) return start;
   calibrate([&](const Vector& point, bool) {

@@ -21,7 +21,7 @@ namespace fs = std::filesystem;
 fs::path find_source(const std::string& name) {
   const fs::path templates = data_folder() / "templates";
   std::error_code ignored;
-  if (const fs::path file = templates / lower_case(name) / "case.toml";
+  if (fs::path file = templates / lower_case(name) / "case.toml";
       name.find_first_of("./") == std::string::npos && fs::exists(file, ignored))
     return file;
   try {

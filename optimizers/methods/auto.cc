@@ -38,6 +38,7 @@ class SafeMapping {
       if (is_done)
         return plan.restores ? end(Status::infeasible, "no feasible design was found")
                              : claim_optimum(plan);
+      if (sharpen_search(plan)) continue;
       if (region_.radius() < smallest_radius) return end(Status::stalled, why_stalled(plan));
       take_step(plan);
     }
@@ -56,7 +57,11 @@ class SafeMapping {
   };
 
   [[nodiscard]] Candidate here() const { return search_->judge(*centre_); }
-  [[nodiscard]] Subproblem mapped() const { return search_->subproblem(surrogate_.outputs()); }
+  [[nodiscard]] Subproblem mapped() const {
+    Subproblem problem = search_->subproblem(surrogate_.outputs());
+    problem.tolerance *= sharpness_;
+    return problem;
+  }
   [[nodiscard]] Verdict end(Status status, std::string reason) const {
     return {status, std::move(reason), status == Status::stalled ? nullptr : centre_};
   }
@@ -243,6 +248,14 @@ class SafeMapping {
     return true;
   }
 
+  /// A search on a noisy coarse model ends once its gains are small, which in a flat valley can be
+  /// before it has moved at all.
+  bool sharpen_search(const Plan& plan) {
+    if (search_->coarse_noise() == 0 || length_of(plan.next) > 0 || sharpness_ < 5e-3) return false;
+    sharpness_ /= 10;
+    return true;
+  }
+
   /// Keeps the step if the fine model gains a share of what the surrogate promised.
   void take_step(const Plan& plan) {
     const Candidate now = here();
@@ -288,6 +301,7 @@ class SafeMapping {
   const Visit* centre_ = nullptr;
   TrustRegion region_{first_radius};
   int leaps_ = 0;
+  double sharpness_ = 1;
 };
 
 }  // namespace

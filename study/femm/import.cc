@@ -189,7 +189,7 @@ class Importer {
           "the current in '{}' is spread evenly, while in a solid ring it falls with the radius",
           region));
     }
-    return fmt::format(", turns = {0}, ampere_turns = \"{0}*I_{1}\"", turns, winding.name);
+    return fmt::format(R"(, turns = {0}, ampere_turns = "{0}*I_{1}")", turns, winding.name);
   }
 
   std::string region_text(const FemmPlan::Area& area) {

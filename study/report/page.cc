@@ -165,11 +165,11 @@ std::string convergence_of(const Result& result) {
 }
 
 std::string our_figure(const Case& study, const Result& result, const Expectation::Figure& figure) {
-  using Of = Expectation::Figure::Of;
-  if (figure.of == Of::fine_evaluations) return std::to_string(result.evaluations.front().second);
+  if (figure.of == Expectation::Figure::Of::fine_evaluations)
+    return std::to_string(result.evaluations.front().second);
   if (result.design.empty()) return "";
-  if (figure.of == Of::cost) return figure_of(result.cost);
-  if (figure.of == Of::variable) {
+  if (figure.of == Expectation::Figure::Of::cost) return figure_of(result.cost);
+  if (figure.of == Expectation::Figure::Of::variable) {
     const auto variable = std::ranges::find(study.variables(), figure.name, &Variable::name);
     return figure_of(result.design[variable - study.variables().begin()]);
   }
