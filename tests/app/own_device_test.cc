@@ -71,6 +71,15 @@ N42 = { remanence = 1.3, mu_r = 1.05, density = 7500 })"));
   EXPECT_LT(field_with("[materials.mild_steel]\nmu_r = 5\ndensity = 1"), built_in / 2);
 }
 
+TEST(OwnDevice, StoredCasesWithAProgramOrFromFemmStillOpen) {
+  const auto outputs_of = [](const std::string& name) {
+    return run_fluxmap({"eval", source("tests/data/format-1/" + name), "--json"}).json()["outputs"];
+  };
+  EXPECT_NEAR(outputs_of("slot")["volume"], 4 * 6 * 50, 1e-6);
+  EXPECT_NEAR(outputs_of("slot")["energy"], 3.14159e-4, 3e-7);
+  EXPECT_NEAR(outputs_of("command")["B"], 0.1256637 * (std::asinh(1) - std::asinh(0.5)), 1e-7);
+}
+
 TEST(OwnDevice, ValidateDrawsTheRegionsWithTheirNamesAsText) {
   Folder folder;
   const std::string file =
