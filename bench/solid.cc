@@ -12,33 +12,35 @@ struct Timed {
   double seconds = 0;
 };
 
-/// The peer on the coarsest of a ladder of meshes that is within 1 % of the truth.
-Timed time_peer(const std::vector<double>& current, const Evaluation& truth) {
-  Peer peer("team20");
-  for (int rung = 0; rung < 9; ++rung) {
-    peer.use({2.5 * std::pow(0.8, rung), 0.85 * std::pow(0.95, rung)});
+/// The first rung of a ladder whose true error is at most `error`.
+template <class Evaluate>
+Timed climb(const Evaluation& truth, double error, Evaluate evaluate) {
+  for (int rung = 0; rung < 10; ++rung) {
     Timed timed;
-    timed.seconds = seconds_of([&] { timed.evaluation = peer.evaluate(current, {}); });
-    if (!timed.evaluation.failure && worst_error(timed.evaluation, truth) <= 1e-2) return timed;
+    timed.seconds = seconds_of([&] { timed.evaluation = evaluate(rung); });
+    if (!timed.evaluation.failure && worst_error(timed.evaluation, truth) <= error) return timed;
   }
-  throw SimulationError("no mesh of the peer meets the accuracy");
+  throw SimulationError("no rung of the ladder meets the accuracy");
 }
 
-void race_team20(double ampere_turns) {
-  const study::Override current{"ampere_turns", fmt::format("{}", ampere_turns)};
-  const Evaluation truth =
-      succeeded(load("team20", {current, {"models.fine.accuracy", "1e-3"}}).evaluate("", {}));
-  const auto note = [&](const Evaluation& evaluation) {
-    return fmt::format(", error {:.1e}", worst_error(evaluation, truth));
+void race_team20(double ampere_turns, double error) {
+  const auto solve = [&](double asked) {
+    return load("team20", {{"ampere_turns", fmt::format("{}", ampere_turns)},
+                           {"models.fine.accuracy", fmt::format("{}", asked)}})
+        .evaluate("", {});
   };
-  Evaluation ours;
-  const double seconds = median_of(3, [&](int) {
-    const study::Case study = load("team20", {current});
-    return seconds_of([&] { ours = succeeded(study.evaluate("", {})); });
+  const Evaluation truth = succeeded(solve(1e-3));
+  const auto note = [&](const Timed& timed) {
+    return fmt::format(", error {:.1e}", worst_error(timed.evaluation, truth));
+  };
+  const Timed ours = climb(truth, error, [&](int rung) { return solve(0.16 / (1 << rung)); });
+  Peer peer("team20");
+  const Timed theirs = climb(truth, error, [&](int rung) {
+    peer.use({2.5 * std::pow(0.8, rung), 0.85 * std::pow(0.95, rung)});
+    return peer.evaluate(std::vector{ampere_turns}, {});
   });
-  const Timed peer = time_peer({ampere_turns}, truth);
-  print_race(fmt::format("team20 at {} ampere-turns, first evaluation", ampere_turns), seconds,
-             peer.seconds, note(ours), note(peer.evaluation));
+  print_race(fmt::format("team20 at {} ampere-turns, within {:g} %", ampere_turns, 100 * error),
+             ours.seconds, theirs.seconds, note(ours), note(theirs));
 }
 
 void time_epe4() {
@@ -75,7 +77,7 @@ void measure_solid() {
   measure_growth("team20", "2.5e-3", "2e-4");
   time_ranks("2e-4");
   time_epe4();
-  for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns);
+  for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns, 1e-2);
 }
 
 }  // namespace fluxmap::bench
