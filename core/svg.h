@@ -12,7 +12,7 @@ namespace fluxmap {
 /// Text that stays text in SVG and HTML, also within an attribute.
 std::string escape_markup(std::string_view text);
 
-/// The colours that tell things apart: those of Okabe and Ito (2008), safe for the colour-blind.
+/// The colours that tell things apart, also for the colour-blind.
 std::string_view colour_of(std::size_t index);
 
 /// Round numbers between two others, about five of them.

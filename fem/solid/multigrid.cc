@@ -110,7 +110,7 @@ class Multigrid::Levels {
   }
 
   void prepare() {
-    // Adding what couples a row to other ranks keeps Gauss-Seidel convergent (Baker et al., 2011).
+    // Adding what couples a row to other ranks keeps Gauss-Seidel convergent.
     const SparseRows& rows = quadratic.rows;
     inverse_diagonal_.resize(rows.row_count());
     for (int row = 0; row < rows.row_count(); ++row) {

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "core/spelling.h"
+#include "core/text_file.h"
 
 namespace fluxmap::study {
 namespace {
@@ -162,7 +163,7 @@ int FemmFile::Row::index(std::size_t column, int least, std::size_t most,
 }
 
 FemmFile parse_femm(const std::string& text, const std::string& file) {
-  return FemmReader(text, file).read();
+  return FemmReader(with_plain_spaces(text), file).read();
 }
 
 }  // namespace fluxmap::study

@@ -222,8 +222,7 @@ class Importer {
            plan_.points[link.to].x == 0;
   }
 
-  /// A mixed condition on a circle with c0 = n / (mu0 R) stands for open space (Chen and Konrad,
-  /// 1997).
+  /// On a circle, c0 = n / (mu0 R) lets a dipole's potential through, which falls as R^-n.
   [[nodiscard]] bool stands_for_open_space(const Link& link) const {
     const Record* property = plan_.sources[link.id].second;
     if (property == nullptr || property->number("bdrytype") != 2 || link.sweep == 0) return false;

@@ -8,8 +8,7 @@
 namespace fluxmap::test {
 namespace {
 
-/// B of a cuboid with mu_r = 1, centred at the origin, from the charges on its faces (Engel-Herbert
-/// and Hesjedal, 2005).
+/// B of a cuboid with mu_r = 1, centred at the origin, from the charges on its faces.
 Point3 cuboid_field(const Point3& half, const Point3& remanence, const Point3& point) {
   Point3 field;
   for (int axis = 0; axis < 3; ++axis) {
