@@ -201,7 +201,7 @@ class Importer {
                        "an exterior region cannot be imported. Use the open boundary builder");
     const std::string name = fresh_name("region", material_name(material));
     std::string text =
-        fmt::format("  {{ name = \"{}\", material = \"{}\"", name, material_name(material));
+        fmt::format(R"(  {{ name = "{}", material = "{}")", name, material_name(material));
     if (const int group = label.index(6, 0, 1'000'000'000, "group"); group != 0) {
       groups_.insert(group);
       text += fmt::format(", group = \"group{}\"", group);
