@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "fem/refusals.h"
+
 namespace fluxmap::fem {
 namespace {
 
@@ -70,22 +72,16 @@ void check_body_is_free(const Layout& layout, const std::vector<Medium<Dual>>& m
     const Region* moving = magnetic(parts, true);
     const Region* resting = magnetic(parts, false);
     if (moving == nullptr || resting == nullptr) continue;
-    throw InputError(force.origin,
-                     fmt::format("'{}' touches '{}', and the force on magnetic matter needs air "
-                                 "all round it. Name both, or leave a thin gap",
-                                 moving->name, resting->name));
+    refuse_body_on_matter(force, *moving, *resting);
   }
   for (const Drawing::Piece& piece : layout.drawing().pieces()) {
     const auto wall = layout.wall_along(piece);
     if (!wall || wall->is_axis || !rests_on(force, piece)) continue;
     if (wall->plane >= 0 && force.kind == Kind::torque) {
-      throw InputError(force.origin,
-                       "a symmetry plane cuts this body. For its torque, solve it whole");
+      refuse_torque_of_cut_body(force);
     }
     if (wall->plane < 0 && media[std::max(piece.left, piece.right)].is_magnetic) {
-      throw InputError(force.origin,
-                       "the body touches the boundary, and the force on magnetic matter needs air "
-                       "all round it. Move the boundary out");
+      refuse_body_on_boundary(force);
     }
   }
 }
@@ -123,12 +119,7 @@ void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& med
                       std::span<const Quantity> quantities) {
   const Device& device = layout.device();
   const std::vector<Dual> areas = layout.areas();
-  const auto is_visible = [&](int part) { return areas[part] > 0.0; };
-  if (std::ranges::none_of(areas, [](const Dual& area) { return area > 0.0; })) {
-    throw InputError(device.regions.front().origin,
-                     "no region lies inside the boundary and on the positive side of the "
-                     "symmetry planes. Draw the device there");
-  }
+  check_some_region_is_solved(device, areas);
   if (device.boundary && device.boundary->flux == Flux::normal && has_net_current(layout, media)) {
     throw InputError(device.regions.front().origin,
                      "inside a boundary with flux = \"normal\" the currents must sum to zero. Add "
@@ -143,12 +134,7 @@ void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& med
                                    "each symmetry plane",
                                    quantity.point.x.val(), quantity.point.y.val()));
     }
-    if (!quantity.regions.empty() && std::ranges::none_of(quantity.regions, is_visible)) {
-      throw InputError(quantity.origin,
-                       fmt::format("nothing is left of '{}': later regions cover it, or it lies "
-                                   "outside the solved space. Move it, or list it later",
-                                   device.regions[quantity.regions.front()].name));
-    }
+    check_regions_are_solved(device, quantity, areas);
     if (quantity.is_mechanical()) check_body_is_free(layout, media, quantity);
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "fem/refusals.h"
 #include "fem/solid/faces.h"
 
 namespace fluxmap::fem::solid {
@@ -30,14 +31,7 @@ void check_quantity(const Layout& layout, const Quantity& quantity) {
                     "inside the boundary, on the positive side of each symmetry plane",
                     point.x, point.y, point.z));
   }
-  if (!quantity.regions.empty() && std::ranges::none_of(quantity.regions, [&](int part) {
-        return layout.volumes()[part] > 0.0;
-      })) {
-    throw InputError(quantity.origin,
-                     fmt::format("nothing is left of '{}': later regions cover it, or it lies "
-                                 "outside the solved space. Move it, or list it later",
-                                 device.regions[quantity.regions.front()].name));
-  }
+  check_regions_are_solved(device, quantity, layout.volumes());
   for (const int part : quantity.regions) {
     if (quantity.kind != Quantity::Kind::flux_linkage || device.regions[part].winding) continue;
     throw InputError(quantity.origin,
@@ -56,24 +50,17 @@ void check_body_is_free(const Device& device, const BaseMesh& mesh, const Quanti
     for (const int point : mesh.corners()[cell]) {
       (force.names(part) ? moving : resting)[point] = part;
       if (moving[point] < 0 || resting[point] < 0) continue;
-      throw InputError(
-          force.origin,
-          fmt::format("'{}' touches '{}', and the force on magnetic matter needs air "
-                      "all round it. Name both, or leave a thin gap",
-                      device.regions[moving[point]].name, device.regions[resting[point]].name));
+      refuse_body_on_matter(force, device.regions[moving[point]], device.regions[resting[point]]);
     }
   }
   for (const BaseMesh::Wall& wall : mesh.walls()) {
     if (!force.names(mesh.part(wall.cell))) continue;
     if (wall.plane < 0 && device.is_magnetic(mesh.part(wall.cell))) {
-      throw InputError(force.origin,
-                       "the body touches the boundary, and the force on magnetic matter needs air "
-                       "all round it. Move the boundary out");
+      refuse_body_on_boundary(force);
     }
     if (wall.plane >= 0 && force.kind == Quantity::Kind::torque &&
         device.planes[wall.plane].axis != force.axis) {
-      throw InputError(force.origin,
-                       "a symmetry plane cuts this body. For its torque, solve it whole");
+      refuse_torque_of_cut_body(force);
     }
   }
 }
@@ -127,11 +114,7 @@ bool may_touch(const Layout& layout, const Quantity& force) {
 
 void check_shapes(const Layout& layout, std::span<const Quantity> quantities) {
   const Device& device = layout.device();
-  if (std::ranges::none_of(layout.volumes(), [](const Dual& volume) { return volume > 0.0; })) {
-    throw InputError(device.regions.front().origin,
-                     "no region lies inside the boundary and on the positive side of the "
-                     "symmetry planes. Draw the device there");
-  }
+  check_some_region_is_solved(device, layout.volumes());
   for (int part = 0; part + 1 < device.air(); ++part) {
     const Region& region = device.regions[part];
     if (!region.winding ||

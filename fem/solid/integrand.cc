@@ -13,8 +13,6 @@ bool takes_part(const Functional& functional, const Domain<double>& domain, int 
   return functional.factors[zone] != 0.0;
 }
 
-int part_of(const Space& space, int cell) { return space.base()->zones()[space.zone(cell)].part; }
-
 /// The node with the largest |B|, and the part from whose side it is seen.
 std::pair<int, int> find_peak(const Quantity& peak, const Domain<double>& domain,
                               std::span<const double> potential) {
@@ -25,7 +23,7 @@ std::pair<int, int> find_peak(const Quantity& peak, const Domain<double>& domain
     std::vector<double> sums(space.size());
     std::vector<int> counts(space.size());
     for (const int cell : space.numbering().own_cells) {
-      if (part_of(space, cell) != part) continue;
+      if (space.part(cell) != part) continue;
       const CellMap<double> map(domain, cell);
       for (int node = 0; node < cell_nodes; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
@@ -62,7 +60,7 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
     }
     for (int node = 0; node < cell_nodes; ++node) {
       const bool is_there =
-          is_peak ? space.nodes(cell)[node] == peak_node && part_of(space, cell) == peak_part
+          is_peak ? space.nodes(cell)[node] == peak_node && space.part(cell) == peak_part
                   : node < 4 && space.mesh().cells()[cell].corners[node] == functional.point;
       if (!is_there) continue;
       support.round_point.push_back({cell, {&element().nodes.at(node), 1}});

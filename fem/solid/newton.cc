@@ -13,12 +13,6 @@ constexpr int cell_points = 4;
 constexpr double steel_forcing = 0.03;
 constexpr double linear_forcing = 1e-4;
 
-std::vector<bool> fixed_nodes(const Space& space) {
-  std::vector<bool> fixed(space.size());
-  for (int node = 0; node < space.size(); ++node) fixed[node] = space.is_fixed(node);
-  return fixed;
-}
-
 /// A Response whose softness lies between the directions of H and of the foretold B.
 struct Leaning {
   Response response;
@@ -34,6 +28,10 @@ struct Leaning {
 
 Leaning plain(const Response& response) { return {response, response.direction}; }
 
+Point3 leaning_of(const Point3& foretold, const Point3& reached) {
+  return 1 / std::max({norm(foretold), norm(reached), 1e-300}) * foretold;
+}
+
 }  // namespace
 
 struct Newton::SteelPoint {
@@ -47,7 +45,7 @@ struct Newton::SteelPoint {
 };
 
 Newton::Newton(const Domain<double>& domain)
-    : domain_(&domain), equations_(domain.space->numbering(), fixed_nodes(*domain.space)) {
+    : domain_(&domain), equations_(domain.space->numbering(), domain.space->fixed()) {
   for (const int cell : domain.space->numbering().near_cells) {
     const bool is_steel = domain.medium(cell).curve != nullptr;
     steel_places_.push_back(is_steel ? static_cast<int>(steel_cells_.size()) : -1);
@@ -142,9 +140,7 @@ void Newton::predict(std::vector<double>& potential, std::vector<Point3> fields)
     const Medium<double>& medium = domain_->medium(steel_cells_[point / cell_points]);
     const Response old(medium, fields[point]);
     const Point3 foretold = old.flux_density + old * (reached[point] - fields[point]);
-    leanings_[point] =
-        1 / std::max({norm(foretold), norm(medium.flux_density(reached[point])), 1e-300}) *
-        foretold;
+    leanings_[point] = leaning_of(foretold, medium.flux_density(reached[point]));
   }
 }
 
@@ -189,8 +185,7 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
     const auto term = [&](int index) {
       const SteelPoint& point = points[index];
       const Point3 reached = point.medium->flux_density(point.field + length * point.change);
-      leanings_[index] =
-          1 / std::max({norm(point.foretold), norm(reached), 1e-300}) * point.foretold;
+      leanings_[index] = leaning_of(point.foretold, reached);
       return point.volume * dot(reached, point.change);
     };
     compute_and_gather(points.size(), term, [&](int, double share) { sum += share; });

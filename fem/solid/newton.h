@@ -28,6 +28,7 @@ class Newton {
 
   /// It holds the Jacobian at the solution, for adjoint solves.
   [[nodiscard]] Multigrid& equations() { return equations_; }
+  [[nodiscard]] const Multigrid& equations() const { return equations_; }
   /// The flux that still enters at each node.
   [[nodiscard]] const std::vector<double>& imbalance() const { return imbalance_; }
   [[nodiscard]] long steps() const { return steps_; }

@@ -104,9 +104,6 @@ class SolidField : public Discretisation {
         newton_->predict(memory_.potential, std::move(memory_.steel_fields));
     }
     newton_->solve(memory_.potential, may_be_rough ? rough_newton : exact_newton);
-    newton_steps_ = newton_->steps();
-    iterations_ = newton_->equations().iterations();
-    own_entries_ = static_cast<double>(newton_->equations().own_entries());
     const Analyser analyser(domain_, memory_.potential, newton_->equations());
     const double tolerance = !may_be_rough && has_derivatives() ? exact_adjoint : rough_adjoint;
     analyses_.clear();
@@ -187,12 +184,13 @@ class SolidField : public Discretisation {
   }
 
   [[nodiscard]] std::map<std::string, long> statistics() const override {
+    const auto own_entries = static_cast<double>(newton_->equations().own_entries());
     return {{"unknowns", memory_.space->size()},
-            {"newton_steps", newton_steps_},
-            {"iterations", iterations_},
+            {"newton_steps", newton_->steps()},
+            {"iterations", newton_->equations().iterations()},
             {"ranks", rank_count()},
-            {"matrix_entries", std::lround(sum_over_ranks(own_entries_))},
-            {"most_entries_on_a_rank", std::lround(most_over_ranks(own_entries_))}};
+            {"matrix_entries", std::lround(sum_over_ranks(own_entries))},
+            {"most_entries_on_a_rank", std::lround(most_over_ranks(own_entries))}};
   }
 
   std::any take_memory() override {
@@ -223,8 +221,7 @@ class SolidField : public Discretisation {
     std::vector<CellField<3>> cells(space.cell_count());
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       const CellMap<double> map(domain_, cell);
-      cells[cell].region =
-          (space.base()->zones()[space.zone(cell)].part + 1) % (device_->air() + 1);
+      cells[cell].region = (space.part(cell) + 1) % (device_->air() + 1);
       for (int node = 0; node < cell_nodes; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
         const Frame<double> at = map.at(shapes);
@@ -251,10 +248,6 @@ class SolidField : public Discretisation {
   std::vector<Analysis> analyses_;
   bool is_first_mesh_ = true;
   bool is_likely_last_ = false;
-  /// On the last mesh.
-  long newton_steps_ = 0;
-  long iterations_ = 0;
-  double own_entries_ = 0;
 };
 
 }  // namespace

@@ -31,6 +31,7 @@ class Space {
     return base_->cells()[mesh_.cells()[cell].base];
   }
   [[nodiscard]] int zone(int cell) const { return base_cell(cell).zone; }
+  [[nodiscard]] int part(int cell) const { return base_->part(mesh_.cells()[cell].base); }
   [[nodiscard]] bool owns(int cell) const {
     return cell >= numbering_.own_cells.front() && cell <= numbering_.own_cells.back();
   }
@@ -44,6 +45,7 @@ class Space {
   }
   /// Whether the potential is held at zero at a node or a bubble.
   [[nodiscard]] bool is_fixed(int index) const { return fixed_[index]; }
+  [[nodiscard]] const std::vector<bool>& fixed() const { return fixed_; }
 
   /// The gradient of a function in a cell's reference coordinates.
   [[nodiscard]] Point3 slope(std::span<const double> values, int cell,
