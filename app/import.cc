@@ -19,8 +19,9 @@ void keep_possible_forces(const std::filesystem::path& file, study::ImportedCase
       study::Case(text, file).check_start();
       return write_text_file(file, text);
     } catch (const InputError& error) {
-      if (!error.origin().key.starts_with(outputs + "force_")) throw;
-      const std::string name = error.origin().key.substr(outputs.size());
+      const std::string& key = error.origin().key;
+      if (!key.starts_with(outputs + "force_") && !key.starts_with(outputs + "torque_")) throw;
+      const std::string name = key.substr(outputs.size());
       text.insert(text.find("\n" + name + " = ") + 1, "# " + error.cause() + ":\n# ");
       imported.notes.push_back(name + " is left out: " + error.cause());
     }
@@ -34,11 +35,8 @@ Exit import_case(const Arguments& arguments) {
       study::import_femm(read_text_file(arguments.source, {}), arguments.source);
   const std::filesystem::path folder = arguments.out;
   std::vector<std::string> files;
-  for (const auto& [name, text] : imported.files) {
-    std::error_code ignored;
-    if (std::filesystem::exists(files.emplace_back(folder / name), ignored))
-      throw InputError({.file = files.back()}, "this file is there already. Choose another folder");
-  }
+  for (const auto& [name, text] : imported.files)
+    refuse_existing(files.emplace_back(folder / name));
   for (const auto& [name, text] : imported.files) write_text_file(folder / name, text);
   keep_possible_forces(folder / "case.toml", imported);
   print_warnings(imported.notes);

@@ -111,6 +111,7 @@ void Drawing::cut_curve(Source source, std::vector<std::vector<int>>& pieces_at)
 
 void Drawing::find_sides(Piece& piece) const {
   const Point middle = piece.curve.at(0.5);
+  std::pair beneath{Layer::nothing, Layer::nothing};
   for (int index = 0; index < std::ssize(layers_); ++index) {
     const Layer& layer = layers_[index];
     if (layer.part == Layer::guide) continue;
@@ -125,8 +126,10 @@ void Drawing::find_sides(Piece& piece) const {
       turns += dot(curve.tangent(curve.nearest(middle)), piece.curve.tangent(0.5)) > 0 ? 1 : -1;
     }
     const bool covers = !runs_along && layer.outline->contains(middle);
-    if ((covers || turns > 0) != layer.outside) piece.left = layer.part;
-    if ((covers || turns < 0) != layer.outside) piece.right = layer.part;
+    const bool is_hole = layer.part == Layer::hole;
+    if (!is_hole) beneath = {piece.left, piece.right};
+    if ((covers || turns > 0) != layer.outside) piece.left = is_hole ? beneath.first : layer.part;
+    if ((covers || turns < 0) != layer.outside) piece.right = is_hole ? beneath.second : layer.part;
   }
 }
 
@@ -178,9 +181,11 @@ void Drawing::drop_unused_vertices() {
 
 int Drawing::part_at(const Point& point) const {
   int part = Layer::nothing;
+  int beneath = Layer::nothing;
   for (const Layer& layer : layers_) {
+    if (layer.part != Layer::hole) beneath = part;
     if (layer.part != Layer::guide && layer.outline->contains(point) != layer.outside)
-      part = layer.part;
+      part = layer.part == Layer::hole ? beneath : layer.part;
   }
   return part;
 }

@@ -12,6 +12,8 @@ struct Layer {
   static constexpr int nothing = -1;
   /// Paints nothing, but its outline stays in the drawing.
   static constexpr int guide = -2;
+  /// Lets through what lay under the last layer before it that is no hole.
+  static constexpr int hole = -3;
 
   const Outline* outline = nullptr;
   /// What fills the outline; `nothing` erases.

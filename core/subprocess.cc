@@ -3,8 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <spawn.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
+
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,41 +15,13 @@
 #include <sstream>
 #include <thread>
 
+#include "core/memory_file.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
 namespace {
 
 constexpr off_t most_output_bytes = 64 << 20;
-
-/// A file without a name. Unlike a pipe it never fills, so neither side can wait for the other.
-class MemoryFile {
- public:
-  explicit MemoryFile(const std::string& contents = "")
-      : id_(memfd_create("fluxmap", MFD_CLOEXEC)) {
-    if (id_ < 0 || pwrite(id_, contents.data(), contents.size(), 0) != std::ssize(contents))
-      throw SimulationError(fmt::format("cannot make a file in memory: {}", std::strerror(errno)));
-  }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile() { close(id_); }
-
-  [[nodiscard]] int id() const { return id_; }
-  [[nodiscard]] off_t size() const {
-    struct stat status {};
-    return fstat(id_, &status) == 0 ? status.st_size : 0;
-  }
-  [[nodiscard]] std::string last_bytes(off_t most) const {
-    const off_t whole = size();
-    std::string bytes(std::min(whole, most), '\0');
-    bytes.resize(
-        std::max<ssize_t>(0, pread(id_, bytes.data(), bytes.size(), whole - std::ssize(bytes))));
-    return bytes;
-  }
-
- private:
-  int id_;
-};
 
 /// The program stays in our process group so that Ctrl-C reaches it, and so has to be hunted down.
 void kill_family(pid_t process) {

@@ -91,6 +91,12 @@ std::string read_text_file(const std::filesystem::path& path, const Origin& name
   return decode_text(std::move(bytes), {.file = path.string()});
 }
 
+void refuse_existing(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::exists(std::filesystem::symlink_status(path, ignored)))
+    throw InputError({.file = path.string()}, "this file is there already. Choose another folder");
+}
+
 void write_text_file(const std::filesystem::path& path, std::string_view text) {
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);

@@ -17,6 +17,9 @@ std::string with_plain_spaces(std::string text);
 /// Reads and decodes a user's file. `named_at` is blamed if it cannot be opened.
 std::string read_text_file(const std::filesystem::path& path, const Origin& named_at);
 
+/// Throws an InputError if there is something of this name, so that it is not overwritten.
+void refuse_existing(const std::filesystem::path& path);
+
 /// Writes a file whole or not at all, making its folder if need be.
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 

@@ -25,6 +25,12 @@ struct Winding {
   Dual thickness;
 };
 
+/// A piece of a region or, in the plane, a hole in the last piece before it.
+struct Sheet {
+  Prism prism;
+  bool is_hole = false;
+};
+
 struct Region {
   std::string name;
   Outline outline;
@@ -39,6 +45,8 @@ struct Region {
   /// In 3-D only.
   Extrusion extrusion{};
   std::optional<Winding> winding{};
+  /// What a physical group has besides its first outline.
+  std::vector<Sheet> further{};
 };
 
 /// The device is mirrored where coordinate `axis` (0 for x) equals `position`. Only
@@ -53,8 +61,20 @@ struct Boundary {
   Outline outline;
   Flux flux = Flux::parallel;
   Extrusion extrusion{};
-  /// In the plane: stretches that the flux meets at right angles, although `flux` is parallel.
-  std::vector<Curve> normal_edges{};
+};
+
+/// In the plane: a line or an arc of the boundary or of a hole, and what holds along it.
+struct BoundaryEdge {
+  enum class Condition { parallel, normal, prescribed, mixed, periodic, antiperiodic };
+
+  MovingPoint from, to;
+  double sweep = 0;
+  Condition condition = Condition::parallel;
+  /// Prescribed: A = [0] + [1] x + [2] y. Mixed: the tangential H is [0] A + [1].
+  std::vector<Dual> numbers{};
+  /// The edge that a periodic one is joined to, or -1.
+  int partner = -1;
+  Origin origin{};
 };
 
 /// A magnetostatic problem at one design. Lengths are in `unit`; a later region covers an earlier.
@@ -66,6 +86,9 @@ struct Device {
   std::vector<SymmetryPlane> planes{};
   /// Without one, space is open.
   std::optional<Boundary> boundary{};
+  /// In the plane: areas that are not solved, and the edges of these and of the boundary.
+  std::vector<Outline> holes{};
+  std::vector<BoundaryEdge> edges{};
   /// Outlines that the mesh has to follow besides. With all the places of a moving coil or magnet
   /// here, one mesh serves them all, and in a linear problem so does one factorisation.
   std::span<const Outline> guides{};

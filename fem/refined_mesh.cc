@@ -34,7 +34,12 @@ class RefinedMesh<dimension>::Splitter {
     for (std::size_t before = 0; before != middles_.size();) {
       before = middles_.size();
       for (const Cell& cell : cells) close_marking(cell);
+      for (const auto& [first, second] : mesh_->twins_) {
+        if (middles_.contains(key_of(first))) mark(second);
+        if (middles_.contains(key_of(second))) mark(first);
+      }
     }
+    split_twins();
     for (std::size_t index = 0; index < cells.size(); ++index)
       bisect(cells[index], excess[index], 0);
     excess = std::move(excess_);
@@ -51,9 +56,13 @@ class RefinedMesh<dimension>::Splitter {
     return std::minmax(cell.corners[simplex_edges[edge][0]], cell.corners[simplex_edges[edge][1]]);
   }
 
-  static std::uint64_t key_of(const Cell& cell, int edge) {
-    const auto [low, high] = ends_of(cell, edge);
+  static std::uint64_t key_of(const std::array<int, 2>& ends) {
+    const auto [low, high] = std::minmax(ends[0], ends[1]);
     return static_cast<std::uint64_t>(low) << 32U | static_cast<std::uint64_t>(high);
+  }
+
+  static std::uint64_t key_of(const Cell& cell, int edge) {
+    return key_of({cell.corners[simplex_edges[edge][0]], cell.corners[simplex_edges[edge][1]]});
   }
 
   /// Ties go by the points' numbers, so that both cells on a face split it alike.
@@ -94,11 +103,27 @@ class RefinedMesh<dimension>::Splitter {
   }
 
   void mark(const Cell& cell, int edge) {
+    mark({cell.corners[simplex_edges[edge][0]], cell.corners[simplex_edges[edge][1]]});
+  }
+
+  void mark(const std::array<int, 2>& ends) {
     std::vector<Place>& points = mesh_->points_;
-    if (!middles_.try_emplace(key_of(cell, edge), points.size()).second) return;
-    const auto [from, to] = ends_of(cell, edge);
-    ends_[from] = ends_[to] = true;
-    points.push_back(0.5 * (points[from] + points[to]));
+    if (!middles_.try_emplace(key_of(ends), points.size()).second) return;
+    ends_[ends[0]] = ends_[ends[1]] = true;
+    points.push_back(0.5 * (points[ends[0]] + points[ends[1]]));
+  }
+
+  void split_twins() {
+    for (const auto& [first, second] : std::exchange(mesh_->twins_, {})) {
+      if (!middles_.contains(key_of(first))) {
+        mesh_->twins_.push_back({first, second});
+        continue;
+      }
+      for (const int end : {0, 1}) {
+        mesh_->twins_.push_back({{first.at(end), middles_.at(key_of(first))},
+                                 {second.at(end), middles_.at(key_of(second))}});
+      }
+    }
   }
 
   void bisect(const Cell& cell, double excess, int depth) {
@@ -140,8 +165,8 @@ auto RefinedMesh<dimension>::Cell::from_base(const Place& point) const -> Place 
 
 template <int dimension>
 RefinedMesh<dimension>::RefinedMesh(std::vector<Place> points, std::span<const Corners> cells,
-                                    int vertex_count)
-    : vertex_count_(vertex_count), points_(std::move(points)) {
+                                    int vertex_count, std::vector<TwinEdges> twins)
+    : vertex_count_(vertex_count), points_(std::move(points)), twins_(std::move(twins)) {
   std::array<Place, dimension + 1> reference{};
   reference[1].x = reference[2].y = 1;
   if constexpr (dimension == 3) reference[3].z = 1;

@@ -10,6 +10,11 @@
 
 namespace fluxmap::fem {
 
+/// Two edges, by their points in matching order, that have to be split alike.
+struct TwinEdges {
+  std::array<int, 2> first, second;
+};
+
 /// A base mesh of triangles or tetrahedra, refined by bisection of the longest edge (Rivara, 1984),
 /// which keeps it conforming and its angles bounded. deal.II cannot refine simplices locally.
 template <int dimension>
@@ -36,11 +41,14 @@ class RefinedMesh {
   };
 
   /// At the first `vertex_count` points, the error falls more slowly than elsewhere.
-  RefinedMesh(std::vector<Place> points, std::span<const Corners> cells, int vertex_count);
+  RefinedMesh(std::vector<Place> points, std::span<const Corners> cells, int vertex_count,
+              std::vector<TwinEdges> twins = {});
 
   /// As they lay when the base mesh was made.
   [[nodiscard]] const std::vector<Place>& points() const { return points_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
+
+  [[nodiscard]] const std::vector<TwinEdges>& twins() const { return twins_; }
 
   /// `excess` is the factor by which each cell's error is too large. Cells are split until their
   /// children's errors should be small enough.
@@ -52,6 +60,7 @@ class RefinedMesh {
   int vertex_count_;
   std::vector<Place> points_;
   std::vector<Cell> cells_;
+  std::vector<TwinEdges> twins_;
 };
 
 }  // namespace fluxmap::fem

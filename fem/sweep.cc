@@ -33,7 +33,7 @@ bool keeps_matrix(const SweepPoint& before, const SweepPoint& after) {
     const double move = move_between(a.outline, b.outline);
     const bool may_move = a.material.relative_permeability == 1.0 &&
                           move >= shortest_move * a.outline.box().diagonal();
-    return !a.material.curve &&
+    return !a.material.curve && a.further.empty() &&
            a.material.relative_permeability == b.material.relative_permeability &&
            (move == 0 || may_move);
   };

@@ -10,6 +10,7 @@
 
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "fem/geo/script.h"
 #include "study/catalogue.h"
 #include "study/toml_text.h"
 
@@ -63,9 +64,15 @@ class Bundle {
         !fs::is_regular_file(home_ / entry.text, ignored))
       return;
     const fs::path place = add(home_ / entry.text, entry.name == "netlist");
+    if (entry.name == "geometry") add_included_geometry(entry);
     if (place == fs::path(entry.text).lexically_normal()) return;
     for (const char quote : {'"', '\''})
       replace_all(text, quote + entry.text + quote, quote + place.string() + quote);
+  }
+
+  void add_included_geometry(const Entry& entry) {
+    const fem::GeoScript script(home_ / entry.text, entry.origin, {});
+    for (const fs::path& file : script.files()) add(file, false);
   }
 
   /// A file from outside the case's folder goes to the top of the new one.
@@ -116,11 +123,8 @@ std::vector<fs::path> make_new_case(const fs::path& folder, const std::string& s
   const Bundle bundle(find_source(source));
   std::vector<fs::path> written;
   std::error_code error;
-  for (const auto& [place, file] : bundle.files()) {
-    if (fs::exists(fs::symlink_status(written.emplace_back(folder / place), error)))
-      throw InputError({.file = written.back().string()},
-                       "this file is there already. Choose another folder");
-  }
+  for (const auto& [place, file] : bundle.files())
+    refuse_existing(written.emplace_back(folder / place));
   for (const auto& [place, file] : bundle.files()) {
     const fs::path copy = folder / place;
     if (file.text) {

@@ -12,13 +12,18 @@ namespace {
 struct Patch {
   Outline outline;
   int region;
+  std::vector<Outline> holes{};
 };
 
 std::vector<Patch> patches_of(const Device& device, int normal) {
   std::vector<Patch> patches;
   if (!device.is_solid()) {
-    for (int region = 0; region < device.air(); ++region)
+    for (int region = 0; region < device.air(); ++region) {
       patches.push_back({device.regions[region].outline, region});
+      for (const auto& [prism, is_hole] : device.regions[region].further)
+        is_hole ? patches.back().holes.push_back(prism.outline)
+                : patches.push_back({prism.outline, region});
+    }
     return patches;
   }
   const Box3 far = solid::far_box(device, solid::extent_in_space(device, {}), 1);
@@ -60,12 +65,16 @@ Point place_for_label(std::span<const Patch> patches, std::size_t own,
     const auto [row, column] = std::div(sample, steps);
     const Point point{std::lerp(box.low.x, box.high.x, (column + 0.5) / steps),
                       std::lerp(box.low.y, box.high.y, (row + 0.5) / steps)};
-    if (!patches[own].outline.contains(point)) continue;
+    const auto holds = [&](const Outline& outline) { return outline.contains(point); };
+    const auto covers = [&](const Patch& patch) {
+      return holds(patch.outline) && std::ranges::none_of(patch.holes, holds);
+    };
+    if (!covers(patches[own])) continue;
     double room = Box::far;
     bool is_covered = false;
     for (std::size_t later = own; later < patches.size(); ++later) {
       if (!patches[later].outline.box().touches(box, 0)) continue;
-      is_covered |= later > own && patches[later].outline.contains(point);
+      is_covered |= later > own && covers(patches[later]);
       for (const Curve& curve : patches[later].outline.curves())
         room = std::min(room, curve.distance(point));
     }
@@ -116,9 +125,12 @@ std::string draw_device(const Device& device, int normal) {
   for (std::size_t index = 0; index < patches.size(); ++index) {
     const Region& region = device.regions[patches[index].region];
     const auto [matter, colour] = matter_and_colour(region);
-    canvas.add_path(canvas.path_through(corners_of(patches[index].outline), true),
-                    fmt::format(R"(fill="{}" fill-opacity="{}" stroke="#333")", colour,
-                                device.is_solid() ? 0.5 : 1));
+    std::string path = canvas.path_through(corners_of(patches[index].outline), true);
+    for (const Outline& hole : patches[index].holes)
+      path += canvas.path_through(corners_of(hole), true);
+    canvas.add_path(path,
+                    fmt::format(R"(fill="{}" fill-rule="evenodd" fill-opacity="{}" stroke="#333")",
+                                colour, device.is_solid() ? 0.5 : 1));
     if (std::ranges::count(matters, matter) == 0)
       canvas.add_key(colour, matters.emplace_back(matter));
     if (index == 0 || patches[index - 1].region != patches[index].region)
@@ -127,6 +139,10 @@ std::string draw_device(const Device& device, int normal) {
   if (device.boundary && (!device.is_solid() || device.boundary->extrusion.axis == normal)) {
     canvas.add_path(canvas.path_through(corners_of(device.boundary->outline), true),
                     R"(fill="none" stroke="#333" stroke-dasharray="3 3")");
+  }
+  for (const Outline& hole : device.holes) {
+    canvas.add_path(canvas.path_through(corners_of(hole), true),
+                    R"(fill="#fff" stroke="#333" stroke-dasharray="3 3")");
   }
   add_mirror_lines(device, normal, view, canvas);
   return canvas.to_svg("The regions of the device");

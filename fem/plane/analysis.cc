@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fem/plane/wall_terms.h"
+
 namespace fluxmap::fem {
 
 Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential)
@@ -36,15 +38,34 @@ Analyser::Analyser(const Domain<double>& domain, std::span<const double> potenti
       }
     }
   }
+  add_walls(diagonal);
   for (int index = 0; index < std::ssize(amplitudes_); ++index) {
     const bool is_free = diagonal[index] > 0 && (index >= space.size() || !space.is_fixed(index));
     amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
   }
 }
 
+void Analyser::add_walls(std::vector<double>& diagonal) {
+  for_wall_points(
+      *domain_, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
+        const double potential = interpolate(potential_, domain_->space->nodes(cell), shapes).value;
+        for (int local = 0; local < 3; ++local) {
+          const Bubble bubble = bubble_of(cell, local);
+          const double height = shapes.bubbles[local].value;
+          amplitudes_[bubble.index] -= bubble.sign * height * (stiffness * potential + source);
+          diagonal[bubble.index] += stiffness * height * height;
+          for (int node = 0; node < cell_nodes; ++node)
+            couplings_[cell][local][node] += stiffness * height * shapes.nodal[node].value;
+        }
+      });
+}
+
 Analyser::Bubble Analyser::bubble_of(int cell, int local) const {
   if (local == 3) return {domain_->space->size() + cell, 1};
   const CellNodes& nodes = domain_->space->nodes(cell);
+  // The cells on the two sides of a seam run along it in opposite ways, as at any other edge.
+  if (const Space::Tie& tie = domain_->space->tie(nodes[3 + local]); tie.is_on_seam)
+    return {tie.leader, tie.leader == nodes[3 + local] ? 1 : -tie.sign};
   return {nodes[3 + local], nodes[local] < nodes[(local + 1) % 3] ? 1.0 : -1.0};
 }
 
@@ -94,9 +115,7 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
     }
     result.add_share(cell, curvature);
   }
-  for (int node = 0; node < space.size(); ++node) {
-    if (space.is_fixed(node)) result.adjoint[node] = 0;
-  }
+
   return by_bubble;
 }
 
@@ -146,7 +165,7 @@ std::vector<Analysis> Analyser::analyse(std::span<const Functional> functionals)
     result.adjoint.resize(space.size());
     result.indicators.resize(space.cell_count());
     std::vector<double> by_bubble = linearise(functional, result);
-    space.matrix().solve(result.adjoint);
+    space.solve(result.adjoint);
     weigh_residuals(std::move(by_bubble), result);
     if (functional.is_peak()) find_overshoots(functional, result);
   }

@@ -32,6 +32,7 @@ class Analyser {
     double sign;
   };
 
+  void add_walls(std::vector<double>& diagonal);
   [[nodiscard]] Bubble bubble_of(int cell, int local) const;
   [[nodiscard]] Shape correction(int cell, const ShapeTable& shapes) const;
   /// Returns the derivative by each bubble; that by each node goes into `result.adjoint`.

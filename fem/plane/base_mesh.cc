@@ -50,9 +50,8 @@ std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout,
   const MeshSizes sizes(layout.drawing(), media, accuracy);
   for (int attempt = 0;; ++attempt) {
     try {
-      return std::make_shared<BaseMesh>(
-          layout.drawing(), triangulate(layout.drawing(), sizes, layout.extent(), attempt),
-          sizes.sharp_vertices());
+      return std::make_shared<BaseMesh>(layout.drawing(), triangulate(layout, sizes, attempt),
+                                        sizes.sharp_vertices());
     } catch (const SimulationError&) {
       if (attempt + 1 == meshing_attempts) throw;
     }

@@ -1,5 +1,7 @@
 #include "fem/plane/derivatives.h"
 
+#include "fem/plane/wall_terms.h"
+
 namespace fluxmap::fem {
 
 std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
@@ -18,6 +20,13 @@ std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
         residual[nodes[node]] += load.on(shapes.nodal[node]);
     }
   }
+  for_wall_points(moving, [&](int cell, const ShapeTable& shapes, const Tangent& stiffness,
+                              const Tangent& source) {
+    const CellNodes& nodes = space.nodes(cell);
+    const Tangent load = stiffness * interpolate(potential, nodes, shapes).value + source;
+    for (int node = 0; node < cell_nodes; ++node)
+      residual[nodes[node]] += shapes.nodal[node].value * load;
+  });
   std::vector<Tangent> results(functionals.size(), 0.0);
   for (std::size_t index = 0; index < functionals.size(); ++index) {
     const Analysis& analysis = analyses[index];

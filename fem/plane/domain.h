@@ -50,6 +50,14 @@ struct Frame {
   }
 };
 
+/// Along a wall, the tangential H is `stiffness` A + `source` + `slope` . position, in SI units.
+template <class Scalar>
+struct WallLaw {
+  Scalar stiffness = 0.0;
+  Scalar source = 0.0;
+  Vector2<Scalar> slope{};
+};
+
 /// A space placed at one design and filled with its media.
 template <class Scalar>
 struct Domain {
@@ -60,6 +68,8 @@ struct Domain {
   std::vector<Medium<Scalar>> media{};
   /// By cell of the base mesh.
   std::span<const int> parts{};
+  /// By piece of the drawing.
+  std::vector<WallLaw<Scalar>> walls{};
 
   [[nodiscard]] int part(int cell) const { return parts[space->mesh().cells()[cell].base]; }
   [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[part(cell)]; }

@@ -46,6 +46,15 @@ Element tabulate_element() {
   for (int node = 0; node < cell_nodes; ++node) {
     result.nodes.at(node) = tabulate({reference_nodes.at(node).x, reference_nodes.at(node).y}, 0);
   }
+  const dealii::QGauss<1> line(4);
+  for (int edge = 0; edge < 3; ++edge) {
+    for (unsigned index = 0; index < line.size(); ++index) {
+      const double t = line.point(index)[0];
+      const Point point =
+          (1 - t) * reference_nodes.at(edge) + t * reference_nodes.at((edge + 1) % 3);
+      result.edges.at(edge).push_back(tabulate({point.x, point.y}, line.weight(index)));
+    }
+  }
   return result;
 }
 

@@ -44,6 +44,8 @@ struct ShapeTable {
 struct Element {
   std::vector<ShapeTable> quadrature;
   std::array<ShapeTable, cell_nodes> nodes;
+  /// A quadrature along each edge, whose weights sum to 1.
+  std::array<std::vector<ShapeTable>, 3> edges;
 };
 
 const Element& element();

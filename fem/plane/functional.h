@@ -40,10 +40,4 @@ std::optional<Point> find_point_contact(const Layout& layout,
 std::vector<Functional> functionals_of(const Layout& layout, const std::vector<Medium<Dual>>& media,
                                        std::span<const Quantity> quantities);
 
-/// 1 on the body's magnetic regions, 0 on all other magnetic matter, and smooth in between.
-std::vector<double> virtual_displacement(const Layout& layout,
-                                         const std::vector<Medium<Dual>>& media,
-                                         const Quantity& force, const BaseMesh& mesh,
-                                         std::span<const int> parts);
-
 }  // namespace fluxmap::fem

@@ -26,12 +26,27 @@ Outline half_space(const Box& world, int axis, const Dual& position) {
   return Outline::rectangle({cover.low.x, cover.low.y}, high, {});
 }
 
+bool runs_through(const BoundaryEdge& edge, const Point& point, double tolerance) {
+  const auto at = [&](int quarter) {
+    return point_on_arc(place_of(edge.from), place_of(edge.to), edge.sweep, quarter / 4.0);
+  };
+  for (int quarter = 0; quarter < 4 && norm(at(0) - at(4)) > 0; ++quarter) {
+    if (Curve(at(quarter), at(quarter + 1), edge.sweep / 4).distance(point) < tolerance)
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Box extent_of(const Device& device, std::span<const Quantity> quantities) {
   Box extent;
-  for (const Region& region : device.regions) extent.include(region.outline.box());
+  for (const Region& region : device.regions) {
+    extent.include(region.outline.box());
+    for (const Sheet& sheet : region.further) extent.include(sheet.prism.outline.box());
+  }
   for (const Outline& guide : device.guides) extent.include(guide.box());
+  for (const Outline& hole : device.holes) extent.include(hole.box());
   for (const Quantity& quantity : quantities) {
     if (quantity.is_at_point()) extent.include(across(place_of(quantity.point), 2));
   }
@@ -79,7 +94,10 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
   for (int region = 0; region < device.air(); ++region) {
     add({&device.regions[region].outline, region}, edge_wall);
+    for (const Sheet& sheet : device.regions[region].further)
+      add({&sheet.prism.outline, sheet.is_hole ? Layer::hole : region}, edge_wall);
   }
+  for (const Outline& hole : device.holes) add({&hole}, edge_wall);
   if (device.boundary) add({&edge, Layer::nothing, true}, edge_wall);
   Box world = edge.box();
   world.include(extent_);
@@ -91,25 +109,66 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   if (device.is_axisymmetric()) {
     add({&own_outlines_.emplace_back(half_space(world, 0, 0.0))}, {.is_axis = true});
   }
-  std::vector<Point> places;
   for (const Quantity& quantity : quantities) {
-    if (!quantity.is_at_point()) continue;
-    marks_.push_back(across(quantity.point, 2));
-    places.push_back(across(place_of(quantity.point), 2));
+    if (quantity.is_at_point()) marks_.push_back(across(quantity.point, 2));
   }
-  drawing_.emplace(std::move(layers), places, drawing_resolution * extent_.diagonal());
+  draw(layers);
+  if (std::ranges::all_of(device.edges, [](const BoundaryEdge& own) { return own.partner < 0; }))
+    return;
+  std::ranges::move(seam_images(device, drawing(), find_motion(drawing(), marks_), edges_),
+                    std::back_inserter(marks_));
+  draw(layers);
+  seams_ = find_seams(device, drawing(), edges_);
+}
+
+void Layout::draw(const std::vector<Layer>& layers) {
+  std::vector<Point> places(marks_.size());
+  std::ranges::transform(marks_, places.begin(), [](const auto& mark) { return place_of(mark); });
+  drawing_.emplace(layers, places, drawing_resolution * extent_.diagonal());
+  edges_.clear();
+  for (const Drawing::Piece& piece : drawing_->pieces()) {
+    edges_.push_back(nullptr);
+    const Wall& wall = walls_[piece.sources.back().layer];
+    if (std::min(piece.left, piece.right) != Layer::nothing || wall.plane >= 0 || wall.is_axis)
+      continue;
+    for (const BoundaryEdge& edge : device_->edges) {
+      if (runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
+        edges_.back() = &edge;
+    }
+  }
 }
 
 std::optional<Layout::Wall> Layout::wall_along(const Drawing::Piece& piece) const {
   if (piece.left != Layer::nothing && piece.right != Layer::nothing) return std::nullopt;
-  Wall wall = walls_[piece.sources.back().layer];
-  const auto runs_along = [&](const Curve& edge) {
-    return edge.distance(piece.curve.at(0.5)) < 10 * drawing_->tolerance();
-  };
-  if (device_->boundary && wall.plane < 0 && !wall.is_axis &&
-      std::ranges::any_of(device_->boundary->normal_edges, runs_along))
-    wall.flux = Flux::normal;
-  return wall;
+  const BoundaryEdge* edge = edges_[&piece - drawing_->pieces().data()];
+  if (edge == nullptr) return walls_[piece.sources.back().layer];
+  const bool is_parallel = edge->condition == BoundaryEdge::Condition::parallel;
+  return Wall{.flux = is_parallel ? Flux::parallel : Flux::normal, .edge = edge};
+}
+
+bool Layout::potential_floats() const {
+  using enum BoundaryEdge::Condition;
+
+  return std::ranges::none_of(drawing_->pieces(), [&](const Drawing::Piece& piece) {
+    const auto wall = wall_along(piece);
+    if (!wall || wall->edge == nullptr) return wall && wall->flux == Flux::parallel;
+    const BoundaryEdge& edge = *wall->edge;
+    return edge.condition == mixed ? edge.numbers[0] > 0.0
+                                   : edge.condition != normal && edge.condition != periodic;
+  });
+}
+
+std::vector<int> Layout::parts_at(int vertex) const {
+  std::vector<int> parts;
+  for (const Drawing::Piece& piece : drawing_->pieces()) {
+    if (piece.from == vertex || piece.to == vertex)
+      parts.insert(parts.end(), {piece.left, piece.right});
+  }
+  if (parts.empty()) parts.push_back(drawing_->part_at(drawing_->vertices()[vertex]));
+  std::erase(parts, Layer::nothing);
+  std::ranges::sort(parts, std::greater(),
+                    [&](int part) { return part == device_->air() ? -1 : part; });
+  return parts;
 }
 
 std::vector<Dual> Layout::areas() const {

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "fem/line_search.h"
+#include "fem/plane/wall_terms.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -25,9 +26,15 @@ Newton::Newton(const Domain<double>& domain)
       add_cell(cell, {}, linear_entries_, linear_residual_);
     }
   }
-  for (int node = 0; node < space.size(); ++node) {
-    if (space.is_fixed(node)) linear_entries_[space.matrix().place(node, node)] = 1;
-  }
+  for_wall_points(domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
+    std::array<double, Space::cell_entries> matrix{};
+    for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+      linear_residual_[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
+      for (int column = 0; column <= row; ++column)
+        matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
+    }
+    space.add_to_matrix(cell, matrix, linear_entries_);
+  });
 }
 
 /// An empty `potential` stands for zero.
@@ -52,12 +59,8 @@ void Newton::add_cell(int cell, std::span<const double> potential, std::vector<d
       for (int column = 0; column <= row; ++column) matrix[entry++] += dot(field, curls[column]);
     }
   }
-  for (int entry = 0; entry < Space::cell_entries; ++entry) {
-    if (const int place = space.places(cell)[entry]; place >= 0) entries[place] += matrix[entry];
-  }
-  for (int row = 0; row < cell_nodes; ++row) {
-    if (!space.is_fixed(nodes[row])) residual[nodes[row]] += forces[row];
-  }
+  space.add_to_matrix(cell, matrix, entries);
+  for (int row = 0; row < cell_nodes; ++row) residual[nodes[row]] += forces[row];
 }
 
 std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> potential,
@@ -96,16 +99,16 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
 
 int Newton::solve(std::vector<double>& potential, double tolerance) {
   int factorisations = 0;
-  Cholesky& matrix = domain_->space->matrix();
+  const Space& space = *domain_->space;
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     std::vector<double> entries = linear_entries_;
-    std::vector<double> residual = matrix.multiply(linear_entries_, potential);
+    std::vector<double> residual = space.matrix().multiply(linear_entries_, potential);
     for (std::size_t node = 0; node < residual.size(); ++node)
       residual[node] += linear_residual_[node];
     for (const int cell : steel_cells_) add_cell(cell, potential, entries, residual);
-    factorisations += matrix.factorise(std::move(entries)) ? 1 : 0;
+    factorisations += space.factorise(std::move(entries)) ? 1 : 0;
     std::vector<double> step = residual;
-    matrix.solve(step);
+    space.solve(step);
     for (double& entry : step) entry = -entry;
 
     const std::vector<SteelPoint> points = follow_step(potential, step);

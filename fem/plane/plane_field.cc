@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "fem/picture/field_picture.h"
+#include "fem/plane/body.h"
 #include "fem/plane/derivatives.h"
 #include "fem/plane/newton.h"
+#include "fem/plane/wall_terms.h"
 #include "fem/ranks.h"
 
 namespace fluxmap::fem {
@@ -53,10 +55,11 @@ class PlaneField : public Discretisation {
     lay_out();
     const auto base = BaseMesh::make(*layout_, media_, task_->accuracy);
     if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
-    memory_.space = std::make_shared<Space>(
-        base,
-        RefinedMesh<2>(base->triangles().points, base->triangles().corners, base->vertex_count()),
-        *layout_);
+    memory_.space =
+        std::make_shared<Space>(base,
+                                RefinedMesh<2>(base->triangles().points, base->triangles().corners,
+                                               base->vertex_count(), base->triangles().twins),
+                                *layout_);
     memory_.potential.assign(memory_.space->size(), 0);
     memory_.parts.clear();
     make_functionals();
@@ -85,7 +88,8 @@ class PlaneField : public Discretisation {
                  device_->depth.val() * device_->unit,
                  space.carry(placement_->nodes, device_->unit),
                  narrow<double>(media_, -1),
-                 memory_.parts};
+                 memory_.parts,
+                 wall_laws<double>(*layout_, -1)};
       newton_.emplace(domain_);
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
@@ -175,9 +179,9 @@ class PlaneField : public Discretisation {
       memory_.displacements.clear();
       for (const Quantity& quantity : quantities_) {
         memory_.displacements.push_back(
-            quantity.is_mechanical() ? virtual_displacement(*layout_, media_, quantity,
-                                                            *memory_.space->base(), memory_.parts)
-                                     : std::vector<double>());
+            quantity.is_mechanical()
+                ? virtual_displacement(*layout_, quantity, *memory_.space->base(), memory_.parts)
+                : std::vector<double>());
       }
     }
     functionals_ = functionals_of(*layout_, media_, quantities_);
@@ -192,7 +196,8 @@ class PlaneField : public Discretisation {
                            narrow<Tangent>(device_->depth, first) * device_->unit,
                            {},
                            narrow<Tangent>(media_, first),
-                           memory_.parts};
+                           memory_.parts,
+                           wall_laws<Tangent>(*layout_, first)};
     moving.nodes.reserve(space.size());
     for (const Point& node : domain_.nodes) moving.nodes.push_back({node.x, node.y});
     for (int index = 0; index < tangent_width && first + index < task_->variables; ++index) {

@@ -4,12 +4,15 @@
 
 #include <algorithm>
 
+#include "core/loops.h"
 #include "fem/gmsh_session.h"
 
 namespace fluxmap::fem {
 namespace {
 
 namespace geo = gmsh::model::geo;
+
+constexpr double geometry_tolerance = 1e-14;
 
 /// Gmsh's tolerances are absolute, so it sees the device at the origin and of size 1.
 struct GmshView {
@@ -26,31 +29,29 @@ bool is_outer(const Drawing::Piece& piece) {
   return piece.left == Layer::nothing || piece.right == Layer::nothing;
 }
 
-/// Gmsh's signed curve tags once round the solved part.
-std::vector<int> outer_loop(const Drawing& drawing) {
-  struct Link {
-    int tag = 0;
-    int next = 0;
-  };
-  std::vector<Link> links(drawing.vertices().size());
-  std::size_t count = 0;
-  int start = 0;
+/// Gmsh's signed curve tags once round the solved part, and then round each hole in it.
+std::vector<std::vector<int>> outer_loops(const Drawing& drawing) {
+  std::vector<Link> links;
   for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
     const Drawing::Piece& piece = drawing.pieces()[index];
-    if (!is_outer(piece)) continue;
-    const bool forward = piece.right == Layer::nothing;
-    start = forward ? piece.from : piece.to;
-    links[start] = forward ? Link{index + 1, piece.to} : Link{-index - 1, piece.from};
-    ++count;
+    if (is_outer(piece)) links.push_back({piece.from, piece.to, piece.curve.sweep(), index});
   }
-  std::vector<int> loop;
-  for (int at = start; loop.size() < count && (loop.empty() || at != start); at = links[at].next) {
-    loop.push_back(links[at].tag);
+  std::vector<std::vector<int>> loops;
+  int islands = 0;
+  for (const Loop& loop : find_loops(drawing.vertices(), links)) {
+    std::vector<int> tags;
+    for (const Link& link : loop.links)
+      tags.push_back(link.from == drawing.pieces()[link.id].from ? link.id + 1 : -link.id - 1);
+    const Drawing::Piece& piece = drawing.pieces()[loop.links.front().id];
+    if ((tags.front() > 0 ? piece.left : piece.right) == Layer::nothing) continue;
+    islands += loop.area > 0 ? 1 : 0;
+    loops.push_back(std::move(tags));
   }
-  if (count == 0 || loop.size() != count || std::ranges::count(loop, 0) > 0) {
-    throw SimulationError("the boundary and symmetry planes do not enclose one connected space");
+  if (islands != 1) {
+    throw SimulationError(
+        "the boundary, holes and symmetry planes do not enclose one connected space");
   }
-  return loop;
+  return loops;
 }
 
 /// One surface with everything embedded in it. Vertex and piece `i` get the tag `i + 1`.
@@ -70,10 +71,39 @@ void describe(const Drawing& drawing, const GmshView& view) {
   for (int vertex = 0; vertex < std::ssize(on_piece); ++vertex) {
     if (!on_piece[vertex]) lone_points.push_back(vertex + 1);
   }
-  const int surface = geo::addPlaneSurface({geo::addCurveLoop(outer_loop(drawing))});
+  std::vector<int> wires;
+  for (const std::vector<int>& loop : outer_loops(drawing))
+    wires.push_back(geo::addCurveLoop(loop));
+  const int surface = geo::addPlaneSurface(wires);
   geo::synchronize();
   if (!inner_curves.empty()) gmsh::model::mesh::embed(1, inner_curves, 2, surface);
   if (!lone_points.empty()) gmsh::model::mesh::embed(0, lone_points, 2, surface);
+}
+
+/// Has Gmsh copy the nodes of each seam's first piece to its second.
+void join_seams(std::span<const Seam> seams, const GmshView& view) {
+  gmsh::option::setNumber("Geometry.Tolerance", 1e-5);
+  for (const Seam& seam : seams) {
+    const Point turn = place_of(seam.map.turn);
+    const Point shift = 1 / view.size * (seam.map(view.centre) - view.centre);
+    gmsh::model::mesh::setPeriodic(
+        1, {seam.second + 1}, {seam.first + 1},
+        {turn.x, -turn.y, 0, shift.x, turn.y, turn.x, 0, shift.y, 0, 0, 1, 0, 0, 0, 0, 1});
+  }
+  gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
+}
+
+std::vector<TwinEdges> twins_of(std::span<const Seam> seams, const Triangles& triangles) {
+  std::vector<TwinEdges> twins;
+  for (const Seam& seam : seams) {
+    const std::vector<int>& first = triangles.along_piece[seam.first];
+    std::vector<int> second = triangles.along_piece[seam.second];
+    if (first.size() != second.size()) throw SimulationError("Gmsh meshed periodic edges unlike");
+    if (seam.is_reversed) std::ranges::reverse(second);
+    for (std::size_t step = 1; step < first.size(); ++step)
+      twins.push_back({{first[step - 1], first[step]}, {second[step - 1], second[step]}});
+  }
+  return twins;
 }
 
 Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
@@ -154,8 +184,9 @@ void flip_flat_triangles(Triangles& mesh) {
 
 }  // namespace
 
-Triangles triangulate(const Drawing& drawing, const MeshSizes& sizes, const Box& extent,
-                      int attempt) {
+Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt) {
+  const Drawing& drawing = layout.drawing();
+  const Box& extent = layout.extent();
   constexpr double delaunay = 5;
   constexpr double mesh_adapt = 1;
   constexpr std::array<double, meshing_attempts> jitters{1e-12, 1e-11, 1e-13, 1e-12};
@@ -164,17 +195,25 @@ Triangles triangulate(const Drawing& drawing, const MeshSizes& sizes, const Box&
   with_gmsh([&] {
     gmsh::option::setNumber("Mesh.Algorithm",
                             attempt + 1 < meshing_attempts ? delaunay : mesh_adapt);
-    gmsh::option::setNumber("Geometry.Tolerance", 1e-14);
+    gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
     gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
     describe(drawing, view);
+    join_seams(layout.seams(), view);
     const double scale = 1 - 0.07 * attempt;
-    gmsh::model::mesh::setSizeCallback([&](int, int, double x, double y, double) {
-      return scale * sizes.at(view.to_drawing(x, y)) / view.size;
+    gmsh::model::mesh::setSizeCallback([&](int dimension, int tag, double x, double y, double) {
+      const Point point = view.to_drawing(x, y);
+      double size = sizes.at(point);
+      for (const Seam& seam : layout.seams()) {
+        if (dimension == 1 && tag == seam.first + 1)
+          size = std::min(size, sizes.at(seam.map(point)));
+      }
+      return scale * size / view.size;
     });
     gmsh::model::mesh::generate(2);
     triangles = read_triangles(drawing, view);
   });
   flip_flat_triangles(triangles);
+  triangles.twins = twins_of(layout.seams(), triangles);
   return triangles;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fem/plane/mesh_sizes.h"
+#include "fem/refined_mesh.h"
 
 namespace fluxmap::fem {
 
@@ -15,6 +16,8 @@ struct Triangles {
   std::vector<std::array<int, 3>> corners;
   /// The points along each piece, from end to end.
   std::vector<std::vector<int>> along_piece;
+  /// The edges that meet across seams.
+  std::vector<TwinEdges> twins;
 };
 
 /// Gmsh's settings to try in turn: none of them succeeds on every drawing.
@@ -22,7 +25,6 @@ inline constexpr int meshing_attempts = 4;
 
 /// Meshes with Gmsh, one caller at a time. Throws a SimulationError if Gmsh gives up; the result
 /// still has to be checked.
-Triangles triangulate(const Drawing& drawing, const MeshSizes& sizes, const Box& extent,
-                      int attempt);
+Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt);
 
 }  // namespace fluxmap::fem

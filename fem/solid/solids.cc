@@ -46,6 +46,7 @@ std::vector<Outline> rounded_pieces(const Winding& winding, const Dual& radius,
 
 Box3 box_of(const Region& region) {
   Box3 box = Prism{region.outline, region.extrusion}.box();
+  for (const Sheet& sheet : region.further) box.include(sheet.prism.box());
   if (!region.winding) return box;
   const double thickness = region.winding->thickness.val();
   const Point3 out = lift(Point{thickness, thickness}, region.extrusion.axis, 0.0);
@@ -93,6 +94,8 @@ std::vector<Solid> solids_of(const Device& device, const Box3& far) {
     solids.push_back({{region.outline, region.extrusion},
                       region.winding ? Solid::Role::bore : Solid::Role::matter,
                       index});
+    for (const Sheet& sheet : region.further)
+      solids.push_back({sheet.prism, Solid::Role::matter, index});
     if (!region.winding) continue;
     const Winding& winding = *region.winding;
     for (Outline& piece : winding.radius ? rounded_pieces(winding, *winding.radius, region.origin)

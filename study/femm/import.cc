@@ -10,30 +10,13 @@
 #include "core/constants.h"
 #include "core/spelling.h"
 #include "study/femm/plan.h"
+#include "study/femm/walls.h"
 #include "study/toml_text.h"
 
 namespace fluxmap::study {
 namespace {
 
 using Record = FemmFile::Record;
-
-struct LengthUnit {
-  std::string name;
-  /// FEMM's unit, in this one and in metres.
-  double scale, metres;
-};
-
-LengthUnit unit_of(const Record& header) {
-  static const std::map<std::string, LengthUnit> units{
-      {"inches", {"in", 1, 0.0254}},    {"mils", {"in", 1e-3, 2.54e-5}},
-      {"meters", {"m", 1, 1}},          {"centimeters", {"cm", 1, 1e-2}},
-      {"millimeters", {"mm", 1, 1e-3}}, {"microns", {"um", 1, 1e-6}}};
-  const auto unit = units.find(lower_case(header.text("lengthunits")));
-  if (unit == units.end())
-    header.refuse("lengthunits",
-                  "expected inches, mils, meters, centimeters, millimeters or microns");
-  return unit->second;
-}
 
 void refuse_unless_zero(const Record& record, std::initializer_list<const char*> keys,
                         const std::string& what) {
@@ -69,7 +52,7 @@ class Importer {
  public:
   explicit Importer(const FemmFile& file)
       : file_(&file),
-        unit_(unit_of(file.header)),
+        text_(file.header),
         is_planar_(lower_case(file.header.text("problemtype")) != "axisymmetric"),
         plan_(plan_of(file)) {}
 
@@ -80,8 +63,9 @@ class Importer {
         "[models.fine]\nkind = \"fem\"\nsymmetry = \"{}\"\n{}{}# A later region covers an earlier "
         "one.\nregions = [\n{}]\n",
         is_planar_ ? "planar" : "axisymmetric",
-        is_planar_ ? fmt::format("depth = {}\n", length(file_->header.number("depth", 1))) : "",
-        boundary_text(), regions);
+        is_planar_ ? fmt::format("depth = {}\n", text_.length(file_->header.number("depth", 1)))
+                   : "",
+        walls_text(*file_, plan_, text_), regions);
     std::string text =
         "# Imported from FEMM. To optimise it, put [variables] in place of numbers, and add a "
         "[goal].\n";
@@ -92,7 +76,7 @@ class Importer {
     result_.files["case.toml"] = fmt::format(
         "{}length_unit = "
         "\"{}\"\n\n[parameters]\n{}\n[materials]\n{}\n{}\n[models.fine.outputs]\n{}",
-        text, unit_.name, parameters_, materials_, model, outputs_text());
+        text, text_.unit(), parameters_, materials_, model, outputs_text());
     return result_;
   }
 
@@ -102,10 +86,6 @@ class Importer {
     /// Those with positive turns come first, since the first sets the sense.
     std::vector<std::string> regions{};
   };
-
-  [[nodiscard]] std::string length(double value) const {
-    return fmt::format("{:.12g}", value * unit_.scale);
-  }
 
   /// A name that needs no quotes, and that nothing else has.
   std::string fresh_name(const std::string& kind, const std::string& wish) {
@@ -121,17 +101,6 @@ class Importer {
     for (int copy = 2; !taken_.emplace(kind, fresh).second; ++copy)
       fresh = fmt::format("{}_{}", name, copy);
     return fresh;
-  }
-
-  [[nodiscard]] std::string polygon_text(const Loop& loop) const {
-    std::string text;
-    for (std::size_t index = 0; index < loop.links.size(); ++index) {
-      const Link& link = loop.links[index];
-      text += fmt::format("{}[{}, {}{}],", index % 4 == 0 ? "\n    " : " ",
-                          length(plan_.points[link.from].x), length(plan_.points[link.from].y),
-                          link.sweep != 0 ? fmt::format(", {:.12g}", link.sweep * 180 / pi) : "");
-    }
-    return "polygon = [" + text + "\n  ]";
   }
 
   const std::string& material_name(const Record& material) {
@@ -214,71 +183,8 @@ class Importer {
       text +=
           fmt::format(", magnetization = [\"cos({0}*pi/180)\", \"sin({0}*pi/180)\"]", label.at(5));
     }
-    return text + current_text(label, material, name) + ", " + polygon_text(area.loop) + " },\n";
-  }
-
-  [[nodiscard]] bool is_on_axis(const Link& link) const {
-    return !is_planar_ && link.sweep == 0 && plan_.points[link.from].x == 0 &&
-           plan_.points[link.to].x == 0;
-  }
-
-  /// On a circle, c0 = n / (mu0 R) lets a dipole's potential through, which falls as R^-n.
-  [[nodiscard]] bool stands_for_open_space(const Link& link) const {
-    const Record* property = plan_.sources[link.id].second;
-    if (property == nullptr || property->number("bdrytype") != 2 || link.sweep == 0) return false;
-    const double radius = unit_.metres * norm(plan_.points[link.to] - plan_.points[link.from]) /
-                          std::abs(2 * std::sin(link.sweep / 2));
-    return property->number("c1") == 0 &&
-           std::abs(property->number("c0") * mu0 * radius / (is_planar_ ? 1 : 2) - 1) < 0.01;
-  }
-
-  [[nodiscard]] const char* flux_along(const Link& link) const {
-    const Record* property = plan_.sources[link.id].second;
-    if (is_on_axis(link)) return "parallel";
-    if (property == nullptr) return "normal";
-    const double type = property->number("bdrytype");
-    if (type == 2 && property->number("c0") == 0 && property->number("c1") == 0) return "normal";
-    if (type == 2)
-      property->refuse("bdrytype",
-                       "a mixed boundary can be imported only as open space all round. Use the "
-                       "open boundary builder");
-    if (type >= 4)
-      property->refuse("bdrytype",
-                       "a periodic boundary or air gap cannot be imported. Draw the whole device");
-    if (type != 0)
-      property->refuse("bdrytype",
-                       "a boundary for eddy currents cannot be imported: fields are static");
-    for (const char* key : {"a_0", "a_1", "a_2"}) {
-      if (property->number(key) != 0)
-        property->refuse(key,
-                         "a prescribed potential other than 0 cannot be imported. Make the field "
-                         "with a coil or a magnet");
-    }
-    return "parallel";
-  }
-
-  std::string boundary_text() {
-    const std::vector<Link>& links = plan_.edge.links;
-    for (int id = 0; id < std::ssize(plan_.sources); ++id) {
-      if (plan_.sources[id].second != nullptr && std::ranges::count(links, id, &Link::id) == 0)
-        throw InputError(
-            plan_.sources[id].first->origin,
-            "a boundary property within the model cannot be imported. Remove it from this edge");
-    }
-    if (std::ranges::all_of(links, [&](const Link& link) {
-          return is_on_axis(link) || stands_for_open_space(link);
-        })) {
-      result_.notes.emplace_back(
-          "space is open here, which FEMM's mixed boundary only comes close to");
-      return "";
-    }
-    std::vector<std::string> fluxes;
-    fluxes.reserve(links.size());
-    for (const Link& link : links) fluxes.push_back(fmt::format("\"{}\"", flux_along(link)));
-    const bool is_uniform = std::ranges::count(fluxes, fluxes.front()) == std::ssize(fluxes);
-    return fmt::format("boundary = {{ flux = {}, {} }}\n",
-                       is_uniform ? fluxes.front() : fmt::format("[{}]", fmt::join(fluxes, ", ")),
-                       polygon_text(plan_.edge));
+    return text + current_text(label, material, name) + ", " +
+           text_.polygon(plan_.points, area.loop) + " },\n";
   }
 
   [[nodiscard]] std::string outputs_text() const {
@@ -289,12 +195,14 @@ class Importer {
     for (const int group : groups_) {
       for (const char axis : std::string_view(is_planar_ ? "xy" : "y"))
         text += fmt::format("force_{0}_group{1} = \"force_{0}(group{1})\"\n", axis, group);
+      if (is_planar_ && is_periodic(plan_))
+        text += fmt::format("torque_group{0} = \"torque(group{0})\"\n", group);
     }
     return text;
   }
 
   const FemmFile* file_;
-  LengthUnit unit_;
+  ShapeText text_;
   bool is_planar_;
   FemmPlan plan_;
   ImportedCase result_;

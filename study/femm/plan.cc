@@ -49,10 +49,7 @@ void place_labels(const FemmFile& file, FemmPlan& plan) {
     return smallest;
   };
   for (const FemmFile::Row& hole : file.holes) {
-    if (area_at(hole) == nullptr) continue;
-    throw InputError(hole.origin,
-                     "an area without a mesh cannot be imported. Its edge acts as ideal iron, so "
-                     "give it a material with a permeability of 1e6");
+    if (FemmPlan::Area* area = area_at(hole)) area->label = &hole;
   }
   for (const FemmFile::Row& label : file.labels) {
     FemmPlan::Area* area = area_at(label);
@@ -72,6 +69,27 @@ void place_labels(const FemmFile& file, FemmPlan& plan) {
     if (fallback == file.labels.end())
       throw InputError(origin_of(area), "an area beside this edge has no block label. Give it one");
     area.label = &*fallback;
+  }
+}
+
+/// A hole covers all that lies within it, so nothing may.
+void take_out_holes(const FemmFile& file, FemmPlan& plan) {
+  const auto is_hole = [&](const FemmPlan::Area& area) {
+    return std::ranges::any_of(file.holes,
+                               [&](const FemmFile::Row& row) { return &row == area.label; });
+  };
+  for (const FemmPlan::Area& area : plan.areas) {
+    if (is_hole(area)) plan.holes.push_back(area.loop);
+  }
+  std::erase_if(plan.areas, is_hole);
+  for (const Loop& hole : plan.holes) {
+    const Outline outline = hole.outline(plan.points, file.header.origin);
+    for (const FemmPlan::Area& area : plan.areas) {
+      if (area.loop.area < hole.area && outline.contains({area.label->at(0), area.label->at(1)}))
+        throw InputError(area.label->origin,
+                         "an island within an area without a mesh cannot be imported. Delete it, "
+                         "or fill that area with air");
+    }
   }
 }
 
@@ -102,6 +120,7 @@ FemmPlan plan_of(const FemmFile& file) {
   if (plan.areas.size() > most_areas)
     file.header.refuse("numblocklabels", fmt::format("there may be {} areas at most", most_areas));
   place_labels(file, plan);
+  take_out_holes(file, plan);
   for (const FemmPlan::Area& area : plan.areas) {
     if (is_default(*area.label) || whole.contains({area.label->at(0), area.label->at(1)})) continue;
     throw InputError(area.label->origin,

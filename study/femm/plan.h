@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "core/loops.h"
 #include "study/femm/femm_file.h"
-#include "study/femm/loops.h"
 
 namespace fluxmap::study {
 
@@ -17,6 +17,8 @@ struct FemmPlan {
   std::vector<Point> points;
   /// Each comes before those that lie within it.
   std::vector<Area> areas;
+  /// Areas without a mesh.
+  std::vector<Loop> holes;
   /// Round them all.
   Loop edge;
   /// By a link's id: its row, and its boundary property or null.

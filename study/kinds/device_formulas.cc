@@ -30,6 +30,9 @@ const Section& region_section() {
       with_shapes(
           {{"name", text, "What outputs call it.", true},
            {"group", text, "A name by which outputs can call all regions that share it."},
+           {"physical", any,
+            "In place of a shape: the name or number of a physical group of the `geometry`. "
+            "Default: the region's name."},
            {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
            {"magnetization", list,
             "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence."},
@@ -56,9 +59,10 @@ const Section& plane_section() {
 
 const Section& boundary_section() {
   static const Section section{
-      "The boundary",
+      "The boundary, or a hole",
       with_shapes({{"flux", any,
-                    "`parallel` or `normal`, as for a symmetry plane. A plane `polygon` may have a "
+                    "`parallel` or `normal`, as for a symmetry plane, or in the plane a condition. "
+                    "A `polygon` may have a "
                     "list, with one for the edge from each corner to the next.",
                     true}})};
   return section;
@@ -74,9 +78,10 @@ void refuse_outside_3d(const Entry* entry) {
     entry->refuse("only a model with symmetry = \"3d\" takes this key. Remove it, or set that");
 }
 
-Prism prism_of(const std::variant<Shape, SolidShape>& shape, const Values& values, bool revolved) {
-  if (const auto* solid = std::get_if<SolidShape>(&shape)) return solid->at(values);
-  return {std::get<Shape>(shape).at(values, revolved), {}};
+WallFormulas plane_wall(const Entry& entry, Inputs& inputs) {
+  const Table table(entry, boundary_section());
+  for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
+  return {table, inputs};
 }
 
 fem::Flux flux_of(const Table& table) {
@@ -86,20 +91,24 @@ fem::Flux flux_of(const Table& table) {
 }  // namespace
 
 std::vector<Key> DeviceFormulas::keys() {
-  return {{"symmetry",
-           text,
-           "About an axis, x is r and y is z.",
-           true,
-           {"planar", "axisymmetric", "3d"}},
-          {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
-          {"regions", list, "A list of regions. A later one covers an earlier one.", true},
-          {"symmetry_planes", list, "A list of symmetry planes, at most one for each axis."},
-          {"boundary", table, "Ends space at a shape. Default: space is open."},
-          {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
+  return {
+      {"symmetry",
+       text,
+       "About an axis, x is r and y is z.",
+       true,
+       {"planar", "axisymmetric", "3d"}},
+      {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
+      {"geometry", text, "A Gmsh `.geo` file, whose physical groups are the shapes of regions."},
+      {"regions", list, "A list of regions. A later one covers an earlier one.", true},
+      {"symmetry_planes", list, "A list of symmetry planes, at most one for each axis."},
+      {"boundary", table, "Ends space at a shape. Default: space is open."},
+      {"holes", list, "In the plane: a list of shapes that are not solved, each with a `flux`."},
+      {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
 }
 
 std::vector<const Section*> DeviceFormulas::sections() {
-  return {&region_section(), &plane_section(), &boundary_section()};
+  return {&region_section(), &plane_section(), &boundary_section(),
+          &WallFormulas::condition_section()};
 }
 
 DeviceFormulas::DeviceFormulas(const Setting& setting)
@@ -113,32 +122,41 @@ DeviceFormulas::DeviceFormulas(const Setting& setting)
   }
   if (setting.table.items("regions").empty())
     setting.table["regions"].refuse("give at least one region");
+  if (const Entry* file = setting.table.find("geometry"))
+    geometry_.emplace(*file, setting, symmetry_);
   for (const Entry& entry : setting.table.items("regions")) add_region(entry, setting);
   for (const Entry& entry : setting.table.items("symmetry_planes"))
     add_plane(entry, setting.inputs);
-  if (const Entry* entry = setting.table.find("boundary"))
-    read_boundary({*entry, boundary_section()}, setting.inputs);
+  read_walls(setting.table, setting.inputs);
 }
 
-void DeviceFormulas::read_boundary(const Table& table, Inputs& inputs) {
-  boundary_ = read_shape(table, inputs);
-  const std::vector<Entry> fluxes = table["flux"].one_or_many();
-  if (table["flux"].kind == Entry::Kind::list &&
-      (is_solid() || fluxes.empty() || fluxes.size() != table.items("polygon").size()))
-    table["flux"].refuse("a list needs a plane `polygon`, and one item for each of its corners");
-  for (std::size_t edge = 0; edge < fluxes.size(); ++edge) {
-    const std::string& flux = fluxes[edge].as_text();
-    if (std::ranges::count(flux_key.choices, flux) == 0)
-      fluxes[edge].refuse(
-          fmt::format("'{}' is no choice here. {}", flux, suggest(flux, flux_key.choices)));
-    if (flux == "normal") normal_edges_.push_back(edge);
+void DeviceFormulas::read_walls(const Table& model, Inputs& inputs) {
+  for (const Entry& hole : model.items("holes")) {
+    if (is_solid()) hole.refuse("only a 2-D model has holes. Draw a region of high `mu_r`");
+    holes_.push_back(plane_wall(hole, inputs));
   }
-  if (normal_edges_.size() < fluxes.size()) return;
-  boundary_flux_ = fem::Flux::normal;
-  normal_edges_.clear();
+  const Entry* entry = model.find("boundary");
+  if (entry == nullptr) return;
+  if (!is_solid()) {
+    boundary_ = plane_wall(*entry, inputs);
+    return;
+  }
+  const Table table(*entry, boundary_section());
+  Section{"", {flux_key}}.check({.items = {table["flux"]}});
+  solid_boundary_.emplace(SolidShape(table, inputs), flux_of(table));
 }
 
-DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) const {
+DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) {
+  const Entry* group = table.find("physical");
+  if (group != nullptr && !geometry_)
+    group->refuse("there is no file to take it from. Add geometry = \"FILE.geo\" to the model");
+  const std::vector<Key> keys = with_shapes({});
+  const auto drawn =
+      std::ranges::find_if(keys, [&](const Key& key) { return table.find(key.name) != nullptr; });
+  if (geometry_ && drawn == keys.end())
+    return geometry_->claim(group != nullptr ? *group : table["name"]);
+  if (group != nullptr)
+    table[drawn->name].refuse("the region has its shape from `physical`. Remove one of the two");
   if (is_solid()) return SolidShape(table, inputs);
   for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
   return Shape(table, inputs);
@@ -185,7 +203,8 @@ void DeviceFormulas::add_winding(const Table& table, const MaterialSlots& materi
         "`circle`, and give the thickness of its `winding`");
   }
   if (winding == nullptr) return;
-  if (!std::get<SolidShape>(regions_.back().shape).can_be_bore())
+  if (const auto* shape = std::get_if<SolidShape>(&regions_.back().shape);
+      shape == nullptr || !shape->can_be_bore())
     winding->refuse("a coil's bore is a `rectangle` or a `circle`, with x, y or z = [from, to]");
   if (material.is_magnetic)
     table["material"].refuse("a winding cannot be magnetic. Draw the core as a region of its own");
@@ -207,7 +226,8 @@ void DeviceFormulas::add_plane(const Entry& entry, Inputs& inputs) {
   planes_.push_back({axis, inputs.add(position), flux_of(plane)});
 }
 
-fem::Region DeviceFormulas::region_at(int part, const Values& values) const {
+fem::Region DeviceFormulas::region_at(int part, const Values& values,
+                                      std::span<const std::vector<fem::Sheet>> groups) const {
   const Region& region = regions_[part];
   MovingPoint3 direction;
   for (int axis = 0; axis < std::ssize(region.magnetization); ++axis)
@@ -219,7 +239,13 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values) const {
     }
     direction = Dual(1 / sqrt(dot(direction, direction))) * direction;
   }
-  Prism prism = prism_of(region.shape, values, symmetry_ == fem::Symmetry::axisymmetric);
+  std::vector<fem::Sheet> sheets;
+  if (const auto* claim = std::get_if<int>(&region.shape)) sheets = groups[*claim];
+  if (const auto* solid = std::get_if<SolidShape>(&region.shape))
+    sheets.push_back({solid->at(values)});
+  if (const auto* shape = std::get_if<Shape>(&region.shape))
+    sheets.push_back({{shape->at(values, symmetry_ == fem::Symmetry::axisymmetric), {}}});
+  Prism& prism = sheets.front().prism;
   fem::Region result{parts_.name(part),
                      std::move(prism.outline),
                      region.origin,
@@ -229,6 +255,7 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values) const {
                      region.current_is_total,
                      values[region.turns],
                      prism.extrusion};
+  result.further.assign(sheets.begin() + 1, sheets.end());
   if (region.winding)
     result.winding = std::get<SolidShape>(region.shape).winding_at(values, values[*region.winding]);
   return result;
@@ -237,16 +264,16 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values) const {
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
   device.regions.reserve(regions_.size());
+  const auto groups = geometry_ ? geometry_->at(values) : std::vector<std::vector<fem::Sheet>>();
   for (int part = 0; part < std::ssize(regions_); ++part)
-    device.regions.push_back(region_at(part, values));
+    device.regions.push_back(region_at(part, values, groups));
   for (const Plane& plane : planes_)
     device.planes.push_back({plane.axis, values[plane.position], plane.flux});
-  if (boundary_) {
-    Prism prism = prism_of(*boundary_, values, false);
-    device.boundary = {std::move(prism.outline), boundary_flux_, prism.extrusion};
-    for (const std::size_t edge : normal_edges_)
-      std::ranges::move(std::get<Shape>(*boundary_).edge_at(values, edge),
-                        std::back_inserter(device.boundary->normal_edges));
+  if (boundary_) device.boundary = {boundary_->add_edges(values, device)};
+  for (const WallFormulas& hole : holes_) device.holes.push_back(hole.add_edges(values, device));
+  if (solid_boundary_) {
+    Prism prism = solid_boundary_->first.at(values);
+    device.boundary = {std::move(prism.outline), solid_boundary_->second, prism.extrusion};
   }
   return device;
 }

@@ -5,8 +5,10 @@
 #include <vector>
 
 #include "fem/device.h"
+#include "study/kinds/geo_regions.h"
 #include "study/kinds/parts.h"
 #include "study/kinds/solid_shape.h"
+#include "study/kinds/wall_formulas.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
@@ -27,7 +29,8 @@ class DeviceFormulas {
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const;
 
  private:
-  using AnyShape = std::variant<Shape, SolidShape>;
+  /// The number is that of a claim on the geometry file.
+  using AnyShape = std::variant<Shape, SolidShape, int>;
 
   struct Region {
     AnyShape shape;
@@ -45,12 +48,13 @@ class DeviceFormulas {
   };
 
   void add_region(const Entry& entry, const Setting& setting);
-  [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs) const;
+  [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs);
   void add_winding(const Table& table, const MaterialSlots& material, Inputs& inputs);
-  void read_boundary(const Table& table, Inputs& inputs);
+  void read_walls(const Table& model, Inputs& inputs);
   void add_plane(const Entry& entry, Inputs& inputs);
 
-  [[nodiscard]] fem::Region region_at(int part, const Values& values) const;
+  [[nodiscard]] fem::Region region_at(int part, const Values& values,
+                                      std::span<const std::vector<fem::Sheet>> groups) const;
 
   fem::Symmetry symmetry_;
   double unit_;
@@ -58,9 +62,10 @@ class DeviceFormulas {
   Parts parts_{"region"};
   std::vector<Region> regions_;
   std::vector<Plane> planes_;
-  std::optional<AnyShape> boundary_;
-  fem::Flux boundary_flux_ = fem::Flux::parallel;
-  std::vector<std::size_t> normal_edges_;
+  std::optional<GeoRegions> geometry_;
+  std::optional<WallFormulas> boundary_;
+  std::vector<WallFormulas> holes_;
+  std::optional<std::pair<SolidShape, fem::Flux>> solid_boundary_;
 };
 
 }  // namespace fluxmap::study

@@ -19,7 +19,7 @@ class LoopSimulator : public Simulator {
     if (table["symmetry"].text != "axisymmetric")
       table["symmetry"].refuse(
           "current loops go round an axis. Use kind = \"fem\" for a planar device");
-    for (const char* key : {"symmetry_planes", "boundary"}) {
+    for (const char* key : {"symmetry_planes", "boundary", "holes"}) {
       if (!table.items(key).empty())
         table[key].refuse(
             "current loops lie in open space. Draw the whole device, without this key");
@@ -111,7 +111,8 @@ class LoopSimulator : public Simulator {
     }
     if (!material.is_magnetic && region.current == 0.0 && region.current.size() == 0) return {};
     const std::vector<Corner>& corners = region.outline.corners();
-    if (corners.size() != 4 || std::ranges::any_of(region.outline.curves(), &Curve::is_arc)) {
+    if (corners.size() != 4 || !region.further.empty() ||
+        std::ranges::any_of(region.outline.curves(), &Curve::is_arc)) {
       throw InputError(region.origin,
                        "loops can fill only a rectangle, or a polygon of four straight edges");
     }

@@ -40,25 +40,16 @@ Outline Shape::make(const Values& values) const {
     return Outline::rectangle(point(numbers_[0], 0), point(numbers_[0], 2), origin_);
   if (kind_ == "circle")
     return Outline::circle(point(numbers_[0], 0), values[numbers_[0][2]], origin_);
-  std::vector<Corner> corners;
-  for (const Slots& slots : numbers_) {
-    corners.push_back(
-        {point(slots, 0), slots.size() == 3 ? Dual(values[slots[2]] * pi / 180) : Dual(0.0)});
-  }
-  return Outline::polygon(std::move(corners), origin_);
+  return Outline::polygon(corners_at(values), origin_);
 }
 
-std::vector<Curve> Shape::edge_at(const Values& values, std::size_t index) const {
-  const Slots& first = numbers_[index];
-  const Slots& second = numbers_[(index + 1) % numbers_.size()];
-  const Point from{values[first[0]].val(), values[first[1]].val()};
-  const Point to{values[second[0]].val(), values[second[1]].val()};
-  const double sweep = first.size() == 3 ? values[first[2]].val() * pi / 180 : 0;
-  std::vector<Curve> pieces;
-  for (int quarter = 0; quarter < 4 && norm(to - from) > 0; ++quarter)
-    pieces.emplace_back(point_on_arc(from, to, sweep, quarter / 4.0),
-                        point_on_arc(from, to, sweep, (quarter + 1) / 4.0), sweep / 4);
-  return pieces;
+std::vector<Corner> Shape::corners_at(const Values& values) const {
+  std::vector<Corner> corners;
+  for (const Slots& slots : numbers_) {
+    corners.push_back({{values[slots[0]], values[slots[1]]},
+                       slots.size() == 3 ? Dual(values[slots[2]] * pi / 180) : Dual(0.0)});
+  }
+  return corners;
 }
 
 Outline Shape::at(const Values& values, bool revolved) const {

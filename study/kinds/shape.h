@@ -19,8 +19,8 @@ class Shape {
   /// Throws an InputError if the shape has degenerated or, when `revolved`, has a negative radius.
   [[nodiscard]] Outline at(const Values& values, bool revolved) const;
 
-  /// A polygon's edge from corner `index` to the next, in pieces of at most a quarter circle.
-  [[nodiscard]] std::vector<Curve> edge_at(const Values& values, std::size_t index) const;
+  /// A polygon's, as they are written.
+  [[nodiscard]] std::vector<Corner> corners_at(const Values& values) const;
 
  private:
   [[nodiscard]] Outline make(const Values& values) const;

@@ -75,15 +75,62 @@ TEST(Import, AnAxisymmetricMagnetInOpenSpaceMeetsTheClosedForm) {
   EXPECT_NEAR(driven["force_y_group1"], -force, 2e-3 * -force);
 }
 
+TEST(Import, APrescribedPotentialMakesAUniformFieldInAnyUnit) {
+  std::string text = replaced(femm_text("coax.fem"), "<A_1> = 0", "<A_1> = 1e-5");
+  text = replaced(replaced(text, "<TotalAmps_re> = 3", "<TotalAmps_re> = 0"), "<LamFill> = 0.9",
+                  "<LamFill> = 1");
+  text = replaced(replaced(text, "<Mu_x> = 100", "<Mu_x> = 1"), "<Mu_y> = 100", "<Mu_y> = 1");
+  for (const auto& [unit, metres] : {std::pair{"millimeters", 1e-3}, {"mils", 2.54e-5}}) {
+    const double energy =
+        std::pow(1e-5 / metres, 2) / (2 * mu0) * pi * 25 * 20 * std::pow(metres, 3);
+    EXPECT_NEAR(outputs_of(replaced(text, "millimeters", unit))["energy"], energy, 1e-3 * energy);
+  }
+}
+
+TEST(Import, AnAreaWithoutAMeshIsAHoleWithItsOwnEdges) {
+  std::string text =
+      replaced(femm_text("coax.fem"),
+               "[NumBlockLabels] = 4\n0\t0\t3\t-1\t1\t0\t0\t10\t0\n0\t1.5\t1\t-1\t0\t0\t0\t1\t0",
+               "[NumBlockLabels] = 3\n0\t1.5\t3\t-1\t1\t0\t0\t10\t0");
+  text = replaced(text, "[NumHoles] = 0", "[NumHoles] = 1\n0\t0\t0");
+  // The current flows in the ring from 1 to 2, and the natural edge of the hole carries none.
+  const double in_ring = (15.0 / 4 - 3 + std::log(2.0)) / 9;
+  const double energy =
+      mu0 * 900 * 0.02 / (4 * pi) * (in_ring + 90.1 * std::log(1.5) + std::log(5.0 / 3));
+  EXPECT_NEAR(outputs_of(text)["energy"], energy, 1e-3 * energy);
+}
+
+TEST(Import, PeriodicEdgesMakeOneBarStandForARowOfThem) {
+  std::string text = replaced(femm_text("slot.fem"), "[BdryProps]   = 1", "[BdryProps] = 3");
+  const std::string property = "\n<BeginBdry>\n<BdryType> = 4\n<EndBdry>";
+  text = replaced(text, "<EndBdry>", "<EndBdry>" + property + property);
+  for (const auto& [edge, number] : {std::pair{"1\t2", 2}, {"3\t0", 2}, {"2\t4", 3}, {"3\t5", 3}})
+    text = replaced(text, fmt::format("{}\t-1\t0", edge), fmt::format("{}\t-1\t{}", edge, number));
+  const double energy = mu0 * 1e4 * 0.05 / (2 * 0.004) * (0.006 / 3 + 0.002);
+  EXPECT_NEAR(outputs_of(text)["energy"], energy, 1e-3 * energy);
+  // With currents that alternate, the series of a square wave across the bars gives the energy.
+  double alternating = 0;
+  for (int order = 1; order < 99; order += 2) {
+    const double wave = order * pi / 0.004;
+    const double density = 100 / (0.004 * 0.006) * 4 / (order * pi);
+    const double lost = std::sinh(wave * 0.006) * std::cosh(wave * 0.002) / std::cosh(wave * 0.008);
+    alternating += 0.05 * 0.004 / 4 * mu0 * std::pow(density / wave, 2) * (0.006 - lost / wave);
+  }
+  text = replaced(replaced(text, "<BdryType> = 4", "<BdryType> = 5"), "<BdryType> = 4",
+                  "<BdryType> = 5");
+  EXPECT_NEAR(outputs_of(text)["energy"], alternating, 1e-3 * alternating);
+}
+
 TEST(Import, RefusesByNameWhatItCannotModelAndWritesNothing) {
   for (const auto& [old, with, message] :
        {std::tuple{"[Frequency]   =  0", "[Frequency] = 50",
                    "model.fem:2: Frequency: an AC problem"},
         {"<Phi_h> = 0", "<Phi_h> = 20", "Phi_h: hysteresis"},
         {"<Mu_y> = 100", "<Mu_y> = 10", "anisotropic"},
-        {"<BdryType> = 0", "<BdryType> = 4", "periodic"},
-        {"<A_1> = 0", "<A_1> = 0.1", "prescribed potential"},
-        {"[NumHoles] = 0", "[NumHoles] = 1\n0 0 0", "without a mesh"},
+        {"<BdryType> = 0", "<BdryType> = 6", "air gap"},
+        {"<BdryType> = 0", "<BdryType> = 1", "eddy currents"},
+        {"0\t1\t180\t1\t0", "0\t1\t180\t1\t1", "within the model"},
+        {"[NumHoles] = 0", "[NumHoles] = 1\n0 0 0", "shares its area"},
         {"0\t4\t1", "0\t1.7\t1", "shares its area"},
         {"0\t4\t1", "0\t4\t9", "the material is 9"},
         {"[NumBlockLabels] = 4", "[NumBlockLabels] = 5", "ends too early"}}) {

@@ -77,6 +77,7 @@ TEST(OwnDevice, StoredCasesWithAProgramOrFromFemmStillOpen) {
   };
   EXPECT_NEAR(outputs_of("slot")["volume"], 4 * 6 * 50, 1e-6);
   EXPECT_NEAR(outputs_of("slot")["energy"], 3.14159e-4, 3e-7);
+  EXPECT_NEAR(outputs_of("pole")["By"], 2e-3 * 3.14159 / std::sin(0.2 * 3.14159), 1e-5);
   EXPECT_NEAR(outputs_of("command")["B"], 0.1256637 * (std::asinh(1) - std::asinh(0.5)), 1e-7);
 }
 

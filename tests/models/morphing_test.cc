@@ -46,25 +46,8 @@ minimize = "pull")~");
 
 TEST(Derivatives, AgreeWithCentralDifferencesOnTheMorphedMesh) {
   for (const char* symmetry : {"planar", "axisymmetric"}) {
-    const study::Case study = busy_device(symmetry);
-    const auto model = finest_of(study);
-    const Outputs centre(model->evaluate(study.start(), {.gradient = true}));
-    for (std::size_t variable = 0; variable < study.variables().size(); ++variable) {
-      const double size = study.start()[variable];
-      const auto beside = [&](double share) {
-        std::vector<double> design = study.start();
-        design[variable] += share * size;
-        return Outputs(model->evaluate(design, {}));
-      };
-      const Outputs above = beside(1e-5);
-      const Outputs below = beside(-1e-5);
-      for (const Output& output : centre.evaluation().outputs) {
-        const double difference = (above[output.name] - below[output.name]) / 2e-5;
-        EXPECT_NEAR(output.gradient[0][variable] * size, difference,
-                    1e-5 * std::max(std::abs(difference), std::abs(output.values[0])))
-            << symmetry << " " << output.name << " by " << study.variables()[variable].name;
-      }
-    }
+    SCOPED_TRACE(symmetry);
+    expect_derivatives_agree(busy_device(symmetry));
   }
 }
 

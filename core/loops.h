@@ -5,7 +5,7 @@
 
 #include "core/outline.h"
 
-namespace fluxmap::study {
+namespace fluxmap {
 
 /// A line, or an arc that turns anticlockwise by `sweep` radians, between two numbered points.
 struct Link {
@@ -28,4 +28,4 @@ struct Loop {
 /// same face on both sides bound nothing, and are left out.
 std::vector<Loop> find_loops(std::span<const Point> points, std::span<const Link> links);
 
-}  // namespace fluxmap::study
+}  // namespace fluxmap

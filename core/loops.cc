@@ -1,11 +1,11 @@
-#include "study/femm/loops.h"
+#include "core/loops.h"
 
 #include <algorithm>
 #include <map>
 
 #include "core/constants.h"
 
-namespace fluxmap::study {
+namespace fluxmap {
 namespace {
 
 /// The direction in which a link leaves. Of two that leave as tangents, the one that bends more to
@@ -83,4 +83,4 @@ std::vector<Loop> find_loops(std::span<const Point> points, std::span<const Link
   return loops;
 }
 
-}  // namespace fluxmap::study
+}  // namespace fluxmap

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "core/loops.h"
+#include "study/femm/femm_file.h"
+
+namespace fluxmap::study {
+
+/// Writes a FEMM file's lengths and outlines as a case holds them.
+class ShapeText {
+ public:
+  explicit ShapeText(const FemmFile::Record& header);
+
+  /// The case's `length_unit`.
+  [[nodiscard]] const std::string& unit() const { return unit_; }
+  /// FEMM's unit in the case's.
+  [[nodiscard]] double scale() const { return scale_; }
+  [[nodiscard]] std::string length(double value) const;
+  [[nodiscard]] std::string polygon(std::span<const Point> points, const Loop& loop) const;
+
+ private:
+  std::string unit_;
+  double scale_ = 1;
+};
+
+}  // namespace fluxmap::study

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fem/geo/geometry.h"
+#include "study/simulator.h"
+
+namespace fluxmap::study {
+
+/// Binds a model's `geometry` file to its variables and parameters, and to its regions.
+class GeoRegions {
+ public:
+  GeoRegions(const Entry& file, const Setting& setting, fem::Symmetry symmetry);
+
+  /// Makes a region of the physical group that `name` gives. Returns its place in `at`.
+  int claim(const Entry& name);
+  /// The shapes of the claimed groups. Throws an InputError if one is missing, or another is not
+  /// air.
+  [[nodiscard]] std::vector<std::vector<fem::Sheet>> at(const Values& values) const;
+
+ private:
+  [[nodiscard]] std::vector<fem::Sheet> sheets_of(
+      const Entry& claim, std::vector<fem::GeoGeometry::Group>& groups) const;
+
+  Origin origin_;
+  fem::Symmetry symmetry_;
+  fem::GeoGeometry geometry_;
+  Slots inputs_;
+  std::vector<Entry> claims_;
+};
+
+}  // namespace fluxmap::study
