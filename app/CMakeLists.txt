@@ -1,6 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(fluxmap ${sources})
 target_link_libraries(fluxmap PRIVATE fluxmap::study fluxmap_cases CLI11::CLI11)
-set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS FLUXMAP_VERSION="${PROJECT_VERSION}")
 set_target_properties(fluxmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 fluxmap_set_options(fluxmap)

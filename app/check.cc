@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <atomic>
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "app/progress.h"
+#include "core/parallel.h"
 #include "core/spelling.h"
 #include "study/catalogue.h"
 #include "study/json.h"
@@ -52,6 +55,22 @@ study::Json json_of(const std::string& name, const study::CaseCheck& checked) {
   return json;
 }
 
+std::vector<study::CaseCheck> check_all(
+    const std::vector<std::pair<std::string, std::filesystem::path>>& cases) {
+  std::vector<study::CaseCheck> results(cases.size());
+  Progress progress;
+  std::atomic<long> count = 0;
+  for_each_index(static_cast<int>(cases.size()), true, [&](int index) {
+    const study::CaseCheck& checked = results[index] = study::check_case(cases[index].second);
+    progress.say(fmt::format("{}: {} in {:.1f} s", cases[index].first,
+                             checked.passed() ? "passed" : "MISSED", checked.seconds));
+    const long done = ++count;
+    progress.show(fmt::format("{} of {} cases", done, cases.size()), done,
+                  std::ssize(cases) - done);
+  });
+  return results;
+}
+
 }  // namespace
 
 Exit check(const Arguments& arguments) {
@@ -68,10 +87,10 @@ Exit check(const Arguments& arguments) {
   std::vector<TextRow> rows{{"case", "standing", "figure", "published", "reference", "ours",
                              "within", "verdict", "source"}};
   bool passed = true;
-  for (const auto& [name, file] : cases) {
-    const study::CaseCheck checked = study::check_case(file);
-    fmt::print(stderr, "{}: {} in {:.1f} s\n", name, checked.passed() ? "passed" : "MISSED",
-               checked.seconds);
+  const std::vector<study::CaseCheck> results = check_all(cases);
+  for (std::size_t index = 0; index < cases.size(); ++index) {
+    const std::string& name = cases[index].first;
+    const study::CaseCheck& checked = results[index];
     passed &= checked.passed();
     json["cases"].push_back(json_of(name, checked));
     for (const study::Finding& finding : checked.findings)

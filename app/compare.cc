@@ -2,6 +2,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "core/interrupt.h"
 #include "study/comparison.h"
 #include "study/json.h"
 
@@ -58,6 +59,7 @@ Exit compare(const Arguments& arguments) {
                     {"published", study::to_json(contender.published)}};
     try {
       const Result result = optimize(problem, options);
+      if (result.is_interrupted) throw Interrupted();
       run.update(study::to_json(result, study.variables()));
       run.erase("history");
       rows.push_back(row_of(contender, result));

@@ -4,9 +4,12 @@
 #include <algorithm>
 
 #include "app/commands.h"
+#include "app/printing.h"
+#include "core/interrupt.h"
 #include "core/parallel.h"
 #include "core/spelling.h"
 #include "fem/ranks.h"
+#include "study/crew.h"
 #include "study/json.h"
 #include "study/reference.h"
 
@@ -70,8 +73,9 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command = add_for_case("run", "Optimise", run);
   command->add_option("--method", arguments.method, "See `list`. Default: auto");
   add_search_options(command, arguments);
-  command->add_option("--out", arguments.out,
-                      "A folder for result.json, history.csv and report.html");
+  command->add_option(
+      "--out", arguments.out,
+      "A folder for the result, the report and the journal. The same one again resumes");
   command->footer("Example: fluxmap run epe3b --method mm --out runs/first");
 
   command = add_for_case("compare", "Run several methods, and set them beside the published table",
@@ -118,21 +122,8 @@ Exit report_error(const Arguments& arguments, Exit status, const std::string& me
                   const Origin& origin = {}) {
   fmt::print(stderr, "error: {}\n", message);
   if (!arguments.json) return status;
-  fmt::print(
-      "{}",
-      study::to_text(
-          {{"error", message}, {"file", origin.file}, {"line", origin.line}, {"key", origin.key}}));
+  fmt::print("{}", study::to_text(error_json(message, origin)));
   return status;
-}
-
-/// Under mpirun all ranks run the same command, and only the first one speaks.
-void share_the_terminal() {
-  fem::join_ranks();
-  if (fem::is_first_rank()) return;
-  for (FILE* stream : {stdout, stderr}) {
-    if (std::freopen("/dev/null", "w", stream) == nullptr)
-      fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
-  }
 }
 
 Exit parse_and_act(int count, char** words) {
@@ -153,8 +144,7 @@ Exit parse_and_act(int count, char** words) {
   declare_commands(program, arguments, action);
   try {
     program.parse(count, words);
-    // Threads would let the ranks take their joint steps in different orders.
-    if (fem::rank_count() > 1) set_jobs(1);
+    if (fem::launched_count() > 1) set_jobs(fem::launched_count());
     return action(arguments);
   } catch (const CLI::Success& request) {
     program.exit(request);
@@ -174,6 +164,10 @@ Exit parse_and_act(int count, char** words) {
     return report_error(arguments, Exit::bad_input, error.what(), error.origin());
   } catch (const SimulationError& error) {
     return report_error(arguments, Exit::simulator_failed, error.what());
+  } catch (const Interrupted&) {
+    std::fflush(stdout);
+    pass_on_interrupt();
+    return Exit::not_reached;
   } catch (const std::exception& error) {
     report_error(arguments, Exit::simulator_failed, error.what());
     fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
@@ -186,9 +180,18 @@ Exit parse_and_act(int count, char** words) {
 
 int main(int count, char** words) {
   try {
-    fluxmap::app::share_the_terminal();
-    return static_cast<int>(fluxmap::app::parse_and_act(count, words));
-  } catch (...) {  // not even the error could be printed
+    fluxmap::fem::join_ranks();
+    fluxmap::catch_interrupts();
+    if (fluxmap::fem::launched_rank() > 0) {
+      fluxmap::study::serve_first_rank();
+      return 0;
+    }
+    const fluxmap::app::Exit status = fluxmap::app::parse_and_act(count, words);
+    std::fflush(stdout);
+    fluxmap::study::dismiss_ranks();
+    return static_cast<int>(status);
+  } catch (...) {  // on another rank, or not even the error could be printed
+    fluxmap::fem::abort_ranks(static_cast<int>(fluxmap::app::Exit::simulator_failed));
     return static_cast<int>(fluxmap::app::Exit::simulator_failed);
   }
 }

@@ -36,4 +36,8 @@ void print_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
 }
 
+study::Json error_json(const std::string& message, const Origin& origin) {
+  return {{"error", message}, {"file", origin.file}, {"line", origin.line}, {"key", origin.key}};
+}
+
 }  // namespace fluxmap::app

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "fluxmap/model.h"
+#include "study/json.h"
 
 namespace fluxmap::app {
 
@@ -17,5 +17,8 @@ void print_outputs(const std::vector<Output>& outputs);
 
 /// To standard error.
 void print_warnings(const std::vector<std::string>& warnings);
+
+/// What `--json` prints for an error.
+study::Json error_json(const std::string& message, const Origin& origin);
 
 }  // namespace fluxmap::app

@@ -2,19 +2,32 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "app/progress.h"
 #include "study/json.h"
 #include "study/report/run_folder.h"
 
 namespace fluxmap::app {
 namespace {
 
-void print_step(const Step& step) {
-  if (step.failure.empty()) {
-    fmt::print(stderr, "fine {:>3}  cost {:<12.6g}  violation {:<7.1e}  step {:<7.1e}  {:.2f} s\n",
-               step.number, step.cost, step.violation, step.length, step.seconds);
-  } else {
-    fmt::print(stderr, "fine {:>3}  failed: {}\n", step.number, step.failure);
-  }
+std::string line_of(const Step& step) {
+  if (!step.failure.empty())
+    return fmt::format("fine {:>3}  failed: {}", step.number, step.failure);
+  return fmt::format("fine {:>3}  cost {:<12.6g}  violation {:<7.1e}  step {:<7.1e}  {}",
+                     step.number, step.cost, step.violation, step.length,
+                     step.is_recalled ? "from the journal" : fmt::format("{:.2f} s", step.seconds));
+}
+
+Result optimize_with_progress(const Problem& problem, Options options) {
+  Progress progress;
+  long solved = 0;
+  options.on_step = [&](const Step& step) {
+    progress.say(line_of(step));
+    solved += step.is_recalled ? 0 : 1;
+    progress.show(
+        fmt::format("{} of at most {} evaluations", step.number, step.number + step.most_left),
+        solved, step.likely_left);
+  };
+  return optimize(problem, options);
 }
 
 void print_result(const Result& result, const std::vector<Variable>& variables) {
@@ -42,6 +55,7 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
   std::vector<std::string> counts;
   for (const auto& [level, count] : result.evaluations)
     counts.push_back(fmt::format("{} {}", count, level));
+  if (result.recalled > 0) counts.front() += fmt::format(" ({} from the journal)", result.recalled);
   fmt::print("Evaluations: {}, in {:.3g} s\n", fmt::join(counts, ", "), result.seconds);
 }
 
@@ -49,13 +63,16 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
 
 Exit run(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
-  Options options = arguments.options_for(study);
-  options.on_step = print_step;
+  const Options options = arguments.options_for(study);
   const Problem problem = study.problem(arguments.levels);
   arguments.prepare_out();
-  Result result = optimize(problem, options);
+  std::optional<study::RunFolder> folder;
+  if (!arguments.out.empty())
+    print_warnings(folder.emplace(arguments.out, study, problem, options).notes());
+  Result result = optimize_with_progress(folder ? folder->problem() : problem, options);
+  if (folder && result.is_interrupted) result.reason += ". The same command goes on from here";
+  if (folder) folder->finish(result);
   print_warnings(result.warnings);
-  if (!arguments.out.empty()) study::write_run_folder(arguments.out, study, problem, result);
   if (arguments.json) {
     fmt::print("{}", study::to_text(study::to_json(result, study.variables())));
     if (result.status != Status::converged)

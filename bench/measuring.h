@@ -36,6 +36,10 @@ double worst_error(const Evaluation& evaluation, const Evaluation& truth);
 /// Runs fluxmap with `--json`, under `launcher` if there is one. Throws if it fails.
 test::Ending run_program(std::vector<std::string> words, std::vector<std::string> launcher = {});
 
+inline std::vector<std::string> two_ranks() {
+  return {"mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "-n", "2"};
+}
+
 /// A line of the table.
 void print_row(const std::string& what, const std::string& ours, const std::string& peer,
                const std::string& ratio);

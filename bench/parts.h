@@ -6,5 +6,6 @@ namespace fluxmap::bench {
 void measure_plane();
 void measure_solid();
 void measure_circuits();
+void measure_sweeps();
 
 }  // namespace fluxmap::bench

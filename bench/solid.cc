@@ -58,8 +58,7 @@ void time_epe4() {
 
 void time_ranks(const std::string& asked) {
   const test::Ending ending =
-      run_program({"eval", "team20", "--set", "models.fine.accuracy=" + asked},
-                  {"mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "-n", "2"});
+      run_program({"eval", "team20", "--set", "models.fine.accuracy=" + asked}, two_ranks());
   const auto statistics = ending.json()["statistics"];
   print_row(fmt::format("team20 at an accuracy of {}, on two ranks", asked),
             fmt::format("{} unknowns, {:.1f} s, {:.0f} MB a rank", statistics["unknowns"].dump(),

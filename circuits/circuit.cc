@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "core/failure.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
 
@@ -128,16 +129,26 @@ std::vector<Traces> Circuit::simulate(std::span<const double> values,
     order.analyses.push_back({experiment.analysis.command(), experiment.analysis.axis_names()});
     std::ranges::copy(experiment.vectors, std::back_inserter(order.analyses.back().vectors));
   }
-  Reply reply = worker->carry_out(order, timeout_);
-  if (!reply.is_loaded) refuse_netlist(reply.messages);
-  if (reply.plots.size() < experiments.size()) {
-    throw SimulationError(fmt::format("{}: ngspice could not finish \"{}\": {}", file_,
-                                      order.analyses[reply.plots.size()].command,
-                                      gist_of(reply.messages)));
-  }
+  Reply reply;
   std::vector<Traces> traces;
-  for (std::size_t index = 0; index < experiments.size(); ++index)
-    traces.push_back(traces_of(experiments[index], std::move(reply.plots[index])));
+  try {
+    reply = worker->carry_out(order, timeout_);
+    if (!reply.is_loaded) refuse_netlist(reply.messages);
+    if (reply.plots.size() < experiments.size()) {
+      throw SimulationError(fmt::format("{}: ngspice could not finish \"{}\": {}", file_,
+                                        order.analyses[reply.plots.size()].command,
+                                        gist_of(reply.messages)));
+    }
+    for (std::size_t index = 0; index < experiments.size(); ++index)
+      traces.push_back(traces_of(experiments[index], std::move(reply.plots[index])));
+  } catch (const SimulationError& error) {
+    std::vector<std::string> deck = deck_with(values);
+    for (const Order::Analysis& analysis : order.analyses)
+      deck.insert(deck.end() - 1, "." + analysis.command);
+    throw DocumentedFailure(
+        error.what(), {{"circuit.cir", fmt::format("{}\n", fmt::join(deck, "\n"))},
+                       {"ngspice.log", fmt::format("{}\n", fmt::join(reply.messages, "\n"))}});
+  }
   const std::scoped_lock lock(mutex_);
   if (!reply.is_worn) idle_.push_back(std::move(worker));
   return traces;

@@ -115,6 +115,7 @@ void Netlist::read(const std::filesystem::path& path, const Origin& named_at,
   bool was_found = is_wanted;
   bool in_control = false;
   const std::string text = with_plain_spaces(read_text_file(path, named_at));
+  files_.push_back(path);
   for (const Card& card : split_cards(text, path.string(), depth == 0)) {
     const std::string word = first_word(card.text);
     if (in_control || word == ".control") {

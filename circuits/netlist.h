@@ -22,6 +22,8 @@ class Netlist {
   Netlist(const std::filesystem::path& file, const Origin& named_at);
 
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
+  /// This one, and all that it includes.
+  [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
   /// All names are in lower case, as SPICE ignores case. These are set by a top-level `.param`, or
   /// used in an expression and set nowhere.
   [[nodiscard]] const std::set<std::string>& parameters() const { return parameters_; }
@@ -38,6 +40,7 @@ class Netlist {
   void find_names();
 
   std::filesystem::path file_;
+  std::vector<std::filesystem::path> files_;
   std::vector<Card> cards_;
   std::set<std::string> parameters_, words_;
 };

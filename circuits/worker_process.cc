@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <poll.h>
 #include <spawn.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -11,6 +12,7 @@
 #include <csignal>
 #include <cstring>
 
+#include "core/interrupt.h"
 #include "core/text_file.h"
 
 namespace fluxmap::circuits {
@@ -95,10 +97,14 @@ Reply WorkerProcess::carry_out(const Order& order, double timeout) {
   const auto deadline = std::chrono::steady_clock::now() +
                         std::chrono::microseconds(static_cast<long>(1e6 * timeout));
   if (send(socket_, order)) {
+    for (pollfd watched{socket_, POLLIN, 0};
+         poll(&watched, 1, 20) <= 0 && std::chrono::steady_clock::now() < deadline;)
+      stop_if_interrupted();
     if (std::optional<Reply> reply = receive_reply(socket_, deadline)) return std::move(*reply);
   }
   const bool is_late = std::chrono::steady_clock::now() >= deadline;
   const std::string ending = stop();
+  stop_if_interrupted();
   throw SimulationError(
       is_late ? fmt::format("ngspice took longer than the `timeout` of {:g} s", timeout)
               : fmt::format("ngspice died ({})", ending));

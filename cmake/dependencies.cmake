@@ -25,10 +25,12 @@ find_package(CLI11 REQUIRED)
 find_package(deal.II 9.4 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
+fluxmap_import(cereal cereal/cereal.hpp "")
 fluxmap_import(cholmod cholmod.h cholmod)
 fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(openblas cblas.h openblas)
+fluxmap_import(xxhash xxhash.h xxhash)
 
 # deal.II's own macro would impose its compiler flags, and C++17 with them.
 fluxmap_import(dealii deal.II/base/config.h deal.ii)

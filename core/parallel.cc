@@ -2,8 +2,10 @@
 
 #include <sched.h>
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -28,15 +30,22 @@ bool take_job() {
 
 void set_jobs(int jobs) { idle_jobs = jobs - 1; }
 
+WithheldJobs::WithheldJobs(int jobs) : jobs_(jobs) { idle_jobs -= jobs; }
+WithheldJobs::~WithheldJobs() { idle_jobs += jobs_; }
+
 void for_each_index(int count, bool concurrently, const std::function<void(int)>& work) {
   std::atomic<int> next = 0;
-  std::vector<std::exception_ptr> errors(count);
+  std::mutex mutex;
+  std::exception_ptr error;
+  int error_index = count;
   const auto drain = [&] {
     for (int index = next++; index < count; index = next++) {
       try {
         work(index);
       } catch (...) {
-        errors[index] = std::current_exception();
+        const std::scoped_lock lock(mutex);
+        if (index < error_index) error = std::current_exception();
+        error_index = std::min(error_index, index);
         next = count;
       }
     }
@@ -54,9 +63,7 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
   idle_jobs += lent;
   for (std::thread& helper : helpers) helper.join();
   idle_jobs -= lent;
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
+  if (error) std::rethrow_exception(error);
 }
 
 }  // namespace fluxmap

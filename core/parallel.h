@@ -7,6 +7,18 @@ namespace fluxmap {
 /// How many things the whole process may do at once. By default, as many as it has cores.
 void set_jobs(int jobs);
 
+/// While it lives, there are so many jobs fewer.
+class WithheldJobs {
+ public:
+  explicit WithheldJobs(int jobs);
+  WithheldJobs(const WithheldJobs&) = delete;
+  WithheldJobs& operator=(const WithheldJobs&) = delete;
+  ~WithheldJobs();
+
+ private:
+  int jobs_;
+};
+
 /// Calls `work` for each index below `count`, on as many threads as are free, and waits. Loops may
 /// nest. If calls throw, the exception of the lowest index is passed on, so that the outcome does
 /// not depend on the number of jobs.

@@ -27,6 +27,14 @@ struct NamedModel {
   std::shared_ptr<Model> model{};
   /// If it was derived from the finest: the keys that were changed.
   std::string derived_by{};
+  /// Of a model that carries a mesh from design to design: a view of it that works on copies of
+  /// that mesh, and so can solve many designs at once.
+  std::shared_ptr<Model> aside{};
+};
+
+struct SolvedDesign {
+  std::vector<double> design;
+  Evaluation evaluation;
 };
 
 struct Problem {
@@ -38,6 +46,10 @@ struct Problem {
   /// implicit space mapping refits.
   std::optional<FreedModel> coarse_variables{};
   std::optional<FreedModel> refit{};
+  /// What the finest level gave in earlier searches of this same problem.
+  std::vector<SolvedDesign> inherited{};
+  /// Where the check on a finer mesh leaves its field; nowhere if empty.
+  std::filesystem::path final_folder{};
 };
 
 }  // namespace fluxmap

@@ -11,36 +11,22 @@
 #include <chrono>
 #include <csignal>
 #include <cstring>
-#include <fstream>
+
 #include <sstream>
 #include <thread>
 
+#include "core/interrupt.h"
 #include "core/memory_file.h"
-#include "fluxmap/errors.h"
+#include "core/process_group.h"
 
 namespace fluxmap {
 namespace {
 
 constexpr off_t most_output_bytes = 64 << 20;
 
-/// The program stays in our process group so that Ctrl-C reaches it, and so has to be hunted down.
-void kill_family(pid_t process) {
-  kill(process, SIGSTOP);
-  std::error_code ignored;
-  for (const auto& item : std::filesystem::directory_iterator("/proc", ignored)) {
-    std::string status;
-    std::getline(std::ifstream(item.path() / "stat"), status);
-    std::istringstream fields(status.substr(status.rfind(')') + 1));
-    char state = 0;
-    pid_t parent = 0;
-    if (fields >> state >> parent && parent == process) kill_family(std::stoi(status));
-  }
-  kill(process, SIGKILL);
-}
-
 /// Returns why the program failed, if it did.
-std::string wait_for(pid_t process, double timeout, const MemoryFile& out,
-                     const MemoryFile& error) {
+std::string wait_for(pid_t process, const ProcessGroup& group, double timeout,
+                     const MemoryFile& out, const MemoryFile& error) {
   using Seconds = std::chrono::duration<double>;
   const auto started = std::chrono::steady_clock::now();
   std::string cause;
@@ -50,7 +36,11 @@ std::string wait_for(pid_t process, double timeout, const MemoryFile& out,
     if (taken.count() > timeout)
       cause = fmt::format("took longer than the `timeout` of {:g} s", timeout);
     if (out.size() + error.size() > most_output_bytes) cause = "printed more than 64 MB";
-    if (!cause.empty()) kill_family(process);
+    if (is_interrupted()) cause = "was stopped";
+    if (!cause.empty()) {
+      group.stop(process);
+      break;
+    }
     std::this_thread::sleep_for(std::clamp(taken / 20, Seconds(2e-4), Seconds(0.05)));
   }
   if (!cause.empty()) return cause;
@@ -60,47 +50,52 @@ std::string wait_for(pid_t process, double timeout, const MemoryFile& out,
 
 }  // namespace
 
-std::string run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
-                           const std::string& input, double timeout) {
+Transcript run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
+                          const std::string& input, double timeout) {
+  stop_if_interrupted();
   const MemoryFile in(input);
   const MemoryFile out;
   const MemoryFile error;
+  const ProcessGroup group;
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, in.id(), STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&files, out.id(), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&files, error.id(), STDERR_FILENO);
   if (!folder.empty()) posix_spawn_file_actions_addchdir_np(&files, folder.c_str());
-  std::vector<char*> pointers(words.size() + 1);
-  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
   pid_t process = -1;
-  const int refusal =
-      posix_spawnp(&process, pointers[0], &files, nullptr, pointers.data(), environ);
+  const int refusal = group.start(words, files, process);
   posix_spawn_file_actions_destroy(&files);
   if (refusal != 0) {
-    throw SimulationError(fmt::format(
-        "cannot start {}: {}. A script needs a first line such as #!/bin/sh, with Unix line ends",
-        words[0], std::strerror(refusal)));
+    return {"", "",
+            fmt::format("cannot start {}: {}. A script needs a first line such as #!/bin/sh, with "
+                        "Unix line ends",
+                        words[0], std::strerror(refusal))};
   }
-  const std::string cause = wait_for(process, timeout, out, error);
-  if (cause.empty()) return out.last_bytes(most_output_bytes);
+  const std::string cause = wait_for(process, group, timeout, out, error);
+  Transcript transcript{out.last_bytes(most_output_bytes), error.last_bytes(most_output_bytes), ""};
+  if (cause.empty()) return transcript;
+  stop_if_interrupted();
   std::string said = error.last_bytes(400);
   said.erase(said.find_last_not_of(" \r\n") + 1);
-  throw SimulationError(fmt::format("{} {}{}{}", words[0], cause, said.empty() ? "" : ": ", said));
+  transcript.failure = fmt::format("{} {}{}{}", words[0], cause, said.empty() ? "" : ": ", said);
+  return transcript;
 }
 
-bool can_run(const std::string& program, const std::filesystem::path& folder) {
+std::filesystem::path find_program(const std::string& program,
+                                   const std::filesystem::path& folder) {
   const auto is_program = [](const std::filesystem::path& path) {
     std::error_code ignored;
     return std::filesystem::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0;
   };
-  if (program.find('/') != std::string::npos) return is_program(folder / program);
+  if (program.find('/') != std::string::npos)
+    return is_program(folder / program) ? folder / program : "";
   const char* search = std::getenv("PATH");
   std::istringstream places(search != nullptr ? search : "/bin:/usr/bin");
   for (std::string place; std::getline(places, place, ':');) {
-    if (is_program(folder / place / program)) return true;
+    if (is_program(folder / place / program)) return folder / place / program;
   }
-  return false;
+  return {};
 }
 
 }  // namespace fluxmap

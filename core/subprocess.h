@@ -6,13 +6,18 @@
 
 namespace fluxmap {
 
-/// Runs a program in `folder`, without a shell, and returns its standard output. Throws a
-/// SimulationError, with the end of its standard error, if it cannot start, does not exit with 0,
-/// or takes longer than `timeout` seconds; then it is killed with all that it has started.
-std::string run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
-                           const std::string& input, double timeout);
+struct Transcript {
+  std::string output, errors;
+  /// Empty if the program exited with 0 in time.
+  std::string failure;
+};
 
-/// Whether `run_subprocess` would find a program of this name, and may run it.
-bool can_run(const std::string& program, const std::filesystem::path& folder);
+/// Runs a program in `folder`, without a shell. After `timeout` seconds, on an interrupt, or if
+/// this process dies, it is killed with all that it has started.
+Transcript run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
+                          const std::string& input, double timeout);
+
+/// The file that `run_subprocess` would run; empty if there is none that may be run.
+std::filesystem::path find_program(const std::string& program, const std::filesystem::path& folder);
 
 }  // namespace fluxmap

@@ -15,6 +15,21 @@ class Cholesky {
   Cholesky& operator=(const Cholesky&) = delete;
   ~Cholesky();
 
+  /// A stored one is factorised anew.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(column_starts_, rows_, factorised_);
+  }
+  template <class Archive, class Construct>
+  static void rebuild(Archive& archive, Construct& construct) {
+    std::vector<int> column_starts;
+    std::vector<int> rows;
+    std::vector<double> entries;
+    archive(column_starts, rows, entries);
+    construct(std::move(column_starts), std::move(rows));
+    construct->factorise(std::move(entries));
+  }
+
   [[nodiscard]] int size() const { return static_cast<int>(column_starts_.size()) - 1; }
   [[nodiscard]] std::size_t entry_count() const { return rows_.size(); }
   /// Where entry (row, column), or its mirror image, stands among the entries.

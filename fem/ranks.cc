@@ -3,20 +3,29 @@
 #define OMPI_SKIP_MPICXX
 #include <mpi.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <mutex>
 #include <string>
+#include <thread>
 
+#include "core/interrupt.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {
 namespace {
 
+constexpr int message_tag = 4711;
+
 struct Ranks {
   int count = 1;
   int own = 0;
   int on_machine = 1;
-} ranks;
+};
+
+Ranks launched;
+/// Those that work together now.
+Ranks ranks;
 
 int launched_processes() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
@@ -37,7 +46,7 @@ void initialise_mpi() {
     setenv("OMPI_MCA_btl", "self", 0);
   }
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
   std::atexit([] { MPI_Finalize(); });
 }
 
@@ -51,16 +60,44 @@ void start_mpi() {
 void join_ranks() {
   if (launched_processes() < 2) return;
   start_mpi();
-  MPI_Comm_size(MPI_COMM_WORLD, &ranks.count);
-  MPI_Comm_rank(MPI_COMM_WORLD, &ranks.own);
+  MPI_Comm_size(MPI_COMM_WORLD, &launched.count);
+  MPI_Comm_rank(MPI_COMM_WORLD, &launched.own);
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  MPI_Comm_size(machine, &ranks.on_machine);
+  MPI_Comm_size(machine, &launched.on_machine);
   MPI_Comm_free(&machine);
 }
 
 void abort_ranks(int status) {
-  if (ranks.count > 1) MPI_Abort(MPI_COMM_WORLD, status);
+  if (launched.count > 1) MPI_Abort(MPI_COMM_WORLD, status);
+}
+
+int launched_count() { return launched.count; }
+int launched_rank() { return launched.own; }
+
+void send_message(int rank, std::span<const std::uint8_t> bytes) {
+  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, message_tag,
+           MPI_COMM_WORLD);
+}
+
+std::vector<std::uint8_t> receive_message(int rank) {
+  MPI_Status status;
+  for (int has_come = 0, tries = 0; has_come == 0; tries = std::min(tries + 1, 2000)) {
+    std::this_thread::sleep_for(std::chrono::microseconds(tries));
+    MPI_Iprobe(rank, message_tag, MPI_COMM_WORLD, &has_come, &status);
+  }
+  int size = 0;
+  MPI_Get_count(&status, MPI_BYTE, &size);
+  std::vector<std::uint8_t> bytes(size);
+  MPI_Recv(bytes.data(), size, MPI_BYTE, rank, message_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return bytes;
+}
+
+Together::Together() { ranks = launched; }
+Together::~Together() { ranks = {}; }
+
+void stop_if_interrupted_alone() {
+  if (ranks.count == 1) stop_if_interrupted();
 }
 
 int rank_count() { return ranks.count; }

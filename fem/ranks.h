@@ -1,13 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <span>
 #include <vector>
 
-/// Under mpirun, every process runs the whole program on the same numbers, and the 3-D solver
-/// shares out its work among them. All must make the same calls here, in the same order. Without
-/// mpirun there is one rank, and nothing here starts MPI unasked.
+/// Under mpirun, the processes work each on its own and exchange messages, except while they solve
+/// a 3-D field together. Without mpirun there is one rank, and nothing here starts MPI unasked.
 namespace fluxmap::fem {
 
 /// Starts MPI if mpirun has started several processes. A program calls it first of all.
@@ -16,6 +16,26 @@ void join_ranks();
 void start_mpi();
 /// Ends all ranks, after a fault that the others may not have met.
 void abort_ranks(int status);
+
+/// Of all processes that mpirun has started.
+int launched_count();
+int launched_rank();
+void send_message(int rank, std::span<const std::uint8_t> bytes);
+/// It sleeps while it waits, so that an idle rank leaves its core to others.
+std::vector<std::uint8_t> receive_message(int rank);
+
+/// While it lives, all ranks run the same code on the same numbers, and must make the calls below
+/// in the same order. At other times those calls see one rank only.
+class Together {
+ public:
+  Together();
+  Together(const Together&) = delete;
+  Together& operator=(const Together&) = delete;
+  ~Together();
+};
+
+/// Ranks do not get a signal at the same moment, so together they go on.
+void stop_if_interrupted_alone();
 
 int rank_count();
 int this_rank();

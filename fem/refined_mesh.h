@@ -44,6 +44,13 @@ class RefinedMesh {
   RefinedMesh(std::vector<Place> points, std::span<const Corners> cells, int vertex_count,
               std::vector<TwinEdges> twins = {});
 
+  /// Only to be read into.
+  RefinedMesh() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(vertex_count_, points_, cells_, twins_);
+  }
+
   /// As they lay when the base mesh was made.
   [[nodiscard]] const std::vector<Place>& points() const { return points_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
@@ -57,7 +64,7 @@ class RefinedMesh {
  private:
   class Splitter;
 
-  int vertex_count_;
+  int vertex_count_ = 0;
   std::vector<Place> points_;
   std::vector<Cell> cells_;
   std::vector<TwinEdges> twins_;

@@ -52,7 +52,8 @@ Smoother::Smoother(const std::vector<Place>& points,
     std::ranges::unique_copy(column, std::back_inserter(rows));
     column_starts.push_back(static_cast<int>(rows.size()));
   }
-  Cholesky& solver = solver_.emplace(std::move(column_starts), std::move(rows));
+  solver_ = std::make_unique<Cholesky>(std::move(column_starts), std::move(rows));
+  Cholesky& solver = *solver_;
 
   entries_.resize(solver.entry_count());
   std::vector<double> free_entries(entries_.size());

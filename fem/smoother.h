@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -19,13 +19,20 @@ class Smoother {
   Smoother(const std::vector<Place>& points,
            const std::vector<std::array<int, corner_count>>& cells, std::vector<bool> given);
 
+  /// Only to be read into.
+  Smoother() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(given_, entries_, solver_);
+  }
+
   /// `fields` holds one value a point, or several such fields one after the other.
   void fill(std::span<double> fields) const;
 
  private:
   std::vector<bool> given_;
   std::vector<double> entries_;
-  std::optional<Cholesky> solver_;
+  std::unique_ptr<Cholesky> solver_;
 };
 
 }  // namespace fluxmap::fem

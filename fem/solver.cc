@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "fem/marking.h"
 #include "fem/plane/layout.h"
 #include "fem/plane/plane_field.h"
 #include "fem/solid/solid_field.h"
 #include "fem/solid/solids.h"
+#include "fem/stored_memory.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -148,8 +150,11 @@ std::vector<Dual> region_volumes(const Device& device) {
   return volumes;
 }
 
+std::string Solver::stored() const { return stored_.empty() ? store_memory(memory_) : stored_; }
+
 Solution Solver::solve(const Device& device, std::span<const Quantity> quantities,
                        const Task& task) {
+  if (!stored_.empty()) memory_ = restore_memory(std::exchange(stored_, ""));
   const std::unique_ptr<Discretisation> field =
       (device.is_solid() ? solid::discretise : discretise_plane)(device, quantities, task, memory_);
   Solution solution = FieldRun(*field, device.is_solid() ? 3 : 2, quantities, task).solve();

@@ -46,11 +46,17 @@ std::vector<Dual> region_volumes(const Device& device);
 /// but two copies must not solve at the same time.
 class Solver {
  public:
+  Solver() = default;
+  /// Goes on, to the last bit, as the solver that gave `stored` would.
+  explicit Solver(std::string stored) : stored_(std::move(stored)) {}
+  [[nodiscard]] std::string stored() const;
   /// Throws an InputError for a degenerate device, and a SimulationError if it has no solution.
   Solution solve(const Device& device, std::span<const Quantity> quantities, const Task& task);
 
  private:
   std::any memory_;
+  /// It is read only when it is needed, by the ranks that then solve.
+  std::string stored_;
 };
 
 }  // namespace fluxmap::fem

@@ -8,10 +8,16 @@ namespace fluxmap::fem {
 namespace {
 
 constexpr int most_kept_meshes = 64;
+/// Stands for the point that owns a mesh which all share.
+constexpr int all_points = -1;
 constexpr int longest_chain = 25;
 constexpr std::size_t most_guide_curves = 400;
 // Shorter moves, as a share of the region's size, would cut the mesh into slivers; they morph well.
 constexpr double shortest_move = 1e-2;
+
+bool is_among(int owner, int first, int count) {
+  return std::max(owner, 0) >= first && owner < first + count;
+}
 
 /// The farthest that a corner has moved.
 double move_between(const Outline& first, const Outline& second) {
@@ -67,8 +73,9 @@ std::optional<std::vector<Outline>> guides_for(std::span<const SweepPoint> all) 
 int Sweep::plan(int points, std::span<const SweepPoint> all) {
   std::optional<std::vector<Outline>> guides =
       all.size() > 1 && !is_solid_ ? guides_for(all) : std::nullopt;
-  // Chains that run at the same time must not inherit one mesh.
-  if (std::exchange(shares_mesh_, guides.has_value()) != guides.has_value()) solvers_.clear();
+  shares_mesh_ = guides.has_value();
+  std::erase_if(solvers_,
+                [&](const auto& kept) { return (kept.first == all_points) != shares_mesh_; });
   guides_ = std::move(guides).value_or(std::vector<Outline>());
   points_ = points;
   chain_ =
@@ -87,11 +94,26 @@ Solution Sweep::solve(int point, SweepPoint problem, Task task) {
       return factors;
     };
   }
-  const int owner = shares_mesh_ ? 0 : point;
+  const int owner = shares_mesh_ ? all_points : point;
   Solver solver = take_solver(owner);
   Solution solution = solver.solve(problem.device, problem.quantities, task);
   keep_solver(owner, std::move(solver));
   return solution;
+}
+
+std::map<int, std::string> Sweep::stored(int first, int count) const {
+  const std::scoped_lock lock(mutex_);
+  std::map<int, std::string> result;
+  for (const auto& [point, solver] : solvers_) {
+    if (is_among(point, first, count)) result[point] = solver.stored();
+  }
+  return result;
+}
+
+void Sweep::restore(int first, int count, const std::map<int, std::string>& stored) {
+  const std::scoped_lock lock(mutex_);
+  std::erase_if(solvers_, [&](const auto& kept) { return is_among(kept.first, first, count); });
+  for (const auto& [point, bytes] : stored) solvers_[point] = Solver(bytes);
 }
 
 Solver Sweep::take_solver(int point) {

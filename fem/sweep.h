@@ -36,6 +36,11 @@ class Sweep {
 
   Solution solve(int point, SweepPoint problem, Task task);
 
+  /// The meshes and fields that are kept for `count` points from `first`.
+  [[nodiscard]] std::map<int, std::string> stored(int first, int count) const;
+  /// Puts them in place of those that are kept for these points.
+  void restore(int first, int count, const std::map<int, std::string>& stored);
+
  private:
   Solver take_solver(int point);
   void keep_solver(int point, Solver solver);
@@ -45,7 +50,7 @@ class Sweep {
   int chain_ = 1;
   bool shares_mesh_ = false;
   std::vector<Outline> guides_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   std::map<int, Solver> solvers_;  // by point
 };
 

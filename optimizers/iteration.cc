@@ -8,7 +8,7 @@ namespace {
 const Visit& first_visit(Search& search, bool with_gradient) {
   if (!search.has_coarse())
     refuse_problem(search, "needs a coarse model, and there is only one level", "auto or sqp");
-  return search.visit_first(search.coarse_optimum(), with_gradient);
+  return search.visit_first(search.starting_point(), with_gradient);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/goal.h"
+#include "core/interrupt.h"
 #include "core/parallel.h"
 #include "optimizers/stencil.h"
 
@@ -82,19 +83,47 @@ std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point
   return std::nullopt;
 }
 
-Level::Record Level::solve(const Vector& point, bool with_gradient, bool finer) {
-  Record record{point, {}, std::nullopt, with_gradient};
+Level::Record Level::solve(const Vector& point, const Request& request) {
+  return solve_with(*level_.model, point, request);
+}
+
+std::vector<Level::Record> Level::solve_all(std::span<const Vector> points, bool with_gradient) {
+  std::vector<Record> records(points.size());
+  const bool steps_aside = level_.aside && level_.aside->is_thread_safe() && points.size() > 2;
+  // The first takes the mesh along, so that the others start from one nearby.
+  const int first = steps_aside ? 1 : 0;
+  if (steps_aside) records[0] = solve(points[0], {with_gradient});
+  Model& solver = steps_aside ? *level_.aside : *level_.model;
+  for_each_index(static_cast<int>(points.size()) - first, solver.is_thread_safe(), [&](int index) {
+    records[first + index] = solve_with(solver, points[first + index], {with_gradient});
+  });
+  return records;
+}
+
+Level::Record Level::adopt(const SolvedDesign& solved) {
+  return take_in({inside_box(space_->point(solved.design)), solved.evaluation, std::nullopt, false},
+                 0);
+}
+
+Level::Record Level::solve_with(Model& solver, const Vector& point, Request request) {
+  stop_if_interrupted();
+  Record record{point, {}, std::nullopt, request.gradient};
+  request.gradient &= solver.offers_gradient();
   const auto started = std::chrono::steady_clock::now();
   try {
-    record.evaluation = level_.model->evaluate(
-        space_->design(point),
-        {.gradient = with_gradient && model().offers_gradient(), .finer = finer});
+    record.evaluation = solver.evaluate(space_->design(point), request);
   } catch (const SimulationError& error) {
     record.evaluation.failure = error.what();
   }
+  return take_in(std::move(record),
+                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
+}
+
+Level::Record Level::take_in(Record record, double seconds) {
   count_ += record.evaluation.solves;
-  seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  if (!record.evaluation.failure) record.outputs = flatten(record.evaluation, point);
+  if (record.evaluation.recalled_seconds) recalled_ += record.evaluation.solves;
+  seconds_ += record.evaluation.recalled_seconds.value_or(seconds);
+  if (!record.evaluation.failure) record.outputs = flatten(record.evaluation, record.point);
   const std::scoped_lock lock(mutex_);
   if (record.evaluation.failure) last_failure_ = *record.evaluation.failure;
   return record;
@@ -110,12 +139,12 @@ std::optional<Level::Record> Level::recall(const Vector& point) const {
 std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
   std::optional<Record> record = recall(point);
   if (record && (!with_jacobian || record->asked_for_gradient)) return record->outputs;
-  if (!record || model().offers_gradient()) record = solve(point, with_jacobian);
+  if (!record || model().offers_gradient()) record = solve(point, {with_jacobian});
   std::optional<Sample>& outputs = record->outputs;
   if (outputs && with_jacobian && !outputs->has_jacobian()) {
     // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
     outputs = with_differences(
-        [this](const Vector& near, bool) { return solve(near, false).outputs; }, point,
+        [this](const Vector& near, bool) { return solve(near, {}).outputs; }, point,
         outputs->values,
         {difference_step() * space_->reach(point), noise_ > 1e-7, model().is_thread_safe()});
   }

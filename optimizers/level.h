@@ -26,6 +26,8 @@ class Level {
   [[nodiscard]] const std::string& name() const { return level_.name; }
   [[nodiscard]] const Model& model() const { return *level_.model; }
   [[nodiscard]] long count() const { return count_; }
+  /// How many of those came from a journal.
+  [[nodiscard]] long recalled() const { return recalled_; }
   [[nodiscard]] std::string last_failure() const;
   /// The mean time of one evaluation.
   [[nodiscard]] double seconds_each() const {
@@ -38,11 +40,17 @@ class Level {
   [[nodiscard]] double difference_step() const;
 
   /// One call of the model.
-  Record solve(const Vector& point, bool with_gradient, bool finer = false);
+  Record solve(const Vector& point, const Request& request);
+  /// As many at once as the model allows. The answers do not depend on the number of jobs.
+  std::vector<Record> solve_all(std::span<const Vector> points, bool with_gradient);
+  /// Counts an evaluation from an earlier search as one of its own.
+  Record adopt(const SolvedDesign& solved);
   /// From memory if possible. A Jacobian that the model does not offer is taken by differences.
   std::optional<Sample> sample(const Vector& point, bool with_jacobian);
 
  private:
+  Record solve_with(Model& solver, const Vector& point, Request request);
+  Record take_in(Record record, double seconds);
   [[nodiscard]] std::optional<Record> recall(const Vector& point) const;
   [[nodiscard]] std::optional<Sample> flatten(Evaluation& evaluation, const Vector& point) const;
 
@@ -51,6 +59,7 @@ class Level {
   const Goal* goal_;
   double noise_;
   std::atomic<long> count_ = 0;
+  std::atomic<long> recalled_ = 0;
   std::atomic<double> seconds_ = 0;
   mutable std::mutex mutex_;
   std::string last_failure_;

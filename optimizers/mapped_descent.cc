@@ -10,10 +10,7 @@ namespace {
 class MappedDescent {
  public:
   MappedDescent(Search& search, Formulation formulate)
-      : search_(&search),
-        formulate_(formulate),
-        iteration_(search, true),
-        mapping_(search, iteration_) {}
+      : search_(&search), formulate_(formulate), iteration_(search, true), mapping_(search) {}
 
   Verdict run() {
     Candidate best = descend();

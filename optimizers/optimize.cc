@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/interrupt.h"
 #include "core/spelling.h"
 #include "optimizers/methods.h"
 
@@ -41,9 +42,16 @@ Result optimize(const Problem& problem, const Options& options) {
       return stop.verdict;
     }
   };
-  optimizers::Verdict verdict = run();
-  while (!search.verify(verdict)) verdict = run();
-  return search.report(verdict);
+  try {
+    optimizers::Verdict verdict = run();
+    while (!search.verify(verdict)) verdict = run();
+    return search.report(verdict);
+  } catch (const Interrupted&) {
+    Result result =
+        search.report({Status::budget, "stopped by a signal, at the best design so far"});
+    result.is_interrupted = true;
+    return result;
+  }
 }
 
 }  // namespace fluxmap

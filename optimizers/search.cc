@@ -12,11 +12,6 @@
 #include "optimizers/stencil.h"
 
 namespace fluxmap::optimizers {
-namespace {
-
-constexpr int most_failures_in_a_row = 12;
-
-}  // namespace
 
 Search::Search(const Problem& problem, Options options)
     : problem_(&problem),
@@ -46,11 +41,12 @@ std::optional<Sample> Search::fine_outputs(const Vector& point, bool with_jacobi
   const Visit* centre = visit(point, with_gradient);
   if (centre == nullptr) return std::nullopt;
   if (!with_jacobian || centre->outputs.has_jacobian()) return centre->outputs;
+  const Stencil stencil{fine().difference_step() * space_.reach(point)};
+  solve_ahead(first_choices(point, stencil), false);
   const Function values = [this](const Vector& near, bool) {
     return fine_outputs(near, false, false);
   };
-  return with_differences(values, point, centre->outputs.values,
-                          {fine().difference_step() * space_.reach(point)});
+  return with_differences(values, point, centre->outputs.values, stencil);
 }
 
 Subproblem Search::fine_problem(bool with_gradient) {
@@ -71,72 +67,6 @@ Ladder Search::ladder(const std::vector<Function>& levels) const {
     rung.is_thread_safe = level.model().is_thread_safe();
   }
   return result;
-}
-
-const Visit* Search::visit(const Vector& point, bool with_gradient) {
-  for (const Visit& earlier : visits_) {
-    if (earlier.point == point) return &earlier;
-  }
-  if (fine().count() >= *options_.max_fine) {
-    throw Stop{{Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
-                                            "--max-fine to go on",
-                                            *options_.max_fine)}};
-  }
-  Level::Record record = levels_.front().solve(point, with_gradient);
-  if (record.outputs && !responder_.respond(point, *record.outputs, false)) {
-    record.evaluation.failure = responder_.last_failure();
-  }
-  if (const auto& failure = record.evaluation.failure) {
-    record_step(point, nullptr, *failure);
-    if (++failures_in_a_row_ < most_failures_in_a_row) return nullptr;
-    throw Stop{{Status::failed, fmt::format("the model '{}' failed {} times in a row, at last "
-                                            "with: {}",
-                                            fine().name(), failures_in_a_row_, *failure)}};
-  }
-  failures_in_a_row_ = 0;
-  visits_.push_back({point, std::move(*record.outputs), std::move(record.evaluation)});
-  record_step(point, &visits_.back(), "");
-  if (meets_targets(judge(visits_.back())))
-    throw Stop{{Status::converged, "every output meets its target", &visits_.back()}};
-  if (const Candidate reached = judge(visits_.back());
-      options_.good_enough && reached.feasible &&
-      reached.cost <= shown_cost(*options_.good_enough)) {
-    throw Stop{{Status::converged,
-                "the cost is as good as `good_enough` asks; it need not be optimal",
-                &visits_.back()}};
-  }
-  return &visits_.back();
-}
-
-const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
-  std::vector<Vector> tries{point};
-  if (point != space_.start()) {
-    for (const double share : {0.05, 0.2, 0.5, 1.0})
-      tries.emplace_back(point + share * (space_.start() - point));
-  }
-  const std::vector<Vector> others = scatter(space_.size(), most_failures_in_a_row, options_.seed);
-  for (std::size_t attempt = 0;; ++attempt) {
-    const Vector& other = others[attempt % others.size()];
-    const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
-    const Vector next =
-        attempt < tries.size() ? tries[attempt] : Vector(point + share * (other - point));
-    if (const Visit* first = visit(next, with_gradient)) return *first;
-  }
-}
-
-void Search::record_step(const Vector& point, const Visit* visit, const std::string& failure) {
-  Step step{static_cast<int>(fine().count()), space_.design(point)};
-  if (visit != nullptr) {
-    const Candidate candidate = judge(*visit);
-    step.cost = shown_cost(candidate.cost);
-    step.violation = form().worst_violation(candidate.response);
-  }
-  if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
-  step.seconds = seconds();
-  step.failure = failure;
-  last_point_ = point;
-  history_.push_back(step);
-  if (options_.on_step) options_.on_step(step);
 }
 
 Subproblem Search::subproblem(Function outputs) const {
@@ -174,7 +104,11 @@ Vector Search::descend_from_start() {
 }
 
 Vector Search::coarse_optimum() {
-  if (restart_) return *restart_;
+  if (!coarse_optimum_) coarse_optimum_ = search_coarse_levels();
+  return *coarse_optimum_;
+}
+
+Vector Search::search_coarse_levels() {
   if (!has_coarse()) return space_.start();
   if (is_coarse_dear()) return descend_from_start();
   Level& level = levels_.back();
@@ -267,7 +201,7 @@ bool Search::verify(Verdict& verdict) {
   constexpr int most_verifications = 4;
   if (verdict.status != Status::converged || !fine().model().can_refine()) return true;
   const Vector point = (verdict.visit != nullptr ? verdict.visit : best_visit())->point;
-  Level::Record record = verifier_.solve(point, true, true);
+  Level::Record record = verifier_.solve(point, {true, problem_->final_folder, true});
   if (!record.outputs || !responder_.respond(point, *record.outputs, false)) {
     verdict = {Status::failed, "the check on a finer mesh failed: " +
                                    record.evaluation.failure.value_or(responder_.last_failure())};

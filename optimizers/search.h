@@ -63,6 +63,9 @@ class Search {
   [[nodiscard]] const OwnVariables* refit_parameters() const { return refit_ ? &*refit_ : nullptr; }
   /// Solves the finest model, unless it has been solved there before. Null if it fails there.
   const Visit* visit(const Vector& point, bool with_gradient);
+  /// Solves the finest model at several points at once, as far as the budget goes. `visit` then
+  /// finds their answers ready.
+  void solve_ahead(std::span<const Vector> points, bool with_gradient);
   /// Like `visit`, but if the model fails it steps back towards the user's start, and then looks
   /// anywhere.
   const Visit& visit_first(const Vector& point, bool with_gradient);
@@ -78,6 +81,11 @@ class Search {
   [[nodiscard]] std::vector<Vector> scattered_points() const;
   /// The global optimum of the level below the finest, or the user's start if there is none.
   Vector coarse_optimum();
+  /// The coarse optimum, unless the search goes on after its verification.
+  Vector starting_point() { return restart_ ? *restart_ : coarse_optimum(); }
+  /// Like `visit_first` at the starting point, but the best inherited design goes before that.
+  const Visit& visit_start(bool with_gradient);
+  [[nodiscard]] bool has_inherited() const { return inherited_count_ > 0; }
   /// A search through noise ends early in a flat valley, and goes on when it is restarted.
   Candidate polished(Candidate optimum);
   /// The lesser optima that `coarse_optimum` met, those met most often first.
@@ -109,9 +117,16 @@ class Search {
   /// whole.
   [[nodiscard]] bool is_coarse_dear() const;
   Vector descend_from_start();
+  Vector search_coarse_levels();
+  [[nodiscard]] const Visit* find_visit(const Vector& point) const;
+  [[nodiscard]] long budget_left() const;
+  /// Adds it to the visits and the history. Null if it has failed.
+  const Visit* take_in(Level::Record record);
+  [[nodiscard]] std::string causes_of_failures() const;
+  [[nodiscard]] int likely_evaluations_left() const;
   std::optional<DerivedLevel> describe_derived_level(const Visit& shown);
   [[nodiscard]] double shown_cost(double cost) const;
-  void record_step(const Vector& point, const Visit* visit, const std::string& failure);
+  void record_step(const Vector& point, const Visit* visit, const Evaluation& evaluation);
 
   const Problem* problem_;
   Options options_;
@@ -120,6 +135,9 @@ class Search {
   std::deque<Level> levels_;
   std::optional<OwnVariables> own_variables_, refit_;
   Level verifier_;
+  std::optional<Vector> coarse_optimum_;
+  std::vector<Level::Record> ahead_;
+  long inherited_count_ = 0;
   /// Where a run goes on after its verification.
   std::optional<Vector> restart_;
   double tolerance_;

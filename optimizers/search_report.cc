@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/corners.h"
+#include "core/interrupt.h"
 #include "optimizers/search.h"
 
 namespace fluxmap::optimizers {
@@ -63,8 +64,9 @@ void Search::count_evaluations(Result& result) const {
 Result Search::report(const Verdict& verdict) {
   Result result{verdict.status, verdict.reason, options_.method, tolerance_};
   const Visit* shown = verdict.visit != nullptr ? verdict.visit : best_visit();
-  if (shown != nullptr) result.derived = describe_derived_level(*shown);
+  if (shown != nullptr && !is_interrupted()) result.derived = describe_derived_level(*shown);
   count_evaluations(result);
+  result.recalled = fine().recalled();
   result.history = history_;
   result.seconds = seconds();
   if (shown == nullptr) {

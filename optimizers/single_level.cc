@@ -48,7 +48,7 @@ Verdict stopped_at(Search& search, const Vector& point) {
 
 Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
   const bool uses_slopes = algorithm == NLOPT_LD_SLSQP || algorithm == NLOPT_LD_MMA;
-  const Visit& start = search.visit_first(search.coarse_optimum(), uses_slopes);
+  const Visit& start = search.visit_start(uses_slopes);
   Subproblem problem = search.fine_problem(uses_slopes);
   if (!uses_slopes && algorithm != NLOPT_LN_COBYLA)
     problem = penalised(problem, exact_penalty(search, start), 1);

@@ -24,19 +24,19 @@ std::optional<Sample> through(const Function& level, const Sample& mapped, Eigen
 
 }  // namespace
 
-SpaceMapping::SpaceMapping(Search& search, const Iteration& iteration)
+SpaceMapping::SpaceMapping(Search& search)
     : search_(&search),
       levels_(search.coarse_levels()),
       limits_(search.form().expensive_rows()),
       size_(search.space().size()),
-      coarse_optimum_(iteration.point()) {
+      coarse_optimum_(search.coarse_optimum()) {
   const OwnVariables* own = search.own_variables();
   if (own == nullptr) return;
-  levels_ = {own->outputs(iteration.point())};
+  levels_ = {own->outputs(coarse_optimum_)};
   size_ = own->size();
-  Ladder ladder = over_coarse_variables(iteration.point());
+  Ladder ladder = over_coarse_variables(coarse_optimum_);
   ladder.scattered = scatter(static_cast<int>(size_), 100, search.options().seed);
-  coarse_optimum_ = point_of(ladder.solve(inside_box(own->nominal(iteration.point()).values)));
+  coarse_optimum_ = point_of(ladder.solve(inside_box(own->nominal(coarse_optimum_).values)));
 }
 
 Sample SpaceMapping::nominal(const Vector& point) const {

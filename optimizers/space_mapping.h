@@ -12,7 +12,7 @@ namespace fluxmap::optimizers {
 class SpaceMapping {
  public:
   /// The iteration must be at its start.
-  SpaceMapping(Search& search, const Iteration& iteration);
+  explicit SpaceMapping(Search& search);
 
   /// Whether p(x) = z* says all: the goal is a match without expensive constraints. Any other is
   /// solved in the dual form of equation 2.13.

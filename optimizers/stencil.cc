@@ -4,6 +4,14 @@
 
 namespace fluxmap::optimizers {
 
+std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil) {
+  std::vector<Vector> points(point.size(), point);
+  for (int axis = 0; axis < point.size(); ++axis)
+    points[axis][axis] +=
+        point[axis] + stencil.steps[axis] > 1 ? -stencil.steps[axis] : stencil.steps[axis];
+  return points;
+}
+
 std::optional<Sample> with_differences(const Function& function, const Vector& point,
                                        const Vector& values, const Stencil& stencil) {
   Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "optimizers/sample.h"
 
 namespace fluxmap::optimizers {
@@ -9,6 +11,9 @@ struct Stencil {
   bool central = false;
   bool concurrent = false;
 };
+
+/// Where one-sided differences look first.
+std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil);
 
 /// `values` with a Jacobian by differences. They are one-sided at a bound of the unit box, and
 /// where the function fails on the other side.

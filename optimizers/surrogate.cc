@@ -43,27 +43,51 @@ const Visit* Surrogate::visit(const Vector& point) {
   return visit;
 }
 
-const Visit& Surrogate::visit_first(const Vector& point) {
-  const Visit* first = visit(search_->visit_first(point, true).point);
+const Visit& Surrogate::visit_start() {
+  const Visit* first = visit(search_->visit_start(true).point);
   if (first == nullptr)
     throw Stop{{Status::failed, "no design was found at which both models work"}};
+  if (!search_->has_inherited()) return *first;
+  std::vector<Vector> known;
+  for (const Visit& earlier : search_->visits()) known.push_back(earlier.point);
+  std::ranges::stable_sort(known, {},
+                           [&](const Vector& point) { return (point - first->point).norm(); });
+  known.resize(std::min<std::size_t>(known.size(), 2 * first->point.size() + 2));
+  for (const Vector& point : known) visit(point);
   return *first;
 }
 
-bool Surrogate::probe(const Visit& centre, const Vector& direction) {
+std::vector<Vector> Surrogate::probe_points(const Visit& centre, const Vector& direction) const {
   const DesignSpace& space = search_->space();
   // What is differenced is the gap between the models, which bends little; noise allows long steps.
   const double share =
       std::max(search_->fine().difference_step(), std::cbrt(search_->fine().noise()));
   const Vector step = share / space.distance(centre.point, centre.point + direction) * direction;
-  const Vector forward = inside_box(centre.point + step);
-  const Vector backward = inside_box(centre.point - step);
-  const bool turn = (backward - centre.point).norm() > 1.01 * (forward - centre.point).norm();
-  for (const Vector& point : {turn ? backward : forward, turn ? forward : backward}) {
+  std::vector points{inside_box(centre.point + step), inside_box(centre.point - step)};
+  if ((points[1] - centre.point).norm() > 1.01 * (points[0] - centre.point).norm())
+    std::swap(points[0], points[1]);
+  std::erase_if(points, [&](const Vector& point) {
+    return (point - centre.point).norm() < 0.1 * step.norm();
+  });
+  return points;
+}
+
+bool Surrogate::probe_all(const Visit& centre, const std::vector<Vector>& directions) {
+  std::vector<Vector> first_points;
+  for (const Vector& direction : directions) {
+    const std::vector<Vector> points = probe_points(centre, direction);
+    if (!points.empty() && coarse(points.front(), false)) first_points.push_back(points.front());
+  }
+  search_->solve_ahead(first_points, false);
+  bool has_probed = false;
+  for (const Vector& direction : directions) has_probed |= probe(centre, direction);
+  return has_probed;
+}
+
+bool Surrogate::probe(const Visit& centre, const Vector& direction) {
+  for (const Vector& point : probe_points(centre, direction)) {
     const double length = (point - centre.point).norm();
-    const auto is_visited = [&](const Visit& earlier) { return earlier.point == point; };
-    if (length < 0.1 * step.norm()) continue;
-    if (std::ranges::any_of(search_->visits(), is_visited)) return false;
+    if (std::ranges::count(probed_, point) > 0) return false;
     const auto coarse_here = coarse(centre.point, false);
     const auto coarse_there = coarse(point, false);
     const Visit* there = coarse_here && coarse_there ? search_->visit(point, false) : nullptr;
@@ -72,7 +96,7 @@ bool Surrogate::probe(const Visit& centre, const Vector& direction) {
                              (there->outputs.values - centre.outputs.values) / length,
                              (coarse_there->values - coarse_here->values) / length,
                              std::max(search_->fine().model().noise(), 1e-16) / length});
-    ++probe_count_;
+    probed_.push_back(point);
     return true;
   }
   return false;

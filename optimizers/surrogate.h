@@ -17,9 +17,12 @@ class Surrogate {
 
   /// Solves the fine model and learns from it. Null if either model fails there.
   const Visit* visit(const Vector& point);
-  const Visit& visit_first(const Vector& point);
+  /// It also learns from the inherited designs nearest to the start.
+  const Visit& visit_start();
   /// Learns the fine model's slope along a direction by one difference. Returns whether it could.
   bool probe(const Visit& centre, const Vector& direction);
+  /// Several at once. Returns whether any could be taken.
+  bool probe_all(const Visit& centre, const std::vector<Vector>& directions);
 
   /// A probe along a random direction. How much it surprises the present fit measures the doubt in
   /// all directions like it.
@@ -36,10 +39,13 @@ class Surrogate {
   /// How far the true slope of the Lagrangian along a unit direction may be from the surrogate's.
   [[nodiscard]] std::vector<double> doubts(const Optimality& optimality) const;
   [[nodiscard]] bool has_evidence() const { return correction_->has_evidence(); }
-  [[nodiscard]] int probe_count() const { return probe_count_; }
+  [[nodiscard]] int probe_count() const { return static_cast<int>(probed_.size()); }
 
  private:
   [[nodiscard]] std::optional<Sample> coarse(const Vector& point, bool with_jacobian) const;
+  /// To either side, the better one first.
+  [[nodiscard]] std::vector<Vector> probe_points(const Visit& centre,
+                                                 const Vector& direction) const;
   [[nodiscard]] Function corrected(const Function& level) const;
   void learn(const Visit& visit, const Sample& coarse_outputs);
   [[nodiscard]] Vector output_scales() const;
@@ -52,7 +58,7 @@ class Surrogate {
   bool has_exact_slopes_ = false;
   std::optional<Correction> correction_;
   Eigen::Index output_count_ = 0;
-  int probe_count_ = 0;
+  std::vector<Vector> probed_;
 };
 
 }  // namespace fluxmap::optimizers

@@ -1,9 +1,11 @@
 fluxmap_library(
   study
   PUBLIC fluxmap::core fluxmap::optimizers nlohmann_json::nlohmann_json
-  PRIVATE fluxmap::circuits fluxmap::fem fluxmap::mec tomlplusplus::tomlplusplus)
+  PRIVATE fluxmap::circuits fluxmap::fem fluxmap::mec external::xxhash tomlplusplus::tomlplusplus)
 set_source_files_properties(
   catalogue.cc PROPERTIES COMPILE_DEFINITIONS FLUXMAP_CHECKOUT="${PROJECT_SOURCE_DIR}")
+
+target_compile_definitions(fluxmap_study PUBLIC FLUXMAP_VERSION="${PROJECT_VERSION}")
 
 # The built-in steel is the table of the shipped cases, as a string literal.
 set(steel_file ${PROJECT_SOURCE_DIR}/cases/mild-steel.csv)

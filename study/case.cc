@@ -9,6 +9,7 @@
 #include "core/differences.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "study/aside_view.h"
 #include "study/case_model.h"
 #include "study/comparison.h"
 #include "study/expectation.h"
@@ -98,7 +99,9 @@ Case Case::load(const std::filesystem::path& file, const std::vector<Override>& 
 
 Case::Case(std::string_view text, std::filesystem::path file,
            const std::vector<Override>& overrides)
-    : file_(std::move(file)), document_(parse_toml(text, file_.string())) {
+    : file_(std::move(file)),
+      recipe_(std::make_shared<Recipe>(Recipe{std::string(text), file_, overrides})),
+      document_(parse_toml(text, file_.string())) {
   check_format(document_);
   top_section().check(document_);
   for (const Override& change : overrides) apply(change, document_);
@@ -132,7 +135,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
       std::make_shared<Commons>(Commons{variables_, top.items("variables"), top.items("parameters"),
                                         Materials(top.items("materials"), file_.parent_path()),
                                         length_units.at(top.text_or("length_unit", "m")),
-                                        file_.parent_path(), top.find("goal"), nullptr});
+                                        file_.parent_path(), top.find("goal"), nullptr, recipe_});
   build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
@@ -140,6 +143,17 @@ Case::Case(std::string_view text, std::filesystem::path file,
   static_cast<void>(contenders_of(document_, {}));
   for (const Entry& expected : top.items("expected"))
     static_cast<void>(read_expectation(expected, document_));
+}
+
+std::shared_ptr<CaseModel> Case::build_model(const ModelAddress& address) {
+  const Recipe& recipe = *address.recipe;
+  const auto study = std::make_shared<Case>(recipe.text, recipe.file, recipe.overrides);
+  std::shared_ptr<CaseModel> model = study->model(address.model);
+  if (!address.freed.empty()) {
+    model = study->models_.emplace_back(std::static_pointer_cast<CaseModel>(
+        study->free_parameters(model, address.freed.c_str())->model));
+  }
+  return {study, model.get()};
 }
 
 void Case::build_models(const Commons& commons) {
@@ -164,6 +178,7 @@ std::optional<FreedModel> Case::free_parameters(const std::shared_ptr<CaseModel>
       std::string_view(key) == "refit" && free != nullptr ? std::ssize(free->items) : 0;
   FreedModel freed;
   Commons commons = *commons_;
+  commons.freed = key;
   commons.find_model = [this](const Entry& name) { return find_model(name.text, name.origin); };
   Program program;
   Scope scope(program);
@@ -210,18 +225,18 @@ std::vector<Drawn> Case::draw_start() const {
   return drawings;
 }
 
-bool Case::writes_pictures(const std::string& model) const {
-  return find_model(model, {})->writes_pictures();
+const std::shared_ptr<CaseModel>& Case::model(const std::string& name) const {
+  return find_model(name.empty() ? levels_.front() : name, {.key = "--model"});
 }
 
 Evaluation Case::evaluate(const std::string& model, const Request& request) const {
-  find_model(model.empty() ? levels_.front() : model, {.key = "--model"})->check(start());
+  this->model(model)->check(start());
   return evaluate_at(model, start(), request);
 }
 
 Evaluation Case::evaluate_at(const std::string& model, std::span<const double> design,
                              const Request& request) const {
-  CaseModel& chosen = *find_model(model.empty() ? levels_.front() : model, {.key = "--model"});
+  CaseModel& chosen = *this->model(model);
   Evaluation evaluation = evaluate_with_differences(chosen, variables_, design, request);
   if (evaluation.failure) return evaluation;
   if (&chosen != models_.front().get() && models_.front()->kind() != "formula") {
@@ -318,7 +333,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
       throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
     model->check(start());
     chosen.push_back(model);
-    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : ""});
+    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model)});
   }
   problem.goal = make_goal(chosen);
   if (chosen.size() > 1) {

@@ -19,6 +19,8 @@ namespace fluxmap::study {
 
 class CaseModel;
 struct Commons;
+struct ModelAddress;
+struct Recipe;
 struct Section;
 
 /// The tables of a case file that are read here, for the reference.
@@ -32,12 +34,18 @@ class Case {
   Case(std::string_view text, std::filesystem::path file,
        const std::vector<Override>& overrides = {});
 
+  /// A model of a case of its own, which lives as long as the model does.
+  static std::shared_ptr<CaseModel> build_model(const ModelAddress& address);
+
   /// Its models point into its document, so it can be moved but not copied.
   Case(Case&&) = default;
   Case& operator=(Case&&) = default;
   ~Case() = default;
 
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
+  [[nodiscard]] const Recipe& recipe() const { return *recipe_; }
+  /// The finest if `name` is empty.
+  [[nodiscard]] const std::shared_ptr<CaseModel>& model(const std::string& name) const;
   [[nodiscard]] const std::string& title() const { return title_; }
   /// With overrides and inheritance applied.
   [[nodiscard]] const Entry& document() const { return document_; }
@@ -53,8 +61,6 @@ class Case {
   void check_start() const;
   /// The geometry of the finest model that has one.
   [[nodiscard]] std::vector<Drawn> draw_start() const;
-  /// Whether an evaluation with a folder leaves SVG files in it.
-  [[nodiscard]] bool writes_pictures(const std::string& model) const;
   /// One model at the start; the finest if `model` is empty. Outputs that need no simulation are
   /// added from the finest.
   [[nodiscard]] Evaluation evaluate(const std::string& model, const Request& request) const;
@@ -78,6 +84,7 @@ class Case {
                                                           const char* key) const;
 
   std::filesystem::path file_;
+  std::shared_ptr<const Recipe> recipe_;
   Entry document_;
   std::string title_;
   std::string derived_by_;

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/parallel.h"
 #include "core/spelling.h"
-#include "study/error_budget.h"
+#include "study/case.h"
+#include "study/digest.h"
 
 namespace fluxmap::study {
 namespace {
@@ -29,20 +29,6 @@ const ModelKind& kind_of(const Entry& model) {
   return *std::ranges::find(model_kinds(), model.find("kind")->text, &ModelKind::name);
 }
 
-/// A degenerate design is bad input at the start, but only a failed evaluation later on.
-template <class Work>
-Evaluation catching_failures(Work work) {
-  Evaluation evaluation;
-  try {
-    work(evaluation);
-  } catch (const InputError& error) {
-    evaluation = {.failure = error.what(), .solves = evaluation.solves};
-  } catch (const SimulationError& error) {
-    evaluation = {.failure = error.what(), .solves = evaluation.solves};
-  }
-  return evaluation;
-}
-
 }  // namespace
 
 const Section& model_section() {
@@ -62,6 +48,9 @@ const Section& model_section() {
        {"corners", table,
         "`name = [values]`. The model is solved at every combination, and each response takes its "
         "own worst."},
+       {"depends_on", list,
+        "Files that a program or a netlist reads by itself. If one changes, a journal's results "
+        "are not used."},
        {"free", table,
         "`parameter = { min, max }`: the coarse model's own variables, to which space mapping "
         "maps. Other methods use their formulas."},
@@ -78,6 +67,7 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
                      std::shared_ptr<const CaseModel> finest)
     : name_(entry.name),
       origin_(entry.origin),
+      address_{commons.recipe, entry.name, commons.freed},
       variables_(commons.variables),
       finest_(std::move(finest)) {
   const ModelKind& kind = kind_of(entry);
@@ -114,6 +104,7 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
   }
   simulator_->finish(setting);
   check_own_names_are_used(table, commons);
+  digest_ = make_digest(entry, commons);
   if (finest_) return;
   // What no model uses would otherwise never be checked.
   for (const Entry& parameter : commons.parameters)
@@ -181,166 +172,39 @@ void CaseModel::check_own_names_are_used(const Table& table, const Commons& comm
   }
 }
 
-Values CaseModel::prepare(std::span<const double> design, bool with_gradient, int point) const {
-  Values values = program_.blank_values();
-  const auto count = static_cast<int>(variable_slots_.size());
-  for (int index = 0; index < count; ++index) {
-    values[variable_slots_[index]] =
-        with_gradient ? Dual(count, index, design[index]) : Dual(design[index]);
+/// What only the goal or another model uses is left out, and so are the bounds and the starts.
+std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) const {
+  Json parts{
+      {"model", to_json(entry)}, {"variables", names_of(variables_)}, {"unit", commons.unit}};
+  for (const char* key : {"from", "timeout", "parallel", "free", "refit"})
+    parts["model"].erase(key);
+  for (const Entry& parameter : commons.parameters) {
+    if (scope_.is_used(parameter.name)) parts["parameters"][parameter.name] = to_json(parameter);
   }
-  grid_.choose(point, values);
-  program_.run(Stage::design, values);
-  inputs_.check(values);
-  return values;
-}
-
-void CaseModel::measure(std::span<const double> design, bool with_gradient, Values& values) const {
-  simulator_->measure(values);
-  if (!borrowed_.empty()) {
-    const Evaluation lent = finest_->evaluate_direct(design.first(finest_->variables_.size()),
-                                                     {.gradient = with_gradient});
-    if (lent.failure) throw SimulationError(*lent.failure);
-    for (const auto& [name, slot] : borrowed_) {
-      const Output& output = *lent.find(name);
-      // Freed parameters come after the variables that the finest model knows.
-      std::vector<double> slopes = with_gradient ? output.gradient[0] : std::vector<double>();
-      if (with_gradient) slopes.resize(design.size());
-      values[slot] = with_slopes(output.values[0], slopes);
-    }
+  std::vector<std::filesystem::path> files = simulator_->files();
+  for (const Entry& material : commons.materials.entries()) {
+    if (!mentions(entry, material.name)) continue;
+    parts["materials"][material.name] = to_json(material);
+    if (const Entry* curve = material.find("bh")) files.push_back(commons.folder / curve->text);
   }
-  program_.run(Stage::measured, values);
-}
-
-void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
-                        std::span<const double> errors, Evaluation& evaluation) const {
-  std::size_t place = 0;
-  for (std::size_t index = 0; index < outputs_.size(); ++index) {
-    if (only_direct && !outputs_[index].is_direct) continue;
-    if (place == evaluation.outputs.size())
-      evaluation.outputs.push_back(
-          {.name = outputs_[index].name, .is_list = is_swept(), .corners = corners()});
-    Output& output = evaluation.outputs[place++];
-    const Dual& value = values[output_slots_[index]];
-    if (!only_direct && !is_finite(value)) {
-      throw InputError(
-          outputs_[index].origin,
-          "the output has no finite value or slope at this design. Look for a division "
-          "by zero, or a root or logarithm of a negative number");
-    }
-    output.values.push_back(value.val());
-    if (!errors.empty()) output.errors.push_back(errors[index]);
-    if (request.gradient)
-      output.gradient.push_back(slopes_of(value, static_cast<int>(variables_.size())));
+  for (const Entry& name : entry.find("depends_on") != nullptr ? entry.find("depends_on")->items
+                                                               : std::vector<Entry>()) {
+    if (!std::filesystem::is_regular_file(files.emplace_back(commons.folder / name.as_text())))
+      name.refuse("there is no such file. Its name is relative to the case file");
   }
+  for (const std::filesystem::path& file : files) parts["files"].push_back(digest_of_file(file));
+  if (!borrowed_.empty()) parts["lender"] = finest_->digest_;
+  // With its keys sorted, so that their order in the file does not count.
+  return digest_of(nlohmann::json(parts).dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-CaseModel::Point CaseModel::simulate_point(std::span<const double> design, const Request& request,
-                                           int point) {
-  Point result{prepare(design, request.gradient, point),
-               {},
-               {point, grid_.size(), request.gradient ? static_cast<int>(design.size()) : 0}};
-  Simulation& simulation = result.simulation;
-  simulation.finer = request.finer;
-  measure(design, request.gradient, result.values);
-  const ErrorBudget budget(program_, result.values, simulator_->results(), output_slots_);
-  simulation.rule = [&](std::span<const Estimate> estimates) {
-    return budget.shortfalls(estimates, accuracy());
-  };
-  if (!request.folder.empty()) {
-    simulation.file_stem =
-        request.folder /
-        (grid_.size() > 1 ? fmt::format("{}_{:04}", file_stem_, point + 1) : file_stem_);
-  }
-  simulator_->simulate(result.values, simulation);
-  program_.run(Stage::simulated, result.values);
-  if (!simulation.estimates.empty()) result.errors = budget.errors(simulation.estimates);
-  return result;
-}
-
-bool CaseModel::simulate_all(std::span<const double> design, const Request& request,
-                             Evaluation& evaluation) {
-  const int chain = simulator_->plan_sweep(
-      grid_.size(), [&](int point) { return prepare(design, request.gradient, point); });
-  const int batch = chain * std::max(1, 256 / chain);  // bounds the memory of a long sweep
-  bool has_derivatives = true;
-  for (int first = 0; first < grid_.size(); first += batch) {
-    std::vector<Point> points(std::min(batch, grid_.size() - first));
-    const auto count = static_cast<int>(points.size());
-    for_each_index((count + chain - 1) / chain, true, [&](int which) {
-      for (int index = which * chain; index < std::min(count, (which + 1) * chain); ++index)
-        points[index] = simulate_point(design, request, first + index);
-    });
-    for (const Point& point : points) {
-      collect(point.values, request, false, point.errors, evaluation);
-      for (const std::string& warning : point.simulation.warnings) {
-        if (std::ranges::count(evaluation.warnings, warning) == 0)
-          evaluation.warnings.push_back(warning);
-      }
-      has_derivatives &= !point.simulation.lacks_derivatives;
-      evaluation.solves += point.simulation.other_solves;
-      for (const auto& [name, number] : point.simulation.statistics)
-        evaluation.statistics[name] += number;
-    }
-  }
-  return has_derivatives;
-}
-
-/// Unequal steps part whatever edges met by chance.
-std::vector<double> CaseModel::nudged(std::span<const double> design) const {
-  std::vector<double> result(design.begin(), design.end());
-  for (std::size_t index = 0; index < result.size(); ++index) {
-    const Variable& variable = variables_[index];
-
-    const double step = 2e-4 *
-                        (1 + std::fmod(std::sqrt(2.0 + 3 * static_cast<double>(index)) * 7, 1)) *
-                        variable.size_at(design[index]);
-    result[index] += design[index] + step <= variable.max ? step : -step;
-  }
-  return result;
-}
-
-Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
-  return catching_failures([&](Evaluation& evaluation) {
-    if (simulate_all(design, {request.gradient && offers_gradient(), request.folder, request.finer},
-                     evaluation))
-      return;
-    Evaluation beside;
-    ++evaluation.solves;
-    if (!simulate_all(nudged(design), {.gradient = true}, beside)) {
-      throw SimulationError("edges that move differently meet here, so there is no gradient");
-    }
-    for (std::size_t index = 0; index < outputs_.size(); ++index)
-      evaluation.outputs[index].gradient = beside.outputs[index].gradient;
-    evaluation.warnings.emplace_back(
-        "edges meet by chance at this design, so the gradient is that of one 0.03 % away");
-  });
-}
-
-Evaluation CaseModel::evaluate_direct(std::span<const double> design,
-                                      const Request& request) const {
-  return catching_failures([&](Evaluation& evaluation) {
-    for (int point = 0; point < grid_.size(); ++point) {
-      Values values = prepare(design, request.gradient, point);
-      measure(design, request.gradient, values);
-      collect(values, request, true, {}, evaluation);
-    }
-  });
-}
-
-std::vector<double> CaseModel::tunables_at(std::span<const double> design) const {
-  const Values values = prepare(design, false, 0);
-  std::vector<double> result;
-  for (const Slot slot : tunable_slots_) result.push_back(values[slot].val());
-  return result;
-}
-
-void CaseModel::check(std::span<const double> design) const {
-  constexpr int most_checked = 200;
-  const int checked = std::min(grid_.size(), most_checked);
-  for (int index = 0; index < checked; ++index) {
-    simulator_->check(
-        prepare(design, false, checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0));
-  }
+std::shared_ptr<CaseModel> CaseModel::rebuild(const ModelAddress& address,
+                                              const std::string& digest) {
+  std::shared_ptr<CaseModel> model = Case::build_model(address);
+  if (model->digest_ == digest) return model;
+  throw InputError(
+      model->origin_,
+      "a file of this model has changed during the run, or differs between machines. Start again");
 }
 
 }  // namespace fluxmap::study

@@ -7,6 +7,7 @@
 #include "core/goal.h"
 #include "core/problem.h"
 #include "study/grid.h"
+#include "study/recipe.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
@@ -24,6 +25,9 @@ struct Commons {
   /// Null if there is none.
   const Entry* goal;
   std::function<std::shared_ptr<CaseModel>(const Entry& name)> find_model;
+  std::shared_ptr<const Recipe> recipe;
+  /// As in a ModelAddress.
+  std::string freed{};
 };
 
 /// The keys that make a coarse model of `model`, by its kind; none if there is no way.
@@ -52,6 +56,8 @@ class CaseModel : public Model {
   [[nodiscard]] const Origin& origin() const { return origin_; }
   [[nodiscard]] const std::vector<GoalNames::OutputName>& outputs() const { return outputs_; }
   [[nodiscard]] bool is_swept() const { return grid_.is_swept(); }
+  [[nodiscard]] int points() const { return grid_.size(); }
+  [[nodiscard]] const std::string& file_stem() const { return file_stem_; }
   [[nodiscard]] int corners() const { return grid_.corners(); }
 
   /// Only the outputs that need no simulation.
@@ -62,33 +68,59 @@ class CaseModel : public Model {
   [[nodiscard]] std::vector<Drawn> draw(std::span<const double> design) const {
     return simulator_->draw(prepare(design, false, 0));
   }
-  [[nodiscard]] bool writes_pictures() const { return simulator_->writes_pictures(); }
+
   /// Throws an InputError if the model is degenerate at this design. It solves nothing.
   void check(std::span<const double> design) const;
+
+  [[nodiscard]] const Simulator& simulator() const { return *simulator_; }
+  /// Of all that decides its answers, but for the files that a program reads anew each time.
+  [[nodiscard]] const std::string& digest() const { return digest_; }
+  [[nodiscard]] Meshes meshes() const { return simulator_->meshes(0, grid_.size()); }
+  void set_meshes(const Meshes& meshes) { simulator_->set_meshes(0, grid_.size(), meshes); }
+  /// The same model built anew. Throws an InputError if its files have changed since.
+  [[nodiscard]] std::shared_ptr<CaseModel> twin() const { return rebuild(address_, digest_); }
+  /// Solves a chain of points that another rank has ordered.
+  static Json carry_out(const Json& order);
 
  private:
   void define_names(const Table& table, const Commons& commons);
   [[nodiscard]] std::vector<Entry> idle_variables(const Commons& commons) const;
   void borrow_outputs();
+  [[nodiscard]] std::string make_digest(const Entry& entry, const Commons& commons) const;
+  static std::shared_ptr<CaseModel> rebuild(const ModelAddress& address, const std::string& digest);
   void check_own_names_are_used(const Table& table, const Commons& commons) const;
 
   [[nodiscard]] Values prepare(std::span<const double> design, bool with_gradient, int point) const;
   void measure(std::span<const double> design, bool with_gradient, Values& values) const;
-  /// One point of the grid.
-  struct Point {
-    Values values;
-    std::vector<double> errors;
-    Simulation simulation;
+  /// Points of the grid that are solved one after the other.
+  struct Chain {
+    std::span<const double> design;
+    Request request;
+    int first, count;
   };
-  Point simulate_point(std::span<const double> design, const Request& request, int point);
-  /// Returns whether derivatives exist at this design.
-  bool simulate_all(std::span<const double> design, const Request& request, Evaluation& evaluation);
+  /// The answer for some or all points.
+  struct Answer {
+    Evaluation evaluation;
+    /// Whether derivatives exist at this design.
+    bool has_derivatives = true;
+
+    void append(Answer later);
+  };
+  void simulate_point(std::span<const double> design, const Request& request, int point,
+                      Answer& answer);
+  /// Returns the length of the chains.
+  int plan(std::span<const double> design, const Request& request);
+  Answer solve_here(const Chain& chain);
+  Answer solve_anywhere(const Chain& chain);
+  Answer simulate_all(std::span<const double> design, const Request& request);
   void collect(const Values& values, const Request& request, bool only_direct,
                std::span<const double> errors, Evaluation& evaluation) const;
   [[nodiscard]] std::vector<double> nudged(std::span<const double> design) const;
 
   std::string name_, kind_, file_stem_;
   Origin origin_;
+  ModelAddress address_;
+  std::string digest_;
   std::vector<Variable> variables_;
   std::shared_ptr<const CaseModel> finest_;
   Program program_;

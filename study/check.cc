@@ -7,7 +7,11 @@
 #include <cmath>
 #include <map>
 
+#include "core/interrupt.h"
+#include "core/parallel.h"
+#include "fem/ranks.h"
 #include "study/case.h"
+#include "study/crew.h"
 #include "study/expectation.h"
 
 namespace fluxmap::study {
@@ -20,7 +24,7 @@ struct Outcome {
   std::string fault;
 };
 
-Outcome carry_out(const std::filesystem::path& file, const Expectation& expectation) {
+Outcome outcome_of(const std::filesystem::path& file, const Expectation& expectation) {
   using enum Expectation::Figure::Of;
   const Case study = Case::load(file, expectation.overrides);
   Outcome outcome;
@@ -35,6 +39,7 @@ Outcome carry_out(const std::filesystem::path& file, const Expectation& expectat
     if (!expectation.method.empty()) options.method = expectation.method;
     if (expectation.max_fine) options.max_fine = expectation.max_fine;
     const Result result = optimize(study.problem(expectation.levels), options);
+    if (result.is_interrupted) throw Interrupted();
     outputs = result.outputs;
     const bool may_end_early =
         expectation.max_fine && result.status == Status::budget && result.feasible;
@@ -87,13 +92,17 @@ void compare(const Expectation& expectation, const Expectation::Figure& figure,
   }
 }
 
-}  // namespace
-
-bool CaseCheck::passed() const {
-  return std::ranges::count(findings, Finding::Verdict::miss, &Finding::verdict) == 0;
+/// Expectations with the same text share one evaluation or run.
+std::string task_of(const Expectation& expectation) {
+  std::string task = fmt::format("{} {} {} {} {}", expectation.is_evaluation, expectation.model,
+                                 expectation.method, fmt::join(expectation.levels, ","),
+                                 expectation.max_fine.value_or(0));
+  for (const Override& change : expectation.overrides)
+    task += fmt::format(" {}={}", change.name, change.value);
+  return task;
 }
 
-CaseCheck check_case(const std::filesystem::path& file) {
+CaseCheck check_here(const std::filesystem::path& file) {
   const auto started = std::chrono::steady_clock::now();
   const Case study = Case::load(file);
   const Entry* expected = study.document().find("expected");
@@ -101,22 +110,50 @@ CaseCheck check_case(const std::filesystem::path& file) {
     study.document().refuse(
         "there is nothing to check against. Add an [[expected]] table, or use `validate`");
   }
-  CaseCheck result;
-  std::map<std::string, Outcome> outcomes;
+  std::vector<Expectation> expectations;
+  std::map<std::string, int> places;
+  std::vector<Expectation> tasks;
   for (const Entry& entry : expected->items) {
-    const Expectation expectation = read_expectation(entry, study.document());
+    const Expectation& expectation =
+        expectations.emplace_back(read_expectation(entry, study.document()));
+    if (places.try_emplace(task_of(expectation), tasks.size()).second) tasks.push_back(expectation);
+  }
+  std::vector<Outcome> outcomes(tasks.size());
+  for_each_index(static_cast<int>(tasks.size()), fem::launched_count() == 1,
+                 [&](int index) { outcomes[index] = outcome_of(file, tasks[index]); });
+  CaseCheck result;
+  for (const Expectation& expectation : expectations) {
     if (result.standing.empty()) result.standing = expectation.standing;
-    std::string task = fmt::format("{} {} {} {} {}", expectation.is_evaluation, expectation.model,
-                                   expectation.method, fmt::join(expectation.levels, ","),
-                                   expectation.max_fine.value_or(0));
-    for (const Override& change : expectation.overrides)
-      task += fmt::format(" {}={}", change.name, change.value);
-    if (!outcomes.contains(task)) outcomes[task] = carry_out(file, expectation);
     for (const Expectation::Figure& figure : expectation.figures)
-      compare(expectation, figure, outcomes[task], result.findings);
+      compare(expectation, figure, outcomes[places.at(task_of(expectation))], result.findings);
   }
   result.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  return result;
+}
+
+}  // namespace
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Finding, name, basis, source, expected, actual, allowed,
+                                   is_upper_limit, verdict, note)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CaseCheck, standing, findings, seconds)
+
+bool CaseCheck::passed() const {
+  return std::ranges::count(findings, Finding::Verdict::miss, &Finding::verdict) == 0;
+}
+
+Json carry_out_check(const Json& order) {
+  Json reply = nlohmann::json(check_here(order.at("file").get<std::string>()));
+  return reply;
+}
+
+CaseCheck check_case(const std::filesystem::path& file) {
+  CaseCheck result;
+  run_on_any_rank({[&] { result = check_here(file); },
+                   [&] {
+                     return Json{{"task", "check"}, {"file", file.string()}};
+                   },
+                   [&](const Json& reply) { nlohmann::json(reply).get_to(result); }});
   return result;
 }
 

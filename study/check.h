@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "study/json.h"
+
 namespace fluxmap::study {
 
 /// One figure of a case beside our own.
@@ -34,5 +36,8 @@ struct CaseCheck {
 
 /// Does what the case's `[[expected]]` tables ask. Tables that ask for the same run share it.
 CaseCheck check_case(const std::filesystem::path& file);
+
+/// Checks a case that another rank has ordered.
+Json carry_out_check(const Json& order);
 
 }  // namespace fluxmap::study

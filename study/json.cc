@@ -58,6 +58,8 @@ Json to_json(const Result& result, std::span<const Variable> variables) {
     if (state.gain) json["constraints"].back()["gain"] = *state.gain;
   }
   for (const auto& [level, count] : result.evaluations) json["evaluations"][level] = count;
+  json["recalled"] = result.recalled;
+  if (result.is_interrupted) json["interrupted"] = true;
   json["equivalent_evaluations"] = result.equivalent_evaluations;
   if (result.derived) {
     json["derived"] = {{"summary", result.derived->summary},

@@ -32,6 +32,7 @@ class Materials {
  public:
   Materials(std::vector<Entry> entries, const std::filesystem::path& folder);
 
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   /// Air if `name` is null. With `linear`, a curve gives way to its largest permeability.
   MaterialSlots compile(const Entry* name, bool linear, Inputs& inputs) const;
   /// Checks the formulas of all materials, used or not.

@@ -54,6 +54,20 @@ struct Simulation {
   std::map<std::string, long> statistics{};
 };
 
+/// Stored meshes with their fields, by point of the sweep.
+using Meshes = std::map<int, std::string>;
+
+/// Which ranks of an mpirun may do a simulation: only the first, any one, or all together.
+enum class Ranks { first, any, all };
+
+struct ProgramFile {
+  /// As the case gives it.
+  std::string name;
+  std::filesystem::path path;
+  /// An argument may as well name a file that the program writes.
+  bool is_input;
+};
+
 /// The part of a model that its kind decides. It offers its calls to the scope when it is built,
 /// and fills their slots when it is run.
 class Simulator {
@@ -85,6 +99,19 @@ class Simulator {
   [[nodiscard]] virtual bool can_refine() const { return false; }
   [[nodiscard]] virtual double accuracy() const { return 0; }
   [[nodiscard]] virtual double noise() const { return 0; }
+
+  /// Whether a simulation is worth a place in a journal, and a message to another rank.
+  [[nodiscard]] virtual bool is_dear() const { return false; }
+  [[nodiscard]] virtual Ranks ranks() const { return Ranks::first; }
+  /// The files that it was built from, besides the case and its B-H tables.
+  [[nodiscard]] virtual std::vector<std::filesystem::path> files() const { return {}; }
+  /// The files that an outside program is given, which it reads anew each time.
+  [[nodiscard]] virtual std::vector<ProgramFile> program_files() const { return {}; }
+  /// Whether it carries meshes from design to design, so that its answers depend on their order.
+  [[nodiscard]] virtual bool keeps_meshes() const { return false; }
+  /// Those of `count` points from `first`.
+  [[nodiscard]] virtual Meshes meshes(int /*first*/, int /*count*/) const { return {}; }
+  virtual void set_meshes(int /*first*/, int /*count*/, const Meshes& /*meshes*/) {}
 };
 
 struct ModelKind {

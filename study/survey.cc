@@ -3,28 +3,99 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <mutex>
 #include <sstream>
 
+#include "core/parallel.h"
 #include "core/scope.h"
 #include "core/spelling.h"
+#include "core/text_file.h"
+#include "study/case_model.h"
+#include "study/crew.h"
+#include "study/evaluation_record.h"
 
 namespace fluxmap::study {
 namespace {
 
 constexpr double most_survey_points = 1e8;
 
-/// The case with each varied name as a variable, so that one model serves all points and its mesh
-/// can morph. Nothing if a name has to stay constant, as in a count or an accuracy.
-std::optional<Case> with_variables(const std::filesystem::path& file,
-                                   std::vector<Override> overrides,
-                                   const std::vector<Range>& ranges) {
-  for (const Range& range : ranges)
-    overrides.push_back({range.name, fmt::format("{}", range.from), true});
-  try {
-    return Case::load(file, overrides);
-  } catch (const InputError&) {
-    return std::nullopt;
+constexpr int longest_survey_chain = 32;
+
+class Surveyor {
+ public:
+  Surveyor(Recipe recipe, std::string model, std::vector<Range> ranges)
+      : recipe_(std::move(recipe)), model_(std::move(model)), ranges_(std::move(ranges)) {
+    // With each varied name as a variable, one model serves all points and its mesh can morph.
+    try {
+      shared_ = load_at(0, true);
+    } catch (const InputError&) {  // a name has to stay constant, as in a count or an accuracy
+      shared_.reset();
+    }
   }
+  explicit Surveyor(const Json& order)
+      : Surveyor(Recipe::from_order(order.at("case")), order.at("model"), ranges_in(order)) {}
+
+  [[nodiscard]] Json order_for(long first, long end) const {
+    Json order{{"task", "survey"},
+               {"case", recipe_.to_order()},
+               {"model", model_},
+               {"first", first},
+               {"end", end}};
+    for (const Range& range : ranges_)
+      order["ranges"].push_back(Json::array({range.name, range.from, range.to, range.points}));
+    return order;
+  }
+
+  [[nodiscard]] std::vector<double> values_at(long point) const {
+    std::vector<double> values(ranges_.size());
+    for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
+      values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
+    return values;
+  }
+
+  [[nodiscard]] Case load_at(long point, bool as_variables) const {
+    std::vector<Override> all = recipe_.overrides;
+    const std::vector<double> values = values_at(point);
+    for (std::size_t axis = 0; axis < ranges_.size(); ++axis)
+      all.push_back({ranges_[axis].name, fmt::format("{}", values[axis]), as_variables});
+    return {recipe_.text, recipe_.file, all};
+  }
+
+  [[nodiscard]] bool can_morph() const { return shared_.has_value(); }
+
+  [[nodiscard]] Evaluation evaluate(long point) const {
+    if (!shared_) {
+      const Case own = load_at(point, false);
+      return own.evaluate_at(model_, own.start(), {});
+    }
+    std::vector<double> design = shared_->start();
+    const std::vector<double> values = values_at(point);
+    for (std::size_t axis = 0; axis < ranges_.size(); ++axis) {
+      design[std::ranges::find(shared_->variables(), ranges_[axis].name, &Variable::name) -
+             shared_->variables().begin()] = values[axis];
+    }
+    return shared_->evaluate_at(model_, design, {});
+  }
+
+ private:
+  static std::vector<Range> ranges_in(const Json& order) {
+    std::vector<Range> ranges;
+    for (const Json& range : order.at("ranges"))
+      ranges.push_back({range[0], range[1], range[2], range[3]});
+    return ranges;
+  }
+
+  Recipe recipe_;
+  std::string model_;
+  std::vector<Range> ranges_;
+  std::optional<Case> shared_;
+};
+
+/// Each chain starts on a mesh of its own, so the values do not depend on who solves it.
+void solve_chain(const Json& order, const std::function<void(long, Evaluation)>& deliver) {
+  const Surveyor surveyor(order);
+  for (long point = order.at("first"); point < order.at("end").get<long>(); ++point)
+    deliver(point, surveyor.evaluate(point));
 }
 
 }  // namespace
@@ -49,9 +120,7 @@ Range parse_range(const std::string& text) {
   return {parts.name, numbers[0], numbers[1], static_cast<int>(numbers[2])};
 }
 
-void survey(const std::filesystem::path& file, const std::vector<Override>& overrides,
-            const std::string& model, const std::vector<Range>& ranges,
-            const std::function<void(const std::vector<double>&, const Evaluation&)>& take) {
+long size_of(const std::vector<Range>& ranges) {
   double total = 1;
   for (const Range& range : ranges) {
     total *= range.points;
@@ -61,31 +130,50 @@ void survey(const std::filesystem::path& file, const std::vector<Override>& over
   if (total > most_survey_points)
     throw InputError({.key = "--vary"},
                      fmt::format("a sweep may have {:g} points in all", most_survey_points));
-  const auto load_at = [&](const std::vector<double>& values) {
-    std::vector<Override> all = overrides;
-    for (std::size_t axis = 0; axis < ranges.size(); ++axis)
-      all.push_back({ranges[axis].name, fmt::format("{}", values[axis])});
-    return Case::load(file, all);
+  return static_cast<long>(total);
+}
+
+Json carry_out_survey(const Json& order) {
+  Json records = Json::array();
+  solve_chain(order, [&](long /*point*/, const Evaluation& evaluation) {
+    records.push_back(record_of(evaluation));
+  });
+  return records;
+}
+
+void survey(const std::filesystem::path& file, const std::vector<Override>& overrides,
+            const std::string& model, const std::vector<Range>& ranges,
+            const std::function<void(const std::vector<double>&, const Evaluation&)>& take) {
+  const long total = size_of(ranges);
+  const Surveyor surveyor({read_text_file(file, {}), file, overrides}, model, ranges);
+  std::mutex mutex;
+  std::map<long, Evaluation> waiting;
+  long next = 0;
+  const auto deliver = [&](long point, Evaluation evaluation) {
+    const std::scoped_lock lock(mutex);
+    waiting.emplace(point, std::move(evaluation));
+    for (; waiting.contains(next); waiting.erase(next++))
+      take(surveyor.values_at(next), waiting.at(next));
   };
-  const std::optional<Case> shared = with_variables(file, overrides, ranges);
-  std::vector<double> values(ranges.size());
-  for (long point = 0; point < static_cast<long>(total); ++point) {
-    for (long axis = std::ssize(ranges) - 1, rest = point; axis >= 0;
-         rest /= ranges[axis--].points) {
-      values[axis] = ranges[axis].at(static_cast<int>(rest % ranges[axis].points));
-    }
-    if (!shared) {
-      const Case own = load_at(values);
-      take(values, own.evaluate_at(model, own.start(), {}));
-      continue;
-    }
-    std::vector<double> design = shared->start();
-    for (std::size_t axis = 0; axis < ranges.size(); ++axis) {
-      design[std::ranges::find(shared->variables(), ranges[axis].name, &Variable::name) -
-             shared->variables().begin()] = values[axis];
-    }
-    take(values, shared->evaluate_at(model, design, {}));
+  const Case sample = surveyor.load_at(0, surveyor.can_morph());
+  const Simulator& simulator = sample.model(model)->simulator();
+  if (!simulator.keeps_meshes() || simulator.ranks() == Ranks::all) {
+    return for_each_index(static_cast<int>(total), simulator.is_thread_safe(),
+                          [&](int point) { deliver(point, surveyor.evaluate(point)); });
   }
+  // Long chains save meshes, and many chains keep many cores busy.
+  const long length =
+      surveyor.can_morph()
+          ? std::min<long>(std::lround(std::ceil(std::sqrt(total))), longest_survey_chain)
+          : 1;
+  for_each_index(static_cast<int>((total + length - 1) / length), true, [&](int chain) {
+    long point = chain * length;
+    Json order = surveyor.order_for(point, std::min(point + length, total));
+    run_on_any_rank({[&] { solve_chain(order, deliver); }, [&] { return order; },
+                     [&](const Json& records) {
+                       for (const Json& record : records) deliver(point++, evaluation_from(record));
+                     }});
+  });
 }
 
 }  // namespace fluxmap::study

@@ -40,6 +40,14 @@ class BaseMesh {
                                               double accuracy);
   BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool> sharp_vertices);
 
+  /// Only to be read into.
+  BaseMesh() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(triangles_.points, triangles_.corners, triangles_.along_piece, triangles_.twins,
+            sharp_vertices_, topology_, cells_, edges_, corner_riders_, middle_riders_, smoother_);
+  }
+
   [[nodiscard]] const Triangles& triangles() const { return triangles_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
   /// The drawing's vertices are the first points of this and of every refined mesh.

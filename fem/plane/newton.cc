@@ -4,6 +4,7 @@
 
 #include "fem/line_search.h"
 #include "fem/plane/wall_terms.h"
+#include "fem/ranks.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -101,6 +102,7 @@ int Newton::solve(std::vector<double>& potential, double tolerance) {
   int factorisations = 0;
   const Space& space = *domain_->space;
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+    stop_if_interrupted_alone();
     std::vector<double> entries = linear_entries_;
     std::vector<double> residual = space.matrix().multiply(linear_entries_, potential);
     for (std::size_t node = 0; node < residual.size(); ++node)

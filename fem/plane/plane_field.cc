@@ -8,8 +8,8 @@
 #include "fem/plane/body.h"
 #include "fem/plane/derivatives.h"
 #include "fem/plane/newton.h"
+#include "fem/plane/plane_memory.h"
 #include "fem/plane/wall_terms.h"
-#include "fem/ranks.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -21,16 +21,6 @@ constexpr double tight_newton = 1e-6;
 // A point value on a sharp corner never settles; refinement for it ends at this share of the
 // extent.
 constexpr double smallest_corner_cell = 1e-3;
-
-struct PlaneMemory {
-  Box far;
-  Box extent;
-  std::shared_ptr<const Space> space;
-  std::vector<double> potential;
-  /// By cell of the base mesh, and for those parts by quantity; see Functional.
-  std::vector<int> parts;
-  std::vector<std::vector<double>> displacements;
-};
 
 class PlaneField : public Discretisation {
  public:
@@ -151,7 +141,7 @@ class PlaneField : public Discretisation {
       }
     }
     const Box3 extent{lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)};
-    on_first_rank([&] { write_field_files(task_->field_file, *device_, extent, cells); });
+    write_field_files(task_->field_file, *device_, extent, cells);
   }
 
   [[nodiscard]] std::map<std::string, long> statistics() const override {

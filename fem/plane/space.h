@@ -28,6 +28,13 @@ class Space {
 
   Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout);
 
+  /// Only to be read into.
+  Space() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(base_, mesh_, cells_, homes_, fixed_, ties_, law_edges_, places_, matrix_);
+  }
+
   [[nodiscard]] const std::shared_ptr<const BaseMesh>& base() const { return base_; }
   [[nodiscard]] const RefinedMesh<2>& mesh() const { return mesh_; }
   [[nodiscard]] int size() const { return static_cast<int>(fixed_.size()); }

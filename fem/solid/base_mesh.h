@@ -19,6 +19,11 @@ class BaseMesh {
     int part;
     /// The regions whose winding encloses it.
     std::vector<int> bores{};
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(part, bores);
+    }
   };
 
   /// A cell's face where the solved space ends.
@@ -40,6 +45,13 @@ class BaseMesh {
   /// Throws a SimulationError if no sound mesh is found.
   static std::shared_ptr<const BaseMesh> make(const Layout& layout, double accuracy);
   BaseMesh(const Layout& layout, Tetrahedra mesh);
+
+  /// Only to be read into.
+  BaseMesh() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(topology_, points_, corners_, cells_, zones_, walls_, marked_, morpher_, shape_error_);
+  }
 
   /// The probed points come first.
   [[nodiscard]] const std::vector<Point3>& points() const { return points_; }

@@ -32,6 +32,13 @@ class Morpher {
           const std::vector<Corners>& cells, const std::map<std::pair<int, int>, int>& edges,
           const std::vector<std::array<int, 3>>& triangles, std::span<const int> marked);
 
+  /// Only to be read into.
+  Morpher() = default;
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(points_, edges_, guides_, bent_middles_, stages_[0], stages_[1], stages_[2]);
+  }
+
   /// Whether a middle node follows a cylinder.
   [[nodiscard]] bool is_bent(int node) const { return bent_middles_.contains(node); }
   [[nodiscard]] int bent_count() const { return static_cast<int>(bent_middles_.size()); }
@@ -45,6 +52,11 @@ class Morpher {
   struct Guides {
     std::vector<int> surfaces;
     int rank = 0;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(surfaces, rank);
+    }
   };
 
   static Guides rank_guides(const Layout& layout, const Point3& place, std::vector<int> surfaces);

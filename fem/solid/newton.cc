@@ -110,7 +110,28 @@ double Newton::assemble(std::span<const double> potential, Law law) {
   return size;
 }
 
-std::vector<Point3> Newton::steel_fields(std::span<const double> potential) const {
+std::vector<std::size_t> Newton::places_in_all_fields() const {
+  std::vector<std::size_t> places{0};
+  for (int cell = 0; cell < domain_->space->cell_count(); ++cell)
+    places.push_back(places.back() +
+                     (domain_->medium(cell).curve != nullptr ? 3 * cell_points : 0));
+  return places;
+}
+
+std::vector<double> Newton::steel_fields(std::span<const double> potential) const {
+  const std::vector<std::size_t> places = places_in_all_fields();
+  const std::vector<Point3> fields = own_steel_fields(potential);
+  std::vector<double> all(places.back());
+  for (std::size_t point = 0; point < fields.size(); ++point) {
+    const int cell = steel_cells_[point / cell_points];
+    for (int axis = 0; axis < 3 && domain_->space->owns(cell); ++axis)
+      all[places[cell] + 3 * (point % cell_points) + axis] = fields[point][axis];
+  }
+  sum_over_ranks(all);
+  return all;
+}
+
+std::vector<Point3> Newton::own_steel_fields(std::span<const double> potential) const {
   std::vector<Point3> fields;
   fields.reserve(cell_points * steel_cells_.size());
   for (const int cell : steel_cells_) {
@@ -121,10 +142,16 @@ std::vector<Point3> Newton::steel_fields(std::span<const double> potential) cons
   return fields;
 }
 
-void Newton::predict(std::vector<double>& potential, std::vector<Point3> fields) {
+void Newton::predict(std::vector<double>& potential, std::span<const double> all_fields) {
   if (is_linear_) return;
-  const bool is_cold = sum_over_ranks(static_cast<double>(fields.size())) == 0;
-  fields.resize(cell_points * steel_cells_.size());
+  const bool is_cold = all_fields.empty();
+  std::vector<Point3> fields(cell_points * steel_cells_.size());
+  const std::vector<std::size_t> places = places_in_all_fields();
+  for (std::size_t point = 0; !is_cold && point < fields.size(); ++point) {
+    const auto field =
+        all_fields.subspan(places[steel_cells_[point / cell_points]] + 3 * (point % cell_points));
+    fields[point] = {field[0], field[1], field[2]};
+  }
   assemble(potential, [&](int point, const Medium<double>& medium, const Point3& field) {
     Response response(medium, fields[point]);
     response.flux_density += response * (field - fields[point]);
@@ -134,7 +161,7 @@ void Newton::predict(std::vector<double>& potential, std::vector<Point3> fields)
   equations_.solve(imbalance_, step, 1e-3, 0);
   ++steps_;
   for (std::size_t node = 0; node < step.size(); ++node) potential[node] += step[node];
-  const std::vector<Point3> reached = steel_fields(potential);
+  const std::vector<Point3> reached = own_steel_fields(potential);
   leanings_.assign(fields.size(), {});
   for (std::size_t point = 0; !is_cold && point < fields.size(); ++point) {
     const Medium<double>& medium = domain_->medium(steel_cells_[point / cell_points]);
@@ -212,6 +239,7 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     return slope;
   };
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+    stop_if_interrupted_alone();
     const double allowed = tolerance * std::sqrt(assemble(potential, leaning));
     std::vector<double> step(potential.size());
     equations_.solve(imbalance_, step, is_linear_ ? linear_forcing : steel_forcing,

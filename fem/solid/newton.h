@@ -16,12 +16,12 @@ class Newton {
  public:
   explicit Newton(const Domain<double>& domain);
 
-  /// H at each quadrature point in this rank's steel.
-  [[nodiscard]] std::vector<Point3> steel_fields(std::span<const double> potential) const;
+  /// The components of H at each quadrature point in the steel of all ranks.
+  [[nodiscard]] std::vector<double> steel_fields(std::span<const double> potential) const;
   /// One step with the steel linearised about such fields, or about zero if there are none. H is a
   /// small difference in steel, so after a change of design the old potential alone is a poor
   /// start.
-  void predict(std::vector<double>& potential, std::vector<Point3> fields);
+  void predict(std::vector<double>& potential, std::span<const double> all_fields);
   /// Iterates until a step is below `tolerance`, relatively and in the energy norm. Throws a
   /// SimulationError if it does not converge.
   void solve(std::vector<double>& potential, double tolerance);
@@ -38,6 +38,8 @@ class Newton {
 
   template <class Law>
   double assemble(std::span<const double> potential, Law law);
+  [[nodiscard]] std::vector<std::size_t> places_in_all_fields() const;
+  [[nodiscard]] std::vector<Point3> own_steel_fields(std::span<const double> potential) const;
   [[nodiscard]] std::vector<SteelPoint> follow_step(std::span<const double> potential,
                                                     std::span<const double> step) const;
   void take_step(std::vector<double>& potential, std::span<const double> step, double decrement);

@@ -11,6 +11,7 @@
 #include "fem/solid/derivatives.h"
 #include "fem/solid/memory.h"
 #include "fem/solid/newton.h"
+#include "fem/solid/solid_memory.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -28,17 +29,6 @@ constexpr double smallest_corner_cell = 1e-2;
 constexpr double least_unknowns = 100;
 
 std::mutex one_at_a_time;
-
-struct SolidMemory {
-  Box3 far;
-  Box3 extent;
-  std::shared_ptr<const Space> space;
-  std::vector<double> potential;
-  std::vector<Point3> steel_fields;
-  /// By quantity.
-  std::vector<std::vector<double>> displacements;
-  std::vector<std::vector<double>> adjoints;
-};
 
 class SolidField : public Discretisation {
  public:
@@ -101,7 +91,7 @@ class SolidField : public Discretisation {
       domain_.space = memory_.space.get();
       newton_.emplace(domain_);
       if (std::exchange(is_first_mesh_, false))
-        newton_->predict(memory_.potential, std::move(memory_.steel_fields));
+        newton_->predict(memory_.potential, std::exchange(memory_.steel_fields, {}));
     }
     newton_->solve(memory_.potential, may_be_rough ? rough_newton : exact_newton);
     const Analyser analyser(domain_, memory_.potential, newton_->equations());

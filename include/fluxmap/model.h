@@ -34,6 +34,10 @@ struct Evaluation {
   int solves = 1;
   /// Counts that tell what the evaluation took, such as `unknowns`; sums over a sweep.
   std::map<std::string, long> statistics{};
+  /// Of a failure: files that show what happened, by name.
+  std::map<std::string, std::string> evidence{};
+  /// Set if the answer was read from a journal: how long it took at the time.
+  std::optional<double> recalled_seconds{};
 
   [[nodiscard]] const Output* find(std::string_view name) const;
 };

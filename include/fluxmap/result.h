@@ -26,6 +26,11 @@ struct Step {
   double seconds = 0;
   /// Empty unless the evaluation failed.
   std::string failure{};
+  /// Whether it was read from a journal.
+  bool is_recalled = false;
+  /// How many more evaluations the run is likely to take, and how many its budget allows.
+  int likely_left = 0;
+  int most_left = 0;
 };
 
 struct ConstraintState {
@@ -70,6 +75,10 @@ struct Result {
   std::vector<std::string> warnings{};
   double seconds = 0;
   std::optional<DerivedLevel> derived{};
+  /// How many of the finest level's evaluations were read from a journal.
+  long recalled = 0;
+  /// Whether a signal ended the run. Its status is then `budget`.
+  bool is_interrupted = false;
 };
 
 }  // namespace fluxmap

@@ -8,7 +8,7 @@ namespace fluxmap::optimizers {
 Method asm_method() {
   return {{"asm", "Aggressive space mapping: Broyden's method on p(x) = z*"}, [](Search& search) {
             Iteration iteration(search);
-            const SpaceMapping mapping(search, iteration);
+            const SpaceMapping mapping(search);
             LinearMapping linear(mapping, iteration.visit());
             while (iteration.advance(
                 point_of(mapping.primal_if_possible(linear.function()).solve(iteration.point())))) {

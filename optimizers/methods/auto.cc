@@ -67,14 +67,19 @@ class SafeMapping {
   }
 
   void start_at_coarse_optimum() {
-    centre_ = &surrogate_.visit_first(search_->coarse_optimum());
+    centre_ = &surrogate_.visit_start();
     if (search_->has_coarse()) return try_runner_up();
     region_ = TrustRegion(look_ahead);
-    for (int axis = 0; !centre_->outputs.has_jacobian() && axis < centre_->point.size(); ++axis) {
-      surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
-    }
+    if (!centre_->outputs.has_jacobian()) probe_axes();
     surrogate_.align(*centre_);
     search_->calibrate(surrogate_.outputs());
+  }
+
+  bool probe_axes() {
+    const auto size = centre_->point.size();
+    std::vector<Vector> axes(size);
+    for (int axis = 0; axis < size; ++axis) axes[axis] = Vector::Unit(size, axis);
+    return surrogate_.probe_all(*centre_, axes);
   }
 
   /// An optimum that the fine model rejects outright may be a flaw of the coarse one.
@@ -199,18 +204,17 @@ class SafeMapping {
     const bool is_lost = region_.rejections() >= 2;
     const std::vector<double> doubts = surrogate_.doubts(plan.optimality);
     if (is_done && sample_slopes(ways, doubts, harmless)) return true;
-    bool has_probed = false;
+    std::vector<Vector> doubtful;
     for (std::size_t way = 0; way < ways.size(); ++way) {
       const bool is_swamped =
           ways[way].margin == 0 && is_settling && doubts[way] > 10 * plan.optimality.residual;
       if (doubts[way] <= harmless + ways[way].margin || !(is_done || is_lost || is_swamped))
         continue;
-      has_probed |= surrogate_.probe(*centre_, ways[way].direction);
+      doubtful.push_back(ways[way].direction);
     }
+    bool has_probed = surrogate_.probe_all(*centre_, doubtful);
     // Failed steps may also come from wrong slopes across the constraints.
-    for (int axis = 0; region_.rejections() >= 4 && axis < centre_->point.size(); ++axis) {
-      has_probed |= surrogate_.probe(*centre_, Vector::Unit(centre_->point.size(), axis));
-    }
+    if (region_.rejections() >= 4) has_probed |= probe_axes();
     if (has_probed && is_lost) region_.forgive();
     return has_probed;
   }

@@ -7,7 +7,7 @@ namespace fluxmap::optimizers {
 /// model's, if there is one.
 Method broyden_method() {
   return {{"broyden", "Broyden's quasi-Newton method on the fine model"}, [](Search& search) {
-            const Visit& start = search.visit_first(search.coarse_optimum(), false);
+            const Visit& start = search.visit_start(false);
             const Subproblem guide = search.has_coarse() ? search.subproblem(search.coarse())
                                                          : search.fine_problem(false);
             const auto slopes = guide.respond(start.point, true);

@@ -1,43 +1,36 @@
 #include <pagmo/algorithms/de.hpp>
-#include <pagmo/population.hpp>
-#include <pagmo/problem.hpp>
 
+#include "optimizers/evolution.h"
 #include "optimizers/methods.h"
 #include "optimizers/single_level.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
-/// pagmo's view of a problem without constraints.
-struct Landscape {
-  const Subproblem* problem = nullptr;
-
-  [[nodiscard]] pagmo::vector_double fitness(const pagmo::vector_double& point) const {
-    const auto sample = problem->respond(Vector::Map(point.data(), std::ssize(point)), false);
-    return {sample ? sample->values[0] : HUGE_VAL};
-  }
-  [[nodiscard]] std::pair<pagmo::vector_double, pagmo::vector_double> get_bounds() const {
-    return {pagmo::vector_double(problem->lower.size(), 0),
-            pagmo::vector_double(problem->lower.size(), 1)};
-  }
-};
-
+/// Storn and Price's DE/rand/1/bin, until the population has drawn together.
 Verdict run_de(Search& search) {
-  const Visit& start = search.visit_first(search.coarse_optimum(), false);
+  const Visit& start = search.visit_start(false);
   const Subproblem problem = penalised(search.fine_problem(false), exact_penalty(search, start), 1);
-  const unsigned seed = search.options().seed;
-  pagmo::population population(pagmo::problem(Landscape{&problem}),
-                               std::max(10, 6 * search.space().size()) - 1, seed);
-  population.push_back({start.point.begin(), start.point.end()});
-  // Storn and Price's DE/rand/1/bin, until the population has drawn together or the budget is
-  // spent.
+  const auto cost = [&](const Vector& point) {
+    const auto sample = problem.respond(point, false);
+    return std::vector{sample ? sample->values[0] : HUGE_VAL};
+  };
+  const int size = search.space().size();
+  Evolution evolution(search, cost, 1, start.point, std::max(10, 6 * size));
+  const pagmo::population& population = evolution.population();
+  const auto member = [&](std::size_t index) {
+    return Vector::Map(population.get_x()[index].data(), size);
+  };
   constexpr unsigned rand_1_bin = 7;
-  const auto generations = static_cast<unsigned>(*search.options().max_fine);
-  const pagmo::vector_double best =
-      pagmo::de(generations, 0.6, 0.9, rand_1_bin, 0, search.tolerance(), seed)
-          .evolve(population)
-          .champion_x();
-  return stopped_at(search, Vector::Map(best.data(), std::ssize(best)));
+  const pagmo::algorithm generation(
+      pagmo::de(1, 0.6, 0.9, rand_1_bin, 0, 0, search.options().seed));
+  for (int count = 0; count < *search.options().max_fine; ++count) {
+    evolution.advance(generation);
+    if ((member(population.worst_idx()) - member(population.best_idx())).lpNorm<1>() <
+        search.tolerance())
+      break;
+  }
+  return stopped_at(search, member(population.best_idx()));
 }
 
 }  // namespace

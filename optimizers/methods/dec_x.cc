@@ -8,7 +8,7 @@ Method dec_x_method() {
   return {{"dec-x", "Defect correction of the design: space mapping with B = I"},
           [](Search& search) {
             Iteration iteration(search);
-            const SpaceMapping mapping(search, iteration);
+            const SpaceMapping mapping(search);
             while (true) {
               const LinearMapping shifted(mapping, iteration.visit());
               const Vector next =

@@ -11,7 +11,7 @@ Method hasm_method() {
   return {{"hasm", "Hybrid space mapping, which ends on a linear model of the fine one"},
           [](Search& search) {
             Iteration iteration(search);
-            const SpaceMapping mapping(search, iteration);
+            const SpaceMapping mapping(search);
             LinearMapping linear(mapping, iteration.visit());
             Matrix jacobian = iteration.coarse(true).jacobian;
             while (true) {

@@ -8,7 +8,7 @@ namespace fluxmap::optimizers {
 Method penalty_method() {
   return {{"penalty", "The quadratic penalty method on the fine model"},
           [](Search& search) {
-            const Visit& start = search.visit_first(search.coarse_optimum(), true);
+            const Visit& start = search.visit_start(true);
             const NloptSettings settings{
                 NLOPT_LD_SLSQP,
                 search.tolerance() * search.space().reach(start.point).minCoeff() / 10, 0};

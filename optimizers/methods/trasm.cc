@@ -8,7 +8,7 @@ namespace fluxmap::optimizers {
 Method trasm_method() {
   return {{"trasm", "Aggressive space mapping with a trust region"}, [](Search& search) {
             Iteration iteration(search);
-            const SpaceMapping mapping(search, iteration);
+            const SpaceMapping mapping(search);
             LinearMapping linear(mapping, iteration.visit());
             const auto merit_at = [&](const Vector& point) {
               const Subproblem problem =

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/failure.h"
+#include "core/probation.h"
 #include "core/subprocess.h"
 #include "study/json.h"
 #include "study/kinds/results.h"
@@ -29,10 +31,12 @@ class CommandSimulator : public Simulator {
       : command_(setting.table["command"]),
         folder_(setting.folder),
         results_(std::nullopt, setting.inputs.scope()),
-        is_thread_safe_(setting.table.is_set("parallel")) {
+        is_thread_safe_(setting.table.find("parallel") == nullptr ||
+                        setting.table.is_set("parallel")) {
     const Table& table = setting.table;
     if (command_.items.empty()) command_.refuse("name the program, as in [\"./model.py\"]");
     for (const Entry& word : command_.items) words_.push_back(word.as_text());
+    if (table.find("parallel") == nullptr) probation_ = &Probation::of(words_, folder_);
     for (const auto* names : {&setting.variables, &table.items("parameters"), &table.items("sweep"),
                               &table.items("corners")}) {
       for (const Entry& name : *names) {
@@ -52,39 +56,75 @@ class CommandSimulator : public Simulator {
   }
 
   void check(const Values& /*values*/) const override {
-    if (can_run(words_.front(), folder_)) return;
+    if (!find_program(words_.front(), folder_).empty()) return;
     command_.refuse(fmt::format(
         "there is no program '{}' that may be run. One beside the case is written \"./name\" and "
         "needs `chmod +x`; each argument is an item of its own",
         words_.front()));
   }
 
-  void simulate(Values& values, Simulation& /*simulation*/) override {
+  void simulate(Values& values, Simulation& simulation) override {
     Json question = Json::object();
     for (const auto& [name, slot] : inputs_) question[name] = values[slot].val();
-    const Json answer = read_answer(
-        words_.front(), run_subprocess(words_, folder_, question.dump() + "\n", timeout_));
-    results_.fill(
-        [&](const std::string& name) {
-          if (answer.contains(name) && answer[name].is_number())
-            return Dual(answer[name].get<double>());
-          throw SimulationError(fmt::format("{} gave no number for '{}'", words_.front(), name));
-        },
-        values);
+    const auto run = [&] { ask(question.dump() + "\n", values); };
+    if (probation_ == nullptr) return run();
+    if (const std::string file = probation_->run(run); !file.empty()) {
+      simulation.warnings.push_back(
+          fmt::format("{} rewrites '{}', so only one copy of it runs at a time. Say `parallel = "
+                      "true` or `false`",
+                      words_.front(), file));
+    }
   }
 
+  [[nodiscard]] bool is_dear() const override { return true; }
+  [[nodiscard]] Ranks ranks() const override {
+    return is_thread_safe_ && (probation_ == nullptr || probation_->has_passed()) ? Ranks::any
+                                                                                  : Ranks::first;
+  }
+  [[nodiscard]] std::vector<ProgramFile> program_files() const override {
+    std::vector<ProgramFile> files;
+    // What is installed changes with every update of the system, and differs between machines.
+    if (words_.front().find('/') != std::string::npos)
+      files.push_back({words_.front(), folder_ / words_.front(), true});
+    for (const std::string& word : std::span(words_).subspan(1)) {
+      const std::string name = word.starts_with('-') ? word.substr(word.find('=') + 1) : word;
+      files.push_back({name, folder_ / name, false});
+    }
+    return files;
+  }
   [[nodiscard]] bool offers_gradient() const override { return false; }
   [[nodiscard]] bool is_thread_safe() const override { return is_thread_safe_; }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   [[nodiscard]] double noise() const override { return noise_; }
 
  private:
+  void ask(const std::string& question, Values& values) const {
+    const Transcript transcript = run_subprocess(words_, folder_, question, timeout_);
+    try {
+      if (!transcript.failure.empty()) throw SimulationError(transcript.failure);
+      const Json answer = read_answer(words_.front(), transcript.output);
+      results_.fill(
+          [&](const std::string& name) {
+            if (answer.contains(name) && answer[name].is_number())
+              return Dual(answer[name].get<double>());
+            throw SimulationError(fmt::format("{} gave no number for '{}'", words_.front(), name));
+          },
+          values);
+    } catch (const SimulationError& error) {
+      throw DocumentedFailure(error.what(), {{"input.json", question},
+                                             {"output.txt", transcript.output},
+                                             {"errors.txt", transcript.errors}});
+    }
+  }
+
   Entry command_;
   std::filesystem::path folder_;
   std::vector<std::string> words_;
   std::vector<std::pair<std::string, Slot>> inputs_;
   Results results_;
   bool is_thread_safe_;
+  /// Null if the case says whether copies may run at once.
+  Probation* probation_ = nullptr;
   double timeout_ = 1e8;
   double accuracy_ = 0;
   double noise_ = 0;
@@ -103,7 +143,9 @@ ModelKind command_kind() {
            {"accuracy", formula, "The relative error of its outputs, if they are not exact."},
            {"noise", formula,
             "How much they jitter between nearby designs. Default: a tenth of `accuracy`."},
-           {"parallel", flag, "Several copies may run at once in the one folder."}},
+           {"parallel", flag,
+            "Whether several copies may run at once. Default: if it is seen to rewrite no file in "
+            "its folder."}},
           {},
           [](const Setting& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<CommandSimulator>(setting);

@@ -51,6 +51,9 @@ class CompiledSimulator : public Simulator {
 
   [[nodiscard]] bool offers_gradient() const override { return model_->offers_gradient(); }
   [[nodiscard]] bool is_thread_safe() const override { return model_->is_thread_safe(); }
+  [[nodiscard]] Ranks ranks() const override {
+    return is_thread_safe() ? Ranks::any : Ranks::first;
+  }
   [[nodiscard]] double accuracy() const override { return model_->accuracy(); }
   [[nodiscard]] double noise() const override { return model_->noise(); }
 

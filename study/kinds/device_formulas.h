@@ -24,6 +24,9 @@ class DeviceFormulas {
   [[nodiscard]] Parts& parts() { return parts_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
   [[nodiscard]] bool is_solid() const { return symmetry_ == fem::Symmetry::solid; }
+  [[nodiscard]] std::vector<std::filesystem::path> files() const {
+    return geometry_ ? geometry_->files() : std::vector<std::filesystem::path>();
+  }
   /// Throws an InputError if the device has degenerated.
   [[nodiscard]] fem::Device at(const Values& values) const;
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const;

@@ -94,6 +94,20 @@ class FieldSimulator : public Simulator {
     return slots;
   }
   [[nodiscard]] bool can_refine() const override { return !probes_.empty(); }
+  [[nodiscard]] bool is_dear() const override { return true; }
+  [[nodiscard]] Ranks ranks() const override {
+    return device_.is_solid() ? Ranks::all : Ranks::any;
+  }
+  [[nodiscard]] std::vector<std::filesystem::path> files() const override {
+    return device_.files();
+  }
+  [[nodiscard]] bool keeps_meshes() const override { return true; }
+  [[nodiscard]] Meshes meshes(int first, int count) const override {
+    return sweep_.stored(first, count);
+  }
+  void set_meshes(int first, int count, const Meshes& meshes) override {
+    sweep_.restore(first, count, meshes);
+  }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   /// A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
   [[nodiscard]] double noise() const override { return accuracy_ * 1e-3; }

@@ -13,6 +13,9 @@ class GeoRegions {
  public:
   GeoRegions(const Entry& file, const Setting& setting, fem::Symmetry symmetry);
 
+  [[nodiscard]] const std::vector<std::filesystem::path>& files() const {
+    return geometry_.script().files();
+  }
   /// Makes a region of the physical group that `name` gives. Returns its place in `at`.
   int claim(const Entry& name);
   /// The shapes of the claimed groups. Throws an InputError if one is missing, or another is not

@@ -6,7 +6,7 @@
 #include "circuits/rational.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
-#include "fem/ranks.h"
+
 #include "study/kinds/measures.h"
 #include "study/kinds/wave_formula.h"
 #include "study/simulator.h"
@@ -123,6 +123,13 @@ class CircuitSimulator : public Simulator {
   [[nodiscard]] bool writes_pictures() const override { return true; }
   [[nodiscard]] bool offers_gradient() const override { return false; }
   [[nodiscard]] bool is_thread_safe() const override { return true; }
+  [[nodiscard]] bool is_dear() const override { return true; }
+  [[nodiscard]] Ranks ranks() const override { return Ranks::any; }
+  [[nodiscard]] std::vector<std::filesystem::path> files() const override {
+    std::vector<std::filesystem::path> all = netlist_.files();
+    all.push_back(netlist_.file().parent_path() / ".spiceinit");
+    return all;
+  }
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   /// A transient's time steps change with the design; the other analyses end on a Newton step.
   [[nodiscard]] double noise() const override {
@@ -244,7 +251,7 @@ class CircuitSimulator : public Simulator {
                               std::span<const circuits::Traces> traces) {
     for (std::size_t index = 0; index < traces.size(); ++index) {
       const Analysis& analysis = experiments[index].analysis;
-      if (analysis.kind() == Analysis::Kind::op || !fem::is_first_rank()) continue;
+      if (analysis.kind() == Analysis::Kind::op) continue;
       write_text_file(fmt::format("{}_{}.csv", stem.string(), index + 1),
                       circuits::to_csv(traces[index], analysis));
       for (const bool of_currents : {false, true}) {

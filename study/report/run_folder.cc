@@ -3,13 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 
+#include "core/corners.h"
 #include "core/csv.h"
+#include "core/interrupt.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
-#include "fem/ranks.h"
+#include "study/case_model.h"
 #include "study/json.h"
-#include "study/report/page.h"
+#include "study/toml_text.h"
 
 namespace fluxmap::study {
 namespace {
@@ -30,12 +33,15 @@ std::string history_csv(const Result& result, const std::vector<Variable>& varia
   return text;
 }
 
-/// Those that an evaluation has just written; a sweep's first ones.
-std::vector<std::string> pictures_in(const fs::path& folder, fs::file_time_type since) {
+/// Those of the latest evaluation; a sweep's first ones.
+std::vector<std::string> pictures_in(const fs::path& folder, const std::string& stem,
+                                     bool is_swept) {
   std::vector<fs::path> files;
   std::error_code ignored;
   for (const auto& item : fs::directory_iterator(folder, ignored)) {
-    if (item.path().extension() == ".svg" && item.last_write_time(ignored) >= since)
+    const std::string name = item.path().filename();
+    if (name.ends_with(".svg") && name.starts_with(stem + "_0") == is_swept &&
+        name.starts_with(stem))
       files.push_back(item.path());
   }
   std::ranges::sort(files);
@@ -46,38 +52,89 @@ std::vector<std::string> pictures_in(const fs::path& folder, fs::file_time_type 
   return pictures;
 }
 
+/// A run folder from before there were journals.
+bool holds_a_result(const fs::path& folder) {
+  const Json result = Json::parse(std::ifstream(folder / "result.json"), nullptr, false);
+  return result.contains("status") && result.contains("equivalent_evaluations");
+}
+
+const fs::path& claimed(const fs::path& folder, const Case& study) {
+  std::error_code ignored;
+  if (fs::equivalent(folder / "resolved.toml", study.file(), ignored))
+    refuse_existing(study.file());
+  if (fs::exists(folder / "journal.jsonl", ignored)) return folder;
+  for (const char* name : {"resolved.toml", "meshes", "failed"}) refuse_existing(folder / name);
+  if (holds_a_result(folder)) return folder;
+  for (const char* name : {"result.json", "history.csv", "report.html", "start", "final"})
+    refuse_existing(folder / name);
+  return folder;
+}
+
 }  // namespace
 
-void write_run_folder(const fs::path& folder, const Case& study, const Problem& problem,
-                      Result& result) {
-  const auto write = [&](const char* name, const std::function<std::string()>& text) {
-    fem::on_first_rank([&] { write_text_file(folder / name, text()); });
-  };
-  const auto result_json = [&] { return to_text(to_json(result, study.variables())); };
-  // First, so that the result is safe whatever becomes of the pictures.
-  write("result.json", result_json);
-  write("history.csv", [&] { return history_csv(result, study.variables()); });
-  std::error_code ignored;
-  const fs::file_time_type since = fs::last_write_time(folder / "result.json", ignored);
+RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
+                     const Options& options)
+    : study_(&study),
+      journal_(claimed(folder, study)),
+      problem_(journal_.begin(study, std::move(problem), options)) {
+  problem_.final_folder = folder / "final";
+  write_text_file(
+      folder / "resolved.toml",
+      fmt::format("# As fluxmap {} ran it. File names are relative to the original case.\n{}",
+                  FLUXMAP_VERSION, to_toml(study.document())));
+}
 
+std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<double>& design,
+                                           const char* name, long& solves) {
+  const NamedModel& chosen = problem_.levels[level];
+  const CaseModel& model = *study_->model(chosen.name);
+  if (!model.simulator().writes_pictures()) return {};
+  const fs::path folder = journal_.folder() / name;
+  const Evaluation evaluation =
+      (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = folder});
+  solves += evaluation.solves;
+  if (evaluation.failure) return {};
+  return pictures_in(folder, model.file_stem(), model.points() > 1);
+}
+
+Exhibits RunFolder::gather_exhibits(Result& result) {
   Exhibits exhibits;
-  const std::string& finest = problem.levels.front().name;
-  long solves = 0;
-  const auto depict = [&](const std::vector<double>& design, const char* name) {
-    solves += study.evaluate_at(finest, design, {.folder = folder / name}).solves;
-    return pictures_in(folder / name, since);
-  };
-  if (!result.design.empty() && study.writes_pictures(finest)) {
-    exhibits.final_pictures = depict(result.design, "final");
-    exhibits.start_pictures = depict(study.start(), "start");
-    result.evaluations.emplace_back("report", solves);
-  }
-  if (!result.design.empty() && problem.levels.size() > 1) {
-    exhibits.coarse = study.evaluate_at(problem.levels[1].name, result.design, {});
+  const std::vector<NamedModel>& levels = problem_.levels;
+  const CaseModel& finest = *study_->model(levels.front().name);
+  if (levels.size() > 1) {
+    exhibits.coarse =
+        (levels[1].aside ? levels[1].aside : levels[1].model)->evaluate(result.design, {});
+    keep_worst_corners(exhibits.coarse.outputs, problem_.goal.get(), result.design);
     result.evaluations[1].second += exhibits.coarse.solves;
   }
-  write("result.json", result_json);
-  write("report.html", [&] { return report_page(study, result, exhibits); });
+  if (!finest.simulator().writes_pictures()) return exhibits;
+  long& solves = result.evaluations.emplace_back("report", 0).second;
+  exhibits.final_pictures = depict(0, result.design, "final", solves);
+  // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
+  const bool has_like_coarse =
+      levels.size() > 1 && study_->model(levels[1].name)->kind() == finest.kind();
+  exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start",
+                                   has_like_coarse ? result.evaluations[1].second : solves);
+  return exhibits;
+}
+
+void RunFolder::finish(Result& result) {
+  const fs::path& folder = journal_.folder();
+  const auto write_result = [&] {
+    write_text_file(folder / "result.json", to_text(to_json(result, study_->variables())));
+  };
+  // First, so that the result is safe whatever becomes of the pictures.
+  journal_.end(result);
+  write_result();
+  write_text_file(folder / "history.csv", history_csv(result, study_->variables()));
+  Exhibits exhibits;
+  try {
+    if (!result.design.empty() && !result.is_interrupted) exhibits = gather_exhibits(result);
+  } catch (const Interrupted&) {
+    result.warnings.emplace_back("the report has no pictures, because the run was stopped");
+  }
+  write_result();
+  write_text_file(folder / "report.html", report_page(*study_, result, exhibits));
 }
 
 }  // namespace fluxmap::study

@@ -3,12 +3,35 @@
 #include <filesystem>
 
 #include "study/case.h"
+#include "study/journal/journal.h"
+#include "study/report/page.h"
 
 namespace fluxmap::study {
 
-/// Writes result.json, history.csv and report.html. For the report, the levels are solved once more
-/// at the first and the last design; `result` then counts that too.
-void write_run_folder(const std::filesystem::path& folder, const Case& study,
-                      const Problem& problem, Result& result);
+/// The folder of `run --out`, which no other run can use meanwhile.
+class RunFolder {
+ public:
+  /// Throws an InputError if the folder is in use, or has a file of the user's under one of our
+  /// names.
+  RunFolder(const std::filesystem::path& folder, const Case& study, Problem problem,
+            const Options& options);
+
+  /// It works through the journal.
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return journal_.notes(); }
+  /// Writes result.json, history.csv and report.html. What has to be solved for the pictures is
+  /// added to the result's evaluations.
+  void finish(Result& result);
+
+ private:
+  /// By one level; none if it draws none.
+  std::vector<std::string> depict(std::size_t level, const std::vector<double>& design,
+                                  const char* name, long& solves);
+  Exhibits gather_exhibits(Result& result);
+
+  const Case* study_;
+  Journal journal_;
+  Problem problem_;
+};
 
 }  // namespace fluxmap::study

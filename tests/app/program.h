@@ -9,4 +9,10 @@ inline Ending run_fluxmap(std::vector<std::string> words) {
   return Process(words).wait();
 }
 
+inline Ending run_on_two_ranks(std::vector<std::string> words) {
+  words.insert(words.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl",
+                               "self,vader", "-n", "2", FLUXMAP_PROGRAM});
+  return Process(words).wait();
+}
+
 }  // namespace fluxmap::test

@@ -5,12 +5,6 @@
 namespace fluxmap::test {
 namespace {
 
-Ending run_on_two_ranks(std::vector<std::string> words) {
-  words.insert(words.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl",
-                               "self,vader", "-n", "2", FLUXMAP_PROGRAM});
-  return Process(words).wait();
-}
-
 /// Evaluates epe4 on one rank and on two, and returns the statistics of the two.
 nlohmann::ordered_json expect_agreement(const std::string& accuracy, double tolerance) {
   const Folder folder;

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace fluxmap {
+
+/// Unwinds whatever is being solved once the user has asked to stop. It is no fault of a model.
+class Interrupted : public std::runtime_error {
+ public:
+  Interrupted() : std::runtime_error("stopped by a signal") {}
+};
+
+/// From now on Ctrl-C, SIGTERM and SIGHUP only ask to stop. One more, a second or more later, ends
+/// the process at once.
+void catch_interrupts();
+bool is_interrupted();
+/// Long work calls it now and then.
+void stop_if_interrupted();
+/// Ends the process by the signal that was caught, as a shell expects of a command that it stops.
+void pass_on_interrupt();
+
+}  // namespace fluxmap

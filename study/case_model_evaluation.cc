@@ -1,0 +1,295 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "core/failure.h"
+#include "core/interrupt.h"
+#include "core/parallel.h"
+#include "study/case_model.h"
+#include "study/crew.h"
+#include "study/error_budget.h"
+#include "study/evaluation_record.h"
+
+namespace fluxmap::study {
+namespace {
+
+/// A degenerate design is bad input at the start, but only a failed evaluation later on.
+template <class Work>
+void catch_failure(Evaluation& evaluation, Work work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+  } catch (const DocumentedFailure& error) {
+    evaluation = {
+        .failure = error.what(), .solves = evaluation.solves, .evidence = error.evidence()};
+  } catch (const SimulationError& error) {
+    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+  }
+}
+
+void add_remarks(const std::vector<std::string>& warnings,
+                 const std::map<std::string, long>& statistics, Evaluation& evaluation) {
+  for (const std::string& warning : warnings) {
+    if (std::ranges::count(evaluation.warnings, warning) == 0)
+      evaluation.warnings.push_back(warning);
+  }
+  for (const auto& [name, number] : statistics) evaluation.statistics[name] += number;
+}
+
+}  // namespace
+
+Values CaseModel::prepare(std::span<const double> design, bool with_gradient, int point) const {
+  Values values = program_.blank_values();
+  const auto count = static_cast<int>(variable_slots_.size());
+  for (int index = 0; index < count; ++index) {
+    values[variable_slots_[index]] =
+        with_gradient ? Dual(count, index, design[index]) : Dual(design[index]);
+  }
+  grid_.choose(point, values);
+  program_.run(Stage::design, values);
+  inputs_.check(values);
+  return values;
+}
+
+void CaseModel::measure(std::span<const double> design, bool with_gradient, Values& values) const {
+  simulator_->measure(values);
+  if (!borrowed_.empty()) {
+    const Evaluation lent = finest_->evaluate_direct(design.first(finest_->variables_.size()),
+                                                     {.gradient = with_gradient});
+    if (lent.failure) throw SimulationError(*lent.failure);
+    for (const auto& [name, slot] : borrowed_) {
+      const Output& output = *lent.find(name);
+      // Freed parameters come after the variables that the finest model knows.
+      std::vector<double> slopes = with_gradient ? output.gradient[0] : std::vector<double>();
+      if (with_gradient) slopes.resize(design.size());
+      values[slot] = with_slopes(output.values[0], slopes);
+    }
+  }
+  program_.run(Stage::measured, values);
+}
+
+void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
+                        std::span<const double> errors, Evaluation& evaluation) const {
+  std::size_t place = 0;
+  for (std::size_t index = 0; index < outputs_.size(); ++index) {
+    if (only_direct && !outputs_[index].is_direct) continue;
+    if (place == evaluation.outputs.size())
+      evaluation.outputs.push_back(
+          {.name = outputs_[index].name, .is_list = is_swept(), .corners = corners()});
+    Output& output = evaluation.outputs[place++];
+    const Dual& value = values[output_slots_[index]];
+    if (!only_direct && !is_finite(value)) {
+      throw InputError(
+          outputs_[index].origin,
+          "the output has no finite value or slope at this design. Look for a division "
+          "by zero, or a root or logarithm of a negative number");
+    }
+    output.values.push_back(value.val());
+    if (!errors.empty()) output.errors.push_back(errors[index]);
+    if (request.gradient)
+      output.gradient.push_back(slopes_of(value, static_cast<int>(variables_.size())));
+  }
+}
+
+void CaseModel::simulate_point(std::span<const double> design, const Request& request, int point,
+                               Answer& answer) {
+  Values values = prepare(design, request.gradient, point);
+  Simulation simulation{point, grid_.size(),
+                        request.gradient ? static_cast<int>(design.size()) : 0};
+  simulation.finer = request.finer;
+  measure(design, request.gradient, values);
+  const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
+  simulation.rule = [&](std::span<const Estimate> estimates) {
+    return budget.shortfalls(estimates, accuracy());
+  };
+  if (!request.folder.empty()) {
+    simulation.file_stem =
+        request.folder /
+        (grid_.size() > 1 ? fmt::format("{}_{:04}", file_stem_, point + 1) : file_stem_);
+  }
+  simulator_->simulate(values, simulation);
+  program_.run(Stage::simulated, values);
+  collect(
+      values, request, false,
+      simulation.estimates.empty() ? std::vector<double>() : budget.errors(simulation.estimates),
+      answer.evaluation);
+  add_remarks(simulation.warnings, simulation.statistics, answer.evaluation);
+  answer.has_derivatives &= !simulation.lacks_derivatives;
+  answer.evaluation.solves += simulation.other_solves;
+}
+
+void CaseModel::Answer::append(Answer later) {
+  if (evaluation.failure) return;
+  const int solves = evaluation.solves + later.evaluation.solves - 1;
+  if (later.evaluation.failure || evaluation.outputs.empty()) {
+    evaluation = std::move(later.evaluation);
+  } else {
+    for (std::size_t index = 0; index < evaluation.outputs.size(); ++index) {
+      Output& own = evaluation.outputs[index];
+      Output& more = later.evaluation.outputs[index];
+      std::ranges::move(more.values, std::back_inserter(own.values));
+      std::ranges::move(more.errors, std::back_inserter(own.errors));
+      std::ranges::move(more.gradient, std::back_inserter(own.gradient));
+    }
+    add_remarks(later.evaluation.warnings, later.evaluation.statistics, evaluation);
+  }
+  evaluation.solves = solves;
+  has_derivatives &= later.has_derivatives;
+}
+
+int CaseModel::plan(std::span<const double> design, const Request& request) {
+  return simulator_->plan_sweep(
+      grid_.size(), [&](int point) { return prepare(design, request.gradient, point); });
+}
+
+CaseModel::Answer CaseModel::solve_here(const Chain& chain) {
+  Answer answer;
+  catch_failure(answer.evaluation, [&] {
+    for (int point = chain.first; point < chain.first + chain.count; ++point)
+      simulate_point(chain.design, chain.request, point, answer);
+  });
+  return answer;
+}
+
+CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
+  const Ranks ranks = simulator_->ranks();
+  if (ranks == Ranks::first) return solve_here(chain);
+  Answer answer;
+  const auto order = [&] {
+    return Json{{"task", "chain"},
+                {"case", address_.recipe->to_order()},
+                {"model", name_},
+                {"freed", address_.freed},
+                {"digest", digest_},
+                {"design", std::vector(chain.design.begin(), chain.design.end())},
+                {"gradient", chain.request.gradient},
+                {"folder", chain.request.folder.string()},
+                {"finer", chain.request.finer},
+                {"first", chain.first},
+                {"count", chain.count},
+                {"meshes", simulator_->meshes(chain.first, chain.count)}};
+  };
+  const auto take_reply = [&](const Json& reply) {
+    answer = {evaluation_from(reply.at("evaluation")), reply.at("has_derivatives")};
+    simulator_->set_meshes(chain.first, chain.count, reply.at("meshes"));
+  };
+  (ranks == Ranks::all ? run_on_all_ranks
+                       : run_on_any_rank)({[&] { answer = solve_here(chain); }, order, take_reply});
+  return answer;
+}
+
+Json CaseModel::carry_out(const Json& order) {
+  // A circuit's model keeps its ngspice loaded.
+  static std::map<std::string, std::shared_ptr<CaseModel>> built;
+  constexpr std::size_t most_built = 8;
+  const std::string digest = order.at("digest");
+  if (!built.contains(digest)) {
+    if (built.size() == most_built) built.clear();
+    built.emplace(digest, rebuild({std::make_shared<Recipe>(Recipe::from_order(order.at("case"))),
+                                   order.at("model"), order.at("freed")},
+                                  digest));
+  }
+  CaseModel& model = *built.at(digest);
+  const std::vector<double> design = order.at("design");
+  const Chain chain{
+      design,
+      {order.at("gradient"), order.at("folder").get<std::string>(), order.at("finer")},
+      order.at("first"),
+      order.at("count")};
+  model.set_meshes(order.at("meshes"));
+  model.plan(design, chain.request);
+  const Answer answer = model.solve_here(chain);
+  Json reply{{"evaluation", record_of(answer.evaluation)},
+             {"has_derivatives", answer.has_derivatives},
+             {"meshes", model.meshes()}};
+  model.set_meshes({});
+  return reply;
+}
+
+CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const Request& request) {
+  Answer whole;
+  int length = 1;
+  catch_failure(whole.evaluation, [&] { length = plan(design, request); });
+  const int chains = (grid_.size() + length - 1) / length;
+  constexpr int batch = 256;  // bounds the memory of a long sweep
+  for (int done = 0; done < chains && !whole.evaluation.failure; done += batch) {
+    std::vector<Answer> answers(std::min(batch, chains - done));
+    std::atomic<int> failed = batch;
+    for_each_index(static_cast<int>(answers.size()), true, [&](int index) {
+      // Which meshes have moved on must not depend on the number of jobs.
+      if (index > failed && !simulator_->keeps_meshes()) return;
+      stop_if_interrupted();
+      const int first = (done + index) * length;
+      answers[index] =
+          solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
+      if (answers[index].evaluation.failure) failed = index;
+    });
+    for (Answer& answer : answers) whole.append(std::move(answer));
+  }
+  return whole;
+}
+
+/// Unequal steps part whatever edges met by chance.
+std::vector<double> CaseModel::nudged(std::span<const double> design) const {
+  std::vector<double> result(design.begin(), design.end());
+  for (std::size_t index = 0; index < result.size(); ++index) {
+    const Variable& variable = variables_[index];
+
+    const double step = 2e-4 *
+                        (1 + std::fmod(std::sqrt(2.0 + 3 * static_cast<double>(index)) * 7, 1)) *
+                        variable.size_at(design[index]);
+    result[index] += design[index] + step <= variable.max ? step : -step;
+  }
+  return result;
+}
+
+Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
+  auto [evaluation, has_derivatives] =
+      simulate_all(design, {request.gradient && offers_gradient(), request.folder, request.finer});
+  if (has_derivatives || evaluation.failure) return std::move(evaluation);
+  const Answer beside = simulate_all(nudged(design), {.gradient = true});
+  ++evaluation.solves;
+  if (!beside.has_derivatives || beside.evaluation.failure) {
+    return {.failure = beside.evaluation.failure.value_or(
+                "edges that move differently meet here, so there is no gradient"),
+            .solves = evaluation.solves};
+  }
+  for (std::size_t index = 0; index < outputs_.size(); ++index)
+    evaluation.outputs[index].gradient = beside.evaluation.outputs[index].gradient;
+  evaluation.warnings.emplace_back(
+      "edges meet by chance at this design, so the gradient is that of one 0.03 % away");
+  return std::move(evaluation);
+}
+
+Evaluation CaseModel::evaluate_direct(std::span<const double> design,
+                                      const Request& request) const {
+  Evaluation evaluation;
+  catch_failure(evaluation, [&] {
+    for (int point = 0; point < grid_.size(); ++point) {
+      Values values = prepare(design, request.gradient, point);
+      measure(design, request.gradient, values);
+      collect(values, request, true, {}, evaluation);
+    }
+  });
+  return evaluation;
+}
+
+std::vector<double> CaseModel::tunables_at(std::span<const double> design) const {
+  const Values values = prepare(design, false, 0);
+  std::vector<double> result;
+  for (const Slot slot : tunable_slots_) result.push_back(values[slot].val());
+  return result;
+}
+
+void CaseModel::check(std::span<const double> design) const {
+  constexpr int most_checked = 200;
+  const int checked = std::min(grid_.size(), most_checked);
+  for (int index = 0; index < checked; ++index) {
+    simulator_->check(
+        prepare(design, false, checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0));
+  }
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,120 @@
+#include "study/crew.h"
+
+#include <condition_variable>
+#include <mutex>
+#include <set>
+
+#include "core/interrupt.h"
+#include "core/parallel.h"
+#include "fem/ranks.h"
+#include "study/case_model.h"
+#include "study/check.h"
+#include "study/survey.h"
+
+namespace fluxmap::study {
+namespace {
+
+/// Work within an errand stays on its rank.
+thread_local bool is_on_errand = false;
+
+/// Books one rank, or all, while it lives.
+class Booking {
+ public:
+  explicit Booking(bool of_all) {
+    std::unique_lock lock(mutex);
+    freed.wait(lock, [&] { return std::ssize(busy) < (of_all ? 1 : fem::launched_count()); });
+    for (int rank = 0; rank < fem::launched_count() && (of_all || ranks_.empty()); ++rank) {
+      if (busy.insert(rank).second) ranks_.push_back(rank);
+    }
+    is_on_errand = true;
+  }
+  Booking(const Booking&) = delete;
+  Booking& operator=(const Booking&) = delete;
+  ~Booking() {
+    const std::scoped_lock lock(mutex);
+    for (const int rank : ranks_) busy.erase(rank);
+    is_on_errand = false;
+    freed.notify_all();
+  }
+
+  [[nodiscard]] int rank() const { return ranks_.front(); }
+
+ private:
+  static inline std::mutex mutex;
+  static inline std::condition_variable freed;
+  static inline std::set<int> busy;
+  std::vector<int> ranks_;
+};
+
+Json carry_out(const Json& order) {
+  static const std::map<std::string, Json (*)(const Json&)> tasks{
+      {"chain", &CaseModel::carry_out}, {"survey", carry_out_survey}, {"check", carry_out_check}};
+  try {
+    return {{"reply", tasks.at(order.at("task"))(order)}};
+  } catch (const InputError& error) {
+    const Origin& origin = error.origin();
+    return {{"bad_input", error.cause()},
+            {"file", origin.file},
+            {"line", origin.line},
+            {"key", origin.key}};
+  } catch (const SimulationError& error) {
+    return {{"failure", error.what()}};
+  } catch (const Interrupted&) {
+    return Json::object();
+  }
+}
+
+Json carry_out_together(const Json& order) {
+  const fem::Together together;
+  return carry_out(order);
+}
+
+const Json& reply_in(const Json& answer) {
+  if (answer.contains("bad_input"))
+    throw InputError({answer["file"], answer["line"], answer["key"]}, answer["bad_input"]);
+  if (answer.contains("failure")) throw SimulationError(answer["failure"].get<std::string>());
+  if (!answer.contains("reply")) throw Interrupted();
+  return answer["reply"];
+}
+
+void send_to_others(const Json& order) {
+  const std::vector<std::uint8_t> bytes = Json::to_cbor(order);
+  for (int rank = 1; rank < fem::launched_count(); ++rank) fem::send_message(rank, bytes);
+}
+
+}  // namespace
+
+void run_on_any_rank(const Errand& errand) {
+  if (fem::launched_count() == 1 || is_on_errand) return errand.here();
+  const Booking booking(false);
+  if (booking.rank() == 0) return errand.here();
+  fem::send_message(booking.rank(), Json::to_cbor(errand.order()));
+  errand.take_reply(reply_in(Json::from_cbor(fem::receive_message(booking.rank()))));
+}
+
+void run_on_all_ranks(const Errand& errand) {
+  if (fem::launched_count() == 1 || is_on_errand) return errand.here();
+  const Booking booking(true);
+  Json order = errand.order();
+  order["together"] = true;
+  send_to_others(order);
+  // Each rank has one core.
+  const WithheldJobs others(fem::launched_count() - 1);
+  errand.take_reply(reply_in(carry_out_together(order)));
+}
+
+void serve_first_rank() {
+  is_on_errand = true;
+  set_jobs(1);
+  for (Json order; !(order = Json::from_cbor(fem::receive_message(0))).is_null();) {
+    if (order.contains("together")) {
+      carry_out_together(order);
+    } else {
+      fem::send_message(0, Json::to_cbor(carry_out(order)));
+    }
+  }
+}
+
+void dismiss_ranks() { send_to_others(nullptr); }
+
+}  // namespace fluxmap::study

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+
+#include "study/json.h"
+
+/// Under mpirun the first rank runs the command, with a thread for each rank, and the others carry
+/// out its orders. So whatever runs in parallel on one machine also spreads over the ranks.
+namespace fluxmap::study {
+
+/// A piece of work that any rank can do.
+struct Errand {
+  /// Does it in this process.
+  std::function<void()> here;
+  /// Describes it whole. `task` names the function in crew.cc that carries it out.
+  std::function<Json()> order;
+  std::function<void(const Json&)> take_reply;
+};
+
+/// On the first rank that is idle. It passes on an InputError or a SimulationError.
+void run_on_any_rank(const Errand& errand);
+/// On all ranks together, once all are idle. The first one's reply counts.
+void run_on_all_ranks(const Errand& errand);
+
+/// The life of any rank but the first, until that one dismisses it.
+void serve_first_rank();
+void dismiss_ranks();
+
+}  // namespace fluxmap::study

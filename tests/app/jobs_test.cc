@@ -1,0 +1,110 @@
+#include <gmock/gmock.h>
+
+#include "tests/app/outside_model.h"
+
+namespace fluxmap::test {
+namespace {
+
+using testing::HasSubstr;
+
+Ending with_jobs(std::vector<std::string> words, const char* jobs) {
+  words.insert(words.end(), {"--jobs", jobs});
+  return run_fluxmap(words);
+}
+
+void drop_times(nlohmann::ordered_json& json) {
+  if (json.is_object()) {
+    for (const char* key :
+         {"seconds", "equivalent_evaluations", "derived", "warnings", "statistics"})
+      json.erase(key);
+  }
+  if (!json.is_structured()) return;
+  for (auto& item : json) drop_times(item);
+}
+
+void expect_same_however_spread(std::vector<std::string> words) {
+  words.emplace_back("--json");
+  std::vector<nlohmann::ordered_json> results;
+  for (const Ending& ending :
+       {with_jobs(words, "1"), with_jobs(words, "3"), run_on_two_ranks(words)}) {
+    EXPECT_LE(ending.status, 1) << ending.error;
+    drop_times(results.emplace_back(ending.json()));
+    EXPECT_EQ(nlohmann::ordered_json::diff(results.front(), results.back()).dump(), "[]")
+        << "way " << results.size();
+  }
+}
+
+TEST(Jobs, ASweepOfAFieldGivesTheSameBits) {
+  expect_same_however_spread({"sweep", "epe3b", "--vary", "D=0:8:12"});
+}
+TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) {
+  expect_same_however_spread({"run", "epe3a", "--max-fine", "3"});
+}
+TEST(Jobs, APopulationOfFieldsGivesTheSameBits) {
+  expect_same_however_spread({"run", "epe1", "--method", "de", "--max-fine", "40"});
+}
+TEST(Jobs, CornersOfACircuitGiveTheSameBits) {
+  expect_same_however_spread({"run", "asco1-corners"});
+}
+TEST(Jobs, ChecksGiveTheSameBits) {
+  expect_same_however_spread({"check", "epe3b", "fit-1", "relay"});
+}
+
+/// Each call after the first few waits for a second one to be running, and notes if it was.
+constexpr const char* meets_another = R"(if [ $count -gt 2 ] && [ ! -e met ]; then
+  for try in 1 2 3 4 5 6 7 8 9 10; do
+    [ $(wc -l < $1) -gt $count ] && { echo > met; break; }
+    sleep 0.05
+  done
+fi)";
+
+TEST(Jobs, DifferencesPopulationsAndSweepsOfAProgramRunAtOnce) {
+  for (std::vector<std::string> words :
+       {std::vector<std::string>{"run", "--method", "sqp", "--max-fine", "8"},
+        {"run", "--levels", "fine", "--max-fine", "8"},
+        {"run", "--method", "de", "--max-fine", "8"},
+        {"sweep", "--vary", "x=0:1:8"}}) {
+    for (const bool uses_ranks : {false, true}) {
+      OutsideModel model(meets_another);
+      std::vector<std::string> all = words;
+      all.insert(all.begin() + 1, model.folder / "case.toml");
+      EXPECT_LE((uses_ranks ? run_on_two_ranks(all) : with_jobs(all, "2")).status, 1);
+      EXPECT_TRUE(std::filesystem::exists(model.folder / "met")) << words[2] << uses_ranks;
+      EXPECT_EQ(model.new_calls(), 8);
+    }
+  }
+}
+
+TEST(Jobs, AProgramWithAScratchFileRunsAlone) {
+  const OutsideModel model(R"(echo "$line" > scratch; sleep 0.02; line=$(cat scratch))");
+  const std::vector<std::string> words{"sweep", model.folder / "case.toml", "--vary", "x=0:1:12"};
+  const Ending together = with_jobs(words, "4");
+  EXPECT_THAT(together.error, HasSubstr("scratch', so only one copy"));
+  EXPECT_EQ(together.out, with_jobs(words, "1").out);
+  EXPECT_EQ(run_on_two_ranks(words).out, together.out);
+}
+
+TEST(Jobs, ARunUnderMpirunIsResumedWithout) {
+  const Folder folder;
+  EXPECT_EQ(run_on_two_ranks({"run", "epe4", "--max-fine", "2", "--out", folder / "out"}).status,
+            1);
+  const auto resumed = run_fluxmap({"run", "epe4", "--json", "--out", folder / "out"}).json();
+  EXPECT_EQ(resumed["status"], "converged");
+  EXPECT_EQ(resumed["recalled"], 2);
+}
+
+TEST(Progress, CountsDownOnATerminalAndIsPlainWhenPiped) {
+  const OutsideModel model("sleep 0.1");
+  const std::string command =
+      FLUXMAP_PROGRAM " sweep " + model.folder / "case.toml" + " --vary x=0:1:12 --jobs 1";
+  const Ending terminal =
+      Process({"env", "TERM=xterm", "script", "--quiet", "--command", command, "/dev/null"}).wait();
+  EXPECT_THAT(terminal.out,
+              testing::ContainsRegex("of 12 points, [0-9]+ s so far, about [0-9]+ s left"));
+  const Ending piped = model.run({"--max-fine", "4"});
+  EXPECT_THAT(piped.error, HasSubstr("fine   4  cost"));
+  EXPECT_EQ(piped.error.find_first_of("\r\x1b"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace fluxmap::test
