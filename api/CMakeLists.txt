@@ -5,8 +5,8 @@ target_include_directories(fluxmap_api PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE
                                               $<INSTALL_INTERFACE:include>)
 target_compile_features(fluxmap_api PUBLIC cxx_std_20)
 target_link_libraries(fluxmap_api PRIVATE fluxmap::optimizers)
-# The public headers declare these, whether or not the optimisers call them.
-target_sources(fluxmap_api PRIVATE ../core/errors.cc ../core/model.cc ../core/result.cc)
+# The public headers declare parts of core that the optimisers do not call.
+target_sources(fluxmap_api PRIVATE $<TARGET_OBJECTS:fluxmap_core>)
 set_target_properties(fluxmap_api PROPERTIES OUTPUT_NAME fluxmap EXPORT_NAME fluxmap
                                              VERSION ${PROJECT_VERSION} SOVERSION 0)
 fluxmap_set_options(fluxmap_api)

@@ -216,7 +216,8 @@ std::string run_script(const GeoScript& script, const std::string& text) {
   gmsh::onelab::clear();
   const MemoryFile file(text);
   gmsh::logger::start();
-  gmsh::merge(file.path());
+  // Unlike `clear` and `merge`, this forgets the macros of the last script, whose file is gone.
+  gmsh::open(file.path());
   std::vector<std::string> log;
   gmsh::logger::get(log);
   gmsh::logger::stop();

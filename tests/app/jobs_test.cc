@@ -50,12 +50,9 @@ TEST(Jobs, ChecksGiveTheSameBits) {
   expect_same_however_spread({"check", "epe3b", "fit-1", "relay"});
 }
 
-/// Each call after the first few waits for a second one to be running, and notes if it was.
+/// Each call after the first two notes if another one is running.
 constexpr const char* meets_another = R"(if [ $count -gt 2 ] && [ ! -e met ]; then
-  for try in 1 2 3 4 5 6 7 8 9 10; do
-    [ $(wc -l < $1) -gt $count ] && { echo > met; break; }
-    sleep 0.05
-  done
+  if mkdir running; then sleep 0.5; rmdir running; else echo > met; fi
 fi)";
 
 TEST(Jobs, DifferencesPopulationsAndSweepsOfAProgramRunAtOnce) {

@@ -52,7 +52,7 @@ TEST(Report, OfAMagneticCaseShowsBothFieldsAndKeepsTheTitleAsText) {
   const Ending ending = run_fluxmap({"run", file, "--out", folder / "", "--json"});
   ASSERT_EQ(ending.status, 0) << ending.error;
   EXPECT_EQ(contents_of(folder / "result.json"), ending.out);
-  EXPECT_EQ(ending.json()["evaluations"]["report"], 2);
+  EXPECT_EQ(ending.json()["evaluations"]["report"], 0) << "the final check leaves the picture";
   const std::string history = contents_of(folder / "history.csv");
   EXPECT_THAT(history, testing::StartsWith(
                            "evaluation,cost,violation,step,seconds,width,length,yoke,failure\n1,"));

@@ -37,9 +37,12 @@ Return)");
   for (const char* script : {R"(Include "parts/ring.geo";
 outer = 3; // the case's value holds
 Point(1) = {0, 0, 0};
-r = 1; Call Ring; Plane Surface(1) = {loop};
-r = 2; Call Ring; bore = loop;
-r = outer; Call Ring; Plane Surface(2) = {loop, bore};
+r = 1; Call Ring;
+Plane Surface(1) = {loop};
+r = 2; Call Ring;
+bore = loop;
+r = outer; Call Ring;
+Plane Surface(2) = {loop, bore};
 Physical Surface(7) = {1}; Physical Surface("sleeve") = {2};
 Mesh 2; Save "device.msh";)",
                              "\xEF\xBB\xBF// 30 \xC2\xB5m\r\n"
