@@ -79,6 +79,7 @@ Result optimize(const Task& task, const Options& options) {
     const std::string coarse = depth == 1 ? "coarse" : "coarse" + std::to_string(depth);
     problem.levels.push_back({depth == 0 ? "fine" : coarse, model});
   }
+  problem.fixed_point = std::dynamic_pointer_cast<FixedPoint>(task.levels.front());
   return optimize(problem, options);
 }
 

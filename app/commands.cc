@@ -13,6 +13,7 @@ std::vector<study::Override> Arguments::overrides() const {
   std::vector<study::Override> result;
   result.reserve(settings.size());
   for (const std::string& setting : settings) result.push_back(study::parse_override(setting));
+  for (const auto& [key, value] : solve_keys) result.push_back({"solve." + key, value});
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +29,9 @@ struct Arguments {
   std::optional<int> max_fine;
   std::optional<double> tolerance;
   std::optional<unsigned> seed;
+  std::optional<int> starts;
+  /// Flags that stand for keys of `[solve]`.
+  std::map<std::string, std::string> solve_keys;
 
   [[nodiscard]] std::vector<study::Override> overrides() const;
   /// `first` is applied before the flags, which so have the last word.

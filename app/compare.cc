@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "app/commands.h"
 #include "app/printing.h"
 #include "core/interrupt.h"
@@ -22,7 +24,7 @@ std::string beside_published(const std::string& ours, const study::Entry& publis
 TextRow row_of(const study::Contender& contender, const Result& result) {
   std::vector<long> coarse;
   for (std::size_t level = 1; level < result.evaluations.size(); ++level) {
-    if (result.evaluations[level].first != "verify")
+    if (result.evaluations[level].first != "verify" && result.evaluations[level].first != "steps")
       coarse.push_back(result.evaluations[level].second);
   }
   const study::Entry& published = contender.published;
@@ -39,13 +41,66 @@ TextRow row_of(const study::Contender& contender, const Result& result) {
       beside_published(fmt::format("{:.5g}", fmt::join(result.design, " ")), published, "design")};
 }
 
+/// A row for each contender: in one table if it has one run, and in another if it has many.
+class Scoreboard {
+ public:
+  void add(const study::Contender& contender, const Result& result, const std::vector<Variable>& variables) {
+    study::Json& run = begin_run(contender);
+    run.update(study::to_json(result, variables));
+    run.erase("history");
+    single_.push_back(row_of(contender, result));
+    has_converged_ |= result.status == Status::converged;
+    fmt::print(stderr, "{}: {}: {}\n", contender.label, to_string(result.status), result.reason);
+  }
+
+  void add(const study::Contender& contender, const study::Tally& tally) {
+    const std::vector<long>& iterations = tally.iterations;
+    const auto converged = static_cast<double>(iterations.size());
+    study::Json& run = begin_run(contender);
+    run.update({{"starts", tally.starts}, {"converged", 100 * converged / tally.starts}, {"fine", tally.evaluations}});
+    if (tally.cost) {
+      run.update({{"most", std::ranges::max(iterations)}, {"least", std::ranges::min(iterations)},
+                  {"mean", std::accumulate(iterations.begin(), iterations.end(), 0.0) / converged}, {"cost", *tally.cost}});
+    }
+    TextRow& row = many_.emplace_back(TextRow{contender.label});
+    for (const char* key : {"most", "least", "mean", "converged", "fine", "cost"}) {
+      row.push_back(beside_published(run.contains(key) ? fmt::format("{:.6g}", run[key].get<double>()) : "-", contender.published, key));
+    }
+    has_converged_ |= converged > 0;
+    fmt::print(stderr, "{}: {} of {} runs converged\n", contender.label, converged, tally.starts);
+  }
+
+  void add(const study::Contender& contender, const InputError& refusal) {
+    begin_run(contender).update({{"status", "refused"}, {"reason", refusal.cause()}});
+    single_.push_back({contender.label, "refused"});
+    fmt::print(stderr, "{}\n", refusal.cause());
+  }
+
+  [[nodiscard]] bool has_converged() const { return has_converged_; }
+
+  void print(bool as_json) const {
+    if (as_json) return fmt::print("{}", study::to_text({{"runs", runs_}}));
+    for (const std::vector<TextRow>* rows : {&single_, &many_}) {
+      if (rows->size() > 1) print_table(*rows);
+    }
+    fmt::print("Published figures are in brackets.\n");
+  }
+
+ private:
+  study::Json& begin_run(const study::Contender& contender) {
+    return runs_.emplace_back(study::Json{{"label", contender.label}, {"method", contender.method}, {"published", study::to_json(contender.published)}});
+  }
+
+  study::Json runs_ = study::Json::array();
+  std::vector<TextRow> single_{{"method", "status", "fine", "coarse", "equivalent", "seconds", "cost", "design"}};
+  std::vector<TextRow> many_{{"method", "most iterations", "least", "mean", "% converged", "fine in all", "best cost"}};
+  bool has_converged_ = false;
+};
+
 }  // namespace
 
 Exit compare(const Arguments& arguments) {
-  study::Json runs = study::Json::array();
-  std::vector<TextRow> rows{
-      {"method", "status", "fine", "coarse", "equivalent", "seconds", "cost", "design"}};
-  bool any_converged = false;
+  Scoreboard board;
   for (const study::Contender& contender :
        study::contenders_of(arguments.load_case().document(), arguments.methods)) {
     // Each starts from a fresh case, so that none gains from another's mesh.
@@ -54,31 +109,20 @@ Exit compare(const Arguments& arguments) {
         study.problem(contender.levels.empty() ? arguments.levels : contender.levels);
     Options options = arguments.options_for(study);
     options.method = contender.method;
-    study::Json run{{"label", contender.label},
-                    {"method", contender.method},
-                    {"published", study::to_json(contender.published)}};
     try {
-      const Result result = optimize(problem, options);
+      if (const int starts = arguments.starts.value_or(contender.starts); starts > 0) {
+        board.add(contender, study::run_from_starts(study, problem, options, starts));
+        continue;
+      }
+      const Result result = study.solve(problem, options);
       if (result.is_interrupted) throw Interrupted();
-      run.update(study::to_json(result, study.variables()));
-      run.erase("history");
-      rows.push_back(row_of(contender, result));
-      any_converged |= result.status == Status::converged;
-      fmt::print(stderr, "{}: {}: {}\n", contender.label, to_string(result.status), result.reason);
+      board.add(contender, result, study.variables());
     } catch (const InputError& refusal) {
-      run.update({{"status", "refused"}, {"reason", refusal.cause()}});
-      rows.push_back({contender.label, "refused"});
-      fmt::print(stderr, "{}\n", refusal.cause());
+      board.add(contender, refusal);
     }
-    runs.push_back(run);
   }
-  if (arguments.json) {
-    fmt::print("{}", study::to_text({{"runs", runs}}));
-  } else {
-    print_table(rows);
-    fmt::print("Published figures are in brackets.\n");
-  }
-  return any_converged ? Exit::success : Exit::not_reached;
+  board.print(arguments.json);
+  return board.has_converged() ? Exit::success : Exit::not_reached;
 }
 
 }  // namespace fluxmap::app

@@ -12,6 +12,7 @@
 #include "study/crew.h"
 #include "study/json.h"
 #include "study/reference.h"
+#include "study/solve_text.h"
 
 namespace fluxmap::app {
 namespace {
@@ -24,7 +25,15 @@ Exit print_keys(const Arguments& arguments) {
   return Exit::success;
 }
 
+void add_solve_key(CLI::App* command, const std::string& name, Arguments& arguments) {
+  const study::Key& key = *std::ranges::find(study::solve_section().keys, name, &study::Key::name);
+  command->add_option_function<std::string>(
+          "--" + name, [name, &arguments](const std::string& value) { arguments.solve_keys[name] = value; }, key.help)
+      ->check(CLI::IsMember(key.choices));
+}
+
 void add_search_options(CLI::App* command, Arguments& arguments) {
+  for (const char* key : {"architecture", "metric", "step"}) add_solve_key(command, key, arguments);
   command->add_option("--levels", arguments.levels, "Models, finest first, as a,b")
       ->delimiter(',')
       ->allow_extra_args(false);
@@ -85,6 +94,7 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_search_options(command, arguments);
+  command->add_option("--starts", arguments.starts, "Run each method from so many Sobol points")->check(CLI::Range(1, 100'000));
   command->footer("Example: fluxmap compare epe1 --methods auto,asm,nelder-mead");
 
   command = add_for_case("sweep", "Evaluate on a grid, and print CSV", sweep);
@@ -113,6 +123,7 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command = add_for_case("validate", "Check the input and print the resolved case, without solving",
                          validate);
   command->add_option("--out", arguments.out, "A folder for the geometry as SVG");
+  add_solve_key(command, "architecture", arguments);
   command->footer("Example: fluxmap validate my-latch --out look");
 
   add("keys", "Print every key of the case file", print_keys);

@@ -3,6 +3,7 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
+#include "core/spelling.h"
 #include "study/json.h"
 #include "study/report/run_folder.h"
 
@@ -17,7 +18,7 @@ std::string line_of(const Step& step) {
                      step.is_recalled ? "from the journal" : fmt::format("{:.2f} s", step.seconds));
 }
 
-Result optimize_with_progress(const Problem& problem, Options options) {
+Result optimize_with_progress(const study::Case& study, const Problem& problem, Options options) {
   Progress progress;
   long solved = 0;
   options.on_step = [&](const Step& step) {
@@ -27,11 +28,49 @@ Result optimize_with_progress(const Problem& problem, Options options) {
         fmt::format("{} of at most {} evaluations", step.number, step.number + step.most_left),
         solved, step.likely_left);
   };
-  return optimize(problem, options);
+  return study.solve(problem, options);
+}
+
+void refuse_idle_flags(const Arguments& arguments, const Options& options) {
+  for (const MethodName& method : method_names()) {
+    for (const std::string key : {"metric", "step"}) {
+      if (method.is_descent || method.name != lower_case(options.method) || !arguments.solve_keys.contains(key)) continue;
+      throw InputError({.key = "--" + key}, options.method + " makes no use of it. Add a descent method, as in --method newton");
+    }
+  }
+}
+
+void print_front(const Result& result, const std::vector<Variable>& variables) {
+  std::vector<TextRow> rows{result.objectives};
+  for (const Variable& variable : variables) rows.front().push_back(variable.name);
+  for (const FrontPoint& point : result.front) {
+    TextRow& row = rows.emplace_back();
+    for (const double value : point.objectives) row.push_back(fmt::format("{:.6g}", value));
+    for (const double value : point.design) row.push_back(fmt::format("{:.6g}", value));
+  }
+  fmt::print("Front\n");
+  print_table(rows, "  ");
+}
+
+void print_counts(const Result& result) {
+  std::vector<std::string> counts;
+  for (const auto& [level, count] : result.evaluations)
+    counts.push_back(fmt::format("{} {}", count, level));
+  if (result.recalled > 0) counts.front() += fmt::format(" ({} from the journal)", result.recalled);
+  if (result.iterations) fmt::print("Iterations: {}\n", *result.iterations);
+  fmt::print("Evaluations: {}, in {:.3g} s\n", fmt::join(counts, ", "), result.seconds);
+  counts.clear();
+  for (const auto& [discipline, count] : result.disciplines)
+    counts.push_back(fmt::format("{} {}", count, discipline));
+  if (!counts.empty()) fmt::print("Solves of disciplines: {}\n", fmt::join(counts, ", "));
 }
 
 void print_result(const Result& result, const std::vector<Variable>& variables) {
   fmt::print("{}: {}\n", to_string(result.status), result.reason);
+  if (!result.front.empty()) {
+    print_front(result, variables);
+    return print_counts(result);
+  }
   if (!result.design.empty()) {
     fmt::print("Cost {:.6g}, {}\nDesign\n", result.cost,
                result.feasible ? "feasible" : "not feasible");
@@ -52,11 +91,7 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
   if (!rows.empty()) fmt::print("Constraints\n");
   print_table(rows, "  ");
   if (result.derived) fmt::print("{}\n", result.derived->summary);
-  std::vector<std::string> counts;
-  for (const auto& [level, count] : result.evaluations)
-    counts.push_back(fmt::format("{} {}", count, level));
-  if (result.recalled > 0) counts.front() += fmt::format(" ({} from the journal)", result.recalled);
-  fmt::print("Evaluations: {}, in {:.3g} s\n", fmt::join(counts, ", "), result.seconds);
+  print_counts(result);
 }
 
 }  // namespace
@@ -64,12 +99,13 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
 Exit run(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
   const Options options = arguments.options_for(study);
+  refuse_idle_flags(arguments, options);
   const Problem problem = study.problem(arguments.levels);
   arguments.prepare_out();
   std::optional<study::RunFolder> folder;
   if (!arguments.out.empty())
     print_warnings(folder.emplace(arguments.out, study, problem, options).notes());
-  Result result = optimize_with_progress(folder ? folder->problem() : problem, options);
+  Result result = optimize_with_progress(study, folder ? folder->problem() : problem, options);
   if (folder && result.is_interrupted) result.reason += ". The same command goes on from here";
   if (folder) folder->finish(result);
   print_warnings(result.warnings);

@@ -20,6 +20,9 @@ namespace fluxmap {
 /// A number with its derivatives by the design variables. Without any, it allocates nothing.
 using Dual = Sacado::Fad::DFad<double>;
 
+/// A number with its first and second derivatives.
+using DualTwice = Sacado::Fad::DFad<Dual>;
+
 inline Dual with_slopes(double value, std::span<const double> slopes) {
   Dual result(static_cast<int>(slopes.size()), value);
   for (int index = 0; index < result.size(); ++index) result.fastAccessDx(index) = slopes[index];
@@ -36,6 +39,16 @@ inline std::vector<double> slopes_of(const Dual& number, int count) {
   std::vector<double> slopes(count);
   for (int index = 0; index < count; ++index) slopes[index] = number.dx(index);
   return slopes;
+}
+
+/// Makes room for more slopes in each number that has any.
+inline void widen(std::span<Dual> numbers, int count) {
+  for (Dual& number : numbers) {
+    if (number.size() == 0) continue;
+    Dual wider(count, number.val());
+    for (int index = 0; index < number.size(); ++index) wider.fastAccessDx(index) = number.dx(index);
+    number = wider;
+  }
 }
 
 }  // namespace fluxmap

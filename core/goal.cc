@@ -174,6 +174,19 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
   return response;
 }
 
+std::vector<DualTwice> Goal::aims_at(std::span<const DualTwice> design,
+                                     const std::map<std::string, DualTwice>& outputs) const {
+  std::vector<DualTwice> values = program_.blank_values<DualTwice>();
+  for (std::size_t index = 0; index < design.size(); ++index)
+    values[design_slots_[index]] = design[index];
+  for (const auto& [name, slots] : output_slots_) values[slots.front()] = outputs.at(name);
+  for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
+    program_.run(stage, values);
+  std::vector<DualTwice> aims(aim_count_);
+  for (int aim = 0; aim < aim_count_; ++aim) aims[aim] = values[row_slots_[aim]];
+  return aims;
+}
+
 std::optional<std::vector<double>> Goal::gather(std::span<const Output> outputs) const {
   std::vector<double> values;
   for (const GoalNames::OutputName& wanted : simulated_) {

@@ -86,6 +86,10 @@ class Goal {
   [[nodiscard]] Response respond(std::span<const Dual> design,
                                  std::span<const Dual> simulated) const;
 
+  /// The aims with second derivatives, where `outputs` has every output as one number.
+  [[nodiscard]] std::vector<DualTwice> aims_at(
+      std::span<const DualTwice> design, const std::map<std::string, DualTwice>& outputs) const;
+
   /// The values that `respond` takes; nothing if `outputs` lack some.
   [[nodiscard]] std::optional<std::vector<double>> gather(std::span<const Output> outputs) const;
   /// As the user reads it: a maximised one has its own sign.

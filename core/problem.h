@@ -6,12 +6,16 @@
 #include <string>
 #include <vector>
 
+#include "fluxmap/fixed_point.h"
 #include "fluxmap/model.h"
 #include "fluxmap/variable.h"
 
 namespace fluxmap {
 
 class Goal;
+
+/// A coupled model's statistics count each discipline's solves under this and its name.
+constexpr std::string_view solves_of = "solves of ";
 
 /// A coarse model with some of its parameters made variables.
 struct FreedModel {
@@ -37,6 +41,17 @@ struct SolvedDesign {
   Evaluation evaluation;
 };
 
+/// Second derivatives by the variables, each a square matrix row after row.
+struct Curvatures {
+  std::vector<std::vector<double>> aims{}, states{};
+};
+
+struct Objective {
+  std::string text;
+  /// It alone, with the constraints.
+  std::shared_ptr<const Goal> goal;
+};
+
 struct Problem {
   std::vector<Variable> variables{};
   /// Finest first.
@@ -50,6 +65,18 @@ struct Problem {
   std::vector<SolvedDesign> inherited{};
   /// Where the check on a finer mesh leaves its field; nowhere if empty.
   std::filesystem::path final_folder{};
+  /// Those outputs of the finest level that are the states of a coupled model.
+  std::vector<std::string> states{};
+  /// Set if the finest level has exact ones.
+  std::function<Curvatures(std::span<const double>)> curvatures{};
+  /// Null unless the finest level exposes its iteration.
+  std::shared_ptr<FixedPoint> fixed_point{};
+  /// Empty unless there are several. `goal` is then that of the first.
+  std::vector<Objective> objectives{};
+  /// The goal of the first objective, while the second is at least as good as `limit`.
+  std::function<std::shared_ptr<const Goal>(double limit)> limited_goal{};
+  /// Of one point of a front: what the finest level gave for the others, which have counted it.
+  std::optional<std::vector<SolvedDesign>> lent{};
 };
 
 }  // namespace fluxmap

@@ -6,67 +6,93 @@
 namespace fluxmap {
 namespace {
 
-using Operand = const Dual&;
+template <class Number>
+double plain(const Number& number) {
+  return Sacado::ScalarValue<Number>::eval(number);
+}
 
 // At zero the slope of a root is infinite; zero is the one that keeps a norm's gradient finite.
-Dual root(Operand x) { return x.val() == 0 ? Dual(0.0) : Dual(sqrt(x)); }
+template <class Number>
+Number root(const Number& x) {
+  return plain(x) == 0 ? Number(0.0) : Number(sqrt(x));
+}
 
-Dual power(Operand base, Operand exponent) {
-  const double value = std::pow(base.val(), exponent.val());
-  const bool flat = exponent.val() == 0 || (base.val() == 0 && exponent.val() < 1);
-  const double by_base = flat ? 0 : exponent.val() * std::pow(base.val(), exponent.val() - 1);
-  const double by_exponent = base.val() > 0 ? value * std::log(base.val()) : 0;
-  Dual result = by_base * base + by_exponent * exponent;
-  result.val() = value;
-  return result;
+template <class Number>
+Number power(const Number& base, const Number& exponent) {
+  if constexpr (std::is_same_v<Number, double>) {
+    return std::pow(base, exponent);
+  } else {
+    using Inner = typename Number::value_type;
+    const auto value = power<Inner>(base.val(), exponent.val());
+    const bool flat = plain(exponent) == 0 || (plain(base) == 0 && plain(exponent) < 1);
+    Inner by_base = 0.0;
+    Inner by_exponent = 0.0;
+    if (!flat) by_base = exponent.val() * power<Inner>(base.val(), exponent.val() - 1.0);
+    using std::log;
+    if (plain(base) > 0) by_exponent = value * log(base.val());
+    Number result = by_base * base + by_exponent * exponent;
+    result.val() = value;
+    return result;
+  }
 }
 
 // A NaN on either side must come through, to be reported.
-Dual smaller(Operand a, Operand b) { return std::isnan(b.val()) || b.val() < a.val() ? b : a; }
-Dual larger(Operand a, Operand b) { return std::isnan(b.val()) || b.val() > a.val() ? b : a; }
+template <class Number>
+Number smaller(const Number& a, const Number& b) {
+  return std::isnan(plain(b)) || plain(b) < plain(a) ? b : a;
+}
+template <class Number>
+Number larger(const Number& a, const Number& b) {
+  return std::isnan(plain(b)) || plain(b) > plain(a) ? b : a;
+}
 
-Dual sign_of(Operand x) { return x.val() == 0 ? 0.0 : x.val() / std::abs(x.val()); }
+double sign_of(double x) { return x == 0 ? 0.0 : x / std::abs(x); }
 
-const auto operation_table = std::to_array<Operation>({
-    {"+", 2, [](Operand a, Operand b) -> Dual { return a + b; }},
-    {"-", 2, [](Operand a, Operand b) -> Dual { return a - b; }},
-    {"*", 2, [](Operand a, Operand b) -> Dual { return a * b; }},
-    {"/", 2, [](Operand a, Operand b) -> Dual { return a / b; }},
-    {"^", 2, power},
-    {"pow", 2, power},
-    {"min", 2, smaller},
-    {"max", 2, larger},
-    {"atan2", 2, [](Operand a, Operand b) -> Dual { return atan2(a, b); }},
-    {"hypot", 2, [](Operand a, Operand b) -> Dual { return root(a * a + b * b); }},
-    {"sqrt", 1, [](Operand a, Operand) -> Dual { return root(a); }},
-    {"cbrt", 1, [](Operand a, Operand) -> Dual { return cbrt(a); }},
-    {"abs", 1, [](Operand a, Operand) -> Dual { return abs(a); }},
-    {"exp", 1, [](Operand a, Operand) -> Dual { return exp(a); }},
-    {"log", 1, [](Operand a, Operand) -> Dual { return log(a); }},
-    {"ln", 1, [](Operand a, Operand) -> Dual { return log(a); }},
-    {"log10", 1, [](Operand a, Operand) -> Dual { return log10(a); }},
-    {"log2", 1, [](Operand a, Operand) -> Dual { return log(a) / std::log(2.0); }},
-    {"sin", 1, [](Operand a, Operand) -> Dual { return sin(a); }},
-    {"cos", 1, [](Operand a, Operand) -> Dual { return cos(a); }},
-    {"tan", 1, [](Operand a, Operand) -> Dual { return tan(a); }},
-    {"asin", 1, [](Operand a, Operand) -> Dual { return asin(a); }},
-    {"acos", 1, [](Operand a, Operand) -> Dual { return acos(a); }},
-    {"atan", 1, [](Operand a, Operand) -> Dual { return atan(a); }},
-    {"sinh", 1, [](Operand a, Operand) -> Dual { return sinh(a); }},
-    {"cosh", 1, [](Operand a, Operand) -> Dual { return cosh(a); }},
-    {"tanh", 1, [](Operand a, Operand) -> Dual { return tanh(a); }},
-    {"asinh", 1, [](Operand a, Operand) -> Dual { return asinh(a); }},
-    {"acosh", 1, [](Operand a, Operand) -> Dual { return acosh(a); }},
-    {"atanh", 1, [](Operand a, Operand) -> Dual { return atanh(a); }},
-    {"sign", 1, [](Operand a, Operand) -> Dual { return sign_of(a); }},
-    {"floor", 1, [](Operand a, Operand) -> Dual { return std::floor(a.val()); }},
-    {"ceil", 1, [](Operand a, Operand) -> Dual { return std::ceil(a.val()); }},
-    {"round", 1, [](Operand a, Operand) -> Dual { return std::round(a.val()); }},
+template <class Number>
+std::span<const OperationOn<Number>> operations_on() {
+  using Operand = const Number&;
+  static const auto table = std::to_array<OperationOn<Number>>({
+    {"+", 2, [](Operand a, Operand b) -> Number { return a + b; }},
+    {"-", 2, [](Operand a, Operand b) -> Number { return a - b; }},
+    {"*", 2, [](Operand a, Operand b) -> Number { return a * b; }},
+    {"/", 2, [](Operand a, Operand b) -> Number { return a / b; }},
+    {"^", 2, power<Number>},
+    {"pow", 2, power<Number>},
+    {"min", 2, smaller<Number>},
+    {"max", 2, larger<Number>},
+    {"atan2", 2, [](Operand a, Operand b) -> Number { return atan2(a, b); }},
+    {"hypot", 2, [](Operand a, Operand b) -> Number { return root<Number>(a * a + b * b); }},
+    {"sqrt", 1, [](Operand a, Operand) -> Number { return root(a); }},
+    {"cbrt", 1, [](Operand a, Operand) -> Number { return cbrt(a); }},
+    {"abs", 1, [](Operand a, Operand) -> Number { return abs(a); }},
+    {"exp", 1, [](Operand a, Operand) -> Number { return exp(a); }},
+    {"log", 1, [](Operand a, Operand) -> Number { return log(a); }},
+    {"ln", 1, [](Operand a, Operand) -> Number { return log(a); }},
+    {"log10", 1, [](Operand a, Operand) -> Number { return log10(a); }},
+    {"log2", 1, [](Operand a, Operand) -> Number { return log(a) / std::log(2.0); }},
+    {"sin", 1, [](Operand a, Operand) -> Number { return sin(a); }},
+    {"cos", 1, [](Operand a, Operand) -> Number { return cos(a); }},
+    {"tan", 1, [](Operand a, Operand) -> Number { return tan(a); }},
+    {"asin", 1, [](Operand a, Operand) -> Number { return asin(a); }},
+    {"acos", 1, [](Operand a, Operand) -> Number { return acos(a); }},
+    {"atan", 1, [](Operand a, Operand) -> Number { return atan(a); }},
+    {"sinh", 1, [](Operand a, Operand) -> Number { return sinh(a); }},
+    {"cosh", 1, [](Operand a, Operand) -> Number { return cosh(a); }},
+    {"tanh", 1, [](Operand a, Operand) -> Number { return tanh(a); }},
+    {"asinh", 1, [](Operand a, Operand) -> Number { return asinh(a); }},
+    {"acosh", 1, [](Operand a, Operand) -> Number { return acosh(a); }},
+    {"atanh", 1, [](Operand a, Operand) -> Number { return atanh(a); }},
+    {"sign", 1, [](Operand a, Operand) -> Number { return Number(sign_of(plain(a))); }},
+    {"floor", 1, [](Operand a, Operand) -> Number { return Number(std::floor(plain(a))); }},
+    {"ceil", 1, [](Operand a, Operand) -> Number { return Number(std::ceil(plain(a))); }},
+    {"round", 1, [](Operand a, Operand) -> Number { return Number(std::round(plain(a))); }},
 });
+  return table;
+}
 
 }  // namespace
 
-std::span<const Operation> operations() { return operation_table; }
+std::span<const Operation> operations() { return operations_on<Dual>(); }
 
 Slot Program::constant(double value) {
   const Slot slot = input(Stage::constant);
@@ -81,13 +107,14 @@ Slot Program::input(Stage stage) {
 }
 
 Slot Program::apply(std::string_view operation, Slot first, Slot second) {
-  const Operation& found = *std::ranges::find(operation_table, operation, &Operation::name);
+  const auto table = operations();
+  const Operation& found = *std::ranges::find(table, operation, &Operation::name);
   const Stage latest = std::max(stage(first), stage(second));
   if (latest == Stage::constant) {
     return constant(found.apply(constants_[first], constants_[second]).val());
   }
   const Slot result = input(latest);
-  instructions_.at(static_cast<int>(latest)).push_back({&found, first, second, result});
+  instructions_.at(static_cast<int>(latest)).push_back({static_cast<int>(&found - table.data()), first, second, result});
   return result;
 }
 
@@ -103,10 +130,15 @@ std::vector<bool> Program::sources_of(std::span<const Slot> results) const {
   return needed;
 }
 
-void Program::run(Stage stage, Values& values) const {
+template <class Number>
+void Program::run(Stage stage, std::vector<Number>& values) const {
+  const auto table = operations_on<Number>();
   for (const Instruction& step : instructions_.at(static_cast<int>(stage))) {
-    values[step.result] = step.operation->apply(values[step.first], values[step.second]);
+    values[step.result] = table[step.operation].apply(values[step.first], values[step.second]);
   }
 }
+
+template void Program::run(Stage, std::vector<Dual>&) const;
+template void Program::run(Stage, std::vector<DualTwice>&) const;
 
 }  // namespace fluxmap

@@ -12,11 +12,13 @@ namespace fluxmap {
 /// What has to be known before a value can be computed.
 enum class Stage { constant, design, measured, simulated };
 
-struct Operation {
+template <class Number>
+struct OperationOn {
   std::string_view name;
   int arity;
-  Dual (*apply)(const Dual&, const Dual&);
+  Number (*apply)(const Number&, const Number&);
 };
+using Operation = OperationOn<Dual>;
 
 /// The operators and functions that every formula may use.
 std::span<const Operation> operations();
@@ -36,15 +38,18 @@ class Program {
 
   [[nodiscard]] Stage stage(Slot slot) const { return stages_[slot]; }
   [[nodiscard]] double constant_value(Slot slot) const { return constants_[slot]; }
-  [[nodiscard]] Values blank_values() const { return {constants_.begin(), constants_.end()}; }
+  template <class Number = Dual>
+  [[nodiscard]] std::vector<Number> blank_values() const { return {constants_.begin(), constants_.end()}; }
   /// Marks every slot that one of `results` is computed from.
   [[nodiscard]] std::vector<bool> sources_of(std::span<const Slot> results) const;
 
-  void run(Stage stage, Values& values) const;
+  /// For a Dual or a DualTwice.
+  template <class Number>
+  void run(Stage stage, std::vector<Number>& values) const;
 
  private:
   struct Instruction {
-    const Operation* operation;
+    int operation;
     Slot first, second, result;
   };
 

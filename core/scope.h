@@ -25,6 +25,8 @@ class Scope {
 
   void define(const std::string& name, Formula formula);
   void define(const std::string& name, const Origin& origin, std::function<Slots()> compile);
+  /// Frees a name that nothing has used yet.
+  void forget(const std::string& name) { entries_.erase(name); }
   /// The name "@" stands for all names that start with it.
   void offer_calls(std::vector<std::string> names, CallHandler handler);
   /// Lets `min`, `max`, `mean`, `sum` and `rms` of one argument reduce a list.

@@ -70,6 +70,23 @@ Qr::Qr(const Matrix& matrix) : orthogonal(Matrix::Zero(matrix.rows(), matrix.row
   LAPACKE_dorgqr(LAPACK_COL_MAJOR, rows, rows, columns, orthogonal.data(), rows, reflectors.data());
 }
 
+Matrix solve_square(const Matrix& matrix, const Matrix& targets) {
+  const auto size = static_cast<int>(matrix.rows());
+  Matrix factors = matrix;
+  Matrix solution = targets;
+  std::vector<int> pivots(size);
+  if (size > 0 && LAPACKE_dgesv(LAPACK_COL_MAJOR, size, static_cast<int>(targets.cols()), factors.data(), size,
+                    pivots.data(), solution.data(), size) != 0)
+    solution.setConstant(NAN);
+  return solution;
+}
+
+bool is_positive_definite(const Matrix& matrix) {
+  const auto size = static_cast<int>(matrix.rows());
+  Matrix factor = matrix;
+  return LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', size, factor.data(), size) == 0;
+}
+
 Vector solve_non_negative(const Matrix& matrix, const Vector& target) {
   Vector solution = Vector::Zero(matrix.cols());
   std::vector<int> free;

@@ -36,6 +36,12 @@ struct Qr {
   Matrix triangle;
 };
 
+/// Not finite if the matrix is singular.
+Matrix solve_square(const Matrix& matrix, const Matrix& targets);
+
+/// Of a symmetric matrix.
+bool is_positive_definite(const Matrix& matrix);
+
 /// The least-squares solution with no negative entry (Lawson and Hanson, 1974).
 Vector solve_non_negative(const Matrix& matrix, const Vector& target);
 

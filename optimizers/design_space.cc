@@ -52,6 +52,21 @@ Vector DesignSpace::stretch(const Vector& point) const {
   return result;
 }
 
+Vector DesignSpace::bend() const {
+  Vector result(size());
+  for (int index = 0; index < size(); ++index) {
+    const Variable& variable = variables_[index];
+    result[index] = variable.logarithmic ? span_of(variable, variable.max) : 0;
+  }
+  return result;
+}
+
+double DesignSpace::typical_range() const {
+  double sum = 0;
+  for (const Variable& variable : variables_) sum += std::log(span_of(variable, variable.max));
+  return std::exp(sum / size());
+}
+
 Vector DesignSpace::reach(const Vector& point) const {
   const std::vector<double> values = design(point);
   Vector sizes(size());

@@ -18,6 +18,11 @@ class DesignSpace {
   [[nodiscard]] std::vector<double> design(const Vector& point) const;
   /// The derivative of each variable by its coordinate.
   [[nodiscard]] Vector stretch(const Vector& point) const;
+  /// The second derivative of each variable by its coordinate, over the first.
+  [[nodiscard]] Vector bend() const;
+  /// The geometric mean of the ranges. Where they are equal, this times a coordinate is in the
+  /// variables' own unit.
+  [[nodiscard]] double typical_range() const;
   /// The change of each coordinate that counts as 100 %; see `Variable::size_at`.
   [[nodiscard]] Vector reach(const Vector& point) const;
   /// The largest relative change of a variable.

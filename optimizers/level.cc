@@ -100,9 +100,12 @@ std::vector<Level::Record> Level::solve_all(std::span<const Vector> points, bool
   return records;
 }
 
-Level::Record Level::adopt(const SolvedDesign& solved) {
-  return take_in({inside_box(space_->point(solved.design)), solved.evaluation, std::nullopt, false},
-                 0);
+Level::Record Level::adopt(const SolvedDesign& solved) { return take_in(read(solved), 0); }
+
+Level::Record Level::read(const SolvedDesign& solved) const {
+  Record record{inside_box(space_->point(solved.design)), solved.evaluation, std::nullopt, false};
+  record.outputs = flatten(record.evaluation, record.point);
+  return record;
 }
 
 Level::Record Level::solve_with(Model& solver, const Vector& point, Request request) {
@@ -126,6 +129,9 @@ Level::Record Level::take_in(Record record, double seconds) {
   if (!record.evaluation.failure) record.outputs = flatten(record.evaluation, record.point);
   const std::scoped_lock lock(mutex_);
   if (record.evaluation.failure) last_failure_ = *record.evaluation.failure;
+  for (const auto& [name, number] : record.evaluation.statistics) {
+    if (name.starts_with(solves_of)) disciplines_[name.substr(solves_of.size())] += number;
+  }
   return record;
 }
 

@@ -28,6 +28,8 @@ class Level {
   [[nodiscard]] long count() const { return count_; }
   /// How many of those came from a journal.
   [[nodiscard]] long recalled() const { return recalled_; }
+  /// By discipline, if the model is coupled.
+  [[nodiscard]] const std::map<std::string, long>& discipline_counts() const { return disciplines_; }
   [[nodiscard]] std::string last_failure() const;
   /// The mean time of one evaluation.
   [[nodiscard]] double seconds_each() const {
@@ -45,6 +47,8 @@ class Level {
   std::vector<Record> solve_all(std::span<const Vector> points, bool with_gradient);
   /// Counts an evaluation from an earlier search as one of its own.
   Record adopt(const SolvedDesign& solved);
+  /// The same without counting it.
+  [[nodiscard]] Record read(const SolvedDesign& solved) const;
   /// From memory if possible. A Jacobian that the model does not offer is taken by differences.
   std::optional<Sample> sample(const Vector& point, bool with_jacobian);
 
@@ -63,6 +67,7 @@ class Level {
   std::atomic<double> seconds_ = 0;
   mutable std::mutex mutex_;
   std::string last_failure_;
+  std::map<std::string, long> disciplines_;
   std::deque<Record> recent_;
 };
 

@@ -26,7 +26,8 @@ Restatement mapped_by(const Vector& base, const Vector& anchor, const Matrix& ai
     Subproblem mapped = coarse;
     mapped.respond = [=](const Vector& point, bool with_jacobian) {
       std::optional<Sample> sample = coarse.respond(point, with_jacobian);
-      if (sample) *sample = {anchor + map * (sample->values - base), map * sample->jacobian};
+      if (sample) sample->values = anchor + map * (sample->values - base);
+      if (sample && sample->has_jacobian()) sample->jacobian = map * sample->jacobian;
       return sample;
     };
     return mapped;

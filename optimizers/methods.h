@@ -11,6 +11,8 @@ struct Method {
   Verdict (*run)(Search&);
   /// Multiplies the default budget.
   int appetite = 1;
+  /// Whether it takes several objectives at once, so that the front is among its visits.
+  bool finds_front = false;
 };
 
 /// Each is defined in a file under methods/.
@@ -35,7 +37,19 @@ Method direct_method();
 Method penalty_method();
 Method de_method();
 Method broyden_method();
+Method steepest_method();
+Method cg_method();
+Method newton_method();
+Method quasi_newton_method();
+Method trust_region_method();
+Method flow_method();
+Method one_shot_method();
+Method nsga2_method();
 
 std::span<const Method> methods();
+
+/// One search, with its final check. `solved` gets what the finest level gave, if it is not null.
+Result run_method(const Method& method, const Problem& problem, Options options,
+                  std::vector<SolvedDesign>* solved = nullptr);
 
 }  // namespace fluxmap::optimizers

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 
-#include "core/interrupt.h"
+
 #include "core/spelling.h"
+#include "optimizers/front.h"
 #include "optimizers/methods.h"
 
 namespace fluxmap {
@@ -31,27 +32,8 @@ void check_method_name(const std::string& name, const Origin& origin) { find_met
 
 Result optimize(const Problem& problem, const Options& options) {
   const optimizers::Method& method = find_method(options.method, {.key = "--method"});
-  Options complete = options;
-  if (!complete.max_fine)
-    complete.max_fine = method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
-  optimizers::Search search(problem, complete);
-  const auto run = [&] {
-    try {
-      return method.run(search);
-    } catch (const optimizers::Stop& stop) {
-      return stop.verdict;
-    }
-  };
-  try {
-    optimizers::Verdict verdict = run();
-    while (!search.verify(verdict)) verdict = run();
-    return search.report(verdict);
-  } catch (const Interrupted&) {
-    Result result =
-        search.report({Status::budget, "stopped by a signal, at the best design so far"});
-    result.is_interrupted = true;
-    return result;
-  }
+  if (problem.objectives.empty()) return optimizers::run_method(method, problem, options);
+  return optimizers::find_front(method, problem, options);
 }
 
 }  // namespace fluxmap

@@ -13,6 +13,8 @@ namespace fluxmap {
 struct MethodName {
   std::string_view name;
   std::string_view help;
+  /// Whether it heeds `Options::descent`.
+  bool is_descent = false;
 };
 
 std::vector<MethodName> method_names();

@@ -199,7 +199,9 @@ bool Search::drop_derived_level(const Verdict& verdict) {
 
 bool Search::verify(Verdict& verdict) {
   constexpr int most_verifications = 4;
-  if (verdict.status != Status::converged || !fine().model().can_refine()) return true;
+  // Each check refines the mesh for good, which a front cannot afford at every point.
+  const bool is_on_front = !problem_->objectives.empty();
+  if (verdict.status != Status::converged || !fine().model().can_refine() || is_on_front) return true;
   const Vector point = (verdict.visit != nullptr ? verdict.visit : best_visit())->point;
   Level::Record record = verifier_.solve(point, {true, problem_->final_folder, true});
   if (!record.outputs || !responder_.respond(point, *record.outputs, false)) {

@@ -33,6 +33,14 @@ struct Stop {
   Verdict verdict;
 };
 
+/// What a method tells of its way. It is kept apart from the verdict, to outlast a Stop.
+struct Trail {
+  std::optional<int> iterations{};
+  Path path{};
+  /// Calls of `FixedPoint::advance`.
+  long steps = 0;
+};
+
 /// What all methods share: the levels, the goal, the budget and the history.
 class Search {
  public:
@@ -40,6 +48,8 @@ class Search {
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+  Trail& trail() { return trail_; }
   [[nodiscard]] const DesignSpace& space() const { return space_; }
   [[nodiscard]] const Responder& responder() const { return responder_; }
   [[nodiscard]] const Form& form() const { return responder_.form(); }
@@ -85,7 +95,7 @@ class Search {
   Vector starting_point() { return restart_ ? *restart_ : coarse_optimum(); }
   /// Like `visit_first` at the starting point, but the best inherited design goes before that.
   const Visit& visit_start(bool with_gradient);
-  [[nodiscard]] bool has_inherited() const { return inherited_count_ > 0; }
+  [[nodiscard]] bool has_inherited() const { return inherited_count_ > 0 || problem_->lent; }
   /// A search through noise ends early in a flat valley, and goes on when it is restarted.
   Candidate polished(Candidate optimum);
   /// The lesser optima that `coarse_optimum` met, those met most often first.
@@ -143,6 +153,7 @@ class Search {
   double tolerance_;
   std::deque<Visit> visits_;
   std::vector<Step> history_;
+  Trail trail_;
   std::vector<Candidate> runners_up_;
   Vector last_point_;
   int failures_in_a_row_ = 0;

@@ -45,6 +45,7 @@ std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
 void Search::count_evaluations(Result& result) const {
   const auto add_count = [&](std::size_t index, const Level& level) {
     result.evaluations[index].second += level.count();
+    for (const auto& [name, count] : level.discipline_counts()) result.disciplines[name] += count;
     if (fine().count() > 0)
       result.equivalent_evaluations +=
           static_cast<double>(level.count()) * level.seconds_each() / fine().seconds_each();
@@ -56,6 +57,7 @@ void Search::count_evaluations(Result& result) const {
   for (const OwnVariables* freed : {own_variables(), refit_parameters()}) {
     if (freed != nullptr) add_count(1, freed->level());
   }
+  if (trail_.steps > 0) result.evaluations.emplace_back("steps", trail_.steps);
   if (verifier_.count() == 0) return;
   result.evaluations.emplace_back(verifier_.name(), 0);
   add_count(result.evaluations.size() - 1, verifier_);
@@ -68,6 +70,8 @@ Result Search::report(const Verdict& verdict) {
   count_evaluations(result);
   result.recalled = fine().recalled();
   result.history = history_;
+  result.iterations = trail_.iterations;
+  result.path = trail_.path;
   result.seconds = seconds();
   if (shown == nullptr) {
     result.cost = std::numeric_limits<double>::quiet_NaN();

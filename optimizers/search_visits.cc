@@ -108,6 +108,11 @@ const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
 const Visit& Search::visit_start(bool with_gradient) {
   const Vector point = starting_point();
   if (history_.empty()) {
+    for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
+      Level::Record record = fine().read(solved);
+      if (record.outputs && responder_.respond(record.point, *record.outputs, false))
+        visits_.push_back({record.point, *record.outputs, record.evaluation});
+    }
     for (const SolvedDesign& solved : problem_->inherited) {
       inherited_count_ += solved.evaluation.solves;
       take_in(levels_.front().adopt(solved));

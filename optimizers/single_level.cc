@@ -1,5 +1,6 @@
 #include "optimizers/single_level.h"
 
+#include "optimizers/iteration.h"
 #include "optimizers/nlopt_run.h"
 
 namespace fluxmap::optimizers {
@@ -36,6 +37,16 @@ double exact_penalty(const Search& search, const Visit& start) {
   const double size =
       std::max(std::abs(search.judge(start).cost), search.responder().cost_spread());
   return 20 * (size > 0 ? size : 1);
+}
+
+void refuse_kinks(const Search& search) {
+  if (!search.form().is_match && search.form().aims > 1)
+    refuse_problem(search, "needs a smooth cost, not the worst of several", "auto or sqp");
+}
+
+void refuse_constraints(const Search& search) {
+  if (!search.form().constraints.empty())
+    refuse_problem(search, "keeps bounds, but no other constraints", "auto, sqp or flow");
 }
 
 Verdict stopped_at(Search& search, const Vector& point) {

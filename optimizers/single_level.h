@@ -15,6 +15,10 @@ Subproblem penalised(const Subproblem& problem, double weight, int power);
 /// A weight for violations, to the power of 1, that outweighs what they could gain.
 double exact_penalty(const Search& search, const Visit& start);
 
+/// Each throws an InputError for a problem that has what it names.
+void refuse_kinks(const Search& search);
+void refuse_constraints(const Search& search);
+
 /// The end of a method that has met its own stopping rule at `point`.
 Verdict stopped_at(Search& search, const Vector& point);
 

@@ -22,6 +22,23 @@ double Form::cost(const Vector& response) const {
   return is_match ? response.head(aims).norm() : response.head(aims).maxCoeff();
 }
 
+std::vector<int> Form::restoration_rows(bool keep_exact) const {
+  std::vector<int> order;
+  for (const bool is_kept : {false, true}) {
+    for (int row = aims; row < rows(); ++row) {
+      if ((keep_exact && constraints[row - aims].is_exact) == is_kept) order.push_back(row);
+    }
+  }
+  return order;
+}
+
+Sample Form::smooth_cost(const Sample& response) const {
+  if (!is_match) return {response.values.head(1), response.jacobian.topRows(1)};
+  const Vector misses = response.values.head(aims);
+  return {Vector::Constant(1, misses.squaredNorm() / 2),
+          misses.transpose() * response.jacobian.topRows(aims)};
+}
+
 Vector Form::violations(const Vector& response) const {
   Vector result = response.tail(constraints.size());
   for (int index = 0; index < result.size(); ++index) {
@@ -83,15 +100,14 @@ Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
 Subproblem Subproblem::restoration(bool keep_exact) const {
   Subproblem result = *this;
   result.form = {.is_match = true, .aims = 0};
-  std::vector<int> rows;
-  for (int index = 0; index < std::ssize(form.constraints); ++index) {
-    if (keep_exact && form.constraints[index].is_exact) {
-      result.form.constraints.push_back(form.constraints[index]);
-      rows.push_back(form.aims + index);
+  for (const Form::Constraint& constraint : form.constraints) {
+    if (keep_exact && constraint.is_exact) {
+      result.form.constraints.push_back(constraint);
     } else {
-      rows.insert(rows.begin() + result.form.aims++, form.aims + index);
+      ++result.form.aims;
     }
   }
+  const std::vector<int> rows = form.restoration_rows(keep_exact);
   result.respond = [rows, aims = result.form.aims, original = *this](const Vector& point,
                                                                      bool with_jacobian) {
     std::optional<Sample> sample = original.respond(point, with_jacobian);

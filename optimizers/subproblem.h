@@ -22,7 +22,11 @@ struct Form {
   [[nodiscard]] std::vector<int> aim_rows() const;
   /// Those of the constraints that need a simulation.
   [[nodiscard]] std::vector<int> expensive_rows() const;
+  /// Those of the constraints, in the order of `Subproblem::restoration`.
+  [[nodiscard]] std::vector<int> restoration_rows(bool keep_exact) const;
   [[nodiscard]] double cost(const Vector& response) const;
+  /// The one aim or, of a match, half the square of the cost; with its slopes.
+  [[nodiscard]] Sample smooth_cost(const Sample& response) const;
   /// By constraint: how far it is from holding, or 0.
   [[nodiscard]] Vector violations(const Vector& response) const;
   [[nodiscard]] double worst_violation(const Vector& response) const;

@@ -9,11 +9,11 @@
 #include "core/differences.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
-#include "study/aside_view.h"
+#include "study/architectures/architecture.h"
 #include "study/case_model.h"
 #include "study/comparison.h"
+#include "study/coupled/states.h"
 #include "study/expectation.h"
-#include "study/goal_text.h"
 #include "study/solve_text.h"
 #include "study/toml_text.h"
 #include "study/variable_text.h"
@@ -80,13 +80,6 @@ std::string derive_coarse_model(Entry& document) {
   return text;
 }
 
-/// Whether a level below the finest gives an output, in a length that fits.
-bool gives(const CaseModel& level, const GoalNames::OutputName& wanted, int corners) {
-  const auto found = std::ranges::find(level.outputs(), wanted.name, &GoalNames::OutputName::name);
-  return found != level.outputs().end() && found->count == wanted.count &&
-         (level.corners() == 1 || level.corners() == corners);
-}
-
 }  // namespace
 
 std::vector<const Section*> case_sections() {
@@ -108,6 +101,8 @@ Case::Case(std::string_view text, std::filesystem::path file,
   resolve_inheritance(document_);
   spell_out_results(document_);
   derived_by_ = derive_coarse_model(document_);
+  const std::set<std::string> states = names_of_states(document_);
+  architecture_of(document_).restate(document_);
   const Table top(document_, top_section());
   title_ = top.text_or("title", "");
   for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
@@ -132,14 +127,17 @@ Case::Case(std::string_view text, std::filesystem::path file,
   if (!derived_by_.empty() && levels_.size() == 1) levels_.emplace_back("coarse");
 
   commons_ =
-      std::make_shared<Commons>(Commons{variables_, top.items("variables"), top.items("parameters"),
-                                        Materials(top.items("materials"), file_.parent_path()),
+      std::make_shared<Commons>(Commons{variables_, top.items("variables"), parameters_with_guesses(document_), Materials(top.items("materials"), file_.parent_path()),
                                         length_units.at(top.text_or("length_unit", "m")),
-                                        file_.parent_path(), top.find("goal"), nullptr, recipe_});
+                                        file_.parent_path(), top.find("goal"), nullptr, recipe_, "", &top["models"], states});
   build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
-  if (has_goal()) goal_ = make_goal(levels);
+  if (has_goal()) {
+    Problem checked;
+    add_goals(levels, checked);
+    goal_ = checked.goal;
+  }
   static_cast<void>(contenders_of(document_, {}));
   for (const Entry& expected : top.items("expected"))
     static_cast<void>(read_expectation(expected, document_));
@@ -251,96 +249,6 @@ Evaluation Case::evaluate_at(const std::string& model, std::span<const double> d
 std::optional<double> Case::cost_of(const Evaluation& evaluation) const {
   const auto simulated = goal_ ? goal_->gather(evaluation.outputs) : std::nullopt;
   return simulated ? std::optional(goal_->cost(start(), *simulated)) : std::nullopt;
-}
-
-std::shared_ptr<const Goal> Case::make_goal(
-    const std::vector<std::shared_ptr<CaseModel>>& levels) const {
-  const std::shared_ptr<CaseModel>& finest = levels.front();
-  const std::span others = std::span(levels).subspan(1);
-  GoalNames names{names_of(variables_),
-                  {},
-                  finest->outputs(),
-                  finest->corners(),
-                  [finest](std::span<const double> design, const Request& request) {
-                    return finest->evaluate_direct(design, request);
-                  }};
-  // A formula model stands in for a simulation, so its outputs count as such where each level has
-  // its own.
-  for (GoalNames::OutputName& output : names.outputs) {
-    if (finest->kind() != "formula") continue;
-    output.is_direct = std::ranges::any_of(others, [&](const auto& level) {
-      return std::ranges::count(level->outputs(), output.name, &GoalNames::OutputName::name) == 0;
-    });
-  }
-  // The goal sees the parameters as the finest model does.
-  Entry parameters;
-  for (const Entry* table : {document_.find("parameters"),
-                             document_.find("models")->find(finest->name())->find("parameters")}) {
-    if (table != nullptr && !table->items.empty()) merge(parameters, *table);
-  }
-  for (const Entry& parameter : parameters.items)
-    names.parameters.emplace_back(parameter.name, parameter.as_formula());
-  if (finest != models_.front()) add_shared_outputs(names);
-  auto goal = std::make_shared<Goal>(read_goal(*document_.find("goal")), names);
-  for (const auto& level : others) {
-    for (const GoalNames::OutputName& output : goal->simulated()) {
-      if (gives(*level, output, finest->corners())) continue;
-      throw InputError(
-          level->origin(),
-          fmt::format(
-              "the goal needs the output '{}' with {} value(s) from every level. Add it to this "
-              "model's outputs, with the sweep and the corners, or no corners, of '{}'",
-              output.name, output.count, finest->name()));
-    }
-  }
-  return goal;
-}
-
-/// When a coarse model takes the lead, the outputs that serve every level still come from the
-/// case's finest.
-void Case::add_shared_outputs(GoalNames& names) const {
-  const std::shared_ptr<CaseModel>& lender = models_.front();
-  for (const GoalNames::OutputName& output : lender->outputs()) {
-    if (output.is_direct &&
-        std::ranges::count(names.outputs, output.name, &GoalNames::OutputName::name) == 0)
-      names.outputs.push_back(output);
-  }
-  names.evaluate_direct = [own = names.evaluate_direct, lender](std::span<const double> design,
-                                                                const Request& request) {
-    Evaluation evaluation = own(design, request);
-    Evaluation lent = lender->evaluate_direct(design, request);
-    std::ranges::move(lent.outputs, std::back_inserter(evaluation.outputs));
-    if (lent.failure) evaluation.failure = lent.failure;
-    return evaluation;
-  };
-}
-
-Problem Case::problem(const std::vector<std::string>& levels) const {
-  if (!has_goal()) document_.refuse("there is nothing to optimise. Add a [goal], or use `eval`");
-  if (variables_.empty())
-    document_.refuse("there is nothing to vary. Add [variables], or use `eval`");
-  for (const Variable& variable : variables_) {
-    if (variable.start >= variable.min && variable.start <= variable.max) continue;
-    throw InputError({.key = "--set " + variable.name},
-                     fmt::format("{:g} is outside the bounds. Choose a start from {:g} to {:g}",
-                                 variable.start, variable.min, variable.max));
-  }
-  Problem problem{variables_};
-  std::vector<std::shared_ptr<CaseModel>> chosen;
-  for (const std::string& name : levels.empty() ? levels_ : levels) {
-    const auto& model = find_model(name, {.key = "--levels"});
-    if (std::ranges::count(chosen, model) > 0)
-      throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
-    model->check(start());
-    chosen.push_back(model);
-    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model)});
-  }
-  problem.goal = make_goal(chosen);
-  if (chosen.size() > 1) {
-    problem.coarse_variables = free_parameters(chosen[1], "free");
-    problem.refit = free_parameters(chosen[1], "refit");
-  }
-  return problem;
 }
 
 }  // namespace fluxmap::study

@@ -71,12 +71,14 @@ class Case {
   [[nodiscard]] std::optional<double> cost_of(const Evaluation& evaluation) const;
   /// With the case's own levels, unless others are given.
   [[nodiscard]] Problem problem(const std::vector<std::string>& levels = {}) const;
+  /// Optimises one of its problems, under its architecture.
+  [[nodiscard]] Result solve(const Problem& problem, const Options& options) const;
 
  private:
   [[nodiscard]] const std::shared_ptr<CaseModel>& find_model(const std::string& name,
                                                              const Origin& origin) const;
-  [[nodiscard]] std::shared_ptr<const Goal> make_goal(
-      const std::vector<std::shared_ptr<CaseModel>>& levels) const;
+  [[nodiscard]] GoalNames goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels) const;
+  void add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels, Problem& problem) const;
   void add_shared_outputs(GoalNames& names) const;
   void build_models(const Commons& commons);
   /// The model again, with the parameters under `key` as further variables.

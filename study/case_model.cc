@@ -16,6 +16,11 @@ bool mentions(const Entry& entry, const std::string& name) {
          std::ranges::any_of(entry.items, [&](const Entry& item) { return mentions(item, name); });
 }
 
+/// Whether it is a state that the model has as an output, and so not as an input.
+bool is_given_by(const Table& model, const Entry& name, const Commons& commons) {
+  return commons.states.contains(name.name) && model["outputs"].find(name.name) != nullptr;
+}
+
 const ModelKind& kind_of(const Entry& model) {
   Section only_kind{"", {model_section().keys.front()}};
   if (model.find("kind") == nullptr) {
@@ -76,28 +81,15 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
   Section section = model_section();
   section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
   const Table table(entry, section);
-  define_names(table, commons);
-  Setting setting{table,
-                  inputs_,
-                  commons.materials,
-                  commons.unit,
-                  commons.folder,
-                  commons.variable_entries,
-                  commons.variable_entries,
-                  [&] { return idle_variables(commons); },
-                  commons.find_model};
-  for (const auto* names : {&commons.parameters, &table.items("parameters"), &table.items("sweep"),
-                            &table.items("corners")}) {
-    setting.names.insert(setting.names.end(), names->begin(), names->end());
-  }
+    const std::vector<Entry> names = define_names(table, commons);
+  std::vector<Entry> variables = commons.variable_entries;
+  std::erase_if(variables, [&](const Entry& variable) { return is_given_by(table, variable, commons); });
+  const Setting setting{table, inputs_, commons.materials, commons.unit, commons.folder, variables, names,
+                  [&] { return idle_variables(commons); }, commons.find_model, commons};
   simulator_ = kind.make(setting);
-  for (const Entry& output : table.items("outputs")) {
-    const Slot slot =
-        output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
-    outputs_.push_back(
-        {output.name, grid_.sweep_size(), program_.stage(slot) < Stage::simulated, output.origin});
-  }
-  for (const char* key : {"free", "refit"}) {
+  add_outputs(table.items("outputs"));
+  add_outputs(simulator_->states());
+for (const char* key : {"free", "refit"}) {
     for (const Entry& tunable : table.items(key))
       tunable_slots_.push_back(
           inputs_.add({{.kind = Expression::Kind::name, .text = tunable.name}, tunable.origin}));
@@ -105,44 +97,67 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
   simulator_->finish(setting);
   check_own_names_are_used(table, commons);
   digest_ = make_digest(entry, commons);
-  if (finest_) return;
+  if (finest_ || !commons.owners.empty()) return;
   // What no model uses would otherwise never be checked.
   for (const Entry& parameter : commons.parameters)
     scope_.look_up(parameter.name, parameter.origin);
   Inputs unused(scope_);
-  commons.materials.check_all(unused);
+  // A material may depend on a state, which only a discipline has as an input.
+  if (simulator_->states().empty()) commons.materials.check_all(unused);
 }
 
-void CaseModel::define_names(const Table& table, const Commons& commons) {
+void CaseModel::add_outputs(const std::vector<Entry>& entries) {
+  for (const Entry& output : entries) {
+    const Slot slot =
+        output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
+    outputs_.push_back(
+        {output.name, grid_.sweep_size(), program_.stage(slot) < Stage::simulated, output.origin});
+  }
+}
+
+std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& commons) {
+  std::vector<Entry> names;
   for (const Entry& variable : commons.variable_entries) {
     const Slot slot = variable_slots_.emplace_back(program_.input(Stage::design));
+    if (is_given_by(table, variable, commons)) continue;
     scope_.define(variable.name, variable.origin, [slot] { return Slots{slot}; });
+    names.push_back(variable);
   }
   const auto is_in = [&](std::string_view key, const Entry& parameter) {
     return std::ranges::count(table.items(key), parameter.name, &Entry::name) > 0;
   };
-  const auto is_varied = [&](const Entry& parameter) {
-    return is_in("sweep", parameter) || is_in("corners", parameter);
+  const auto define = [&](const Entry& parameter) {
+    const bool is_fed = commons.states.contains(parameter.name) && scope_.defines(parameter.name);
+    if (is_fed || is_given_by(table, parameter, commons) || is_in("sweep", parameter) ||
+        is_in("corners", parameter))
+      return;
+    scope_.define(parameter.name, parameter.as_formula());
+    names.push_back(parameter);
   };
   for (const Entry& parameter : commons.parameters) {
-    if (!is_in("parameters", parameter) && !is_varied(parameter))
-      scope_.define(parameter.name, parameter.as_formula());
+    if (!is_in("parameters", parameter)) define(parameter);
   }
-  for (const Entry& parameter : table.items("parameters")) {
-    if (!is_varied(parameter)) scope_.define(parameter.name, parameter.as_formula());
-  }
-  for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
+  for (const Entry& parameter : table.items("parameters")) define(parameter);
+  for (const char* key : {"sweep", "corners"})
+    names.insert(names.end(), table.items(key).begin(), table.items(key).end());
+for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
   for (const Entry& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
   for (const Entry& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
   if (finest_) borrow_outputs();
+  return names;
+}
+
+bool CaseModel::uses(const std::string& name) const {
+  return scope_.defines(name) && scope_.is_used(name) &&
+         std::ranges::count(outputs_, name, &GoalNames::OutputName::name) == 0;
 }
 
 std::vector<Entry> CaseModel::idle_variables(const Commons& commons) const {
   std::vector<Entry> idle;
   for (const Entry& variable : commons.variable_entries) {
     const bool is_in_goal = commons.goal != nullptr && mentions(*commons.goal, variable.name);
-    if (!finest_ && !scope_.is_used(variable.name) && !is_in_goal) idle.push_back(variable);
+    if (!finest_ && commons.owners.empty() && !scope_.is_used(variable.name) && !is_in_goal) idle.push_back(variable);
   }
   return idle;
 }
@@ -179,7 +194,7 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
   for (const char* key : {"from", "timeout", "parallel", "free", "refit"})
     parts["model"].erase(key);
   for (const Entry& parameter : commons.parameters) {
-    if (scope_.is_used(parameter.name)) parts["parameters"][parameter.name] = to_json(parameter);
+    if (uses(parameter.name)) parts["parameters"][parameter.name] = to_json(parameter);
   }
   std::vector<std::filesystem::path> files = simulator_->files();
   for (const Entry& material : commons.materials.entries()) {
@@ -193,6 +208,7 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
       name.refuse("there is no such file. Its name is relative to the case file");
   }
   for (const std::filesystem::path& file : files) parts["files"].push_back(digest_of_file(file));
+  for (const std::string& digest : simulator_->digests()) parts["parts"].push_back(digest);
   if (!borrowed_.empty()) parts["lender"] = finest_->digest_;
   // With its keys sorted, so that their order in the file does not count.
   return digest_of(nlohmann::json(parts).dump(-1, ' ', false, Json::error_handler_t::replace));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -28,13 +29,19 @@ struct Commons {
   std::shared_ptr<const Recipe> recipe;
   /// As in a ModelAddress.
   std::string freed{};
+  const Entry* models = nullptr;
+  /// The names that coupled models solve for. A model's own output of such a name goes before a
+  /// variable, and that before a parameter.
+  std::set<std::string> states{};
+  /// The coupled models that this one is a discipline of, outermost first.
+  std::vector<std::string> owners{};
 };
 
 /// The keys that make a coarse model of `model`, by its kind; none if there is no way.
 std::vector<Entry> coarsening_of(const Entry& model);
 
 /// A model of a case file: its formulas, its sweep, and the simulator of its kind.
-class CaseModel : public Model {
+class CaseModel : public Model, public FixedPoint {
  public:
   /// `entry` has its inheritance resolved. Formulas may use those outputs of `finest` that need no
   /// simulation.
@@ -60,6 +67,16 @@ class CaseModel : public Model {
   [[nodiscard]] const std::string& file_stem() const { return file_stem_; }
   [[nodiscard]] int corners() const { return grid_.corners(); }
 
+  /// Whether its answers depend on a variable or parameter of this name.
+  [[nodiscard]] bool uses(const std::string& name) const;
+
+  [[nodiscard]] bool has_steps() const { return simulator_->has_steps() && is_plain(); }
+  [[nodiscard]] std::vector<double> first_state(std::span<const double> design) const override;
+  Advance advance(std::span<const double> design, std::span<const double> state) override;
+  [[nodiscard]] bool has_second_derivatives() const { return simulator_->is_formulas() && is_plain(); }
+  /// By name. Throws a SimulationError if there are none at this design.
+  std::map<std::string, DualTwice> outputs_twice(std::span<const DualTwice> design);
+
   /// Only the outputs that need no simulation.
   [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
                                            const Request& request) const;
@@ -83,7 +100,10 @@ class CaseModel : public Model {
   static Json carry_out(const Json& order);
 
  private:
-  void define_names(const Table& table, const Commons& commons);
+  [[nodiscard]] bool is_plain() const { return grid_.size() == 1 && borrowed_.empty(); }
+  /// Returns the entries that it has defined as inputs, the variables first.
+  std::vector<Entry> define_names(const Table& table, const Commons& commons);
+  void add_outputs(const std::vector<Entry>& entries);
   [[nodiscard]] std::vector<Entry> idle_variables(const Commons& commons) const;
   void borrow_outputs();
   [[nodiscard]] std::string make_digest(const Entry& entry, const Commons& commons) const;

@@ -17,15 +17,17 @@ namespace {
 /// A degenerate design is bad input at the start, but only a failed evaluation later on.
 template <class Work>
 void catch_failure(Evaluation& evaluation, Work work) {
+  const auto fail = [&](const char* cause, const std::map<std::string, std::string>& evidence) {
+    evaluation = {{}, cause, {}, evaluation.solves, evaluation.statistics, evidence};
+  };
   try {
     work();
-  } catch (const InputError& error) {
-    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+    } catch (const InputError& error) {
+    fail(error.what(), {});
   } catch (const DocumentedFailure& error) {
-    evaluation = {
-        .failure = error.what(), .solves = evaluation.solves, .evidence = error.evidence()};
+    fail(error.what(), error.evidence());
   } catch (const SimulationError& error) {
-    evaluation = {.failure = error.what(), .solves = evaluation.solves};
+    fail(error.what(), {});
   }
 }
 
@@ -109,7 +111,12 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
         request.folder /
         (grid_.size() > 1 ? fmt::format("{}_{:04}", file_stem_, point + 1) : file_stem_);
   }
-  simulator_->simulate(values, simulation);
+  try {
+    simulator_->simulate(values, simulation);
+  } catch (const std::exception&) {
+    add_remarks({}, simulation.statistics, answer.evaluation);
+    throw;
+  }
   program_.run(Stage::simulated, values);
   collect(
       values, request, false,
@@ -124,6 +131,7 @@ void CaseModel::Answer::append(Answer later) {
   if (evaluation.failure) return;
   const int solves = evaluation.solves + later.evaluation.solves - 1;
   if (later.evaluation.failure || evaluation.outputs.empty()) {
+    add_remarks({}, evaluation.statistics, later.evaluation);
     evaluation = std::move(later.evaluation);
   } else {
     for (std::size_t index = 0; index < evaluation.outputs.size(); ++index) {
@@ -155,7 +163,8 @@ CaseModel::Answer CaseModel::solve_here(const Chain& chain) {
 
 CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
   const Ranks ranks = simulator_->ranks();
-  if (ranks == Ranks::first) return solve_here(chain);
+  // A discipline has no address, and goes where its coupled model goes.
+  if (ranks == Ranks::first || !address_.recipe) return solve_here(chain);
   Answer answer;
   const auto order = [&] {
     return Json{{"task", "chain"},

@@ -24,6 +24,25 @@ struct Outcome {
   std::string fault;
 };
 
+void add_list(Expectation::Figure::Of of, const std::string& name, const std::vector<double>& values, Outcome& outcome) {
+  outcome.values[{of, name}] = values;
+  for (std::size_t entry = 0; entry < values.size(); ++entry)
+    outcome.values[{of, fmt::format("{}[{}]", name, entry + 1)}] = {values[entry]};
+}
+
+void add_columns(const Result& result, Outcome& outcome) {
+  for (std::size_t column = 0; column < result.path.columns.size(); ++column) {
+    std::vector<double> values;
+    for (const std::vector<double>& row : result.path.rows) values.push_back(row[column]);
+    add_list(Expectation::Figure::Of::path, result.path.columns[column], values, outcome);
+  }
+  for (std::size_t column = 0; column < result.objectives.size(); ++column) {
+    std::vector<double> values;
+    for (const FrontPoint& point : result.front) values.push_back(point.objectives[column]);
+    add_list(Expectation::Figure::Of::front, result.objectives[column], values, outcome);
+  }
+}
+
 Outcome outcome_of(const std::filesystem::path& file, const Expectation& expectation) {
   using enum Expectation::Figure::Of;
   const Case study = Case::load(file, expectation.overrides);
@@ -38,7 +57,8 @@ Outcome outcome_of(const std::filesystem::path& file, const Expectation& expecta
     Options options = study.options();
     if (!expectation.method.empty()) options.method = expectation.method;
     if (expectation.max_fine) options.max_fine = expectation.max_fine;
-    const Result result = optimize(study.problem(expectation.levels), options);
+    const Result result = study.solve(study.problem(expectation.levels), options);
+    add_columns(result, outcome);
     if (result.is_interrupted) throw Interrupted();
     outputs = result.outputs;
     const bool may_end_early =
@@ -53,20 +73,15 @@ Outcome outcome_of(const std::filesystem::path& file, const Expectation& expecta
     outcome.values[{fine_evaluations, "fine evaluations"}] = {
         static_cast<double>(result.evaluations.front().second)};
   }
-  for (const Output& given : outputs) {
-    outcome.values[{output, given.name}] = given.values;
-    for (std::size_t entry = 0; entry < given.values.size(); ++entry)
-      outcome.values[{output, fmt::format("{}[{}]", given.name, entry + 1)}] = {
-          given.values[entry]};
-  }
+  for (const Output& given : outputs) add_list(output, given.name, given.values, outcome);
   return outcome;
 }
 
 void compare(const Expectation& expectation, const Expectation::Figure& figure,
              const Outcome& outcome, std::vector<Finding>& findings) {
   const auto found = outcome.values.find({figure.of, figure.name});
-  const std::vector<double> ours =
-      found != outcome.values.end() ? found->second : std::vector<double>();
+  std::vector<double> ours = found != outcome.values.end() ? found->second : std::vector<double>();
+  if (figure.of == Expectation::Figure::Of::path) ours.resize(std::min(ours.size(), figure.values.size()));
   const bool fits =
       !ours.empty() && (figure.values.size() == 1 || figure.values.size() == ours.size());
   const std::size_t count = fits ? ours.size() : 1;

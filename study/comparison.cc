@@ -4,7 +4,11 @@
 
 #include <algorithm>
 
+#include "core/goal.h"
+#include "core/interrupt.h"
 #include "core/spelling.h"
+#include "optimizers/starts.h"
+#include "study/inputs.h"
 #include "study/section.h"
 
 namespace fluxmap::study {
@@ -17,7 +21,7 @@ Contender read_contender(const Entry& entry) {
                                   {"coarse", formula, ""},
                                   {"equivalent", formula, ""},
                                   {"cost", formula, ""},
-                                  {"design", list, ""}}};
+                                  {"design", list, ""}, {"most", formula, ""}, {"least", formula, ""}, {"mean", formula, ""}, {"converged", formula, ""}}};
   const Table row(entry, comparison_section());
   Contender contender{row.text_or("label", row["method"].text), row["method"].text};
   check_method_name(contender.method, row["method"].origin);
@@ -25,6 +29,11 @@ Contender read_contender(const Entry& entry) {
   for (const Entry& setting : row.items("set"))
     contender.overrides.push_back(parse_override(setting.as_text()));
   if (const Entry* figures = row.find("published")) published.check(contender.published = *figures);
+  if (const Entry* starts = row.find("starts")) {
+    Program program;
+    Scope scope(program);
+    contender.starts = Inputs(scope).whole_number(*starts, 1, 100'000);
+  }
   return contender;
 }
 
@@ -37,9 +46,10 @@ const Section& comparison_section() {
                                 {"label", text, "The row's name. Default: the method."},
                                 {"levels", list, "Default: the case's own."},
                                 {"set", list, "Texts as for `--set`."},
-                                {"published", table,
+                                {"starts", formula, "Run the finest level from so many Sobol points."},
+ {"published", table,
                                  "Any of `fine`, `coarse`, `equivalent`, `cost` and `design` (a "
-                                 "list), shown beside ours."}}};
+                                 "list), shown beside ours. With `starts`: the `most`, `least` and `mean` iterations, and the per cent `converged`."}}};
   return section;
 }
 
@@ -60,6 +70,24 @@ std::vector<Contender> contenders_of(const Entry& document,
     if (chosen.size() == before) chosen.push_back({method, method});
   }
   return chosen;
+}
+
+Tally run_from_starts(const Case& study, Problem problem, const Options& options, int starts) {
+  // With a coarse level, every run would begin at its optimum.
+  problem.levels.resize(1);
+  const double sign = problem.goal->kind() == GoalText::Kind::maximize ? -1 : 1;
+  Tally tally{starts};
+  for (const std::vector<double>& start : sobol_designs(study.variables(), starts)) {
+    for (std::size_t index = 0; index < start.size(); ++index) problem.variables[index].start = start[index];
+    const Result result = study.solve(problem, options);
+    if (result.is_interrupted) throw Interrupted();
+    const long evaluations = result.evaluations.front().second;
+    tally.evaluations += evaluations;
+    if (result.status != Status::converged) continue;
+    tally.iterations.push_back(result.iterations ? *result.iterations : evaluations);
+    if (!tally.cost || sign * result.cost < sign * *tally.cost) tally.cost = result.cost;
+  }
+  return tally;
 }
 
 }  // namespace fluxmap::study

@@ -19,7 +19,21 @@ struct Contender {
   std::vector<Override> overrides{};
   /// The table `published`, whose keys are those of a result.
   Entry published{};
+  /// If not 0, the finest level is run from so many designs of Sobol's sequence.
+  int starts = 0;
 };
+
+/// The runs from many starts.
+struct Tally {
+  int starts = 0;
+  /// Of each run that has converged; its fine evaluations if the method counts none.
+  std::vector<long> iterations{};
+  long evaluations = 0;
+  /// The best cost of those runs.
+  std::optional<double> cost{};
+};
+
+Tally run_from_starts(const Case& study, Problem problem, const Options& options, int starts);
 
 /// The case's `[[comparison]]` rows. With `methods`, those rows that have one of them, and a plain
 /// row for each that has none. With neither, a few methods that take any problem.

@@ -32,6 +32,8 @@ void read_figures(const Table& table, const Entry& document, Scope& scope, Expec
     check_is_member(variable, variable.name, document.find("variables"), "variable");
     add(Of::variable, variable, variable.name, false);
   }
+  for (const Entry& column : table.items("path")) add(Of::path, column, column.name, false);
+  for (const Entry& column : table.items("front")) add(Of::front, column, column.name, false);
   if (const Entry* cost = table.find("cost")) add(Of::cost, *cost, "cost", false);
   if (const Entry* cost = table.find("cost_at_most")) add(Of::cost, *cost, "cost", true);
   if (const Entry* count = table.find("fine_at_most"))
@@ -61,6 +63,7 @@ const Section& expectation_section() {
         false,
         {"published", "reference"}},
        {"at", table, "Evaluate with these variables and parameters. Without it, the case is run."},
+       {"set", list, "Texts as for `--set`."},
        {"model", text, "The model to evaluate. Default: the finest."},
        {"method", text, "The method of the run."},
        {"levels", list, "The levels of the run."},
@@ -68,6 +71,8 @@ const Section& expectation_section() {
         "Ends the run after so many fine evaluations; it then need not have converged."},
        {"outputs", table, R"(`name = value or list`, or `"name[3]" = value` for one entry.)"},
        {"design", table, "`variable = value`, at the end of the run."},
+       {"path", table, R"(`column = list`: the first rows of the path of `flow`; or `"column[3]" = value`.)"},
+       {"front", table, R"(`objective = list` along the front, or `"objective[3]" = value`.)"},
        {"cost", formula, "Of the evaluation, or at the end of the run."},
        {"cost_at_most", formula, "An upper limit instead."},
        {"fine_at_most", formula, "An upper limit on the fine evaluations."},
@@ -92,6 +97,7 @@ Expectation read_expectation(const Entry& entry, const Entry& document) {
     result.overrides.push_back(
         {setting.name, fmt::format("{}", scope.compile_constant(setting.as_formula()))});
   }
+  for (const Entry& setting : table.items("set")) result.overrides.push_back(parse_override(setting.as_text()));
   if (const Entry* method = table.find("method"))
     check_method_name(result.method = method->text, method->origin);
   for (const Entry& level : table.items("levels")) {

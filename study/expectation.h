@@ -14,7 +14,7 @@ const Section& expectation_section();
 /// One `[[expected]]` table: an evaluation or a run, and the figures that it is held to.
 struct Expectation {
   struct Figure {
-    enum class Of { output, variable, cost, fine_evaluations };
+    enum class Of { output, variable, cost, fine_evaluations, path, front };
 
     Of of;
     std::string name;

@@ -7,6 +7,13 @@ namespace fluxmap::study {
 
 const Section& goal_section();
 
-GoalText read_goal(const Entry& entry);
+/// One objective, with all the constraints.
+struct NamedGoal {
+  std::string text;
+  GoalText goal;
+};
+
+/// One for each objective, in the file's order.
+std::vector<NamedGoal> read_goals(const Entry& entry);
 
 }  // namespace fluxmap::study

@@ -25,6 +25,21 @@ Json named_design(const std::vector<double>& design, std::span<const Variable> v
   return json;
 }
 
+void add_path_and_front(Json& json, const Result& result, std::span<const Variable> variables) {
+  if (result.iterations) json["iterations"] = *result.iterations;
+  for (std::size_t column = 0; column < result.path.columns.size(); ++column) {
+    Json& values = json["path"][result.path.columns[column]] = Json::array();
+    for (const std::vector<double>& row : result.path.rows) values.push_back(row[column]);
+  }
+  if (result.objectives.empty()) return;
+  json["objectives"] = result.objectives;
+  json["front"] = Json::array();
+  for (const FrontPoint& point : result.front) {
+    add_outputs(json["front"].emplace_back(Json{{"objectives", point.objectives}, {"design", named_design(point.design, variables)}}),
+                point.outputs);
+  }
+}
+
 }  // namespace
 
 Json to_json(const Evaluation& evaluation, std::span<const Variable> variables) {
@@ -58,6 +73,8 @@ Json to_json(const Result& result, std::span<const Variable> variables) {
     if (state.gain) json["constraints"].back()["gain"] = *state.gain;
   }
   for (const auto& [level, count] : result.evaluations) json["evaluations"][level] = count;
+  if (!result.disciplines.empty()) json["disciplines"] = result.disciplines;
+  add_path_and_front(json, result, variables);
   json["recalled"] = result.recalled;
   if (result.is_interrupted) json["interrupted"] = true;
   json["equivalent_evaluations"] = result.equivalent_evaluations;

@@ -8,11 +8,13 @@
 
 #include "core/estimate.h"
 #include "core/svg.h"
+#include "fluxmap/fixed_point.h"
 #include "study/materials.h"
 
 namespace fluxmap::study {
 
 class CaseModel;
+struct Commons;
 
 /// What a model kind is built from.
 struct Setting {
@@ -30,6 +32,8 @@ struct Setting {
   std::function<std::vector<Entry>()> idle_variables;
   /// A model that has been built before this one.
   std::function<std::shared_ptr<CaseModel>(const Entry& name)> other_model;
+  /// For a kind that builds models of its own.
+  const Commons& commons;
 };
 
 /// One simulation: what is asked of it, and what it has to say besides its values.
@@ -112,6 +116,20 @@ class Simulator {
   /// Those of `count` points from `first`.
   [[nodiscard]] virtual Meshes meshes(int /*first*/, int /*count*/) const { return {}; }
   virtual void set_meshes(int /*first*/, int /*count*/, const Meshes& /*meshes*/) {}
+  /// Those of the models that it is made of.
+  [[nodiscard]] virtual std::vector<std::string> digests() const { return {}; }
+
+  /// The unknowns of a coupled model, which it has defined in the scope. They are outputs too.
+  [[nodiscard]] virtual std::vector<Entry> states() const { return {}; }
+  /// Whether it is formulas through and through. `simulate_twice` then gives second derivatives.
+  [[nodiscard]] virtual bool is_formulas() const { return false; }
+  virtual void simulate_twice(std::vector<DualTwice>& /*values*/) {}
+  /// Whether it exposes its iteration, by the next two.
+  [[nodiscard]] virtual bool has_steps() const { return false; }
+  [[nodiscard]] virtual std::vector<double> first_state(const Values& /*values*/) const { return {}; }
+  /// Like `simulate`, but at `state`, and gives the next one. Slopes are by so many `variables`,
+  /// and then by the state.
+  virtual Advance advance(Values& /*values*/, int /*variables*/, std::span<const double> /*state*/) { return {}; }
 };
 
 struct ModelKind {
@@ -131,6 +149,7 @@ struct ModelKind {
 /// Each is defined in its own file under kinds/.
 ModelKind command_kind();
 ModelKind compiled_kind();
+ModelKind coupled_kind();
 ModelKind fem_kind();
 ModelKind formula_kind();
 ModelKind interpolated_kind();

@@ -3,10 +3,50 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "fluxmap/result.h"
 
 namespace fluxmap {
+
+/// For steepest, cg, newton, quasi-newton and trust-region.
+struct DescentOptions {
+  enum class Step { calculated, line, geodesic };
+
+  /// Lengths include the change of a coupled model's states.
+  bool induced_metric = false;
+  Step step = Step::line;
+  /// Cut directions off at the bounds, and do without safeguards, as Bakker and Parks (2016).
+  bool as_published = false;
+  /// Davidon, Fletcher and Powell's update, in place of BFGS.
+  bool uses_dfp = false;
+  /// The share of its first slope at which a line search ends.
+  std::optional<double> line_tolerance{};
+  /// An absolute limit on the projected gradient, in place of the relative `tolerance`.
+  std::optional<double> gradient_tolerance{};
+};
+
+struct FlowOptions {
+  /// Whether the path is told by its length rather than by time.
+  bool unit_speed = false;
+  /// Between the rows of the path. By default each step of the integrator gives one.
+  std::optional<double> interval{};
+};
+
+struct OneShotOptions {
+  /// The preconditioner is H(lambda).
+  double lambda = -1;
+  /// The design stays as it is for at least so many iterations.
+  int hold = 0;
+};
+
+/// For several objectives.
+struct FrontOptions {
+  /// By default 10, or for nsga2 a population of 40.
+  std::optional<int> points{};
+  /// The first and the last limit on the second objective. By default, each objective's optimum.
+  std::optional<std::pair<double, double>> limits{};
+};
 
 struct Options {
   std::string method = "auto";
@@ -26,6 +66,12 @@ struct Options {
   double damping = 0;
   /// Called after every evaluation of the finest model.
   std::function<void(const Step&)> on_step{};
+  /// For the methods that count iterations or generations.
+  std::optional<int> max_iterations{};
+  DescentOptions descent{};
+  FlowOptions flow{};
+  OneShotOptions one_shot{};
+  FrontOptions front{};
 };
 
 }  // namespace fluxmap

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -55,6 +56,21 @@ struct DerivedLevel {
   double disagreement = 0;
 };
 
+/// What a method has passed through between evaluations. The first column is its clock.
+struct Path {
+  std::vector<std::string> columns{};
+  std::vector<std::vector<double>> rows{};
+  /// Whether the other columns are residuals, which fall by decades.
+  bool holds_residuals = false;
+};
+
+/// A feasible design that no other one beats in every objective.
+struct FrontPoint {
+  std::vector<double> objectives{};
+  std::vector<double> design{};
+  std::vector<Output> outputs{};
+};
+
 /// The end of a run. Cost, outputs and constraints come from the finest model at `design`.
 struct Result {
   Status status = Status::failed;
@@ -79,6 +95,15 @@ struct Result {
   long recalled = 0;
   /// Whether a signal ended the run. Its status is then `budget`.
   bool is_interrupted = false;
+  /// How often each discipline of a coupled level was solved, differences included.
+  std::map<std::string, long> disciplines{};
+  /// Of a method that counts them.
+  std::optional<int> iterations{};
+  Path path{};
+  /// With several objectives: their formulas, and the front by the first. All else above is then
+  /// of the front's first point.
+  std::vector<std::string> objectives{};
+  std::vector<FrontPoint> front{};
 };
 
 }  // namespace fluxmap

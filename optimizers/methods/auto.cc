@@ -164,6 +164,14 @@ class SafeMapping {
     return true;
   }
 
+  /// A restoration has the constraints alone as its rows, and in another order.
+  [[nodiscard]] Vector multipliers_by_row(const Plan& plan) const {
+    if (!plan.restores) return plan.optimality.multipliers;
+    Vector multipliers = Vector::Zero(search_->form().rows());
+    multipliers(search_->form().restoration_rows(keeps_exact_constraints(here()))) = plan.optimality.multipliers;
+    return multipliers;
+  }
+
   /// Either the step and the residual are within the tolerance, or what is left to gain is lost in
   /// the model's own error.
   [[nodiscard]] bool is_stationary(const Plan& plan) const {
@@ -202,7 +210,7 @@ class SafeMapping {
     const bool is_settling =
         length_of(plan.next) < 0.02 && here().violation < 0.01 && !plan.restores;
     const bool is_lost = region_.rejections() >= 2;
-    const std::vector<double> doubts = surrogate_.doubts(plan.optimality);
+    const std::vector<double> doubts = surrogate_.doubts(plan.optimality, multipliers_by_row(plan));
     if (is_done && sample_slopes(ways, doubts, harmless)) return true;
     std::vector<Vector> doubtful;
     for (std::size_t way = 0; way < ways.size(); ++way) {

@@ -29,24 +29,30 @@ class CompiledSimulator : public Simulator {
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-    std::vector<double> design;
-    for (const Slot slot : inputs_) design.push_back(values[slot].val());
-    const Evaluation evaluation = model_->evaluate(design, {.gradient = simulation.variables > 0});
+        const Evaluation evaluation =
+        model_->evaluate(inputs_at(values), {.gradient = simulation.variables > 0});
     if (evaluation.failure) throw SimulationError(*evaluation.failure);
     simulation.warnings = evaluation.warnings;
-    results_.fill(
-        [&](const std::string& name) {
-          const Output* output = evaluation.find(name);
-          if (output == nullptr || output->values.size() != 1)
-            throw SimulationError("the model gave no single number '" + name + "'");
-          Dual value = 0.0;
-          for (std::size_t input = 0; simulation.variables > 0 && input < inputs_.size(); ++input) {
-            value += output->gradient.at(0).at(input) * values[inputs_[input]];
-          }
-          value.val() = output->values.front();
-          return value;
-        },
-        values);
+    fill_results(evaluation, simulation.variables, 0, values);
+  }
+
+  [[nodiscard]] bool has_steps() const override { return fixed_point_ != nullptr; }
+  [[nodiscard]] std::vector<double> first_state(const Values& values) const override {
+    return fixed_point_->first_state(inputs_at(values));
+  }
+  Advance advance(Values& values, int variables, std::span<const double> state) override {
+    Advance own = fixed_point_->advance(inputs_at(values), state);
+    fill_results({std::move(own.outputs)}, variables, static_cast<int>(state.size()), values);
+    Advance result{std::move(own.state)};
+    const auto inputs = static_cast<int>(inputs_.size());
+    for (const auto& [row, column, value] : own.slopes) {
+      if (column >= inputs) result.slopes.push_back({row, column - inputs + variables, value});
+      for (int variable = 0; column < inputs && variable < variables; ++variable) {
+        if (const double share = values[inputs_.at(column)].dx(variable); share != 0)
+          result.slopes.push_back({row, variable, value * share});
+      }
+    }
+    return result;
   }
 
   [[nodiscard]] bool offers_gradient() const override { return model_->offers_gradient(); }
@@ -58,7 +64,31 @@ class CompiledSimulator : public Simulator {
   [[nodiscard]] double noise() const override { return model_->noise(); }
 
  private:
+  [[nodiscard]] std::vector<double> inputs_at(const Values& values) const {
+    std::vector<double> design;
+    for (const Slot slot : inputs_) design.push_back(values[slot].val());
+    return design;
+  }
+
+  void fill_results(const Evaluation& evaluation, int variables, int states, Values& values) const {
+    results_.fill(
+        [&](const std::string& name) {
+          const Output* output = evaluation.find(name);
+          if (output == nullptr || output->values.size() != 1)
+            throw SimulationError("the model gave no single number '" + name + "'");
+          Dual value(variables + states, 0.0);
+          for (std::size_t input = 0; variables > 0 && input < inputs_.size(); ++input)
+            value += output->gradient.at(0).at(input) * values[inputs_[input]];
+          for (int state = 0; state < states; ++state)
+            value.fastAccessDx(variables + state) = output->gradient.at(0).at(inputs_.size() + state);
+          value.val() = output->values.front();
+          return value;
+        },
+        values);
+  }
+
   std::unique_ptr<Model> model_;
+  FixedPoint* fixed_point_ = dynamic_cast<FixedPoint*>(model_.get());
   Results results_;
   Slots inputs_;
 };

@@ -6,6 +6,7 @@ namespace {
 class NoSimulator : public Simulator {
  public:
   void simulate(Values& /*values*/, Simulation& /*simulation*/) override {}
+  [[nodiscard]] bool is_formulas() const override { return true; }
 };
 
 }  // namespace

@@ -164,6 +164,37 @@ std::string convergence_of(const Result& result) {
          table_of(failures);
 }
 
+std::string front_of(const Case& study, const Result& result) {
+  constexpr std::size_t most_rows = 50;
+  std::string html;
+  for (std::size_t other = 1; other < result.objectives.size(); ++other) {
+    Series front{"front"};
+    for (const FrontPoint& point : result.front) front.points.push_back({point.objectives[other], point.objectives[0]});
+    std::ranges::sort(front.points, {}, &Point::x);
+    html += captioned(result.objectives[0] + " against " + result.objectives[other],
+                      line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
+  }
+  std::vector<Row> rows{result.objectives};
+  for (const Variable& variable : study.variables()) rows.front().push_back(variable.name);
+  for (std::size_t index = 0; index < result.front.size(); index += 1 + result.front.size() / most_rows) {
+    Row& row = rows.emplace_back();
+    for (const double value : result.front[index].objectives) row.push_back(figure_of(value));
+    for (const double value : result.front[index].design) row.push_back(figure_of(value));
+  }
+  return html + table_of(rows);
+}
+
+std::string path_of(const Path& path) {
+  if (path.rows.empty()) return "";
+  std::vector<Series> lines;
+  for (std::size_t column = 1; column < path.columns.size(); ++column) {
+    Series& line = lines.emplace_back(Series{path.columns[column]});
+    for (const std::vector<double>& row : path.rows) line.points.push_back({row[0], row[column]});
+  }
+  return captioned(path.holds_residuals ? "Relative change in each iteration" : "The path",
+                   line_chart("The path", {.x = path.columns[0], .is_log_y = path.holds_residuals}, lines));
+}
+
 std::string our_figure(const Case& study, const Result& result, const Expectation::Figure& figure) {
   if (figure.of == Expectation::Figure::Of::fine_evaluations)
     return std::to_string(result.evaluations.front().second);
@@ -173,6 +204,7 @@ std::string our_figure(const Case& study, const Result& result, const Expectatio
     const auto variable = std::ranges::find(study.variables(), figure.name, &Variable::name);
     return figure_of(result.design[variable - study.variables().begin()]);
   }
+  if (figure.of != Expectation::Figure::Of::output) return "see above";
   const auto output = std::ranges::find(result.outputs, figure.name, &Output::name);
   return output == result.outputs.end() ? ""
                                         : fmt::format("{:.6g}", fmt::join(output->values, ", "));
@@ -183,7 +215,8 @@ std::string published_of(const Case& study, const Result& result) {
   const Entry* all = study.document().find("expected");
   for (std::size_t index = 0; all != nullptr && index < all->items.size(); ++index) {
     const Expectation expected = read_expectation(all->items[index], study.document());
-    if (expected.is_evaluation) continue;
+    // Those of other settings are not of this run.
+    if (expected.is_evaluation || !expected.overrides.empty()) continue;
     for (const Expectation::Figure& figure : expected.figures) {
       rows.push_back({figure.name,
                       fmt::format("{}{:.6g}", figure.is_upper_limit ? "at most " : "",
@@ -197,7 +230,7 @@ std::string published_of(const Case& study, const Result& result) {
       const Entry* entry = contender.published.find(key);
       return entry != nullptr ? figure_of(entry->number) : "";
     };
-    if (!contender.published.items.empty())
+    if (!contender.published.items.empty() && contender.starts == 0)
       methods.push_back({contender.label, cell("fine"), cell("cost")});
   }
   return table_of(rows) + (methods.size() > 1 ? "<br>" : "") + table_of(methods);
@@ -208,10 +241,10 @@ std::string published_of(const Case& study, const Result& result) {
 std::string report_page(const Case& study, const Result& result, const Exhibits& exhibits) {
   return fmt::format(
       page_frame, escape_markup(study.title().empty() ? study.file().string() : study.title()),
-      verdict_of(result) + titled("Design", design_of(study, result, exhibits)) +
+      verdict_of(result) + titled("Front", front_of(study, result)) + titled("Design", design_of(study, result, exhibits)) +
           titled("Constraints", constraints_of(result)) +
           titled("Outputs at the final design", outputs_of(result, exhibits.coarse)) +
-          titled("Convergence", convergence_of(result)) +
+          titled("Convergence", path_of(result.path) + convergence_of(result)) +
           titled("Published and reference figures", published_of(study, result)));
 }
 

@@ -33,13 +33,22 @@ std::string history_csv(const Result& result, const std::vector<Variable>& varia
   return text;
 }
 
+std::string front_csv(const Result& result, const std::vector<Variable>& variables) {
+  std::string text;
+  for (const std::string& objective : result.objectives) text += csv_text(objective) + ",";
+  text += fmt::format("{}\n", fmt::join(names_of(variables), ","));
+  for (const FrontPoint& point : result.front)
+    text += fmt::format("{},{}\n", fmt::join(point.objectives, ","), fmt::join(point.design, ","));
+  return text;
+}
+
 /// Those of the latest evaluation; a sweep's first ones.
 std::vector<std::string> pictures_in(const fs::path& folder, const std::string& stem,
                                      bool is_swept) {
   std::vector<fs::path> files;
   std::error_code ignored;
-  for (const auto& item : fs::directory_iterator(folder, ignored)) {
-    const std::string name = item.path().filename();
+  for (const auto& item : fs::recursive_directory_iterator(folder, ignored)) {
+    const std::string name = item.path().lexically_relative(folder);
     if (name.ends_with(".svg") && name.starts_with(stem + "_0") == is_swept &&
         name.starts_with(stem))
       files.push_back(item.path());
@@ -63,7 +72,7 @@ const fs::path& claimed(const fs::path& folder, const Case& study) {
   if (fs::equivalent(folder / "resolved.toml", study.file(), ignored))
     refuse_existing(study.file());
   if (fs::exists(folder / "journal.jsonl", ignored)) return folder;
-  for (const char* name : {"resolved.toml", "meshes", "failed"}) refuse_existing(folder / name);
+  for (const char* name : {"resolved.toml", "meshes", "failed", "front.csv"}) refuse_existing(folder / name);
   if (holds_a_result(folder)) return folder;
   for (const char* name : {"result.json", "history.csv", "report.html", "start", "final"})
     refuse_existing(folder / name);
@@ -127,6 +136,7 @@ void RunFolder::finish(Result& result) {
   journal_.end(result);
   write_result();
   write_text_file(folder / "history.csv", history_csv(result, study_->variables()));
+  if (!result.objectives.empty()) write_text_file(folder / "front.csv", front_csv(result, study_->variables()));
   Exhibits exhibits;
   try {
     if (!result.design.empty() && !result.is_interrupted) exhibits = gather_exhibits(result);

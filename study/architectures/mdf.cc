@@ -1,0 +1,10 @@
+#include "study/architectures/architecture.h"
+
+namespace fluxmap::study {
+
+/// Multidisciplinary feasible: each evaluation solves for all states.
+Architecture mdf_architecture() {
+  return {"mdf", [](Entry& /*document*/) {}};
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,46 @@
+#include "study/case_model.h"
+
+// What one-shot and the second-order methods ask of a model, besides evaluations.
+namespace fluxmap::study {
+
+std::vector<double> CaseModel::first_state(std::span<const double> design) const {
+  return simulator_->first_state(prepare(design, false, 0));
+}
+
+Advance CaseModel::advance(std::span<const double> design, std::span<const double> state) {
+  const auto columns = static_cast<int>(design.size() + state.size());
+  try {
+    Values values = prepare(design, true, 0);
+    measure(design, true, values);
+    widen(values, columns);
+    Advance result = simulator_->advance(values, static_cast<int>(design.size()), state);
+    program_.run(Stage::simulated, values);
+    for (std::size_t index = 0; index < outputs_.size(); ++index) {
+      const Dual& value = values[output_slots_[index]];
+      result.outputs.push_back({.name = outputs_[index].name,
+                                .values = {value.val()},
+                                .gradient = {slopes_of(value, columns)}});
+    }
+    return result;
+  } catch (const InputError& error) {
+    throw SimulationError(error.what());
+  }
+}
+
+std::map<std::string, DualTwice> CaseModel::outputs_twice(std::span<const DualTwice> design) {
+  std::vector<DualTwice> values = program_.blank_values<DualTwice>();
+  Values point = program_.blank_values();
+  grid_.choose(0, point);
+  for (std::size_t slot = 0; slot < point.size(); ++slot) values[slot] = point[slot].val();
+  for (std::size_t index = 0; index < design.size(); ++index)
+    values[variable_slots_[index]] = design[index];
+  program_.run(Stage::design, values);
+  simulator_->simulate_twice(values);
+  program_.run(Stage::simulated, values);
+  std::map<std::string, DualTwice> outputs;
+  for (std::size_t index = 0; index < outputs_.size(); ++index)
+    outputs[outputs_[index].name] = values[output_slots_[index]];
+  return outputs;
+}
+
+}  // namespace fluxmap::study

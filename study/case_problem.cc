@@ -1,0 +1,174 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/spelling.h"
+#include "study/architectures/architecture.h"
+#include "study/aside_view.h"
+#include "study/case.h"
+#include "study/case_model.h"
+#include "study/goal_text.h"
+
+namespace fluxmap::study {
+namespace {
+
+/// Whether a level below the finest gives an output, in a length that fits.
+bool gives(const CaseModel& level, const GoalNames::OutputName& wanted, int corners) {
+  const auto found = std::ranges::find(level.outputs(), wanted.name, &GoalNames::OutputName::name);
+  return found != level.outputs().end() && found->count == wanted.count &&
+         (level.corners() == 1 || level.corners() == corners);
+}
+
+void check_levels_give(const Goal& goal, const std::vector<std::shared_ptr<CaseModel>>& levels) {
+  for (const auto& level : std::span(levels).subspan(1)) {
+    for (const GoalNames::OutputName& output : goal.simulated()) {
+      if (gives(*level, output, goal.corners())) continue;
+      throw InputError(
+          level->origin(),
+          fmt::format(
+              "the goal needs the output '{}' with {} value(s) from every level. Add it to this "
+              "model's outputs, with the sweep and the corners, or no corners, of '{}'",
+              output.name, output.count, levels.front()->name()));
+    }
+  }
+}
+
+GoalText limited_by(GoalText first, const NamedGoal& second, double limit) {
+  const Formula& objective = second.goal.objective;
+  const Formula bound = constant_formula(limit, objective.origin);
+  const bool is_least = second.goal.kind == GoalText::Kind::maximize;
+  first.constraints.emplace_back(fmt::format("{} {} {:g}", second.text, is_least ? ">=" : "<=", limit),
+                                 is_least ? Comparison{bound, objective} : Comparison{objective, bound});
+  return first;
+}
+
+Curvatures curvatures_at(CaseModel& model, const Goal& goal, std::span<const double> design) {
+  const auto count = static_cast<int>(design.size());
+  std::vector<DualTwice> seeded(count);
+  for (int index = 0; index < count; ++index)
+    seeded[index] = DualTwice(count, index, Dual(count, index, design[index]));
+  const auto matrix_of = [&](const DualTwice& number) {
+    std::vector<double> entries;
+    for (int row = 0; row < count; ++row)
+      std::ranges::copy(slopes_of(number.dx(row), count), std::back_inserter(entries));
+    return entries;
+  };
+  const std::map<std::string, DualTwice> outputs = model.outputs_twice(seeded);
+  Curvatures result;
+  for (const DualTwice& aim : goal.aims_at(seeded, outputs)) result.aims.push_back(matrix_of(aim));
+  for (const Entry& state : model.simulator().states()) result.states.push_back(matrix_of(outputs.at(state.name)));
+  return result;
+}
+
+}  // namespace
+
+GoalNames Case::goal_names(
+    const std::vector<std::shared_ptr<CaseModel>>& levels) const {
+  const std::shared_ptr<CaseModel>& finest = levels.front();
+  const std::span others = std::span(levels).subspan(1);
+  GoalNames names{names_of(variables_),
+                  {},
+                  finest->outputs(),
+                  finest->corners(),
+                  [finest](std::span<const double> design, const Request& request) {
+                    return finest->evaluate_direct(design, request);
+                  }};
+  // A formula model stands in for a simulation, so its outputs count as such where each level has
+  // its own.
+  for (GoalNames::OutputName& output : names.outputs) {
+    if (finest->kind() != "formula") continue;
+    output.is_direct = std::ranges::any_of(others, [&](const auto& level) {
+      return std::ranges::count(level->outputs(), output.name, &GoalNames::OutputName::name) == 0;
+    });
+  }
+  // The goal sees the parameters as the finest model does.
+  Entry parameters;
+  for (const Entry* table : {document_.find("parameters"),
+                             document_.find("models")->find(finest->name())->find("parameters")}) {
+    if (table != nullptr && !table->items.empty()) merge(parameters, *table);
+  }
+    // Of a state, the parameter is only the first guess.
+  for (const Entry& parameter : parameters.items) {
+    const bool is_solved = commons_->states.contains(parameter.name) &&
+        std::ranges::count(names.outputs, parameter.name, &GoalNames::OutputName::name) +
+            std::ranges::count(names.variables, parameter.name) > 0;
+    if (!is_solved) names.parameters.emplace_back(parameter.name, parameter.as_formula());
+  }
+  if (finest != models_.front()) add_shared_outputs(names);
+  return names;
+}
+
+void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels, Problem& problem) const {
+  const GoalNames names = goal_names(levels);
+  const std::vector<NamedGoal> texts = read_goals(*document_.find("goal"));
+  for (const auto& [text, goal] : texts) {
+    problem.objectives.push_back({text, std::make_shared<Goal>(goal, names)});
+    check_levels_give(*problem.objectives.back().goal, levels);
+  }
+  problem.goal = problem.objectives.front().goal;
+  if (texts.size() == 1) return problem.objectives.clear();
+  problem.limited_goal = [names, texts](double limit) {
+    return std::make_shared<Goal>(limited_by(texts[0].goal, texts[1], limit), names);
+  };
+}
+
+/// When a coarse model takes the lead, the outputs that serve every level still come from the
+/// case's finest.
+void Case::add_shared_outputs(GoalNames& names) const {
+  const std::shared_ptr<CaseModel>& lender = models_.front();
+  for (const GoalNames::OutputName& output : lender->outputs()) {
+    if (output.is_direct &&
+        std::ranges::count(names.outputs, output.name, &GoalNames::OutputName::name) == 0)
+      names.outputs.push_back(output);
+  }
+  names.evaluate_direct = [own = names.evaluate_direct, lender](std::span<const double> design,
+                                                                const Request& request) {
+    Evaluation evaluation = own(design, request);
+    Evaluation lent = lender->evaluate_direct(design, request);
+    std::ranges::move(lent.outputs, std::back_inserter(evaluation.outputs));
+    if (lent.failure) evaluation.failure = lent.failure;
+    return evaluation;
+  };
+}
+
+Problem Case::problem(const std::vector<std::string>& levels) const {
+  if (!has_goal()) document_.refuse("there is nothing to optimise. Add a [goal], or use `eval`");
+  if (variables_.empty())
+    document_.refuse("there is nothing to vary. Add [variables], or use `eval`");
+  for (const Variable& variable : variables_) {
+    if (variable.start >= variable.min && variable.start <= variable.max) continue;
+    throw InputError({.key = "--set " + variable.name},
+                     fmt::format("{:g} is outside the bounds. Choose a start from {:g} to {:g}",
+                                 variable.start, variable.min, variable.max));
+  }
+  Problem problem{variables_};
+  std::vector<std::shared_ptr<CaseModel>> chosen;
+  for (const std::string& name : levels.empty() ? levels_ : levels) {
+    const auto& model = find_model(name, {.key = "--levels"});
+    if (std::ranges::count(chosen, model) > 0)
+      throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
+    model->check(start());
+    chosen.push_back(model);
+    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model)});
+  }
+  add_goals(chosen, problem);
+  const std::shared_ptr<CaseModel>& finest = chosen.front();
+  if (finest->points() == 1) problem.states = names_of(finest->simulator().states());
+  if (finest->has_steps()) problem.fixed_point = finest;
+  if (finest->has_second_derivatives() && finest == models_.front() && problem.objectives.empty()) {
+    problem.curvatures = [finest, goal = problem.goal](std::span<const double> design) {
+      return curvatures_at(*finest, *goal, design);
+    };
+  }
+  if (chosen.size() > 1) {
+    problem.coarse_variables = free_parameters(chosen[1], "free");
+    problem.refit = free_parameters(chosen[1], "refit");
+  }
+  return problem;
+}
+
+Result Case::solve(const Problem& problem, const Options& options) const {
+  return architecture_of(document_).solve(*this, problem, options);
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "study/case_model.h"
+
+namespace fluxmap::study {
+
+/// A number that a coupled model hands to its disciplines: a variable, a state or a swept name.
+struct Feed {
+  Variable variable;
+  /// Of the model's table, for messages.
+  Entry entry;
+  /// A difference's step is relative to the value, but at least to this.
+  double least_size = 0;
+};
+
+/// A model of the case as a part of a coupled one, with slots in that one's program.
+class Discipline {
+ public:
+  /// What it gave at the latest inputs.
+  struct Answer {
+    std::vector<double> inputs{};
+    Evaluation evaluation{};
+    /// By input, then by result; empty until it is needed.
+    std::vector<std::vector<double>> slopes{};
+  };
+
+  /// Builds the model anew, with `feeds` as its variables.
+  Discipline(const Entry& name, const std::vector<Feed>& feeds, const Setting& setting);
+
+  [[nodiscard]] CaseModel& model() const { return *model_; }
+  [[nodiscard]] const Slots& results() const { return result_slots_; }
+  /// Whether any result that is used needs a simulation.
+  [[nodiscard]] bool simulates() const { return simulates_; }
+  /// The slot of one output; `entry` counts from 1 in a list, and is 0 for a number.
+  Slot offer(const std::string& output, int entry, const Origin& origin);
+  /// `slot_of` gives the coupled model's value of an input.
+  void connect(const std::function<Slot(const Feed&)>& slot_of);
+
+  /// Those that it does not use are at their starts.
+  [[nodiscard]] std::vector<double> inputs_at(const Values& values) const;
+  /// Whether they are the same to a share of `slack`.
+  [[nodiscard]] bool holds_for(const Answer& answer, const Values& values, double slack) const;
+  /// Counts it in `simulation`. Throws a SimulationError that names the discipline.
+  Answer solve(const std::vector<double>& inputs, const Request& request, Simulation& simulation) const;
+  /// Its results carry on the slopes that its inputs have, by differences if need be.
+  void fill(Answer& answer, Values& values, Simulation& simulation) const;
+  void fill_twice(std::vector<DualTwice>& values) const;
+  /// By result.
+  [[nodiscard]] std::vector<double> errors(const Answer& answer) const;
+
+ private:
+  struct Input {
+    Feed feed;
+    std::optional<Slot> slot{};
+  };
+
+  [[nodiscard]] Evaluation evaluate(const std::vector<double>& inputs, const Request& request) const;
+  void count(const Evaluation& evaluation, Simulation& simulation) const;
+  [[nodiscard]] std::vector<double> values_in(const Evaluation& evaluation) const;
+  void take_differences(const std::vector<int>& columns, Answer& answer, Simulation& simulation) const;
+
+  Program* program_;
+  std::shared_ptr<CaseModel> model_;
+  std::vector<Input> inputs_;
+  /// An output's name, and the place in its list.
+  std::vector<std::pair<std::string, int>> wanted_;
+  Slots result_slots_;
+  bool simulates_ = false;
+};
+
+}  // namespace fluxmap::study
