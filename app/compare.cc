@@ -44,7 +44,8 @@ TextRow row_of(const study::Contender& contender, const Result& result) {
 /// A row for each contender: in one table if it has one run, and in another if it has many.
 class Scoreboard {
  public:
-  void add(const study::Contender& contender, const Result& result, const std::vector<Variable>& variables) {
+  void add(const study::Contender& contender, const Result& result,
+           const std::vector<Variable>& variables) {
     study::Json& run = begin_run(contender);
     run.update(study::to_json(result, variables));
     run.erase("history");
@@ -57,14 +58,20 @@ class Scoreboard {
     const std::vector<long>& iterations = tally.iterations;
     const auto converged = static_cast<double>(iterations.size());
     study::Json& run = begin_run(contender);
-    run.update({{"starts", tally.starts}, {"converged", 100 * converged / tally.starts}, {"fine", tally.evaluations}});
+    run.update({{"starts", tally.starts},
+                {"converged", 100 * converged / tally.starts},
+                {"fine", tally.evaluations}});
     if (tally.cost) {
-      run.update({{"most", std::ranges::max(iterations)}, {"least", std::ranges::min(iterations)},
-                  {"mean", std::accumulate(iterations.begin(), iterations.end(), 0.0) / converged}, {"cost", *tally.cost}});
+      run.update({{"most", std::ranges::max(iterations)},
+                  {"least", std::ranges::min(iterations)},
+                  {"mean", std::accumulate(iterations.begin(), iterations.end(), 0.0) / converged},
+                  {"cost", *tally.cost}});
     }
     TextRow& row = many_.emplace_back(TextRow{contender.label});
     for (const char* key : {"most", "least", "mean", "converged", "fine", "cost"}) {
-      row.push_back(beside_published(run.contains(key) ? fmt::format("{:.6g}", run[key].get<double>()) : "-", contender.published, key));
+      row.push_back(
+          beside_published(run.contains(key) ? fmt::format("{:.6g}", run[key].get<double>()) : "-",
+                           contender.published, key));
     }
     has_converged_ |= converged > 0;
     fmt::print(stderr, "{}: {} of {} runs converged\n", contender.label, converged, tally.starts);
@@ -88,12 +95,16 @@ class Scoreboard {
 
  private:
   study::Json& begin_run(const study::Contender& contender) {
-    return runs_.emplace_back(study::Json{{"label", contender.label}, {"method", contender.method}, {"published", study::to_json(contender.published)}});
+    return runs_.emplace_back(study::Json{{"label", contender.label},
+                                          {"method", contender.method},
+                                          {"published", study::to_json(contender.published)}});
   }
 
   study::Json runs_ = study::Json::array();
-  std::vector<TextRow> single_{{"method", "status", "fine", "coarse", "equivalent", "seconds", "cost", "design"}};
-  std::vector<TextRow> many_{{"method", "most iterations", "least", "mean", "% converged", "fine in all", "best cost"}};
+  std::vector<TextRow> single_{
+      {"method", "status", "fine", "coarse", "equivalent", "seconds", "cost", "design"}};
+  std::vector<TextRow> many_{
+      {"method", "most iterations", "least", "mean", "% converged", "fine in all", "best cost"}};
   bool has_converged_ = false;
 };
 

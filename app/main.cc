@@ -27,8 +27,11 @@ Exit print_keys(const Arguments& arguments) {
 
 void add_solve_key(CLI::App* command, const std::string& name, Arguments& arguments) {
   const study::Key& key = *std::ranges::find(study::solve_section().keys, name, &study::Key::name);
-  command->add_option_function<std::string>(
-          "--" + name, [name, &arguments](const std::string& value) { arguments.solve_keys[name] = value; }, key.help)
+  command
+      ->add_option_function<std::string>(
+          "--" + name,
+          [name, &arguments](const std::string& value) { arguments.solve_keys[name] = value; },
+          key.help)
       ->check(CLI::IsMember(key.choices));
 }
 
@@ -94,7 +97,8 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_search_options(command, arguments);
-  command->add_option("--starts", arguments.starts, "Run each method from so many Sobol points")->check(CLI::Range(1, 100'000));
+  command->add_option("--starts", arguments.starts, "Run each method from so many Sobol points")
+      ->check(CLI::Range(1, 100'000));
   command->footer("Example: fluxmap compare epe1 --methods auto,asm,nelder-mead");
 
   command = add_for_case("sweep", "Evaluate on a grid, and print CSV", sweep);

@@ -34,8 +34,12 @@ Result optimize_with_progress(const study::Case& study, const Problem& problem, 
 void refuse_idle_flags(const Arguments& arguments, const Options& options) {
   for (const MethodName& method : method_names()) {
     for (const std::string key : {"metric", "step"}) {
-      if (method.is_descent || method.name != lower_case(options.method) || !arguments.solve_keys.contains(key)) continue;
-      throw InputError({.key = "--" + key}, options.method + " makes no use of it. Add a descent method, as in --method newton");
+      if (method.is_descent || method.name != lower_case(options.method) ||
+          !arguments.solve_keys.contains(key))
+        continue;
+      throw InputError(
+          {.key = "--" + key},
+          options.method + " makes no use of it. Add a descent method, as in --method newton");
     }
   }
 }

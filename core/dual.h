@@ -46,7 +46,8 @@ inline void widen(std::span<Dual> numbers, int count) {
   for (Dual& number : numbers) {
     if (number.size() == 0) continue;
     Dual wider(count, number.val());
-    for (int index = 0; index < number.size(); ++index) wider.fastAccessDx(index) = number.dx(index);
+    for (int index = 0; index < number.size(); ++index)
+      wider.fastAccessDx(index) = number.dx(index);
     number = wider;
   }
 }

@@ -17,6 +17,13 @@ class Goal;
 /// A coupled model's statistics count each discipline's solves under this and its name.
 constexpr std::string_view solves_of = "solves of ";
 
+inline void add_discipline_counts(const Evaluation& evaluation,
+                                  std::map<std::string, long>& counts) {
+  for (const auto& [name, number] : evaluation.statistics) {
+    if (name.starts_with(solves_of)) counts[name.substr(solves_of.size())] += number;
+  }
+}
+
 /// A coarse model with some of its parameters made variables.
 struct FreedModel {
   std::vector<Variable> variables{};

@@ -52,41 +52,41 @@ template <class Number>
 std::span<const OperationOn<Number>> operations_on() {
   using Operand = const Number&;
   static const auto table = std::to_array<OperationOn<Number>>({
-    {"+", 2, [](Operand a, Operand b) -> Number { return a + b; }},
-    {"-", 2, [](Operand a, Operand b) -> Number { return a - b; }},
-    {"*", 2, [](Operand a, Operand b) -> Number { return a * b; }},
-    {"/", 2, [](Operand a, Operand b) -> Number { return a / b; }},
-    {"^", 2, power<Number>},
-    {"pow", 2, power<Number>},
-    {"min", 2, smaller<Number>},
-    {"max", 2, larger<Number>},
-    {"atan2", 2, [](Operand a, Operand b) -> Number { return atan2(a, b); }},
-    {"hypot", 2, [](Operand a, Operand b) -> Number { return root<Number>(a * a + b * b); }},
-    {"sqrt", 1, [](Operand a, Operand) -> Number { return root(a); }},
-    {"cbrt", 1, [](Operand a, Operand) -> Number { return cbrt(a); }},
-    {"abs", 1, [](Operand a, Operand) -> Number { return abs(a); }},
-    {"exp", 1, [](Operand a, Operand) -> Number { return exp(a); }},
-    {"log", 1, [](Operand a, Operand) -> Number { return log(a); }},
-    {"ln", 1, [](Operand a, Operand) -> Number { return log(a); }},
-    {"log10", 1, [](Operand a, Operand) -> Number { return log10(a); }},
-    {"log2", 1, [](Operand a, Operand) -> Number { return log(a) / std::log(2.0); }},
-    {"sin", 1, [](Operand a, Operand) -> Number { return sin(a); }},
-    {"cos", 1, [](Operand a, Operand) -> Number { return cos(a); }},
-    {"tan", 1, [](Operand a, Operand) -> Number { return tan(a); }},
-    {"asin", 1, [](Operand a, Operand) -> Number { return asin(a); }},
-    {"acos", 1, [](Operand a, Operand) -> Number { return acos(a); }},
-    {"atan", 1, [](Operand a, Operand) -> Number { return atan(a); }},
-    {"sinh", 1, [](Operand a, Operand) -> Number { return sinh(a); }},
-    {"cosh", 1, [](Operand a, Operand) -> Number { return cosh(a); }},
-    {"tanh", 1, [](Operand a, Operand) -> Number { return tanh(a); }},
-    {"asinh", 1, [](Operand a, Operand) -> Number { return asinh(a); }},
-    {"acosh", 1, [](Operand a, Operand) -> Number { return acosh(a); }},
-    {"atanh", 1, [](Operand a, Operand) -> Number { return atanh(a); }},
-    {"sign", 1, [](Operand a, Operand) -> Number { return Number(sign_of(plain(a))); }},
-    {"floor", 1, [](Operand a, Operand) -> Number { return Number(std::floor(plain(a))); }},
-    {"ceil", 1, [](Operand a, Operand) -> Number { return Number(std::ceil(plain(a))); }},
-    {"round", 1, [](Operand a, Operand) -> Number { return Number(std::round(plain(a))); }},
-});
+      {"+", 2, [](Operand a, Operand b) -> Number { return a + b; }},
+      {"-", 2, [](Operand a, Operand b) -> Number { return a - b; }},
+      {"*", 2, [](Operand a, Operand b) -> Number { return a * b; }},
+      {"/", 2, [](Operand a, Operand b) -> Number { return a / b; }},
+      {"^", 2, power<Number>},
+      {"pow", 2, power<Number>},
+      {"min", 2, smaller<Number>},
+      {"max", 2, larger<Number>},
+      {"atan2", 2, [](Operand a, Operand b) -> Number { return atan2(a, b); }},
+      {"hypot", 2, [](Operand a, Operand b) -> Number { return root<Number>(a * a + b * b); }},
+      {"sqrt", 1, [](Operand a, Operand) -> Number { return root(a); }},
+      {"cbrt", 1, [](Operand a, Operand) -> Number { return cbrt(a); }},
+      {"abs", 1, [](Operand a, Operand) -> Number { return abs(a); }},
+      {"exp", 1, [](Operand a, Operand) -> Number { return exp(a); }},
+      {"log", 1, [](Operand a, Operand) -> Number { return log(a); }},
+      {"ln", 1, [](Operand a, Operand) -> Number { return log(a); }},
+      {"log10", 1, [](Operand a, Operand) -> Number { return log10(a); }},
+      {"log2", 1, [](Operand a, Operand) -> Number { return log(a) / std::log(2.0); }},
+      {"sin", 1, [](Operand a, Operand) -> Number { return sin(a); }},
+      {"cos", 1, [](Operand a, Operand) -> Number { return cos(a); }},
+      {"tan", 1, [](Operand a, Operand) -> Number { return tan(a); }},
+      {"asin", 1, [](Operand a, Operand) -> Number { return asin(a); }},
+      {"acos", 1, [](Operand a, Operand) -> Number { return acos(a); }},
+      {"atan", 1, [](Operand a, Operand) -> Number { return atan(a); }},
+      {"sinh", 1, [](Operand a, Operand) -> Number { return sinh(a); }},
+      {"cosh", 1, [](Operand a, Operand) -> Number { return cosh(a); }},
+      {"tanh", 1, [](Operand a, Operand) -> Number { return tanh(a); }},
+      {"asinh", 1, [](Operand a, Operand) -> Number { return asinh(a); }},
+      {"acosh", 1, [](Operand a, Operand) -> Number { return acosh(a); }},
+      {"atanh", 1, [](Operand a, Operand) -> Number { return atanh(a); }},
+      {"sign", 1, [](Operand a, Operand) -> Number { return Number(sign_of(plain(a))); }},
+      {"floor", 1, [](Operand a, Operand) -> Number { return Number(std::floor(plain(a))); }},
+      {"ceil", 1, [](Operand a, Operand) -> Number { return Number(std::ceil(plain(a))); }},
+      {"round", 1, [](Operand a, Operand) -> Number { return Number(std::round(plain(a))); }},
+  });
   return table;
 }
 
@@ -114,7 +114,8 @@ Slot Program::apply(std::string_view operation, Slot first, Slot second) {
     return constant(found.apply(constants_[first], constants_[second]).val());
   }
   const Slot result = input(latest);
-  instructions_.at(static_cast<int>(latest)).push_back({static_cast<int>(&found - table.data()), first, second, result});
+  instructions_.at(static_cast<int>(latest))
+      .push_back({static_cast<int>(&found - table.data()), first, second, result});
   return result;
 }
 

@@ -39,7 +39,9 @@ class Program {
   [[nodiscard]] Stage stage(Slot slot) const { return stages_[slot]; }
   [[nodiscard]] double constant_value(Slot slot) const { return constants_[slot]; }
   template <class Number = Dual>
-  [[nodiscard]] std::vector<Number> blank_values() const { return {constants_.begin(), constants_.end()}; }
+  [[nodiscard]] std::vector<Number> blank_values() const {
+    return {constants_.begin(), constants_.end()};
+  }
   /// Marks every slot that one of `results` is computed from.
   [[nodiscard]] std::vector<bool> sources_of(std::span<const Slot> results) const;
 

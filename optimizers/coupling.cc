@@ -27,9 +27,9 @@ bool is_negligible(const Coupling& coupling, const Vector& states, const Vector&
 [[noreturn]] void give_up(const Coupling& coupling, const Vector& states, const Vector& change) {
   for (int index = 0; index < states.size(); ++index) {
     if (states[index] != (change[index] > 0 ? coupling.upper : coupling.lower)[index]) continue;
-    throw SimulationError(fmt::format(
-        "the coupling has no solution with the state '{}' within its bound of {:g}",
-        coupling.names[index], states[index]));
+    throw SimulationError(
+        fmt::format("the coupling has no solution with the state '{}' within its bound of {:g}",
+                    coupling.names[index], states[index]));
   }
   Eigen::Index worst = 0;
   const double share = change.cwiseAbs().cwiseQuotient(sizes_at(coupling, states)).maxCoeff(&worst);
@@ -58,7 +58,8 @@ Vector extrapolate(const std::deque<Vector>& results, const std::deque<Vector>& 
 
 }  // namespace
 
-Vector solve_by_sweeps(const Coupling& coupling, const std::function<Vector(const Vector&)>& sweep) {
+Vector solve_by_sweeps(const Coupling& coupling,
+                       const std::function<Vector(const Vector&)>& sweep) {
   const auto depth = std::min<std::size_t>(coupling.start.size(), 5);
   std::deque<Vector> results;
   std::deque<Vector> changes;
@@ -79,7 +80,8 @@ Vector solve_by_sweeps(const Coupling& coupling, const std::function<Vector(cons
       results.pop_front();
       changes.pop_front();
     }
-    Vector next = within_bounds(coupling, extrapolate(results, changes, sizes_at(coupling, states)));
+    Vector next =
+        within_bounds(coupling, extrapolate(results, changes, sizes_at(coupling, states)));
     if (next == states) next = within_bounds(coupling, results.back());
     if (next == states || iteration >= coupling.most_iterations)
       give_up(coupling, states, changes.back());

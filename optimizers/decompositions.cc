@@ -2,6 +2,8 @@
 
 #include <lapacke.h>
 
+#include <Eigen/Cholesky>
+#include <Eigen/LU>
 #include <algorithm>
 #include <vector>
 
@@ -71,20 +73,11 @@ Qr::Qr(const Matrix& matrix) : orthogonal(Matrix::Zero(matrix.rows(), matrix.row
 }
 
 Matrix solve_square(const Matrix& matrix, const Matrix& targets) {
-  const auto size = static_cast<int>(matrix.rows());
-  Matrix factors = matrix;
-  Matrix solution = targets;
-  std::vector<int> pivots(size);
-  if (size > 0 && LAPACKE_dgesv(LAPACK_COL_MAJOR, size, static_cast<int>(targets.cols()), factors.data(), size,
-                    pivots.data(), solution.data(), size) != 0)
-    solution.setConstant(NAN);
-  return solution;
+  return matrix.size() == 0 ? targets : Matrix(matrix.partialPivLu().solve(targets));
 }
 
 bool is_positive_definite(const Matrix& matrix) {
-  const auto size = static_cast<int>(matrix.rows());
-  Matrix factor = matrix;
-  return LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', size, factor.data(), size) == 0;
+  return matrix.allFinite() && matrix.llt().info() == Eigen::Success;
 }
 
 Vector solve_non_negative(const Matrix& matrix, const Vector& target) {

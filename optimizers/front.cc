@@ -25,7 +25,8 @@ std::vector<FrontPoint> unbeaten(const Problem& problem, std::vector<FrontPoint>
   return front;
 }
 
-void add_point(const Problem& problem, const SolvedDesign& solved, std::vector<FrontPoint>& points) {
+void add_point(const Problem& problem, const SolvedDesign& solved,
+               std::vector<FrontPoint>& points) {
   const auto objectives = objectives_at(problem, solved);
   if (!objectives) return;
   points.push_back({*objectives, solved.design, solved.evaluation.outputs});
@@ -76,7 +77,8 @@ class FrontTracer {
     if (total_.is_interrupted) return std::nullopt;
     Options options = *options_;
     options.good_enough.reset();
-    if (options.max_fine) *options.max_fine -= static_cast<int>(std::min<long>(spent - inherited_, *options.max_fine));
+    if (options.max_fine)
+      *options.max_fine -= static_cast<int>(std::min<long>(spent - inherited_, *options.max_fine));
     options.on_step = [&](Step step) {
       step.number += static_cast<int>(spent);
       total_.history.push_back(step);
@@ -137,9 +139,10 @@ class FrontTracer {
   }
 
   Result conclude() {
-    total_.reason = shortfalls_.empty()
-                        ? fmt::format("each of {} searches along the front has converged", searches_)
-                        : fmt::format("the front is not whole: {}", fmt::join(shortfalls_, "; "));
+    total_.reason =
+        shortfalls_.empty()
+            ? fmt::format("each of {} searches along the front has converged", searches_)
+            : fmt::format("the front is not whole: {}", fmt::join(shortfalls_, "; "));
     return total_;
   }
 
@@ -179,9 +182,9 @@ std::vector<double> as_losses(const Problem& problem, std::vector<double> object
 
 Result find_front(const Method& method, const Problem& problem, const Options& options) {
   if (!method.finds_front && problem.objectives.size() > 2) {
-    throw InputError({.key = "--method"},
-                     fmt::format("{} traces the front of two objectives, not more. Use nsga2",
-                                 options.method));
+    throw InputError(
+        {.key = "--method"},
+        fmt::format("{} traces the front of two objectives, not more. Use nsga2", options.method));
   }
   Result result = method.finds_front ? front_among_visits(method, problem, options)
                                      : FrontTracer(method, problem, options).trace();

@@ -5,7 +5,8 @@
 namespace fluxmap::optimizers {
 
 /// As the user reads them; nothing if one has no value.
-std::optional<std::vector<double>> objectives_at(const Problem& problem, const SolvedDesign& solved);
+std::optional<std::vector<double>> objectives_at(const Problem& problem,
+                                                 const SolvedDesign& solved);
 
 /// The same, each to be minimised.
 std::vector<double> as_losses(const Problem& problem, std::vector<double> objectives);

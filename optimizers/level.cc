@@ -129,9 +129,7 @@ Level::Record Level::take_in(Record record, double seconds) {
   if (!record.evaluation.failure) record.outputs = flatten(record.evaluation, record.point);
   const std::scoped_lock lock(mutex_);
   if (record.evaluation.failure) last_failure_ = *record.evaluation.failure;
-  for (const auto& [name, number] : record.evaluation.statistics) {
-    if (name.starts_with(solves_of)) disciplines_[name.substr(solves_of.size())] += number;
-  }
+  add_discipline_counts(record.evaluation, disciplines_);
   return record;
 }
 

@@ -29,7 +29,9 @@ class Level {
   /// How many of those came from a journal.
   [[nodiscard]] long recalled() const { return recalled_; }
   /// By discipline, if the model is coupled.
-  [[nodiscard]] const std::map<std::string, long>& discipline_counts() const { return disciplines_; }
+  [[nodiscard]] const std::map<std::string, long>& discipline_counts() const {
+    return disciplines_;
+  }
   [[nodiscard]] std::string last_failure() const;
   /// The mean time of one evaluation.
   [[nodiscard]] double seconds_each() const {

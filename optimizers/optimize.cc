@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-
 #include "core/spelling.h"
 #include "optimizers/front.h"
 #include "optimizers/methods.h"

@@ -37,21 +37,21 @@ std::vector<Function> Search::coarse_levels() {
 }
 
 std::optional<Sample> Search::fine_outputs(const Vector& point, bool with_jacobian,
-                                           bool with_gradient) {
+                                           bool with_gradient, bool central) {
   const Visit* centre = visit(point, with_gradient);
   if (centre == nullptr) return std::nullopt;
   if (!with_jacobian || centre->outputs.has_jacobian()) return centre->outputs;
-  const Stencil stencil{fine().difference_step() * space_.reach(point)};
+  const Stencil stencil{fine().difference_step() * space_.reach(point), central};
   solve_ahead(first_choices(point, stencil), false);
   const Function values = [this](const Vector& near, bool) {
-    return fine_outputs(near, false, false);
+    return fine_outputs(near, false, false, false);
   };
   return with_differences(values, point, centre->outputs.values, stencil);
 }
 
-Subproblem Search::fine_problem(bool with_gradient) {
+Subproblem Search::fine_problem(bool with_gradient, bool central) {
   const Function outputs = [=, this](const Vector& point, bool with_jacobian) {
-    return fine_outputs(point, with_jacobian, with_gradient);
+    return fine_outputs(point, with_jacobian, with_gradient, central);
   };
   return {form(), responder_.after(outputs), Vector::Zero(space_.size()),
           Vector::Ones(space_.size()), tolerance_};
@@ -201,7 +201,8 @@ bool Search::verify(Verdict& verdict) {
   constexpr int most_verifications = 4;
   // Each check refines the mesh for good, which a front cannot afford at every point.
   const bool is_on_front = !problem_->objectives.empty();
-  if (verdict.status != Status::converged || !fine().model().can_refine() || is_on_front) return true;
+  if (verdict.status != Status::converged || !fine().model().can_refine() || is_on_front)
+    return true;
   const Vector point = (verdict.visit != nullptr ? verdict.visit : best_visit())->point;
   Level::Record record = verifier_.solve(point, {true, problem_->final_folder, true});
   if (!record.outputs || !responder_.respond(point, *record.outputs, false)) {

@@ -86,7 +86,7 @@ class Search {
   [[nodiscard]] Ladder ladder(const std::vector<Function>& levels) const;
   Ladder ladder() { return ladder(coarse_levels()); }
   /// The goal on the finest model, every call counted. Slopes that are not exact are differences.
-  Subproblem fine_problem(bool with_gradient);
+  Subproblem fine_problem(bool with_gradient, bool central = false);
   /// Seeded points all over the box.
   [[nodiscard]] std::vector<Vector> scattered_points() const;
   /// The global optimum of the level below the finest, or the user's start if there is none.
@@ -116,7 +116,8 @@ class Search {
   [[nodiscard]] Result report(const Verdict& verdict);
 
  private:
-  std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient);
+  std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient,
+                                     bool central);
   /// Whether each output of a match is within the tolerance of its target.
   [[nodiscard]] bool meets_targets(const Candidate& candidate) const;
   [[nodiscard]] const Visit* best_visit() const;

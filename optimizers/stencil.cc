@@ -5,10 +5,15 @@
 namespace fluxmap::optimizers {
 
 std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil) {
-  std::vector<Vector> points(point.size(), point);
-  for (int axis = 0; axis < point.size(); ++axis)
-    points[axis][axis] +=
-        point[axis] + stencil.steps[axis] > 1 ? -stencil.steps[axis] : stencil.steps[axis];
+  std::vector<Vector> points;
+  for (int axis = 0; axis < point.size(); ++axis) {
+    for (const double sign : {1, -1}) {
+      const Vector moved = point + sign * stencil.steps[axis] * Vector::Unit(point.size(), axis);
+      if (moved[axis] < 0 || moved[axis] > 1) continue;
+      points.push_back(moved);
+      if (!stencil.central) break;
+    }
+  }
   return points;
 }
 

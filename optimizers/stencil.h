@@ -12,7 +12,7 @@ struct Stencil {
   bool concurrent = false;
 };
 
-/// Where one-sided differences look first.
+/// Where the differences look, unless the function fails.
 std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil);
 
 /// `values` with a Jacobian by differences. They are one-sided at a bound of the unit box, and

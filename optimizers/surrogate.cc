@@ -168,14 +168,15 @@ std::vector<Function> Surrogate::all_levels() const {
   return levels;
 }
 
-std::vector<double> Surrogate::doubts(const Optimality& optimality, const Vector& multipliers) const {
+std::vector<double> Surrogate::doubts(const Optimality& optimality,
+                                      const Vector& multipliers) const {
   std::vector<double> result(optimality.ways.size());
   if (has_exact_slopes_) return result;
   // Models that differ in value are taken to differ in slope by as much, even if none has shown it.
   const Vector disagreement =
       correction_->disagreement().cwiseMax((centre_.fine - centre_.coarse).cwiseAbs());
-  const Vector weights = search_->responder().by_outputs(centre_.point, centre_.fine).transpose() *
-                         multipliers;
+  const Vector weights =
+      search_->responder().by_outputs(centre_.point, centre_.fine).transpose() * multipliers;
   constexpr double standard_deviations = 3;
   double spread = weights.cwiseProduct(disagreement).norm();
   if (surprises_.size() >= 2)

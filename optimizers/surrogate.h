@@ -38,7 +38,8 @@ class Surrogate {
   [[nodiscard]] std::vector<Function> all_levels() const;
   /// How far the true slope of the Lagrangian along a unit direction may be from the surrogate's.
   /// `multipliers` are by row of the goal's own response.
-  [[nodiscard]] std::vector<double> doubts(const Optimality& optimality, const Vector& multipliers) const;
+  [[nodiscard]] std::vector<double> doubts(const Optimality& optimality,
+                                           const Vector& multipliers) const;
   [[nodiscard]] bool has_evidence() const { return correction_->has_evidence(); }
   [[nodiscard]] int probe_count() const { return static_cast<int>(probed_.size()); }
 

@@ -126,10 +126,11 @@ Case::Case(std::string_view text, std::filesystem::path file,
   options_ = read_options(top.find("solve"), constants);
   if (!derived_by_.empty() && levels_.size() == 1) levels_.emplace_back("coarse");
 
-  commons_ =
-      std::make_shared<Commons>(Commons{variables_, top.items("variables"), parameters_with_guesses(document_), Materials(top.items("materials"), file_.parent_path()),
-                                        length_units.at(top.text_or("length_unit", "m")),
-                                        file_.parent_path(), top.find("goal"), nullptr, recipe_, "", &top["models"], states});
+  commons_ = std::make_shared<Commons>(
+      Commons{variables_, top.items("variables"), parameters_with_guesses(document_),
+              Materials(top.items("materials"), file_.parent_path()),
+              length_units.at(top.text_or("length_unit", "m")), file_.parent_path(),
+              top.find("goal"), nullptr, recipe_, "", &top["models"], states});
   build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));

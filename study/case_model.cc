@@ -81,15 +81,24 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
   Section section = model_section();
   section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
   const Table table(entry, section);
-    const std::vector<Entry> names = define_names(table, commons);
+  const std::vector<Entry> names = define_names(table, commons);
   std::vector<Entry> variables = commons.variable_entries;
-  std::erase_if(variables, [&](const Entry& variable) { return is_given_by(table, variable, commons); });
-  const Setting setting{table, inputs_, commons.materials, commons.unit, commons.folder, variables, names,
-                  [&] { return idle_variables(commons); }, commons.find_model, commons};
+  std::erase_if(variables,
+                [&](const Entry& variable) { return is_given_by(table, variable, commons); });
+  const Setting setting{table,
+                        inputs_,
+                        commons.materials,
+                        commons.unit,
+                        commons.folder,
+                        variables,
+                        names,
+                        [&] { return idle_variables(commons); },
+                        commons.find_model,
+                        commons};
   simulator_ = kind.make(setting);
   add_outputs(table.items("outputs"));
   add_outputs(simulator_->states());
-for (const char* key : {"free", "refit"}) {
+  for (const char* key : {"free", "refit"}) {
     for (const Entry& tunable : table.items(key))
       tunable_slots_.push_back(
           inputs_.add({{.kind = Expression::Kind::name, .text = tunable.name}, tunable.origin}));
@@ -140,7 +149,7 @@ std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& co
   for (const Entry& parameter : table.items("parameters")) define(parameter);
   for (const char* key : {"sweep", "corners"})
     names.insert(names.end(), table.items(key).begin(), table.items(key).end());
-for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
+  for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
   for (const Entry& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
   for (const Entry& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
@@ -157,7 +166,8 @@ std::vector<Entry> CaseModel::idle_variables(const Commons& commons) const {
   std::vector<Entry> idle;
   for (const Entry& variable : commons.variable_entries) {
     const bool is_in_goal = commons.goal != nullptr && mentions(*commons.goal, variable.name);
-    if (!finest_ && commons.owners.empty() && !scope_.is_used(variable.name) && !is_in_goal) idle.push_back(variable);
+    if (!finest_ && commons.owners.empty() && !scope_.is_used(variable.name) && !is_in_goal)
+      idle.push_back(variable);
   }
   return idle;
 }

@@ -73,7 +73,9 @@ class CaseModel : public Model, public FixedPoint {
   [[nodiscard]] bool has_steps() const { return simulator_->has_steps() && is_plain(); }
   [[nodiscard]] std::vector<double> first_state(std::span<const double> design) const override;
   Advance advance(std::span<const double> design, std::span<const double> state) override;
-  [[nodiscard]] bool has_second_derivatives() const { return simulator_->is_formulas() && is_plain(); }
+  [[nodiscard]] bool has_second_derivatives() const {
+    return simulator_->is_formulas() && is_plain();
+  }
   /// By name. Throws a SimulationError if there are none at this design.
   std::map<std::string, DualTwice> outputs_twice(std::span<const DualTwice> design);
 

@@ -22,7 +22,7 @@ void catch_failure(Evaluation& evaluation, Work work) {
   };
   try {
     work();
-    } catch (const InputError& error) {
+  } catch (const InputError& error) {
     fail(error.what(), {});
   } catch (const DocumentedFailure& error) {
     fail(error.what(), error.evidence());

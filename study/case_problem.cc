@@ -37,8 +37,9 @@ GoalText limited_by(GoalText first, const NamedGoal& second, double limit) {
   const Formula& objective = second.goal.objective;
   const Formula bound = constant_formula(limit, objective.origin);
   const bool is_least = second.goal.kind == GoalText::Kind::maximize;
-  first.constraints.emplace_back(fmt::format("{} {} {:g}", second.text, is_least ? ">=" : "<=", limit),
-                                 is_least ? Comparison{bound, objective} : Comparison{objective, bound});
+  first.constraints.emplace_back(
+      fmt::format("{} {} {:g}", second.text, is_least ? ">=" : "<=", limit),
+      is_least ? Comparison{bound, objective} : Comparison{objective, bound});
   return first;
 }
 
@@ -56,14 +57,14 @@ Curvatures curvatures_at(CaseModel& model, const Goal& goal, std::span<const dou
   const std::map<std::string, DualTwice> outputs = model.outputs_twice(seeded);
   Curvatures result;
   for (const DualTwice& aim : goal.aims_at(seeded, outputs)) result.aims.push_back(matrix_of(aim));
-  for (const Entry& state : model.simulator().states()) result.states.push_back(matrix_of(outputs.at(state.name)));
+  for (const Entry& state : model.simulator().states())
+    result.states.push_back(matrix_of(outputs.at(state.name)));
   return result;
 }
 
 }  // namespace
 
-GoalNames Case::goal_names(
-    const std::vector<std::shared_ptr<CaseModel>>& levels) const {
+GoalNames Case::goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels) const {
   const std::shared_ptr<CaseModel>& finest = levels.front();
   const std::span others = std::span(levels).subspan(1);
   GoalNames names{names_of(variables_),
@@ -87,18 +88,21 @@ GoalNames Case::goal_names(
                              document_.find("models")->find(finest->name())->find("parameters")}) {
     if (table != nullptr && !table->items.empty()) merge(parameters, *table);
   }
-    // Of a state, the parameter is only the first guess.
+  // Of a state, the parameter is only the first guess.
   for (const Entry& parameter : parameters.items) {
-    const bool is_solved = commons_->states.contains(parameter.name) &&
+    const bool is_solved =
+        commons_->states.contains(parameter.name) &&
         std::ranges::count(names.outputs, parameter.name, &GoalNames::OutputName::name) +
-            std::ranges::count(names.variables, parameter.name) > 0;
+                std::ranges::count(names.variables, parameter.name) >
+            0;
     if (!is_solved) names.parameters.emplace_back(parameter.name, parameter.as_formula());
   }
   if (finest != models_.front()) add_shared_outputs(names);
   return names;
 }
 
-void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels, Problem& problem) const {
+void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels,
+                     Problem& problem) const {
   const GoalNames names = goal_names(levels);
   const std::vector<NamedGoal> texts = read_goals(*document_.find("goal"));
   for (const auto& [text, goal] : texts) {

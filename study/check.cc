@@ -24,7 +24,8 @@ struct Outcome {
   std::string fault;
 };
 
-void add_list(Expectation::Figure::Of of, const std::string& name, const std::vector<double>& values, Outcome& outcome) {
+void add_list(Expectation::Figure::Of of, const std::string& name,
+              const std::vector<double>& values, Outcome& outcome) {
   outcome.values[{of, name}] = values;
   for (std::size_t entry = 0; entry < values.size(); ++entry)
     outcome.values[{of, fmt::format("{}[{}]", name, entry + 1)}] = {values[entry]};
@@ -81,7 +82,8 @@ void compare(const Expectation& expectation, const Expectation::Figure& figure,
              const Outcome& outcome, std::vector<Finding>& findings) {
   const auto found = outcome.values.find({figure.of, figure.name});
   std::vector<double> ours = found != outcome.values.end() ? found->second : std::vector<double>();
-  if (figure.of == Expectation::Figure::Of::path) ours.resize(std::min(ours.size(), figure.values.size()));
+  if (figure.of == Expectation::Figure::Of::path)
+    ours.resize(std::min(ours.size(), figure.values.size()));
   const bool fits =
       !ours.empty() && (figure.values.size() == 1 || figure.values.size() == ours.size());
   const std::size_t count = fits ? ours.size() : 1;

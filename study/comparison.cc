@@ -21,7 +21,11 @@ Contender read_contender(const Entry& entry) {
                                   {"coarse", formula, ""},
                                   {"equivalent", formula, ""},
                                   {"cost", formula, ""},
-                                  {"design", list, ""}, {"most", formula, ""}, {"least", formula, ""}, {"mean", formula, ""}, {"converged", formula, ""}}};
+                                  {"design", list, ""},
+                                  {"most", formula, ""},
+                                  {"least", formula, ""},
+                                  {"mean", formula, ""},
+                                  {"converged", formula, ""}}};
   const Table row(entry, comparison_section());
   Contender contender{row.text_or("label", row["method"].text), row["method"].text};
   check_method_name(contender.method, row["method"].origin);
@@ -41,15 +45,17 @@ Contender read_contender(const Entry& entry) {
 
 const Section& comparison_section() {
   using enum Key::Type;
-  static const Section section{"[[comparison]]",
-                               {{"method", text, "One of `fluxmap list`.", true},
-                                {"label", text, "The row's name. Default: the method."},
-                                {"levels", list, "Default: the case's own."},
-                                {"set", list, "Texts as for `--set`."},
-                                {"starts", formula, "Run the finest level from so many Sobol points."},
- {"published", table,
-                                 "Any of `fine`, `coarse`, `equivalent`, `cost` and `design` (a "
-                                 "list), shown beside ours. With `starts`: the `most`, `least` and `mean` iterations, and the per cent `converged`."}}};
+  static const Section section{
+      "[[comparison]]",
+      {{"method", text, "One of `fluxmap list`.", true},
+       {"label", text, "The row's name. Default: the method."},
+       {"levels", list, "Default: the case's own."},
+       {"set", list, "Texts as for `--set`."},
+       {"starts", formula, "Run the finest level from so many Sobol points."},
+       {"published", table,
+        "Any of `fine`, `coarse`, `equivalent`, `cost` and `design` (a "
+        "list), shown beside ours. With `starts`: the `most`, `least` and `mean` iterations, and "
+        "the per cent `converged`."}}};
   return section;
 }
 
@@ -78,7 +84,8 @@ Tally run_from_starts(const Case& study, Problem problem, const Options& options
   const double sign = problem.goal->kind() == GoalText::Kind::maximize ? -1 : 1;
   Tally tally{starts};
   for (const std::vector<double>& start : sobol_designs(study.variables(), starts)) {
-    for (std::size_t index = 0; index < start.size(); ++index) problem.variables[index].start = start[index];
+    for (std::size_t index = 0; index < start.size(); ++index)
+      problem.variables[index].start = start[index];
     const Result result = study.solve(problem, options);
     if (result.is_interrupted) throw Interrupted();
     const long evaluations = result.evaluations.front().second;

@@ -71,7 +71,8 @@ const Section& expectation_section() {
         "Ends the run after so many fine evaluations; it then need not have converged."},
        {"outputs", table, R"(`name = value or list`, or `"name[3]" = value` for one entry.)"},
        {"design", table, "`variable = value`, at the end of the run."},
-       {"path", table, R"(`column = list`: the first rows of the path of `flow`; or `"column[3]" = value`.)"},
+       {"path", table,
+        R"(`column = list`: the first rows of the path of `flow`; or `"column[3]" = value`.)"},
        {"front", table, R"(`objective = list` along the front, or `"objective[3]" = value`.)"},
        {"cost", formula, "Of the evaluation, or at the end of the run."},
        {"cost_at_most", formula, "An upper limit instead."},
@@ -97,7 +98,8 @@ Expectation read_expectation(const Entry& entry, const Entry& document) {
     result.overrides.push_back(
         {setting.name, fmt::format("{}", scope.compile_constant(setting.as_formula()))});
   }
-  for (const Entry& setting : table.items("set")) result.overrides.push_back(parse_override(setting.as_text()));
+  for (const Entry& setting : table.items("set"))
+    result.overrides.push_back(parse_override(setting.as_text()));
   if (const Entry* method = table.find("method"))
     check_method_name(result.method = method->text, method->origin);
   for (const Entry& level : table.items("levels")) {

@@ -9,7 +9,9 @@ const Section& goal_section() {
       {{"match", table,
         "`output = target`; for a list, one target or a list. The cost is the norm of the miss "
         "over the norm of the targets."},
-       {"minimize", any, "A formula; of a sweep, the largest entry counts. A list of formulas, or `maximize` beside it, makes several objectives."},
+       {"minimize", any,
+        "A formula; of a sweep, the largest entry counts. A list of formulas, or `maximize` beside "
+        "it, makes several objectives."},
        {"maximize", any, "Likewise; of a sweep, the smallest entry counts."},
        {"subject_to", list,
         "Texts with `<=`, `>=` or `==`. Each holds for every entry of a list."}}};
@@ -23,7 +25,8 @@ std::vector<NamedGoal> read_goals(const Entry& entry) {
     goal.constraints.emplace_back(constraint.as_text(),
                                   parse_comparison(constraint.text, constraint.origin));
   }
-  if (table.find("match") != nullptr || (table.find("minimize") == nullptr && table.find("maximize") == nullptr)) {
+  if (table.find("match") != nullptr ||
+      (table.find("minimize") == nullptr && table.find("maximize") == nullptr)) {
     const Entry& match = table.one_of({"match", "minimize", "maximize"});
     goal.kind = GoalText::Kind::match;
     if (match.items.empty()) match.refuse("name at least one output and its target");

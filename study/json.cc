@@ -35,7 +35,8 @@ void add_path_and_front(Json& json, const Result& result, std::span<const Variab
   json["objectives"] = result.objectives;
   json["front"] = Json::array();
   for (const FrontPoint& point : result.front) {
-    add_outputs(json["front"].emplace_back(Json{{"objectives", point.objectives}, {"design", named_design(point.design, variables)}}),
+    add_outputs(json["front"].emplace_back(Json{{"objectives", point.objectives},
+                                                {"design", named_design(point.design, variables)}}),
                 point.outputs);
   }
 }

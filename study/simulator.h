@@ -126,10 +126,15 @@ class Simulator {
   virtual void simulate_twice(std::vector<DualTwice>& /*values*/) {}
   /// Whether it exposes its iteration, by the next two.
   [[nodiscard]] virtual bool has_steps() const { return false; }
-  [[nodiscard]] virtual std::vector<double> first_state(const Values& /*values*/) const { return {}; }
+  [[nodiscard]] virtual std::vector<double> first_state(const Values& /*values*/) const {
+    return {};
+  }
   /// Like `simulate`, but at `state`, and gives the next one. Slopes are by so many `variables`,
   /// and then by the state.
-  virtual Advance advance(Values& /*values*/, int /*variables*/, std::span<const double> /*state*/) { return {}; }
+  virtual Advance advance(Values& /*values*/, int /*variables*/,
+                          std::span<const double> /*state*/) {
+    return {};
+  }
 };
 
 struct ModelKind {

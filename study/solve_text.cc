@@ -32,22 +32,29 @@ void read_descent(const Table& solve, Inputs& constants, DescentOptions& options
   if (solve.text_or("step", "") == "geodesic") options.step = DescentOptions::Step::geodesic;
   options.as_published = solve.text_or("projection", "") == "published";
   options.uses_dfp = solve.text_or("update", "") == "dfp";
-  if (const Entry* share = solve.find("line_tolerance")) options.line_tolerance = constants.constant(*share, 1e-9, 0.99);
-  if (const Entry* limit = solve.find("gradient_tolerance")) options.gradient_tolerance = constants.constant(*limit, 1e-300, 1e300);
+  if (const Entry* share = solve.find("line_tolerance"))
+    options.line_tolerance = constants.constant(*share, 1e-9, 0.99);
+  if (const Entry* limit = solve.find("gradient_tolerance"))
+    options.gradient_tolerance = constants.constant(*limit, 1e-300, 1e300);
 }
 
 void read_other_methods(const Table& solve, Inputs& constants, Options& options) {
   options.flow.unit_speed = solve.text_or("speed", "") == "unit";
-  if (const Entry* interval = solve.find("interval")) options.flow.interval = constants.constant(*interval, 1e-300, 1e300);
+  if (const Entry* interval = solve.find("interval"))
+    options.flow.interval = constants.constant(*interval, 1e-300, 1e300);
   if (const Entry* lambda = solve.find("lambda")) {
     options.one_shot.lambda = constants.constant(*lambda, -1e9, 1e9);
-    if (std::abs(options.one_shot.lambda) < 1) lambda->refuse("the extra iterations may diverge between -1 and 1. Choose -1");
+    if (std::abs(options.one_shot.lambda) < 1)
+      lambda->refuse("the extra iterations may diverge between -1 and 1. Choose -1");
   }
-  if (const Entry* hold = solve.find("hold")) options.one_shot.hold = constants.whole_number(*hold, 0, 10'000'000);
-  if (const Entry* points = solve.find("points")) options.front.points = constants.whole_number(*points, 2, 10'000);
+  if (const Entry* hold = solve.find("hold"))
+    options.one_shot.hold = constants.whole_number(*hold, 0, 10'000'000);
+  if (const Entry* points = solve.find("points"))
+    options.front.points = constants.whole_number(*points, 2, 10'000);
   if (const Entry* limits = solve.find("limits")) {
     const std::vector<Entry>& ends = limits->as_list(2, "[first, last]");
-    options.front.limits = {constants.constant(ends[0], -1e300, 1e300), constants.constant(ends[1], -1e300, 1e300)};
+    options.front.limits = {constants.constant(ends[0], -1e300, 1e300),
+                            constants.constant(ends[1], -1e300, 1e300)};
   }
 }
 
@@ -78,20 +85,40 @@ const Section& solve_section() {
         false,
         {"exact", "broyden"}},
        {"damping", formula, "For `trmm`: its delta. Default 0."},
-       {"architecture", text, "How a coupled case is put to the optimiser. Default `mdf`.", false, names_of(architectures())},
-       {"max_iterations", formula, "For the descent methods, `flow` and `one-shot` (default 10,000); for `nsga2` the generations (default 100)."},
-       {"metric", text, "For the descent methods. Default `euclidean`.", false, {"euclidean", "induced"}},
-       {"step", text, "For those but `trust-region`. Default `line`.", false, {"calculated", "line", "geodesic"}},
-       {"projection", text, "How they treat bounds. Default `metric`.", false, {"metric", "published"}},
+       {"architecture", text, "How a coupled case is put to the optimiser. Default `mdf`.", false,
+        names_of(architectures())},
+       {"max_iterations", formula,
+        "For the descent methods, `flow` and `one-shot` (default 10,000); for `nsga2` the "
+        "generations (default 100)."},
+       {"metric",
+        text,
+        "For the descent methods. Default `euclidean`.",
+        false,
+        {"euclidean", "induced"}},
+       {"step",
+        text,
+        "For those but `trust-region`. Default `line`.",
+        false,
+        {"calculated", "line", "geodesic"}},
+       {"projection",
+        text,
+        "How they treat bounds. Default `metric`.",
+        false,
+        {"metric", "published"}},
        {"update", text, "For `quasi-newton`. Default `bfgs`.", false, {"bfgs", "dfp"}},
-       {"line_tolerance", formula, "The share of its first slope at which a line search ends. Default 0.1; for `newton` and BFGS 0.9."},
-       {"gradient_tolerance", formula, "An absolute limit on the projected gradient, at which a descent method ends."},
+       {"line_tolerance", formula,
+        "The share of its first slope at which a line search ends. Default 0.1; for `newton` and "
+        "BFGS 0.9."},
+       {"gradient_tolerance", formula,
+        "An absolute limit on the projected gradient, at which a descent method ends."},
        {"speed", text, "For `flow`. Default `natural`.", false, {"natural", "unit"}},
        {"interval", formula, "For `flow`: the time or length between the rows of its path."},
        {"lambda", formula, "For `one-shot`: its preconditioner is H(lambda). Default -1."},
        {"hold", formula, "For `one-shot`: the least number of iterations before the design moves."},
        {"points", formula, "Of a front. Default 10; for `nsga2` the population, default 40."},
-       {"limits", list, "`[first, last]`: the range of the second objective on a front. Default: between the optima of both."}}};
+       {"limits", list,
+        "`[first, last]`: the range of the second objective on a front. Default: between the "
+        "optima of both."}}};
   return section;
 }
 
@@ -131,7 +158,8 @@ Options read_options(const Entry* entry, Inputs& constants) {
   options.broyden_jacobian = solve.text_or("jacobian", "") == "broyden";
   if (const Entry* seed = solve.find("seed"))
     options.seed = constants.whole_number(*seed, 0, 2'000'000'000);
-  if (const Entry* most = solve.find("max_iterations")) options.max_iterations = constants.whole_number(*most, 1, 10'000'000);
+  if (const Entry* most = solve.find("max_iterations"))
+    options.max_iterations = constants.whole_number(*most, 1, 10'000'000);
   read_descent(solve, constants, options.descent);
   read_other_methods(solve, constants, options);
   return options;

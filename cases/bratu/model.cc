@@ -37,12 +37,15 @@ class Bratu : public fluxmap::Model, public fluxmap::FixedPoint {
   fluxmap::Advance advance(std::span<const double> design, std::span<const double> state) override {
     fluxmap::Advance step{jacobi(design, state), {}, {misfit(design, state)}};
     for (int node = 0; node < nodes; ++node) {
-      const auto add = [&](int other, double value) { step.slopes.push_back({node, inputs + other, value}); };
+      const auto add = [&](int other, double value) {
+        step.slopes.push_back({node, inputs + other, value});
+      };
       add(node, spacing * spacing * std::exp(state[node]) / 4);
       add(beside(node, 1), 0.25);
       add(beside(node, -1), 0.25);
       if (node >= cells) add(node - cells, 0.25);
-      step.slopes.push_back({node, node + cells < nodes ? inputs + node + cells : node % cells, 0.25});
+      step.slopes.push_back(
+          {node, node + cells < nodes ? inputs + node + cells : node % cells, 0.25});
     }
     return step;
   }
@@ -50,22 +53,27 @@ class Bratu : public fluxmap::Model, public fluxmap::FixedPoint {
  private:
   static constexpr int inputs = cells + 1;
 
-  static int beside(int node, int way) { return node / cells * cells + (node + cells + way) % cells; }
+  static int beside(int node, int way) {
+    return node / cells * cells + (node + cells + way) % cells;
+  }
 
   static std::vector<double> jacobi(std::span<const double> design, std::span<const double> state) {
     std::vector<double> next(nodes);
     for (int node = 0; node < nodes; ++node) {
-      const double below = node >= cells ? state[node - cells] : std::sin(2 * std::numbers::pi * node * spacing);
+      const double below =
+          node >= cells ? state[node - cells] : std::sin(2 * std::numbers::pi * node * spacing);
       const double above = node + cells < nodes ? state[node + cells] : design[node % cells];
       next[node] = (state[beside(node, 1)] + state[beside(node, -1)] + below + above +
-                    spacing * spacing * std::exp(state[node])) / 4;
+                    spacing * spacing * std::exp(state[node])) /
+                   4;
     }
     return next;
   }
 
   /// The integral of the squared miss of the normal slope.
   static fluxmap::Output misfit(std::span<const double> design, std::span<const double> state) {
-    fluxmap::Output output{.name = "misfit", .values = {0}, .gradient = {std::vector<double>(inputs + nodes)}};
+    fluxmap::Output output{
+        .name = "misfit", .values = {0}, .gradient = {std::vector<double>(inputs + nodes)}};
     for (int place = 0; place < cells; ++place) {
       const int node = nodes - cells + place;
       const double miss = (design[place] - state[node]) / spacing - design[cells];

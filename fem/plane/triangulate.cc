@@ -106,8 +106,8 @@ std::vector<TwinEdges> twins_of(std::span<const Seam> seams, const Triangles& tr
   return twins;
 }
 
-/// The order of Gmsh's nodes and cells, and the last bits of its coordinates, depend on addresses in
-/// memory. Sorting and rounding make the mesh the same on every thread and rank.
+/// The order of Gmsh's nodes and cells, and the last bits of its coordinates, depend on addresses
+/// in memory. Sorting and rounding make the mesh the same on every thread and rank.
 Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
   constexpr double node_grid = 0x1p-36;
   Triangles result;
@@ -122,7 +122,8 @@ Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
     };
     std::vector<std::tuple<double, double, std::size_t>> nodes(tags.size());
     for (std::size_t node = 0; node < tags.size(); ++node)
-      nodes[node] = {rounded(coordinates[3 * node]), rounded(coordinates[3 * node + 1]), tags[node]};
+      nodes[node] = {rounded(coordinates[3 * node]), rounded(coordinates[3 * node + 1]),
+                     tags[node]};
     std::ranges::sort(nodes);
     std::vector<int> points;
     for (const auto& [x, y, tag] : nodes) {

@@ -23,7 +23,7 @@ Vector all_slopes(const Spot& spot) {
 
 Terrain::Terrain(Search& search)
     : search_(&search),
-      respond_(search.fine_problem(true).respond),
+      respond_(search.fine_problem(true, true).respond),
       side_(search.space().typical_range()) {}
 
 std::optional<Spot> Terrain::at(const Vector& place) {

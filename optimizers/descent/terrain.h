@@ -39,6 +39,7 @@ class Terrain {
   Bends differenced_bends(const Spot& spot);
 
   Search* search_;
+  /// Its differences are central: the bias of one-sided ones is as large as the tolerance.
   Function respond_;
   double side_;
 };

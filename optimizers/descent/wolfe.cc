@@ -41,7 +41,8 @@ std::optional<Spot> search_along(Terrain& terrain, const Spot& start, const Trac
       trial.cost = trial.spot->cost;
       trial.slope = trial.spot->slope.dot(station.velocity);
     }
-    if (trial.cost > start.cost + enough_fall * trial.time * first_slope || trial.cost >= low.cost) {
+    if (trial.cost > start.cost + enough_fall * trial.time * first_slope ||
+        trial.cost >= low.cost) {
       high = trial;
       continue;
     }

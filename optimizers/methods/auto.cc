@@ -168,7 +168,8 @@ class SafeMapping {
   [[nodiscard]] Vector multipliers_by_row(const Plan& plan) const {
     if (!plan.restores) return plan.optimality.multipliers;
     Vector multipliers = Vector::Zero(search_->form().rows());
-    multipliers(search_->form().restoration_rows(keeps_exact_constraints(here()))) = plan.optimality.multipliers;
+    multipliers(search_->form().restoration_rows(keeps_exact_constraints(here()))) =
+        plan.optimality.multipliers;
     return multipliers;
   }
 

@@ -32,8 +32,6 @@ Verdict run_cg(Search& search) {
 
 }  // namespace
 
-Method cg_method() {
-  return {{"cg", "Conjugate gradients on the fine model", true}, run_cg, 100};
-}
+Method cg_method() { return {{"cg", "Conjugate gradients on the fine model", true}, run_cg, 100}; }
 
 }  // namespace fluxmap::optimizers

@@ -46,7 +46,8 @@ class Flow {
       const double speed = velocity_at(point).norm();
       const Visit* visit = search_->visit(point, true);
       if (speed <= search_->tolerance() * first_speed_ && search_->judge(*visit).feasible) {
-        if (search_->options().flow.interval) add_row(stepper_.current_time(), stepper_.current_state());
+        if (search_->options().flow.interval)
+          add_row(stepper_.current_time(), stepper_.current_state());
         return {Status::converged,
                 fmt::format("the flow has come to rest, at a speed of {:.1e}", speed), visit};
       }
@@ -76,7 +77,8 @@ class Flow {
     Vector::Map(state.data(), size_) = side_ * point;
     stepper_.initialize(state, 0, 0.01 * side_ / first_speed_);
     Path& path = search_->trail().path = {names_of(search_->problem().variables)};
-    path.columns.insert(path.columns.begin(), search_->options().flow.unit_speed ? "path length" : "flow time");
+    path.columns.insert(path.columns.begin(),
+                        search_->options().flow.unit_speed ? "path length" : "flow time");
     add_row(0, state);
     return true;
   }
@@ -119,7 +121,8 @@ class Flow {
     };
     const State from = stepper_.current_state();
     const double time = stepper_.current_time();
-    for (double step = stepper_.current_time_step(); step > 1e-12 * side_ / first_speed_; step /= 4) {
+    for (double step = stepper_.current_time_step(); step > 1e-12 * side_ / first_speed_;
+         step /= 4) {
       try {
         stepper_.do_step(motion);
         return;
@@ -127,7 +130,8 @@ class Flow {
         stepper_.initialize(from, time, step / 4);
       }
     }
-    throw Stop{{Status::stalled, "the flow's steps have vanished. The model may fail or jump here"}};
+    throw Stop{
+        {Status::stalled, "the flow's steps have vanished. The model may fail or jump here"}};
   }
 
   /// The unit-speed flow is the same curve, told by its length. Its steps in length so shrink as it

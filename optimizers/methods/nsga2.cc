@@ -49,7 +49,9 @@ Verdict run_nsga2(Search& search) {
 
 Method nsga2_method() {
   return {{"nsga2", "A population's search for the front of several objectives (pagmo)"},
-          run_nsga2, 100, true};
+          run_nsga2,
+          100,
+          true};
 }
 
 }  // namespace fluxmap::optimizers

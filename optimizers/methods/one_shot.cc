@@ -1,5 +1,9 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
+#include <utility>
+
 #include "core/goal.h"
 #include "core/interrupt.h"
 #include "optimizers/descent/bounds.h"
@@ -28,6 +32,7 @@ class OneShot {
     const Options& options = search_->options();
     Path& path = search_->trail().path = {{"iteration", "state", "adjoint", "design"}, {}, true};
     bool is_held = true;
+
     for (int& iteration = search_->trail().iterations.emplace(1);; ++iteration) {
       const Linearised step = linearise(point_, state_);
       const Vector slopes = slopes_of_n(step);
@@ -39,6 +44,7 @@ class OneShot {
                                change_of(adjoint_, slopes.tail(state_.size())),
                                search_->space().distance(point_, next_point)};
       path.rows.push_back({1.0 * iteration, changes[0], changes[1], changes[2]});
+      watch_swings(next_point);
       state_ = step.state;
       adjoint_ = slopes.tail(state_.size());
       point_ = next_point;
@@ -76,6 +82,20 @@ class OneShot {
     return (after - before).norm() / std::max({before.norm(), after.norm(), 1e-300});
   }
 
+  /// H(-1) is the least that can converge, and need not. A design that swings without dying down
+  /// gets shorter steps; one that is thrown across its whole range is lost.
+  void watch_swings(const Vector& next_point) {
+    constexpr int window = 100;
+    const Vector step = next_point - point_;
+    crossings_ = step.lpNorm<Eigen::Infinity>() == 1 ? crossings_ + 1 : 0;
+    if (crossings_ == 10) throw SimulationError("the design is thrown from bound to bound");
+    way_ += step.norm();
+    if (*search_->trail().iterations % window != 0) return;
+    if (way_ > 0.9 * last_way_ && way_ > 5 * (next_point - window_start_).norm()) damping_ *= 2;
+    last_way_ = std::exchange(way_, 0);
+    window_start_ = next_point;
+  }
+
   /// The changes still to come, if they go on shrinking as of late, are within the tolerance.
   [[nodiscard]] bool has_converged(const Path& path) const {
     const auto largest = [&](std::size_t index) {
@@ -83,7 +103,8 @@ class OneShot {
     };
     const std::size_t last = path.rows.size() - 1;
     const std::size_t window = std::min<std::size_t>(last, 20);
-    const double ratio = std::pow(largest(last) / largest(last - window), 1.0 / static_cast<double>(window));
+    const double ratio =
+        std::pow(largest(last) / largest(last - window), 1.0 / static_cast<double>(window));
     return largest(last) < 1e-14 || largest(last) < search_->tolerance() * (1 - ratio);
   }
 
@@ -91,10 +112,12 @@ class OneShot {
     stop_if_interrupted();
     ++search_->trail().steps;
     const std::vector<double> design = search_->space().design(point);
-    Advance advance = search_->problem().fixed_point->advance(design, {state.data(), state.data() + state.size()});
+    Advance advance = search_->problem().fixed_point->advance(
+        design, {state.data(), state.data() + state.size()});
     const auto columns = static_cast<int>(size_ + state.size());
     const auto fits = [&](const Advance::Slope& slope) {
-      return slope.row >= 0 && slope.row < state.size() && slope.column >= 0 && slope.column < columns;
+      return slope.row >= 0 && slope.row < state.size() && slope.column >= 0 &&
+             slope.column < columns;
     };
     if (std::ssize(advance.state) != state.size() || !std::ranges::all_of(advance.slopes, fits))
       throw Stop{{Status::failed, "the model's step does not fit the size of its state"}};
@@ -110,13 +133,15 @@ class OneShot {
   [[nodiscard]] Vector cost_slopes(const std::vector<double>& design,
                                    const std::vector<Output>& outputs, int columns) const {
     std::vector<Dual> variables(size_);
-    for (int index = 0; index < size_; ++index) variables[index] = Dual(columns, index, design[index]);
+    for (int index = 0; index < size_; ++index)
+      variables[index] = Dual(columns, index, design[index]);
     std::vector<Dual> simulated;
     for (const auto& wanted : search_->goal().simulated()) {
       const auto output = std::ranges::find(outputs, wanted.name, &Output::name);
       if (output == outputs.end() || output->values.size() != 1 || output->gradient.size() != 1 ||
           std::ssize(output->gradient[0]) != columns)
-        throw Stop{{Status::failed, "the model's step gives no number with slopes for " + wanted.name}};
+        throw Stop{
+            {Status::failed, "the model's step gives no number with slopes for " + wanted.name}};
       simulated.push_back(with_slopes(output->values[0], output->gradient[0]));
     }
     Dual cost = 0.0;
@@ -141,8 +166,8 @@ class OneShot {
       const double length = point_[axis] < 0.5 ? 1e-7 : -1e-7;
       const Linearised beside =
           linearise(point_ + length * way.head(size_), state_ + length * way.tail(states));
-      const Vector turn = (slopes_of_n(beside) - slopes) / length +
-                          step.weighted_by(adjoint_tangents_.col(axis));
+      const Vector turn =
+          (slopes_of_n(beside) - slopes) / length + step.weighted_by(adjoint_tangents_.col(axis));
       tangents_.col(axis) = step.times(way) / lambda;
       adjoint_tangents_.col(axis) = turn.tail(states) / lambda;
       hessian_.col(axis) = turn.head(size_);
@@ -154,7 +179,7 @@ class OneShot {
   [[nodiscard]] Vector improved_point(const Vector& slope) const {
     const Matrix positive =
         made_positive((hessian_ + hessian_.transpose()) / 2, Matrix::Identity(size_, size_));
-    return inside_box(point_ + project_in_metric(point_, 1, slope, positive));
+    return inside_box(point_ + project_in_metric(point_, 1, slope, damping_ * positive));
   }
 
   Search* search_;
@@ -162,6 +187,12 @@ class OneShot {
   Vector point_, state_, adjoint_;
   /// Z(lambda) and its adjoint, a column for each variable, and H(lambda).
   Matrix tangents_, adjoint_tangents_, hessian_;
+  double damping_ = 1;
+  int crossings_ = 0;
+  /// How far the design has travelled in this window of iterations, and in the one before.
+  double way_ = 0;
+  double last_way_ = HUGE_VAL;
+  Vector window_start_ = point_;
 };
 
 Verdict run_one_shot(Search& search) {
@@ -184,7 +215,9 @@ Verdict run_one_shot(Search& search) {
 }  // namespace
 
 Method one_shot_method() {
-  return {{"one-shot", "State, adjoint and design advance together, on the model's own iteration"}, run_one_shot, 100};
+  return {{"one-shot", "State, adjoint and design advance together, on the model's own iteration"},
+          run_one_shot,
+          100};
 }
 
 }  // namespace fluxmap::optimizers

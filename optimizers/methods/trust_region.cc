@@ -55,7 +55,9 @@ Verdict run_trust_region(Search& search) {
 }  // namespace
 
 Method trust_region_method() {
-  return {{"trust-region", "Newton's method in a trust region, on the fine model", true}, run_trust_region, 100};
+  return {{"trust-region", "Newton's method in a trust region, on the fine model", true},
+          run_trust_region,
+          100};
 }
 
 }  // namespace fluxmap::optimizers

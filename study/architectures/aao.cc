@@ -5,7 +5,9 @@ namespace fluxmap::study {
 
 /// All at once: like sand, and the disciplines read copies of what they hand one another.
 Architecture aao_architecture() {
-  return {"aao", [](Entry& document) { add_copies(document, open_states(document, [](const Entry&) { return true; })); }};
+  return {"aao", [](Entry& document) {
+            add_copies(document, open_states(document, [](const Entry&) { return true; }));
+          }};
 }
 
 }  // namespace fluxmap::study

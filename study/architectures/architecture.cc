@@ -14,7 +14,8 @@ std::span<const Architecture> architectures() {
 
 const Architecture& architecture_of(const Entry& document) {
   const Entry* solve = document.find("solve");
-  const std::string name = solve != nullptr ? Table(*solve, solve_section()).text_or("architecture", "mdf") : "mdf";
+  const std::string name =
+      solve != nullptr ? Table(*solve, solve_section()).text_or("architecture", "mdf") : "mdf";
   return *std::ranges::find(architectures(), name, &Architecture::name);
 }
 

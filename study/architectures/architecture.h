@@ -16,7 +16,9 @@ struct Architecture {
   void (*restate)(Entry& document);
   /// One that has subproblems builds each as a Case from `study.recipe()`, and runs them in turn.
   Result (*solve)(const Case& study, const Problem& problem, const Options& options) =
-      [](const Case&, const Problem& problem, const Options& options) { return optimize(problem, options); };
+      [](const Case&, const Problem& problem, const Options& options) {
+        return optimize(problem, options);
+      };
 };
 
 /// Each is defined in the file of its name.

@@ -30,15 +30,21 @@ void Balance::solve(Values& values) {
     refresh_all(values);
   }
   for (const auto& answer : answers_) {
-    if (answer) std::ranges::copy(answer->evaluation.warnings, std::back_inserter(simulation_->warnings));
+    if (answer)
+      std::ranges::copy(answer->evaluation.warnings, std::back_inserter(simulation_->warnings));
   }
   if (!simulation_->file_stem.empty()) leave_pictures(values);
 }
 
 Balance::Vector Balance::converge() {
   const auto count = std::ssize(system_->states);
-  optimizers::Coupling coupling{{}, Vector(count), Vector(count), Vector(count), Vector(count),
-                                system_->tolerance, system_->most_iterations};
+  optimizers::Coupling coupling{{},
+                                Vector(count),
+                                Vector(count),
+                                Vector(count),
+                                Vector(count),
+                                system_->tolerance,
+                                system_->most_iterations};
   for (int index = 0; index < count; ++index) {
     const CoupledSystem::State& state = system_->states[index];
     coupling.names.push_back(state.feed.entry.name);
@@ -49,7 +55,9 @@ Balance::Vector Balance::converge() {
   }
   if (count == 0) return {};
   if (system_->uses_newton)
-    return solve_by_newton(coupling, [&](const Vector& states, bool with_jacobian) { return residuals(states, with_jacobian); });
+    return solve_by_newton(coupling, [&](const Vector& states, bool with_jacobian) {
+      return residuals(states, with_jacobian);
+    });
   return solve_by_sweeps(coupling, [&](const Vector& states) { return sweep(states); });
 }
 
@@ -63,7 +71,8 @@ Balance::Vector Balance::sweep(const Vector& states) {
     system_->program->run(Stage::simulated, plain_);
     next[index] = plain_[*state.equals].val();
     if (!std::isfinite(next[index]))
-      throw SimulationError(fmt::format("the state '{}' has no finite value", state.feed.entry.name));
+      throw SimulationError(
+          fmt::format("the state '{}' has no finite value", state.feed.entry.name));
     plain_[state.slot] = std::clamp(next[index], state.feed.variable.min, state.feed.variable.max);
   }
   return next;
@@ -87,9 +96,11 @@ Sample Balance::residuals_in(const Values& values, int width) const {
     const CoupledSystem::State& state = system_->states[row];
     const Dual& residual = values[state.residual];
     if (!is_finite(residual))
-      throw SimulationError(fmt::format("the equation of '{}' has no finite value or slope", state.feed.entry.name));
+      throw SimulationError(
+          fmt::format("the equation of '{}' has no finite value or slope", state.feed.entry.name));
     sample.values[row] = residual.val();
-    for (int column = 0; column < width; ++column) sample.jacobian(row, column) = residual.dx(column);
+    for (int column = 0; column < width; ++column)
+      sample.jacobian(row, column) = residual.dx(column);
   }
   return sample;
 }
@@ -142,15 +153,18 @@ void Balance::solve_tangents(const Vector& states, Values& values) {
   }
   system_->program->run(Stage::simulated, wide);
   const Matrix partials = residuals_in(wide, width).jacobian;
-  const Matrix tangents = -optimizers::solve_square(partials.rightCols(count), partials.leftCols(causes));
-  if (!tangents.allFinite()) throw SimulationError("the coupled equations are singular at their solution");
+  const Matrix tangents =
+      -optimizers::solve_square(partials.rightCols(count), partials.leftCols(causes));
+  if (!tangents.allFinite())
+    throw SimulationError("the coupled equations are singular at their solution");
 
   for (const Slot slot : slots) {
     const Vector own = Vector::Map(slopes_of(wide[slot], width).data(), width);
     const Vector total = own.head(causes) + tangents.transpose() * own.tail(count);
     values[slot] = with_slopes(wide[slot].val(), {total.data(), total.data() + variables});
     if (has_errors_)
-      simulation_->estimates.push_back({wide[slot].val(), total.tail(causes - variables).lpNorm<1>()});
+      simulation_->estimates.push_back(
+          {wide[slot].val(), total.tail(causes - variables).lpNorm<1>()});
   }
 }
 
@@ -168,7 +182,8 @@ void Balance::solve_twice(std::vector<DualTwice>& values) {
     if (order == 2) return;
     system_->program->run(Stage::simulated, values);
     std::vector<DualTwice> misses(all.size());
-    for (std::size_t index = 0; index < all.size(); ++index) misses[index] = values[all[index].residual];
+    for (std::size_t index = 0; index < all.size(); ++index)
+      misses[index] = values[all[index].residual];
     for (int row = 0; row < states.size(); ++row) {
       for (int column = 0; column < states.size(); ++column)
         values[all[row].slot] -= inverse(row, column) * misses[column];
@@ -185,7 +200,8 @@ Advance Balance::advance(Values& values, std::span<const double> state) {
   for (int row = 0; row < std::ssize(state); ++row) {
     const Dual& next = values[*system_->states[row].equals];
     result.state.push_back(next.val());
-    for (int column = 0; column < width; ++column) result.slopes.push_back({row, column, next.dx(column)});
+    for (int column = 0; column < width; ++column)
+      result.slopes.push_back({row, column, next.dx(column)});
   }
   return result;
 }

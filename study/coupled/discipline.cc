@@ -58,8 +58,9 @@ void Discipline::connect(const std::function<Slot(const Feed&)>& slot_of) {
 Slot Discipline::offer(const std::string& output, int entry, const Origin& origin) {
   const auto& known = *std::ranges::find(model_->outputs(), output, &GoalNames::OutputName::name);
   if (entry > known.count || (entry == 0 && known.count > 1)) {
-    throw InputError(origin, fmt::format("'{0}' has {1} value(s). Name one of them, as in result({0}, {1})",
-                                         output, known.count));
+    throw InputError(origin,
+                     fmt::format("'{0}' has {1} value(s). Name one of them, as in result({0}, {1})",
+                                 output, known.count));
   }
   const std::pair wanted(output, std::max(entry - 1, 0));
   if (const auto earlier = std::ranges::find(wanted_, wanted); earlier != wanted_.end())
@@ -90,7 +91,8 @@ Evaluation Discipline::evaluate(const std::vector<double>& inputs, const Request
 }
 
 void Discipline::count(const Evaluation& evaluation, Simulation& simulation) const {
-  if (simulates_) simulation.statistics[std::string(solves_of) + model_->name()] += evaluation.solves;
+  if (simulates_)
+    simulation.statistics[std::string(solves_of) + model_->name()] += evaluation.solves;
   for (const auto& [name, number] : evaluation.statistics) {
     if (name.starts_with(solves_of)) simulation.statistics[name] += number;
   }
@@ -116,8 +118,9 @@ Discipline::Answer Discipline::solve(const std::vector<double>& inputs, const Re
   Answer answer{inputs, evaluate(inputs, request), std::vector<std::vector<double>>(inputs.size())};
   count(answer.evaluation, simulation);
   if (answer.evaluation.failure) {
-    throw DocumentedFailure(fmt::format("in the discipline '{}': {}", model_->name(), *answer.evaluation.failure),
-                            answer.evaluation.evidence);
+    throw DocumentedFailure(
+        fmt::format("in the discipline '{}': {}", model_->name(), *answer.evaluation.failure),
+        answer.evaluation.evidence);
   }
   for (const auto& [name, entry] : wanted_) {
     const auto& gradient = answer.evaluation.find(name)->gradient;
@@ -147,8 +150,9 @@ void Discipline::take_differences(const std::vector<int>& columns, Answer& answe
     const Answer& high = sides[2 * index + 1].evaluation.failure ? answer : sides[2 * index + 1];
     const double run = high.inputs[column] - low.inputs[column];
     if (run == 0) {
-      throw SimulationError(fmt::format("the discipline '{}' fails on both sides of {} = {:g}", model_->name(),
-                                        inputs_[column].feed.entry.name, answer.inputs[column]));
+      throw SimulationError(fmt::format("the discipline '{}' fails on both sides of {} = {:g}",
+                                        model_->name(), inputs_[column].feed.entry.name,
+                                        answer.inputs[column]));
     }
     std::vector<double> slopes = values_in(high.evaluation);
     std::ranges::transform(slopes, values_in(low.evaluation), slopes.begin(),
@@ -169,7 +173,8 @@ void Discipline::fill(Answer& answer, Values& values, Simulation& simulation) co
   const std::vector<double> numbers = values_in(answer.evaluation);
   for (std::size_t result = 0; result < numbers.size(); ++result) {
     Dual value = 0.0;
-    for (const int input : moving) value += answer.slopes[input][result] * values[*inputs_[input].slot];
+    for (const int input : moving)
+      value += answer.slopes[input][result] * values[*inputs_[input].slot];
     value.val() = numbers[result];
     values[result_slots_[result]] = value;
   }

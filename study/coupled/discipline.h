@@ -41,7 +41,8 @@ class Discipline {
   /// Whether they are the same to a share of `slack`.
   [[nodiscard]] bool holds_for(const Answer& answer, const Values& values, double slack) const;
   /// Counts it in `simulation`. Throws a SimulationError that names the discipline.
-  Answer solve(const std::vector<double>& inputs, const Request& request, Simulation& simulation) const;
+  Answer solve(const std::vector<double>& inputs, const Request& request,
+               Simulation& simulation) const;
   /// Its results carry on the slopes that its inputs have, by differences if need be.
   void fill(Answer& answer, Values& values, Simulation& simulation) const;
   void fill_twice(std::vector<DualTwice>& values) const;
@@ -54,10 +55,12 @@ class Discipline {
     std::optional<Slot> slot{};
   };
 
-  [[nodiscard]] Evaluation evaluate(const std::vector<double>& inputs, const Request& request) const;
+  [[nodiscard]] Evaluation evaluate(const std::vector<double>& inputs,
+                                    const Request& request) const;
   void count(const Evaluation& evaluation, Simulation& simulation) const;
   [[nodiscard]] std::vector<double> values_in(const Evaluation& evaluation) const;
-  void take_differences(const std::vector<int>& columns, Answer& answer, Simulation& simulation) const;
+  void take_differences(const std::vector<int>& columns, Answer& answer,
+                        Simulation& simulation) const;
 
   Program* program_;
   std::shared_ptr<CaseModel> model_;

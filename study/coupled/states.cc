@@ -73,7 +73,8 @@ Entry first_guess(const Entry& state, const std::vector<Entry>& parameters) {
   } else if (parameter != parameters.end()) {
     guess = *parameter;
   } else if (state.find("min") != nullptr && state.find("max") != nullptr) {
-    guess.text = fmt::format("(({}) + ({}))/2", as_text(*state.find("min")), as_text(*state.find("max")));
+    guess.text =
+        fmt::format("(({}) + ({}))/2", as_text(*state.find("min")), as_text(*state.find("max")));
   }
   guess.name = state.name;
   return guess;

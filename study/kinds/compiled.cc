@@ -29,7 +29,7 @@ class CompiledSimulator : public Simulator {
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-        const Evaluation evaluation =
+    const Evaluation evaluation =
         model_->evaluate(inputs_at(values), {.gradient = simulation.variables > 0});
     if (evaluation.failure) throw SimulationError(*evaluation.failure);
     simulation.warnings = evaluation.warnings;
@@ -80,7 +80,8 @@ class CompiledSimulator : public Simulator {
           for (std::size_t input = 0; variables > 0 && input < inputs_.size(); ++input)
             value += output->gradient.at(0).at(input) * values[inputs_[input]];
           for (int state = 0; state < states; ++state)
-            value.fastAccessDx(variables + state) = output->gradient.at(0).at(inputs_.size() + state);
+            value.fastAccessDx(variables + state) =
+                output->gradient.at(0).at(inputs_.size() + state);
           value.val() = output->values.front();
           return value;
         },

@@ -52,12 +52,14 @@ class CoupledSimulator : public Simulator {
   }
 
   [[nodiscard]] bool has_steps() const override {
-    return !system_.states.empty() &&
-           std::ranges::all_of(system_.states, [](const auto& state) { return state.equals.has_value(); });
+    return !system_.states.empty() && std::ranges::all_of(system_.states, [](const auto& state) {
+      return state.equals.has_value();
+    });
   }
   [[nodiscard]] std::vector<double> first_state(const Values& values) const override {
     std::vector<double> guesses;
-    for (const CoupledSystem::State& state : system_.states) guesses.push_back(values[state.start].val());
+    for (const CoupledSystem::State& state : system_.states)
+      guesses.push_back(values[state.start].val());
     return guesses;
   }
   Advance advance(Values& values, int variables, std::span<const double> state) override {
@@ -68,7 +70,8 @@ class CoupledSimulator : public Simulator {
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
     std::vector<Drawn> drawings;
     for (const Discipline& discipline : system_.disciplines) {
-      if (drawings.empty()) drawings = discipline.model().draw(discipline.inputs_at(at_first_guess(values)));
+      if (drawings.empty())
+        drawings = discipline.model().draw(discipline.inputs_at(at_first_guess(values)));
     }
     return drawings;
   }
@@ -92,7 +95,8 @@ class CoupledSimulator : public Simulator {
 
   [[nodiscard]] std::vector<std::string> digests() const override {
     std::vector<std::string> all;
-    for (const Discipline& discipline : system_.disciplines) all.push_back(discipline.model().digest());
+    for (const Discipline& discipline : system_.disciplines)
+      all.push_back(discipline.model().digest());
     return all;
   }
   [[nodiscard]] std::vector<ProgramFile> program_files() const override {
@@ -106,7 +110,8 @@ class CoupledSimulator : public Simulator {
     Meshes all;
     const auto count = static_cast<int>(simulated_.size());
     for (int index = 0; index < count; ++index) {
-      for (auto& [point, mesh] : simulated_[index]->meshes()) all[point * count + index] = std::move(mesh);
+      for (auto& [point, mesh] : simulated_[index]->meshes())
+        all[point * count + index] = std::move(mesh);
     }
     return all;
   }
@@ -120,18 +125,21 @@ class CoupledSimulator : public Simulator {
  private:
   [[nodiscard]] Values at_first_guess(Values values) const {
     for (const CoupledSystem::State& state : system_.states) {
-      values[state.slot] = std::clamp(values[state.start].val(), state.feed.variable.min, state.feed.variable.max);
+      values[state.slot] =
+          std::clamp(values[state.start].val(), state.feed.variable.min, state.feed.variable.max);
     }
     return values;
   }
 
   [[nodiscard]] bool any(bool (Simulator::*trait)() const) const {
-    return std::ranges::any_of(simulated_, [&](const CaseModel* model) { return (model->simulator().*trait)(); });
+    return std::ranges::any_of(
+        simulated_, [&](const CaseModel* model) { return (model->simulator().*trait)(); });
   }
 
   [[nodiscard]] double largest(double (Simulator::*trait)() const) const {
     double result = 0;
-    for (const CaseModel* model : simulated_) result = std::max(result, (model->simulator().*trait)());
+    for (const CaseModel* model : simulated_)
+      result = std::max(result, (model->simulator().*trait)());
     return result;
   }
 

@@ -169,14 +169,17 @@ std::string front_of(const Case& study, const Result& result) {
   std::string html;
   for (std::size_t other = 1; other < result.objectives.size(); ++other) {
     Series front{"front"};
-    for (const FrontPoint& point : result.front) front.points.push_back({point.objectives[other], point.objectives[0]});
+    for (const FrontPoint& point : result.front)
+      front.points.push_back({point.objectives[other], point.objectives[0]});
     std::ranges::sort(front.points, {}, &Point::x);
-    html += captioned(result.objectives[0] + " against " + result.objectives[other],
-                      line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
+    html += captioned(
+        result.objectives[0] + " against " + result.objectives[other],
+        line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
   }
   std::vector<Row> rows{result.objectives};
   for (const Variable& variable : study.variables()) rows.front().push_back(variable.name);
-  for (std::size_t index = 0; index < result.front.size(); index += 1 + result.front.size() / most_rows) {
+  for (std::size_t index = 0; index < result.front.size();
+       index += 1 + result.front.size() / most_rows) {
     Row& row = rows.emplace_back();
     for (const double value : result.front[index].objectives) row.push_back(figure_of(value));
     for (const double value : result.front[index].design) row.push_back(figure_of(value));
@@ -191,8 +194,9 @@ std::string path_of(const Path& path) {
     Series& line = lines.emplace_back(Series{path.columns[column]});
     for (const std::vector<double>& row : path.rows) line.points.push_back({row[0], row[column]});
   }
-  return captioned(path.holds_residuals ? "Relative change in each iteration" : "The path",
-                   line_chart("The path", {.x = path.columns[0], .is_log_y = path.holds_residuals}, lines));
+  return captioned(
+      path.holds_residuals ? "Relative change in each iteration" : "The path",
+      line_chart("The path", {.x = path.columns[0], .is_log_y = path.holds_residuals}, lines));
 }
 
 std::string our_figure(const Case& study, const Result& result, const Expectation::Figure& figure) {
@@ -241,7 +245,8 @@ std::string published_of(const Case& study, const Result& result) {
 std::string report_page(const Case& study, const Result& result, const Exhibits& exhibits) {
   return fmt::format(
       page_frame, escape_markup(study.title().empty() ? study.file().string() : study.title()),
-      verdict_of(result) + titled("Front", front_of(study, result)) + titled("Design", design_of(study, result, exhibits)) +
+      verdict_of(result) + titled("Front", front_of(study, result)) +
+          titled("Design", design_of(study, result, exhibits)) +
           titled("Constraints", constraints_of(result)) +
           titled("Outputs at the final design", outputs_of(result, exhibits.coarse)) +
           titled("Convergence", path_of(result.path) + convergence_of(result)) +

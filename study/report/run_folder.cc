@@ -61,6 +61,11 @@ std::vector<std::string> pictures_in(const fs::path& folder, const std::string& 
   return pictures;
 }
 
+void count(const Evaluation& evaluation, std::size_t place, Result& result) {
+  result.evaluations[place].second += evaluation.solves;
+  add_discipline_counts(evaluation, result.disciplines);
+}
+
 /// A run folder from before there were journals.
 bool holds_a_result(const fs::path& folder) {
   const Json result = Json::parse(std::ifstream(folder / "result.json"), nullptr, false);
@@ -72,7 +77,8 @@ const fs::path& claimed(const fs::path& folder, const Case& study) {
   if (fs::equivalent(folder / "resolved.toml", study.file(), ignored))
     refuse_existing(study.file());
   if (fs::exists(folder / "journal.jsonl", ignored)) return folder;
-  for (const char* name : {"resolved.toml", "meshes", "failed", "front.csv"}) refuse_existing(folder / name);
+  for (const char* name : {"resolved.toml", "meshes", "failed", "front.csv"})
+    refuse_existing(folder / name);
   if (holds_a_result(folder)) return folder;
   for (const char* name : {"result.json", "history.csv", "report.html", "start", "final"})
     refuse_existing(folder / name);
@@ -94,14 +100,14 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
 }
 
 std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<double>& design,
-                                           const char* name, long& solves) {
+                                           const char* name, Result& result) {
   const NamedModel& chosen = problem_.levels[level];
   const CaseModel& model = *study_->model(chosen.name);
   if (!model.simulator().writes_pictures()) return {};
   const fs::path folder = journal_.folder() / name;
   const Evaluation evaluation =
       (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = folder});
-  solves += evaluation.solves;
+  count(evaluation, level == 0 ? result.evaluations.size() - 1 : level, result);
   if (evaluation.failure) return {};
   return pictures_in(folder, model.file_stem(), model.points() > 1);
 }
@@ -114,16 +120,17 @@ Exhibits RunFolder::gather_exhibits(Result& result) {
     exhibits.coarse =
         (levels[1].aside ? levels[1].aside : levels[1].model)->evaluate(result.design, {});
     keep_worst_corners(exhibits.coarse.outputs, problem_.goal.get(), result.design);
-    result.evaluations[1].second += exhibits.coarse.solves;
+    count(exhibits.coarse, 1, result);
   }
   if (!finest.simulator().writes_pictures()) return exhibits;
-  long& solves = result.evaluations.emplace_back("report", 0).second;
-  exhibits.final_pictures = depict(0, result.design, "final", solves);
+  result.evaluations.emplace_back("report", 0);
+  exhibits.final_pictures = depict(0, result.design, "final", result);
   // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
+  const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
   const bool has_like_coarse =
-      levels.size() > 1 && study_->model(levels[1].name)->kind() == finest.kind();
-  exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start",
-                                   has_like_coarse ? result.evaluations[1].second : solves);
+      coarse != nullptr && coarse->kind() == finest.kind() &&
+      coarse->simulator().keeps_meshes() == finest.simulator().keeps_meshes();
+  exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
   return exhibits;
 }
 
@@ -136,7 +143,8 @@ void RunFolder::finish(Result& result) {
   journal_.end(result);
   write_result();
   write_text_file(folder / "history.csv", history_csv(result, study_->variables()));
-  if (!result.objectives.empty()) write_text_file(folder / "front.csv", front_csv(result, study_->variables()));
+  if (!result.objectives.empty())
+    write_text_file(folder / "front.csv", front_csv(result, study_->variables()));
   Exhibits exhibits;
   try {
     if (!result.design.empty() && !result.is_interrupted) exhibits = gather_exhibits(result);

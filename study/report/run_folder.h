@@ -26,7 +26,7 @@ class RunFolder {
  private:
   /// By one level; none if it draws none.
   std::vector<std::string> depict(std::size_t level, const std::vector<double>& design,
-                                  const char* name, long& solves);
+                                  const char* name, Result& result);
   Exhibits gather_exhibits(Result& result);
 
   const Case* study_;

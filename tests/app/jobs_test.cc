@@ -46,6 +46,9 @@ TEST(Jobs, APopulationOfFieldsGivesTheSameBits) {
 TEST(Jobs, CornersOfACircuitGiveTheSameBits) {
   expect_same_however_spread({"run", "asco1-corners"});
 }
+TEST(Jobs, ACoupledModelGivesTheSameBits) {
+  expect_same_however_spread({"sweep", "voice-coil-drive", "--vary", "turns=200:260:5"});
+}
 TEST(Jobs, ChecksGiveTheSameBits) {
   expect_same_however_spread({"check", "epe3b", "fit-1", "relay"});
 }

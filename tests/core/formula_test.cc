@@ -51,6 +51,23 @@ TEST(Formula, EveryOperationHasTheSlopeOfItsDifferences) {
   });
 }
 
+TEST(Formula, EveryOperationHasTheCurvatureOfItsSlopes) {
+  for (const Operation& operation : operations()) {
+    const double x = operation.name == "acosh" ? 1.3 : 0.3;
+    Program program;
+    const Slot input = program.input(Stage::design);
+    const Slot result = program.apply(operation.name, input, program.apply("cos", input, input));
+    const auto at = [&](double value) {
+      std::vector<DualTwice> values = program.blank_values<DualTwice>();
+      values[input] = DualTwice(1, 0, Dual(1, 0, value));
+      program.run(Stage::design, values);
+      return Dual(values[result].dx(0));
+    };
+    EXPECT_NEAR(at(x).dx(0), (at(x + 1e-6).val() - at(x - 1e-6).val()) / 2e-6, 1e-6)
+        << operation.name;
+  }
+}
+
 TEST(Formula, SaysWhereAndWhatIsWrong) {
   EXPECT_THAT(refusal([] { formula_at("2 x"); }),
               HasSubstr("case.toml:7: key: expected an operator"));

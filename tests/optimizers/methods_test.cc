@@ -33,7 +33,10 @@ Sketch expensive_vertex() {
 std::vector<std::string> general_methods() {
   std::vector<std::string> names;
   for (const MethodName& method : method_names()) {
-    if (method.name != "ism") names.emplace_back(method.name);
+    // These are for other kinds of problem, and have tests of their own.
+    const bool is_special =
+        method.name == "ism" || method.name == "one-shot" || method.name == "nsga2";
+    if (!is_special && !method.is_descent) names.emplace_back(method.name);
   }
   return names;
 }
