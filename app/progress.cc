@@ -79,7 +79,7 @@ void Progress::show(std::string state, long timed, long left) {
     expected_seconds_ = std::chrono::duration<double>(now - started_).count() *
                         static_cast<double>(timed + left) / static_cast<double>(timed);
   }
-  if (is_terminal_ || now - last_said_ < std::chrono::seconds(10)) return;
+  if (is_terminal_ || left == 0 || now - last_said_ < std::chrono::seconds(10)) return;
   last_said_ = now;
   fmt::print(stderr, "{}\n", status());
 }

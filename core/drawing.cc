@@ -128,8 +128,9 @@ void Drawing::find_sides(Piece& piece) const {
     const bool covers = !runs_along && layer.outline->contains(middle);
     const bool is_hole = layer.part == Layer::hole;
     if (!is_hole) beneath = {piece.left, piece.right};
-    if ((covers || turns > 0) != layer.outside) piece.left = is_hole ? beneath.first : layer.part;
-    if ((covers || turns < 0) != layer.outside) piece.right = is_hole ? beneath.second : layer.part;
+    const auto [left, right] = is_hole ? beneath : std::pair{layer.part, layer.part};
+    if ((covers || turns > 0) != layer.outside) piece.left = left;
+    if ((covers || turns < 0) != layer.outside) piece.right = right;
   }
 }
 

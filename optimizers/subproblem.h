@@ -27,6 +27,11 @@ struct Form {
   [[nodiscard]] double cost(const Vector& response) const;
   /// The one aim or, of a match, half the square of the cost; with its slopes.
   [[nodiscard]] Sample smooth_cost(const Sample& response) const;
+  /// Of a match: the slope of that if the miss could be mended in the quickest way. The slope
+  /// itself fades with the miss, so only against this does it tell an optimum.
+  [[nodiscard]] double utmost_slope(const Sample& response) const {
+    return response.values.head(aims).norm() * response.jacobian.topRows(aims).norm();
+  }
   /// By constraint: how far it is from holding, or 0.
   [[nodiscard]] Vector violations(const Vector& response) const;
   [[nodiscard]] double worst_violation(const Vector& response) const;

@@ -100,6 +100,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
   for (const Override& change : overrides) apply(change, document_);
   resolve_inheritance(document_);
   spell_out_results(document_);
+  spell_out_states(document_);
   derived_by_ = derive_coarse_model(document_);
   const std::set<std::string> states = names_of_states(document_);
   architecture_of(document_).restate(document_);

@@ -27,23 +27,25 @@ Verdict Descent::run(const Move& move) {
   const double side = terrain_.side();
   std::optional<Spot> here = terrain_.at(side * search_->visit_start(true).point);
   if (!here) return {Status::failed, "the fine model has no slopes at the start"};
-  const double flat = options_.gradient_tolerance.value_or(
-      search_->tolerance() * std::max(here->slope.norm(), std::abs(here->cost) / side));
+  const double first_slope = search_->form().is_match ? 0 : here->slope.norm();
   const double least_step = options_.as_published ? 1e-6 : 0;
-  double last_step = HUGE_VAL;
-  for (int& iterations = search_->trail().iterations.emplace(0);; ++iterations) {
+  bool is_stuck = false;
+  for (int& iterations = search_->trail().iterations.emplace(0);;) {
     const double gradient = cut_at_bounds(here->place, side, -here->slope).norm();
     const std::string remark = fmt::format("the projected gradient is {:.1e}", gradient);
-    if (gradient <= flat) {
+    // A cost near zero is no scale. The first slope stands in, and in full once no step gains.
+    const double scale = std::max(here->slope_scale, (is_stuck ? 1 : 1e-3) * first_slope);
+    if (gradient <= options_.gradient_tolerance.value_or(search_->tolerance() * scale)) {
       return {Status::converged, remark + "; whether that is a minimum is not tested",
               search_->visit(inside_box(here->place / side), true)};
     }
+    if (is_stuck) return {Status::stalled, "the method finds no step down, yet " + remark};
     if (iterations == search_->options().max_iterations)
       return {Status::budget, "solve.max_iterations is spent, and " + remark};
-    if (last_step <= least_step) return {Status::stalled, "the steps have vanished, yet " + remark};
     const std::optional<Spot> next = move(*here);
-    if (!next) return {Status::stalled, "the direction does not lead down, yet " + remark};
-    last_step = (next->place - here->place).norm();
+    is_stuck = !next || (next->place - here->place).norm() <= least_step;
+    if (!next) continue;
+    ++iterations;
     last_fall_ = here->cost - next->cost;
     here = next;
   }

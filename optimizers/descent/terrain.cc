@@ -33,7 +33,10 @@ std::optional<Spot> Terrain::at(const Vector& place) {
   const Sample cost = search_->form().smooth_cost(*response);
   const std::vector<std::string>& states = search_->problem().states;
   Spot spot{place.cwiseMax(0).cwiseMin(side_), cost.values[0], cost.jacobian.transpose() / side_,
-            Matrix(states.size(), place.size())};
+            Matrix(states.size(), place.size()),
+            (search_->form().is_match ? search_->form().utmost_slope(*response)
+                                      : std::abs(cost.values[0])) /
+                side_};
   const Evaluation& evaluation = search_->visit(point, true)->evaluation;
   const Vector stretch = search_->space().stretch(point) / side_;
   for (int row = 0; row < std::ssize(states); ++row) {

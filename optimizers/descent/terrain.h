@@ -11,6 +11,8 @@ struct Spot {
   Vector slope;
   /// A row for each state of a coupled model.
   Matrix state_slopes;
+  /// What the slope is small against at an optimum.
+  double slope_scale;
 };
 
 /// The fine model as a smooth cost on a cube, and the surface that its states form above that

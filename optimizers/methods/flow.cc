@@ -45,7 +45,10 @@ class Flow {
       const Vector point = point_of(stepper_.current_state());
       const double speed = velocity_at(point).norm();
       const Visit* visit = search_->visit(point, true);
-      if (speed <= search_->tolerance() * first_speed_ && search_->judge(*visit).feasible) {
+      const Form& form = search_->form();
+      const double scale =
+          form.is_match ? form.utmost_slope(*respond_(point, true)) / side_ : first_speed_;
+      if (speed <= search_->tolerance() * scale && search_->judge(*visit).feasible) {
         if (search_->options().flow.interval)
           add_row(stepper_.current_time(), stepper_.current_state());
         return {Status::converged,

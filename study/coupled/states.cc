@@ -16,6 +16,31 @@ std::vector<Entry> states_in(const Entry& document) {
   return states;
 }
 
+const std::vector<Entry>& items_of(const Entry* table, std::string_view key) {
+  static const std::vector<Entry> none;
+  const Entry* member = table != nullptr ? table->find(key) : nullptr;
+  return member != nullptr ? member->items : none;
+}
+
+/// Each output of a discipline that another one, or the whole case, has as a parameter.
+std::vector<Entry> implied_states(const Entry& model, const Entry& document) {
+  const Entry& models = *document.find("models");
+  std::vector<Entry> parameters = items_of(&document, "parameters");
+  for (const Entry& name : items_of(&model, "disciplines"))
+    std::ranges::copy(items_of(models.find(name.text), "parameters"),
+                      std::back_inserter(parameters));
+  std::vector<Entry> states;
+  for (const Entry& name : items_of(&model, "disciplines")) {
+    for (const Entry& output : items_of(models.find(name.text), "outputs")) {
+      const auto fed = std::ranges::find(parameters, output.name, &Entry::name);
+      if (fed == parameters.end()) continue;
+      states.push_back({.name = output.name, .origin = output.origin, .items = {*fed}});
+      states.back().items.front().name = "start";
+    }
+  }
+  return states;
+}
+
 std::string as_text(const Entry& number) {
   return number.kind == Entry::Kind::number ? fmt::format("{}", number.number) : number.text;
 }
@@ -46,6 +71,23 @@ bool is_discipline(const std::string& name, const Entry& models) {
   });
 }
 
+void spell_out_states(Entry& document) {
+  for (Entry& model : document.find("models")->items) {
+    if (!is_coupled(model)) continue;
+    for (const Entry& state : implied_states(model, document)) {
+      const auto has = [&](const char* key, const std::string& name) {
+        return std::ranges::count(items_of(&model, key), name, &Entry::name) > 0;
+      };
+      if (has("states", state.name) || has("outputs", state.name + "_given") ||
+          has("outputs", state.name + "_residual"))
+        continue;
+      if (model.find("states") == nullptr)
+        model.items.push_back({.name = "states", .origin = model.origin});
+      model.find("states")->items.push_back(state);
+    }
+  }
+}
+
 std::set<std::string> names_of_states(const Entry& document) {
   std::set<std::string> names;
   const Entry* variables = document.find("variables");
@@ -56,6 +98,16 @@ std::set<std::string> names_of_states(const Entry& document) {
     if (variables != nullptr && variables->find(state.name) != nullptr)
       state.refuse("a variable has this name. Rename one, or make it a variable by --architecture");
     names.insert(state.name);
+  }
+  // A case that an architecture has restated may be saved, and read again.
+  for (const Entry& model : document.find("models")->items) {
+    const Entry* outputs = is_coupled(model) ? model.find("outputs") : nullptr;
+    if (outputs == nullptr || variables == nullptr) continue;
+    for (const Entry& variable : variables->items) {
+      if (outputs->find(variable.name + "_given") != nullptr ||
+          outputs->find(variable.name + "_residual") != nullptr)
+        names.insert(variable.name);
+    }
   }
   return names;
 }

@@ -14,6 +14,9 @@ bool is_coupled(const Entry& model);
 /// Whether some coupled model has this one among its disciplines.
 bool is_discipline(const std::string& name, const Entry& models);
 
+/// Adds a state wherever a discipline gives what another takes as a parameter.
+void spell_out_states(Entry& document);
+
 /// Those of all coupled models. Throws an InputError for one that is ill-formed.
 std::set<std::string> names_of_states(const Entry& document);
 

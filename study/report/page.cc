@@ -165,7 +165,7 @@ std::string convergence_of(const Result& result) {
 }
 
 std::string front_of(const Case& study, const Result& result) {
-  constexpr std::size_t most_rows = 50;
+  constexpr std::size_t most_listed = 50;
   std::string html;
   for (std::size_t other = 1; other < result.objectives.size(); ++other) {
     Series front{"front"};
@@ -179,7 +179,7 @@ std::string front_of(const Case& study, const Result& result) {
   std::vector<Row> rows{result.objectives};
   for (const Variable& variable : study.variables()) rows.front().push_back(variable.name);
   for (std::size_t index = 0; index < result.front.size();
-       index += 1 + result.front.size() / most_rows) {
+       index += 1 + result.front.size() / most_listed) {
     Row& row = rows.emplace_back();
     for (const double value : result.front[index].objectives) row.push_back(figure_of(value));
     for (const double value : result.front[index].design) row.push_back(figure_of(value));

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "study/toml_text.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
 
@@ -54,6 +55,13 @@ TEST(Coupled, BothSolversMeetTheClosedFormEvenWherePlainSweepsDiverge) {
       RC_ASSERT(std::abs(found.whole("b").gradient[0][0] - 1 / (1 - p * q)) < 1e-9);
     }
   });
+}
+
+TEST(Coupled, AnOutputFeedsTheParameterOfItsNameWithoutBeingListed) {
+  std::string text = replaced(linear_pair, "states = { a = {}, b = {} }", "");
+  text = replaced(replaced(text, "q = 0.25", "q = 0.25\na = 7"), "[models.second]",
+                  "parameters.b = 7\n[models.second]");
+  EXPECT_NEAR(Outputs(study::Case(text, "pair.toml"))["a"], 16.0 / 7, 1e-9);
 }
 
 TEST(Coupled, TotalDerivativesAgreeWithDifferences) {
@@ -161,7 +169,7 @@ TEST(Coupled, ALoopWithoutASolutionIsAFailedEvaluation) {
 TEST(Coupled, NamesTheKeyAndTheRemedyOfBadInput) {
   for (const auto& [old, with, message] : std::vector<std::array<std::string, 3>>{
            {"\"second\"]", "\"secnd\"]", "disciplines[2]: there is no model 'secnd'. Did you mean"},
-           {"\"second\"]", "\"second\", \"fine\"]", "contain one another"},
+           {"\"second\"]", R"("second", "fine"])", "contain one another"},
            {"b = {} }", "b = {}, c = {} }", "no discipline gives 'c'"},
            {"b = {} }", "b = { strat = 1 } }", "unknown key 'strat'"},
            {"b = {} }", "b = {}, x = {} }", "a variable has this name"},
@@ -192,6 +200,8 @@ TEST(Architectures, EachHasItsOwnVariablesAndAllMethodsTheSameOptimum) {
   for (const auto& [name, variables] : {std::pair{"mdf", 3}, {"idf", 4}, {"sand", 5}, {"aao", 6}}) {
     const study::Case study(mixed, "sellar.toml", {{"solve.architecture", name}});
     EXPECT_EQ(study.variables().size(), variables);
+    EXPECT_EQ(study::Case(study::to_toml(study.document()), "resolved.toml").variables().size(),
+              variables);
     for (const char* method : {"auto", "sqp"}) {
       const Result result = study.solve(study.problem(), {.method = method});
       EXPECT_EQ(result.status, Status::converged) << name << " " << method;

@@ -95,7 +95,7 @@ TEST_F(Geo, NamesTheFileTheLineAndTheRemedyOfBadInput) {
   for (const auto& [script, message] :
        {std::pair{disks + "\nDisk(3) = {0, 0, 0, radius};", "device.geo:5: .*radius"},
         {wire + "Physical Surface(\"sleve\") = {2};", "no Physical Surface 'sleeve'.*sleve"},
-        {wire + "Physical Surface(\"sleeve\") = {2}; Physical Surface(\"lid\") = {2};",
+        {wire + R"(Physical Surface("sleeve") = {2}; Physical Surface("lid") = {2};)",
          "'lid' is no region"},
         {disks, "no Physical Surface"},
         {"", "no Physical Surface"},

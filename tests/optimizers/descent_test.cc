@@ -19,7 +19,8 @@ std::vector<Options> every_descent() {
   for (const MethodName& method : method_names()) {
     for (const auto step : {DescentOptions::Step::line, DescentOptions::Step::calculated}) {
       if (method.is_descent)
-        all.push_back({.method = std::string(method.name), .descent = {.step = step}});
+        all.push_back(
+            {.method = std::string(method.name), .max_fine = 30'000, .descent = {.step = step}});
     }
   }
   all.push_back({.method = "quasi-newton", .descent = {.uses_dfp = true}});
@@ -60,6 +61,15 @@ TEST(Descent, ConjugateAndSecantStepsEndOnAQuadraticAfterOneForEachVariable) {
       RC_ASSERT(*result.iterations <= 3);
     }
   });
+}
+
+TEST(Descent, DoesNotTakeTheFlatValleyOfAMatchForItsOptimum) {
+  const Physics narrow = [](const Numbers& x) { return Numbers{x[0] + x[1], x[0] + 1.02 * x[1]}; };
+  for (const char* method : {"cg", "newton", "quasi-newton", "trust-region", "steepest", "flow"}) {
+    const Result result = optimize(Sketch{2, 2, -4, 4, {narrow}, {1, 1.06}}.problem(),
+                                   {.method = method, .tolerance = 1e-3});
+    EXPECT_EQ(result.status == Status::converged, result.cost < 2e-3) << method << result.cost;
+  }
 }
 
 TEST(Descent, StepsBackFromWhereTheModelFails) {
