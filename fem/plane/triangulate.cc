@@ -221,7 +221,9 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
         if (dimension == 1 && tag == seam.first + 1)
           size = std::min(size, sizes.at(seam.map(point)));
       }
-      return scale * size / view.size;
+      // Between cells of equal size, Gmsh would choose by their addresses in memory.
+      const double ripple = 1 + 1e-3 * std::sin(371 * x + 917 * y + 1);
+      return ripple * scale * size / view.size;
     });
     gmsh::model::mesh::generate(2);
     triangles = read_triangles(drawing, view);
