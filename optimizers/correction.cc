@@ -59,8 +59,10 @@ Correction::Correction(const Observation& centre, std::vector<Observation> other
     if (!is_slope) differences.row(index) -= shift_;
   }
   const Qr factors(system);
-  const Matrix whitened =
-      factors.triangle.transpose().triangularView<Eigen::Lower>().solve(differences);
+  // A goal may need no simulated output at all.
+  Matrix whitened = differences;
+  if (whitened.size() > 0)
+    factors.triangle.transpose().triangularView<Eigen::Lower>().solveInPlace(whitened);
   coefficients_ =
       (factors.orthogonal.topLeftCorner(term_count, observation_count_) * whitened).transpose();
   unexplained_ = factors.orthogonal.topRightCorner(size, term_count).transpose();
