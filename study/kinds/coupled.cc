@@ -105,20 +105,21 @@ class CoupledSimulator : public Simulator {
       std::ranges::copy(model->simulator().program_files(), std::back_inserter(all));
     return all;
   }
-  /// Its own points form one chain. The keys interleave those of the disciplines.
+  /// Its own points form one chain. The keys interleave those of the disciplines, which start at -1
+  /// for a mesh that a whole sweep shares.
   [[nodiscard]] Meshes meshes(int /*first*/, int /*count*/) const override {
     Meshes all;
     const auto count = static_cast<int>(simulated_.size());
     for (int index = 0; index < count; ++index) {
       for (auto& [point, mesh] : simulated_[index]->meshes())
-        all[point * count + index] = std::move(mesh);
+        all[(point + 1) * count + index] = std::move(mesh);
     }
     return all;
   }
   void set_meshes(int /*first*/, int /*count*/, const Meshes& meshes) override {
     const auto count = static_cast<int>(simulated_.size());
     std::vector<Meshes> parts(count);
-    for (const auto& [key, mesh] : meshes) parts[key % count][key / count] = mesh;
+    for (const auto& [key, mesh] : meshes) parts[key % count][key / count - 1] = mesh;
     for (int index = 0; index < count; ++index) simulated_[index]->set_meshes(parts[index]);
   }
 

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "study/case_model.h"
 #include "study/toml_text.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
@@ -152,6 +153,29 @@ r = { min = 1.5, max = 5, start = 2 })~");
   EXPECT_NEAR(found["I"], 50, std::max(2 * found.error("I"), 1e-4));
   EXPECT_THAT(found.error("I"), testing::AllOf(testing::Gt(0), testing::Lt(0.05)));
   EXPECT_THAT(found.whole("I").gradient[0][0], close_to(12.5, 2e-2));
+}
+
+TEST(Coupled, CarriesTheMeshThatADisciplinesSweepShares) {
+  const study::Case study = case_with(R"~(kind = "coupled"
+disciplines = ["plain", "swept"]
+outputs = { one = "result(plain, B)", two = "result(swept, B, 2)" }
+[models.plain]
+kind = "fem"
+symmetry = "planar"
+parameters.I = 1
+regions = [{ name = "wire", circle = [0, 0, 1], ampere_turns = "I" }]
+boundary = { circle = [0, 0, 9], flux = "parallel" }
+outputs = { B = "B(2, 0)" }
+[models.swept]
+from = "plain"
+sweep.I = { from = 1, to = 2, points = 2 })~");
+  EXPECT_THAT(Outputs(study)["two"], close_to(2e-4, 2e-3));
+  const study::Meshes meshes = study.model("")->meshes();
+  ASSERT_EQ(meshes.size(), 2);
+  const auto twin = study.model("")->twin();
+  twin->set_meshes(meshes);
+  EXPECT_EQ(twin->meshes().size(), 2);
+  EXPECT_THAT(Outputs(twin->evaluate({}, {}))["two"], close_to(2e-4, 2e-3));
 }
 
 TEST(Coupled, ALoopWithoutASolutionIsAFailedEvaluation) {
