@@ -131,10 +131,7 @@ void Balance::put_states(const Vector& states, int first, int width, Values& val
 /// The coupled tangent equations, dR/dy y' = -dR/dp. The columns of p are the variables and the
 /// error of each result; those of the states y come last.
 void Balance::solve_tangents(const Vector& states, Values& values) {
-  Slots slots;
-  for (const CoupledSystem::State& state : system_->states) slots.push_back(state.slot);
-  for (const Discipline& discipline : system_->disciplines)
-    std::ranges::copy(discipline.results(), std::back_inserter(slots));
+  const Slots slots = system_->simulated_slots();
   const int variables = simulation_->variables;
   const auto count = static_cast<int>(states.size());
   const int causes = variables + (has_errors_ ? static_cast<int>(slots.size()) - count : 0);

@@ -22,6 +22,13 @@ const std::vector<Entry>& items_of(const Entry* table, std::string_view key) {
   return member != nullptr ? member->items : none;
 }
 
+/// Whether an architecture has made this state of the model a variable.
+bool has_opened(const Entry& model, const std::string& name) {
+  return std::ranges::any_of(items_of(&model, "outputs"), [&](const Entry& output) {
+    return output.name == name + "_given" || output.name == name + "_residual";
+  });
+}
+
 /// Each output of a discipline that another one, or the whole case, has as a parameter.
 std::vector<Entry> implied_states(const Entry& model, const Entry& document) {
   const Entry& models = *document.find("models");
@@ -75,11 +82,8 @@ void spell_out_states(Entry& document) {
   for (Entry& model : document.find("models")->items) {
     if (!is_coupled(model)) continue;
     for (const Entry& state : implied_states(model, document)) {
-      const auto has = [&](const char* key, const std::string& name) {
-        return std::ranges::count(items_of(&model, key), name, &Entry::name) > 0;
-      };
-      if (has("states", state.name) || has("outputs", state.name + "_given") ||
-          has("outputs", state.name + "_residual"))
+      if (std::ranges::count(items_of(&model, "states"), state.name, &Entry::name) > 0 ||
+          has_opened(model, state.name))
         continue;
       if (model.find("states") == nullptr)
         model.items.push_back({.name = "states", .origin = model.origin});
@@ -101,12 +105,8 @@ std::set<std::string> names_of_states(const Entry& document) {
   }
   // A case that an architecture has restated may be saved, and read again.
   for (const Entry& model : document.find("models")->items) {
-    const Entry* outputs = is_coupled(model) ? model.find("outputs") : nullptr;
-    if (outputs == nullptr || variables == nullptr) continue;
-    for (const Entry& variable : variables->items) {
-      if (outputs->find(variable.name + "_given") != nullptr ||
-          outputs->find(variable.name + "_residual") != nullptr)
-        names.insert(variable.name);
+    for (const Entry& variable : items_of(&document, "variables")) {
+      if (is_coupled(model) && has_opened(model, variable.name)) names.insert(variable.name);
     }
   }
   return names;

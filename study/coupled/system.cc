@@ -42,6 +42,14 @@ CoupledSystem::CoupledSystem(const Setting& setting) : program(&setting.inputs.s
   choose_solver(setting);
 }
 
+Slots CoupledSystem::simulated_slots() const {
+  Slots slots;
+  for (const State& state : states) slots.push_back(state.slot);
+  for (const Discipline& discipline : disciplines)
+    std::ranges::copy(discipline.results(), std::back_inserter(slots));
+  return slots;
+}
+
 void CoupledSystem::define_state(const Entry& entry, const Setting& setting) {
   Scope& scope = setting.inputs.scope();
   if (setting.table["outputs"].find(entry.name) != nullptr)

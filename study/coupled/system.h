@@ -23,6 +23,8 @@ struct CoupledSystem {
   ~CoupledSystem() = default;
 
   static std::vector<Key> keys();
+  /// The states, and then each discipline's results. Error estimates are in this order.
+  [[nodiscard]] Slots simulated_slots() const;
 
   const Program* program;
   std::vector<State> states;

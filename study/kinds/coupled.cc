@@ -31,13 +31,7 @@ class CoupledSimulator : public Simulator {
     for (const CoupledSystem::State& state : system_.states) entries.push_back(state.feed.entry);
     return entries;
   }
-  [[nodiscard]] Slots results() const override {
-    Slots slots;
-    for (const CoupledSystem::State& state : system_.states) slots.push_back(state.slot);
-    for (const Discipline& discipline : system_.disciplines)
-      std::ranges::copy(discipline.results(), std::back_inserter(slots));
-    return slots;
-  }
+  [[nodiscard]] Slots results() const override { return system_.simulated_slots(); }
 
   [[nodiscard]] bool is_formulas() const override {
     return std::ranges::all_of(system_.disciplines, [](const Discipline& discipline) {
