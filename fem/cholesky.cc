@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <cholmod.h>
+#include <dlfcn.h>
 
 #include <algorithm>
 #include <mutex>
@@ -10,6 +11,27 @@
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {
+
+namespace {
+
+// Dense blocks pay only above so many operations for each entry of the factor, which a plane mesh
+// reaches at about 100,000 unknowns. Each block costs a system call in OpenMP and a process-wide
+// lock in OpenBLAS, so simulations that run side by side do far better without them.
+constexpr double least_work_for_blocks = 150;
+
+/// The cores go to whole simulations. The libraries' own threads would only spin against them, and
+/// OpenBLAS's would make the rounding depend on their number.
+void keep_libraries_on_this_thread() {
+  static std::once_flag blas_is_set;
+  std::call_once(blas_is_set, openblas_set_num_threads, 1);
+  // CHOLMOD 3 asks for four threads, whatever OMP_NUM_THREADS says. This setting is one thread's,
+  // in whichever OpenMP it was built with.
+  static auto* const set_parallel_levels =
+      reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "omp_set_max_active_levels"));
+  if (set_parallel_levels != nullptr) set_parallel_levels(0);
+}
+
+}  // namespace
 
 struct Cholesky::Library {
   cholmod_common common{};
@@ -22,14 +44,16 @@ Cholesky::Cholesky(std::vector<int> column_starts, std::vector<int> rows)
       rows_(std::move(rows)),
       library_(std::make_unique<Library>()) {
   cholmod_common& common = library_->common;
-  // The cores go to whole simulations. OpenBLAS's own threads would only spin against them, and
-  // make the rounding depend on their number.
-  static std::once_flag blas_is_set;
-  std::call_once(blas_is_set, openblas_set_num_threads, 1);
   cholmod_start(&common);
   common.print = 0;
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_AMD;
+  common.supernodal_switch = least_work_for_blocks;
+  // Fewer and larger blocks: a fifth less time, for a third more memory in the factor.
+  common.nrelax[0] = 16;
+  common.nrelax[1] = 32;
+  // Unlike LDL', LL' notices when rounding has made the matrix indefinite.
+  common.final_ll = 1;
   cholmod_sparse& matrix = library_->matrix;
   matrix.nrow = matrix.ncol = size();
   matrix.nzmax = rows_.size();
@@ -74,6 +98,7 @@ std::vector<double> Cholesky::multiply(std::span<const double> entries,
 bool Cholesky::factorise(std::vector<double> entries) {
   if (entries == factorised_) return false;
   factorised_.clear();
+  keep_libraries_on_this_thread();
   library_->matrix.xtype = CHOLMOD_REAL;
   library_->matrix.x = entries.data();
   cholmod_factorize(&library_->matrix, library_->factor, &library_->common);
@@ -88,6 +113,7 @@ bool Cholesky::factorise(std::vector<double> entries) {
 
 void Cholesky::solve(std::span<double> right_sides) const {
   if (right_sides.empty()) return;
+  keep_libraries_on_this_thread();
   cholmod_dense given{};
   given.nrow = given.d = size();
   given.ncol = right_sides.size() / size();

@@ -34,15 +34,20 @@ int launched_processes() {
   return 0;
 }
 
+bool are_all_on_this_machine() {
+  const char* here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  return launched_processes() == (here != nullptr ? std::atoi(here) : 0);
+}
+
 void initialise_mpi() {
   int is_started = 0;
   MPI_Initialized(&is_started);
   // A program that has started MPI itself has its own use for the ranks.
   if (is_started != 0) return;
+  // Open MPI's search for fast networks takes 0.2 s. Alone, it does not need its daemon either.
+  if (are_all_on_this_machine()) setenv("OMPI_MCA_pml", "ob1", 0);
   if (launched_processes() == 0) {
-    // Alone, Open MPI needs neither its daemon nor a search for networks.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }
   int provided = 0;

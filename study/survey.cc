@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <mutex>
 #include <sstream>
 
@@ -20,6 +21,13 @@ namespace {
 constexpr double most_survey_points = 1e8;
 
 constexpr int longest_survey_chain = 32;
+
+/// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
+/// jobs, since the values would; a power of two shares out evenly on most machines.
+long count_chains(long points) {
+  const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(points)));
+  return std::max<long>(std::bit_ceil(root), 1 + (points - 1) / longest_survey_chain);
+}
 
 class Surveyor {
  public:
@@ -161,14 +169,11 @@ void survey(const std::filesystem::path& file, const std::vector<Override>& over
     return for_each_index(static_cast<int>(total), simulator.is_thread_safe(),
                           [&](int point) { deliver(point, surveyor.evaluate(point)); });
   }
-  // Long chains save meshes, and many chains keep many cores busy.
-  const long length =
-      surveyor.can_morph()
-          ? std::min<long>(std::lround(std::ceil(std::sqrt(total))), longest_survey_chain)
-          : 1;
-  for_each_index(static_cast<int>((total + length - 1) / length), true, [&](int chain) {
-    long point = chain * length;
-    Json order = surveyor.order_for(point, std::min(point + length, total));
+
+  const long chains = surveyor.can_morph() ? count_chains(total) : total;
+  for_each_index(static_cast<int>(chains), true, [&](int chain) {
+    long point = chain * total / chains;
+    Json order = surveyor.order_for(point, (chain + 1) * total / chains);
     run_on_any_rank({[&] { solve_chain(order, deliver); }, [&] { return order; },
                      [&](const Json& records) {
                        for (const Json& record : records) deliver(point++, evaluation_from(record));
