@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "bench/measuring.h"
 #include "bench/parts.h"
 
@@ -7,41 +9,72 @@ namespace fluxmap::bench {
 
 namespace {
 
-auto sweep(const char* points, const char* jobs, const std::string& error = "1e-3",
-           const std::vector<std::string>& launcher = {}) {
-  return run_program({"sweep", "epe3b", "--vary", std::string("D=0:8:") + points, "--jobs", jobs,
-                      "--set", "models.fine.accuracy=" + error},
-                     launcher);
+struct FieldSweep {
+  std::string name, range, accuracy;
+
+  [[nodiscard]] test::Ending run(const std::string& points, const char* jobs,
+                                 const std::vector<std::string>& launcher = {}) const {
+    return run_program({"sweep", name, "--vary", range + ":" + points, "--jobs", jobs, "--set",
+                        "models.fine.accuracy=" + accuracy},
+                       launcher);
+  }
+};
+
+std::string median_and_range(std::vector<double> values) {
+  std::ranges::sort(values);
+  return fmt::format("{:.2f} ({:.2f} to {:.2f})", values[values.size() / 2], values.front(),
+                     values.back());
 }
 
-void measure_speed_up(const std::string& error) {
+/// A shared machine's speed drifts, so each ratio is to the runs on one job just before and after.
+void measure_speed_up(const FieldSweep& sweep, int rounds) {
   std::string first_values;
-  const auto time = [&](const char* jobs, const std::vector<std::string>& launcher) {
-    return median_of(3, [&](int /*repeat*/) {
-      std::string values;
-      const double seconds = seconds_of([&] { values = sweep("200", jobs, error, launcher).out; });
-      if (first_values.empty()) first_values = values;
-      if (values != first_values) throw SimulationError("the sweep's values depend on the jobs");
-      return seconds;
-    });
+  const auto time = [&](const char* jobs, const std::vector<std::string>& launcher = {}) {
+    std::string values;
+    const double seconds = seconds_of([&] { values = sweep.run("200", jobs, launcher).out; });
+    if (first_values.empty()) first_values = values;
+    if (values != first_values) throw SimulationError("the sweep's values depend on the jobs");
+    return seconds;
   };
-  const double alone = time("1", {});
-  print_row(fmt::format("epe3b, 200 points at an accuracy of {}, as a process on one job", error),
-            fmt::format("{:.1f} s", alone), "", "");
-  for (const auto& [name, seconds] :
-       {std::pair{"two jobs", time("2", {})}, {"two ranks", time("1", two_ranks())}}) {
-    print_row(fmt::format("The same on {}", name), fmt::format("{:.1f} s, the same bits", seconds),
-              "", fmt::format("{:.2f} times as fast as one job", alone / seconds));
+  std::vector<double> alone{time("1")};
+  std::vector<double> by_jobs;
+  std::vector<double> by_ranks;
+  for (int round = 0; round < rounds; ++round) {
+    const double on_jobs = time("2");
+    const double on_ranks = time("1", two_ranks());
+    alone.push_back(time("1"));
+    by_jobs.push_back(std::midpoint(alone[round], alone.back()) / on_jobs);
+    by_ranks.push_back(std::midpoint(alone[round], alone.back()) / on_ranks);
   }
+  print_row(
+      fmt::format("{}, 200 points at an accuracy of {}, on one job", sweep.name, sweep.accuracy),
+      median_and_range(alone) + " s", "", "");
+  print_row("The same on two jobs", "the same bits", "",
+            median_and_range(by_jobs) + " times as fast");
+  print_row("The same on two ranks", "the same bits", "",
+            median_and_range(by_ranks) + " times as fast");
+}
+
+void measure_start() {
+  const auto start = [](const std::vector<std::string>& launcher) {
+    return median_of(
+        9, [&](int /*repeat*/) { return seconds_of([&] { run_program({"keys"}, launcher); }); });
+  };
+  print_row("The start of a process", fmt::format("{:.2f} s", start({})), "",
+            fmt::format("{:.2f} s on two ranks", start(two_ranks())));
 }
 
 }  // namespace
 
 void measure_sweeps() {
-  for (const char* error : {"1e-3", "3e-5"}) measure_speed_up(error);
-  const double shorter = sweep("1000", "2").peak_megabytes;
+  const FieldSweep quick{"epe3b", "D=0:8", "1e-3"};
+  measure_start();
+  measure_speed_up(quick, 9);
+  measure_speed_up({"epe3b", "D=0:8", "3e-5"}, 5);
+  measure_speed_up({"epe4", "x5=4:8", "1e-2"}, 3);
+  const double shorter = quick.run("1000", "2").peak_megabytes;
   print_row("epe3b, a sweep of 10,000 points on two jobs",
-            fmt::format("{:.0f} MB", sweep("10000", "2").peak_megabytes), "",
+            fmt::format("{:.0f} MB", quick.run("10000", "2").peak_megabytes), "",
             fmt::format("{:.0f} MB for 1,000 points", shorter));
 }
 

@@ -7,6 +7,7 @@
 #include <exception>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace fluxmap {
@@ -17,7 +18,9 @@ int usable_cores() {
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
-std::atomic<int> idle_jobs = usable_cores() - 1;
+std::atomic<int> all_jobs = usable_cores();
+std::atomic<int> idle_jobs = all_jobs - 1;
+thread_local bool works_alone = false;
 
 bool take_job() {
   int idle = idle_jobs;
@@ -28,10 +31,15 @@ bool take_job() {
 
 }  // namespace
 
-void set_jobs(int jobs) { idle_jobs = jobs - 1; }
+void set_jobs(int jobs) {
+  all_jobs = jobs;
+  idle_jobs = jobs - 1;
+}
 
-WithheldJobs::WithheldJobs(int jobs) : jobs_(jobs) { idle_jobs -= jobs; }
-WithheldJobs::~WithheldJobs() { idle_jobs += jobs_; }
+int job_count() { return all_jobs; }
+
+OneThread::OneThread() : was_alone_(std::exchange(works_alone, true)) {}
+OneThread::~OneThread() { works_alone = was_alone_; }
 
 void for_each_index(int count, bool concurrently, const std::function<void(int)>& work) {
   std::atomic<int> next = 0;
@@ -51,7 +59,7 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
     }
   };
   std::vector<std::thread> helpers;
-  while (concurrently && std::ssize(helpers) + 1 < count && take_job()) {
+  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && take_job()) {
     helpers.emplace_back([&] {
       drain();
       ++idle_jobs;

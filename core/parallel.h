@@ -6,17 +6,18 @@ namespace fluxmap {
 
 /// How many things the whole process may do at once. By default, as many as it has cores.
 void set_jobs(int jobs);
+int job_count();
 
-/// While it lives, there are so many jobs fewer.
-class WithheldJobs {
+/// While it lives, this thread's loops start no other thread.
+class OneThread {
  public:
-  explicit WithheldJobs(int jobs);
-  WithheldJobs(const WithheldJobs&) = delete;
-  WithheldJobs& operator=(const WithheldJobs&) = delete;
-  ~WithheldJobs();
+  OneThread();
+  OneThread(const OneThread&) = delete;
+  OneThread& operator=(const OneThread&) = delete;
+  ~OneThread();
 
  private:
-  int jobs_;
+  bool was_alone_;
 };
 
 /// Calls `work` for each index below `count`, on as many threads as are free, and waits. Loops may

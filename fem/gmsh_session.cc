@@ -6,6 +6,7 @@
 #include <mutex>
 #include <string>
 
+#include "fem/library_lock.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {
@@ -18,9 +19,7 @@ void start_gmsh() {
   std::setlocale(LC_ALL, locale.c_str());
   for (const auto& [name, value] : {std::pair<const char*, double>{"General.Terminal", 0},
                                     {"General.Verbosity", 1},
-                                    {"General.NumThreads", 1},
                                     {"Geometry.AutoCoherence", 0},
-
                                     {"Mesh.MeshSizeExtendFromBoundary", 0},
                                     {"Mesh.MeshSizeFromPoints", 0},
                                     {"Mesh.MinimumCirclePoints", 3},
@@ -33,11 +32,12 @@ void start_gmsh() {
 }  // namespace
 
 void with_gmsh(const std::function<void()>& work) {
-  static std::mutex one_session;
   static std::once_flag started;
-  const std::scoped_lock lock(one_session);
+  const auto lock = lock_libraries();
   std::call_once(started, start_gmsh);
   try {
+    // OpenMP keeps this for each calling thread. On several, Gmsh's meshes differ from run to run.
+    gmsh::option::setNumber("General.NumThreads", 1);
     gmsh::clear();
     work();
     gmsh::model::mesh::removeSizeCallback();

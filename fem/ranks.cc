@@ -79,6 +79,7 @@ void abort_ranks(int status) {
 
 int launched_count() { return launched.count; }
 int launched_rank() { return launched.own; }
+int launched_on_machine() { return launched.on_machine; }
 
 void send_message(int rank, std::span<const std::uint8_t> bytes) {
   MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, message_tag,

@@ -20,6 +20,7 @@ void abort_ranks(int status);
 /// Of all processes that mpirun has started.
 int launched_count();
 int launched_rank();
+int launched_on_machine();
 void send_message(int rank, std::span<const std::uint8_t> bytes);
 /// It sleeps while it waits, so that an idle rank leaves its core to others.
 std::vector<std::uint8_t> receive_message(int rank);

@@ -78,8 +78,7 @@ int Sweep::plan(int points, std::span<const SweepPoint> all) {
                 [&](const auto& kept) { return (kept.first == all_points) != shares_mesh_; });
   guides_ = std::move(guides).value_or(std::vector<Outline>());
   points_ = points;
-  chain_ =
-      shares_mesh_ || is_solid_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
+  chain_ = shares_mesh_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
   return chain_;
 }
 

@@ -25,7 +25,7 @@ class Sweep {
   /// Beyond this, one mesh for all positions would be too fine to pay.
   static constexpr int most_shared_points = 32;
 
-  /// In 3-D one point has all cores, and no mesh is shared.
+  /// In 3-D no mesh is shared.
   explicit Sweep(bool is_solid) : is_solid_(is_solid) {}
 
   /// Call it for each design. `all` are its points, or none if there are more than the above.

@@ -1,5 +1,8 @@
 #include "study/aside_view.h"
 
+#include "core/parallel.h"
+#include "study/crew.h"
+
 namespace fluxmap::study {
 namespace {
 
@@ -9,13 +12,15 @@ class AsideView : public ModelView {
       : ModelView(model), model_(model.get()) {}
 
   Evaluation evaluate(std::span<const double> design, const Request& request) override {
-    const std::shared_ptr<CaseModel> twin = model_->twin();
-    twin->set_meshes(model_->meshes());
-    return twin->evaluate(design, request);
+    Evaluation evaluation;
+    run_side_by_side(model_->simulator().ranks() == Ranks::all ? job_count() : 1, [&] {
+      const std::shared_ptr<CaseModel> twin = model_->twin();
+      twin->set_meshes(model_->meshes());
+      evaluation = twin->evaluate(design, request);
+    });
+    return evaluation;
   }
-  [[nodiscard]] bool is_thread_safe() const override {
-    return model_->simulator().ranks() != Ranks::all;
-  }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
 
  private:
   const CaseModel* model_;

@@ -6,6 +6,7 @@
 #include "core/failure.h"
 #include "core/interrupt.h"
 #include "core/parallel.h"
+#include "fem/room.h"
 #include "study/case_model.h"
 #include "study/crew.h"
 #include "study/error_budget.h"
@@ -226,13 +227,16 @@ CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const 
   for (int done = 0; done < chains && !whole.evaluation.failure; done += batch) {
     std::vector<Answer> answers(std::min(batch, chains - done));
     std::atomic<int> failed = batch;
-    for_each_index(static_cast<int>(answers.size()), true, [&](int index) {
+    // Another thread would wait for the Room that this one holds.
+    for_each_index(static_cast<int>(answers.size()), fem::Room::sharers() == 0, [&](int index) {
       // Which meshes have moved on must not depend on the number of jobs.
       if (index > failed && !simulator_->keeps_meshes()) return;
       stop_if_interrupted();
       const int first = (done + index) * length;
-      answers[index] =
-          solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
+      run_side_by_side(simulator_->ranks() == Ranks::all ? chains : 1, [&] {
+        answers[index] =
+            solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
+      });
       if (answers[index].evaluation.failure) failed = index;
     });
     for (Answer& answer : answers) whole.append(std::move(answer));

@@ -136,7 +136,7 @@ CaseCheck check_here(const std::filesystem::path& file) {
     if (places.try_emplace(task_of(expectation), tasks.size()).second) tasks.push_back(expectation);
   }
   std::vector<Outcome> outcomes(tasks.size());
-  for_each_index(static_cast<int>(tasks.size()), fem::launched_count() == 1,
+  for_each_index(static_cast<int>(tasks.size()), true,
                  [&](int index) { outcomes[index] = outcome_of(file, tasks[index]); });
   CaseCheck result;
   for (const Expectation& expectation : expectations) {

@@ -2,11 +2,13 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "core/interrupt.h"
 #include "core/parallel.h"
 #include "fem/ranks.h"
+#include "fem/room.h"
 #include "study/case_model.h"
 #include "study/check.h"
 #include "study/survey.h"
@@ -44,12 +46,16 @@ class Booking {
   static inline std::condition_variable freed;
   static inline std::set<int> busy;
   std::vector<int> ranks_;
+  /// Each rank has one core.
+  OneThread one_thread_;
 };
 
 Json carry_out(const Json& order) {
   static const std::map<std::string, Json (*)(const Json&)> tasks{
       {"chain", &CaseModel::carry_out}, {"survey", carry_out_survey}, {"check", carry_out_check}};
   try {
+    std::optional<fem::Room> room;
+    if (order.contains("sharers")) room.emplace(order["sharers"].get<int>());
     return {{"reply", tasks.at(order.at("task"))(order)}};
   } catch (const InputError& error) {
     const Origin& origin = error.origin();
@@ -59,6 +65,8 @@ Json carry_out(const Json& order) {
             {"key", origin.key}};
   } catch (const SimulationError& error) {
     return {{"failure", error.what()}};
+  } catch (const fem::Cramped&) {
+    return {{"is_cramped", true}};
   } catch (const Interrupted&) {
     return Json::object();
   }
@@ -73,6 +81,7 @@ const Json& reply_in(const Json& answer) {
   if (answer.contains("bad_input"))
     throw InputError({answer["file"], answer["line"], answer["key"]}, answer["bad_input"]);
   if (answer.contains("failure")) throw SimulationError(answer["failure"].get<std::string>());
+  if (answer.contains("is_cramped")) throw fem::Cramped();
   if (!answer.contains("reply")) throw Interrupted();
   return answer["reply"];
 }
@@ -88,19 +97,37 @@ void run_on_any_rank(const Errand& errand) {
   if (fem::launched_count() == 1 || is_on_errand) return errand.here();
   const Booking booking(false);
   if (booking.rank() == 0) return errand.here();
-  fem::send_message(booking.rank(), Json::to_cbor(errand.order()));
+  Json order = errand.order();
+  if (fem::Room::sharers() > 1) order["sharers"] = fem::Room::sharers();
+  fem::send_message(booking.rank(), Json::to_cbor(order));
   errand.take_reply(reply_in(Json::from_cbor(fem::receive_message(booking.rank()))));
 }
 
 void run_on_all_ranks(const Errand& errand) {
   if (fem::launched_count() == 1 || is_on_errand) return errand.here();
+  if (fem::Room::sharers() > 1) return run_on_any_rank(errand);
   const Booking booking(true);
   Json order = errand.order();
   order["together"] = true;
   send_to_others(order);
-  // Each rank has one core.
-  const WithheldJobs others(fem::launched_count() - 1);
+
   errand.take_reply(reply_in(carry_out_together(order)));
+}
+
+void run_side_by_side(int pieces, const std::function<void()>& work) {
+  // Ranks on other machines have their own memory. Each is still taken to have a neighbour, or its
+  // work would go to all ranks.
+  const int at_once =
+      fem::launched_count() > 1 ? std::max(fem::launched_on_machine(), 2) : job_count();
+  const int sharers = std::min(pieces, at_once);
+  if (sharers == 1 || fem::Room::sharers() > 0) return work();
+  try {
+    const fem::Room share(sharers);
+    work();
+  } catch (const fem::Cramped&) {
+    const fem::Room whole(1);
+    work();
+  }
 }
 
 void serve_first_rank() {

@@ -19,8 +19,14 @@ struct Errand {
 
 /// On the first rank that is idle. It passes on an InputError or a SimulationError.
 void run_on_any_rank(const Errand& errand);
-/// On all ranks together, once all are idle. The first one's reply counts.
+/// On all ranks together, once all are idle. The first one's reply counts. In work that runs side
+/// by side, one rank stands for all.
 void run_on_all_ranks(const Errand& errand);
+
+/// Does one of so many pieces of 3-D work beside the others, in a share of the memory. If it
+/// outgrows that, `work` is called again once the others are out of the way, with all the memory
+/// and all ranks.
+void run_side_by_side(int pieces, const std::function<void()>& work);
 
 /// The life of any rank but the first, until that one dismisses it.
 void serve_first_rank();

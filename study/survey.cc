@@ -11,6 +11,7 @@
 #include "core/scope.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "fem/room.h"
 #include "study/case_model.h"
 #include "study/crew.h"
 #include "study/evaluation_record.h"
@@ -100,10 +101,10 @@ class Surveyor {
 };
 
 /// Each chain starts on a mesh of its own, so the values do not depend on who solves it.
-void solve_chain(const Json& order, const std::function<void(long, Evaluation)>& deliver) {
+void solve_chain(const Json& order, const std::function<void(Evaluation)>& deliver) {
   const Surveyor surveyor(order);
   for (long point = order.at("first"); point < order.at("end").get<long>(); ++point)
-    deliver(point, surveyor.evaluate(point));
+    deliver(surveyor.evaluate(point));
 }
 
 }  // namespace
@@ -143,9 +144,11 @@ long size_of(const std::vector<Range>& ranges) {
 
 Json carry_out_survey(const Json& order) {
   Json records = Json::array();
-  solve_chain(order, [&](long /*point*/, const Evaluation& evaluation) {
-    records.push_back(record_of(evaluation));
-  });
+  try {
+    solve_chain(order,
+                [&](const Evaluation& evaluation) { records.push_back(record_of(evaluation)); });
+  } catch (const fem::Cramped&) {  // the first rank sees that some are missing, and keeps these
+  }
   return records;
 }
 
@@ -165,7 +168,7 @@ void survey(const std::filesystem::path& file, const std::vector<Override>& over
   };
   const Case sample = surveyor.load_at(0, surveyor.can_morph());
   const Simulator& simulator = sample.model(model)->simulator();
-  if (!simulator.keeps_meshes() || simulator.ranks() == Ranks::all) {
+  if (!simulator.keeps_meshes()) {
     return for_each_index(static_cast<int>(total), simulator.is_thread_safe(),
                           [&](int point) { deliver(point, surveyor.evaluate(point)); });
   }
@@ -173,11 +176,20 @@ void survey(const std::filesystem::path& file, const std::vector<Override>& over
   const long chains = surveyor.can_morph() ? count_chains(total) : total;
   for_each_index(static_cast<int>(chains), true, [&](int chain) {
     long point = chain * total / chains;
-    Json order = surveyor.order_for(point, (chain + 1) * total / chains);
-    run_on_any_rank({[&] { solve_chain(order, deliver); }, [&] { return order; },
-                     [&](const Json& records) {
-                       for (const Json& record : records) deliver(point++, evaluation_from(record));
-                     }});
+    const long end = (chain + 1) * total / chains;
+    const auto order_rest = [&] { return surveyor.order_for(point, end); };
+    const auto deliver_next = [&](Evaluation evaluation) {
+      deliver(point++, std::move(evaluation));
+    };
+    const Errand rest{[&] { solve_chain(order_rest(), deliver_next); }, order_rest,
+                      [&](const Json& records) {
+                        for (const Json& record : records) deliver_next(evaluation_from(record));
+                        if (point < end) throw fem::Cramped();
+                      }};
+    if (simulator.ranks() != Ranks::all) return run_on_any_rank(rest);
+    // With the whole Room, this rank leads all others through each point.
+    run_side_by_side(static_cast<int>(chains),
+                     [&] { fem::Room::sharers() > 1 ? run_on_any_rank(rest) : rest.here(); });
   });
 }
 

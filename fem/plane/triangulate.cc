@@ -106,10 +106,7 @@ std::vector<TwinEdges> twins_of(std::span<const Seam> seams, const Triangles& tr
   return twins;
 }
 
-/// The order of Gmsh's nodes and cells, and the last bits of its coordinates, depend on addresses
-/// in memory. Sorting and rounding make the mesh the same on every thread and rank.
 Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
-  constexpr double node_grid = 0x1p-36;
   Triangles result;
   std::vector<int> point_of_tag;
   const auto read_nodes = [&](int dimension, int entity) {
@@ -117,20 +114,12 @@ Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
     std::vector<double> coordinates;
     std::vector<double> unused;
     gmsh::model::mesh::getNodes(tags, coordinates, unused, dimension, entity, false, false);
-    const auto rounded = [&](double value) {
-      return dimension == 2 ? std::round(value / node_grid) * node_grid : value;
-    };
-    std::vector<std::tuple<double, double, std::size_t>> nodes(tags.size());
-    for (std::size_t node = 0; node < tags.size(); ++node)
-      nodes[node] = {rounded(coordinates[3 * node]), rounded(coordinates[3 * node + 1]),
-                     tags[node]};
-    std::ranges::sort(nodes);
     std::vector<int> points;
-    for (const auto& [x, y, tag] : nodes) {
+    for (std::size_t node = 0; node < tags.size(); ++node) {
       points.push_back(static_cast<int>(result.points.size()));
-      point_of_tag.resize(std::max(point_of_tag.size(), tag + 1), -1);
-      point_of_tag[tag] = points.back();
-      result.points.push_back(view.to_drawing(x, y));
+      point_of_tag.resize(std::max(point_of_tag.size(), tags[node] + 1), -1);
+      point_of_tag[tags[node]] = points.back();
+      result.points.push_back(view.to_drawing(coordinates[3 * node], coordinates[3 * node + 1]));
     }
     return points;
   };
@@ -156,10 +145,7 @@ Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
                               point_of_tag.at(nodes[first + 2])});
     if (std::ranges::min(result.corners.back()) < 0)
       throw SimulationError("Gmsh lost a point of the mesh");
-    std::array<int, 3>& corners = result.corners.back();
-    std::rotate(corners.begin(), std::ranges::min_element(corners), corners.end());
   }
-  std::ranges::sort(result.corners);
   return result;
 }
 
@@ -221,9 +207,7 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
         if (dimension == 1 && tag == seam.first + 1)
           size = std::min(size, sizes.at(seam.map(point)));
       }
-      // Between cells of equal size, Gmsh would choose by their addresses in memory.
-      const double ripple = 1 + 1e-3 * std::sin(371 * x + 917 * y + 1);
-      return ripple * scale * size / view.size;
+      return scale * size / view.size;
     });
     gmsh::model::mesh::generate(2);
     triangles = read_triangles(drawing, view);

@@ -1,6 +1,7 @@
 #include "fem/solid/memory.h"
 
 #include <fmt/format.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <fstream>
@@ -9,6 +10,7 @@
 
 #include "fem/discretisation.h"
 #include "fem/ranks.h"
+#include "fem/room.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -49,13 +51,27 @@ double free_bytes() {
   return bytes;
 }
 
+/// For all solves side by side. It is measured once, since they would each count on what is free
+/// at the moment. Half is left for the meshes that they keep, and for what they have freed.
+double bytes_to_share() {
+  static const double bytes = [] {
+    rlimit resident{RLIM_INFINITY, RLIM_INFINITY};
+    getrlimit(RLIMIT_RSS, &resident);
+    return std::min(free_bytes(), static_cast<double>(resident.rlim_cur)) / 2;
+  }();
+  return bytes;
+}
+
 }  // namespace
 
 void check_memory(double unknowns, double present) {
   const double each = whole_bytes + shared_bytes / rank_count();
   const double available = -most_over_ranks(-free_bytes() / ranks_on_machine()) + each * present;
   const bool can_be_counted = unknowns <= std::min(most_unknowns, most_own_unknowns * rank_count());
-  if (each * unknowns <= available && can_be_counted) return;
+  const bool fits = each * unknowns <= available && can_be_counted;
+  if (Room::sharers() > 1 && !(fits && each * unknowns <= bytes_to_share() / Room::sharers()))
+    throw Cramped();
+  if (fits) return;
   throw TooLarge(fmt::format(
       "the accuracy would take at least {:.2g} unknowns and {:.3g} GB of memory{}, where {:.3g} GB "
       "are free. "

@@ -12,6 +12,7 @@
 #include <optional>
 #include <utility>
 
+#include "fem/library_lock.h"
 #include "fem/ranks.h"
 #include "fem/solid/sparse_rows.h"
 #include "fluxmap/errors.h"
@@ -64,10 +65,10 @@ std::vector<int> free_nodes(const Numbering& numbering, const std::vector<bool>&
   return nodes;
 }
 
+/// Epetra's own would call OpenBLAS and MPI, which solves side by side have to share.
 double inner_product(const Epetra_Vector& first, const Epetra_Vector& second) {
-  double product = 0;
-  first.Dot(second, &product);
-  return product;
+  return sum_over_ranks(std::transform_reduce(first.Values(), first.Values() + first.MyLength(),
+                                              second.Values(), 0.0));
 }
 
 }  // namespace
@@ -75,16 +76,11 @@ double inner_product(const Epetra_Vector& first, const Epetra_Vector& second) {
 class Multigrid::Levels {
  public:
   Levels(const Numbering& numbering, const std::vector<bool>& is_fixed,
-         const std::vector<int>& vertices)
+         const std::vector<int>& vertices, SparseRows quadratic_rows, SparseRows linear_rows)
       : first_row(numbering.first_own),
         ranks(rank_count() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF),
-        quadratic({numbering.count, first_row, numbering.own_count,
-                   free_nodes(numbering, is_fixed, cell_nodes, std::identity()), cell_nodes},
-                  ranks),
-        linear({vertices.back(), vertices[first_row],
-                vertices[first_row + numbering.own_count] - vertices[first_row],
-                free_nodes(numbering, is_fixed, 4, [&](int node) { return vertices[node]; }), 4},
-               ranks),
+        quadratic(std::move(quadratic_rows), ranks),
+        linear(std::move(linear_rows), ranks),
         prolongation_(Copy, quadratic.map, 2),
         importer_(quadratic.column_map, quadratic.map),
         spread_(quadratic.column_map),
@@ -119,6 +115,7 @@ class Multigrid::Levels {
         diagonal += std::abs(rows.values[entry]) / 2;
       inverse_diagonal_[row] = 1 / diagonal;
     }
+    const auto lock = lock_libraries();
     Teuchos::ParameterList settings;
     ML_Epetra::SetDefaults("SA", settings);
     settings.set("ML output", 0);
@@ -150,10 +147,7 @@ class Multigrid::Levels {
     exchange();
     for (int row = 0; row < rows.row_count(); ++row)
       remainder_[row] -= product(rows.diagonals[row], rows.starts[row + 1]);
-    prolongation_.Multiply(true, remainder_, coarse_remainder_);
-    algebraic_->ApplyInverse(coarse_remainder_, correction_);
-    prolongation_.Multiply(false, correction_, remainder_);
-    own_.Update(1, remainder_, 1);
+    correct_on_linear_elements();
     exchange();
     for (int row = rows.row_count() - 1; row >= 0; --row) {
       smooth[row] +=
@@ -167,6 +161,14 @@ class Multigrid::Levels {
   Level quadratic, linear;
 
  private:
+  void correct_on_linear_elements() {
+    const auto lock = lock_libraries();
+    prolongation_.Multiply(true, remainder_, coarse_remainder_);
+    algebraic_->ApplyInverse(coarse_remainder_, correction_);
+    prolongation_.Multiply(false, correction_, remainder_);
+    own_.Update(1, remainder_, 1);
+  }
+
   void exchange() {
     if (rank_count() > 1) spread_.Import(own_, importer_, Insert);
   }
@@ -180,11 +182,23 @@ class Multigrid::Levels {
 };
 
 Multigrid::Multigrid(const Numbering& numbering, const std::vector<bool>& is_fixed) {
+  const std::vector<int> vertices = count_vertices(numbering);
+  const int first = numbering.first_own;
+  SparseRows quadratic(numbering.count, first, numbering.own_count,
+                       free_nodes(numbering, is_fixed, cell_nodes, std::identity()), cell_nodes);
+  SparseRows linear(
+      vertices.back(), vertices[first], vertices[first + numbering.own_count] - vertices[first],
+      free_nodes(numbering, is_fixed, 4, [&](int node) { return vertices[node]; }), 4);
+  const auto lock = lock_libraries();
   start_mpi();
-  levels_ = std::make_unique<Levels>(numbering, is_fixed, count_vertices(numbering));
+  levels_ = std::make_unique<Levels>(numbering, is_fixed, vertices, std::move(quadratic),
+                                     std::move(linear));
 }
 
-Multigrid::~Multigrid() = default;
+Multigrid::~Multigrid() {
+  const auto lock = lock_libraries();
+  levels_.reset();
+}
 
 long Multigrid::own_entries() const { return std::ssize(levels_->quadratic.rows.values); }
 
@@ -223,11 +237,13 @@ void Multigrid::solve(std::span<const double> right_side, std::span<double> solu
   const Level& level = levels_->quadratic;
   const int first = levels_->first_row;
   const int count = level.rows.row_count();
+  auto lock = lock_libraries();
   Epetra_Vector answer(View, level.map, solution.data() + first);
   Epetra_Vector residual(level.map);
   Epetra_Vector direction(level.map);
   Epetra_Vector product(level.map);
   level.matrix.Multiply(false, answer, product);
+  lock.unlock();
   for (int row = 0; row < count; ++row) residual[row] = right_side[first + row] - product[row];
   double goal = absolute * absolute;
   double before = 1;

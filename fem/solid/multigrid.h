@@ -12,8 +12,8 @@ using CellMatrix = std::array<double, cell_nodes * cell_nodes>;
 
 /// The equations of the potential in Trilinos's distributed matrices, solved by conjugate
 /// gradients. Gauss-Seidel smooths on the quadratic elements, and ML's algebraic multigrid takes
-/// over on the linear ones of the same mesh, which it coarsens far better. Only one may work at a
-/// time.
+/// over on the linear ones of the same mesh, which it coarsens far better. Several may work at
+/// once, but take turns in ML.
 class Multigrid {
  public:
   /// `is_fixed` is by unknown.

@@ -1,12 +1,12 @@
 #include "fem/solid/solid_field.h"
 
 #include <algorithm>
-#include <mutex>
 #include <numeric>
 #include <utility>
 
 #include "fem/picture/field_picture.h"
 #include "fem/ranks.h"
+#include "fem/room.h"
 #include "fem/solid/checks.h"
 #include "fem/solid/derivatives.h"
 #include "fem/solid/memory.h"
@@ -27,8 +27,6 @@ constexpr double smallest_corner_cell = 1e-2;
 
 // Times the accuracy to the power of -3/4.
 constexpr double least_unknowns = 100;
-
-std::mutex one_at_a_time;
 
 class SolidField : public Discretisation {
  public:
@@ -224,7 +222,7 @@ class SolidField : public Discretisation {
     return cells;
   }
 
-  std::scoped_lock<std::mutex> lock_{one_at_a_time};
+  Room room_{1};
   const Device* device_;
   std::span<const Quantity> quantities_;
   const Task* task_;

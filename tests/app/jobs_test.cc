@@ -37,6 +37,17 @@ void expect_same_however_spread(std::vector<std::string> words) {
 TEST(Jobs, ASweepOfAFieldGivesTheSameBits) {
   expect_same_however_spread({"sweep", "epe3b", "--vary", "D=0:8:12"});
 }
+TEST(Jobs, ASweepOfA3DFieldGivesTheSameBits) {
+  expect_same_however_spread({"sweep", "epe4", "--vary", "x5=4:8:6"});
+}
+TEST(Jobs, A3DFieldWithItsOwnSweepGivesTheSameBits) {
+  Folder folder;
+  std::string text = contents_of(source("templates/3d/case.toml"));
+  text.insert(text.find("accuracy ="), "sweep = { gap = [1, 1.2, 1.4, 1.6] }\n");
+  folder.write("case.toml", text);
+  expect_same_however_spread(
+      {"eval", folder / "case.toml", "--gradient", "--set", "models.fine.accuracy=0.1"});
+}
 TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) {
   expect_same_however_spread({"run", "epe3a", "--max-fine", "3"});
 }

@@ -37,6 +37,45 @@ TEST(Ranks, TwoRefineAsOneDoesAndHalveTheMatrix) {
             0.55 * statistics["matrix_entries"].get<double>());
 }
 
+/// The shares of the memory follow `ulimit -m`.
+nlohmann::ordered_json run_within(const std::string& megabytes,
+                                  const std::vector<std::string>& words) {
+  const Ending ending = run_on_two_ranks(words, {"prlimit", "--rss=" + megabytes + "000000"});
+  EXPECT_LE(ending.status, 1) << ending.error;
+  return ending.json();
+}
+
+// The points need from 14,000 to 21,000 unknowns, and the second one more than the first.
+TEST(Ranks, SolveAPointEachUntilOneNeedsThemAll) {
+  const std::vector<std::string> words{"sweep", "epe4", "--vary", "x5=8:3:8", "--json"};
+  const auto roomy = run_within("4000", words)["points"];
+  const auto cramped = run_within("82", words)["points"];
+  ASSERT_EQ(cramped.size(), 8);
+  for (std::size_t point = 0; point < cramped.size(); ++point) {
+    EXPECT_EQ(roomy[point]["statistics"]["ranks"], 1);
+    EXPECT_EQ(cramped[point]["design"], roomy[point]["design"]);
+    const double force = roomy[point]["outputs"]["force"];
+    EXPECT_NEAR(cramped[point]["outputs"]["force"], force, 1e-2 * force);
+  }
+  EXPECT_EQ(cramped.front()["statistics"]["ranks"], 1);
+  EXPECT_EQ(cramped.back()["statistics"]["ranks"], 2);
+}
+
+TEST(Ranks, APopulationOf3DFieldsGoesOnAsOnOneJob) {
+  std::vector<std::string> words{"run",    "epe4",       "--method",
+                                 "de",     "--max-fine", "4",
+                                 "--json", "--set",      "models.fine.accuracy=0.5"};
+  const auto roomy = run_within("4000", words)["history"];
+  const auto cramped = run_within("1", words)["history"];
+  words.insert(words.end(), {"--jobs", "1"});
+  const auto alone = run_fluxmap(words).json()["history"];
+  ASSERT_EQ(alone.size(), 4);
+  for (std::size_t step = 0; step < alone.size(); ++step) {
+    EXPECT_NEAR(roomy.at(step)["violation"], alone[step]["violation"], 1e-5);
+    EXPECT_NEAR(cramped.at(step)["violation"], alone[step]["violation"], 1e-5);
+  }
+}
+
 TEST(Ranks, AllEndWithOneMessageOnBadInput) {
   const Ending ending = run_on_two_ranks({"eval", "team20", "--set", "ampere_trns=1", "--json"});
   EXPECT_EQ(ending.status, 2);
