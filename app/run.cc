@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
@@ -32,15 +34,14 @@ Result optimize_with_progress(const study::Case& study, const Problem& problem, 
 }
 
 void refuse_idle_flags(const Arguments& arguments, const Options& options) {
-  for (const MethodName& method : method_names()) {
-    for (const std::string key : {"metric", "step"}) {
-      if (method.is_descent || method.name != lower_case(options.method) ||
-          !arguments.solve_keys.contains(key))
-        continue;
-      throw InputError(
-          {.key = "--" + key},
-          options.method + " makes no use of it. Add a descent method, as in --method newton");
-    }
+  const std::vector<MethodName> methods = method_names();
+  const auto method = std::ranges::find(methods, lower_case(options.method), &MethodName::name);
+  if (method == methods.end() || method->is_descent) return;
+  for (const std::string key : {"metric", "step"}) {
+    if (!arguments.solve_keys.contains(key)) continue;
+    throw InputError(
+        {.key = "--" + key},
+        options.method + " makes no use of it. Add a descent method, as in --method newton");
   }
 }
 

@@ -7,22 +7,26 @@
 
 namespace fluxmap {
 
+double step_aside(const Variable& variable, double value, bool is_above, double noise,
+                  double least_size) {
+  const double share = std::min(std::cbrt(std::max(noise, 1e-15)), 1e-2);
+  const double step = share * std::max(variable.size_at(value), least_size);
+  return is_above ? std::min(value + step, std::max(value, variable.max))
+                  : std::max(value - step, std::min(value, variable.min));
+}
+
 Evaluation evaluate_with_differences(Model& model, std::span<const Variable> variables,
                                      std::span<const double> design, const Request& request) {
   if (!request.gradient || model.offers_gradient()) return model.evaluate(design, request);
   Evaluation centre = model.evaluate(design, {.folder = request.folder});
   if (centre.failure) return centre;
-  const double share = std::min(std::cbrt(std::max(model.noise(), 1e-15)), 1e-2);
+
   std::vector<Evaluation> beside(2 * design.size());
   std::vector<double> places(beside.size());
   for_each_index(static_cast<int>(beside.size()), model.is_thread_safe(), [&](int side) {
-    const Variable& variable = variables[side / 2];
     std::vector<double> moved(design.begin(), design.end());
-    double& value = moved[side / 2];
-    const double step = share * variable.size_at(value);
-    value = side % 2 == 0 ? std::max(value - step, std::min(value, variable.min))
-                          : std::min(value + step, std::max(value, variable.max));
-    places[side] = value;
+    places[side] = moved[side / 2] =
+        step_aside(variables[side / 2], design[side / 2], side % 2 == 1, model.noise());
     beside[side] = model.evaluate(moved, {});
   });
   for (const Evaluation& evaluation : beside) {

@@ -10,6 +10,7 @@
 
 #include "fluxmap/errors.h"
 
+#include "core/spelling.h"
 #include "core/text_file.h"
 
 namespace fluxmap {
@@ -20,12 +21,6 @@ struct TableLine {
   std::string text;
   bool is_comment;
 };
-
-std::string trimmed(std::string_view text) {
-  const auto first = text.find_first_not_of(" \t");
-  if (first == std::string_view::npos) return {};
-  return std::string(text.substr(first, text.find_last_not_of(" \t") - first + 1));
-}
 
 std::vector<TableLine> filled_lines(std::string_view text) {
   std::vector<TableLine> lines;

@@ -38,6 +38,12 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+std::string trimmed(std::string_view text, std::string_view blanks) {
+  const auto first = text.find_first_not_of(blanks);
+  if (first == std::string_view::npos) return {};
+  return std::string(text.substr(first, text.find_last_not_of(blanks) - first + 1));
+}
+
 std::string suggest(std::string_view word, const std::vector<std::string>& choices) {
   if (choices.empty()) return "None is defined";
   constexpr std::size_t longest_word = 80;

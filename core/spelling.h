@@ -7,6 +7,7 @@
 namespace fluxmap {
 
 std::string lower_case(std::string_view text);
+std::string trimmed(std::string_view text, std::string_view blanks = " \t");
 
 /// The remedy for a word that is none of `choices`: the nearest one, or else all of them.
 std::string suggest(std::string_view word, const std::vector<std::string>& choices);

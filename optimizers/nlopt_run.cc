@@ -47,7 +47,7 @@ class NloptRun {
     }
     nlopt_set_xtol_abs1(handle_.get(), settings_.step_tolerance);
     nlopt_set_maxeval(handle_.get(), settings_.most_calls);
-    if (!uses_slopes) nlopt_set_initial_step1(handle_.get(), 0.1);
+    if (!uses_slopes) nlopt_set_initial_step1(handle_.get(), 0.1 * settings_.first_step_share);
     double ignored = 0;
     nlopt_optimize(handle_.get(), point.data(), &ignored);
     if (error_) std::rethrow_exception(error_);
@@ -69,7 +69,7 @@ class NloptRun {
     } else {
       scale_ = std::max(first.jacobian.topRows(form_.aims).rowwise().norm().maxCoeff(),
                         1e-4 * std::abs(offset_)) /
-               std::min(0.3, 10 * width);
+               std::min(0.3 * settings_.first_step_share, 10 * width);
     }
     if (!(scale_ > 1e-200)) scale_ = 1;
   }

@@ -11,6 +11,8 @@ struct NloptSettings {
   /// In the unit box.
   double step_tolerance = 1e-10;
   int most_calls = 300;
+  /// Of the usual one.
+  double first_step_share = 1;
 };
 
 /// One run of one of NLopt's algorithms. Its own verdict is ignored, because SLSQP reports success

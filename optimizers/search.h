@@ -110,8 +110,8 @@ class Search {
   /// refers to that solution. Returns false if it breaks a constraint: the search is then ready to
   /// be run again, from that design and on that mesh.
   bool verify(Verdict& verdict);
-  /// A derived field model jumps whenever it remeshes, which can stall a search that has nearly
-  /// ended. Returns true if the search is then ready to be run again from its best design, without.
+  /// A derived model may fail where the fine one does not, and the user never asked for it. Returns
+  /// true if the search is stuck, and is now ready to be run again from its best design without it.
   bool drop_derived_level(const Verdict& verdict);
   [[nodiscard]] Result report(const Verdict& verdict);
 

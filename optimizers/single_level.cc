@@ -1,7 +1,8 @@
 #include "optimizers/single_level.h"
 
+#include <algorithm>
+
 #include "optimizers/iteration.h"
-#include "optimizers/nlopt_run.h"
 
 namespace fluxmap::optimizers {
 
@@ -57,6 +58,40 @@ Verdict stopped_at(Search& search, const Vector& point) {
           "the method's own stopping rule is met; whether that is optimal is not tested", visit};
 }
 
+Vector run_past_failures(const Search& search, const Subproblem& problem, Vector point,
+                         NloptSettings settings) {
+  constexpr int most_fruitless_runs = 3;
+  std::vector<Vector> failed;
+  Subproblem watched = problem;
+  watched.respond = [&](const Vector& trial, bool with_jacobian) {
+    std::optional<Sample> response = problem.respond(trial, with_jacobian);
+    if (!response) failed.push_back(trial);
+    return response;
+  };
+  const auto is_within = [&](double tolerances, const Vector& other) {
+    return search.space().distance(point, other) <= tolerances * search.tolerance();
+  };
+  double cost = HUGE_VAL;
+  for (int fruitless = 0; fruitless < most_fruitless_runs;) {
+    failed.clear();
+    settings.first_step_share = std::pow(0.6, fruitless);
+    const std::optional<Candidate> found = run_nlopt(watched, point, settings);
+    if (!found) throw Stop{{Status::failed, "the fine model has no slopes at the best design"}};
+    const bool is_level =
+        std::abs(found->cost - cost) <= search.tolerance() * std::abs(found->cost);
+    fruitless = is_level || is_within(10, found->point) ? fruitless + 1 : 0;
+    cost = found->cost;
+    point = found->point;
+    if (failed.empty()) break;
+  }
+  if (std::ranges::any_of(failed, [&](const Vector& trial) { return is_within(100, trial); })) {
+    throw Stop{{Status::stalled,
+                "the fine model fails right beside the best design, which may have stopped the "
+                "method short. Try --method auto"}};
+  }
+  return point;
+}
+
 Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
   const bool uses_slopes = algorithm == NLOPT_LD_SLSQP || algorithm == NLOPT_LD_MMA;
   const Visit& start = search.visit_start(uses_slopes);
@@ -74,9 +109,8 @@ Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
   }
   // These algorithms can stop short, so each is restarted until it gains nothing.
   for (Candidate best = search.judge(start);;) {
-    const std::optional<Candidate> found = run_nlopt(problem, point, settings);
-    if (!found) return {Status::failed, "the fine model has no slopes at the best design"};
-    const Candidate reached = search.judge(*search.visit(found->point, false));
+    const Vector found = run_past_failures(search, problem, point, settings);
+    const Candidate reached = search.judge(*search.visit(found, false));
     const bool has_gained = reached.is_better_than(best) &&
                             search.space().distance(point, reached.point) > 10 * search.tolerance();
     point = reached.point;

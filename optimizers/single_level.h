@@ -1,13 +1,17 @@
 #pragma once
 
-#include <nlopt.h>
-
+#include "optimizers/nlopt_run.h"
 #include "optimizers/search.h"
 
 namespace fluxmap::optimizers {
 
 /// One of NLopt's algorithms on the fine model, from the coarse optimum as in the thesis's tables.
 Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm);
+
+/// Where one of NLopt's algorithms ends on the fine model. Failed evaluations can end it early, so
+/// after any it starts again with another first step. It stops the search if they bar the way.
+Vector run_past_failures(const Search& search, const Subproblem& problem, Vector point,
+                         NloptSettings settings);
 
 /// The problem without constraints: its cost, plus `weight` times each violation to the `power`.
 Subproblem penalised(const Subproblem& problem, double weight, int power);

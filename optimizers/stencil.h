@@ -16,7 +16,7 @@ struct Stencil {
 std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil);
 
 /// `values` with a Jacobian by differences. They are one-sided at a bound of the unit box, and
-/// where the function fails on the other side.
+/// where the function fails on the other side. Where it fails on both, three other steps are tried.
 std::optional<Sample> with_differences(const Function& function, const Vector& point,
                                        const Vector& values, const Stencil& stencil);
 

@@ -58,13 +58,6 @@ void check_format(const Entry& document) {
                              newest_format));
 }
 
-void check_names(const std::vector<Entry>& entries) {
-  for (const Entry& entry : entries) {
-    if (!is_plain_name(entry.name))
-      entry.refuse("a name must start with a letter, and go on with letters, digits or _");
-  }
-}
-
 /// Gives a lone model a coarse one, if its kind knows how. Returns the keys that were changed.
 std::string derive_coarse_model(Entry& document) {
   std::vector<Entry>& models = document.find("models")->items;
@@ -107,8 +100,9 @@ Case::Case(std::string_view text, std::filesystem::path file,
   const Table top(document_, top_section());
   title_ = top.text_or("title", "");
   for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
-  check_names(top.items("variables"));
-  check_names(top.items("parameters"));
+  for (const char* table : {"variables", "parameters"}) {
+    for (const Entry& entry : top.items(table)) entry.check_name();
+  }
   if (top.items("variables").size() > most_variables)
     top["variables"].refuse(fmt::format("there may be {} at most", most_variables));
 

@@ -17,6 +17,11 @@ Entry* Entry::find(std::string_view key) {
   return found == items.end() ? nullptr : &*found;
 }
 
+void Entry::check_name() const {
+  if (!is_plain_name(name))
+    refuse("a name must start with a letter, and go on with letters, digits or _");
+}
+
 void Entry::refuse(const std::string& cause) const { throw InputError(origin, cause); }
 
 void Entry::refuse_kind(std::string_view expected) const {

@@ -34,6 +34,8 @@ struct Entry {
   /// A list's items, or else the entry itself.
   [[nodiscard]] std::vector<Entry> one_or_many() const;
 
+  /// Throws an InputError unless its key can stand in a formula.
+  void check_name() const;
   [[noreturn]] void refuse(const std::string& cause) const;
   [[noreturn]] void refuse_kind(std::string_view expected) const;
 };

@@ -1,5 +1,4 @@
 #include "optimizers/methods.h"
-#include "optimizers/nlopt_run.h"
 #include "optimizers/single_level.h"
 
 namespace fluxmap::optimizers {
@@ -15,9 +14,8 @@ Method penalty_method() {
             Vector point = start.point;
             double weight = exact_penalty(search, start);
             for (int round = 0; round < 10; ++round, weight *= 10) {
-              if (const auto found =
-                      run_nlopt(penalised(search.fine_problem(true), weight, 2), point, settings))
-                point = found->point;
+              point = run_past_failures(search, penalised(search.fine_problem(true), weight, 2),
+                                        point, settings);
               if (search.judge(*search.visit(point, true)).feasible) break;
             }
             return stopped_at(search, point);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/differences.h"
 #include "core/failure.h"
 #include "core/parallel.h"
 #include "core/spelling.h"
@@ -133,14 +134,11 @@ Discipline::Answer Discipline::solve(const std::vector<double>& inputs, const Re
 /// Central ones, but one-sided at a bound and beside a failure.
 void Discipline::take_differences(const std::vector<int>& columns, Answer& answer,
                                   Simulation& simulation) const {
-  const double share = std::min(std::cbrt(std::max(model_->noise(), 1e-15)), 1e-2);
   std::vector<Answer> sides(2 * columns.size(), {answer.inputs});
   for_each_index(static_cast<int>(sides.size()), model_->is_thread_safe(), [&](int side) {
     const Feed& feed = inputs_[columns[side / 2]].feed;
     double& value = sides[side].inputs[columns[side / 2]];
-    const double step = share * std::max(feed.variable.size_at(value), feed.least_size);
-    value = side % 2 == 0 ? std::max(value - step, std::min(value, feed.variable.min))
-                          : std::min(value + step, std::max(value, feed.variable.max));
+    value = step_aside(feed.variable, value, side % 2 == 1, model_->noise(), feed.least_size);
     sides[side].evaluation = evaluate(sides[side].inputs, {});
   });
   for (const Answer& side : sides) count(side.evaluation, simulation);

@@ -97,8 +97,7 @@ std::set<std::string> names_of_states(const Entry& document) {
   const Entry* variables = document.find("variables");
   for (const Entry& state : states_in(document)) {
     static_cast<void>(Table(state, state_section()).at_most_one_of({"equals", "residual"}));
-    if (!is_plain_name(state.name))
-      state.refuse("a name must start with a letter, and go on with letters, digits or _");
+    state.check_name();
     if (variables != nullptr && variables->find(state.name) != nullptr)
       state.refuse("a variable has this name. Rename one, or make it a variable by --architecture");
     names.insert(state.name);

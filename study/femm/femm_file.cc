@@ -15,12 +15,6 @@ namespace {
 constexpr int most_rows = 20000;
 constexpr double largest_number = 1e30;
 
-std::string trimmed(const std::string& text, const char* blanks = " \t") {
-  const std::size_t first = text.find_first_not_of(blanks);
-  return first == std::string::npos ? ""
-                                    : text.substr(first, text.find_last_not_of(blanks) - first + 1);
-}
-
 double number_in(std::string_view word, const Origin& origin) {
   if (word.starts_with('+')) word.remove_prefix(1);
   double number = 0;

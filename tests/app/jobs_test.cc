@@ -43,7 +43,7 @@ TEST(Jobs, ASweepOfA3DFieldGivesTheSameBits) {
 TEST(Jobs, A3DFieldWithItsOwnSweepGivesTheSameBits) {
   Folder folder;
   std::string text = contents_of(source("templates/3d/case.toml"));
-  text.insert(text.find("accuracy ="), "sweep = { gap = [1, 1.2, 1.4, 1.6] }\n");
+  text.insert(text.find("accuracy ="), "sweep = { gap = { from = 1, to = 1.6, points = 4 } }\n");
   folder.write("case.toml", text);
   expect_same_however_spread(
       {"eval", folder / "case.toml", "--gradient", "--set", "models.fine.accuracy=0.1"});
