@@ -4,8 +4,8 @@
 
 namespace fluxmap::fem {
 
-/// Hold it for any call of Gmsh or ML, and to make an object of Epetra's. Each has global state,
-/// and all draw on C's rand(), so that a solve in one thread would change the mesh in another.
+/// Hold it for any call of Gmsh or Trilinos. Each has global state, and both draw on C's rand(),
+/// so that a solve in one thread would change the mesh in another.
 [[nodiscard]] inline std::unique_lock<std::mutex> lock_libraries() {
   static std::mutex mutex;
   return std::unique_lock(mutex);

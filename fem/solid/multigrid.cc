@@ -22,24 +22,15 @@ namespace {
 
 constexpr int most_iterations = 2000;
 
-/// Trilinos's view of sparse rows.
+/// Sparse rows, and how Trilinos finds them spread over the ranks.
 struct Level {
   Level(SparseRows own_rows, const Epetra_Comm& ranks)
       : rows(std::move(own_rows)),
         map(rows.total, rows.row_count(), 0, ranks),
-        column_map(-1, static_cast<int>(rows.unknowns.size()), rows.unknowns.data(), 0, ranks),
-        matrix(View, map, column_map, 0) {
-    for (int row = 0; row < rows.row_count(); ++row) {
-      const int first = rows.starts[row];
-      matrix.InsertMyValues(row, rows.starts[row + 1] - first, &rows.values[first],
-                            &rows.columns[first]);
-    }
-    matrix.FillComplete();
-  }
+        column_map(-1, static_cast<int>(rows.unknowns.size()), rows.unknowns.data(), 0, ranks) {}
 
   SparseRows rows;
   Epetra_Map map, column_map;
-  Epetra_CrsMatrix matrix;
 };
 
 /// For each unknown, how many vertices are numbered before it.
@@ -65,10 +56,8 @@ std::vector<int> free_nodes(const Numbering& numbering, const std::vector<bool>&
   return nodes;
 }
 
-/// Epetra's own would call OpenBLAS and MPI, which solves side by side have to share.
-double inner_product(const Epetra_Vector& first, const Epetra_Vector& second) {
-  return sum_over_ranks(std::transform_reduce(first.Values(), first.Values() + first.MyLength(),
-                                              second.Values(), 0.0));
+double inner_product(std::span<const double> first, std::span<const double> second) {
+  return sum_over_ranks(std::transform_reduce(first.begin(), first.end(), second.begin(), 0.0));
 }
 
 }  // namespace
@@ -81,6 +70,7 @@ class Multigrid::Levels {
         ranks(rank_count() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF),
         quadratic(std::move(quadratic_rows), ranks),
         linear(std::move(linear_rows), ranks),
+        linear_matrix_(View, linear.map, linear.column_map, 0),
         prolongation_(Copy, quadratic.map, 2),
         importer_(quadratic.column_map, quadratic.map),
         spread_(quadratic.column_map),
@@ -88,6 +78,13 @@ class Multigrid::Levels {
         remainder_(quadratic.map),
         coarse_remainder_(linear.map),
         correction_(linear.map) {
+    SparseRows& rows = linear.rows;
+    for (int row = 0; row < rows.row_count(); ++row) {
+      const int first = rows.starts[row];
+      linear_matrix_.InsertMyValues(row, rows.starts[row + 1] - first, &rows.values[first],
+                                    &rows.columns[first]);
+    }
+    linear_matrix_.FillComplete();
     std::vector<bool> is_done(numbering.own_count);
     for (const int cell : numbering.near_cells) {
       const CellNodes& nodes = numbering.cells[cell];
@@ -126,20 +123,22 @@ class Multigrid::Levels {
     settings.set("smoother: sweeps", 2);
     settings.set("coarse: max size", 500);
     settings.set("initialize random seed", true);
-    algebraic_.emplace(linear.matrix, settings);
+    algebraic_.emplace(linear_matrix_, settings);
   }
 
-  /// One V-cycle. The result is valid until the next.
-  const Epetra_Vector& precondition(const Epetra_Vector& residual) {
+  /// Epetra's own product times itself on a global clock, so two threads could not share it.
+  void multiply(std::span<const double> vector, std::span<double> result) {
     const SparseRows& rows = quadratic.rows;
-    const double* given = residual.Values();
+    std::ranges::copy(vector, spread_.Values());
+    exchange();
+    for (int row = 0; row < rows.row_count(); ++row)
+      result[row] = product(rows.starts[row], rows.starts[row + 1]);
+  }
+
+  /// One V-cycle. The result is valid until the next cycle or product.
+  std::span<const double> precondition(std::span<const double> given) {
+    const SparseRows& rows = quadratic.rows;
     double* smooth = spread_.Values();
-    const auto product = [&](int first, int last) {
-      double sum = 0;
-      for (int entry = first; entry < last; ++entry)
-        sum += rows.values[entry] * smooth[rows.columns[entry]];
-      return sum;
-    };
     for (int row = 0; row < rows.row_count(); ++row) {
       remainder_[row] = given[row] - product(rows.starts[row], rows.diagonals[row]);
       smooth[row] = remainder_[row] * inverse_diagonal_[row];
@@ -153,7 +152,7 @@ class Multigrid::Levels {
       smooth[row] +=
           (given[row] - product(rows.starts[row], rows.starts[row + 1])) * inverse_diagonal_[row];
     }
-    return own_;
+    return {smooth, given.size()};
   }
 
   int first_row;
@@ -161,6 +160,16 @@ class Multigrid::Levels {
   Level quadratic, linear;
 
  private:
+  /// Of these entries of a quadratic row with `spread_`.
+  [[nodiscard]] double product(int first, int last) const {
+    const SparseRows& rows = quadratic.rows;
+    const double* vector = spread_.Values();
+    double sum = 0;
+    for (int entry = first; entry < last; ++entry)
+      sum += rows.values[entry] * vector[rows.columns[entry]];
+    return sum;
+  }
+
   void correct_on_linear_elements() {
     const auto lock = lock_libraries();
     prolongation_.Multiply(true, remainder_, coarse_remainder_);
@@ -173,7 +182,7 @@ class Multigrid::Levels {
     if (rank_count() > 1) spread_.Import(own_, importer_, Insert);
   }
 
-  Epetra_CrsMatrix prolongation_;
+  Epetra_CrsMatrix linear_matrix_, prolongation_;
   Epetra_Import importer_;
   /// `own_` is the first part of `spread_`, which also has the neighbours' values.
   Epetra_Vector spread_, own_, remainder_, coarse_remainder_, correction_;
@@ -234,21 +243,18 @@ void Multigrid::finish() { levels_->prepare(); }
 // where permeabilities and cell sizes each span three decades.
 void Multigrid::solve(std::span<const double> right_side, std::span<double> solution,
                       double relative, double absolute) {
-  const Level& level = levels_->quadratic;
   const int first = levels_->first_row;
-  const int count = level.rows.row_count();
-  auto lock = lock_libraries();
-  Epetra_Vector answer(View, level.map, solution.data() + first);
-  Epetra_Vector residual(level.map);
-  Epetra_Vector direction(level.map);
-  Epetra_Vector product(level.map);
-  level.matrix.Multiply(false, answer, product);
-  lock.unlock();
+  const int count = levels_->quadratic.rows.row_count();
+  const std::span<double> answer = solution.subspan(first, count);
+  std::vector<double> residual(count);
+  std::vector<double> direction(count);
+  std::vector<double> product(count);
+  levels_->multiply(answer, product);
   for (int row = 0; row < count; ++row) residual[row] = right_side[first + row] - product[row];
   double goal = absolute * absolute;
   double before = 1;
   for (int iteration = 0;; ++iteration, ++iterations_) {
-    const Epetra_Vector& guess = levels_->precondition(residual);
+    const std::span<const double> guess = levels_->precondition(residual);
     const double error = inner_product(residual, guess);
     if (iteration == 0) goal = std::max(goal, relative * relative * error);
     if (std::abs(error) <= goal) break;
@@ -257,11 +263,14 @@ void Multigrid::solve(std::span<const double> right_side, std::span<double> solu
           "the field equations do not converge. Look for an extreme `mu_r`, or a gap far thinner "
           "than its faces are wide");
     }
-    direction.Update(1, guess, error / std::exchange(before, error));
-    level.matrix.Multiply(false, direction, product);
+    const double kept = error / std::exchange(before, error);
+    for (int row = 0; row < count; ++row) direction[row] = guess[row] + kept * direction[row];
+    levels_->multiply(direction, product);
     const double length = error / inner_product(direction, product);
-    answer.Update(length, direction, 1);
-    residual.Update(-length, product, 1);
+    for (int row = 0; row < count; ++row) {
+      answer[row] += length * direction[row];
+      residual[row] -= length * product[row];
+    }
   }
   std::fill(solution.begin(), solution.begin() + first, 0);
   std::fill(solution.begin() + first + count, solution.end(), 0);

@@ -10,7 +10,7 @@ namespace fluxmap::fem::solid {
 
 using CellMatrix = std::array<double, cell_nodes * cell_nodes>;
 
-/// The equations of the potential in Trilinos's distributed matrices, solved by conjugate
+/// The equations of the potential in rows spread over the ranks, solved by conjugate
 /// gradients. Gauss-Seidel smooths on the quadratic elements, and ML's algebraic multigrid takes
 /// over on the linear ones of the same mesh, which it coarsens far better. Several may work at
 /// once, but take turns in ML.

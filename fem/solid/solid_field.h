@@ -7,8 +7,7 @@
 
 namespace fluxmap::fem::solid {
 
-/// A 3-D device, in the scalar potential. All arguments must outlive it. A second one waits until
-/// the first has ended, because Trilinos's ML cannot serve two threads.
+/// A 3-D device, in the scalar potential. All arguments must outlive it.
 std::unique_ptr<Discretisation> discretise(const Device& device,
                                            std::span<const Quantity> quantities, const Task& task,
                                            const std::any& memory);
