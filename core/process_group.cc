@@ -14,6 +14,7 @@
 #include <sstream>
 #include <thread>
 
+#include "core/environment.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
@@ -40,6 +41,12 @@ std::vector<pid_t> family_of(pid_t process) {
 bool has_ended(pid_t process) {
   siginfo_t news{};
   return waitid(P_PID, process, &news, WEXITED | WNOHANG | WNOWAIT) != 0 || news.si_pid != 0;
+}
+
+std::vector<char*> null_terminated(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  std::ranges::transform(texts, pointers.begin(), [](std::string& text) { return text.data(); });
+  return pointers;
 }
 
 }  // namespace
@@ -74,10 +81,10 @@ int ProcessGroup::start(std::vector<std::string> words, const posix_spawn_file_a
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
   posix_spawnattr_setpgroup(&attributes, guard_);
-  std::vector<char*> pointers(words.size() + 1);
-  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  std::vector<std::string> environment = environment_for_programs();
   const int error =
-      posix_spawnp(&process, pointers[0], &files, &attributes, pointers.data(), environ);
+      posix_spawnp(&process, words.front().c_str(), &files, &attributes,
+                   null_terminated(words).data(), null_terminated(environment).data());
   posix_spawnattr_destroy(&attributes);
   return error;
 }

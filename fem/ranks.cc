@@ -9,6 +9,7 @@
 #include <string>
 #include <thread>
 
+#include "core/environment.h"
 #include "core/interrupt.h"
 #include "fluxmap/errors.h"
 
@@ -44,6 +45,7 @@ void initialise_mpi() {
   MPI_Initialized(&is_started);
   // A program that has started MPI itself has its own use for the ranks.
   if (is_started != 0) return;
+  environment_for_programs();
   // Open MPI's search for fast networks takes 0.2 s. Alone, it does not need its daemon either.
   if (are_all_on_this_machine()) setenv("OMPI_MCA_pml", "ob1", 0);
   if (launched_processes() == 0) {

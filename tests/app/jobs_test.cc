@@ -95,6 +95,17 @@ TEST(Jobs, AProgramWithAScratchFileRunsAlone) {
   EXPECT_EQ(run_on_two_ranks(words).out, together.out);
 }
 
+TEST(Jobs, AProgramThatUsesMpiItselfRunsUnderMpirun) {
+  const OutsideModel model(
+      "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '" FLUXMAP_PROGRAM
+      "' keys > /dev/null || exit 1",
+      "parallel = true\n");
+  const Ending ending =
+      run_on_two_ranks({"sweep", model.folder / "case.toml", "--vary", "x=1:2:2"});
+  EXPECT_EQ(ending.status, 0) << ending.error;
+  EXPECT_THAT(ending.out, HasSubstr("1,6.14,1.34"));
+}
+
 TEST(Jobs, ARunUnderMpirunIsResumedWithout) {
   const Folder folder;
   EXPECT_EQ(run_on_two_ranks({"run", "epe4", "--max-fine", "2", "--out", folder / "out"}).status,
