@@ -43,6 +43,7 @@ Peer::Peer(std::string name) : name_(std::move(name)) {
 }
 
 Evaluation Peer::evaluate(std::span<const double> design, const Request& /*request*/) {
+  ++calls_;
   std::vector<std::string> numbers{"-setnumber", "size",   fmt::format("{}", mesh_.size),
                                    "-setnumber", "growth", fmt::format("{}", mesh_.growth)};
   for (std::size_t index = 0; index < design.size(); ++index) {

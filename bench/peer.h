@@ -19,6 +19,7 @@ class Peer : public Model {
   explicit Peer(std::string name);
 
   void use(const Mesh& mesh) { mesh_ = mesh; }
+  [[nodiscard]] long calls() const { return calls_; }
   Evaluation evaluate(std::span<const double> design, const Request& request) override;
   [[nodiscard]] double accuracy() const override { return 1e-3; }
   /// Every design has a mesh of its own.
@@ -27,6 +28,7 @@ class Peer : public Model {
  private:
   std::string name_;
   Mesh mesh_{0.3, 0.4};
+  long calls_ = 0;
   test::Folder folder_;
 };
 

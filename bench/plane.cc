@@ -72,8 +72,11 @@ void race_runs(const std::shared_ptr<Peer>& peer) {
     return seconds_of([&] { ours = run_program({"run", "epe3b"}).json(); });
   });
   Problem problem = load("epe3b").problem();
-  problem.levels.front().model = peer;
+  problem.levels.front() = {.name = "fine", .model = peer};
+  const long calls_before = peer->calls();
   const Result theirs = optimize(problem, {.method = "sqp", .max_fine = 200});
+  if (peer->calls() - calls_before != theirs.evaluations.front().second)
+    throw SimulationError("not all of the peer's evaluations were GetDP's");
   print_race("`run epe3b`, as a process, against SQP", our_seconds, theirs.seconds,
              fmt::format(", {:.2f} g, {} evaluations", ours["cost"].get<double>(),
                          ours["evaluations"]["fine"].dump()),
