@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <future>
 #include <numeric>
 
 #include "bench/measuring.h"
@@ -26,6 +27,17 @@ std::string median_and_range(std::vector<double> values) {
                      values.back());
 }
 
+/// What the second core is worth on this machine, when the two share nothing.
+double seconds_each_of_two_at_once(const FieldSweep& sweep) {
+  const auto run = [&] { return sweep.run("200", "1"); };
+  const double both = seconds_of([&] {
+    auto other = std::async(std::launch::async, run);
+    run();
+    other.get();
+  });
+  return both / 2;
+}
+
 /// A shared machine's speed drifts, so each ratio is to the runs on one job just before and after.
 void measure_speed_up(const FieldSweep& sweep, int rounds) {
   std::string first_values;
@@ -39,12 +51,16 @@ void measure_speed_up(const FieldSweep& sweep, int rounds) {
   std::vector<double> alone{time("1")};
   std::vector<double> by_jobs;
   std::vector<double> by_ranks;
+  std::vector<double> by_processes;
   for (int round = 0; round < rounds; ++round) {
     const double on_jobs = time("2");
     const double on_ranks = time("1", two_ranks());
+    const double unrelated = seconds_each_of_two_at_once(sweep);
     alone.push_back(time("1"));
-    by_jobs.push_back(std::midpoint(alone[round], alone.back()) / on_jobs);
-    by_ranks.push_back(std::midpoint(alone[round], alone.back()) / on_ranks);
+    const double on_one = std::midpoint(alone[round], alone.back());
+    by_jobs.push_back(on_one / on_jobs);
+    by_ranks.push_back(on_one / on_ranks);
+    by_processes.push_back(on_one / unrelated);
   }
   print_row(
       fmt::format("{}, 200 points at an accuracy of {}, on one job", sweep.name, sweep.accuracy),
@@ -53,6 +69,8 @@ void measure_speed_up(const FieldSweep& sweep, int rounds) {
             median_and_range(by_jobs) + " times as fast");
   print_row("The same on two ranks", "the same bits", "",
             median_and_range(by_ranks) + " times as fast");
+  print_row("Two such sweeps at once, on one job each", "", "",
+            median_and_range(by_processes) + " times the points a second");
 }
 
 void measure_start() {
