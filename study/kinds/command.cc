@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "core/failure.h"
 #include "core/probation.h"
@@ -67,6 +68,10 @@ class CommandSimulator : public Simulator {
     Json question = Json::object();
     for (const auto& [name, slot] : inputs_) question[name] = values[slot].val();
     const auto run = [&] { ask(question.dump() + "\n", values); };
+    // Each copy of a coupled model has a simulator of its own for this program.
+    static std::mutex one_at_a_time;
+    const auto turn =
+        is_thread_safe_ ? std::unique_lock<std::mutex>() : std::unique_lock(one_at_a_time);
     if (probation_ == nullptr) return run();
     if (const std::string file = probation_->run(run); !file.empty()) {
       simulation.warnings.push_back(

@@ -95,6 +95,36 @@ TEST(Jobs, AProgramWithAScratchFileRunsAlone) {
   EXPECT_EQ(run_on_two_ranks(words).out, together.out);
 }
 
+TEST(Jobs, AProgramWithOneLicenceRunsAloneWhenItIsCoupledToAField) {
+  Folder folder;
+  folder.write("heat.sh", "mkdir licence || exit 1; sleep 0.1; rmdir licence; echo '{\"T\": 40}'");
+  folder.write("case.toml", R"~(format = 1
+length_unit = "mm"
+variables = { radius = { min = 10, max = 20, start = 10 } }
+[models.field]
+kind = "fem"
+symmetry = "axisymmetric"
+accuracy = 0.1
+regions = [{ name = "coil", ampere_turns = "4000/T", rectangle = [5, 0, "radius", 10] }]
+outputs = { stored = "energy()" }
+[models.heat]
+kind = "command"
+command = ["/bin/sh", "heat.sh"]
+outputs = ["T"]
+parallel = false
+[models.fine]
+kind = "coupled"
+disciplines = ["heat", "field"]
+states.T = { start = 20 }
+outputs = { joules = "result(stored)" }
+[solve]
+levels = ["fine"]
+)~");
+  const std::vector<std::string> words{"sweep", folder / "case.toml", "--vary", "radius=10:20:6"};
+  for (const Ending& ending : {with_jobs(words, "3"), run_on_two_ranks(words)})
+    EXPECT_EQ(ending.status, 0) << ending.error;
+}
+
 TEST(Jobs, AProgramThatUsesMpiItselfRunsUnderMpirun) {
   const OutsideModel model(
       "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '" FLUXMAP_PROGRAM
