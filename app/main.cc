@@ -106,6 +106,8 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
       ->add_option("--vary", arguments.ranges, "name=from:to:points, for a variable or a parameter")
       ->required();
   command->add_option("--model", arguments.model, "Default: the finest");
+  command->add_option("--out", arguments.out,
+                      "A folder for the table and the journal. The same one again resumes");
   command->footer("Example: fluxmap sweep epe3b --vary D=0:8:17 --vary x6=2:4:3");
 
   command = add_jobs(add("check", "Compare with the published and reference figures", check));

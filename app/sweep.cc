@@ -6,9 +6,10 @@
 #include "core/csv.h"
 #include "core/interrupt.h"
 #include "core/spelling.h"
+#include "core/text_file.h"
 #include "study/catalogue.h"
 #include "study/json.h"
-#include "study/survey.h"
+#include "study/report/sweep_folder.h"
 
 namespace fluxmap::app {
 namespace {
@@ -16,8 +17,10 @@ namespace {
 /// Prints rows as they come. Failures wait until a success has shown what the columns are.
 class CsvTable {
  public:
-  CsvTable(std::vector<std::string> varied, Progress& progress)
-      : header_(std::move(varied)), progress_(&progress) {}
+  using Print = std::function<void(const std::string&)>;
+
+  CsvTable(std::vector<std::string> varied, Print print)
+      : header_(std::move(varied)), print_(std::move(print)) {}
 
   void add(const std::vector<double>& values, const Evaluation& evaluation) {
     if (evaluation.failure) {
@@ -33,25 +36,24 @@ class CsvTable {
       }
     }
     flush();
-    progress_->say(fmt::format("{}", fmt::join(row, ",")), stdout);
+    print_(fmt::format("{}", fmt::join(row, ",")));
   }
 
   void flush() {
     if (!is_started_) {
       for (std::string& name : header_) name = csv_text(name);
-      progress_->say(fmt::format("{}", fmt::join(header_, ",")), stdout);
+      print_(fmt::format("{}", fmt::join(header_, ",")));
     }
     is_started_ = true;
     for (const auto& values : waiting_)
-      progress_->say(fmt::format("{}{}", fmt::join(values, ","),
-                                 std::string(header_.size() - values.size(), ',')),
-                     stdout);
+      print_(fmt::format("{}{}", fmt::join(values, ","),
+                         std::string(header_.size() - values.size(), ',')));
     waiting_.clear();
   }
 
  private:
   std::vector<std::string> header_;
-  Progress* progress_;
+  Print print_;
   std::vector<std::vector<double>> waiting_;
   bool is_started_ = false;
 };
@@ -73,11 +75,10 @@ class JsonList {
     last_ = point.dump(-1, ' ', false, study::Json::error_handler_t::replace);
   }
 
-  /// With an `error`, the document also says why it is not whole.
-  void close(const study::Json& error = study::Json::object()) {
-    const std::string rest = error.dump(-1, ' ', false, study::Json::error_handler_t::replace);
-    progress_->say(fmt::format("{}\n]{}{}", last_, error.empty() ? "" : ", ", rest.substr(1)),
-                   stdout);
+  /// `keys` come after the points. An `error` among them says why those are not all.
+  void close(const study::Json& keys) {
+    const std::string rest = keys.dump(-1, ' ', false, study::Json::error_handler_t::replace);
+    progress_->say(fmt::format("{}\n], {}", last_, rest.substr(1)), stdout);
   }
 
   [[nodiscard]] bool is_open() const { return !last_.empty(); }
@@ -88,29 +89,61 @@ class JsonList {
   std::string last_;
 };
 
+struct Tally {
+  long points = 0;
+  long failures = 0;
+  long recalled = 0;
+
+  void add(const Evaluation& evaluation) {
+    ++points;
+    failures += evaluation.failure ? 1 : 0;
+    recalled += evaluation.recalled_seconds ? 1 : 0;
+  }
+
+  [[nodiscard]] std::string summary() const {
+    return fmt::format("{} points, {} of them from the journal{}", points, recalled,
+                       failures > 0 ? ". The same command tries the failed ones again" : "");
+  }
+
+  [[nodiscard]] Exit status() const {
+    if (failures == 0) return Exit::success;
+    return failures == points ? Exit::simulator_failed : Exit::not_reached;
+  }
+};
+
 }  // namespace
 
 Exit sweep(const Arguments& arguments) {
   std::vector<study::Range> ranges;
   for (const std::string& text : arguments.ranges) ranges.push_back(study::parse_range(text));
-  const long total = study::size_of(ranges);
+  const std::filesystem::path file = study::find_case(arguments.case_name);
+  const study::Survey survey({read_text_file(file, {}), file, arguments.overrides()},
+                             arguments.model, ranges);
+  arguments.prepare_out();
   Progress progress;
-  CsvTable table(names_of(ranges), progress);
+  const auto warn = [&](const std::string& warning) { progress.say("warning: " + warning); };
+  std::optional<study::SweepFolder> folder;
+  if (!arguments.out.empty()) folder.emplace(arguments.out, survey, warn);
+
+  CsvTable table(names_of(ranges), [&](const std::string& row) {
+    if (folder) folder->add_row(row);
+    if (!arguments.json) progress.say(row, stdout);
+  });
   JsonList list(names_of(ranges), progress);
-  long failures = 0;
-  long count = 0;
+  Tally tally;
   const auto take = [&](const std::vector<double>& values, const Evaluation& evaluation) {
-    ++count;
-    failures += evaluation.failure ? 1 : 0;
-    for (const std::string& warning : evaluation.warnings) progress.say("warning: " + warning);
+    tally.add(evaluation);
+    for (const std::string& warning : evaluation.warnings) warn(warning);
     if (evaluation.failure)
       progress.say(fmt::format("failed at {}: {}", fmt::join(values, ", "), *evaluation.failure));
-    arguments.json ? list.add(values, evaluation) : table.add(values, evaluation);
-    progress.show(fmt::format("{} of {} points", count, total), count, total - count);
+    if (arguments.json) list.add(values, evaluation);
+    if (folder || !arguments.json) table.add(values, evaluation);
+    progress.show(fmt::format("{} of {} points", tally.points, survey.size()),
+                  tally.points - tally.recalled, survey.size() - tally.points);
   };
   try {
-    study::survey(study::find_case(arguments.case_name), arguments.overrides(), arguments.model,
-                  ranges, take);
+    survey.run(folder ? &folder->journal() : nullptr, take);
+    table.flush();
   } catch (const InputError& error) {
     if (!list.is_open()) throw;
     list.close(error_json(error.what(), error.origin()));
@@ -118,11 +151,12 @@ Exit sweep(const Arguments& arguments) {
     return Exit::bad_input;
   } catch (const Interrupted& stop) {
     if (list.is_open()) list.close(error_json(stop.what(), {}));
+    if (folder) progress.say(fmt::format("{}. The same command goes on from here", stop.what()));
     throw;
   }
-  arguments.json ? list.close() : table.flush();
-  if (failures == 0) return Exit::success;
-  return failures == count ? Exit::simulator_failed : Exit::not_reached;
+  if (arguments.json) list.close({{"recalled", tally.recalled}});
+  if (folder) progress.say(tally.summary());
+  return tally.status();
 }
 
 }  // namespace fluxmap::app

@@ -94,6 +94,15 @@ void measure_sweeps() {
   print_row("epe3b, a sweep of 10,000 points on two jobs",
             fmt::format("{:.0f} MB", quick.run("10000", "2").peak_megabytes), "",
             fmt::format("{:.0f} MB for 1,000 points", shorter));
+  const test::Folder folder;
+  const auto journalled_peak = [&] {
+    return run_program({"sweep", quick.name, "--vary", quick.range + ":10000", "--jobs", "2",
+                        "--out", folder / "out"})
+        .peak_megabytes;
+  };
+  const double written = journalled_peak();
+  print_row("The same with a journal", fmt::format("{:.0f} MB", written), "",
+            fmt::format("{:.0f} MB to resume it", journalled_peak()));
 }
 
 }  // namespace fluxmap::bench

@@ -231,9 +231,14 @@ Evaluation Case::evaluate(const std::string& model, const Request& request) cons
 Evaluation Case::evaluate_at(const std::string& model, std::span<const double> design,
                              const Request& request) const {
   CaseModel& chosen = *this->model(model);
-  Evaluation evaluation = evaluate_with_differences(chosen, variables_, design, request);
+  return complete(evaluate_with_differences(chosen, variables_, design, request), chosen, design,
+                  request);
+}
+
+Evaluation Case::complete(Evaluation evaluation, const CaseModel& model,
+                          std::span<const double> design, const Request& request) const {
   if (evaluation.failure) return evaluation;
-  if (&chosen != models_.front().get() && models_.front()->kind() != "formula") {
+  if (&model != models_.front().get() && models_.front()->kind() != "formula") {
     for (const Output& shared : models_.front()->evaluate_direct(design, request).outputs) {
       if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
     }

@@ -67,6 +67,9 @@ class Case {
   /// At any design; a degenerate one is a failed evaluation.
   [[nodiscard]] Evaluation evaluate_at(const std::string& model, std::span<const double> design,
                                        const Request& request) const;
+  /// What `evaluate_at` makes of the model's own answer.
+  [[nodiscard]] Evaluation complete(Evaluation evaluation, const CaseModel& model,
+                                    std::span<const double> design, const Request& request) const;
   /// The cost of an evaluation at the start; nothing without a goal, or with corners.
   [[nodiscard]] std::optional<double> cost_of(const Evaluation& evaluation) const;
   /// With the case's own levels, unless others are given.

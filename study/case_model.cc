@@ -224,6 +224,19 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
   return digest_of(nlohmann::json(parts).dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
+Json CaseModel::to_order() const {
+  return {{"case", address_.recipe->to_order()},
+          {"name", name_},
+          {"freed", address_.freed},
+          {"digest", digest_}};
+}
+
+std::shared_ptr<CaseModel> CaseModel::from_order(const Json& order) {
+  return rebuild({std::make_shared<Recipe>(Recipe::from_order(order.at("case"))), order.at("name"),
+                  order.at("freed")},
+                 order.at("digest"));
+}
+
 std::shared_ptr<CaseModel> CaseModel::rebuild(const ModelAddress& address,
                                               const std::string& digest) {
   std::shared_ptr<CaseModel> model = Case::build_model(address);

@@ -98,6 +98,9 @@ class CaseModel : public Model, public FixedPoint {
   void set_meshes(const Meshes& meshes) { simulator_->set_meshes(0, grid_.size(), meshes); }
   /// The same model built anew. Throws an InputError if its files have changed since.
   [[nodiscard]] std::shared_ptr<CaseModel> twin() const { return rebuild(address_, digest_); }
+  /// What another rank needs to build a twin.
+  [[nodiscard]] Json to_order() const;
+  static std::shared_ptr<CaseModel> from_order(const Json& order);
   /// Solves a chain of points that another rank has ordered.
   static Json carry_out(const Json& order);
 

@@ -169,10 +169,7 @@ CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
   Answer answer;
   const auto order = [&] {
     return Json{{"task", "chain"},
-                {"case", address_.recipe->to_order()},
-                {"model", name_},
-                {"freed", address_.freed},
-                {"digest", digest_},
+                {"model", to_order()},
                 {"design", std::vector(chain.design.begin(), chain.design.end())},
                 {"gradient", chain.request.gradient},
                 {"folder", chain.request.folder.string()},
@@ -194,12 +191,10 @@ Json CaseModel::carry_out(const Json& order) {
   // A circuit's model keeps its ngspice loaded.
   static std::map<std::string, std::shared_ptr<CaseModel>> built;
   constexpr std::size_t most_built = 8;
-  const std::string digest = order.at("digest");
+  const std::string digest = order.at("model").at("digest");
   if (!built.contains(digest)) {
     if (built.size() == most_built) built.clear();
-    built.emplace(digest, rebuild({std::make_shared<Recipe>(Recipe::from_order(order.at("case"))),
-                                   order.at("model"), order.at("freed")},
-                                  digest));
+    built.emplace(digest, from_order(order.at("model")));
   }
   CaseModel& model = *built.at(digest);
   const std::vector<double> design = order.at("design");

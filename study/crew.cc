@@ -11,13 +11,15 @@
 #include "fem/room.h"
 #include "study/case_model.h"
 #include "study/check.h"
-#include "study/survey.h"
+#include "study/posted_model.h"
 
 namespace fluxmap::study {
 namespace {
 
 /// Work within an errand stays on its rank.
 thread_local bool is_on_errand = false;
+
+}  // namespace
 
 /// Books one rank, or all, while it lives.
 class Booking {
@@ -50,9 +52,13 @@ class Booking {
   OneThread one_thread_;
 };
 
+namespace {
+
 Json carry_out(const Json& order) {
   static const std::map<std::string, Json (*)(const Json&)> tasks{
-      {"chain", &CaseModel::carry_out}, {"survey", carry_out_survey}, {"check", carry_out_check}};
+      {"chain", &CaseModel::carry_out},
+      {"posted", &PostedModel::carry_out},
+      {"check", carry_out_check}};
   try {
     std::optional<fem::Room> room;
     if (order.contains("sharers")) room.emplace(order["sharers"].get<int>());
@@ -93,15 +99,21 @@ void send_to_others(const Json& order) {
 
 }  // namespace
 
-void run_on_any_rank(const Errand& errand) {
-  if (fem::launched_count() == 1 || is_on_errand) return errand.here();
-  const Booking booking(false);
-  if (booking.rank() == 0) return errand.here();
+Stay::Stay() {
+  if (fem::launched_count() > 1 && !is_on_errand) booking_ = std::make_unique<Booking>(false);
+}
+
+Stay::~Stay() = default;
+
+void Stay::run(const Errand& errand) const {
+  if (!booking_ || booking_->rank() == 0) return errand.here();
   Json order = errand.order();
   if (fem::Room::sharers() > 1) order["sharers"] = fem::Room::sharers();
-  fem::send_message(booking.rank(), Json::to_cbor(order));
-  errand.take_reply(reply_in(Json::from_cbor(fem::receive_message(booking.rank()))));
+  fem::send_message(booking_->rank(), Json::to_cbor(order));
+  errand.take_reply(reply_in(Json::from_cbor(fem::receive_message(booking_->rank()))));
 }
+
+void run_on_any_rank(const Errand& errand) { Stay().run(errand); }
 
 void run_on_all_ranks(const Errand& errand) {
   if (fem::launched_count() == 1 || is_on_errand) return errand.here();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "study/json.h"
 
@@ -17,7 +18,25 @@ struct Errand {
   std::function<void(const Json&)> take_reply;
 };
 
-/// On the first rank that is idle. It passes on an InputError or a SimulationError.
+class Booking;
+
+/// Holds the first rank that is idle, so that an errand finds there what the one before has left.
+class Stay {
+ public:
+  Stay();
+  Stay(const Stay&) = delete;
+  Stay& operator=(const Stay&) = delete;
+  ~Stay();
+
+  /// It passes on an InputError or a SimulationError.
+  void run(const Errand& errand) const;
+
+ private:
+  /// Null if there is no other rank to be had.
+  std::unique_ptr<Booking> booking_;
+};
+
+/// In a Stay of its own.
 void run_on_any_rank(const Errand& errand);
 /// On all ranks together, once all are idle. The first one's reply counts. In work that runs side
 /// by side, one rank stands for all.

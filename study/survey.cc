@@ -7,14 +7,15 @@
 #include <mutex>
 #include <sstream>
 
+#include "core/interrupt.h"
 #include "core/parallel.h"
 #include "core/scope.h"
 #include "core/spelling.h"
-#include "core/text_file.h"
 #include "fem/room.h"
 #include "study/case_model.h"
 #include "study/crew.h"
-#include "study/evaluation_record.h"
+#include "study/journal/sweep_journal.h"
+#include "study/posted_model.h"
 
 namespace fluxmap::study {
 namespace {
@@ -23,88 +24,17 @@ constexpr double most_survey_points = 1e8;
 
 constexpr int longest_survey_chain = 32;
 
-/// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
-/// jobs, since the values would; a power of two shares out evenly on most machines.
-long count_chains(long points) {
-  const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(points)));
-  return std::max<long>(std::bit_ceil(root), 1 + (points - 1) / longest_survey_chain);
-}
-
-class Surveyor {
- public:
-  Surveyor(Recipe recipe, std::string model, std::vector<Range> ranges)
-      : recipe_(std::move(recipe)), model_(std::move(model)), ranges_(std::move(ranges)) {
-    // With each varied name as a variable, one model serves all points and its mesh can morph.
-    try {
-      shared_ = load_at(0, true);
-    } catch (const InputError&) {  // a name has to stay constant, as in a count or an accuracy
-      shared_.reset();
-    }
+long size_of(const std::vector<Range>& ranges) {
+  double total = 1;
+  for (const Range& range : ranges) {
+    total *= range.points;
+    if (std::ranges::count(ranges, range.name, &Range::name) > 1)
+      throw InputError({.key = "--vary " + range.name}, "it is varied twice. Keep one");
   }
-  explicit Surveyor(const Json& order)
-      : Surveyor(Recipe::from_order(order.at("case")), order.at("model"), ranges_in(order)) {}
-
-  [[nodiscard]] Json order_for(long first, long end) const {
-    Json order{{"task", "survey"},
-               {"case", recipe_.to_order()},
-               {"model", model_},
-               {"first", first},
-               {"end", end}};
-    for (const Range& range : ranges_)
-      order["ranges"].push_back(Json::array({range.name, range.from, range.to, range.points}));
-    return order;
-  }
-
-  [[nodiscard]] std::vector<double> values_at(long point) const {
-    std::vector<double> values(ranges_.size());
-    for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
-      values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
-    return values;
-  }
-
-  [[nodiscard]] Case load_at(long point, bool as_variables) const {
-    std::vector<Override> all = recipe_.overrides;
-    const std::vector<double> values = values_at(point);
-    for (std::size_t axis = 0; axis < ranges_.size(); ++axis)
-      all.push_back({ranges_[axis].name, fmt::format("{}", values[axis]), as_variables});
-    return {recipe_.text, recipe_.file, all};
-  }
-
-  [[nodiscard]] bool can_morph() const { return shared_.has_value(); }
-
-  [[nodiscard]] Evaluation evaluate(long point) const {
-    if (!shared_) {
-      const Case own = load_at(point, false);
-      return own.evaluate_at(model_, own.start(), {});
-    }
-    std::vector<double> design = shared_->start();
-    const std::vector<double> values = values_at(point);
-    for (std::size_t axis = 0; axis < ranges_.size(); ++axis) {
-      design[std::ranges::find(shared_->variables(), ranges_[axis].name, &Variable::name) -
-             shared_->variables().begin()] = values[axis];
-    }
-    return shared_->evaluate_at(model_, design, {});
-  }
-
- private:
-  static std::vector<Range> ranges_in(const Json& order) {
-    std::vector<Range> ranges;
-    for (const Json& range : order.at("ranges"))
-      ranges.push_back({range[0], range[1], range[2], range[3]});
-    return ranges;
-  }
-
-  Recipe recipe_;
-  std::string model_;
-  std::vector<Range> ranges_;
-  std::optional<Case> shared_;
-};
-
-/// Each chain starts on a mesh of its own, so the values do not depend on who solves it.
-void solve_chain(const Json& order, const std::function<void(Evaluation)>& deliver) {
-  const Surveyor surveyor(order);
-  for (long point = order.at("first"); point < order.at("end").get<long>(); ++point)
-    deliver(surveyor.evaluate(point));
+  if (total > most_survey_points)
+    throw InputError({.key = "--vary"},
+                     fmt::format("a sweep may have {:g} points in all", most_survey_points));
+  return static_cast<long>(total);
 }
 
 }  // namespace
@@ -129,68 +59,110 @@ Range parse_range(const std::string& text) {
   return {parts.name, numbers[0], numbers[1], static_cast<int>(numbers[2])};
 }
 
-long size_of(const std::vector<Range>& ranges) {
-  double total = 1;
-  for (const Range& range : ranges) {
-    total *= range.points;
-    if (std::ranges::count(ranges, range.name, &Range::name) > 1)
-      throw InputError({.key = "--vary " + range.name}, "it is varied twice. Keep one");
-  }
-  if (total > most_survey_points)
-    throw InputError({.key = "--vary"},
-                     fmt::format("a sweep may have {:g} points in all", most_survey_points));
-  return static_cast<long>(total);
-}
+Survey::Survey(Recipe recipe, std::string model, std::vector<Range> ranges)
+    : recipe_(std::move(recipe)),
+      model_(std::move(model)),
+      ranges_(std::move(ranges)),
+      size_(size_of(ranges_)),
+      first_case_(load_first()),
+      keeps_meshes_(first_case_.model(model_)->simulator().keeps_meshes()) {}
 
-Json carry_out_survey(const Json& order) {
-  Json records = Json::array();
+Case Survey::load_first() {
   try {
-    solve_chain(order,
-                [&](const Evaluation& evaluation) { records.push_back(record_of(evaluation)); });
-  } catch (const fem::Cramped&) {  // the first rank sees that some are missing, and keeps these
+    return load_at(0);
+  } catch (const InputError&) {  // a name has to stay constant, as in a count or an accuracy
+    can_morph_ = false;
+    return load_at(0);
   }
-  return records;
 }
 
-void survey(const std::filesystem::path& file, const std::vector<Override>& overrides,
-            const std::string& model, const std::vector<Range>& ranges,
-            const std::function<void(const std::vector<double>&, const Evaluation&)>& take) {
-  const long total = size_of(ranges);
-  const Surveyor surveyor({read_text_file(file, {}), file, overrides}, model, ranges);
+Case Survey::load_at(long point) const {
+  std::vector<Override> all = recipe_.overrides;
+  const std::vector<double> values = values_at(point);
+  for (std::size_t axis = 0; axis < ranges_.size(); ++axis)
+    all.push_back({ranges_[axis].name, fmt::format("{}", values[axis]), can_morph_});
+  return {recipe_.text, recipe_.file, all};
+}
+
+Json Survey::description() const {
+  Json description{{"level", first_case_.model(model_)->name()}};
+  for (const Range& range : ranges_) {
+    description["ranges"].push_back(
+        {{"name", range.name}, {"from", range.from}, {"to", range.to}, {"points", range.points}});
+  }
+  return description;
+}
+
+std::vector<double> Survey::values_at(long point) const {
+  std::vector<double> values(ranges_.size());
+  for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
+    values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
+  return values;
+}
+
+std::vector<double> Survey::design_at(const Case& study, long point) const {
+  std::vector<double> design = study.start();
+  const std::vector<double> values = values_at(point);
+  for (std::size_t axis = 0; axis < ranges_.size() && can_morph_; ++axis) {
+    design[std::ranges::find(study.variables(), ranges_[axis].name, &Variable::name) -
+           study.variables().begin()] = values[axis];
+  }
+  return design;
+}
+
+/// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
+/// jobs, since the values would; a power of two shares out evenly on most machines.
+long Survey::count_chains() const {
+  if (!keeps_meshes_ || !can_morph_) return size_;
+  const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(size_)));
+  return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_survey_chain);
+}
+
+void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const {
+  const long chains = count_chains();
+  const long first = chain * size_ / chains;
+  const long end = (chain + 1) * size_ / chains;
+  // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
+  std::optional<Case> own;
+  if (keeps_meshes_ || !can_morph_) own = load_at(can_morph_ ? 0 : first);
+  const Case& study = own ? *own : first_case_;
+  CaseModel& model = *study.model(model_);
+  std::optional<SweepJournal::Chain> recorded;
+  if (journal != nullptr)
+    recorded.emplace(*journal, model, can_morph_ ? std::vector<double>() : values_at(first));
+
+  const Ranks ranks = model.simulator().ranks();
+  long point = first;
+  run_side_by_side(ranks == Ranks::all ? static_cast<int>(chains) : 1, [&] {
+    // With the whole Room, this rank leads all others through each point.
+    const bool needs_one_rank =
+        ranks == Ranks::all ? fem::Room::sharers() > 1 : ranks == Ranks::any;
+    std::optional<PostedModel> posted;
+    if (keeps_meshes_ && needs_one_rank) posted.emplace(study.model(model_), journal != nullptr);
+    Model& solver = posted ? static_cast<Model&>(*posted) : model;
+    for (; point < end; ++point) {
+      stop_if_interrupted();
+      const std::vector<double> design = design_at(study, point);
+      Evaluation answer = recorded ? recorded->evaluate(solver, design, point + 1 == end)
+                                   : solver.evaluate(design, {});
+      deliver(point, study.complete(std::move(answer), model, design, {}));
+    }
+  });
+}
+
+void Survey::run(SweepJournal* journal, const Take& take) const {
   std::mutex mutex;
   std::map<long, Evaluation> waiting;
   long next = 0;
-  const auto deliver = [&](long point, Evaluation evaluation) {
+  const Deliver deliver = [&](long point, Evaluation evaluation) {
     const std::scoped_lock lock(mutex);
     waiting.emplace(point, std::move(evaluation));
-    for (; waiting.contains(next); waiting.erase(next++))
-      take(surveyor.values_at(next), waiting.at(next));
+    for (; waiting.contains(next); waiting.erase(next++)) take(values_at(next), waiting.at(next));
   };
-  const Case sample = surveyor.load_at(0, surveyor.can_morph());
-  const Simulator& simulator = sample.model(model)->simulator();
-  if (!simulator.keeps_meshes()) {
-    return for_each_index(static_cast<int>(total), simulator.is_thread_safe(),
-                          [&](int point) { deliver(point, surveyor.evaluate(point)); });
-  }
-
-  const long chains = surveyor.can_morph() ? count_chains(total) : total;
-  for_each_index(static_cast<int>(chains), true, [&](int chain) {
-    long point = chain * total / chains;
-    const long end = (chain + 1) * total / chains;
-    const auto order_rest = [&] { return surveyor.order_for(point, end); };
-    const auto deliver_next = [&](Evaluation evaluation) {
-      deliver(point++, std::move(evaluation));
-    };
-    const Errand rest{[&] { solve_chain(order_rest(), deliver_next); }, order_rest,
-                      [&](const Json& records) {
-                        for (const Json& record : records) deliver_next(evaluation_from(record));
-                        if (point < end) throw fem::Cramped();
-                      }};
-    if (simulator.ranks() != Ranks::all) return run_on_any_rank(rest);
-    // With the whole Room, this rank leads all others through each point.
-    run_side_by_side(static_cast<int>(chains),
-                     [&] { fem::Room::sharers() > 1 ? run_on_any_rank(rest) : rest.here(); });
-  });
+  for_each_index(static_cast<int>(count_chains()),
+                 keeps_meshes_ || first_case_.model(model_)->is_thread_safe(),
+                 [&](int chain) { solve_chain(chain, journal, deliver); });
+  if (journal != nullptr) journal->end();
 }
 
 }  // namespace fluxmap::study

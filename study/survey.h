@@ -8,8 +8,11 @@
 
 #include "study/case.h"
 #include "study/json.h"
+#include "study/recipe.h"
 
 namespace fluxmap::study {
+
+class SweepJournal;
 
 /// One `--vary name=from:to:points`.
 struct Range {
@@ -25,16 +28,43 @@ struct Range {
 
 Range parse_range(const std::string& text);
 
-/// The number of points of a grid. Throws an InputError if it makes no sense.
-long size_of(const std::vector<Range>& ranges);
+/// A model on a grid of variables or parameters, the last running fastest.
+class Survey {
+ public:
+  using Take = std::function<void(const std::vector<double>& values, const Evaluation&)>;
 
-/// Evaluates a model on a grid of variables or parameters, the last running fastest, and hands each
-/// evaluation on in that order, as soon as it can. A degenerate point is a failed evaluation.
-void survey(const std::filesystem::path& file, const std::vector<Override>& overrides,
-            const std::string& model, const std::vector<Range>& ranges,
-            const std::function<void(const std::vector<double>&, const Evaluation&)>& take);
+  /// Throws an InputError if the grid, the case or the model's name makes no sense.
+  Survey(Recipe recipe, std::string model, std::vector<Range> ranges);
 
-/// Solves a part of a survey that another rank has ordered.
-Json carry_out_survey(const Json& order);
+  [[nodiscard]] long size() const { return size_; }
+  /// The case at the first point.
+  [[nodiscard]] const Case& first_case() const { return first_case_; }
+  /// The model's name and the ranges.
+  [[nodiscard]] Json description() const;
+
+  /// Hands each evaluation on in the grid's order, as soon as it can. A degenerate point is a
+  /// failed evaluation. `journal` may be null.
+  void run(SweepJournal* journal, const Take& take) const;
+
+ private:
+  using Deliver = std::function<void(long point, Evaluation)>;
+
+  [[nodiscard]] std::vector<double> values_at(long point) const;
+  [[nodiscard]] Case load_at(long point) const;
+  [[nodiscard]] Case load_first();
+  [[nodiscard]] std::vector<double> design_at(const Case& study, long point) const;
+  [[nodiscard]] long count_chains() const;
+  void solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const;
+
+  Recipe recipe_;
+  std::string model_;
+  std::vector<Range> ranges_;
+  long size_;
+  /// Whether each varied name is a variable, so that one model serves all points and its mesh can
+  /// morph.
+  bool can_morph_ = true;
+  Case first_case_;
+  bool keeps_meshes_;
+};
 
 }  // namespace fluxmap::study

@@ -3,20 +3,13 @@
 #include <fmt/format.h>
 
 #include "core/spelling.h"
-#include "core/text_file.h"
 #include "study/digest.h"
-#include "study/evaluation_record.h"
 #include "study/journal/replay.h"
 
 namespace fluxmap::study {
 namespace {
 
-constexpr int most_documented_failures = 200;
-constexpr std::size_t longest_evidence = 1U << 20U;  // bytes
-/// Flushing takes milliseconds, which quicker evaluations share.
-constexpr double most_unflushed_seconds = 0.1;
-
-std::string picture_key(const Journal::Record& record) {
+std::string picture_key(const Record& record) {
   return record.evaluation.failure ? "" : record.model + key_of(record.design);
 }
 
@@ -35,16 +28,11 @@ std::string problem_digest(const Case& study, const Problem& problem, const Opti
 
 }  // namespace
 
-std::string key_of(std::span<const double> design) {
-  return fmt::format(" {:.12e}", fmt::join(design, " "));
-}
-
-Journal::Journal(std::filesystem::path folder) : folder_(std::move(folder)) {
-  file_.emplace(folder_ / "journal.jsonl", [this](const Json& line) { read_record(line); });
-  if (file_->damaged_lines() > 0)
-    notes_.push_back(
-        fmt::format("{} damaged line(s) of the journal are passed over", file_->damaged_lines()));
-}
+Journal::Journal(std::filesystem::path folder)
+    : folder_(std::move(folder)),
+      recorder_(folder_ / "journal.jsonl",
+                [this](const Json& line, off_t /*place*/) { read_record(line); }),
+      notes_(recorder_.notes()) {}
 
 void Journal::read_record(const Json& line) {
   if (line.at("type") == "search") {
@@ -54,19 +42,14 @@ void Journal::read_record(const Json& line) {
   }
   if (line.at("type") == "end") has_failed_ = line.at("status") == to_string(Status::failed);
   if (line.at("type") != "evaluation") return;
-  Record& record = records_.emplace_back(
-      Record{line.at("level"),
-             line.at("model"),
-             line.at("design"),
-             {line.value("gradient", false), line.value("folder", ""), line.value("finer", false)},
-             evaluation_from(line.at("answer")),
-             line.value("meshes", ""),
-             line.value("files", Json::object()),
-             line.value("written", Json::array()),
-             search_});
-  record.evaluation.recalled_seconds = line.at("seconds");
-  failures_ += record.evaluation.failure ? 1 : 0;
-  if (!record.request.folder.empty()) pictured_[record.request.folder] = picture_key(record);
+  records_.push_back({Record::from_line(line), search_});
+  note_pictures(records_.back());
+}
+
+void Journal::note_pictures(const Record& record) {
+  const std::scoped_lock lock(mutex_);
+  if (!record.request.folder.empty())
+    pictured_[record.request.folder.filename()] = picture_key(record);
 }
 
 Problem Journal::begin(const Case& study, Problem problem, const Options& options) {
@@ -89,8 +72,7 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
   // The searches from this one on have been of the same problem.
   const int first_alike = is_as_before("problem") ? last_search_.at("since").get<int>() : search_;
   line["since"] = first_alike;
-  file_->append(line);
-  file_->flush();
+  recorder_.announce(line);
 
   for (NamedModel& level : problem.levels) {
     const bool is_finest = &level == &problem.levels.front();
@@ -116,8 +98,8 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
 }
 
 void Journal::end(const Result& result) {
-  file_->append({{"type", "end"}, {"status", to_string(result.status)}, {"reason", result.reason}});
-  file_->flush();
+  recorder_.announce(
+      {{"type", "end"}, {"status", to_string(result.status)}, {"reason", result.reason}});
 }
 
 bool Journal::shows(const Record& wanted) const {
@@ -128,50 +110,11 @@ bool Journal::shows(const Record& wanted) const {
          std::filesystem::exists(wanted.request.folder, ignored);
 }
 
-void Journal::reserve_room() {
-  const std::scoped_lock lock(mutex_);
-  file_->reserve_room();
-}
-
-std::string Journal::keep_evidence(const Record& record) {
-  if (++failures_ > most_documented_failures) return "";
-  std::string place = fmt::format("failed/{:03}", failures_);
-  write_text_file(folder_ / place / "cause.txt",
-                  fmt::format("'{}' at {}: {}\n", record.level, fmt::join(record.design, ", "),
-                              *record.evaluation.failure));
-  for (const auto& [name, text] : record.evaluation.evidence)
-    write_text_file(
-        folder_ / place / name,
-        std::string_view(text).substr(text.size() - std::min(text.size(), longest_evidence)));
-  return place;
-}
-
-void Journal::add(Record record, double seconds, bool durably) {
-  const std::scoped_lock lock(mutex_);
-  Json line{{"type", "evaluation"},
-            {"level", record.level},
-            {"model", record.model},
-            {"design", record.design},
-            {"seconds", seconds}};
-  if (record.request.gradient) line["gradient"] = true;
-  if (record.request.finer) line["finer"] = true;
-  if (!record.request.folder.empty()) {
-    line["folder"] = record.request.folder.filename().string();
-    pictured_[record.request.folder.filename()] = picture_key(record);
-  }
-  if (!record.meshes.empty()) line["meshes"] = record.meshes;
-  if (!record.files.empty()) line["files"] = record.files;
-  if (!record.written.empty()) line["written"] = record.written;
-  if (const std::string place = record.evaluation.failure ? keep_evidence(record) : "";
-      !place.empty())
-    line["evidence"] = place;
-  record.evaluation.evidence.clear();
-  line["answer"] = record_of(record.evaluation);
-  file_->append(line);
-  unflushed_seconds_ += seconds;
-  if (!durably && unflushed_seconds_ < most_unflushed_seconds) return;
-  file_->flush();
-  unflushed_seconds_ = 0;
+Evaluation Journal::solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
+                          bool durably) {
+  asked.evaluation = recorder_.solve(asked, model, solver, store, durably);
+  note_pictures(asked);
+  return std::move(asked.evaluation);
 }
 
 }  // namespace fluxmap::study

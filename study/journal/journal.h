@@ -2,10 +2,9 @@
 
 #include <map>
 #include <mutex>
-#include <optional>
 
 #include "study/case.h"
-#include "study/journal/journal_file.h"
+#include "study/journal/recorder.h"
 
 namespace fluxmap::study {
 
@@ -16,17 +15,7 @@ namespace fluxmap::study {
 /// the successes of earlier ones, but tries again what has failed.
 class Journal {
  public:
-  /// One evaluation, as far as it is needed to find it again.
-  struct Record {
-    std::string level, model;
-    std::vector<double> design;
-    Request request;
-    Evaluation evaluation;
-    /// The meshes that it left, in a MeshStore.
-    std::string meshes{};
-    /// The digests of an outside program's files before it ran, and those that changed meanwhile.
-    std::map<std::string, std::string> files{};
-    std::vector<std::string> written{};
+  struct EarlierRecord : Record {
     int search = 0;
   };
 
@@ -41,34 +30,30 @@ class Journal {
 
   // The rest is for the models that work through it.
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
-  [[nodiscard]] const std::vector<Record>& earlier_records() const { return records_; }
+  [[nodiscard]] const std::vector<EarlierRecord>& earlier_records() const { return records_; }
   [[nodiscard]] int search() const { return search_; }
   /// Whether a subfolder holds the pictures of this design.
   [[nodiscard]] bool shows(const Record& wanted) const;
-  void reserve_room();
-  /// A failure's evidence goes to a folder of its own.
-  void add(Record record, double seconds, bool durably);
+  /// As Recorder::solve.
+  Evaluation solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
+                   bool durably);
 
  private:
   void read_record(const Json& line);
-  std::string keep_evidence(const Record& record);
+  void note_pictures(const Record& record);
 
   std::filesystem::path folder_;
-  std::vector<Record> records_;
+  std::vector<EarlierRecord> records_;
   /// By subfolder.
   std::map<std::string, std::string> pictured_;
   /// The last search's line, and whether it may be resumed.
   Json last_search_ = Json::object();
   bool has_failed_ = false;
   int search_ = 0;
-  int failures_ = 0;
-  std::vector<std::string> notes_;
   mutable std::mutex mutex_;
-  double unflushed_seconds_ = 0;
-  std::optional<JournalFile> file_;
+  /// Opening it fills the above.
+  Recorder recorder_;
+  std::vector<std::string> notes_;
 };
-
-/// Designs that differ by rounding alone have the same key.
-std::string key_of(std::span<const double> design);
 
 }  // namespace fluxmap::study

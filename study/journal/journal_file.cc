@@ -28,7 +28,7 @@ Json journal_heading() { return {{"type", "fluxmap journal"}, {"format", Journal
 
 }  // namespace
 
-JournalFile::JournalFile(std::filesystem::path path, const std::function<void(const Json&)>& take)
+JournalFile::JournalFile(std::filesystem::path path, const Reader& take)
     : path_(std::move(path)),
       id_(open(path_.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666)) {
   if (id_ < 0) refuse(errno);
@@ -50,10 +50,11 @@ JournalFile::JournalFile(std::filesystem::path path, const std::function<void(co
 
 JournalFile::~JournalFile() { close(id_); }
 
-void JournalFile::read(const std::function<void(const Json&)>& take) {
+void JournalFile::read(const Reader& take) {
   std::ifstream stream(path_, std::ios::binary);
   for (std::string line; std::getline(stream, line);) {
-    const bool is_first = size_ == 0;
+    const off_t place = size_;
+    const bool is_first = place == 0;
     if (is_first) check_heading(line, !stream.eof());
     if (stream.eof()) return;
     size_ += static_cast<off_t>(line.size() + 1);
@@ -61,9 +62,17 @@ void JournalFile::read(const std::function<void(const Json&)>& take) {
     if (line != sealed(line.substr(0, line.rfind(R"(,"check":)")))) {
       ++damaged_lines_;
     } else if (!is_first) {
-      take(Json::parse(line));
+      take(Json::parse(line), place);
     }
   }
+}
+
+Json JournalFile::line_at(off_t place) const {
+  std::ifstream stream(path_, std::ios::binary);
+  std::string line;
+  if (!std::getline(stream.seekg(place), line))
+    throw InputError({path_.string()}, "it has gone while it was in use. Put it back");
+  return Json::parse(line);
 }
 
 void JournalFile::check_heading(const std::string& line, bool is_whole) const {

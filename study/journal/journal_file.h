@@ -12,15 +12,19 @@ namespace fluxmap::study {
 class JournalFile {
  public:
   static constexpr int format = 1;
+  /// Takes a record and its place in the file.
+  using Reader = std::function<void(const Json&, off_t)>;
 
   /// Makes the file if need be, and passes on each sound record. A last one that was cut short is
   /// taken off.
-  JournalFile(std::filesystem::path path, const std::function<void(const Json&)>& take);
+  JournalFile(std::filesystem::path path, const Reader& take);
   JournalFile(const JournalFile&) = delete;
   JournalFile& operator=(const JournalFile&) = delete;
   ~JournalFile();
 
   [[nodiscard]] int damaged_lines() const { return damaged_lines_; }
+  /// A record again, by the place that it was passed on with.
+  [[nodiscard]] Json line_at(off_t place) const;
   /// So that a full disk shows before an evaluation is paid for, where the file system allows.
   void reserve_room();
   /// Whole or not at all. It then outlives this process and, once flushed, the machine.
@@ -28,7 +32,7 @@ class JournalFile {
   void flush();
 
  private:
-  void read(const std::function<void(const Json&)>& take);
+  void read(const Reader& take);
   void check_heading(const std::string& line, bool is_whole) const;
   [[noreturn]] void refuse(int error) const;
 

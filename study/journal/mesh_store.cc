@@ -1,7 +1,7 @@
 #include "study/journal/mesh_store.h"
 
-#include <algorithm>
 #include <fstream>
+#include <utility>
 
 #include "core/text_file.h"
 #include "study/digest.h"
@@ -27,21 +27,39 @@ std::string MeshStore::save(const Meshes& meshes, bool durably) {
 }
 
 void MeshStore::keep(const std::string& name) {
-  // A run that is given a larger budget goes on from before the old one's last steps.
-  constexpr std::size_t most_kept = 4;
   std::erase(kept_, name);
   kept_.push_back(name);
-  if (kept_.size() <= most_kept) return;
-  std::error_code ignored;
-  std::filesystem::remove(path_of(kept_.front()), ignored);
-  kept_.pop_front();
+  drop_until(most_kept_);
 }
 
-bool MeshStore::has(const std::string& name) const { return std::ranges::count(kept_, name) > 0; }
+void MeshStore::drop_until(std::size_t left) {
+  std::error_code ignored;
+  for (; kept_.size() > left; kept_.pop_front())
+    std::filesystem::remove(path_of(kept_.front()), ignored);
+}
 
-Meshes MeshStore::load(const std::string& name) const {
-  if (digest_of_file(path_of(name)) != name) return {};
-  return Json::from_cbor(std::ifstream(path_of(name), std::ios::binary));
+void MeshStore::empty_folder(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (const auto& item : std::filesystem::directory_iterator(folder, ignored)) {
+    if (item.path().extension() == ".mesh") std::filesystem::remove(item, ignored);
+  }
+  std::filesystem::remove(folder, ignored);  // unless it holds something else
+}
+
+bool MeshStore::has(const std::string& name) const {
+  std::error_code ignored;
+  return !name.empty() && std::filesystem::exists(path_of(name), ignored);
+}
+
+void MeshStore::make_due(const std::string& name) {
+  if (has(name)) due_ = name;
+}
+
+std::optional<Meshes> MeshStore::take_due() {
+  const std::string name = std::exchange(due_, "");
+  if (name.empty()) return std::nullopt;
+  if (digest_of_file(path_of(name)) != name) return Meshes();
+  return Json::from_cbor(std::ifstream(path_of(name), std::ios::binary)).get<Meshes>();
 }
 
 }  // namespace fluxmap::study

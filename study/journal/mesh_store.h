@@ -11,21 +11,32 @@ namespace fluxmap::study {
 /// the very numbers that an unbroken one would. Without them it only meshes anew.
 class MeshStore {
  public:
-  explicit MeshStore(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  MeshStore(std::filesystem::path folder, std::size_t most_kept)
+      : folder_(std::move(folder)), most_kept_(most_kept) {}
+  /// Deletes the meshes of all stores in this folder.
+  static void empty_folder(const std::filesystem::path& folder);
 
   /// Returns their name, or nothing if there is no room for them.
   std::string save(const Meshes& meshes, bool durably);
   /// Makes them the latest, and deletes the oldest.
   void keep(const std::string& name);
+  void drop_all() { drop_until(0); }
   [[nodiscard]] bool has(const std::string& name) const;
-  /// None, if the file is gone or damaged.
-  [[nodiscard]] Meshes load(const std::string& name) const;
+
+  /// Marks them, if they are still there, as those that the model would have by now, had it solved
+  /// what was recalled.
+  void make_due(const std::string& name);
+  /// Gives them once. They are empty if their file is damaged.
+  std::optional<Meshes> take_due();
 
  private:
   [[nodiscard]] std::filesystem::path path_of(const std::string& name) const;
+  void drop_until(std::size_t left);
 
   std::filesystem::path folder_;
+  std::size_t most_kept_;
   std::deque<std::string> kept_;
+  std::string due_;
 };
 
 }  // namespace fluxmap::study

@@ -26,23 +26,17 @@ class Replay : public std::enable_shared_from_this<Replay> {
  private:
   class View;
 
-  Evaluation evaluate(Model& solver, bool moves_meshes, Journal::Record asked);
-  std::optional<Evaluation> recall(const Journal::Record& asked);
-  Evaluation solve_and_record(Model& solver, bool moves_meshes, Journal::Record record);
-  [[nodiscard]] std::map<std::string, std::string> digests_of_files() const;
-  /// An argument that has changed during every evaluation is something that the program writes.
-  [[nodiscard]] std::map<std::string, std::string> digests_of_inputs() const;
+  Evaluation evaluate(Model& solver, bool moves_meshes, Record asked);
+  std::optional<Evaluation> recall(const Record& asked);
 
   Journal* journal_;
   std::shared_ptr<CaseModel> model_;
   bool is_finest_;
   long stale_count_ = 0;
-  std::vector<const Journal::Record*> valid_;
+  std::vector<const Journal::EarlierRecord*> valid_;
   /// By design.
-  std::unordered_map<std::string, std::list<const Journal::Record*>> unused_;
+  std::unordered_map<std::string, std::list<const Journal::EarlierRecord*>> unused_;
   MeshStore store_;
-  /// Those that the model would have by now, had it solved what was recalled.
-  std::string due_meshes_;
   std::mutex mutex_;
 };
 

@@ -82,7 +82,7 @@ class CoupledSimulator : public Simulator {
   }
   [[nodiscard]] Ranks ranks() const override {
     const auto is_free = [](const CaseModel* model) {
-      return !model->simulator().is_dear() || model->simulator().ranks() == Ranks::any;
+      return !model->simulator().is_dear() || model->simulator().ranks() != Ranks::first;
     };
     return is_dear() && std::ranges::all_of(simulated_, is_free) ? Ranks::any : Ranks::first;
   }

@@ -12,7 +12,7 @@
 #include "core/text_file.h"
 #include "study/case_model.h"
 #include "study/json.h"
-#include "study/toml_text.h"
+#include "study/report/resolved_case.h"
 
 namespace fluxmap::study {
 namespace {
@@ -73,9 +73,8 @@ bool holds_a_result(const fs::path& folder) {
 }
 
 const fs::path& claimed(const fs::path& folder, const Case& study) {
+  refuse_own_case(folder, study);
   std::error_code ignored;
-  if (fs::equivalent(folder / "resolved.toml", study.file(), ignored))
-    refuse_existing(study.file());
   if (fs::exists(folder / "journal.jsonl", ignored)) return folder;
   for (const char* name : {"resolved.toml", "meshes", "failed", "front.csv"})
     refuse_existing(folder / name);
@@ -93,10 +92,7 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
       journal_(claimed(folder, study)),
       problem_(journal_.begin(study, std::move(problem), options)) {
   problem_.final_folder = folder / "final";
-  write_text_file(
-      folder / "resolved.toml",
-      fmt::format("# As fluxmap {} ran it. File names are relative to the original case.\n{}",
-                  FLUXMAP_VERSION, to_toml(study.document())));
+  write_resolved_case(folder, study);
 }
 
 std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<double>& design,

@@ -9,11 +9,16 @@ inline Ending run_fluxmap(std::vector<std::string> words) {
   return Process(words).wait();
 }
 
+inline std::vector<std::string> words_for_two_ranks(std::vector<std::string> words) {
+  words.insert(words.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl",
+                               "self,vader", "-n", "2", FLUXMAP_PROGRAM});
+  return words;
+}
+
 /// `launcher` starts mpirun.
 inline Ending run_on_two_ranks(std::vector<std::string> words,
                                const std::vector<std::string>& launcher = {}) {
-  words.insert(words.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl",
-                               "self,vader", "-n", "2", FLUXMAP_PROGRAM});
+  words = words_for_two_ranks(std::move(words));
   words.insert(words.begin(), launcher.begin(), launcher.end());
   return Process(words).wait();
 }

@@ -55,7 +55,7 @@ TEST(Ranks, SolveAPointEachUntilOneNeedsThemAll) {
     EXPECT_EQ(roomy[point]["statistics"]["ranks"], 1);
     EXPECT_EQ(cramped[point]["design"], roomy[point]["design"]);
     const double force = roomy[point]["outputs"]["force"];
-    EXPECT_NEAR(cramped[point]["outputs"]["force"], force, 1e-2 * force);
+    EXPECT_NEAR(cramped[point]["outputs"]["force"], force, 1e-4 * force);
   }
   EXPECT_EQ(cramped.front()["statistics"]["ranks"], 1);
   EXPECT_EQ(cramped.back()["statistics"]["ranks"], 2);
