@@ -78,7 +78,7 @@ bool WorkerProcess::is_alive() {
   return process_ > 0;
 }
 
-std::string WorkerProcess::stop() {
+int WorkerProcess::stop() {
   int status = 0;
   if (process_ > 0) {
     kill(process_, SIGKILL);
@@ -89,8 +89,7 @@ std::string WorkerProcess::stop() {
   process_ = socket_ = -1;
   std::error_code ignored;
   std::filesystem::remove_all(scratch_, ignored);
-  return WIFSIGNALED(status) ? strsignal(WTERMSIG(status))
-                             : "exit status " + std::to_string(WEXITSTATUS(status));
+  return status;
 }
 
 Reply WorkerProcess::carry_out(const Order& order, double timeout) {
@@ -103,11 +102,13 @@ Reply WorkerProcess::carry_out(const Order& order, double timeout) {
     if (std::optional<Reply> reply = receive_reply(socket_, deadline)) return std::move(*reply);
   }
   const bool is_late = std::chrono::steady_clock::now() >= deadline;
-  const std::string ending = stop();
-  stop_if_interrupted();
-  throw SimulationError(
-      is_late ? fmt::format("ngspice took longer than the `timeout` of {:g} s", timeout)
-              : fmt::format("ngspice died ({})", ending));
+  const int status = stop();
+  stop_if_interrupted_with_child(status);
+  if (is_late)
+    throw SimulationError(fmt::format("ngspice took longer than the `timeout` of {:g} s", timeout));
+  throw SimulationError(WIFSIGNALED(status)
+                            ? fmt::format("ngspice died ({})", strsignal(WTERMSIG(status)))
+                            : fmt::format("ngspice died (exit status {})", WEXITSTATUS(status)));
 }
 
 }  // namespace fluxmap::circuits

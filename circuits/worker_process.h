@@ -23,8 +23,8 @@ class WorkerProcess {
   Reply carry_out(const Order& order, double timeout);
 
  private:
-  /// Returns how it ended.
-  std::string stop();
+  /// Returns its status from waitpid.
+  int stop();
 
   std::filesystem::path scratch_;
   int socket_ = -1;

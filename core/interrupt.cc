@@ -1,8 +1,11 @@
 #include "core/interrupt.h"
 
+#include <sys/wait.h>
+
 #include <atomic>
 #include <csignal>
 #include <ctime>
+#include <thread>
 
 namespace fluxmap {
 namespace {
@@ -44,6 +47,18 @@ bool is_interrupted() { return caught_signal != 0; }
 
 void stop_if_interrupted() {
   if (is_interrupted()) throw Interrupted();
+}
+
+void stop_if_interrupted_with_child(int status) {
+  using namespace std::chrono_literals;
+  // A shell reports the signal that ended its command as 128 more.
+  const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status) - 128;
+  const bool was_asked_to_stop = signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+  // mpirun holds a signal back for a second.
+  const auto until = std::chrono::steady_clock::now() + (was_asked_to_stop ? 2000ms : 50ms);
+  while (!is_interrupted() && std::chrono::steady_clock::now() < until)
+    std::this_thread::sleep_for(5ms);
+  stop_if_interrupted();
 }
 
 void pass_on_interrupt() {

@@ -44,6 +44,7 @@ std::string wait_for(pid_t process, const ProcessGroup& group, double timeout,
     std::this_thread::sleep_for(std::clamp(taken / 20, Seconds(2e-4), Seconds(0.05)));
   }
   if (!cause.empty()) return cause;
+  if (status != 0) stop_if_interrupted_with_child(status);
   if (WIFSIGNALED(status)) return fmt::format("died ({})", strsignal(WTERMSIG(status)));
   return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
 }

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "core/failure.h"
+#include "core/interrupt.h"
 #include "core/probation.h"
 #include "core/subprocess.h"
 #include "study/json.h"
@@ -116,6 +117,8 @@ class CommandSimulator : public Simulator {
           },
           values);
     } catch (const SimulationError& error) {
+      // A script may end well although the simulator in it was stopped.
+      if (transcript.failure.empty()) stop_if_interrupted_with_child(0);
       throw DocumentedFailure(error.what(), {{"input.json", question},
                                              {"output.txt", transcript.output},
                                              {"errors.txt", transcript.errors}});

@@ -182,6 +182,16 @@ TEST(Stopping, ASignalLeavesTheBestDesignAReportAndNoWorker) {
   }
 }
 
+TEST(Stopping, AProgramThatTheSignalReachesFirstHasNotFailed) {
+  for (const char* ending : {"kill -TERM $$", "exit 143"}) {
+    const OutsideModel model(
+        fmt::format("[ $count = 3 ] && {{ (sleep 0.3; kill -TERM $PPID) & {}; }}", ending));
+    EXPECT_EQ(model.run({"--jobs", "1"}).json()["interrupted"], true) << ending;
+    EXPECT_THAT(contents_of(model.folder / "out/journal.jsonl"), Not(HasSubstr("failure")));
+    expect_same_end(model.run().json(), OutsideModel().run().json());
+  }
+}
+
 TEST(Stopping, AFullDiskIsAClearErrorAndTheJournalStillOpens) {
   OutsideModel model;
   std::vector<std::string> words = model.run_words();
