@@ -122,30 +122,31 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
   const long chains = count_chains();
   const long first = chain * size_ / chains;
   const long end = (chain + 1) * size_ / chains;
-  // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
   std::optional<Case> own;
-  if (keeps_meshes_ || !can_morph_) own = load_at(can_morph_ ? 0 : first);
-  const Case& study = own ? *own : first_case_;
-  CaseModel& model = *study.model(model_);
+  const Case& study = can_morph_ ? first_case_ : own.emplace(load_at(first));
+  const std::shared_ptr<CaseModel>& original = study.model(model_);
+  // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
+  const std::shared_ptr<CaseModel> model =
+      keeps_meshes_ && can_morph_ ? original->twin() : original;
   std::optional<SweepJournal::Chain> recorded;
   if (journal != nullptr)
-    recorded.emplace(*journal, model, can_morph_ ? std::vector<double>() : values_at(first));
+    recorded.emplace(*journal, *model, can_morph_ ? std::vector<double>() : values_at(first));
 
-  const Ranks ranks = model.simulator().ranks();
+  const Ranks ranks = model->simulator().ranks();
   long point = first;
   run_side_by_side(ranks == Ranks::all ? static_cast<int>(chains) : 1, [&] {
     // With the whole Room, this rank leads all others through each point.
     const bool needs_one_rank =
         ranks == Ranks::all ? fem::Room::sharers() > 1 : ranks == Ranks::any;
     std::optional<PostedModel> posted;
-    if (keeps_meshes_ && needs_one_rank) posted.emplace(study.model(model_), journal != nullptr);
-    Model& solver = posted ? static_cast<Model&>(*posted) : model;
+    if (keeps_meshes_ && needs_one_rank) posted.emplace(model, journal != nullptr);
+    Model& solver = posted ? static_cast<Model&>(*posted) : *model;
     for (; point < end; ++point) {
       stop_if_interrupted();
       const std::vector<double> design = design_at(study, point);
       Evaluation answer = recorded ? recorded->evaluate(solver, design, point + 1 == end)
                                    : solver.evaluate(design, {});
-      deliver(point, study.complete(std::move(answer), model, design, {}));
+      deliver(point, study.complete(std::move(answer), *original, design, {}));
     }
   });
 }

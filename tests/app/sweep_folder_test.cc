@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <fstream>
 #include <random>
 #include <set>
 
@@ -106,6 +107,18 @@ TEST(SweepFolder, AFinerOrLongerRangeKeepsItsPointsButAChangedScriptDoesNot) {
   model.write_script("# edited");
   EXPECT_THAT(sweep_of(model, "x=0:1:11").error, HasSubstr("one of its files has changed"));
   EXPECT_EQ(model.new_calls(), 11);
+}
+
+TEST(SweepFolder, ASteelCurveThatIsEditedMeanwhileEndsTheSweep) {
+  Folder folder;
+  ASSERT_EQ(run_fluxmap({"new", folder / "case", "--from", "epe3b"}).status, 0);
+  const Process process({FLUXMAP_PROGRAM, "sweep", folder / "case", "--vary", "D=0:8:5000",
+                         "--jobs", "1", "--out", folder / "out"});
+  EXPECT_TRUE(wait_until([&] { return !points_in_journal(folder).empty(); }));
+  std::ofstream(folder / "case/mild-steel.csv", std::ios::app) << '\n';
+  const Ending ending = process.wait();
+  EXPECT_EQ(ending.status, 2);
+  EXPECT_THAT(ending.error, HasSubstr("has changed during the run"));
 }
 
 TEST(SweepFolder, ANameThatHasToStayConstantIsJournalledToo) {
