@@ -111,6 +111,13 @@ struct Tally {
   }
 };
 
+void say_remarks(const std::vector<double>& values, const Evaluation& evaluation,
+                 Progress& progress) {
+  for (const std::string& warning : evaluation.warnings) progress.say("warning: " + warning);
+  if (evaluation.failure)
+    progress.say(fmt::format("failed at {}: {}", fmt::join(values, ", "), *evaluation.failure));
+}
+
 }  // namespace
 
 Exit sweep(const Arguments& arguments) {
@@ -133,9 +140,7 @@ Exit sweep(const Arguments& arguments) {
   Tally tally;
   const auto take = [&](const std::vector<double>& values, const Evaluation& evaluation) {
     tally.add(evaluation);
-    for (const std::string& warning : evaluation.warnings) warn(warning);
-    if (evaluation.failure)
-      progress.say(fmt::format("failed at {}: {}", fmt::join(values, ", "), *evaluation.failure));
+    say_remarks(values, evaluation, progress);
     if (arguments.json) list.add(values, evaluation);
     if (folder || !arguments.json) table.add(values, evaluation);
     progress.show(fmt::format("{} of {} points", tally.points, survey.size()),

@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 namespace {
 
-std::string picture_key(const Record& record) {
+std::string picture_key(const JournalRecord& record) {
   return record.evaluation.failure ? "" : record.model + key_of(record.design);
 }
 
@@ -42,11 +42,11 @@ void Journal::read_record(const Json& line) {
   }
   if (line.at("type") == "end") has_failed_ = line.at("status") == to_string(Status::failed);
   if (line.at("type") != "evaluation") return;
-  records_.push_back({Record::from_line(line), search_});
+  records_.push_back({JournalRecord::from_line(line), search_});
   note_pictures(records_.back());
 }
 
-void Journal::note_pictures(const Record& record) {
+void Journal::note_pictures(const JournalRecord& record) {
   const std::scoped_lock lock(mutex_);
   if (!record.request.folder.empty())
     pictured_[record.request.folder.filename()] = picture_key(record);
@@ -102,7 +102,7 @@ void Journal::end(const Result& result) {
       {{"type", "end"}, {"status", to_string(result.status)}, {"reason", result.reason}});
 }
 
-bool Journal::shows(const Record& wanted) const {
+bool Journal::shows(const JournalRecord& wanted) const {
   const std::scoped_lock lock(mutex_);
   const auto found = pictured_.find(wanted.request.folder.filename());
   std::error_code ignored;
@@ -110,8 +110,8 @@ bool Journal::shows(const Record& wanted) const {
          std::filesystem::exists(wanted.request.folder, ignored);
 }
 
-Evaluation Journal::solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
-                          bool durably) {
+Evaluation Journal::solve(JournalRecord asked, const CaseModel& model, Model& solver,
+                          MeshStore* store, bool durably) {
   asked.evaluation = recorder_.solve(asked, model, solver, store, durably);
   note_pictures(asked);
   return std::move(asked.evaluation);

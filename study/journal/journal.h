@@ -15,7 +15,7 @@ namespace fluxmap::study {
 /// the successes of earlier ones, but tries again what has failed.
 class Journal {
  public:
-  struct EarlierRecord : Record {
+  struct EarlierRecord : JournalRecord {
     int search = 0;
   };
 
@@ -33,14 +33,14 @@ class Journal {
   [[nodiscard]] const std::vector<EarlierRecord>& earlier_records() const { return records_; }
   [[nodiscard]] int search() const { return search_; }
   /// Whether a subfolder holds the pictures of this design.
-  [[nodiscard]] bool shows(const Record& wanted) const;
+  [[nodiscard]] bool shows(const JournalRecord& wanted) const;
   /// As Recorder::solve.
-  Evaluation solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
+  Evaluation solve(JournalRecord asked, const CaseModel& model, Model& solver, MeshStore* store,
                    bool durably);
 
  private:
   void read_record(const Json& line);
-  void note_pictures(const Record& record);
+  void note_pictures(const JournalRecord& record);
 
   std::filesystem::path folder_;
   std::vector<EarlierRecord> records_;

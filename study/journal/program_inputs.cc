@@ -15,7 +15,7 @@ std::map<std::string, std::string> digests_of_program_files(const CaseModel& mod
   return digests;
 }
 
-void ProgramInputs::learn_from(const Record& record) {
+void ProgramInputs::learn_from(const JournalRecord& record) {
   if (record.evaluation.failure) return;
   std::vector<std::string>& names =
       always_written_.try_emplace(record.model, record.written).first->second;
@@ -24,7 +24,7 @@ void ProgramInputs::learn_from(const Record& record) {
   });
 }
 
-bool ProgramInputs::is_current(const Record& record, const CaseModel& model) {
+bool ProgramInputs::is_current(const JournalRecord& record, const CaseModel& model) {
   const auto written = always_written_.find(model.digest());
   const auto is_as_recorded = [&](const ProgramFile& file) {
     const bool is_read = file.is_input || (written != always_written_.end() &&

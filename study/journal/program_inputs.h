@@ -1,7 +1,7 @@
 #pragma once
 
 #include "study/case_model.h"
-#include "study/journal/record.h"
+#include "study/journal/journal_record.h"
 
 namespace fluxmap::study {
 
@@ -13,10 +13,10 @@ std::map<std::string, std::string> digests_of_program_files(const CaseModel& mod
 class ProgramInputs {
  public:
   /// Give it every record of a journal, before asking it about any.
-  void learn_from(const Record& record);
+  void learn_from(const JournalRecord& record);
   /// Whether the record is of this very model, with the files that its program would read now.
   /// Each file is read once.
-  bool is_current(const Record& record, const CaseModel& model);
+  bool is_current(const JournalRecord& record, const CaseModel& model);
 
  private:
   /// By model, the files that changed during each of its successes.

@@ -16,7 +16,7 @@ constexpr std::size_t longest_evidence = 1U << 20U;  // bytes
 constexpr double most_unflushed_seconds = 0.1;
 
 /// A design that has no mesh can often still be drawn.
-void add_drawings(const CaseModel& model, Record& record) {
+void add_drawings(const CaseModel& model, JournalRecord& record) {
   try {
     for (const auto& [name, picture] : model.draw(record.design))
       record.evaluation.evidence[name] = picture;
@@ -39,13 +39,13 @@ void Recorder::announce(const Json& line) {
   file_.flush();
 }
 
-Evaluation Recorder::solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
-                           bool durably) {
+Evaluation Recorder::solve(JournalRecord asked, const CaseModel& model, Model& solver,
+                           MeshStore* store, bool durably) {
   if (model.simulator().is_dear()) {
     const std::scoped_lock lock(mutex_);
     file_.reserve_room();
   }
-  Record record = std::move(asked);
+  JournalRecord record = std::move(asked);
   record.files = digests_of_program_files(model);
   const auto started = std::chrono::steady_clock::now();
   record.evaluation = solver.evaluate(record.design, record.request);
@@ -64,7 +64,7 @@ Evaluation Recorder::solve(Record asked, const CaseModel& model, Model& solver, 
   return answer;
 }
 
-void Recorder::add(const Record& record, double seconds, bool durably) {
+void Recorder::add(const JournalRecord& record, double seconds, bool durably) {
   const std::scoped_lock lock(mutex_);
   file_.append(record.to_line(seconds, record.evaluation.failure ? keep_evidence(record) : ""));
   unflushed_seconds_ += seconds;
@@ -73,7 +73,7 @@ void Recorder::add(const Record& record, double seconds, bool durably) {
   unflushed_seconds_ = 0;
 }
 
-std::string Recorder::keep_evidence(const Record& record) {
+std::string Recorder::keep_evidence(const JournalRecord& record) {
   if (failures_ >= most_documented_failures) return "";
   std::string place = fmt::format("failed/{:03}", ++failures_);
   write_text_file(folder_ / place / "cause.txt",
@@ -86,7 +86,9 @@ std::string Recorder::keep_evidence(const Record& record) {
   return place;
 }
 
-Record Recorder::record_at(off_t place) const { return Record::from_line(file_.line_at(place)); }
+JournalRecord Recorder::record_at(off_t place) const {
+  return JournalRecord::from_line(file_.line_at(place));
+}
 
 std::vector<std::string> Recorder::notes() const {
   if (file_.damaged_lines() == 0) return {};

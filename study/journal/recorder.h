@@ -4,8 +4,8 @@
 
 #include "study/case_model.h"
 #include "study/journal/journal_file.h"
+#include "study/journal/journal_record.h"
 #include "study/journal/mesh_store.h"
-#include "study/journal/record.h"
 
 namespace fluxmap::study {
 
@@ -20,16 +20,16 @@ class Recorder {
   /// Asks `solver`, which is `model` or a view of it. The meshes that the model then has go to the
   /// store, if one is given. Unless `durably`, a quick evaluation may wait for the next to be
   /// flushed.
-  Evaluation solve(Record asked, const CaseModel& model, Model& solver, MeshStore* store,
+  Evaluation solve(JournalRecord asked, const CaseModel& model, Model& solver, MeshStore* store,
                    bool durably);
 
-  [[nodiscard]] Record record_at(off_t place) const;
+  [[nodiscard]] JournalRecord record_at(off_t place) const;
   /// What the user should know of the file.
   [[nodiscard]] std::vector<std::string> notes() const;
 
  private:
-  void add(const Record& record, double seconds, bool durably);
-  std::string keep_evidence(const Record& record);
+  void add(const JournalRecord& record, double seconds, bool durably);
+  std::string keep_evidence(const JournalRecord& record);
 
   std::filesystem::path folder_;
   int failures_ = 0;

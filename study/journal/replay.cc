@@ -39,7 +39,7 @@ Replay::Replay(Journal& journal, std::shared_ptr<CaseModel> model, bool is_fines
       is_finest_(is_finest),
       store_(journal.folder() / "meshes", meshes_kept_by_a_run) {
   ProgramInputs inputs;
-  for (const Record& record : journal.earlier_records()) inputs.learn_from(record);
+  for (const JournalRecord& record : journal.earlier_records()) inputs.learn_from(record);
   for (const Journal::EarlierRecord& record : journal.earlier_records()) {
     if (!inputs.is_current(record, *model_)) {
       stale_count_ +=
@@ -70,7 +70,7 @@ std::shared_ptr<Model> Replay::view(std::shared_ptr<Model> solver, bool moves_me
   return std::make_shared<View>(shared_from_this(), std::move(solver), moves_meshes);
 }
 
-Evaluation Replay::evaluate(Model& solver, bool moves_meshes, Record asked) {
+Evaluation Replay::evaluate(Model& solver, bool moves_meshes, JournalRecord asked) {
   if (is_for_pictures(asked.request) && journal_->shows(asked)) return {.solves = 0};
   {
     const std::scoped_lock lock(mutex_);
@@ -81,10 +81,10 @@ Evaluation Replay::evaluate(Model& solver, bool moves_meshes, Record asked) {
                          is_finest_ && model_->simulator().is_dear());
 }
 
-std::optional<Evaluation> Replay::recall(const Record& asked) {
+std::optional<Evaluation> Replay::recall(const JournalRecord& asked) {
   const auto there = unused_.empty() ? unused_.end() : unused_.find(key_of(asked.design));
   if (there == unused_.end() || is_for_pictures(asked.request)) return std::nullopt;
-  const auto found = std::ranges::find_if(there->second, [&](const Record* record) {
+  const auto found = std::ranges::find_if(there->second, [&](const JournalRecord* record) {
     return record->request.finer == asked.request.finer &&
            (record->request.gradient || !asked.request.gradient);
   });

@@ -26,8 +26,8 @@ class Replay : public std::enable_shared_from_this<Replay> {
  private:
   class View;
 
-  Evaluation evaluate(Model& solver, bool moves_meshes, Record asked);
-  std::optional<Evaluation> recall(const Record& asked);
+  Evaluation evaluate(Model& solver, bool moves_meshes, JournalRecord asked);
+  std::optional<Evaluation> recall(const JournalRecord& asked);
 
   Journal* journal_;
   std::shared_ptr<CaseModel> model_;

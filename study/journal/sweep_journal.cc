@@ -7,11 +7,13 @@
 namespace fluxmap::study {
 namespace {
 
-std::string point_key(const Record& record) {
+std::string point_key(const JournalRecord& record) {
   return record.level + key_of(record.design) + key_of(record.constants);
 }
 
-std::size_t point_hash(const Record& record) { return std::hash<std::string>()(point_key(record)); }
+std::size_t point_hash(const JournalRecord& record) {
+  return std::hash<std::string>()(point_key(record));
+}
 
 }  // namespace
 
@@ -32,7 +34,7 @@ void SweepJournal::read_line(const Json& line, off_t place) {
     for (const auto failure : std::exchange(failures_, {})) unused_.erase(failure);
   }
   if (line.at("type") != "evaluation") return;
-  const Record record = Record::from_line(line);
+  const JournalRecord record = JournalRecord::from_line(line);
   inputs_.learn_from(record);
   const auto entry = unused_.emplace(point_hash(record), place);
   if (record.evaluation.failure) failures_.push_back(entry);
@@ -44,11 +46,12 @@ void SweepJournal::end() {
   MeshStore::empty_folder(mesh_folder_);
 }
 
-std::optional<Record> SweepJournal::recall(const Record& asked, const CaseModel& model) {
+std::optional<JournalRecord> SweepJournal::recall(const JournalRecord& asked,
+                                                  const CaseModel& model) {
   const std::scoped_lock lock(mutex_);
   bool has_stale_one = false;
   for (auto [entry, end] = unused_.equal_range(point_hash(asked)); entry != end; ++entry) {
-    Record record = recorder_.record_at(entry->second);
+    JournalRecord record = recorder_.record_at(entry->second);
     if (point_key(record) != point_key(asked)) continue;
     if (inputs_.is_current(record, model)) {
       unused_.erase(entry);
@@ -72,10 +75,10 @@ SweepJournal::Chain::Chain(SweepJournal& journal, CaseModel& model, std::vector<
 
 Evaluation SweepJournal::Chain::evaluate(Model& solver, const std::vector<double>& design,
                                          bool is_last) {
-  Record asked{model_->name(), model_->digest(), design};
+  JournalRecord asked{model_->name(), model_->digest(), design};
   asked.constants = constants_;
   Evaluation answer;
-  if (std::optional<Record> record = journal_->recall(asked, *model_)) {
+  if (std::optional<JournalRecord> record = journal_->recall(asked, *model_)) {
     if (store_.has(record->meshes)) store_.keep(record->meshes);
     store_.make_due(record->meshes);
     answer = std::move(record->evaluation);

@@ -25,7 +25,7 @@ class SweepJournal {
   /// Points that one model solves in order, each on the mesh of the one before.
   class Chain {
    public:
-    /// `constants` are as in a Record.
+    /// `constants` are as in a JournalRecord.
     Chain(SweepJournal& journal, CaseModel& model, std::vector<double> constants);
 
     /// From the journal, or else from `solver`, which is the model or a view of it.
@@ -41,7 +41,7 @@ class SweepJournal {
  private:
   void read_line(const Json& line, off_t place);
   /// Each record is given once.
-  std::optional<Record> recall(const Record& asked, const CaseModel& model);
+  std::optional<JournalRecord> recall(const JournalRecord& asked, const CaseModel& model);
 
   std::filesystem::path mesh_folder_;
   Warn warn_;

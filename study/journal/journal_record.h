@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 
 /// One evaluation in a journal, as far as it is needed to find it again.
-struct Record {
+struct JournalRecord {
   /// The model's name, and its digest.
   std::string level, model;
   std::vector<double> design;
@@ -24,7 +24,7 @@ struct Record {
   std::vector<double> constants{};
 
   /// From a line of the type `evaluation`.
-  static Record from_line(const Json& line);
+  static JournalRecord from_line(const Json& line);
   /// `evidence` is the subfolder with a failure's files, if there is one.
   [[nodiscard]] Json to_line(double seconds, const std::string& evidence) const;
 };

@@ -1,4 +1,4 @@
-#include "study/journal/record.h"
+#include "study/journal/journal_record.h"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,8 @@
 
 namespace fluxmap::study {
 
-Record Record::from_line(const Json& line) {
-  Record record{
+JournalRecord JournalRecord::from_line(const Json& line) {
+  JournalRecord record{
       line.at("level"),
       line.at("model"),
       line.at("design"),
@@ -21,7 +21,7 @@ Record Record::from_line(const Json& line) {
   return record;
 }
 
-Json Record::to_line(double seconds, const std::string& evidence) const {
+Json JournalRecord::to_line(double seconds, const std::string& evidence) const {
   Json line{{"type", "evaluation"},
             {"level", level},
             {"model", model},
