@@ -13,11 +13,13 @@ namespace {
 struct FieldSweep {
   std::string name, range, accuracy;
 
+  [[nodiscard]] std::vector<std::string> words(const std::string& points, const char* jobs) const {
+    return {"sweep",  name, "--vary", range + ":" + points,
+            "--jobs", jobs, "--set",  "models.fine.accuracy=" + accuracy};
+  }
   [[nodiscard]] test::Ending run(const std::string& points, const char* jobs,
                                  const std::vector<std::string>& launcher = {}) const {
-    return run_program({"sweep", name, "--vary", range + ":" + points, "--jobs", jobs, "--set",
-                        "models.fine.accuracy=" + accuracy},
-                       launcher);
+    return run_program(words(points, jobs), launcher);
   }
 };
 
@@ -95,14 +97,11 @@ void measure_sweeps() {
             fmt::format("{:.0f} MB", quick.run("10000", "2").peak_megabytes), "",
             fmt::format("{:.0f} MB for 1,000 points", shorter));
   const test::Folder folder;
-  const auto journalled_peak = [&] {
-    return run_program({"sweep", quick.name, "--vary", quick.range + ":10000", "--jobs", "2",
-                        "--out", folder / "out"})
-        .peak_megabytes;
-  };
-  const double written = journalled_peak();
+  std::vector<std::string> journalled = quick.words("10000", "2");
+  journalled.insert(journalled.end(), {"--out", folder / "out"});
+  const double written = run_program(journalled).peak_megabytes;
   print_row("The same with a journal", fmt::format("{:.0f} MB", written), "",
-            fmt::format("{:.0f} MB to resume it", journalled_peak()));
+            fmt::format("{:.0f} MB to resume it", run_program(journalled).peak_megabytes));
 }
 
 }  // namespace fluxmap::bench

@@ -30,7 +30,7 @@ std::string problem_digest(const Case& study, const Problem& problem, const Opti
 
 Journal::Journal(std::filesystem::path folder)
     : folder_(std::move(folder)),
-      recorder_(folder_ / "journal.jsonl",
+      recorder_(folder_ / file_name,
                 [this](const Json& line, off_t /*place*/) { read_record(line); }),
       notes_(recorder_.notes()) {}
 

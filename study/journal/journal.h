@@ -15,6 +15,8 @@ namespace fluxmap::study {
 /// the successes of earlier ones, but tries again what has failed.
 class Journal {
  public:
+  static constexpr const char* file_name = "journal.jsonl";
+
   struct EarlierRecord : JournalRecord {
     int search = 0;
   };

@@ -46,13 +46,11 @@ void MeshStore::empty_folder(const std::filesystem::path& folder) {
   std::filesystem::remove(folder, ignored);  // unless it holds something else
 }
 
-bool MeshStore::has(const std::string& name) const {
+bool MeshStore::make_due(const std::string& name) {
   std::error_code ignored;
-  return !name.empty() && std::filesystem::exists(path_of(name), ignored);
-}
-
-void MeshStore::make_due(const std::string& name) {
-  if (has(name)) due_ = name;
+  if (name.empty() || !std::filesystem::exists(path_of(name), ignored)) return false;
+  due_ = name;
+  return true;
 }
 
 std::optional<Meshes> MeshStore::take_due() {

@@ -21,11 +21,10 @@ class MeshStore {
   /// Makes them the latest, and deletes the oldest.
   void keep(const std::string& name);
   void drop_all() { drop_until(0); }
-  [[nodiscard]] bool has(const std::string& name) const;
 
   /// Marks them, if they are still there, as those that the model would have by now, had it solved
-  /// what was recalled.
-  void make_due(const std::string& name);
+  /// what was recalled. Returns whether they are.
+  bool make_due(const std::string& name);
   /// Gives them once. They are empty if their file is damaged.
   std::optional<Meshes> take_due();
 

@@ -39,13 +39,12 @@ void Recorder::announce(const Json& line) {
   file_.flush();
 }
 
-Evaluation Recorder::solve(JournalRecord asked, const CaseModel& model, Model& solver,
+Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& solver,
                            MeshStore* store, bool durably) {
   if (model.simulator().is_dear()) {
     const std::scoped_lock lock(mutex_);
     file_.reserve_room();
   }
-  JournalRecord record = std::move(asked);
   record.files = digests_of_program_files(model);
   const auto started = std::chrono::steady_clock::now();
   record.evaluation = solver.evaluate(record.design, record.request);

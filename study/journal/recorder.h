@@ -20,7 +20,7 @@ class Recorder {
   /// Asks `solver`, which is `model` or a view of it. The meshes that the model then has go to the
   /// store, if one is given. Unless `durably`, a quick evaluation may wait for the next to be
   /// flushed.
-  Evaluation solve(JournalRecord asked, const CaseModel& model, Model& solver, MeshStore* store,
+  Evaluation solve(JournalRecord record, const CaseModel& model, Model& solver, MeshStore* store,
                    bool durably);
 
   [[nodiscard]] JournalRecord record_at(off_t place) const;

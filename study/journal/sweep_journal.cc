@@ -79,8 +79,7 @@ Evaluation SweepJournal::Chain::evaluate(Model& solver, const std::vector<double
   asked.constants = constants_;
   Evaluation answer;
   if (std::optional<JournalRecord> record = journal_->recall(asked, *model_)) {
-    if (store_.has(record->meshes)) store_.keep(record->meshes);
-    store_.make_due(record->meshes);
+    if (store_.make_due(record->meshes)) store_.keep(record->meshes);
     answer = std::move(record->evaluation);
   } else {
     if (const std::optional<Meshes> meshes = store_.take_due()) model_->set_meshes(*meshes);

@@ -75,7 +75,7 @@ bool holds_a_result(const fs::path& folder) {
 const fs::path& claimed(const fs::path& folder, const Case& study) {
   refuse_own_case(folder, study);
   std::error_code ignored;
-  if (fs::exists(folder / "journal.jsonl", ignored)) return folder;
+  if (fs::exists(folder / Journal::file_name, ignored)) return folder;
   for (const char* name : {"resolved.toml", "meshes", "failed", "front.csv"})
     refuse_existing(folder / name);
   if (holds_a_result(folder)) return folder;

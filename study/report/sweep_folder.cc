@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/text_file.h"
+#include "study/journal/journal.h"
 #include "study/report/resolved_case.h"
 
 namespace fluxmap::study {
@@ -13,7 +14,7 @@ namespace {
 const std::filesystem::path& claimed_for_sweep(const std::filesystem::path& folder,
                                                const Case& study) {
   refuse_own_case(folder, study);
-  refuse_existing(folder / "journal.jsonl");
+  refuse_existing(folder / Journal::file_name);
   std::error_code ignored;
   if (std::filesystem::exists(folder / SweepJournal::file_name, ignored)) return folder;
   for (const char* name : {"resolved.toml", "meshes", "failed", "sweep.csv"})
