@@ -1,6 +1,6 @@
 #include "optimizers/mapped_descent.h"
 
-#include "optimizers/correction.h"
+#include "optimizers/surrogate/correction.h"
 #include "optimizers/global_search.h"
 #include "optimizers/trust_region.h"
 

@@ -6,7 +6,7 @@
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"
 #include "optimizers/methods.h"
-#include "optimizers/surrogate.h"
+#include "optimizers/surrogate/surrogate.h"
 #include "optimizers/trust_region.h"
 
 namespace fluxmap::optimizers {

@@ -1,4 +1,4 @@
-#include "optimizers/correction.h"
+#include "optimizers/surrogate/correction.h"
 
 #include <algorithm>
 #include <utility>

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "optimizers/correction.h"
+#include "optimizers/surrogate/correction.h"
 #include "optimizers/optimality.h"
 #include "optimizers/search.h"
 

@@ -1,4 +1,4 @@
-#include "optimizers/surrogate.h"
+#include "optimizers/surrogate/surrogate.h"
 
 #include <algorithm>
 
