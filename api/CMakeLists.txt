@@ -8,7 +8,7 @@ target_link_libraries(fluxmap_api PRIVATE fluxmap::optimizers)
 # The public headers declare parts of core that the optimisers do not call.
 target_sources(fluxmap_api PRIVATE $<TARGET_OBJECTS:fluxmap_core>)
 set_target_properties(fluxmap_api PROPERTIES OUTPUT_NAME fluxmap EXPORT_NAME fluxmap
-                                             VERSION ${PROJECT_VERSION} SOVERSION 0)
+                                             VERSION ${PROJECT_VERSION} SOVERSION 1)
 fluxmap_set_options(fluxmap_api)
 
 if(FLUXMAP_BUILD_TESTS)

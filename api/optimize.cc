@@ -1,5 +1,6 @@
 #include "fluxmap/optimize.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/goal.h"
@@ -62,6 +63,7 @@ std::shared_ptr<Model> model_of(Function function) {
 Result optimize(const Task& task, const Options& options) {
   require(!task.variables.empty(), "variables", "give at least one");
   require(!task.levels.empty(), "levels", "give at least one model");
+  require(options.starts.value_or(1) >= 1, "starts", "give at least one");
   GoalNames names;
   for (const Variable& variable : task.variables) {
     require(std::isfinite(variable.max - variable.min) && variable.min < variable.max &&
@@ -69,6 +71,15 @@ Result optimize(const Task& task, const Options& options) {
                 (!variable.logarithmic || variable.min > 0),
             "variables." + variable.name,
             "give min < max with the start between them, and min > 0 on a logarithmic scale");
+    const std::vector<double>& values = variable.values;
+    require(values.empty() ||
+                (std::ranges::adjacent_find(values, std::greater_equal()) == values.end() &&
+                 values.front() == variable.min && values.back() == variable.max),
+            "variables." + variable.name, "give values that rise from min to max");
+    require(variable.takes(variable.min) && variable.takes(variable.max) &&
+                variable.takes(variable.start),
+            "variables." + variable.name,
+            "give bounds and a start that are whole numbers, or among its values");
     names.variables.push_back(variable.name);
   }
   for (const std::string& output : task.outputs) names.outputs.push_back({output});

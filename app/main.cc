@@ -85,6 +85,9 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command = add_for_case("run", "Optimise", run);
   command->add_option("--method", arguments.method, "See `list`. Default: auto");
   add_search_options(command, arguments);
+  command
+      ->add_option("--starts", arguments.starts, "So many local searches, of which the best counts")
+      ->check(CLI::Range(1, 10'000));
   command->add_option(
       "--out", arguments.out,
       "A folder for the result, the report and the journal. The same one again resumes");

@@ -83,8 +83,10 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
     for (std::size_t index = 0; index < variables.size(); ++index) {
       const Variable& variable = variables[index];
       const double value = result.design[index];
-      rows.push_back({variable.name, fmt::format("{:.6g}", value),
-                      variable.is_at_bound(value) ? "at its bound" : ""});
+      rows.push_back(
+          {variable.name,
+           fmt::format("{:.6g}{}{}", value, variable.unit.empty() ? "" : " ", variable.unit),
+           variable.is_at_bound(value) ? "at its bound" : ""});
     }
     print_table(rows, "  ");
     fmt::print("Outputs\n");
@@ -103,7 +105,8 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
 
 Exit run(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
-  const Options options = arguments.options_for(study);
+  Options options = arguments.options_for(study);
+  if (arguments.starts) options.starts = arguments.starts;
   refuse_idle_flags(arguments, options);
   const Problem problem = study.problem(arguments.levels);
   arguments.prepare_out();

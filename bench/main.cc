@@ -14,12 +14,14 @@ int main(int count, char** words) {
     for (const auto& [name, measure] : {std::pair{std::string_view("2d"), &measure_plane},
                                         {"sweeps", &measure_sweeps},
                                         {"3d", &measure_solid},
-                                        {"circuits", &measure_circuits}}) {
+                                        {"circuits", &measure_circuits},
+                                        {"devices", &measure_devices}}) {
       if (count > 1 && std::count(words + 1, words + count, name) == 0) continue;
       measure();
       has_measured = true;
     }
-    if (!has_measured) throw std::invalid_argument("the parts are 2d, sweeps, 3d and circuits");
+    if (!has_measured)
+      throw std::invalid_argument("the parts are 2d, sweeps, 3d, circuits and devices");
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
     return 1;

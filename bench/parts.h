@@ -7,5 +7,6 @@ void measure_plane();
 void measure_solid();
 void measure_circuits();
 void measure_sweeps();
+void measure_devices();
 
 }  // namespace fluxmap::bench

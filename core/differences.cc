@@ -11,8 +11,9 @@ double step_aside(const Variable& variable, double value, bool is_above, double 
                   double least_size) {
   const double share = std::min(std::cbrt(std::max(noise, 1e-15)), 1e-2);
   const double step = share * std::max(variable.size_at(value), least_size);
-  return is_above ? std::min(value + step, std::max(value, variable.max))
-                  : std::max(value - step, std::min(value, variable.min));
+  const double moved = is_above ? std::min(value + step, std::max(value, variable.max))
+                                : std::max(value - step, std::min(value, variable.min));
+  return is_above ? variable.ceil(moved) : variable.floor(moved);
 }
 
 Evaluation evaluate_with_differences(Model& model, std::span<const Variable> variables,

@@ -47,6 +47,10 @@ Goal::Goal(const GoalText& text, const GoalNames& names)
     for (int corner = 0; corner < corners_; ++corner)
       add_constraint(words, comparison, scopes[corner], corner);
   }
+  kinks_ = find_kinks(program_, row_slots_);
+  // Each is one more unknown of dense subproblems, so their number is limited as the variables' is.
+  constexpr std::size_t most_kinks = 1000;
+  if (kinks_.size() > most_kinks) kinks_.clear();
 }
 
 void Goal::define_names(const GoalNames& names, int corner, Scope& scope) {
@@ -149,7 +153,8 @@ void Goal::fill_direct(std::span<const Dual> design, Values& values) const {
   }
 }
 
-Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual> simulated) const {
+Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual> simulated,
+                             std::optional<int> first_kink) const {
   Values values = program_.blank_values();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[design_slots_[index]] = design[index];
@@ -157,9 +162,20 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
     values[simulated_slots_[index]] = simulated[index];
   }
   if (!direct_.empty()) fill_direct(design, values);
-  for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
-    program_.run(stage, values);
   Response response;
+  const int count = first_kink ? static_cast<int>(kinks_.size()) : 0;
+  const std::function<void(Slot)> cut_at_kinks = [&, next = 0](Slot slot) mutable {
+    if (next == count || kinks_[next].result != slot) return;
+    for (const Kink::Piece& piece : kinks_[next].pieces)
+      response.pieces.emplace_back(piece.sign * values[piece.operand]);
+    values[slot] = Dual(*first_kink + count, values[slot].val());
+    values[slot].fastAccessDx(*first_kink + next) = kinks_[next].sign;
+    ++next;
+  };
+  for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
+    program_.run(stage, values, cut_at_kinks);
+  if (!std::ranges::all_of(response.pieces, is_finite))
+    throw SimulationError("an argument of max, min or abs has no finite value or slope");
   for (const Slot slot : row_slots_) {
     if (!is_finite(values[slot])) {
       const auto row = std::ssize(response.rows) - aim_count_;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/kinks.h"
 #include "core/scope.h"
 #include "fluxmap/model.h"
 
@@ -68,6 +69,8 @@ class Goal {
     std::vector<Dual> rows;
     /// By constraint: the larger of its two sides.
     std::vector<double> sizes;
+    /// Of each kink in turn, if they were asked for: its pieces.
+    std::vector<Dual> pieces{};
   };
 
   Goal(const GoalText& text, const GoalNames& names);
@@ -82,9 +85,21 @@ class Goal {
   /// has the values of all corners.
   [[nodiscard]] const std::vector<GoalNames::OutputName>& simulated() const { return simulated_; }
 
+  /// Each `max`, `min` and `abs` that is left once the outermost ones are spread into rows.
+  [[nodiscard]] const std::vector<Kink>& kinks() const { return kinks_; }
+  /// By variable: how the goal's own formulas depend on it.
+  [[nodiscard]] std::vector<Dependence> dependence() const {
+    return program_.dependence_on(design_slots_, row_slots_);
+  }
+  [[nodiscard]] bool uses(const std::string& output) const {
+    return output_slots_.contains(output);
+  }
+
   /// Derivatives are carried through. Throws a SimulationError if there is no finite response.
-  [[nodiscard]] Response respond(std::span<const Dual> design,
-                                 std::span<const Dual> simulated) const;
+  /// With `first_kink`, the derivatives are partial ones: each kink's maximum counts as a further
+  /// independent variable, numbered from there. Inputs with derivatives must have room for those.
+  [[nodiscard]] Response respond(std::span<const Dual> design, std::span<const Dual> simulated,
+                                 std::optional<int> first_kink = {}) const;
 
   /// The aims with second derivatives, where `outputs` has every output as one number.
   [[nodiscard]] std::vector<DualTwice> aims_at(
@@ -120,6 +135,7 @@ class Goal {
   std::vector<GoalNames::OutputName> simulated_;
   std::vector<double> target_shares_;
   std::vector<Constraint> constraints_;
+  std::vector<Kink> kinks_;
 };
 
 }  // namespace fluxmap

@@ -14,6 +14,9 @@ namespace fluxmap {
 
 class Goal;
 
+/// The statistic that counts a circuit's time steps, frequencies and other points.
+constexpr const char* circuit_points = "points";
+
 /// A coupled model's statistics count each discipline's solves under this and its name.
 constexpr std::string_view solves_of = "solves of ";
 
@@ -41,6 +44,10 @@ struct NamedModel {
   /// Of a model that carries a mesh from design to design: a view of it that works on copies of
   /// that mesh, and so can solve many designs at once.
   std::shared_ptr<Model> aside{};
+  /// Whether it is known to take about as long as a step of an optimiser, and no longer.
+  bool is_cheap = false;
+  /// Whether it may be solved between the values of a discrete variable.
+  bool takes_any_value = false;
 };
 
 struct SolvedDesign {
@@ -57,6 +64,11 @@ struct Objective {
   std::string text;
   /// It alone, with the constraints.
   std::shared_ptr<const Goal> goal;
+};
+
+/// first * (the first objective) + second * (the second) + offset, each with its own sign.
+struct Blend {
+  double first, second, offset;
 };
 
 struct Problem {
@@ -84,6 +96,10 @@ struct Problem {
   std::function<std::shared_ptr<const Goal>(double limit)> limited_goal{};
   /// Of one point of a front: what the finest level gave for the others, which have counted it.
   std::optional<std::vector<SolvedDesign>> lent{};
+  /// The continuous variables that reach the finest model or the goal only through a step function.
+  std::vector<std::string> hidden_variables{};
+  /// The goal of the largest of some blends of the first two objectives, under the constraints.
+  std::function<std::shared_ptr<const Goal>(const std::vector<Blend>&)> blended_goal{};
 };
 
 }  // namespace fluxmap

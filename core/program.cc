@@ -90,6 +90,19 @@ std::span<const OperationOn<Number>> operations_on() {
   return table;
 }
 
+/// Marks the slots that `results` are computed from by any operation but the `barred` ones.
+std::vector<bool> trace_back(const Program& program, std::span<const Slot> results,
+                             const std::vector<std::string_view>& barred) {
+  std::vector<bool> needed(program.size());
+  for (const Slot slot : results) needed[slot] = true;
+  const std::vector<Program::Instruction> tape = program.instructions();
+  for (auto step = tape.rbegin(); step != tape.rend(); ++step) {
+    if (needed[step->result] && std::ranges::count(barred, operations()[step->operation].name) == 0)
+      needed[step->first] = needed[step->second] = true;
+  }
+  return needed;
+}
+
 }  // namespace
 
 std::span<const Operation> operations() { return operations_on<Dual>(); }
@@ -119,27 +132,40 @@ Slot Program::apply(std::string_view operation, Slot first, Slot second) {
   return result;
 }
 
+std::vector<Program::Instruction> Program::instructions() const {
+  std::vector<Instruction> all;
+  for (const std::vector<Instruction>& stage : instructions_)
+    all.insert(all.end(), stage.begin(), stage.end());
+  return all;
+}
+
 std::vector<bool> Program::sources_of(std::span<const Slot> results) const {
-  std::vector<bool> needed(stages_.size());
-  for (const Slot slot : results) needed[slot] = true;
-  for (auto stage = instructions_.size(); stage-- > 0;) {
-    for (auto index = instructions_.at(stage).size(); index-- > 0;) {
-      const Instruction& step = instructions_.at(stage)[index];
-      if (needed[step.result]) needed[step.first] = needed[step.second] = true;
-    }
+  return trace_back(*this, results, {});
+}
+
+std::vector<Dependence> Program::dependence_on(std::span<const Slot> inputs,
+                                               std::span<const Slot> results) const {
+  const std::vector<bool> any = sources_of(results);
+  const std::vector<bool> smooth = trace_back(*this, results, {"round", "floor", "ceil", "sign"});
+  std::vector<Dependence> all;
+  for (const Slot input : inputs) {
+    const Dependence rough = any[input] ? Dependence::through_steps : Dependence::none;
+    all.push_back(smooth[input] ? Dependence::smooth : rough);
   }
-  return needed;
+  return all;
 }
 
 template <class Number>
-void Program::run(Stage stage, std::vector<Number>& values) const {
+void Program::run(Stage stage, std::vector<Number>& values,
+                  const std::function<void(Slot)>& on_result) const {
   const auto table = operations_on<Number>();
   for (const Instruction& step : instructions_.at(static_cast<int>(stage))) {
     values[step.result] = table[step.operation].apply(values[step.first], values[step.second]);
+    if (on_result) on_result(step.result);
   }
 }
 
-template void Program::run(Stage, std::vector<Dual>&) const;
-template void Program::run(Stage, std::vector<DualTwice>&) const;
+template void Program::run(Stage, std::vector<Dual>&, const std::function<void(Slot)>&) const;
+template void Program::run(Stage, std::vector<DualTwice>&, const std::function<void(Slot)>&) const;
 
 }  // namespace fluxmap

@@ -5,7 +5,11 @@
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <algorithm>
+#include <mutex>
 #include <vector>
+
+// Null unless the process has OpenBLAS, on which the library does not insist.
+extern "C" [[gnu::weak]] void openblas_set_num_threads(int count);
 
 namespace fluxmap::optimizers {
 
@@ -62,14 +66,25 @@ GeneralisedSvd::GeneralisedSvd(const Matrix& a, const Matrix& b)
   second_values = second_values.segment(only_in_a, shared).eval();
 }
 
-Qr::Qr(const Matrix& matrix) : orthogonal(Matrix::Zero(matrix.rows(), matrix.rows())) {
-  const auto rows = static_cast<int>(matrix.rows());
-  const auto columns = static_cast<int>(matrix.cols());
-  orthogonal.leftCols(columns) = matrix;
-  Vector reflectors(std::max(columns, 1));
-  LAPACKE_dgeqrf(LAPACK_COL_MAJOR, rows, columns, orthogonal.data(), rows, reflectors.data());
-  triangle = orthogonal.topLeftCorner(columns, columns).triangularView<Eigen::Upper>();
-  LAPACKE_dorgqr(LAPACK_COL_MAJOR, rows, rows, columns, orthogonal.data(), rows, reflectors.data());
+Eigensystem::Eigensystem(const Matrix& matrix) : vectors(matrix), values(matrix.rows()) {
+  const auto size = static_cast<int>(matrix.rows());
+  if (size > 0 &&
+      LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', size, vectors.data(), size, values.data()) != 0) {
+    vectors.setIdentity();
+    values.setZero();
+  }
+}
+
+std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
+  // More threads would spin between the calls, and make the rounding depend on their number.
+  static std::once_flag blas_is_set;
+  if (openblas_set_num_threads != nullptr) std::call_once(blas_is_set, openblas_set_num_threads, 1);
+  const auto size = static_cast<int>(matrix.rows());
+  Matrix factor = matrix.triangularView<Eigen::Upper>();
+  const bool exists =
+      size == 0 || (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', size, factor.data(), size) == 0 &&
+                    LAPACKE_dtrtri(LAPACK_COL_MAJOR, 'U', 'N', size, factor.data(), size) == 0);
+  return exists ? std::optional(std::move(factor)) : std::nullopt;
 }
 
 Matrix solve_square(const Matrix& matrix, const Matrix& targets) {

@@ -28,13 +28,17 @@ struct GeneralisedSvd {
   Vector first_values, second_values;
 };
 
-/// The QR decomposition of a tall matrix, with a square `orthogonal`.
-struct Qr {
-  explicit Qr(const Matrix& matrix);
+/// Of a symmetric matrix. The values rise.
+struct Eigensystem {
+  explicit Eigensystem(const Matrix& matrix);
 
-  Matrix orthogonal;
-  Matrix triangle;
+  Matrix vectors;
+  Vector values;
 };
+
+/// The inverse of the transposed Cholesky factor: J with J J^T = matrix^-1. Nothing unless the
+/// matrix is positive definite.
+std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix);
 
 /// Not finite if the matrix is singular.
 Matrix solve_square(const Matrix& matrix, const Matrix& targets);

@@ -11,9 +11,42 @@ double span_of(const Variable& variable, double value) {
   return variable.logarithmic ? std::log(value / variable.min) : value - variable.min;
 }
 
+double coordinate_of(const Variable& variable, double value) {
+  return span_of(variable, value) / span_of(variable, variable.max);
+}
+
+double value_at(const Variable& variable, double coordinate) {
+  if (coordinate >= 1) return variable.max;
+  const double span = coordinate * span_of(variable, variable.max);
+  const double value =
+      std::clamp(variable.logarithmic ? variable.min * std::exp(span) : variable.min + span,
+                 variable.min, variable.max);
+  if (!variable.is_discrete()) return value;
+  // A listed value has to come back from its coordinate to the last bit.
+  const double listed = variable.nearest(value);
+  return std::abs(coordinate_of(variable, listed) - coordinate) <= 1e-13 ? listed : value;
+}
+
 }  // namespace
 
-DesignSpace::DesignSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {}
+DesignSpace::DesignSpace(std::vector<Variable> variables) : variables_(std::move(variables)) {
+  for (int axis = 0; axis < size(); ++axis) {
+    if (variables_[axis].is_discrete()) discrete_axes_.push_back(axis);
+  }
+}
+
+Vector DesignSpace::rounded(Vector point) const {
+  for (const int axis : discrete_axes_) {
+    const Variable& variable = variables_[axis];
+    point[axis] = coordinate_of(variable, variable.nearest(value_at(variable, point[axis])));
+  }
+  return point;
+}
+
+double DesignSpace::next(int axis, double coordinate, bool is_above) const {
+  const Variable& variable = variables_[axis];
+  return coordinate_of(variable, variable.next(value_at(variable, coordinate), is_above));
+}
 
 Vector DesignSpace::start() const {
   std::vector<double> starts;
@@ -23,22 +56,15 @@ Vector DesignSpace::start() const {
 
 Vector DesignSpace::point(std::span<const double> design) const {
   Vector result(size());
-  for (int index = 0; index < size(); ++index) {
-    const Variable& variable = variables_[index];
-    result[index] = span_of(variable, design[index]) / span_of(variable, variable.max);
-  }
+  for (int index = 0; index < size(); ++index)
+    result[index] = coordinate_of(variables_[index], design[index]);
   return result;
 }
 
 std::vector<double> DesignSpace::design(const Vector& point) const {
   std::vector<double> values(size());
-  for (int index = 0; index < size(); ++index) {
-    const Variable& variable = variables_[index];
-    const double way = point[index] * span_of(variable, variable.max);
-    const double value = variable.logarithmic ? variable.min * std::exp(way) : variable.min + way;
-    values[index] =
-        point[index] >= 1 ? variable.max : std::clamp(value, variable.min, variable.max);
-  }
+  for (int index = 0; index < size(); ++index)
+    values[index] = value_at(variables_[index], point[index]);
   return values;
 }
 

@@ -28,8 +28,16 @@ class DesignSpace {
   /// The largest relative change of a variable.
   [[nodiscard]] double distance(const Vector& from, const Vector& to) const;
 
+  [[nodiscard]] const Variable& variable(int axis) const { return variables_[axis]; }
+  [[nodiscard]] const std::vector<int>& discrete_axes() const { return discrete_axes_; }
+  /// With each discrete variable at the nearest value that it takes.
+  [[nodiscard]] Vector rounded(Vector point) const;
+  /// The coordinate of a discrete variable's next value above or below, or else of its bound.
+  [[nodiscard]] double next(int axis, double coordinate, bool is_above) const;
+
  private:
   std::vector<Variable> variables_;
+  std::vector<int> discrete_axes_;
 };
 
 inline Vector inside_box(const Vector& point) { return point.cwiseMax(0).cwiseMin(1); }

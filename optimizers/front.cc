@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <pagmo/utils/multi_objective.hpp>
 
 #include "core/corners.h"
 #include "core/goal.h"
@@ -11,17 +10,28 @@
 namespace fluxmap::optimizers {
 namespace {
 
-std::vector<FrontPoint> unbeaten(const Problem& problem, std::vector<FrontPoint> points) {
+/// Differences within `tolerance` of each objective's range count as ties.
+std::vector<FrontPoint> unbeaten(const Problem& problem, std::vector<FrontPoint> points,
+                                 double tolerance) {
   const auto losses = [&](const FrontPoint& point) { return as_losses(problem, point.objectives); };
   std::ranges::sort(points, {}, losses);
-  std::vector<FrontPoint> front;
-  for (FrontPoint& point : points) {
-    const auto beats = [&](const FrontPoint& other) {
-      return other.objectives == point.objectives ||
-             pagmo::pareto_dominance(losses(other), losses(point));
-    };
-    if (std::ranges::none_of(front, beats)) front.push_back(std::move(point));
+  Matrix all(std::ssize(problem.objectives), std::ssize(points));
+  for (int index = 0; index < all.cols(); ++index)
+    all.col(index) = Vector::Map(losses(points[index]).data(), all.rows());
+  if (points.empty()) return points;
+  const Vector ties = tolerance * (all.rowwise().maxCoeff() - all.rowwise().minCoeff());
+  std::vector<int> kept;
+  const auto beats = [&](int winner, int loser) {
+    return (all.col(winner).array() <= (all.col(loser) + ties).array()).all();
+  };
+  for (int index = 0; index < all.cols(); ++index) {
+    if (std::ranges::any_of(kept, [&](int other) { return beats(other, index); })) continue;
+    std::erase_if(kept, [&](int other) { return beats(index, other); });
+    kept.push_back(index);
   }
+  std::vector<FrontPoint> front;
+  front.reserve(kept.size());
+  for (const int index : kept) front.push_back(std::move(points[index]));
   return front;
 }
 
@@ -42,10 +52,11 @@ Result front_among_visits(const Method& method, const Problem& problem, const Op
     if (step.violation <= result.tolerance) add_point(problem, *next, result.front);
     ++next;
   }
+  result.front = unbeaten(problem, std::move(result.front), 0);
   return result;
 }
 
-/// The epsilon-constraint method. Each search starts from all that the earlier ones have solved.
+/// One search for each point. Each starts from all that the earlier ones have solved.
 class FrontTracer {
  public:
   FrontTracer(const Method& method, const Problem& problem, const Options& options)
@@ -53,26 +64,91 @@ class FrontTracer {
 
   Result trace() {
     const int points = options_->front.points.value_or(10);
-    std::optional<double> first;
-    std::optional<double> last;
     if (options_->front.limits) {
-      std::tie(first, last) = *options_->front.limits;
+      trace_limits(points);
     } else {
-      last = search(problem_->objectives[1].goal, "the second objective alone");
-      if (last) first = search(problem_->goal, "the first objective alone");
-    }
-    // The optima of the objectives are the front's ends.
-    const int ends = options_->front.limits ? 0 : 1;
-    for (int point = ends; first && last && point < points - ends; ++point) {
-      const double limit = std::lerp(*first, *last, point / (points - 1.0));
-      search(problem_->limited_goal(limit), fmt::format("the limit {:g}", limit));
+      trace_between_ends(points);
     }
     return conclude();
   }
 
  private:
-  /// Returns the second objective at the optimum, if one is found.
-  std::optional<double> search(const std::shared_ptr<const Goal>& goal, const std::string& name) {
+  using Pair = Eigen::Vector2d;
+
+  /// The epsilon-constraint method.
+  void trace_limits(int points) {
+    const auto [first, last] = *options_->front.limits;
+    for (int point = 0; point < points; ++point) {
+      const double limit = std::lerp(first, last, point / (points - 1.0));
+      keep(search(problem_->limited_goal(limit), fmt::format("the limit {:g}", limit)));
+    }
+  }
+
+  /// With the ends at (0, 1) and (1, 0), each point minimises the larger of its two distances from
+  /// a point on the line between them (Pascoletti and Serafini, 1984). Gaps along a connected front
+  /// then differ by a factor of sqrt(2) at most, whatever its shape.
+  void trace_between_ends(int points) {
+    std::optional<Result> last = search(problem_->objectives[1].goal, "the second objective alone");
+    std::optional<Result> first;
+    if (last) first = search(problem_->goal, "the first objective alone");
+    if (first && are_apart(*first, *last)) {
+      first = undominated_end(*first, *last, 0);
+      last = undominated_end(*last, *first, 1);
+    }
+    keep(last);
+    keep(first);
+    if (!first || !are_apart(*first, *last)) return;
+    const Pair start = objectives_of(*first);
+    const Pair span = objectives_of(*last) - start;
+    for (int point = 1; point < points - 1; ++point) {
+      const double share = point / (points - 1.0);
+      // The 1 gives the cost a size for the tolerance to refer to.
+      const std::vector<Blend> distances{{1 / span[0], 0, 1 - start[0] / span[0] - share},
+                                         {0, -1 / span[1], 1 + start[1] / span[1] + share}};
+      keep(search(problem_->blended_goal(distances), fmt::format("point {}", point + 1)));
+    }
+  }
+
+  [[nodiscard]] const SolvedDesign& solved_of(const Result& result) const {
+    return *std::ranges::find(solved_, result.design, &SolvedDesign::design);
+  }
+  [[nodiscard]] Pair objectives_of(const Result& result) const {
+    return Pair(objectives_at(*problem_, solved_of(result))->data());
+  }
+  /// Whether each is clearly the better in its own objective.
+  [[nodiscard]] bool are_apart(const Result& first, const Result& last) const {
+    const auto losses = [&](const Result& result) {
+      return Pair(as_losses(*problem_, *objectives_at(*problem_, solved_of(result))).data());
+    };
+    const Pair lead = (losses(last) - losses(first)).cwiseProduct(Pair(1, -1));
+    return (lead.array() > total_.tolerance * losses(first).array().abs()).all();
+  }
+
+  /// Where an objective's optimum leaves freedom, a small share of the other one takes it up.
+  Result undominated_end(const Result& end, const Result& other_end, int own) {
+    const double share = std::sqrt(total_.tolerance);
+    const Pair start = objectives_of(end);
+    const Pair span = objectives_of(other_end) - start;
+    Pair weights = span.cwiseInverse();
+    weights[1 - own] *= -share;
+    const std::optional<Result> polished =
+        search(problem_->blended_goal({{weights[0], weights[1], 1 - weights.dot(start)}}),
+               "an end of the front");
+    if (!polished) return end;
+    // Along a smooth front the gain is 2 / share times the loss.
+    const Pair moved = (objectives_of(*polished) - start).cwiseQuotient(span);
+    return moved[1 - own] > std::max(3 * moved[own] / share, 10 * total_.tolerance) ? *polished
+                                                                                    : end;
+  }
+
+  void keep(const std::optional<Result>& result) {
+    if (!result) return;
+    add_point(*problem_, solved_of(*result), total_.front);
+    kept_.push_back(*result);
+  }
+
+  /// Nothing unless it converges.
+  std::optional<Result> search(const std::shared_ptr<const Goal>& goal, const std::string& name) {
     const long spent = total_.evaluations.empty() ? 0 : total_.evaluations.front().second;
     if (total_.is_interrupted) return std::nullopt;
     Options options = *options_;
@@ -98,17 +174,7 @@ class FrontTracer {
       if (total_.design.empty()) show(result);
       return std::nullopt;
     }
-    const std::size_t before = total_.front.size();
-    add_point(*problem_, *std::ranges::find(solved_, result.design, &SolvedDesign::design),
-              total_.front);
-    if (total_.front.size() == before) return std::nullopt;
-    const std::vector<double>& reached = total_.front.back().objectives;
-    if (before == 0 || as_losses(*problem_, reached) < least_losses_) {
-      least_losses_ = as_losses(*problem_, reached);
-      show(result);
-      total_.cost = reached.front();
-    }
-    return reached[1];
+    return objectives_at(*problem_, solved_of(result)) ? std::optional(result) : std::nullopt;
   }
 
   void show(const Result& result) {
@@ -139,6 +205,11 @@ class FrontTracer {
   }
 
   Result conclude() {
+    total_.front = unbeaten(*problem_, std::move(total_.front), total_.tolerance);
+    if (!total_.front.empty()) {
+      show(*std::ranges::find(kept_, total_.front.front().design, &Result::design));
+      total_.cost = total_.front.front().objectives.front();
+    }
     total_.reason =
         shortfalls_.empty()
             ? fmt::format("each of {} searches along the front has converged", searches_)
@@ -151,7 +222,7 @@ class FrontTracer {
   const Options* options_;
   Result total_{Status::converged};
   std::vector<SolvedDesign> solved_;
-  std::vector<double> least_losses_;
+  std::vector<Result> kept_;
   std::vector<std::string> shortfalls_;
   int searches_ = 0;
   long inherited_ = 0;
@@ -188,7 +259,6 @@ Result find_front(const Method& method, const Problem& problem, const Options& o
   }
   Result result = method.finds_front ? front_among_visits(method, problem, options)
                                      : FrontTracer(method, problem, options).trace();
-  result.front = unbeaten(problem, std::move(result.front));
   for (const Objective& objective : problem.objectives) result.objectives.push_back(objective.text);
   return result;
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/goal.h"
+
 namespace fluxmap::optimizers {
 namespace {
 
@@ -34,14 +36,33 @@ Sample Iteration::fine() const {
       .value_or(Sample{here().response});
 }
 
+/// A mapping of the response would leave each kink where the coarse model has it. So with kinks the
+/// outputs themselves are shifted onto the fine ones, which moves every piece.
+std::vector<Function> Iteration::coarse_levels() const {
+  std::vector<Function> levels = search_->coarse_levels();
+  if (search_->goal().kinks().empty()) return levels;
+  const std::optional<Sample> here = levels.front()(point(), false);
+  if (!here) return levels;
+  for (Function& level : levels) {
+    level = [plain = level, shift = Vector(visit_->outputs.values - here->values)](
+                const Vector& other, bool with_jacobian) {
+      std::optional<Sample> outputs = plain(other, with_jacobian);
+      if (outputs) outputs->values += shift;
+      return outputs;
+    };
+  }
+  return levels;
+}
+
 Sample Iteration::coarse(bool with_jacobian) const {
-  const auto response = search_->subproblem(search_->coarse()).respond(point(), with_jacobian);
+  const auto response =
+      search_->subproblem(coarse_levels().front()).respond(point(), with_jacobian);
   if (!response) point_of(std::nullopt);
   return *response;
 }
 
 Vector Iteration::solve(const Restatement& restate) const {
-  return point_of(search_->ladder().restated(restate).solve(point()));
+  return point_of(search_->ladder(coarse_levels()).restated(restate).solve(point()));
 }
 
 bool Iteration::advance(const Vector& next) {

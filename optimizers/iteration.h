@@ -35,6 +35,8 @@ class Iteration {
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
 
  private:
+  [[nodiscard]] std::vector<Function> coarse_levels() const;
+
   Search* search_;
   bool with_gradient_;
   const Visit* visit_;

@@ -9,6 +9,7 @@
 #include "core/goal.h"
 #include "core/interrupt.h"
 #include "core/parallel.h"
+#include "optimizers/interpolation.h"
 #include "optimizers/stencil.h"
 
 namespace fluxmap::optimizers {
@@ -140,22 +141,36 @@ std::optional<Level::Record> Level::recall(const Vector& point) const {
   return known == recent_.end() ? std::nullopt : std::optional(*known);
 }
 
+void Level::remember(const Record& record) {
+  constexpr std::size_t remembered = 400;
+  const std::scoped_lock lock(mutex_);
+  if (recent_.size() == remembered) recent_.pop_back();
+  recent_.push_front({record.point, {}, record.outputs, record.asked_for_gradient});
+}
+
 std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
+  if (level_.takes_any_value || space_->discrete_axes().empty())
+    return sample_as_it_is(point, with_jacobian);
+  const Function listed = [this](const Vector& vertex, bool with_slopes) {
+    return sample_as_it_is(vertex, with_slopes);
+  };
+  return interpolate_between_values(listed, *space_, point, with_jacobian);
+}
+
+std::optional<Sample> Level::sample_as_it_is(const Vector& point, bool with_jacobian) {
   std::optional<Record> record = recall(point);
   if (record && (!with_jacobian || record->asked_for_gradient)) return record->outputs;
   if (!record || model().offers_gradient()) record = solve(point, {with_jacobian});
   std::optional<Sample>& outputs = record->outputs;
   if (outputs && with_jacobian && !outputs->has_jacobian()) {
     // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
-    outputs = with_differences(
-        [this](const Vector& near, bool) { return solve(near, {}).outputs; }, point,
-        outputs->values,
-        {difference_step() * space_->reach(point), noise_ > 1e-7, model().is_thread_safe()});
+    Stencil stencil{difference_step() * space_->reach(point), noise_ > 1e-7,
+                    model().is_thread_safe()};
+    if (!level_.takes_any_value) stencil.steps(space_->discrete_axes()).setZero();
+    outputs = with_differences([this](const Vector& near, bool) { return solve(near, {}).outputs; },
+                               point, outputs->values, stencil);
   }
-  constexpr std::size_t remembered = 400;
-  const std::scoped_lock lock(mutex_);
-  if (recent_.size() == remembered) recent_.pop_back();
-  recent_.push_front({point, {}, outputs, with_jacobian});
+  remember({point, {}, outputs, with_jacobian});
   return outputs;
 }
 

@@ -31,8 +31,8 @@ Verdict descend_linearly(Search& search, const Visit& start, Matrix jacobian) {
       continue;
     }
     const Optimality conditions =
-        examine(linear.form, now.point, {now.response, jacobian}, 2 * tolerance, 0,
-                Vector::Constant(now.point.size(), 1e-9));
+        examine(linear.form, now.point, {now.response, jacobian},
+                {2 * tolerance, 0, Vector::Constant(now.point.size(), 1e-9)});
     region.prepare(now, planned, !now.feasible && !planned.feasible,
                    1.5 * conditions.multipliers.tail(linear.form.constraints.size()).norm(),
                    tolerance);

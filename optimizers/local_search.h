@@ -8,4 +8,7 @@ namespace fluxmap::optimizers {
 /// if the problem fails at `start`.
 std::optional<Candidate> solve_locally(const Subproblem& problem, const Vector& start);
 
+/// The point nearest to `point` that meets the constraints that need no simulation.
+Vector keeping_exact_constraints(const Subproblem& problem, const Vector& point);
+
 }  // namespace fluxmap::optimizers

@@ -1,6 +1,7 @@
 #include "optimizers/manifold_mapping.h"
 
 #include "optimizers/decompositions.h"
+#include "optimizers/epigraph.h"
 
 namespace fluxmap::optimizers {
 
@@ -28,6 +29,11 @@ Restatement mapped_by(const Vector& base, const Vector& anchor, const Matrix& ai
       std::optional<Sample> sample = coarse.respond(point, with_jacobian);
       if (sample) sample->values = anchor + map * (sample->values - base);
       if (sample && sample->has_jacobian()) sample->jacobian = map * sample->jacobian;
+      if (sample && sample->epigraph) {
+        Epigraph epigraph = *sample->epigraph;
+        epigraph.rows_by_excess = (map * epigraph.rows_by_excess).cwiseMax(0);
+        sample->epigraph = std::make_shared<Epigraph>(std::move(epigraph));
+      }
       return sample;
     };
     return mapped;

@@ -1,7 +1,7 @@
 #include "optimizers/mapped_descent.h"
 
-#include "optimizers/surrogate/correction.h"
 #include "optimizers/global_search.h"
+#include "optimizers/surrogate/correction.h"
 #include "optimizers/trust_region.h"
 
 namespace fluxmap::optimizers {

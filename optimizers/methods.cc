@@ -1,6 +1,8 @@
 #include "optimizers/methods.h"
 
 #include "core/interrupt.h"
+#include "optimizers/iteration.h"
+#include "optimizers/multistart.h"
 
 namespace fluxmap::optimizers {
 
@@ -18,22 +20,30 @@ std::span<const Method> methods() {
   return all;
 }
 
+int default_budget(const Method& method, const Problem& problem) {
+  return method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
+}
+
+Verdict run_to_verdict(const Method& method, Search& search) {
+  try {
+    return method.run(search);
+  } catch (const Stop& stop) {
+    return stop.verdict;
+  }
+}
+
 Result run_method(const Method& method, const Problem& problem, Options options,
                   std::vector<SolvedDesign>* solved) {
-  if (!options.max_fine)
-    options.max_fine = method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
+  const int budget_of_each = options.max_fine ? 0 : default_budget(method, problem);
+  if (!options.max_fine) options.max_fine = budget_of_each;
   Search search(problem, options);
-  const auto run = [&] {
-    try {
-      return method.run(search);
-    } catch (const Stop& stop) {
-      return stop.verdict;
-    }
-  };
+  if (!search.space().discrete_axes().empty() && !method.takes_discrete_variables)
+    refuse_problem(search, "cannot keep a variable to whole numbers or listed values",
+                   "auto or de");
   Result result;
   try {
-    Verdict verdict = run();
-    while (!search.verify(verdict)) verdict = run();
+    Verdict verdict = search_from_all_starts(method, search, budget_of_each);
+    while (!search.verify(verdict)) verdict = run_to_verdict(method, search);
     result = search.report(verdict);
   } catch (const Interrupted&) {
     result = search.report({Status::budget, "stopped by a signal, at the best design so far"});

@@ -13,6 +13,9 @@ struct Method {
   int appetite = 1;
   /// Whether it takes several objectives at once, so that the front is among its visits.
   bool finds_front = false;
+  bool takes_discrete_variables = false;
+  /// Whether it searches a cheap single model from several starts unasked.
+  bool takes_several_starts = false;
 };
 
 /// Each is defined in a file under methods/.
@@ -48,7 +51,14 @@ Method nsga2_method();
 
 std::span<const Method> methods();
 
-/// One search, with its final check. `solved` gets what the finest level gave, if it is not null.
+/// Evaluations of the finest level, for one start.
+int default_budget(const Method& method, const Problem& problem);
+
+/// One search from the starting point, however it ends.
+Verdict run_to_verdict(const Method& method, Search& search);
+
+/// A search from each start, and the final check of the best. `solved` gets what the finest level
+/// gave, if it is not null.
 Result run_method(const Method& method, const Problem& problem, Options options,
                   std::vector<SolvedDesign>* solved = nullptr);
 

@@ -1,13 +1,18 @@
 #include "optimizers/nlopt_run.h"
 
+#include <fmt/format.h>
+
 #include <exception>
 #include <memory>
+
+#include "fluxmap/errors.h"
+#include "optimizers/epigraph.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
-/// Restates a subproblem for NLopt. A match becomes a sum of squares. The largest of several aims
-/// becomes one more unknown, which each aim has to stay below.
+/// Restates a subproblem for NLopt. A match becomes a sum of squares. Each kink becomes one more
+/// unknown, which its pieces have to stay below, and so does the largest of several aims.
 class NloptRun {
  public:
   NloptRun(const Subproblem& problem, const NloptSettings& settings)
@@ -22,35 +27,18 @@ class NloptRun {
         settings_.algorithm == NLOPT_LD_SLSQP || settings_.algorithm == NLOPT_LD_MMA;
     const Sample* first = visit(start, uses_slopes);
     if (first == nullptr) return std::nullopt;
+    scale_kinks(*first);
     scale_cost(*first);
     choose_rows(*first);
-    const int unknowns = size_ + static_cast<int>(has_ceiling_);
-    Vector lower = Vector::Constant(unknowns, -1e6);
-    Vector upper = Vector::Constant(unknowns, 1e6);
+    const auto unknowns = size_ + first_maxima_.size() + static_cast<int>(has_ceiling_);
     Vector point = Vector::Zero(unknowns);
-    lower.head(size_) = problem_->lower;
-    upper.head(size_) = problem_->upper;
     point.head(size_) = start;
-
-    handle_.reset(nlopt_create(settings_.algorithm, unknowns));
-    nlopt_set_lower_bounds(handle_.get(), lower.data());
-    nlopt_set_upper_bounds(handle_.get(), upper.data());
-    nlopt_set_min_objective(handle_.get(), &NloptRun::objective, this);
-    const Vector tolerances = Vector::Constant(form_.rows(), problem_->tolerance);
-    if (!inequalities_.empty()) {
-      nlopt_add_inequality_mconstraint(handle_.get(), inequalities_.size(),
-                                       &NloptRun::constrain<false>, this, tolerances.data());
-    }
-    if (!equalities_.empty()) {
-      nlopt_add_equality_mconstraint(handle_.get(), equalities_.size(), &NloptRun::constrain<true>,
-                                     this, tolerances.data());
-    }
-    nlopt_set_xtol_abs1(handle_.get(), settings_.step_tolerance);
-    nlopt_set_maxeval(handle_.get(), settings_.most_calls);
-    if (!uses_slopes) nlopt_set_initial_step1(handle_.get(), 0.1 * settings_.first_step_share);
+    configure(unknowns, uses_slopes);
     double ignored = 0;
-    nlopt_optimize(handle_.get(), point.data(), &ignored);
+    const nlopt_result result = nlopt_optimize(handle_.get(), point.data(), &ignored);
     if (error_) std::rethrow_exception(error_);
+    // These two end a search that has done what it could; the caller judges where it has got to.
+    if (result != NLOPT_ROUNDOFF_LIMITED && result != NLOPT_FAILURE) check(result);
     // The best point may owe its lead to the slack in the constraints; the last one is truer.
     const double slack =
         10 * (best_->violation - last_.violation) * (scale_ + std::abs(best_->cost));
@@ -58,17 +46,71 @@ class NloptRun {
   }
 
  private:
+  void check(nlopt_result result) const {
+    if (result > 0) return;
+    const char* message = nlopt_get_errmsg(handle_.get());
+    throw SimulationError(fmt::format("NLopt has answered {}: {}", nlopt_result_to_string(result),
+                                      message != nullptr ? message : "it gives no cause"));
+  }
+
+  void configure(Eigen::Index unknowns, bool uses_slopes) {
+    handle_.reset(nlopt_create(settings_.algorithm, unknowns));
+    if (!handle_) throw std::bad_alloc();
+    nlopt_opt handle = handle_.get();
+    // MMA sets its asymptotes by the bounds. A restart goes on from where these have held it.
+    const double widest = settings_.algorithm == NLOPT_LD_MMA ? 1 : 1e6;
+    Vector lower = Vector::Constant(unknowns, -1e6);
+    Vector upper = Vector::Constant(unknowns, 1e6);
+    lower.segment(size_, first_maxima_.size()).setConstant(-widest);
+    upper.segment(size_, first_maxima_.size()).setConstant(widest);
+    lower.head(size_) = problem_->lower;
+    upper.head(size_) = problem_->upper;
+    check(nlopt_set_lower_bounds(handle, lower.data()));
+    check(nlopt_set_upper_bounds(handle, upper.data()));
+    check(nlopt_set_min_objective(handle, &NloptRun::objective, this));
+    const std::vector tolerances(inequalities_.size() + equalities_.size(), problem_->tolerance);
+    if (!inequalities_.empty()) {
+      check(nlopt_add_inequality_mconstraint(handle, inequalities_.size(),
+                                             &NloptRun::constrain<false>, this, tolerances.data()));
+    }
+    if (!equalities_.empty()) {
+      check(nlopt_add_equality_mconstraint(handle, equalities_.size(), &NloptRun::constrain<true>,
+                                           this, tolerances.data()));
+    }
+    check(nlopt_set_xtol_abs1(handle, settings_.step_tolerance));
+    check(nlopt_set_maxeval(handle, settings_.most_calls));
+    if (!uses_slopes) check(nlopt_set_initial_step1(handle, 0.1 * settings_.first_step_share));
+  }
+
+  /// A kink's unknown is 0 at the start, and changes about as fast as the point does.
+  void scale_kinks(const Sample& first) {
+    if (!first.epigraph) return;
+    const Epigraph& epigraph = *first.epigraph;
+    first_maxima_ = epigraph.maxima.values;
+    kink_scales_ = Vector::Zero(first_maxima_.size());
+    for (int piece = 0; piece < std::ssize(epigraph.owners); ++piece) {
+      const int kink = epigraph.owners[piece];
+      const double rate =
+          first.has_jacobian()
+              ? (epigraph.pieces.jacobian.row(piece) + epigraph.maxima.jacobian.row(kink)).norm()
+              : std::abs(epigraph.pieces.values[piece] + first_maxima_[kink]);
+      kink_scales_[kink] = std::max(kink_scales_[kink], rate);
+    }
+    kink_scales_ = (kink_scales_.array() > 0).select(kink_scales_, 1);
+  }
+
   /// SLSQP's first step is the gradient itself, so that should be about a tenth of the box.
   void scale_cost(const Sample& first) {
     offset_ = form_.is_match ? 0 : form_.cost(first.values);
     const double width = (problem_->upper - problem_->lower).maxCoeff();
+    const Matrix gradients =
+        smooth_rows(first, Vector::Zero(first_maxima_.size())).jacobian.topRows(form_.aims);
     if (!first.has_jacobian()) {
       scale_ = form_.is_match ? 1 : std::abs(offset_);
     } else if (form_.is_match) {
-      scale_ = first.jacobian.topRows(form_.aims).squaredNorm() / size_;
+      scale_ = gradients.squaredNorm() / size_;
     } else {
-      scale_ = std::max(first.jacobian.topRows(form_.aims).rowwise().norm().maxCoeff(),
-                        1e-4 * std::abs(offset_)) /
+      scale_ = std::max(gradients.rowwise().norm().maxCoeff(), 1e-4 * std::abs(offset_)) /
                std::min(0.3 * settings_.first_step_share, 10 * width);
     }
     if (!(scale_ > 1e-200)) scale_ = 1;
@@ -93,6 +135,21 @@ class NloptRun {
       basis.emplace_back(normal.normalized());
       equalities_.push_back({row, 1});
     }
+    for (int piece = 0; first.epigraph && piece < std::ssize(first.epigraph->owners); ++piece)
+      inequalities_.push_back(
+          {form_.rows() + piece, 1 / kink_scales_[first.epigraph->owners[piece]]});
+  }
+
+  /// The rows and the pieces, as functions of the point and of the kinks' unknowns.
+  [[nodiscard]] Sample smooth_rows(const Sample& response, const Vector& kinks) const {
+    if (!response.epigraph) return response;
+    const Sample& maxima = response.epigraph->maxima;
+    Sample smooth = with_pieces(response);
+    const Matrix by_excess = smooth.jacobian.rightCols(kinks.size());
+    smooth.values += by_excess * (first_maxima_ + kink_scales_.cwiseProduct(kinks) - maxima.values);
+    if (response.has_jacobian()) smooth.jacobian.leftCols(size_) -= by_excess * maxima.jacobian;
+    smooth.jacobian.rightCols(kinks.size()) *= kink_scales_.asDiagonal();
+    return smooth;
   }
 
   const Sample* visit(const Vector& point, bool with_jacobian) {
@@ -111,25 +168,28 @@ class NloptRun {
   }
 
   /// An exception must not unwind through NLopt's C frames.
-  const Sample* visit_safely(const double* point, bool with_jacobian) {
+  std::optional<Sample> visit_safely(const double* point, bool with_jacobian) {
     try {
-      if (!error_) return visit(Vector::Map(point, size_), with_jacobian);
+      const Sample* sample = error_ ? nullptr : visit(Vector::Map(point, size_), with_jacobian);
+      if (sample != nullptr)
+        return smooth_rows(*sample, Vector::Map(point + size_, first_maxima_.size()));
     } catch (...) {
       error_ = std::current_exception();
-      nlopt_force_stop(handle_.get());
+      // It fails only for a null handle, and the error above is the one to report.
+      static_cast<void>(nlopt_force_stop(handle_.get()));
     }
-    return nullptr;
+    return std::nullopt;
   }
 
   static double objective(unsigned unknowns, const double* point, double* gradient, void* data) {
     auto& run = *static_cast<NloptRun*>(data);
-    const Sample* sample = run.visit_safely(point, gradient != nullptr);
+    const std::optional<Sample> sample = run.visit_safely(point, gradient != nullptr);
     Vector slope = Vector::Zero(unknowns);
     double value = HUGE_VAL;
-    if (sample != nullptr && run.has_ceiling_) {
-      value = point[run.size_];
-      slope[run.size_] = 1;
-    } else if (sample != nullptr) {
+    if (sample && run.has_ceiling_) {
+      value = point[unknowns - 1];
+      slope[unknowns - 1] = 1;
+    } else if (sample) {
       const Vector aims = sample->values.head(run.form_.aims);
       const Vector weights = run.form_.is_match ? aims : Vector::Ones(1);
       value = (run.form_.is_match ? aims.squaredNorm() / 2 : aims[0] - run.offset_) / run.scale_;
@@ -144,25 +204,25 @@ class NloptRun {
   static void constrain(unsigned count, double* values, unsigned unknowns, const double* point,
                         double* gradient, void* data) {
     auto& run = *static_cast<NloptRun*>(data);
-    const Sample* sample = run.visit_safely(point, gradient != nullptr);
+    const std::optional<Sample> sample = run.visit_safely(point, gradient != nullptr);
     Matrix slopes = Matrix::Zero(unknowns, count);
     Vector::Map(values, count).setOnes();
-    for (unsigned index = 0; sample != nullptr && index < count; ++index) {
-      const auto [row, sign] = (equality ? run.equalities_ : run.inequalities_)[index];
+    for (unsigned index = 0; sample && index < count; ++index) {
+      const auto [row, weight] = (equality ? run.equalities_ : run.inequalities_)[index];
       const bool is_aim = row < run.form_.aims;
-      const double factor = is_aim ? 1 / run.scale_ : sign;
-      values[index] = is_aim ? factor * (sample->values[row] - run.offset_) - point[run.size_]
+      const double factor = is_aim ? 1 / run.scale_ : weight;
+      values[index] = is_aim ? factor * (sample->values[row] - run.offset_) - point[unknowns - 1]
                              : factor * sample->values[row];
       if (gradient != nullptr)
-        slopes.col(index).head(run.size_) = factor * sample->jacobian.row(row);
-      if (is_aim) slopes(run.size_, index) = -1;
+        slopes.col(index).head(sample->jacobian.cols()) = factor * sample->jacobian.row(row);
+      if (is_aim) slopes(unknowns - 1, index) = -1;
     }
     if (gradient != nullptr) Matrix::Map(gradient, unknowns, count) = slopes;
   }
 
-  struct SignedRow {
+  struct WeightedRow {
     int row;
-    double sign;
+    double weight;
   };
 
   const Subproblem* problem_;
@@ -172,7 +232,8 @@ class NloptRun {
   bool has_ceiling_;
   double offset_ = 0;
   double scale_ = 1;
-  std::vector<SignedRow> inequalities_, equalities_;
+  Vector first_maxima_, kink_scales_;
+  std::vector<WeightedRow> inequalities_, equalities_;
   std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> handle_{nullptr, &nlopt_destroy};
   Vector visited_;
   std::optional<Sample> sample_;

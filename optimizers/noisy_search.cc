@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/parallel.h"
+#include "optimizers/epigraph.h"
 #include "optimizers/local_search.h"
 #include "optimizers/optimality.h"
 #include "optimizers/trust_region.h"
@@ -23,10 +24,12 @@ class QuadraticModel {
 
   [[nodiscard]] Sample at(const Vector& point) const {
     const Vector offset = point - centre_;
-    Sample result = sample_;
-    for (int row = 0; row < result.values.size(); ++row)
-      result.jacobian.row(row) += curvatures_[row] * offset;
-    result.values += (sample_.jacobian + result.jacobian) * offset / 2;
+    Sample result = linearised_after(sample_, offset);
+    for (int row = 0; row < result.values.size(); ++row) {
+      const Vector change = curvatures_[row] * offset;
+      result.jacobian.row(row) += change;
+      result.values[row] += change.dot(offset) / 2;
+    }
     return result;
   }
 
@@ -68,7 +71,7 @@ class QuadraticModel {
       Vector offset = Vector::Zero(size);
       for (const int axis : {pair / size, pair % size}) offset[axis] = steps[axis];
       if (const auto there = problem.respond(centre_ + offset, false))
-        bends[pair] = there->values - sample_.values - sample_.jacobian * offset;
+        bends[pair] = there->values - linearised_after(sample_, offset).values;
     });
     for (int first = 0; first < size; ++first) {
       for (int second = 0; second <= first; ++second) {
@@ -135,10 +138,10 @@ class NoisySearch {
         solve_locally(modelled.near(now_.point, region_.radius()), now_.point).value_or(now_);
     const bool restores =
         !now_.feasible && form.worst_violation(planned.response) > problem_->tolerance;
-    const Optimality conditions = examine(form, planned.point, model_.at(planned.point), 1e-5, 0,
-                                          Vector::Constant(planned.point.size(), 1e-9));
+    const Optimality conditions = examine(form, planned.point, model_.at(planned.point),
+                                          {1e-5, 0, Vector::Constant(planned.point.size(), 1e-9)});
     region_.prepare(now_, planned, restores,
-                    1.5 * conditions.multipliers.tail(form.constraints.size()).norm(),
+                    1.5 * conditions.multipliers.segment(form.aims, form.constraints.size()).norm(),
                     problem_->tolerance);
     negligible_ = restores ? 1e-2 * now_.violation : problem_->tolerance / 10 * std::abs(now_.cost);
     const double promised = region_.gain(now_, planned);
@@ -166,8 +169,9 @@ class NoisySearch {
     idle_steps_ = region_.gain(now_, reached) < negligible_ ? idle_steps_ + 1 : 0;
     const Matrix slopes_before = model_.sample().jacobian;
     const Vector before = std::exchange(now_, reached).point;
-    model_.move_to(now_.point,
-                   {there->values, is_resolved ? there->jacobian : model_.at(now_.point).jacobian});
+    Sample moved = is_resolved ? *there : model_.at(now_.point);
+    moved.values = there->values;
+    model_.move_to(now_.point, std::move(moved));
     survey_if_due();
     if (is_resolved) model_.learn_slopes(before, slopes_before);
   }

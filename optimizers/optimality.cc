@@ -1,88 +1,163 @@
+// The KKT residual min |grad cost + sum lambda_i grad c_i| over lambda_i >= 0 of the active
+// constraints. It is the length of the steepest feasible descent, which is an SQP step with the
+// identity as its Hessian and the active constraints' values set to zero.
+
 #include "optimizers/optimality.h"
 
 #include "optimizers/decompositions.h"
+#include "optimizers/epigraph.h"
+#include "optimizers/sqp_step.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
-/// Something that holds the design in place: a constraint, a bound, or an aim that ties for
-/// largest.
-struct Hold {
-  /// Of length 1, pointing where the design may not go.
-  Vector normal;
-  /// Of the response, or -1 for a bound; and what the row's gradient was multiplied by.
-  int row = -1;
-  double factor = 1;
-  bool is_equality = false;
-};
-
-std::vector<Hold> active_holds(const Form& form, const Vector& point, const Sample& response,
-                               double slack, const Vector& bound_slack) {
-  std::vector<Hold> holds;
-  for (int row = form.aims; row < form.rows(); ++row) {
-    const bool equality = form.constraints[row - form.aims].equality;
-    const double length = response.jacobian.row(row).norm();
-    if (length == 0 || (!equality && response.values[row] < -slack)) continue;
-    holds.push_back({response.jacobian.row(row) / length, row, 1 / length, equality});
-    if (equality) holds.push_back({-holds.back().normal, row, -1 / length, true});
+/// By kink: how far below the maximum a piece may be and still tie with it.
+Vector tie_slacks(const Form& form, const Sample& response, const ActiveSetSlack& slack) {
+  const Epigraph& epigraph = *response.epigraph;
+  Vector slacks = Vector::Constant(epigraph.maxima.values.size(), HUGE_VAL);
+  for (auto kink = slacks.size() - 1; kink >= 0; --kink) {
+    const auto limit_by = [&](double allowed, double factor) {
+      if (factor > 0) slacks[kink] = std::min(slacks[kink], allowed / factor);
+    };
+    for (int row = 0; row < form.rows(); ++row) {
+      const bool is_aim = row < form.aims;
+      if (is_aim || response.values[row] >= -slack.constraint)
+        limit_by(is_aim ? slack.cost : slack.constraint, epigraph.rows_by_excess(row, kink));
+    }
+    for (int piece = 0; piece < std::ssize(epigraph.owners); ++piece)
+      limit_by(slacks[epigraph.owners[piece]], epigraph.pieces_by_excess(piece, kink));
   }
-  for (int axis = 0; axis < point.size(); ++axis) {
-    if (point[axis] <= bound_slack[axis]) holds.push_back({-Vector::Unit(point.size(), axis)});
-    if (point[axis] >= 1 - bound_slack[axis]) holds.push_back({Vector::Unit(point.size(), axis)});
-  }
-  return holds;
+  // No active row depends on such a kink.
+  return slacks.array().isFinite().select(slacks, -1);
 }
 
-/// The weights of the aims. Several that tie for largest share a weight of 1 so as to balance best.
-Vector weigh_aims(const Form& form, const Sample& response, double aim_slack,
-                  const Matrix& normals) {
-  const Vector aims = response.values.head(form.aims);
-  if (form.is_match) return aims.normalized();
-  std::vector<int> tied;
-  for (int aim = 0; aim < form.aims; ++aim) {
-    if (aims[aim] >= aims.maxCoeff() - aim_slack) tied.push_back(aim);
+/// The rows and pieces with the value 0 where they are active, and minus infinity where not. A
+/// match has its cost as its one aim.
+Sample active_part(const Form& form, const Sample& response, const ActiveSetSlack& slack) {
+  Sample smooth = with_pieces(response);
+  Vector slacks = Vector::Constant(smooth.values.size(), slack.constraint);
+  slacks.head(form.aims).setConstant(form.is_match ? HUGE_VAL : slack.cost);
+  smooth.values.head(form.aims).array() -= form.cost(response.values);
+  for (int row = form.aims; row < form.rows(); ++row) {
+    if (form.constraints[row - form.aims].equality) slacks[row] = HUGE_VAL;
   }
-  const auto count = std::ssize(tied);
-  const Matrix slopes = response.jacobian(tied, Eigen::all).transpose();
-  Matrix system = Matrix::Zero(normals.rows() + 1, count + normals.cols());
-  system.topLeftCorner(normals.rows(), count) = slopes / std::max(slopes.norm(), 1e-300);
-  system.topRightCorner(normals.rows(), normals.cols()) = normals;
-  system.row(normals.rows()).head(count).setOnes();
-  const Vector shares =
-      solve_non_negative(system, Vector::Unit(system.rows(), normals.rows())).head(count);
-  Vector weights = Vector::Zero(form.aims);
-  weights(tied) = shares / shares.sum();
-  return weights;
+  if (response.epigraph) {
+    slacks.tail(slacks.size() - form.rows()) =
+        tie_slacks(form, response, slack)(response.epigraph->owners);
+  }
+  smooth.values =
+      (smooth.values.array() >= -slacks.array()).select(Vector::Zero(slacks.size()), -HUGE_VAL);
+  if (!form.is_match) return smooth;
+  const auto others = slacks.size() - form.aims;
+  Sample merged{smooth.values.tail(others + 1), smooth.jacobian.bottomRows(others + 1)};
+  merged.jacobian.row(0) =
+      form.residuals(response.values).normalized().transpose() * smooth.jacobian.topRows(form.aims);
+  return merged;
+}
+
+/// Collects the normals of what is active. Aims that tie are held to the heaviest of them.
+void collect_normals(const Form& form, const Sample& active, const SqpStep& descent,
+                     const Vector& lower, const Vector& upper, Optimality& result) {
+  std::vector<Vector> normals;
+  std::vector<double> forces;
+  const auto add = [&](const Vector& normal, double multiplier, bool is_equality) {
+    if (normal.norm() == 0) return;
+    normals.emplace_back(normal.normalized());
+    forces.push_back(is_equality ? HUGE_VAL : std::max(multiplier, 0.0) * normal.norm());
+  };
+  Eigen::Index heaviest = 0;
+  descent.multipliers.head(form.aims).maxCoeff(&heaviest);
+  for (int row = 0; row < active.values.size(); ++row) {
+    if (!std::isfinite(active.values[row])) continue;
+    Vector normal = active.jacobian.row(row);
+    if (row < form.aims) normal -= active.jacobian.row(heaviest);
+    const bool is_constraint = row >= form.aims && row < form.rows();
+    add(normal, descent.multipliers[row],
+        is_constraint && form.constraints[row - form.aims].equality);
+  }
+  for (int axis = 0; axis < lower.size(); ++axis) {
+    if (lower[axis] != 0 && upper[axis] != 0) continue;
+    add((upper[axis] == 0 ? 1 : -1) * Vector::Unit(active.jacobian.cols(), axis),
+        std::abs(descent.bound_multipliers[axis]), lower[axis] == upper[axis]);
+  }
+  result.forces = Vector::Map(forces.data(), std::ssize(forces));
+  result.normals.resize(active.jacobian.cols(), std::ssize(normals));
+  for (int column = 0; column < std::ssize(normals); ++column)
+    result.normals.col(column) = normals[column];
 }
 
 }  // namespace
 
-Optimality examine(const Form& form, const Vector& point, const Sample& response, double slack,
-                   double aim_slack, const Vector& bound_slack) {
-  const std::vector<Hold> holds = active_holds(form, point, response, slack, bound_slack);
-  Matrix normals(point.size(), holds.size());
-  for (int index = 0; index < normals.cols(); ++index) normals.col(index) = holds[index].normal;
-  Optimality result{Vector::Zero(form.rows())};
-  result.multipliers.head(form.aims) = weigh_aims(form, response, aim_slack, normals);
-  const Vector gradient = response.jacobian.transpose() * result.multipliers;
-  const Vector forces = solve_non_negative(normals, -gradient);
-  result.residual = (gradient + normals * forces).norm();
+Optimality examine(const Form& form, const Vector& point, const Sample& response,
+                   const ActiveSetSlack& slack) {
+  const auto size = point.size();
+  const Vector zero = Vector::Zero(size);
+  const Vector lower = (point.array() <= slack.bounds.array()).select(zero, -HUGE_VAL);
+  const Vector upper = (point.array() >= 1 - slack.bounds.array()).select(zero, HUGE_VAL);
+  const Form scalar{.aims = form.is_match ? 1 : form.aims, .constraints = form.constraints};
+  const Sample active = active_part(form, response, slack);
+  // With this curvature the step is at most of length 1.
+  double curvature = active.jacobian.topLeftCorner(scalar.aims, size).norm();
+  if (response.epigraph)
+    curvature += (active.jacobian.topRightCorner(scalar.aims, active.jacobian.cols() - size) *
+                  response.epigraph->maxima.jacobian)
+                     .norm();
+  if (!(curvature > 1e-150)) curvature = 1;
+  std::optional<SqpStep> descent =
+      sqp_step(scalar, active, curvature * Matrix::Identity(size, size), lower, upper);
+  // Without multipliers, the whole gradient is the residual.
+  if (!descent) descent = {Vector::Unit(size, 0), Vector::Unit(active.values.size(), 0), zero, {}};
 
+  const auto others = active.values.size() - scalar.aims;
+  Optimality result{Vector(form.aims + others), curvature * descent->step.norm()};
+  result.multipliers << (form.is_match ? Vector(form.residuals(response.values).normalized())
+                                       : Vector(descent->multipliers.head(form.aims))),
+      descent->multipliers.tail(others);
+  result.variables = size;
+  result.descent = descent->step.normalized();
+  collect_normals(scalar, active, *descent, lower, upper, result);
+  return result;
+}
+
+Matrix Optimality::free_directions() const {
+  std::vector<Direction> all = directions();
+  std::erase_if(all, [](const Direction& direction) { return direction.is_one_sided; });
+  Matrix free(variables, std::ssize(all));
+  for (int column = 0; column < free.cols(); ++column) free.col(column) = all[column].vector;
+  return free;
+}
+
+std::vector<Optimality::Direction> Optimality::directions() const {
   std::vector<int> binding;
-  for (int index = 0; index < normals.cols(); ++index) {
-    const Hold& hold = holds[index];
-    if (hold.row >= 0) result.multipliers[hold.row] += hold.factor * forces[index];
-    if (hold.is_equality ? hold.factor > 0 : forces[index] > 0) binding.push_back(index);
+  for (int column = 0; column < forces.size(); ++column) {
+    if (forces[column] > 0) binding.push_back(column);
   }
-  const Svd basis(normals(Eigen::all, binding), 1e-8);
-  for (auto column = basis.rank; column < point.size(); ++column) {
-    result.ways.push_back({basis.left.col(column), 0});
+  // One without a multiplier is kept too, unless the others imply it.
+  Svd basis(normals(Eigen::all, binding), 1e-8);
+  Matrix free = basis.left.rightCols(normals.rows() - basis.rank);
+  for (int column = 0; column < forces.size(); ++column) {
+    const Vector part = free.transpose() * normals.col(column);
+    if (forces[column] > 0 || part.norm() <= 1e-6) continue;
+    binding.push_back(column);
+    free -= free * part.normalized() * part.normalized().transpose();
   }
-  const Matrix releases = -basis.pseudo_inverse();
-  for (int index = 0; index < releases.rows(); ++index) {
-    if (holds[binding[index]].is_equality) continue;
-    result.ways.push_back(
-        {releases.row(index).normalized(), forces[binding[index]] / releases.row(index).norm()});
+  if (std::ssize(binding) > basis.right.rows()) basis = Svd(normals(Eigen::all, binding), 1e-8);
+
+  free = basis.left.topRightCorner(variables, normals.rows() - basis.rank);
+  if (normals.rows() > variables) {
+    const Svd without_excess(free, 1e-8);
+    free = without_excess.left.leftCols((without_excess.values.array() > 1e-8).count());
+  }
+  std::vector<Direction> result;
+  for (const auto vector : free.colwise()) result.push_back({vector, 0, false});
+  const Matrix releases = -basis.pseudo_inverse().leftCols(variables);
+  for (int place = 0; place < releases.rows(); ++place) {
+    const double force = forces[binding[place]];
+    // Raising a lone piece's excess moves no variable.
+    const Vector release = releases.row(place).transpose() -
+                           free * (free.transpose() * releases.row(place).transpose());
+    if (std::isfinite(force) && release.norm() > 1e-8)
+      result.push_back({release.normalized(), force / release.norm(), true});
   }
   return result;
 }

@@ -8,23 +8,43 @@ namespace fluxmap::optimizers {
 
 /// The first-order (Karush-Kuhn-Tucker) conditions at one point of the unit box.
 struct Optimality {
-  /// A way to move that keeps the active constraints, or lets go of exactly one.
-  struct Way {
-    Vector direction;
-    /// The rise of the cost along it; 0 where no constraint holds it back.
+  /// A unit direction that keeps the binding constraints, or releases exactly one.
+  struct Direction {
+    Vector vector;
+    /// The derivative of the cost along it; 0 for a free one.
     double margin;
+    /// Whether it releases a constraint, so that its opposite is barred.
+    bool is_one_sided;
   };
 
-  /// The weight of each row of the response in the Lagrangian.
+  /// The weight in the Lagrangian of each row of the response, and then of each piece of a kink.
   Vector multipliers{};
-  /// The slope of the cost along the steepest way down that the active constraints allow.
+  /// The derivative of the cost along the steepest descent that the active constraints allow.
   double residual = 0;
-  std::vector<Way> ways{};
+  /// A column for each active constraint, bound and piece, over the point and the kinks' excess.
+  Matrix normals{};
+  /// By column: its multiplier, or infinity if it cannot be released.
+  Vector forces{};
+  Eigen::Index variables = 0;
+  /// The unit direction of that steepest descent.
+  Vector descent{};
+
+  /// Together they span every feasible direction.
+  [[nodiscard]] std::vector<Direction> directions() const;
+  /// Those of them that are not one-sided, as orthonormal columns.
+  [[nodiscard]] Matrix free_directions() const;
 };
 
-/// A constraint counts as active within `slack`, an aim within `aim_slack` of the cost, and each
-/// bound within its entry of `bound_slack`.
-Optimality examine(const Form& form, const Vector& point, const Sample& response, double slack,
-                   double aim_slack, const Vector& bound_slack);
+/// How near counts as active.
+struct ActiveSetSlack {
+  double constraint = 0;
+  /// Of an aim, or a piece of a kink in the cost.
+  double cost = 0;
+  /// By variable. One whose bounds are both this near is fixed.
+  Vector bounds{};
+};
+
+Optimality examine(const Form& form, const Vector& point, const Sample& response,
+                   const ActiveSetSlack& slack);
 
 }  // namespace fluxmap::optimizers

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/goal.h"
+#include "optimizers/epigraph.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -26,33 +27,42 @@ Responder::Responder(const Goal& goal, const DesignSpace& space)
     const double limit = goal.constraints()[row - form_.aims].limit.value_or(0);
     if (limit > 0) scales_[row] = limit;
   }
+  sensitivities_ = Vector::Zero(std::ssize(form_.constraints));
+  may_rise_.assign(form_.aims, !form_.is_match);
+  for (const Form::Constraint& constraint : form_.constraints)
+    may_rise_.push_back(!constraint.equality);
+  for (int kink = 0; kink < std::ssize(goal.kinks()); ++kink)
+    piece_owners_.insert(piece_owners_.end(), goal.kinks()[kink].pieces.size(), kink);
 }
 
 std::optional<Responder::Raw> Responder::raw(const Vector& point, const Sample& outputs,
                                              const Vector& stretch) const {
-  const auto columns = static_cast<int>(outputs.jacobian.cols());
+  const auto columns = static_cast<int>(std::max(outputs.jacobian.cols(), stretch.size()));
+  const int width = columns + static_cast<int>(goal_->kinks().size());
   std::vector<Dual> design;
   for (const double value : space_->design(point)) {
     const auto index = static_cast<int>(design.size());
-    design.emplace_back(static_cast<int>(stretch.size()), value);
+    design.emplace_back(stretch.size() > 0 ? width : 0, value);
     if (stretch.size() > 0) design.back().fastAccessDx(index) = stretch[index];
   }
   std::vector<Dual> simulated;
   for (int row = 0; row < outputs.values.size(); ++row) {
-    Dual& value = simulated.emplace_back(columns, outputs.values[row]);
+    Dual& value = simulated.emplace_back(columns > 0 ? width : 0, outputs.values[row]);
     for (int column = 0; column < columns; ++column)
       value.fastAccessDx(column) = outputs.jacobian(row, column);
   }
   try {
-    Goal::Response response = goal_->respond(design, simulated);
-    Raw result{{Vector(form_.rows()), Matrix(form_.rows(), columns)}, std::move(response.sizes)};
-    for (int row = 0; row < form_.rows(); ++row) {
-      result.sample.values[row] = response.rows[row].val();
-      for (int column = 0; column < columns; ++column) {
-        result.sample.jacobian(row, column) = response.rows[row].dx(column);
-      }
+    Goal::Response response = goal_->respond(design, simulated, columns);
+    std::vector<Dual>& rows = response.rows;
+    rows.insert(rows.end(), response.pieces.begin(), response.pieces.end());
+    Sample partial{Vector(std::ssize(rows)), Matrix(std::ssize(rows), width)};
+    for (int row = 0; row < std::ssize(rows); ++row) {
+      partial.values[row] = rows[row].val();
+      for (int column = 0; column < width; ++column)
+        partial.jacobian(row, column) = rows[row].dx(column);
     }
-    return result;
+    return Raw{width > columns ? restate_kinks(partial, piece_owners_, may_rise_) : partial,
+               std::move(response.sizes)};
   } catch (const SimulationError& error) {
     const std::scoped_lock lock(mutex_);
     last_failure_ = error.what();
@@ -74,8 +84,13 @@ std::optional<Sample> Responder::respond(const Vector& point, const Sample& outp
 
 std::optional<Sample> Responder::scaled(const std::optional<Raw>& result) const {
   if (!result) return std::nullopt;
-  return Sample{result->sample.values.cwiseQuotient(scales_),
-                scales_.cwiseInverse().asDiagonal() * result->sample.jacobian};
+  const auto divide = scales_.cwiseInverse().asDiagonal();
+  Sample response{result->sample.values.cwiseQuotient(scales_), divide * result->sample.jacobian};
+  if (!result->sample.epigraph) return response;
+  Epigraph epigraph = *result->sample.epigraph;
+  epigraph.rows_by_excess = divide * epigraph.rows_by_excess;
+  response.epigraph = std::make_shared<Epigraph>(std::move(epigraph));
+  return response;
 }
 
 Function Responder::at_fixed_design(const Vector& point, Function outputs) const {
@@ -93,10 +108,13 @@ Function Responder::after(Function outputs) const {
   };
 }
 
-Matrix Responder::by_outputs(const Vector& point, const Vector& outputs) const {
-  const auto result = raw(point, {outputs, Matrix::Identity(outputs.size(), outputs.size())}, {});
-  if (!result) return Matrix::Ones(form_.rows(), outputs.size());
-  return scales_.cwiseInverse().asDiagonal() * result->sample.jacobian;
+Vector Responder::output_weights(const Vector& point, const Vector& outputs,
+                                 const Vector& multipliers) const {
+  const auto count = outputs.size();
+  const auto response = scaled(raw(point, {outputs, Matrix::Identity(count, count)}, {}));
+  if (!response) return Vector::Ones(count);
+  return with_pieces(*response).jacobian.topLeftCorner(multipliers.size(), count).transpose() *
+         multipliers;
 }
 
 void Responder::calibrate(const Function& outputs, const std::vector<Vector>& points) {
@@ -108,7 +126,7 @@ void Responder::calibrate(const Function& outputs, const std::vector<Vector>& po
     if (!result) continue;
     costs.push_back(form_.cost(result->sample.values));
     for (std::size_t index = 0; index < sizes.size(); ++index)
-      sizes[index].push_back(result->sizes[index]);
+      sizes[index].push_back(result->sides[index]);
   }
   if (costs.empty()) return;
   cost_spread_ = median(costs) - std::ranges::min(costs);
@@ -116,18 +134,54 @@ void Responder::calibrate(const Function& outputs, const std::vector<Vector>& po
     const std::optional<double>& limit = goal_->constraints()[index].limit;
     const double typical = median(sizes[index]);
     if (limit.value_or(0) > 0 || typical == 0) continue;
-    // Against a limit of zero the tolerance is absolute, unless the values themselves are small.
+    if (limit) sensitivities_[index] = typical;
     scales_[form_.aims + index] = limit ? std::min(typical, 1.0) : typical;
   }
 }
 
-void Responder::focus(const Vector& point, const Vector& outputs) {
-  const auto result = raw(point, {outputs}, {});
-  for (int index = 0; result && index < std::ssize(form_.constraints); ++index) {
-    double& scale = scales_[form_.aims + index];
-    if (!goal_->constraints()[index].limit)
-      scale = std::clamp(result->sizes[index], 1e-3 * scale, scale);
+void Responder::note_sensitivities(const Vector& point, const Sample& outputs) {
+  if (const auto result = raw(point, outputs, space_->stretch(point))) {
+    sensitivities_ =
+        result->sample.jacobian.bottomRows(sensitivities_.size()).cwiseAbs() * space_->reach(point);
   }
+}
+
+/// The constant side, or else the larger side. Against zero the tolerance is absolute, unless the
+/// constraint changes by far less than 1. Where both sides vanish, as in x <= y at the origin, the
+/// size is what a thousandth of each variable is worth.
+Vector Responder::sizes_at(const Vector& point, const Vector& outputs) const {
+  const auto result = raw(point, {outputs}, {});
+  Vector sizes = scales_.tail(sensitivities_.size());
+  for (int index = 0; result && index < sizes.size(); ++index) {
+    const std::optional<double>& limit = goal_->constraints()[index].limit;
+    const double side = result->sides[index];
+    const double sensitivity = sensitivities_[index] > 0 ? sensitivities_[index] : sizes[index];
+    if (!limit) {
+      sizes[index] = std::max(side, 1e-3 * sensitivity);
+    } else if (*limit > 0) {
+      sizes[index] = *limit;
+    } else {
+      sizes[index] = std::min(1.0, std::max(side, sensitivity));
+    }
+    if (sizes[index] == 0) sizes[index] = scales_[form_.aims + index];
+  }
+  return sizes;
+}
+
+Vector Responder::scales_over_sizes(const Vector& point, const Vector& outputs) const {
+  return scales_.tail(sensitivities_.size()).cwiseQuotient(sizes_at(point, outputs));
+}
+
+void Responder::focus(const Vector& point, const Vector& outputs) {
+  scales_.tail(sensitivities_.size()) = sizes_at(point, outputs);
+}
+
+Vector Responder::balance(const Vector& point, const Vector& outputs, double fraction) {
+  const Vector before = scales_.tail(sensitivities_.size());
+  const Vector wanted = sizes_at(point, outputs).cwiseMax(fraction * sensitivities_);
+  const auto is_off = before.array() > 2 * wanted.array() || before.array() < wanted.array() / 4;
+  scales_.tail(before.size()) = is_off.select(wanted, before);
+  return scales_.tail(before.size()).cwiseQuotient(before);
 }
 
 }  // namespace fluxmap::optimizers

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <functional>
+#include <memory>
 #include <optional>
 
 namespace fluxmap::optimizers {
@@ -9,10 +10,14 @@ namespace fluxmap::optimizers {
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 
+struct Epigraph;
+
 /// A vector function at one point of the unit box. The Jacobian has no columns unless asked for.
 struct Sample {
   Vector values{};
   Matrix jacobian{};
+  /// Of a goal's response that has kinks: its smooth restatement at this point.
+  std::shared_ptr<const Epigraph> epigraph{};
 
   [[nodiscard]] bool has_jacobian() const { return jacobian.cols() > 0; }
 };

@@ -7,6 +7,7 @@
 
 #include "core/goal.h"
 #include "core/parallel.h"
+#include "optimizers/branch_and_bound.h"
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"
 #include "optimizers/stencil.h"
@@ -134,6 +135,8 @@ Vector Search::search_coarse_levels() {
   if (is_noisy) level.measure_noise(best->point);
   if (whole.rungs.size() + 1 < levels_.size()) best = ladder().solve(best->point).value_or(*best);
   best = polished(*best);
+  if (!space_.discrete_axes().empty())
+    best = branch_and_bound(subproblem(coarse()), space_, best->point).value_or(*best);
   if (const auto outputs = coarse()(best->point, false))
     responder_.focus(best->point, outputs->values);
   return best->point;
@@ -149,10 +152,62 @@ Candidate Search::polished(Candidate optimum) {
   return optimum;
 }
 
+double Search::accuracy() const { return std::min(tolerance_, fine().model().accuracy()); }
+
+/// A solver that stops at some accuracy leaves a trace of that in its outputs, whatever it says.
+double Search::fine_noise() const {
+  return std::max({least_noise_, fine().noise(), 1e-3 * accuracy()});
+}
+
+bool Search::raise_noise() {
+  const double most = std::max(1e-6, fine().model().accuracy());
+  if (noise() >= most) return false;
+  least_noise_ = std::min(most, noise() * (is_noisy() ? 10 : 1e4));
+  return true;
+}
+
+void Search::calibrate(const Function& outputs) {
+  responder_.calibrate(outputs, scattered_points());
+  is_calibrated_ = true;
+}
+
+Vector Search::balance(const Visit& visit, const Function& outputs) {
+  // A noisy subproblem is solved only to the tolerance, which has to be that of the local sizes.
+  if (form().constraints.empty() || coarse_noise() > 0)
+    return responder_.balance(visit.point, visit.outputs.values, 0);
+  if (const std::optional<Sample> here = outputs(visit.point, true))
+    responder_.note_sensitivities(visit.point, *here);
+  return responder_.balance(visit.point, visit.outputs.values, 0.1);
+}
+
+Vector Search::local_constraints(const Visit& visit) const {
+  return responder_.respond(visit.point, visit.outputs, false)
+      ->values.tail(form().constraints.size())
+      .cwiseProduct(responder_.scales_over_sizes(visit.point, visit.outputs.values));
+}
+
 Candidate Search::judge(const Visit& visit) const {
-  return optimizers::judge(form(), visit.point,
-                           responder_.respond(visit.point, visit.outputs, false)->values,
-                           tolerance_);
+  Candidate candidate = optimizers::judge(
+      form(), visit.point, responder_.respond(visit.point, visit.outputs, false)->values, 0);
+  candidate.feasible =
+      candidate.feasible || form().worst_violation(local_constraints(visit)) <= tolerance_;
+  return candidate;
+}
+
+void Search::begin_next_start(Vector point, int further_budget) {
+  start_at(std::move(point));
+  *options_.max_fine += further_budget;
+  first_visit_of_start_ = visits_.size();
+}
+
+const Verdict* Search::optimum_near(const Visit& visit) const {
+  const auto found = std::ranges::find_if(optima_, [&](const Verdict& known) {
+    const std::vector<int>& axes = space_.discrete_axes();
+    return space_.distance(known.visit->point, visit.point) <= 0.03 &&
+           known.visit->point(axes) == visit.point(axes) &&
+           !judge(visit).is_better_than(judge(*known.visit));
+  });
+  return found != optima_.end() ? &*found : nullptr;
 }
 
 bool Search::meets_targets(const Candidate& candidate) const {
@@ -161,17 +216,6 @@ bool Search::meets_targets(const Candidate& candidate) const {
          (candidate.response.head(form().aims).cwiseAbs().array() <=
           tolerance_ * Vector::Map(shares.data(), form().aims).array())
              .all();
-}
-
-std::string Search::describe_violations(const Candidate& candidate) const {
-  const Vector violations = form().violations(candidate.response);
-  std::vector<std::string> parts;
-  for (int index = 0; index < violations.size(); ++index) {
-    if (violations[index] <= tolerance_) continue;
-    parts.push_back(fmt::format("\"{}\" is missed by {:.3g} %", goal().constraints()[index].text,
-                                100 * violations[index]));
-  }
-  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 double Search::seconds() const {
@@ -184,39 +228,27 @@ double Search::shown_cost(double cost) const {
 
 const Visit* Search::best_visit() const {
   const Visit* best = nullptr;
+  Candidate so_far;
   for (const Visit& visit : visits_) {
-    if (best == nullptr || judge(visit).is_better_than(judge(*best))) best = &visit;
+    Candidate candidate = judge(visit);
+    if (best != nullptr && !candidate.is_better_than(so_far)) continue;
+    best = &visit;
+    so_far = std::move(candidate);
   }
   return best;
 }
 
-bool Search::drop_derived_level(const Verdict& verdict) {
-  const bool is_stuck = verdict.status == Status::stalled || verdict.status == Status::infeasible;
-  if (!is_stuck || !has_coarse() || !is_coarse_dear() || visits_.empty()) return false;
-  restart_ = best_visit()->point;
-  return has_dropped_coarse_ = true;
+Level* Search::derived_level() {
+  return has_coarse() && levels_.size() == 2 && !problem_->levels[1].derived_by.empty()
+             ? &levels_[1]
+             : nullptr;
 }
 
-bool Search::verify(Verdict& verdict) {
-  constexpr int most_verifications = 4;
-  // Each check refines the mesh for good, which a front cannot afford at every point.
-  const bool is_on_front = !problem_->objectives.empty();
-  if (verdict.status != Status::converged || !fine().model().can_refine() || is_on_front)
-    return true;
-  const Vector point = (verdict.visit != nullptr ? verdict.visit : best_visit())->point;
-  Level::Record record = verifier_.solve(point, {true, problem_->final_folder, true});
-  if (!record.outputs || !responder_.respond(point, *record.outputs, false)) {
-    verdict = {Status::failed, "the check on a finer mesh failed: " +
-                                   record.evaluation.failure.value_or(responder_.last_failure())};
-    return true;
-  }
-  Visit finer{point, std::move(*record.outputs), std::move(record.evaluation)};
-  const bool holds = judge(finer).feasible;
-  // What the coarser mesh showed no longer counts.
-  if (!holds) visits_.clear();
-  verdict.visit = &visits_.emplace_back(std::move(finer));
-  restart_ = point;
-  return holds || verifier_.count() >= most_verifications;
+void Search::drop_derived_level(std::deque<Visit> visits, std::string remark) {
+  has_dropped_coarse_ = true;
+  if (!visits_.empty()) first_visit_ = visits_.front();
+  remark_on_derived_level_ = std::move(remark);
+  visits_on_other_meshes_.push_back(std::move(visits));
 }
 
 }  // namespace fluxmap::optimizers

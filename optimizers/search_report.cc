@@ -24,9 +24,11 @@ std::string Search::remark_on_costs() const {
 
 std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
   if (levels_.size() < 2 || problem_->levels[1].derived_by.empty()) return std::nullopt;
-  const std::optional<Sample> rough = coarse()(shown.point, false);
+  // One that was dropped is compared where both have been solved, so as to spend no more on it.
+  const Visit& compared = first_visit_ ? *first_visit_ : shown;
+  const std::optional<Sample> rough = coarse()(compared.point, false);
   if (!rough) return std::nullopt;
-  const Vector& exact = shown.outputs.values;
+  const Vector& exact = compared.outputs.values;
   DerivedLevel level{.cost_ratio = fine().seconds_each() / levels_[1].seconds_each()};
   for (int index = 0; index < exact.size(); ++index) {
     const double size = std::max(std::abs(exact[index]), std::abs(rough->values[index]));
@@ -36,9 +38,9 @@ std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
   }
   level.summary = fmt::format(
       "The case has one model, so '{}' was derived from it with {}: {:.1f} times quicker, and "
-      "within {:.2g} % at the final design",
-      levels_[1].name(), problem_->levels[1].derived_by, level.cost_ratio,
-      100 * level.disagreement);
+      "within {:.2g} % at the {} design{}",
+      levels_[1].name(), problem_->levels[1].derived_by, level.cost_ratio, 100 * level.disagreement,
+      has_dropped_coarse_ ? "first" : "final", remark_on_derived_level_);
   return level;
 }
 
@@ -63,9 +65,82 @@ void Search::count_evaluations(Result& result) const {
   add_count(result.evaluations.size() - 1, verifier_);
 }
 
-Result Search::report(const Verdict& verdict) {
+/// No method's verdict may claim more than the visits bear out.
+Verdict Search::corrected(Verdict verdict) const {
+  if (verdict.visit == nullptr) verdict.visit = best_visit();
+  if (verdict.visit == nullptr) return verdict;
+  const bool is_feasible = judge(*verdict.visit).feasible;
+  if (verdict.status == Status::converged && !is_feasible) verdict.status = Status::stalled;
+  if (!is_feasible && judge(*best_visit()).feasible) {
+    verdict.visit = best_visit();
+    verdict.multipliers = {};
+    if (verdict.status == Status::infeasible || verdict.status == Status::stalled) {
+      verdict.status = Status::stalled;
+      verdict.reason = "the search has strayed from the feasible designs; this is the best of them";
+    }
+  }
+  const std::vector<std::string>& hidden = problem_->hidden_variables;
+  if (!hidden.empty() && verdict.status == Status::converged && !verdict.ends_run &&
+      !trail_.is_global) {
+    verdict.status = Status::stalled;
+    verdict.reason =
+        fmt::format("a step function hides {} from the search", fmt::join(hidden, ", "));
+  }
+  return verdict;
+}
+
+void Search::add_warnings(const Visit& shown, Result& result) const {
+  result.warnings = shown.evaluation.warnings;
+  // Costs on two meshes do not compare.
+  const double cost = judge(checked_ != nullptr ? *checked_ : shown).cost;
+  const double margin =
+      10 * tolerance_ * (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_.cost_spread());
+  const Candidate best = judge(*best_visit());
+  if (best.feasible && best_visit() != &shown && best.cost < cost - margin) {
+    result.warnings.push_back(
+        fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
+                    shown_cost(best.cost)));
+  }
+  for (const std::string& name : problem_->hidden_variables) {
+    result.warnings.push_back(fmt::format(
+        "'{}' is used only through a step function, so no derivative shows its effect. Remove "
+        "that function, and give the variable `integer = true` or `values`",
+        name));
+  }
+  if (tolerance_ < fine().model().accuracy()) {
+    result.warnings.push_back(fmt::format(
+        "the tolerance {:g} is finer than the accuracy {:g} of '{}', so the result is no more "
+        "certain than that accuracy",
+        tolerance_, fine().model().accuracy(), fine().name()));
+  }
+  if (const std::string remark = remark_on_costs(); !remark.empty())
+    result.warnings.push_back(remark);
+}
+
+void Search::report_constraints(const Verdict& verdict, const Visit& shown, Result& result) const {
+  const Vector values = local_constraints(shown);
+  const Vector violations = form().violations(values);
+  const Vector scales = responder_.scales_over_sizes(shown.point, shown.outputs.values);
+  std::vector<std::string> missed;
+  for (int index = 0; index < values.size(); ++index) {
+    const Goal::Constraint& constraint = goal().constraints()[index];
+    ConstraintState& state = result.constraints.emplace_back(
+        ConstraintState{constraint.text, constraint.equality ? violations[index] : values[index],
+                        violations[index] <= tolerance_});
+    if (verdict.multipliers.size() > 0)
+      state.gain = std::abs(verdict.multipliers[index]) / scales[index] / 100;
+    if (!state.satisfied)
+      missed.push_back(
+          fmt::format("\"{}\" is missed by {:.3g} %", state.text, 100 * state.violation));
+  }
+  if (!missed.empty())
+    result.reason += fmt::format("; at the best design {}", fmt::join(missed, ", "));
+}
+
+Result Search::report(const Verdict& claimed) {
+  const Verdict verdict = corrected(claimed);
   Result result{verdict.status, verdict.reason, options_.method, tolerance_};
-  const Visit* shown = verdict.visit != nullptr ? verdict.visit : best_visit();
+  const Visit* shown = verdict.visit;
   if (shown != nullptr && !is_interrupted()) result.derived = describe_derived_level(*shown);
   count_evaluations(result);
   result.recalled = fine().recalled();
@@ -83,32 +158,10 @@ Result Search::report(const Verdict& verdict) {
   result.design = space_.design(shown->point);
   result.outputs = shown->evaluation.outputs;
   keep_worst_corners(result.outputs, &goal(), result.design);
-  result.warnings = shown->evaluation.warnings;
-  for (const Visit& visit : visits_) {
-    const Candidate other = judge(visit);
-    if (!other.feasible ||
-        other.cost >=
-            candidate.cost - 10 * tolerance_ * (form().is_match ? 1 : std::abs(candidate.cost)))
-      continue;
-    result.warnings.push_back(
-        fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
-                    shown_cost(other.cost)));
-    break;
-  }
-  if (const std::string remark = remark_on_costs(); !remark.empty())
-    result.warnings.push_back(remark);
-  const Vector violations = form().violations(candidate.response);
-  for (int index = 0; index < violations.size(); ++index) {
-    const Goal::Constraint& constraint = goal().constraints()[index];
-    result.constraints.push_back(
-        {constraint.text,
-         constraint.equality ? violations[index] : candidate.response[form().aims + index],
-         violations[index] <= tolerance_});
-    if (verdict.multipliers.size() > 0)
-      result.constraints.back().gain = std::abs(verdict.multipliers[index]) / 100;
-  }
-  if (!result.feasible && result.status == Status::converged) result.status = Status::infeasible;
-  if (!result.feasible) result.reason += "; at the best design " + describe_violations(candidate);
+  add_warnings(*shown, result);
+  if (problem_->hidden_variables.empty())
+    result.warnings.insert(result.warnings.end(), verdict.warnings.begin(), verdict.warnings.end());
+  report_constraints(verdict, *shown, result);
   return result;
 }
 

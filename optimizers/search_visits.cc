@@ -26,7 +26,8 @@ long Search::budget_left() const { return *options_.max_fine + inherited_count_ 
 
 void Search::solve_ahead(std::span<const Vector> points, bool with_gradient) {
   std::vector<Vector> unknown;
-  for (const Vector& point : points) {
+  for (const Vector& wanted : points) {
+    const Vector point = space_.rounded(wanted);
     if (std::ssize(unknown) < budget_left() && find_visit(point) == nullptr &&
         std::ranges::count(unknown, point) +
                 std::ranges::count(ahead_, point, &Level::Record::point) ==
@@ -36,7 +37,8 @@ void Search::solve_ahead(std::span<const Vector> points, bool with_gradient) {
   std::ranges::move(levels_.front().solve_all(unknown, with_gradient), std::back_inserter(ahead_));
 }
 
-const Visit* Search::visit(const Vector& point, bool with_gradient) {
+const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
+  const Vector point = space_.rounded(wanted);
   if (const Visit* earlier = find_visit(point)) return earlier;
   solve_ahead({&point, 1}, with_gradient);
   const auto ready = std::ranges::find(ahead_, point, &Level::Record::point);
@@ -57,11 +59,14 @@ const Visit* Search::visit(const Vector& point, bool with_gradient) {
   if (there == nullptr) return nullptr;
   const Candidate reached = judge(*there);
   if (meets_targets(reached))
-    throw Stop{{Status::converged, "every output meets its target", there}};
+    throw Stop{{Status::converged, "every output meets its target", there, {}, true}};
   if (options_.good_enough && reached.feasible &&
       reached.cost <= shown_cost(*options_.good_enough)) {
     throw Stop{{Status::converged,
-                "the cost is as good as `good_enough` asks; it need not be optimal", there}};
+                "the cost is as good as `good_enough` asks; it need not be optimal",
+                there,
+                {},
+                true}};
   }
   return there;
 }
@@ -107,7 +112,7 @@ const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
 
 const Visit& Search::visit_start(bool with_gradient) {
   const Vector point = starting_point();
-  if (history_.empty()) {
+  if (history_.empty() && visits_.empty()) {
     for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
       Level::Record record = fine().read(solved);
       if (record.outputs && responder_.respond(record.point, *record.outputs, false))
@@ -128,7 +133,7 @@ void Search::record_step(const Vector& point, const Visit* visit, const Evaluati
   if (visit != nullptr) {
     const Candidate candidate = judge(*visit);
     step.cost = shown_cost(candidate.cost);
-    step.violation = form().worst_violation(candidate.response);
+    step.violation = form().worst_violation(local_constraints(*visit));
   }
   if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
   step.seconds = seconds();

@@ -3,8 +3,28 @@
 #include <algorithm>
 
 #include "optimizers/iteration.h"
+#include "optimizers/optimality.h"
 
 namespace fluxmap::optimizers {
+
+namespace {
+
+/// Whether, to first order, a change of the variables by a tenth would gain more than the search
+/// has. That is no test of optimality; it catches a line search that has broken down.
+bool is_far_from_stationary(const Search& search, const Subproblem& problem, const Candidate& end,
+                            const Visit& start) {
+  const std::optional<Sample> response = problem.respond(end.point, true);
+  if (!response || problem.form.is_match) return false;
+  const double size = std::abs(end.cost) + std::abs(search.judge(start).cost - end.cost);
+  const Vector reach = search.space().reach(end.point);
+  const double slack = std::sqrt(search.tolerance());
+  const Optimality conditions =
+      examine(problem.form, end.point, *response, {slack, slack * size, slack * reach});
+  const bool has_moved = search.space().distance(start.point, end.point) > 0.1;
+  return conditions.residual * (has_moved ? 0.1 * reach.minCoeff() : 0.1) > size;
+}
+
+}  // namespace
 
 Subproblem penalised(const Subproblem& problem, double weight, int power) {
   Subproblem result = problem;
@@ -52,8 +72,12 @@ void refuse_constraints(const Search& search) {
 
 Verdict stopped_at(Search& search, const Vector& point) {
   const Visit* visit = search.visit(point, false);
-  if (visit == nullptr || !search.judge(*visit).feasible)
-    return {Status::stalled, "the method stopped short of a feasible design"};
+  if (visit == nullptr || !search.judge(*visit).feasible) {
+    return {Status::stalled, search.judge(*search.best_visit()).feasible
+                                 ? "the method stopped at an infeasible design; this is the best "
+                                   "feasible one that it met"
+                                 : "the method stopped short of a feasible design"};
+  }
   return {Status::converged,
           "the method's own stopping rule is met; whether that is optimal is not tested", visit};
 }
@@ -102,6 +126,7 @@ Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
                          search.tolerance() * search.space().reach(start.point).minCoeff(), 0};
   Vector point = start.point;
   if (algorithm == NLOPT_GN_DIRECT) {
+    search.trail().is_global = true;
     // DIRECT has no end of its own, and closes in slowly. The simplex takes over its best point.
     const auto found = run_nlopt(problem, point, {algorithm, 0, 100 * search.space().size()});
     if (found) point = found->point;
@@ -115,7 +140,19 @@ Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
                             search.space().distance(point, reached.point) > 10 * search.tolerance();
     point = reached.point;
     best = reached;
-    if (!has_gained) return stopped_at(search, point);
+    if (has_gained) continue;
+    if (uses_slopes && reached.feasible &&
+        is_far_from_stationary(search, problem, reached, start)) {
+      best = search.judge(*search.best_visit());
+      if (best.is_better_than(reached) && search.space().distance(point, best.point) > 0.1) {
+        point = best.point;
+        continue;
+      }
+      return {Status::stalled,
+              "the method has stopped where the gradient is far from zero. The model may be noisy "
+              "or have a kink. Try --method auto"};
+    }
+    return stopped_at(search, point);
   }
 }
 

@@ -80,8 +80,9 @@ Vector SpaceMapping::extract_for_constraints(const Visit& visit) const {
     }
     result.respond = [level, shift](const Vector& point, bool with_jacobian) {
       std::optional<Sample> sample = level.respond(point, with_jacobian);
-      if (sample) sample->values -= shift;
-      return sample;
+      if (!sample) return sample;
+      // An equality has no epigraph form.
+      return std::optional(Sample{sample->values - shift, sample->jacobian});
     };
     return result;
   };

@@ -12,7 +12,7 @@ std::vector<std::vector<double>> sobol_designs(const std::vector<Variable>& vari
   optimizers::Vector point = optimizers::Vector::Zero(space.size());
   std::vector<std::vector<double>> designs(count);
   for (std::vector<double>& design : designs) {
-    design = space.design(point);
+    design = space.design(space.rounded(point));
     for (double& coordinate : point) coordinate = 0x1p-64 * static_cast<double>(sequence());
   }
   return designs;

@@ -41,6 +41,10 @@ std::optional<Sample> with_differences(const Function& function, const Vector& p
                                        const Vector& values, const Stencil& stencil) {
   Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);
   for_each_index(static_cast<int>(point.size()), stencil.concurrent, [&](int column) {
+    if (stencil.steps[column] == 0) {
+      jacobian.col(column).setZero();
+      return;
+    }
     for (const double share : {1.0, 2.0, 0.5, 4.0}) {
       const Vector step = share * stencil.steps[column] * Vector::Unit(point.size(), column);
       if (const auto slopes = difference(function, point, values, step, stencil.central)) {

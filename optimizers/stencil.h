@@ -7,6 +7,7 @@
 namespace fluxmap::optimizers {
 
 struct Stencil {
+  /// Along an axis whose step is zero, so is the derivative.
   Vector steps;
   bool central = false;
   bool concurrent = false;

@@ -1,6 +1,9 @@
 #include "optimizers/subproblem.h"
 
+#include <algorithm>
 #include <numeric>
+
+#include "optimizers/epigraph.h"
 
 namespace fluxmap::optimizers {
 
@@ -18,17 +21,23 @@ std::vector<int> Form::expensive_rows() const {
   return result;
 }
 
+Vector Form::residuals(const Vector& response) const {
+  Vector result = response.head(aims);
+  result.tail(one_sided) = result.tail(one_sided).cwiseMax(0);
+  return result;
+}
+
 double Form::cost(const Vector& response) const {
-  return is_match ? response.head(aims).norm() : response.head(aims).maxCoeff();
+  return is_match ? residuals(response).norm() : response.head(aims).maxCoeff();
 }
 
 std::vector<int> Form::restoration_rows(bool keep_exact) const {
   std::vector<int> order;
-  for (const bool is_kept : {false, true}) {
-    for (int row = aims; row < rows(); ++row) {
-      if ((keep_exact && constraints[row - aims].is_exact) == is_kept) order.push_back(row);
-    }
-  }
+  for (int row = aims; row < rows(); ++row) order.push_back(row);
+  std::ranges::stable_sort(order, {}, [&](int row) {
+    const Constraint& constraint = constraints[row - aims];
+    return std::pair(keep_exact && constraint.is_exact, !constraint.equality);
+  });
   return order;
 }
 
@@ -50,6 +59,30 @@ Vector Form::violations(const Vector& response) const {
 
 double Form::worst_violation(const Vector& response) const {
   return constraints.empty() ? 0 : violations(response).maxCoeff();
+}
+
+double Form::worst_exact_violation(const Vector& response) const {
+  Vector all = violations(response);
+  for (const int row : expensive_rows()) all[row - aims] = 0;
+  return constraints.empty() ? 0 : all.maxCoeff();
+}
+
+Subproblem Subproblem::fixed_at(const Vector& point, const std::vector<int>& axes) const {
+  Subproblem result = *this;
+  result.lower(axes) = result.upper(axes) = point(axes);
+  return result;
+}
+
+Subproblem Subproblem::eased_to(const Vector& response) const {
+  const auto count = std::ssize(form.constraints);
+  const Vector misses = form.violations(response).cwiseProduct(response.tail(count).cwiseSign());
+  Subproblem result = *this;
+  result.respond = [misses, plain = respond](const Vector& point, bool with_jacobian) {
+    std::optional<Sample> sample = plain(point, with_jacobian);
+    if (sample) sample->values.tail(misses.size()) -= misses;
+    return sample;
+  };
+  return result;
 }
 
 Subproblem Subproblem::near(const Vector& centre, double radius) const {
@@ -90,6 +123,7 @@ Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
     paid.values << std::sqrt(toll) * step.head(added), sample->values;
     if (with_jacobian) paid.jacobian.bottomRows(rows) = sample->jacobian;
     if (added > 0) return paid;
+    paid.epigraph = sample->epigraph;
     paid.values.head(aims).array() += toll * step.squaredNorm();
     if (with_jacobian) paid.jacobian.topRows(aims).rowwise() += 2 * toll * step.transpose();
     return paid;
@@ -100,28 +134,20 @@ Subproblem Subproblem::with_toll(const Vector& centre, double toll) const {
 Subproblem Subproblem::restoration(bool keep_exact) const {
   Subproblem result = *this;
   result.form = {.is_match = true, .aims = 0};
-  for (const Form::Constraint& constraint : form.constraints) {
+  result.hessian = {};
+  const std::vector<int> rows = form.restoration_rows(keep_exact);
+  for (const int row : rows) {
+    const Form::Constraint& constraint = form.constraints[row - form.aims];
     if (keep_exact && constraint.is_exact) {
       result.form.constraints.push_back(constraint);
     } else {
       ++result.form.aims;
+      result.form.one_sided += constraint.equality ? 0 : 1;
     }
   }
-  const std::vector<int> rows = form.restoration_rows(keep_exact);
-  result.respond = [rows, aims = result.form.aims, original = *this](const Vector& point,
-                                                                     bool with_jacobian) {
-    std::optional<Sample> sample = original.respond(point, with_jacobian);
-    if (!sample) return sample;
-    Sample picked{sample->values(rows)};
-    if (sample->has_jacobian()) picked.jacobian = sample->jacobian(rows, Eigen::all);
-    for (int aim = 0; aim < aims; ++aim) {
-      if (original.form.constraints[rows[aim] - original.form.aims].equality ||
-          picked.values[aim] > 0)
-        continue;
-      picked.values[aim] = 0;
-      if (picked.has_jacobian()) picked.jacobian.row(aim).setZero();
-    }
-    return std::optional(picked);
+  result.respond = [rows, plain = respond](const Vector& point, bool with_jacobian) {
+    const std::optional<Sample> sample = plain(point, with_jacobian);
+    return sample ? std::optional(rows_of(*sample, rows)) : std::nullopt;
   };
   return result;
 }

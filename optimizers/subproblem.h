@@ -17,6 +17,8 @@ struct Form {
   bool is_match = false;
   int aims = 1;
   std::vector<Constraint> constraints{};
+  /// So many of a match's aims, the last ones, count only where they are positive.
+  int one_sided = 0;
 
   [[nodiscard]] int rows() const { return aims + static_cast<int>(constraints.size()); }
   [[nodiscard]] std::vector<int> aim_rows() const;
@@ -24,6 +26,8 @@ struct Form {
   [[nodiscard]] std::vector<int> expensive_rows() const;
   /// Those of the constraints, in the order of `Subproblem::restoration`.
   [[nodiscard]] std::vector<int> restoration_rows(bool keep_exact) const;
+  /// Of a match: the aims, with zero for a one-sided one that is met.
+  [[nodiscard]] Vector residuals(const Vector& response) const;
   [[nodiscard]] double cost(const Vector& response) const;
   /// The one aim or, of a match, half the square of the cost; with its slopes.
   [[nodiscard]] Sample smooth_cost(const Sample& response) const;
@@ -35,6 +39,8 @@ struct Form {
   /// By constraint: how far it is from holding, or 0.
   [[nodiscard]] Vector violations(const Vector& response) const;
   [[nodiscard]] double worst_violation(const Vector& response) const;
+  /// Among the constraints that need no simulation.
+  [[nodiscard]] double worst_exact_violation(const Vector& response) const;
 };
 
 /// An optimisation that is cheap enough to be solved over and over.
@@ -47,9 +53,15 @@ struct Subproblem {
   /// The relative jitter of the responses.
   double noise = 0;
   bool is_thread_safe = false;
+  /// An estimate of the Lagrangian's Hessian, for a local search to start with; may be empty.
+  Matrix hessian{};
 
   /// The same problem, within `radius` of `centre`.
   [[nodiscard]] Subproblem near(const Vector& centre, double radius) const;
+  /// The same problem, with the variables of `axes` fixed as in `point`.
+  [[nodiscard]] Subproblem fixed_at(const Vector& point, const std::vector<int>& axes) const;
+  /// The same problem, with each constraint eased by as much as `response` misses it.
+  [[nodiscard]] Subproblem eased_to(const Vector& response) const;
   /// The match of some rows to those of `response`, without constraints. Where that leaves freedom,
   /// it keeps near `guess`.
   [[nodiscard]] Subproblem fitted_to(const Vector& response, const std::vector<int>& rows,
@@ -68,6 +80,8 @@ struct Candidate {
   double cost = 0;
   double violation = 0;
   bool feasible = false;
+  /// Of the end of a local search: the Lagrange multiplier of each row. May be empty.
+  Vector multipliers{};
 
   /// Feasible points by their cost, then the others by their violation.
   [[nodiscard]] bool is_better_than(const Candidate& other) const {

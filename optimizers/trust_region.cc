@@ -18,8 +18,12 @@ double TrustRegion::gain(const Candidate& from, const Candidate& to) const {
 }
 
 bool TrustRegion::judge(const Candidate& now, const Candidate& planned, const Candidate* reached) {
-  const double length = step_length(now, planned);
-  const double share = reached != nullptr ? gain(now, *reached) / gain(now, planned) : 0;
+  std::optional<double> share;
+  if (reached != nullptr) share = gain(now, *reached) / gain(now, planned);
+  return adapt(step_length(now, planned), share);
+}
+
+bool TrustRegion::adapt(double length, std::optional<double> share) {
   if (share > 0) {
     if (share > 0.5) radius_ = std::min(1.0, std::max(radius_, 2 * length));
     if (share < 0.1) radius_ = std::max(radius_ / 4, length / 2);
@@ -27,8 +31,8 @@ bool TrustRegion::judge(const Candidate& now, const Candidate& planned, const Ca
     rejections_ = 0;
     return true;
   }
-  // A first miss teaches the model enough to try as far again.
-  radius_ = reached != nullptr && rejections_ == 0 ? length : std::max(length / 2, radius_ / 10);
+  // A first miss teaches the model enough to try more than half as far again.
+  radius_ = share && rejections_ == 0 ? 0.6 * length : std::max(length / 2, radius_ / 10);
   ++rejections_;
   return false;
 }

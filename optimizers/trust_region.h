@@ -24,6 +24,8 @@ class TrustRegion {
 
   /// Adapts the radius, and returns whether to keep the step. `reached` is null if it failed.
   bool judge(const Candidate& now, const Candidate& planned, const Candidate* reached);
+  /// The same for a step of this length that has gained this share of its promise.
+  bool adapt(double length, std::optional<double> share);
   /// After the model has been mended, goes back to half of the last radius that worked.
   void forgive() { radius_ = std::max(radius_, trusted_radius_ / 2); }
 

@@ -90,8 +90,13 @@ Case::Case(std::string_view text, std::filesystem::path file,
       document_(parse_toml(text, file_.string())) {
   check_format(document_);
   top_section().check(document_);
-  for (const Override& change : overrides) apply(change, document_);
+  for (const Override& change : overrides) {
+    if (!change.takes_midpoints) apply(change, document_);
+  }
   resolve_inheritance(document_);
+  for (const Override& change : overrides) {
+    if (change.takes_midpoints) move_sweep_to_midpoints(change, document_);
+  }
   spell_out_results(document_);
   spell_out_states(document_);
   derived_by_ = derive_coarse_model(document_);
@@ -178,6 +183,8 @@ std::optional<FreedModel> Case::free_parameters(const std::shared_ptr<CaseModel>
   Scope scope(program);
   for (const Entry& parameter : std::vector(entry.find(key)->items)) {
     commons.variables.push_back(freed.variables.emplace_back(read_variable(parameter, scope)));
+    if (freed.variables.back().is_discrete())
+      parameter.refuse("a fitted parameter is continuous. Give it only min and max");
     commons.variable_entries.push_back(parameter);
     const auto is_it = [&](const Entry& other) { return other.name == parameter.name; };
     std::erase_if(commons.parameters, is_it);

@@ -157,6 +157,14 @@ std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& co
   return names;
 }
 
+std::vector<Dependence> CaseModel::dependence(const Goal& goal) const {
+  Slots results = inputs_.varying();
+  for (std::size_t index = 0; index < outputs_.size(); ++index) {
+    if (goal.uses(outputs_[index].name)) results.push_back(output_slots_[index]);
+  }
+  return program_.dependence_on(variable_slots_, results);
+}
+
 bool CaseModel::uses(const std::string& name) const {
   return scope_.defines(name) && scope_.is_used(name) &&
          std::ranges::count(outputs_, name, &GoalNames::OutputName::name) == 0;

@@ -67,6 +67,9 @@ class CaseModel : public Model, public FixedPoint {
   [[nodiscard]] const std::string& file_stem() const { return file_stem_; }
   [[nodiscard]] int corners() const { return grid_.corners(); }
 
+  [[nodiscard]] const std::vector<int>& sweep_points() const { return grid_.sweep_points(); }
+  /// By variable: how the simulation, and the outputs that `goal` uses, depend on it.
+  [[nodiscard]] std::vector<Dependence> dependence(const Goal& goal) const;
   /// Whether its answers depend on a variable or parameter of this name.
   [[nodiscard]] bool uses(const std::string& name) const;
 

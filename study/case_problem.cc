@@ -8,6 +8,8 @@
 #include "study/case.h"
 #include "study/case_model.h"
 #include "study/goal_text.h"
+#include "study/kinked_outputs.h"
+#include "study/sweep_check.h"
 
 namespace fluxmap::study {
 namespace {
@@ -41,6 +43,46 @@ GoalText limited_by(GoalText first, const NamedGoal& second, double limit) {
       fmt::format("{} {} {:g}", second.text, is_least ? ">=" : "<=", limit),
       is_least ? Comparison{bound, objective} : Comparison{objective, bound});
   return first;
+}
+
+GoalText blended(GoalText first, const GoalText& second, const std::vector<Blend>& blends) {
+  const auto call = [](const char* name, std::vector<Expression> arguments) {
+    return Expression{Expression::Kind::call, name, 0, std::move(arguments)};
+  };
+  const auto number = [&](double value) { return constant_formula(value, {}).root; };
+  // Of a list, the worst entry counts.
+  const auto term = [&](double factor, const GoalText& goal) {
+    const char* worst = goal.kind == GoalText::Kind::maximize ? "min" : "max";
+    return factor == 0 ? number(0)
+                       : call("*", {number(factor), call(worst, {goal.objective.root})});
+  };
+  std::vector<Expression> sums;
+  sums.reserve(blends.size());
+  for (const Blend& blend : blends) {
+    sums.push_back(call("+", {call("+", {term(blend.first, first), term(blend.second, second)}),
+                              number(blend.offset)}));
+  }
+  first.objective.root = call("max", std::move(sums));
+  first.kind = GoalText::Kind::minimize;
+  return first;
+}
+
+std::vector<std::string> hidden_variables(const Problem& problem, const CaseModel& finest) {
+  std::vector<Dependence> strongest(problem.variables.size(), Dependence::none);
+  std::vector<std::shared_ptr<const Goal>> goals{problem.goal};
+  for (const Objective& objective : problem.objectives) goals.push_back(objective.goal);
+  for (const auto& goal : goals) {
+    for (const std::vector<Dependence>& part : {goal->dependence(), finest.dependence(*goal)}) {
+      for (std::size_t index = 0; index < strongest.size(); ++index)
+        strongest[index] = std::max(strongest[index], part[index]);
+    }
+  }
+  std::vector<std::string> names;
+  for (std::size_t index = 0; index < strongest.size(); ++index) {
+    if (strongest[index] == Dependence::through_steps && !problem.variables[index].is_discrete())
+      names.push_back(problem.variables[index].name);
+  }
+  return names;
 }
 
 Curvatures curvatures_at(CaseModel& model, const Goal& goal, std::span<const double> design) {
@@ -103,8 +145,14 @@ GoalNames Case::goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels
 
 void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels,
                      Problem& problem) const {
-  const GoalNames names = goal_names(levels);
+  GoalNames names = goal_names(levels);
   const std::vector<NamedGoal> texts = read_goals(*document_.find("goal"));
+  std::vector<const Entry*> tables;
+  tables.reserve(levels.size());
+  for (const auto& level : levels) tables.push_back(document_.find("models")->find(level->name()));
+  // A match gains nothing by it, and the states of a coupled model are no plain outputs.
+  if (texts.front().goal.kind != GoalText::Kind::match && commons_->states.empty())
+    inline_kinked_outputs(tables, names);
   for (const auto& [text, goal] : texts) {
     problem.objectives.push_back({text, std::make_shared<Goal>(goal, names)});
     check_levels_give(*problem.objectives.back().goal, levels);
@@ -113,6 +161,9 @@ void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels,
   if (texts.size() == 1) return problem.objectives.clear();
   problem.limited_goal = [names, texts](double limit) {
     return std::make_shared<Goal>(limited_by(texts[0].goal, texts[1], limit), names);
+  };
+  problem.blended_goal = [names, texts](const std::vector<Blend>& blends) {
+    return std::make_shared<Goal>(blended(texts[0].goal, texts[1].goal, blends), names);
   };
 }
 
@@ -153,10 +204,15 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
       throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
     model->check(start());
     chosen.push_back(model);
-    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model)});
+    const Simulator& simulator = model->simulator();
+    const bool is_built_in = model->offers_gradient() && simulator.states().empty();
+    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model),
+                              is_built_in && !simulator.is_dear() && model->kind() != "compiled",
+                              is_built_in || model->kind() == "spice"});
   }
   add_goals(chosen, problem);
   const std::shared_ptr<CaseModel>& finest = chosen.front();
+  problem.hidden_variables = hidden_variables(problem, *finest);
   if (finest->points() == 1) problem.states = names_of(finest->simulator().states());
   if (finest->has_steps()) problem.fixed_point = finest;
   if (finest->has_second_derivatives() && finest == models_.front() && problem.objectives.empty()) {
@@ -172,7 +228,12 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
 }
 
 Result Case::solve(const Problem& problem, const Options& options) const {
-  return architecture_of(document_).solve(*this, problem, options);
+  Result result = architecture_of(document_).solve(*this, problem, options);
+  if (result.status == Status::converged && problem.objectives.empty()) {
+    const std::shared_ptr<CaseModel>& finest = model(problem.levels.front().name);
+    check_between_sweep_points(*this, *finest, goal_names({finest}), result);
+  }
+  return result;
 }
 
 }  // namespace fluxmap::study

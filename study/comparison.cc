@@ -78,7 +78,8 @@ std::vector<Contender> contenders_of(const Entry& document,
   return chosen;
 }
 
-Tally run_from_starts(const Case& study, Problem problem, const Options& options, int starts) {
+Tally run_from_starts(const Case& study, Problem problem, Options options, int starts) {
+  options.starts = 1;
   // With a coarse level, every run would begin at its optimum.
   problem.levels.resize(1);
   const double sign = problem.goal->kind() == GoalText::Kind::maximize ? -1 : 1;

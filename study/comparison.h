@@ -33,7 +33,7 @@ struct Tally {
   std::optional<double> cost{};
 };
 
-Tally run_from_starts(const Case& study, Problem problem, const Options& options, int starts);
+Tally run_from_starts(const Case& study, Problem problem, Options options, int starts);
 
 /// The case's `[[comparison]]` rows. With `methods`, those rows that have one of them, and a plain
 /// row for each that has none. With neither, a few methods that take any problem.

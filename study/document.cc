@@ -116,6 +116,24 @@ void apply(const Override& change, Entry& document) {
   for (Entry* target : targets) *target = entry_for(change, change.name);
 }
 
+void move_sweep_to_midpoints(const Override& change, Entry& document) {
+  const int gaps = std::stoi(change.value) - 1;
+  for (Entry& model : document.find("models")->items) {
+    Entry* sweep =
+        model.find("sweep") != nullptr ? model.find("sweep")->find(change.name) : nullptr;
+    if (sweep == nullptr) continue;
+    const auto text_of = [&](const char* key) {
+      const Entry& end = *sweep->find(key);
+      return end.kind == Entry::Kind::number ? fmt::format("({})", end.number)
+                                             : "(" + end.text + ")";
+    };
+    const std::string half = fmt::format("({} - {})/{}", text_of("to"), text_of("from"), 2 * gaps);
+    put(*sweep, entry_for({change.name, text_of("from") + " + " + half}, "from"));
+    put(*sweep, entry_for({change.name, text_of("to") + " - " + half}, "to"));
+    put(*sweep, entry_for({change.name, std::to_string(gaps)}, "points"));
+  }
+}
+
 void resolve_inheritance(Entry& document) {
   Entry& models = *document.find("models");
   for (Entry& model : models.items) {

@@ -14,12 +14,17 @@ struct Override {
   std::string value;
   /// Makes a shared parameter a variable, starting at `value`.
   bool frees = false;
+  /// Instead, moves the sweep of this name, which has `value` points, to the midpoints of those.
+  bool takes_midpoints = false;
 };
 
 /// From `name=value`.
 Override parse_override(const std::string& text);
 
 void apply(const Override& change, Entry& document);
+
+/// In every model that has that sweep.
+void move_sweep_to_midpoints(const Override& change, Entry& document);
 
 /// Gives each model the keys of the one that it names in `from`.
 void resolve_inheritance(Entry& document);

@@ -40,6 +40,7 @@ void Grid::add_sweep(const Entry& entry, Inputs& inputs) {
   std::vector<double> shares(inputs.whole_number(table["points"], 1, most_points));
   for (std::size_t index = 1; index < shares.size(); ++index)
     shares[index] = static_cast<double>(index) / static_cast<double>(shares.size() - 1);
+  sweep_points_.push_back(static_cast<int>(shares.size()));
   Program& program = inputs.scope().program();
   const Slot share = add_axis(entry, std::move(shares), program);
   is_swept_ = true;

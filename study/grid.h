@@ -21,6 +21,9 @@ class Grid {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] int sweep_size() const { return size_ / corners_; }
 
+  /// By sweep, in the order of the file.
+  [[nodiscard]] const std::vector<int>& sweep_points() const { return sweep_points_; }
+
   /// Fills the inputs of one point. The last axis runs fastest.
   void choose(int point, Values& values) const;
 
@@ -33,6 +36,7 @@ class Grid {
   Slot add_axis(const Entry& entry, std::vector<double> values, Program& program);
 
   std::vector<Axis> axes_;
+  std::vector<int> sweep_points_;
   int size_ = 1;
   int corners_ = 1;
   bool is_swept_ = false;

@@ -52,6 +52,12 @@ int Inputs::whole_number(const Entry& entry, int least, int most) const {
   return static_cast<int>(value);
 }
 
+Slots Inputs::varying() const {
+  Slots slots;
+  for (const Input& input : varying_) slots.push_back(input.slot);
+  return slots;
+}
+
 void Inputs::check(const Values& values) const {
   for (const Input& input : varying_) input.check(values[input.slot].val());
 }

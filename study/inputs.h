@@ -27,6 +27,9 @@ class Inputs {
   [[nodiscard]] double constant(const Entry& entry, double least, double most) const;
   [[nodiscard]] int whole_number(const Entry& entry, int least, int most) const;
 
+  /// Those that change with the design.
+  [[nodiscard]] Slots varying() const;
+
   /// Throws an InputError for the first input that breaks its rule.
   void check(const Values& values) const;
 

@@ -75,6 +75,9 @@ const Section& solve_section() {
         "The most evaluations of the finest model. Default for `auto`: 50, and 25 more for each "
         "variable."},
        {"seed", formula, "Of the global search. Default 1."},
+       {"starts", formula,
+        "So many local searches, of which the best counts. Default 1; for `auto` on a single cheap "
+        "model up to 8."},
        {"good_enough", formula,
         "Ends the run at the first feasible design with this cost or a better one."},
        {"global_steps", flag,
@@ -117,8 +120,8 @@ const Section& solve_section() {
        {"hold", formula, "For `one-shot`: the least number of iterations before the design moves."},
        {"points", formula, "Of a front. Default 10; for `nsga2` the population, default 40."},
        {"limits", list,
-        "`[first, last]`: the range of the second objective on a front. Default: between the "
-        "optima of both."}}};
+        "`[first, last]`: the range of the second objective on a front. Default: points "
+        "spread along the whole front."}}};
   return section;
 }
 
@@ -158,6 +161,8 @@ Options read_options(const Entry* entry, Inputs& constants) {
   options.broyden_jacobian = solve.text_or("jacobian", "") == "broyden";
   if (const Entry* seed = solve.find("seed"))
     options.seed = constants.whole_number(*seed, 0, 2'000'000'000);
+  if (const Entry* starts = solve.find("starts"))
+    options.starts = constants.whole_number(*starts, 1, 10'000);
   if (const Entry* most = solve.find("max_iterations"))
     options.max_iterations = constants.whole_number(*most, 1, 10'000'000);
   read_descent(solve, constants, options.descent);

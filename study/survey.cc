@@ -37,6 +37,16 @@ long size_of(const std::vector<Range>& ranges) {
   return static_cast<long>(total);
 }
 
+std::vector<Variable> discrete_variables(const Recipe& recipe) {
+  try {
+    std::vector<Variable> all = Case(recipe.text, recipe.file, recipe.overrides).variables();
+    std::erase_if(all, [](const Variable& variable) { return !variable.is_discrete(); });
+    return all;
+  } catch (const InputError&) {  // the first point may mend it, or will report it
+    return {};
+  }
+}
+
 }  // namespace
 
 Range parse_range(const std::string& text) {
@@ -64,6 +74,7 @@ Survey::Survey(Recipe recipe, std::string model, std::vector<Range> ranges)
       model_(std::move(model)),
       ranges_(std::move(ranges)),
       size_(size_of(ranges_)),
+      discrete_(discrete_variables(recipe_)),
       first_case_(load_first()),
       keeps_meshes_(first_case_.model(model_)->simulator().keeps_meshes()) {}
 
@@ -97,6 +108,10 @@ std::vector<double> Survey::values_at(long point) const {
   std::vector<double> values(ranges_.size());
   for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
     values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
+  for (std::size_t axis = 0; axis < values.size(); ++axis) {
+    const auto variable = std::ranges::find(discrete_, ranges_[axis].name, &Variable::name);
+    if (variable != discrete_.end()) values[axis] = variable->nearest(values[axis]);
+  }
   return values;
 }
 

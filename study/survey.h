@@ -60,6 +60,8 @@ class Survey {
   std::string model_;
   std::vector<Range> ranges_;
   long size_;
+  /// Those that take only certain values, to the nearest of which their ranges go.
+  std::vector<Variable> discrete_;
   /// Whether each varied name is a variable, so that one model serves all points and its mesh can
   /// morph.
   bool can_morph_ = true;

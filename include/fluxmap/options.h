@@ -72,6 +72,9 @@ struct Options {
   FlowOptions flow{};
   OneShotOptions one_shot{};
   FrontOptions front{};
+  /// Local searches, each from a point of its own. By default one; `auto` takes up to eight on a
+  /// case's single cheap model.
+  std::optional<int> starts{};
 };
 
 }  // namespace fluxmap

@@ -9,6 +9,7 @@ namespace {
 
 /// Storn and Price's DE/rand/1/bin, until the population has drawn together.
 Verdict run_de(Search& search) {
+  search.trail().is_global = true;
   const Visit& start = search.visit_start(false);
   const Subproblem problem = penalised(search.fine_problem(false), exact_penalty(search, start), 1);
   const auto cost = [&](const Vector& point) {
@@ -19,7 +20,7 @@ Verdict run_de(Search& search) {
   Evolution evolution(search, cost, 1, start.point, std::max(10, 6 * size));
   const pagmo::population& population = evolution.population();
   const auto member = [&](std::size_t index) {
-    return Vector::Map(population.get_x()[index].data(), size);
+    return search.space().rounded(Vector::Map(population.get_x()[index].data(), size));
   };
   constexpr unsigned rand_1_bin = 7;
   const pagmo::algorithm generation(
@@ -36,7 +37,11 @@ Verdict run_de(Search& search) {
 }  // namespace
 
 Method de_method() {
-  return {{"de", "Differential evolution on the fine model, with a penalty (pagmo)"}, run_de, 100};
+  return {{"de", "Differential evolution on the fine model, with a penalty (pagmo)"},
+          run_de,
+          100,
+          false,
+          true};
 }
 
 }  // namespace fluxmap::optimizers

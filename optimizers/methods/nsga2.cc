@@ -16,8 +16,9 @@ std::vector<double> losses_at(Search& search, const Vector& point) {
   const Problem& problem = search.problem();
   const Visit* visit = search.visit(point, false);
   const auto objectives =
-      visit != nullptr ? objectives_at(problem, {search.space().design(point), visit->evaluation})
-                       : std::nullopt;
+      visit != nullptr
+          ? objectives_at(problem, {search.space().design(visit->point), visit->evaluation})
+          : std::nullopt;
   if (objectives && search.judge(*visit).feasible) return as_losses(problem, *objectives);
   const double violation = objectives ? search.judge(*visit).violation : beyond_any;
   std::vector<double> losses(problem.objectives.size(), beyond_any * (1 + violation));
@@ -29,6 +30,7 @@ Verdict run_nsga2(Search& search) {
   if (objectives == 0) refuse_problem(search, "needs several objectives", "auto or de");
   if (std::ranges::any_of(search.form().constraints, &Form::Constraint::equality))
     refuse_problem(search, "cannot keep an equality constraint", "auto");
+  search.trail().is_global = true;
   const Options& options = search.options();
   // Its tournaments take four members at a time.
   const int members = std::max(8, (options.front.points.value_or(40) + 3) / 4 * 4);
@@ -51,6 +53,7 @@ Method nsga2_method() {
   return {{"nsga2", "A population's search for the front of several objectives (pagmo)"},
           run_nsga2,
           100,
+          true,
           true};
 }
 

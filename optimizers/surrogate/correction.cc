@@ -1,3 +1,9 @@
+// The quadratic g.d + d.H d / 2 of least |g|^2 + |H / s|_F^2 that fits the observations within
+// their errors (Powell, 2004). A value at the offset d is the derivative along d at d / 2, so each
+// observation is a functional (g + H a).v, and two of them have the inner product
+//
+//   v.w + s^2 ((a.b)(v.w) + (a.w)(b.v)) / 2.
+
 #include "optimizers/surrogate/correction.h"
 
 #include <algorithm>
@@ -13,77 +19,59 @@ namespace {
 constexpr double second_order = 2;
 constexpr double third_order = 2;
 constexpr double usual_disagreement = 0.1;
+constexpr double curvature_weight = second_order * second_order / 2;
 
 }  // namespace
-
-Vector Correction::term_slopes(const Vector& offset, const Vector& direction) const {
-  const auto size = centre_.size();
-  Vector result(size + size * (size + 1) / 2);
-  result.head(size) = direction;
-  for (Eigen::Index row = 0, term = size; row < size; ++row) {
-    for (Eigen::Index column = 0; column <= row; ++column) {
-      result[term++] = second_order * (row == column ? 0.5 : std::sqrt(0.5)) *
-                       (offset[row] * direction[column] + offset[column] * direction[row]);
-    }
-  }
-  return result;
-}
-
-/// A quadratic's slope halfway, times the way, is its exact rise.
-Vector Correction::terms(const Vector& offset) const { return term_slopes(offset / 2, offset); }
 
 Correction::Correction(const Observation& centre, std::vector<Observation> others, Vector scales)
     : centre_(centre.point),
       scales_(std::move(scales)),
       shift_(centre.fine - scales_.cwiseProduct(centre.coarse)) {
   const auto size = centre_.size();
+  std::erase_if(others, [&](const Observation& seen) {
+    return seen.point == centre_ && seen.direction.size() == 0;
+  });
   std::ranges::stable_sort(others, {},
                            [&](const Observation& seen) { return (seen.point - centre_).norm(); });
-  observation_count_ = std::min(std::ssize(others), 12 * size + 10);
-  const auto term_count = terms(centre_).size();
+  const auto count = std::min<Eigen::Index>({std::ssize(others), 12 * size + 10, 500});
 
-  // The unknowns are the coefficients and each observation's own error, all of expected size 1.
-  Matrix system = Matrix::Zero(term_count + observation_count_, observation_count_);
-  Matrix differences(observation_count_, scales_.size());
-  for (int index = 0; index < observation_count_; ++index) {
+  at_.resize(size, count);
+  along_.resize(size, count);
+  Vector errors(count);
+  Matrix derivatives(count, scales_.size());
+  for (int index = 0; index < count; ++index) {
     const Observation& seen = others[index];
     const Vector offset = seen.point - centre_;
     const double distance = offset.norm();
-    const bool is_slope = seen.direction.size() > 0;
-    system.col(index).head(term_count) =
-        is_slope ? term_slopes(offset, seen.direction) : terms(offset);
-    system(term_count + index, index) =
-        third_order * distance * distance * (is_slope ? 3 : distance) +
-        std::max(seen.noise, 1e-14) / usual_disagreement;
-    differences.row(index) = seen.fine - scales_.cwiseProduct(seen.coarse);
-    if (!is_slope) differences.row(index) -= shift_;
+    const bool is_value = seen.direction.size() == 0;
+    const Vector difference = seen.fine - scales_.cwiseProduct(seen.coarse);
+    at_.col(index) = is_value ? Vector(offset / 2) : offset;
+    along_.col(index) = is_value ? offset.normalized() : seen.direction;
+    derivatives.row(index) = is_value ? Vector((difference - shift_) / distance) : difference;
+    errors[index] = third_order * distance * distance * (is_value ? 1 : 3) +
+                    std::max(seen.noise, 1e-14) / usual_disagreement / (is_value ? distance : 1);
   }
-  const Qr factors(system);
+  const Matrix directions = along_.transpose() * along_;
+  const Matrix mixed = at_.transpose() * along_;
+  Matrix gram = directions + curvature_weight * ((at_.transpose() * at_).cwiseProduct(directions) +
+                                                 mixed.cwiseProduct(mixed.transpose()));
+  gram.diagonal().array() += errors.array().square() + 1e-13;
   // A goal may need no simulated output at all.
-  Matrix whitened = differences;
-  if (whitened.size() > 0)
-    factors.triangle.transpose().triangularView<Eigen::Lower>().solveInPlace(whitened);
-  coefficients_ =
-      (factors.orthogonal.topLeftCorner(term_count, observation_count_) * whitened).transpose();
-  unexplained_ = factors.orthogonal.topRightCorner(size, term_count).transpose();
-  disagreement_ = whitened.colwise().norm() /
-                  std::sqrt(std::max<double>(1, static_cast<double>(observation_count_)));
+  coefficients_ = derivatives.transpose();
+  if (derivatives.size() > 0) coefficients_ = solve_square(gram, derivatives).transpose();
 }
 
 Sample Correction::apply(const Vector& point, const Sample& coarse, bool with_jacobian) const {
   const Vector offset = point - centre_;
-  Sample result{scales_.cwiseProduct(coarse.values) + shift_ + coefficients_ * terms(offset)};
+  const Vector on_at = at_.transpose() * offset;
+  const Vector on_along = along_.transpose() * offset;
+  Sample result{scales_.cwiseProduct(coarse.values) + shift_ +
+                coefficients_ * (on_along + curvature_weight * on_at.cwiseProduct(on_along))};
   if (!with_jacobian) return result;
-  result.jacobian = scales_.asDiagonal() * coarse.jacobian;
-  for (int axis = 0; axis < point.size(); ++axis) {
-    result.jacobian.col(axis) +=
-        coefficients_ * term_slopes(offset, Vector::Unit(point.size(), axis));
-  }
+  const Matrix gradients =
+      along_ + curvature_weight * (along_ * on_at.asDiagonal() + at_ * on_along.asDiagonal());
+  result.jacobian = scales_.asDiagonal() * coarse.jacobian + coefficients_ * gradients.transpose();
   return result;
-}
-
-double Correction::ignorance(const Vector& direction) const {
-  return (unexplained_ * direction).norm();
 }
 
 }  // namespace fluxmap::optimizers

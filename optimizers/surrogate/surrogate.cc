@@ -5,155 +5,234 @@
 #include "core/goal.h"
 
 namespace fluxmap::optimizers {
+namespace {
+
+/// Joins each of the points with a Jacobian that are nearest to `centre` to its nearest neighbour
+/// among those that are nearer still. Along a path, these pairs are its steps.
+void add_pairs(const std::deque<SolvedPoint>& solved, const Vector& centre, std::size_t most,
+               std::vector<SecantData::Pair>& pairs) {
+  std::vector<const SolvedPoint*> points;
+  for (const SolvedPoint& seen : solved) {
+    if (seen.fine.has_jacobian()) points.push_back(&seen);
+  }
+  const auto distance_to = [](const Vector& point) {
+    return [&point](const SolvedPoint* seen) { return (seen->point - point).squaredNorm(); };
+  };
+  std::ranges::stable_sort(points, {}, distance_to(centre));
+  points.resize(std::min(points.size(), most + 1));
+  for (; points.size() > 1; points.pop_back()) {
+    const SolvedPoint* from = points.back();
+    const SolvedPoint* to =
+        *std::ranges::min_element(points.begin(), points.end() - 1, {}, distance_to(from->point));
+    if ((to->point - from->point).norm() > 1e-14) pairs.push_back({from, to});
+  }
+}
+
+/// Pairs each value with the Jacobian that was the latest when it was found, if that is `base`.
+/// Noisy gradients tell little of the curvature, so their values also count while they are near to
+/// it.
+std::vector<SecantData::Pair> values_near(const std::deque<SolvedPoint>& solved,
+                                          const SolvedPoint& base, const Vector& centre) {
+  const auto length = [](const SecantData::Pair& pair) {
+    return (pair.to->point - pair.from->point).norm();
+  };
+  std::vector<SecantData::Pair> values;
+  const SolvedPoint* from = nullptr;
+  for (const SolvedPoint& seen : solved) {
+    if (seen.fine.has_jacobian()) {
+      from = &seen;
+    } else if (seen.point == centre) {
+      values.push_back({&base, &seen});
+    } else if (from == &base || (from != nullptr && seen.noise > noise_threshold &&
+                                 (from->point - base.point).norm() <= length({from, &seen}))) {
+      values.push_back({from, &seen});
+    }
+  }
+  const auto most = 4 * centre.size() + 30;
+  values.erase(values.begin(), values.end() - std::min(std::ssize(values), most));
+  if (values.empty()) return values;
+  // A large change far beyond the latest step is mostly of higher order.
+  const double near = 4 * length(values.back());
+  std::erase_if(values, [&](const SecantData::Pair& pair) {
+    const Vector change = (pair.to->fine.values - pair.from->fine.values).cwiseAbs();
+    return length(pair) > near && pair.to->point != centre &&
+           (change.array() > 0.1 * pair.from->fine.values.array().abs()).all();
+  });
+  return values;
+}
+
+/// A new mesh shifts the values by up to the accuracy. Where gradients are known, that must not
+/// bend the fit.
+Observation value_of(const SolvedPoint& seen) {
+  return {seen.point,
+          {},
+          seen.fine.values,
+          seen.coarse.values,
+          seen.fine.has_jacobian() ? seen.accuracy : seen.noise};
+}
+
+}  // namespace
 
 Surrogate::Surrogate(Search& search) : search_(&search) {
   for (const auto& output : search.goal().simulated())
     output_count_ += output.count * search.goal().corners();
+  if (search.has_coarse()) return;
+  for (const std::deque<Visit>& visits : search.visits_on_other_meshes()) {
+    on_other_meshes_.emplace_back();
+    for (const Visit& visit : visits) on_other_meshes_.back().push_back(*paired(visit));
+  }
 }
 
 std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
   if (search_->has_coarse()) return search_->coarse()(point, with_jacobian);
-  return Sample{Vector::Zero(output_count_), Matrix::Zero(output_count_, point.size())};
+  return Sample{Vector::Ones(output_count_),
+                Matrix::Zero(output_count_, with_jacobian ? point.size() : 0)};
 }
 
-void Surrogate::learn(const Visit& visit, const Sample& coarse_outputs) {
-  const auto is_known = [&](const Observation& seen) { return seen.point == visit.point; };
-  if (std::ranges::any_of(observations_, is_known)) return;
+std::optional<SolvedPoint> Surrogate::paired(const Visit& visit) const {
+  std::optional<Sample> cheap = coarse(visit.point, visit.outputs.has_jacobian());
+  if (!cheap) return std::nullopt;
   const Model& model = search_->fine().model();
-  const bool has_slopes = visit.outputs.has_jacobian() && coarse_outputs.has_jacobian();
-  // A new mesh shifts the values by up to the accuracy. Where slopes are known, that must not bend
-  // the fit.
-  observations_.push_back(
-      {visit.point,
-       {},
-       visit.outputs.values,
-       coarse_outputs.values,
-       has_slopes ? model.accuracy() : std::max(model.noise(), search_->coarse_noise())});
-  for (int axis = 0; has_slopes && axis < visit.point.size(); ++axis) {
-    observations_.push_back({visit.point, Vector::Unit(visit.point.size(), axis),
-                             visit.outputs.jacobian.col(axis), coarse_outputs.jacobian.col(axis),
-                             1e-2 * model.accuracy()});
-  }
+  return SolvedPoint{visit.point, visit.outputs, std::move(*cheap), search_->noise(),
+                     model.offers_gradient() ? model.accuracy() : 0};
+}
+
+std::optional<SolvedPoint> Surrogate::solve(const Vector& point) {
+  const bool works =
+      coarse(search_->space().rounded(point), search_->fine().model().offers_gradient())
+          .has_value();
+  const Visit* there = works ? search_->visit(point, true) : nullptr;
+  return there != nullptr ? paired(*there) : std::nullopt;
 }
 
 const Visit* Surrogate::visit(const Vector& point) {
-  const auto coarse_outputs = coarse(point, search_->fine().model().offers_gradient());
-  const Visit* visit = coarse_outputs ? search_->visit(point, true) : nullptr;
-  if (visit != nullptr) learn(*visit, *coarse_outputs);
-  return visit;
+  std::optional<SolvedPoint> solved = solve(point);
+  if (!solved) return nullptr;
+  if (std::ranges::count(solved_, solved->point, &SolvedPoint::point) == 0)
+    learn(std::move(*solved));
+  return search_->visit(point, true);
 }
 
 const Visit& Surrogate::visit_start() {
-  const Visit* first = visit(search_->visit_start(true).point);
+  const Vector start = search_->visit_start(true).point;
+  constexpr double neighbourhood = 0.2;
+  std::vector<Vector> known;
+  for (const Visit& earlier : search_->visits()) {
+    const bool is_of_use = search_->has_inherited() ||
+                           (earlier.outputs.has_jacobian() &&
+                            (earlier.point - start).lpNorm<Eigen::Infinity>() < neighbourhood);
+    if (is_of_use) known.push_back(earlier.point);
+  }
+  std::ranges::stable_sort(known, {}, [&](const Vector& point) { return (point - start).norm(); });
+  known.resize(std::min<std::size_t>(known.size(), 2 * start.size() + 2));
+  for (const Vector& point : known) visit(point);
+  const Visit* first = visit(start);
   if (first == nullptr)
     throw Stop{{Status::failed, "no design was found at which both models work"}};
-  if (!search_->has_inherited()) return *first;
-  std::vector<Vector> known;
-  for (const Visit& earlier : search_->visits()) known.push_back(earlier.point);
-  std::ranges::stable_sort(known, {},
-                           [&](const Vector& point) { return (point - first->point).norm(); });
-  known.resize(std::min<std::size_t>(known.size(), 2 * first->point.size() + 2));
-  for (const Vector& point : known) visit(point);
   return *first;
 }
 
-std::vector<Vector> Surrogate::probe_points(const Visit& centre, const Vector& direction) const {
-  const DesignSpace& space = search_->space();
-  // What is differenced is the gap between the models, which bends little; noise allows long steps.
-  const double share =
-      std::max(search_->fine().difference_step(), std::cbrt(search_->fine().noise()));
-  const Vector step = share / space.distance(centre.point, centre.point + direction) * direction;
-  std::vector points{inside_box(centre.point + step), inside_box(centre.point - step)};
-  if ((points[1] - centre.point).norm() > 1.01 * (points[0] - centre.point).norm())
-    std::swap(points[0], points[1]);
-  std::erase_if(points, [&](const Vector& point) {
-    return (point - centre.point).norm() < 0.1 * step.norm();
-  });
-  return points;
-}
-
-bool Surrogate::probe_all(const Visit& centre, const std::vector<Vector>& directions) {
-  std::vector<Vector> first_points;
-  for (const Vector& direction : directions) {
-    const std::vector<Vector> points = probe_points(centre, direction);
-    if (!points.empty() && coarse(points.front(), false)) first_points.push_back(points.front());
+void Surrogate::learn(SolvedPoint solved) {
+  const auto known = std::ranges::find(solved_, solved.point, &SolvedPoint::point);
+  if (known == solved_.end()) {
+    solved_.push_back(std::move(solved));
+  } else {
+    *known = std::move(solved);
   }
-  search_->solve_ahead(first_points, false);
-  bool has_probed = false;
-  for (const Vector& direction : directions) has_probed |= probe(centre, direction);
-  return has_probed;
 }
 
-bool Surrogate::probe(const Visit& centre, const Vector& direction) {
-  for (const Vector& point : probe_points(centre, direction)) {
-    const double length = (point - centre.point).norm();
-    if (std::ranges::count(probed_, point) > 0) return false;
-    const auto coarse_here = coarse(centre.point, false);
-    const auto coarse_there = coarse(point, false);
-    const Visit* there = coarse_here && coarse_there ? search_->visit(point, false) : nullptr;
-    if (there == nullptr) continue;
-    observations_.push_back({(point + centre.point) / 2, (point - centre.point) / length,
-                             (there->outputs.values - centre.outputs.values) / length,
-                             (coarse_there->values - coarse_here->values) / length,
-                             std::max(search_->fine().model().noise(), 1e-16) / length});
-    probed_.push_back(point);
-    return true;
-  }
-  return false;
+void Surrogate::forget(const Vector& point) {
+  std::erase_if(solved_, [&](const SolvedPoint& seen) { return seen.point == point; });
+  data_ = {};
 }
 
-bool Surrogate::sample(const Visit& centre, const Vector& direction) {
-  if (!probe(centre, direction)) return false;
-  const Observation& seen = observations_.back();
-  const Sample coarse_slope{centre_.coarse, seen.coarse * seen.direction.transpose()};
-  surprises_.emplace_back(seen.fine - correction_->apply(seen.point, coarse_slope, true).jacobian *
-                                          seen.direction);
-  return true;
-}
-
-void Surrogate::forget(const Visit& visit) {
-  std::erase_if(observations_, [&](const Observation& seen) { return seen.point == visit.point; });
+void Surrogate::forget_all_but(const Vector& point) {
+  std::erase_if(solved_, [&](const SolvedPoint& seen) { return seen.point != point; });
+  derivatives_.clear();
+  on_other_meshes_.clear();
+  data_ = {};
 }
 
 /// The ratio of fine to coarse values, where it is plausible and has been steady.
-Vector Surrogate::output_scales() const {
-  Vector scales = centre_.fine.cwiseQuotient(centre_.coarse);
+Vector Surrogate::output_scales(const SolvedPoint& centre) const {
+  if (!search_->has_coarse()) return Vector::Zero(output_count_);
+  const Vector ratios = centre.fine.values.cwiseQuotient(centre.coarse.values);
+  Vector scaled_miss = Vector::Zero(output_count_);
+  Vector shifted_miss = Vector::Zero(output_count_);
+  const auto compare = [&](const Matrix& fine, const Matrix& coarse) {
+    scaled_miss += (fine - ratios.asDiagonal() * coarse).rowwise().squaredNorm();
+    shifted_miss += (fine - coarse).rowwise().squaredNorm();
+  };
+  for (const SolvedPoint& seen : solved_) {
+    compare(seen.fine.values - centre.fine.values, seen.coarse.values - centre.coarse.values);
+    if (seen.fine.has_jacobian()) compare(seen.fine.jacobian, seen.coarse.jacobian);
+  }
+  for (const Observation& seen : derivatives_) compare(seen.fine, seen.coarse);
+  Vector scales = Vector::Ones(output_count_);
   for (int output = 0; output < output_count_; ++output) {
-    double scaled_miss = 0;
-    double shifted_miss = 0;
-    for (const Observation& seen : observations_) {
-      const bool is_slope = seen.direction.size() > 0;
-      const double fine = seen.fine[output] - (is_slope ? 0 : centre_.fine[output]);
-      const double coarse = seen.coarse[output] - (is_slope ? 0 : centre_.coarse[output]);
-      scaled_miss += std::pow(fine - scales[output] * coarse, 2);
-      shifted_miss += std::pow(fine - coarse, 2);
-    }
-    const double widest = shifted_miss > 0 ? 1e3 : 3;
-    if (!(scales[output] > 1 / widest && scales[output] < widest && scaled_miss <= shifted_miss))
-      scales[output] = 1;
+    const double widest = shifted_miss[output] > 0 ? 1e3 : 3;
+    if (ratios[output] > 1 / widest && ratios[output] < widest &&
+        scaled_miss[output] <= shifted_miss[output])
+      scales[output] = ratios[output];
   }
   return scales;
 }
 
+SecantData Surrogate::secant_data(const Vector& centre) const {
+  const auto distance = [&](const SolvedPoint& seen) {
+    return seen.fine.has_jacobian() ? (seen.point - centre).norm() : HUGE_VAL;
+  };
+  const auto base = std::ranges::min_element(solved_, {}, distance);
+  if (!base->fine.has_jacobian()) return {};
+  SecantData data{&*base, {}, {}};
+  // A fit takes time as the Jacobian's size times the square of the number of pairs.
+  const auto most = static_cast<std::size_t>(
+      std::clamp(std::sqrt(1e7 / static_cast<double>(base->fine.jacobian.size())), 5.0,
+                 std::min(150.0, 3.0 * static_cast<double>(centre.size()) + 5)));
+  for (const std::deque<SolvedPoint>& others : on_other_meshes_)
+    add_pairs(others, centre, most, data.pairs);
+  add_pairs(solved_, centre, most, data.pairs);
+  data.values = values_near(solved_, *base, centre);
+  return data;
+}
+
 void Surrogate::align(const Visit& centre) {
-  if (!surprises_.empty() && centre.point != centre_.point) surprises_.clear();
-  std::vector<Observation> others;
-  for (const Observation& seen : observations_) {
-    if (seen.point == centre.point && seen.direction.size() == 0) {
-      centre_ = seen;
-    } else {
-      others.push_back(seen);
+  const SolvedPoint& here = *std::ranges::find(solved_, centre.point, &SolvedPoint::point);
+  data_ = secant_data(centre.point);
+  shift_ = Vector::Zero(output_count_);
+  model_.reset();
+  // The regression weighs values and gradients together, which pays while they are few.
+  const bool is_regressed = search_->has_coarse() && here.fine.has_jacobian() &&
+                            here.steps.size() == 0 && here.point.size() <= 30;
+  if (data_.base != nullptr && !is_regressed) {
+    model_.emplace(search_->space(), data_, output_scales(here));
+    shift_ = here.fine.values - model_->apply(here.point, here.coarse, false).values;
+    return;
+  }
+  std::vector<Observation> others = derivatives_;
+  for (const SolvedPoint& seen : solved_) {
+    others.push_back(value_of(seen));
+    for (int axis = 0; axis < seen.fine.jacobian.cols(); ++axis) {
+      others.push_back({seen.point, Vector::Unit(seen.point.size(), axis),
+                        seen.fine.jacobian.col(axis), seen.coarse.jacobian.col(axis),
+                        1e-2 * seen.accuracy});
     }
   }
-  has_exact_slopes_ = centre.outputs.has_jacobian();
-  correction_.emplace(centre_, std::move(others), output_scales());
+  correction_.emplace(value_of(here), std::move(others), output_scales(here));
+}
+
+Sample Surrogate::correct(const Vector& point, const Sample& coarse, bool with_jacobian) const {
+  Sample result = model_ ? model_->apply(point, coarse, with_jacobian)
+                         : correction_->apply(point, coarse, with_jacobian);
+  result.values += shift_;
+  return result;
 }
 
 Function Surrogate::corrected(const Function& level) const {
   return [this, level](const Vector& point, bool with_jacobian) -> std::optional<Sample> {
     const std::optional<Sample> outputs = level(point, with_jacobian);
     if (!outputs) return std::nullopt;
-    return correction_->apply(point, *outputs, with_jacobian);
+    return correct(point, *outputs, with_jacobian);
   };
 }
 
@@ -168,24 +247,18 @@ std::vector<Function> Surrogate::all_levels() const {
   return levels;
 }
 
-std::vector<double> Surrogate::doubts(const Optimality& optimality,
-                                      const Vector& multipliers) const {
-  std::vector<double> result(optimality.ways.size());
-  if (has_exact_slopes_) return result;
-  // Models that differ in value are taken to differ in slope by as much, even if none has shown it.
-  const Vector disagreement =
-      correction_->disagreement().cwiseMax((centre_.fine - centre_.coarse).cwiseAbs());
-  const Vector weights =
-      search_->responder().by_outputs(centre_.point, centre_.fine).transpose() * multipliers;
-  constexpr double standard_deviations = 3;
-  double spread = weights.cwiseProduct(disagreement).norm();
-  if (surprises_.size() >= 2)
-    spread = std::hypot(weights.dot(surprises_[0]), weights.dot(surprises_[1])) / std::sqrt(2.0);
-  for (std::size_t way = 0; way < result.size(); ++way) {
-    result[way] =
-        standard_deviations * spread * correction_->ignorance(optimality.ways[way].direction);
+Matrix Surrogate::hessian(const Vector& weights) const {
+  return model_ ? model_->hessian(weights) : Matrix();
+}
+
+Matrix Surrogate::secant_steps(Eigen::Index most, double shortest) const {
+  Matrix steps(search_->space().size(), most);
+  Eigen::Index count = 0;
+  for (auto pair = data_.pairs.rbegin(); pair != data_.pairs.rend() && count < most; ++pair) {
+    const Vector step = pair->to->point - pair->from->point;
+    if (step.norm() > shortest) steps.col(count++) = step;
   }
-  return result;
+  return steps.leftCols(count);
 }
 
 }  // namespace fluxmap::optimizers

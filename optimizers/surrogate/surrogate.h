@@ -1,66 +1,69 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <vector>
 
-#include "optimizers/surrogate/correction.h"
-#include "optimizers/optimality.h"
 #include "optimizers/search.h"
+#include "optimizers/surrogate/correction.h"
+#include "optimizers/surrogate/quasi_newton_model.h"
 
 namespace fluxmap::optimizers {
 
 /// The coarse model, corrected by all that the fine one has shown. Without a coarse model it is
-/// the correction alone.
+/// the correction alone. That is a multiple secant update until the fine model's Jacobian is known
+/// somewhere, and a quasi-Newton model from then on.
 class Surrogate {
  public:
   explicit Surrogate(Search& search);
 
+  /// Solves both models, and learns nothing. Nothing if either fails there.
+  std::optional<SolvedPoint> solve(const Vector& point);
   /// Solves the fine model and learns from it. Null if either model fails there.
   const Visit* visit(const Vector& point);
-  /// It also learns from the inherited designs nearest to the start.
+  /// It also learns from the designs near the start that are solved already.
   const Visit& visit_start();
-  /// Learns the fine model's slope along a direction by one difference. Returns whether it could.
-  bool probe(const Visit& centre, const Vector& direction);
-  /// Several at once. Returns whether any could be taken.
-  bool probe_all(const Visit& centre, const std::vector<Vector>& directions);
-
-  /// A probe along a random direction. How much it surprises the present fit measures the doubt in
-  /// all directions like it.
-  bool sample(const Visit& centre, const Vector& direction);
-  [[nodiscard]] int samples_at_centre() const { return static_cast<int>(surprises_.size()); }
+  /// Replaces what was known at that point.
+  void learn(SolvedPoint solved);
+  /// A derivative along one direction, while no Jacobian is known.
+  void learn(Observation derivative) { derivatives_.push_back(std::move(derivative)); }
   /// Drops what was learnt at a design where the coarse model is beyond correction.
-  void forget(const Visit& visit);
+  void forget(const Vector& point);
+  void forget_all_but(const Vector& point);
 
   /// Fits the correction about `centre`; all below refers to that fit.
   void align(const Visit& centre);
   [[nodiscard]] Function outputs() const;
   /// The same correction on each level below the finest.
   [[nodiscard]] std::vector<Function> all_levels() const;
-  /// How far the true slope of the Lagrangian along a unit direction may be from the surrogate's.
-  /// `multipliers` are by row of the goal's own response.
-  [[nodiscard]] std::vector<double> doubts(const Optimality& optimality,
-                                           const Vector& multipliers) const;
-  [[nodiscard]] bool has_evidence() const { return correction_->has_evidence(); }
-  [[nodiscard]] int probe_count() const { return static_cast<int>(probed_.size()); }
+  /// The corrected outputs, where the coarse ones are known.
+  [[nodiscard]] Sample correct(const Vector& point, const Sample& coarse, bool with_jacobian) const;
+  /// Of the weighted sum of the outputs, less the coarse model's own; empty if it is unknown.
+  [[nodiscard]] Matrix hessian(const Vector& weights) const;
+  /// The nearest point with a Jacobian; null if there is none.
+  [[nodiscard]] const SolvedPoint* base() const { return data_.base; }
+  /// A column for each of the nearest steps over which a change of the gradient is known.
+  [[nodiscard]] Matrix secant_steps(Eigen::Index most, double shortest) const;
 
  private:
   [[nodiscard]] std::optional<Sample> coarse(const Vector& point, bool with_jacobian) const;
-  /// To either side, the better one first.
-  [[nodiscard]] std::vector<Vector> probe_points(const Visit& centre,
-                                                 const Vector& direction) const;
+  [[nodiscard]] std::optional<SolvedPoint> paired(const Visit& visit) const;
   [[nodiscard]] Function corrected(const Function& level) const;
-  void learn(const Visit& visit, const Sample& coarse_outputs);
-  [[nodiscard]] Vector output_scales() const;
+  [[nodiscard]] SecantData secant_data(const Vector& centre) const;
+  [[nodiscard]] Vector output_scales(const SolvedPoint& centre) const;
 
   Search* search_;
-  std::vector<Observation> observations_;
-  Observation centre_;
-  /// By output: the slope found less the slope expected, for each sample at the centre.
-  std::vector<Vector> surprises_;
-  bool has_exact_slopes_ = false;
-  std::optional<Correction> correction_;
   Eigen::Index output_count_ = 0;
-  std::vector<Vector> probed_;
+  /// In the order of learning.
+  std::deque<SolvedPoint> solved_;
+  std::vector<Observation> derivatives_;
+  /// Of the same model on other meshes, by mesh. They tell only of its curvature.
+  std::vector<std::deque<SolvedPoint>> on_other_meshes_;
+  SecantData data_{};
+  std::optional<Correction> correction_;
+  std::optional<QuasiNewtonModel> model_;
+  /// Makes the model exact at a centre that is not its base point.
+  Vector shift_;
 };
 
 }  // namespace fluxmap::optimizers

@@ -9,6 +9,10 @@
 namespace fluxmap::study {
 namespace {
 
+/// Raised when a method comes to ask for other designs than before. An earlier search then cannot
+/// be replayed, and the new one inherits its evaluations instead.
+constexpr int search_revision = 2;
+
 std::string picture_key(const JournalRecord& record) {
   return record.evaluation.failure ? "" : record.model + key_of(record.design);
 }
@@ -18,7 +22,7 @@ std::string problem_digest(const Case& study, const Problem& problem, const Opti
                            const std::vector<std::string>& models) {
   nlohmann::json parts = to_json(study.document());
   for (const char* key : {"title", "aliases", "expected", "comparison"}) parts.erase(key);
-  for (const char* key : {"method", "tolerance", "max_fine", "seed", "levels"}) {
+  for (const char* key : {"method", "tolerance", "max_fine", "seed", "levels", "starts"}) {
     if (parts.contains("solve")) parts["solve"].erase(key);
   }
   if (parts.value("solve", nlohmann::json()).empty()) parts.erase("solve");
@@ -61,13 +65,14 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
             {"number", search_},
             {"version", FLUXMAP_VERSION},
             {"problem", problem_digest(study, problem, options, models)},
+            {"revision", search_revision},
             {"method", lower_case(options.method)},
             {"tolerance", options.tolerance ? Json(*options.tolerance) : Json()}};
   const auto is_as_before = [&](const char* key) {
     return last_search_.value(key, Json()) == line[key];
   };
   const bool resumes = is_as_before("problem") && is_as_before("method") &&
-                       is_as_before("tolerance") && !has_failed_;
+                       is_as_before("tolerance") && is_as_before("revision") && !has_failed_;
   if (!resumes) line["number"] = ++search_;
   // The searches from this one on have been of the same problem.
   const int first_alike = is_as_before("problem") ? last_search_.at("since").get<int>() : search_;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "circuits/rational.h"
+#include "core/problem.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
 
@@ -106,6 +107,7 @@ class CircuitSimulator : public Simulator {
     std::vector<circuits::Traces> traces = circuit_->simulate(parameters_at(values), experiments);
     if (!simulation.file_stem.empty()) write_waveforms(simulation.file_stem, experiments, traces);
     for (std::size_t index = 0; index < traces.size(); ++index) {
+      simulation.statistics[circuit_points] += std::max(1L, std::ssize(traces[index].axis));
       if (analyses_[index].kind() == Analysis::Kind::ac)
         traces[index] = circuits::with_frequencies_filled_in(traces[index]);
     }

@@ -83,9 +83,12 @@ std::string design_of(const Case& study, const Result& result, const Exhibits& e
   std::vector<Row> rows{{"Variable", "Start", "Final", "Bounds", ""}};
   for (std::size_t index = 0; index < result.design.size(); ++index) {
     const Variable& variable = study.variables()[index];
-    rows.push_back({variable.name, figure_of(variable.start), figure_of(result.design[index]),
-                    fmt::format("{:g} to {:g}", variable.min, variable.max),
-                    variable.is_at_bound(result.design[index]) ? "at its bound" : ""});
+    rows.push_back(
+        {variable.description.empty() ? variable.name : variable.name + ": " + variable.description,
+         figure_of(variable.start), figure_of(result.design[index]),
+         fmt::format("{:g} to {:g}{}{}", variable.min, variable.max,
+                     variable.unit.empty() ? "" : " ", variable.unit),
+         variable.is_at_bound(result.design[index]) ? "at its bound" : ""});
   }
   std::string html = table_of(rows);
   for (std::size_t index = 0; index < exhibits.final_pictures.size(); ++index) {

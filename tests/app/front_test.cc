@@ -35,7 +35,8 @@ TEST_F(Front, IsTracedBetweenTheOptimaOfBothObjectivesAndResumes) {
   EXPECT_EQ(result["status"], "converged") << result["reason"];
   ASSERT_EQ(result["front"].size(), 10);
   for (int point = 0; point < 10; ++point) {
-    EXPECT_NEAR(result["front"][point]["design"]["x"], 2 - std::sqrt(4 - 4.0 * point / 9), 1e-4);
+    // Here near - far is linear in x, and the points are evenly spaced in that.
+    EXPECT_NEAR(result["front"][point]["design"]["x"], 2.0 * point / 9, 1e-4);
     EXPECT_NEAR(result["front"][point]["design"]["y"], 0.5, 1e-5);
   }
   EXPECT_EQ(result["design"], result["front"][0]["design"]);
@@ -45,6 +46,35 @@ TEST_F(Front, IsTracedBetweenTheOptimaOfBothObjectivesAndResumes) {
   const auto again = run(two_wells, {"--out", folder / "out"}).json();
   EXPECT_EQ(again["front"], result["front"]);
   EXPECT_EQ(again["recalled"], result["evaluations"]["fine"]);
+}
+
+TEST_F(Front, HasNoDominatedEndAndEvenGaps) {
+  // Problems 1 and 2 of Zitzler, Deb and Thiele (2000), whose fronts are f2 = 1 - f1^power.
+  for (const double power : {0.5, 2.0}) {
+    const auto result = run(R"~(format = 1
+[variables]
+x = { min = 0, max = 1 }
+y = { min = 0, max = 1 }
+z = { min = 0, max = 1 }
+[goal]
+minimize = ["f1", "f2"]
+[models.fine]
+kind = "formula"
+outputs = { f1 = "x", g = "1 + 4.5*(y + z)", f2 = "g*(1 - (x/g)^power)" }
+parameters.power = )~" + std::to_string(power))
+                            .json();
+    EXPECT_EQ(result["status"], "converged") << result["reason"];
+    ASSERT_EQ(result["front"].size(), 10);
+    std::vector<double> last;
+    for (const auto& point : result["front"]) {
+      const std::vector<double> here = point["objectives"];
+      EXPECT_NEAR(here[1], 1 - std::pow(here[0], power), 1e-4);
+      // The whole front is 1.48 long.
+      const double gap = last.empty() ? 0.16 : std::hypot(here[0] - last[0], here[1] - last[1]);
+      EXPECT_NEAR(gap, 1.48 / 9, 0.04);
+      last = here;
+    }
+  }
 }
 
 TEST_F(Front, IsFoundByNsga2WhateverTheJobs) {

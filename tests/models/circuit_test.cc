@@ -193,8 +193,9 @@ TEST_F(Circuits, DerivesACoarseModelAndNeedsNoScaling) {
   const Result result = optimize(circuit(rlc_netlist, tunable).problem(), {});
   EXPECT_EQ(result.status, Status::converged) << result.reason;
   EXPECT_THAT(result.cost, close_to(2 * std::sqrt(1e7 / (2 * pi * 1e3)), 2e-3));
-  EXPECT_LE(result.evaluations.at(0).second, 5);
-  EXPECT_EQ(result.evaluations.at(1).first, "coarse");
+  // So small a circuit is no quicker with fewer samples, which one coarse simulation shows.
+  EXPECT_LE(result.evaluations.at(0).second, 20);
+  EXPECT_EQ(result.evaluations.at(1), std::pair(std::string("coarse"), 1L));
 }
 
 TEST_F(Circuits, TheResultDoesNotDependOnTheNumberOfJobs) {

@@ -1,0 +1,270 @@
+// Evidence for the second-order conditions (Nocedal and Wright, 2006, section 12.5): the Hessian of
+// the Lagrangian must not be negative on the critical cone, which the free directions and the
+// releases of weakly active constraints span.
+//
+// A search ends at a saddle point only if it has not moved along the direction of negative
+// curvature, as when it starts on a plane of symmetry. So the probes go where the last steps have
+// not. Noise can hide a slow descent along any direction, so a noisy model is probed along all.
+
+#include "optimizers/auto/curvature_probes.h"
+
+#include <algorithm>
+
+#include "optimizers/decompositions.h"
+#include "optimizers/epigraph.h"
+#include "optimizers/global_search.h"
+#include "optimizers/local_search.h"
+
+namespace fluxmap::optimizers {
+namespace {
+
+// Beyond these, a random or a Krylov subspace stands for the whole.
+constexpr Eigen::Index most_gradient_probes = 10;
+constexpr Eigen::Index most_value_directions = 6;
+constexpr double longest_probe = 0.5;
+
+class Prober {
+ public:
+  Prober(Search& search, Surrogate& surrogate, const Plan& plan, const FineDifferences& differences)
+      : search_(&search),
+        surrogate_(&surrogate),
+        plan_(&plan),
+        differences_(&differences),
+        centre_(plan.now.point),
+        has_gradient_(search.fine().model().offers_gradient()),
+        is_noisy_(!has_gradient_ && search.is_noisy()),
+        length_(std::clamp(std::sqrt(search.accuracy()), 0.01, 0.05)) {}
+
+  std::vector<const Visit*> run(const Vector& creep) {
+    sort_directions();
+    const Matrix unexplored = unexplored_part();
+    if (is_noisy_) probe_through_noise();
+    if (has_gradient_) probe_gradients(unexplored);
+    if (!has_gradient_) probe_values(is_noisy_ ? free_ : unexplored);
+    probe_releases();
+    // Linear convergence means that the curvature vanishes, as it does at a point of inflection.
+    if (creep.size() > 0 && free_.cols() > 0 && !is_noisy_)
+      probe(length_ * (free_ * (free_.transpose() * creep)).normalized());
+    return probes_;
+  }
+
+ private:
+  [[nodiscard]] Vector random(Eigen::Index size) {
+    return scatter(static_cast<int>(size), 1, search_->options().seed + ++draws_).front();
+  }
+
+  void sort_directions() {
+    free_ = plan_->optimality.free_directions();
+    for (const auto& [vector, margin, is_one_sided] : plan_->optimality.directions()) {
+      double doubt = std::sqrt(search_->tolerance()) * plan_->gradient_scale;
+      if (is_noisy_) {
+        doubt +=
+            3 * plan_->optimality.residual + 4 * search_->noise() * plan_->sensitivity *
+                                                 vector.cwiseQuotient(differences_->steps()).norm();
+      }
+      if (is_one_sided && margin <= doubt) releases_.push_back(vector);
+    }
+  }
+
+  [[nodiscard]] Matrix unexplored_part() const {
+    const double shortest =
+        10 * search_->tolerance() * std::min(1.0, search_->space().reach(centre_).maxCoeff());
+    const Matrix steps =
+        free_.transpose() * surrogate_->secant_steps(2 * free_.cols() + 1, shortest);
+    if (steps.size() == 0) return free_;
+    const Svd spans(steps);
+    const double least = std::max(shortest, 1e-4 * spans.values[0]);
+    return free_ * spans.left.rightCols(free_.cols() - (spans.values.array() > least).count());
+  }
+
+  const Visit* probe(const Vector& step) {
+    const Vector point = keeping_exact_constraints(plan_->problem, inside_box(centre_ + step));
+    if ((point - centre_).norm() < 0.01 * step.norm()) return nullptr;
+    const Visit* there = surrogate_->visit(point);
+    if (there != nullptr) probes_.push_back(there);
+    return there;
+  }
+
+  void probe_along(const Vector& direction) {
+    if (is_noisy_) {
+      probe_visibly(direction, false);
+    } else {
+      probe(length_ * direction);
+    }
+  }
+
+  /// Of the plan's problem, on the fine model.
+  [[nodiscard]] std::optional<Sample> response_at(const Visit& visit) const {
+    Subproblem problem = search_->subproblem([&](const Vector&, bool) { return visit.outputs; });
+    if (plan_->restores) problem = problem.restoration(!plan_->problem.form.constraints.empty());
+    return problem.respond(visit.point, visit.outputs.has_jacobian());
+  }
+
+  [[nodiscard]] Vector gradient_of(const Sample& response) const {
+    return with_pieces(response).jacobian.leftCols(centre_.size()).transpose() *
+           plan_->optimality.multipliers;
+  }
+
+  /// Lanczos' process: each change of the gradient gives the next direction.
+  void probe_gradients(const Matrix& basis) {
+    if (basis.cols() == 0) return;
+    const Sample here = *plan_->problem.respond(centre_, true);
+    Matrix done(basis.cols(), 0);
+    Vector next = Vector::Zero(basis.cols());
+    while (done.cols() < std::min(basis.cols(), most_gradient_probes)) {
+      const auto remainder = [&](const Vector& vector) {
+        return Vector(vector - done * (done.transpose() * vector));
+      };
+      if (remainder(next).norm() <= 1e-3 * next.norm()) next = random(next.size()).array() - 0.5;
+      next = remainder(next).normalized();
+      done.conservativeResize(Eigen::NoChange, done.cols() + 1);
+      done.rightCols(1) = next;
+      const Vector step = length_ * basis * next;
+      const Visit* there = probe(step);
+      const std::optional<Sample> response = there != nullptr ? response_at(*there) : std::nullopt;
+      if (!response) {
+        probe(-step);
+        continue;
+      }
+      const Vector change = gradient_of(*response) - gradient_of(here);
+      // A parabola rises by half of this product, and a cubic by a third.
+      const double rise = rise_to(there);
+      if (rise >= 0 && rise < 0.4 * change.dot(step)) probe(-step);
+      next = basis.transpose() * change;
+    }
+  }
+
+  void probe_values(Matrix basis) {
+    if (basis.cols() > most_value_directions) {
+      Matrix blends(basis.cols(), most_value_directions);
+      for (auto blend : blends.colwise()) blend = random(basis.cols()).array() - 0.5;
+      basis = basis * Svd(blends).left.leftCols(most_value_directions);
+    }
+    for (int first = 0; first < basis.cols(); ++first) {
+      if (!is_noisy_) {
+        for (const double sign : {1, -1}) probe(sign * length_ * basis.col(first));
+      }
+      for (int second = 0; second < first; ++second)
+        probe_along((basis.col(first) + basis.col(second)).normalized());
+    }
+  }
+
+  void probe_releases() {
+    Vector blend = Vector::Zero(centre_.size());
+    const Vector shares = random(std::ssize(releases_));
+    for (int index = 0; index < shares.size(); ++index) {
+      const Vector& release = releases_[index];
+      blend += (1 + shares[index]) * release;
+      if (index < most_gradient_probes) probe_along(release);
+      // A gradient would show how the release acts on each free direction.
+      for (int other = 0; !has_gradient_ && other < free_.cols() && index + other < 3; ++other)
+        probe_along((release + free_.col(other)).normalized());
+    }
+    if (releases_.size() > 1) probe_along(blend.normalized());
+  }
+
+  /// The length over which the surrogate's Lagrangian rises well above the noise.
+  [[nodiscard]] double visible_length(const Vector& direction) const {
+    const double here = plan_->lagrangian(plan_->problem.respond(centre_, false)->values);
+    double length = longest_probe / 2;
+    for (; length > 1e-6; length /= 2) {
+      const auto there = plan_->problem.respond(inside_box(centre_ + length * direction), false);
+      if (there && plan_->lagrangian(there->values) - here <= 10 * plan_->negligible_gain) break;
+    }
+    return length;
+  }
+
+  /// The change of the Lagrangian from the centre.
+  [[nodiscard]] double rise_to(const Visit* there) const {
+    const std::optional<Sample> response = there != nullptr ? response_at(*there) : std::nullopt;
+    if (!response) return 0;
+    return plan_->lagrangian(response->values) -
+           plan_->lagrangian(plan_->problem.respond(centre_, false)->values);
+  }
+
+  /// Probes, and again farther out until the change stands clear of the noise. Returns the last.
+  std::pair<const Visit*, const Visit*> probe_visibly(const Vector& direction, bool is_two_sided) {
+    double length = visible_length(direction);
+    if (is_two_sided) length = std::min(length, visible_length(-direction));
+    while (true) {
+      const Visit* ahead = probe(length * direction);
+      const Visit* behind = is_two_sided ? probe(-length * direction) : nullptr;
+      const double change = std::max(std::abs(rise_to(ahead)), std::abs(rise_to(behind)));
+      if (change > 3 * plan_->negligible_gain || length >= longest_probe) return {ahead, behind};
+      length = std::min(4 * length, longest_probe);
+    }
+  }
+
+  /// Central differences along the principal axes of the reduced Hessian, each as long as its
+  /// curvature allows. They replace the derivatives from the shorter steps along the variables.
+  void probe_through_noise() {
+    if (free_.cols() == 0) return;
+    const Eigensystem modes(free_.transpose() * surrogate_->hessian(plan_->weights) * free_);
+    const Matrix directions = free_ * modes.vectors;
+    SolvedPoint base = *surrogate_->base();
+    for (const Vector direction : directions.colwise()) {
+      const auto [ahead, behind] = probe_visibly(direction, true);
+      if (ahead == nullptr || behind == nullptr) continue;
+      const Vector span = ahead->point - behind->point;
+      const bool is_sound =
+          (ahead->point + behind->point - 2 * centre_).norm() <= 0.05 * span.norm() &&
+          rise_to(ahead) + rise_to(behind) <= 100 * plan_->negligible_gain;
+      if (!is_sound) continue;
+      const SolvedPoint first = *surrogate_->solve(ahead->point);
+      const SolvedPoint second = *surrogate_->solve(behind->point);
+      for (const auto model : {&SolvedPoint::fine, &SolvedPoint::coarse}) {
+        Matrix& jacobian = (base.*model).jacobian;
+        jacobian += ((first.*model).values - (second.*model).values - jacobian * span) *
+                    (span / span.squaredNorm()).transpose();
+      }
+    }
+    surrogate_->learn(std::move(base));
+  }
+
+  Search* search_;
+  Surrogate* surrogate_;
+  const Plan* plan_;
+  const FineDifferences* differences_;
+  Vector centre_;
+  bool has_gradient_, is_noisy_;
+  double length_;
+  Matrix free_;
+  std::vector<Vector> releases_;
+  std::vector<const Visit*> probes_;
+  unsigned draws_ = 0;
+};
+
+}  // namespace
+
+std::vector<const Visit*> probe_curvature(Search& search, Surrogate& surrogate, const Plan& plan,
+                                          const FineDifferences& differences, const Vector& creep) {
+  return Prober(search, surrogate, plan, differences).run(creep);
+}
+
+std::optional<Vector> point_along_valley(const Search& search, const Surrogate& surrogate,
+                                         const Plan& plan) {
+  constexpr double least_condition = 10;
+  // Between walls that are less steep, relative to the cost, the probes are long enough.
+  constexpr double least_steepness = 20;
+  const Matrix free = plan.optimality.free_directions();
+  if (free.cols() < 2) return std::nullopt;
+  // A valley along an axis does not bend, so the axes' own scales are taken out.
+  Matrix hessian = free.transpose() * surrogate.hessian(plan.weights) * free;
+  const Vector scales = hessian.diagonal().cwiseAbs().cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
+  const Eigensystem modes(scales.asDiagonal() * hessian * scales.asDiagonal());
+  const Vector& centre = plan.now.point;
+  const auto step_along = [&](Eigen::Index mode) {
+    return Vector(free * scales.cwiseProduct(modes.vectors.col(mode)));
+  };
+  const double stiffest = modes.values.maxCoeff();
+  const double steepness =
+      stiffest / std::pow(search.space().distance(centre, centre + step_along(free.cols() - 1)), 2);
+  if (least_condition * modes.values[0] >= stiffest ||
+      steepness < least_steepness * std::max(std::abs(plan.now.cost), plan.sensitivity))
+    return std::nullopt;
+  Vector step = step_along(0);
+  step *= 0.5 / search.space().distance(centre, centre + step);
+  return keeping_exact_constraints(plan.problem, inside_box(centre + step));
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,266 @@
+#include "optimizers/auto/planner.h"
+
+#include <algorithm>
+
+#include "core/goal.h"
+#include "optimizers/epigraph.h"
+#include "optimizers/global_search.h"
+#include "optimizers/local_search.h"
+#include "optimizers/sqp_step.h"
+#include "optimizers/trust_region.h"
+
+namespace fluxmap::optimizers {
+
+Vector Plan::multipliers(const Form& form) const {
+  const auto count = std::ssize(form.constraints);
+  return restores ? Vector::Zero(count) : Vector(optimality.multipliers.segment(form.aims, count));
+}
+
+double Plan::lagrangian(const Vector& response) const {
+  const Form& form = problem.form;
+  const auto count = std::ssize(form.constraints);
+  return form.cost(response) +
+         optimality.multipliers.segment(form.aims, count).dot(response.tail(count));
+}
+
+Subproblem Planner::mapped() const {
+  Subproblem problem = search_->subproblem(surrogate_->outputs());
+  problem.tolerance *= sharpness_;
+  problem.hessian = hessian_;
+  return problem;
+}
+
+bool Planner::sharpen() {
+  if (search_->coarse_noise() == 0 || sharpness_ < 5e-3) return false;
+  sharpness_ /= 10;
+  return true;
+}
+
+/// The cost itself, unless it is mostly an offset, or all but zero.
+double Planner::cost_scale(double cost) const {
+  const double spread = std::max(search_->responder().cost_spread(), highest_ - lowest_);
+  return spread > 0 ? std::clamp(std::abs(cost), 1e-3 * spread, spread)
+                    : std::max(std::abs(cost), 1e-300);
+}
+
+Candidate Planner::step_within(const Candidate& now, const Vector& start, double radius,
+                               bool may_branch) const {
+  const Subproblem problem = mapped();
+  // Secant updates hold only nearby, so a long way down a flat valley has to be worth its while.
+  // With this toll a derivative that counts as harmless gains less than the accuracy.
+  const bool hesitates =
+      surrogate_->base() == nullptr && !problem.form.is_match && search_->accuracy() > 0;
+  const double toll = hesitates ? cost_scale(now.cost) / 2 : 0;
+  const auto restate = [&](const Subproblem& level) {
+    const Subproblem near = level.near(now.point, radius).with_toll(now.point, toll);
+    return may_branch ? near : near.fixed_at(now.point, search_->space().discrete_axes());
+  };
+  // Further levels bring the search close; only the first has the gradients that the claim rests
+  // on.
+  Vector first = start;
+  if (search_->has_coarse() && surrogate_->all_levels().size() > 1) {
+    const auto near = search_->ladder(surrogate_->all_levels()).restated(restate).solve(start);
+    if (near && near->is_better_than(now)) first = near->point;
+  }
+  auto next = branch_and_bound(restate(problem), search_->space(), first);
+  // What the centre misses within the tolerance need not be mended, if that is out of reach.
+  if (next && !next->feasible && now.feasible)
+    next = branch_and_bound(restate(problem.eased_to(now.response)), search_->space(), first);
+  const auto response = next ? problem.respond(next->point, false) : std::nullopt;
+  if (!response) return now;
+  Candidate result = judge(problem.form, next->point, response->values, problem.tolerance);
+  result.multipliers = next->multipliers;
+  return result;
+}
+
+Plan Planner::plan(const Visit& centre, double radius, int rejections) {
+  Plan plan{search_->judge(centre), {}};
+  highest_ = std::max(highest_, plan.now.cost);
+  lowest_ = std::min(lowest_, plan.now.cost);
+  const Form& form = search_->form();
+  hessian_ = {};
+  if (!search_->has_coarse()) {
+    examine_centre(centre, plan);
+    hessian_ = surrogate_->hessian(form.is_match ? Vector(plan.now.cost * plan.weights)
+                                                 : expected_weights(centre, plan, radius));
+  }
+  plan.next = step_within(plan.now, centre.point, radius, !are_discrete_fixed_);
+  const Vector left = form.violations(plan.next.response)
+                          .cwiseProduct(search_->responder().scales_over_sizes(
+                              centre.point, centre.outputs.values));
+  plan.restores = !plan.now.feasible && left.maxCoeff() > search_->tolerance();
+  if (search_->has_coarse() || plan.restores) examine_centre(centre, plan);
+  plan.importances = plan.weights.cwiseAbs();
+  if (!plan.restores && !form.is_match && plan.next.multipliers.size() > 0) {
+    plan.importances = plan.importances.cwiseMax(
+        search_->responder()
+            .output_weights(centre.point, centre.outputs.values, plan.next.multipliers)
+            .cwiseAbs());
+  }
+  set_scales(centre, *plan.problem.respond(centre.point, true), rejections, plan);
+  plan.harmless_gradient =
+      std::max(search_->tolerance(), std::sqrt(search_->accuracy())) * plan.gradient_scale;
+  plan.is_blocked = is_blocked(plan);
+  if (search_->has_coarse() && !centre.outputs.has_jacobian()) plan.gap = gap_at(centre, plan);
+  return plan;
+}
+
+/// A constraint that the step will meet has no multiplier at the centre, yet its curvature counts.
+/// The linearised subproblem gives it one.
+Vector Planner::expected_weights(const Visit& centre, const Plan& plan, double radius) const {
+  const Subproblem problem = plan.problem.near(centre.point, radius);
+  const std::optional<Sample> response = problem.respond(centre.point, true);
+  if (plan.residual() == 0 || problem.form.constraints.empty() || !response) return plan.weights;
+  const auto size = centre.point.size();
+  const double curvature = plan.optimality.residual / radius / std::sqrt(static_cast<double>(size));
+  const std::optional<SqpStep> step =
+      sqp_step(problem.form, with_pieces(*response), curvature * Matrix::Identity(size, size),
+               problem.lower - centre.point, problem.upper - centre.point);
+  return step ? search_->responder().output_weights(centre.point, centre.outputs.values,
+                                                    step->multipliers)
+              : plan.weights;
+}
+
+/// A subproblem that cannot move promises no gain, which must not pass for an optimum.
+bool Planner::is_blocked(const Plan& plan) const {
+  const double root = std::sqrt(search_->tolerance());
+  const Vector& centre = plan.now.point;
+  if (plan.residual() <= root || step_length(plan.now, plan.next) > root) return false;
+  const Vector step =
+      root * plan.optimality.descent.cwiseProduct(search_->space().reach(centre).cwiseMin(1));
+  return !plan.problem.respond(inside_box(centre + step), false);
+}
+
+double Planner::gap_at(const Visit& centre, const Plan& plan) const {
+  const std::optional<Sample> coarse = search_->coarse()(centre.point, false);
+  if (!coarse) return HUGE_VAL;
+  double least_margin = HUGE_VAL;
+  for (const Optimality::Direction& direction : plan.optimality.directions())
+    least_margin = std::min(least_margin, direction.margin);
+  return plan.weights.cwiseProduct(centre.outputs.values - coarse->values).norm() /
+         (plan.harmless_gradient + least_margin);
+}
+
+void Planner::examine_centre(const Visit& centre, Plan& plan) const {
+  const Form& form = search_->form();
+  const double tolerance = search_->tolerance();
+  const bool keeps_exact = form.worst_exact_violation(plan.now.response) <= tolerance;
+  plan.problem = plan.restores ? mapped().restoration(keeps_exact) : mapped();
+  const std::optional<Sample> response = plan.problem.respond(centre.point, true);
+  if (!response) throw Stop{{Status::failed, "the coarse model has no slopes at the best design"}};
+  ActiveSetSlack slack{2 * tolerance, tolerance * cost_scale(plan.now.cost),
+                       tolerance * search_->space().reach(centre.point)};
+  slack.bounds(search_->space().discrete_axes()).setConstant(HUGE_VAL);
+  plan.optimality = examine(plan.problem.form, centre.point, *response, slack);
+
+  // A restoration has the constraints alone as its rows, and in another order.
+  Vector multipliers = plan.optimality.multipliers;
+  if (plan.restores) {
+    const std::vector<int> rows = form.restoration_rows(keeps_exact);
+    const auto pieces = multipliers.size() - std::ssize(rows);
+    multipliers = Vector::Zero(form.rows() + pieces);
+    multipliers(rows) = plan.optimality.multipliers.head(std::ssize(rows));
+    multipliers.tail(pieces) = plan.optimality.multipliers.tail(pieces);
+  }
+  plan.weights =
+      search_->responder().output_weights(centre.point, centre.outputs.values, multipliers);
+}
+
+void Planner::set_scales(const Visit& centre, const Sample& response, int rejections,
+                         Plan& plan) const {
+  const Form& form = plan.problem.form;
+  const double cost = std::abs(form.cost(response.values));
+  const double accuracy = search_->accuracy();
+  const double tolerance = search_->tolerance();
+  plan.sensitivity = plan.weights.cwiseProduct(centre.outputs.values).norm();
+  if (!plan.restores && response.epigraph) {
+    // At a kink the pieces' weights cancel, but their errors do not.
+    Eigen::Index largest = 0;
+    response.values.head(form.aims).maxCoeff(&largest);
+    const Vector weights = search_->responder().output_weights(centre.point, centre.outputs.values,
+                                                               Vector::Unit(form.rows(), largest));
+    plan.sensitivity =
+        std::max(plan.sensitivity, weights.cwiseProduct(centre.outputs.values).norm());
+  }
+  if (plan.restores) {
+    plan.gradient_scale = std::max(response.jacobian.topRows(form.aims).norm(), cost);
+    plan.negligible_gain =
+        1e-12 * cost + std::max(accuracy, 1e-3 * tolerance) * std::min(cost, plan.sensitivity);
+  } else if (form.is_match) {
+    plan.gradient_scale = std::max(response.jacobian.topRows(form.aims).norm(), cost);
+    const double least_share = std::ranges::min(search_->goal().target_shares());
+    plan.negligible_gain =
+        std::max({1e-13, 1e-5 * tolerance * cost, accuracy * std::max(cost, 0.1 * least_share)});
+  } else {
+    plan.gradient_scale = cost_scale(cost);
+    // Exact gradients see a gain through the model's error; differences of its values cannot.
+    const double visible = centre.outputs.has_jacobian() && rejections == 0 ? 0.1 : 1;
+    const double least = 1e-3 * std::min(plan.gradient_scale, 1e-3 * std::max(highest_, -lowest_));
+    // On a plateau the outputs move the cost by far less than its size, and so do their errors.
+    const double size =
+        std::clamp(std::min(cost, 3 * plan.sensitivity), least, plan.gradient_scale);
+    plan.negligible_gain =
+        std::max({visible * accuracy * size, 0.1 * visible * accuracy * plan.sensitivity,
+                  1e-4 * std::min(tolerance, 1e-6) * plan.gradient_scale});
+    if (accuracy > 0) plan.gradient_scale = std::max(plan.gradient_scale, 0.1 * plan.sensitivity);
+  }
+  const double noise = centre.outputs.has_jacobian() ? 1e-14 : search_->fine_noise();
+  plan.negligible_gain =
+      std::max({plan.negligible_gain, 2 * noise * plan.sensitivity, 1e-14 * cost});
+}
+
+/// Taking back a violation is no loss.
+double Planner::gain_to(const Plan& plan, const Candidate& next) const {
+  if (plan.restores) return plan.now.violation - next.violation;
+  const double owed = plan.lagrangian(plan.now.response) - plan.now.cost;
+  return plan.now.cost - next.cost + std::max(owed, 0.0);
+}
+
+double Planner::gain_within(const Plan& plan, double radius) const {
+  return gain_to(plan, step_within(plan.now, plan.now.point, radius, false));
+}
+
+bool Planner::is_stationary(const Plan& plan, double radius, int rejections) const {
+  const Candidate& now = plan.now;
+  const double tolerance = search_->tolerance();
+  if ((!now.feasible && !plan.restores) || plan.is_blocked) return false;
+  // Bounds that span decades steepen every gradient in the box, so judge it per relative change.
+  const double reach = std::min(1.0, search_->space().reach(now.point).maxCoeff());
+  // Noise leaves a residual along stiff directions, where it is worth nothing.
+  const bool is_blurred = search_->fine().model().offers_gradient()
+                              ? search_->accuracy() > 0 && rejections >= 2
+                              : search_->is_noisy() && surrogate_->base() != nullptr;
+  if (!is_blurred && plan.residual() * reach > std::sqrt(tolerance)) return false;
+  // What the cost owes to each constraint's being a little off must be within the tolerance.
+  if (!plan.restores && std::abs(plan.lagrangian(now.response) - now.cost) >
+                            std::max(tolerance * std::max(plan.gradient_scale, std::abs(now.cost)),
+                                     plan.negligible_gain))
+    return false;
+  const auto is_enough = [&](const Candidate& next) {
+    return gain_to(plan, next) <= plan.negligible_gain ||
+           (!plan.restores && plan.residual() <= 10 * tolerance &&
+            search_->space().distance(now.point, next.point) <= tolerance);
+  };
+  const bool is_cramped = radius < look_ahead && step_length(now, plan.next) > 0.99 * radius;
+  return is_enough(plan.next) &&
+         (!is_cramped || is_enough(step_within(now, now.point, look_ahead, false)));
+}
+
+std::optional<Candidate> Planner::step_off_saddle(const Plan& plan, double radius) const {
+  const int size = search_->space().size();
+  const int pairs = size > 50 || search_->coarse_noise() > 0 ? 1 : 2;
+  std::optional<Candidate> best;
+  for (const Vector& random : scatter(size, pairs, search_->options().seed)) {
+    for (const double sign : {1, -1}) {
+      const Vector start = plan.now.point + sign * radius * (random.array() - 0.5).matrix();
+      const Candidate next = step_within(plan.now, start, radius, false);
+      const bool gains =
+          (next.feasible || plan.restores) &&
+          gain_to(plan, next) > (best ? gain_to(plan, *best) : 3 * plan.negligible_gain);
+      if (gains && step_length(plan.now, next) > radius / 10) best = next;
+    }
+  }
+  return best;
+}
+
+}  // namespace fluxmap::optimizers
