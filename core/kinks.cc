@@ -39,7 +39,8 @@ std::vector<Kink> find_kinks(const Program& program, std::span<const Slot> resul
   std::vector<bool> is_needed(program.size());
   for (const Slot slot : results) is_needed[slot] = true;
   std::vector<Kink> kinks;
-  for (auto step = tape.rbegin(); step != tape.rend(); ++step) {
+  for (auto place = tape.size(); place-- > 0;) {
+    const Program::Instruction* step = &tape[place];
     if (!is_needed[step->result]) continue;
     if (const auto name = name_of(*step); name != "max" && name != "min" && name != "abs") {
       is_needed[step->first] = is_needed[step->second] = true;

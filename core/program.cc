@@ -96,7 +96,8 @@ std::vector<bool> trace_back(const Program& program, std::span<const Slot> resul
   std::vector<bool> needed(program.size());
   for (const Slot slot : results) needed[slot] = true;
   const std::vector<Program::Instruction> tape = program.instructions();
-  for (auto step = tape.rbegin(); step != tape.rend(); ++step) {
+  for (auto place = tape.size(); place-- > 0;) {
+    const Program::Instruction* step = &tape[place];
     if (needed[step->result] && std::ranges::count(barred, operations()[step->operation].name) == 0)
       needed[step->first] = needed[step->second] = true;
   }

@@ -13,8 +13,11 @@ namespace {
 
 class Tree {
  public:
-  Tree(const Subproblem& problem, const DesignSpace& space, const std::vector<Vector>& excluded)
-      : problem_(problem), space_(&space), axes_(space.discrete_axes()), excluded_(&excluded) {}
+  Tree(Subproblem problem, const DesignSpace& space, const std::vector<Vector>& excluded)
+      : problem_(std::move(problem)),
+        space_(&space),
+        axes_(space.discrete_axes()),
+        excluded_(&excluded) {}
 
   std::optional<Candidate> run(const Vector& start) {
     open_.push_back({space_->rounded(problem_.lower), space_->rounded(problem_.upper), start, {}});

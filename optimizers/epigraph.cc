@@ -70,9 +70,9 @@ Sample linearised_after(const Sample& response, const Vector& step) {
   for (int piece = 0; piece < std::ssize(owners); ++piece)
     partial.jacobian(rows + piece, step.size() + owners[piece]) = 0;
   for (int kink = 0; kink <= owners.back(); ++kink) {
-    const auto own = std::ranges::equal_range(owners, kink);
+    const auto [first, last] = std::equal_range(owners.begin(), owners.end(), kink);
     const double excess =
-        partial.values.segment(rows + (own.begin() - owners.begin()), std::ssize(own)).maxCoeff();
+        partial.values.segment(rows + (first - owners.begin()), last - first).maxCoeff();
     partial.values += excess * partial.jacobian.col(step.size() + kink);
   }
   return restate_kinks(partial, owners, std::vector<bool>(rows, true));

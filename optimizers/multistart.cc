@@ -28,7 +28,8 @@ std::vector<Vector> further_starts(const Search& search, int count) {
   const Sample outputs{
       search.visits().front().outputs.values,
       Matrix::Zero(search.visits().front().outputs.values.size(), search.space().size())};
-  const Subproblem problem = search.subproblem([&](const Vector&, bool) { return outputs; });
+  const Subproblem problem =
+      search.subproblem([&](const Vector&, bool) { return std::optional(outputs); });
   for (const Vector& point : scatter(search.space().size(), count, search.options().seed))
     starts.push_back(keeping_exact_constraints(problem, point));
   starts.resize(count);

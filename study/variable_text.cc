@@ -28,7 +28,7 @@ std::vector<double> listed_values(const Entry& list, const Variable& variable, S
       item.refuse(fmt::format("{:g} is outside the bounds. Remove it, or min and max", value));
   }
   std::ranges::sort(values);
-  values.erase(std::ranges::unique(values).begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
   if (values.size() < 2)
     list.refuse("list at least two different values. A fixed value belongs in [parameters]");
   return values;

@@ -209,15 +209,13 @@ void Planner::set_scales(const Visit& centre, const Sample& response, int reject
       std::max({plan.negligible_gain, 2 * noise * plan.sensitivity, 1e-14 * cost});
 }
 
-/// Taking back a violation is no loss.
-double Planner::gain_to(const Plan& plan, const Candidate& next) const {
-  if (plan.restores) return plan.now.violation - next.violation;
-  const double owed = plan.lagrangian(plan.now.response) - plan.now.cost;
-  return plan.now.cost - next.cost + std::max(owed, 0.0);
+double Plan::gain_to(const Candidate& other) const {
+  if (restores) return now.violation - other.violation;
+  return std::max(now.cost, lagrangian(now.response)) - other.cost;
 }
 
 double Planner::gain_within(const Plan& plan, double radius) const {
-  return gain_to(plan, step_within(plan.now, plan.now.point, radius, false));
+  return plan.gain_to(step_within(plan.now, plan.now.point, radius, false));
 }
 
 bool Planner::is_stationary(const Plan& plan, double radius, int rejections) const {
@@ -237,7 +235,7 @@ bool Planner::is_stationary(const Plan& plan, double radius, int rejections) con
                                      plan.negligible_gain))
     return false;
   const auto is_enough = [&](const Candidate& next) {
-    return gain_to(plan, next) <= plan.negligible_gain ||
+    return plan.gain_to(next) <= plan.negligible_gain ||
            (!plan.restores && plan.residual() <= 10 * tolerance &&
             search_->space().distance(now.point, next.point) <= tolerance);
   };
@@ -256,7 +254,7 @@ std::optional<Candidate> Planner::step_off_saddle(const Plan& plan, double radiu
       const Candidate next = step_within(plan.now, start, radius, false);
       const bool gains =
           (next.feasible || plan.restores) &&
-          gain_to(plan, next) > (best ? gain_to(plan, *best) : 3 * plan.negligible_gain);
+          plan.gain_to(next) > (best ? plan.gain_to(*best) : 3 * plan.negligible_gain);
       if (gains && step_length(plan.now, next) > radius / 10) best = next;
     }
   }

@@ -40,6 +40,8 @@ struct Plan {
   [[nodiscard]] double residual() const { return optimality.residual / gradient_scale; }
   /// By constraint of the goal; zero in a restoration.
   [[nodiscard]] Vector multipliers(const Form& form) const;
+  /// From the centre. Taking back a violation is no loss.
+  [[nodiscard]] double gain_to(const Candidate& other) const;
   /// Of a response of `problem`.
   [[nodiscard]] double lagrangian(const Vector& response) const;
 };
@@ -75,7 +77,6 @@ class Planner {
   [[nodiscard]] Vector expected_weights(const Visit& centre, const Plan& plan, double radius) const;
   [[nodiscard]] bool is_blocked(const Plan& plan) const;
   [[nodiscard]] double gap_at(const Visit& centre, const Plan& plan) const;
-  [[nodiscard]] double gain_to(const Plan& plan, const Candidate& next) const;
 
   Search* search_;
   const Surrogate* surrogate_;

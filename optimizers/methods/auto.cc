@@ -28,7 +28,7 @@ class Auto {
         const Visit* other = surrogate_.visit(point);
         if (other == nullptr || other == &start) continue;
         surrogate_.forget_all_but(other->point);
-        const Verdict later = search_from(*other, look_ahead);
+        Verdict later = search_from(*other, look_ahead);
         if (search_->judge(*later.visit).feasible) return later;
         if (later.status == Status::infeasible &&
             search_->judge(*later.visit).is_better_than(search_->judge(*verdict.visit)))

@@ -24,7 +24,7 @@ class SmallCase : public testing::Test {
   /// The same for a run that has to converge, to within 1e-5 unless `tolerance` says otherwise.
   Json expect_optimum(const std::string& text, double cost, std::vector<std::string> flags = {},
                       double tolerance = 1e-5) {
-    const Json result = run(text, std::move(flags));
+    Json result = run(text, std::move(flags));
     EXPECT_EQ(result.value("status", ""), "converged") << result.dump().substr(0, 400);
     EXPECT_NEAR(result.value("cost", HUGE_VAL), cost, tolerance * std::max(1.0, std::abs(cost)));
     return result;

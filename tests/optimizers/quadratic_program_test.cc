@@ -8,9 +8,9 @@ namespace {
 using optimizers::Matrix;
 using optimizers::Vector;
 
-Matrix any_matrix(int rows, int columns) {
+Matrix any_matrix(int height, int width) {
   // Few different entries, so that rows tie and vanish.
-  return Matrix::NullaryExpr(rows, columns, [] { return any_whole(-2, 2); });
+  return Matrix::NullaryExpr(height, width, [] { return any_whole(-2, 2); });
 }
 
 /// A convex program's Karush-Kuhn-Tucker conditions hold at its minimum and nowhere else.
