@@ -35,6 +35,9 @@ class FieldRun {
     }
     collect_results();
     solution_.statistics["meshes"] = is_morphed ? 0 : 1;
+    solution_.statistics["doublings"] =
+        std::ilogb(std::max(1.0, static_cast<double>(solution_.statistics.at("unknowns")) /
+                                     static_cast<double>(first_unknowns_)));
     if (!task_->field_file.empty()) field_->write_field();
     return solution_;
   }
@@ -52,6 +55,7 @@ class FieldRun {
   /// Returns whether the mesh is fine enough.
   bool solve_on_mesh(bool likely_last) {
     const bool is_exact = field_->solve(!likely_last);
+    if (first_unknowns_ == 0) first_unknowns_ = field_->statistics().at("unknowns");
     if (!judge_errors()) return false;
     return is_exact || solve_on_mesh(true);
   }
@@ -134,6 +138,7 @@ class FieldRun {
   std::span<const Quantity> quantities_;
   const Task* task_;
   std::vector<double> factors_;
+  long first_unknowns_ = 0;
   Solution solution_;
 };
 

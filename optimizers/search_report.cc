@@ -23,7 +23,8 @@ std::string Search::remark_on_costs() const {
 }
 
 std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
-  if (levels_.size() < 2 || problem_->levels[1].derived_by.empty()) return std::nullopt;
+  if (levels_.size() < 2 || problem_->levels[1].derived_by.empty() || levels_[1].count() == 0)
+    return std::nullopt;
   // One that was dropped is compared where both have been solved, so as to spend no more on it.
   const Visit& compared = first_visit_ ? *first_visit_ : shown;
   const std::optional<Sample> rough = coarse()(compared.point, false);

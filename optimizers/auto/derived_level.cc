@@ -53,8 +53,11 @@ void use_derived_level(Search& search, const Method& method) {
   search.start_at(search.space().start());
   const Visit& first = search.visit_start(true);
   search.start_at(first.point);
-  if (search.visits().size() > 1)
-    return search.drop_derived_level({}, ". The run went on from earlier evaluations without it");
+  // No coarser mesh saves half of one that refinement has not even doubled.
+  const auto doublings = first.evaluation.statistics.find("doublings");
+  if (search.visits().size() > 1 ||
+      (doublings != first.evaluation.statistics.end() && doublings->second == 0))
+    return search.drop_derived_level({}, "");
   Level::Record rough = level->solve(first.point, {true});
   level->remember(rough);
   const double ratio = work_of(first.evaluation) / work_of(rough.evaluation);
