@@ -51,7 +51,7 @@ const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
   ahead_.erase(ready);
   const Visit* there = take_in(std::move(record));
   failures_in_a_row_ = there == nullptr ? failures_in_a_row_ + 1 : 0;
-  if (failures_in_a_row_ == most_failures_in_a_row) {
+  if (failures_in_a_row_ >= most_failures_in_a_row) {
     throw Stop{
         {Status::failed, fmt::format("the model '{}' failed {} times in a row: {}", fine().name(),
                                      failures_in_a_row_, causes_of_failures())}};

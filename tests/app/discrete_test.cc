@@ -106,7 +106,7 @@ TEST_F(Discrete, RefusesBadInputWithItsPlaceAndARemedy) {
            {"min = 1.1, max = 1.4, series = 'E6'", "a finer series"},
            {"min = 1, max = 9, series = 'E7'", "E6"},
            {"series = 'E6'", "'min' is missing"}}) {
-    const Ending ending = command("run", "w = { " + keys + " }" + rest);
+    const Ending ending = command("run", fmt::format("w = {{ {} }}{}", keys, rest));
     EXPECT_EQ(ending.status, 2) << keys;
     EXPECT_EQ(ending.json()["line"], 3) << keys;
     EXPECT_THAT(ending.error, HasSubstr(remedy));

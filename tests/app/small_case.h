@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "tests/app/program.h"
@@ -41,11 +42,7 @@ class SmallCase : public testing::Test {
     std::string table = "[models." + name + "]\nkind = 'command'\ncommand = ['awk', '-f', '" +
                         name + ".awk']\noutputs = [";
     for (const auto& [output, formula] : outputs) {
-      script.append("  printf \", \\\"")
-          .append(output)
-          .append("\\\": %.17g\", (")
-          .append(formula)
-          .append(")\n");
+      script += fmt::format(R"~(  printf ", \"{}\": %.17g", ({});)~", output, formula);
       table.append("'").append(output).append("', ");
     }
     folder.write(name + ".awk", script + "  print \"}\"\n}\n");

@@ -164,7 +164,7 @@ TEST_F(Verdict, SaysWhenAStepFunctionHidesAVariable) {
 TEST_F(Verdict, OfSqpIsNotGivenAtTheStartOfANoisyModel) {
   // Problem 43 of Hock and Schittkowski (1981), whose optimum is -44.
   const auto jittered = [](const std::string& formula, const std::string& rate) {
-    return "((a = v[\"a\"]) + (b = v[\"b\"]) + (c = v[\"c\"]) + (d = v[\"d\"]))*0 + (" + formula +
+    return R"(((a = v["a"]) + (b = v["b"]) + (c = v["c"]) + (d = v["d"]))*0 + ()" + formula +
            ")*(1 + 1e-4*sin(" + rate + "e11*(1.618*a + 2.618*b + 3.618*c + 4.618*d)))";
   };
   std::string text;
