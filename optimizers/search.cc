@@ -194,6 +194,10 @@ Candidate Search::judge(const Visit& visit) const {
   return candidate;
 }
 
+double Search::clear_gain(double cost) const {
+  return 10 * tolerance_ * (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_.cost_spread());
+}
+
 void Search::begin_next_start(Vector point, int further_budget) {
   start_at(std::move(point));
   *options_.max_fine += further_budget;

@@ -130,6 +130,8 @@ class Search {
 
   /// Its feasibility rests on the size that each constraint has there.
   [[nodiscard]] Candidate judge(const Visit& visit) const;
+  /// How much lower another cost has to be to count as clearly better than this one.
+  [[nodiscard]] double clear_gain(double cost) const;
   /// Of those since the last success.
   [[nodiscard]] std::string causes_of_failures() const;
   /// Null if there is none.

@@ -72,8 +72,9 @@ Verdict Search::corrected(Verdict verdict) const {
   if (verdict.visit == nullptr) return verdict;
   const bool is_feasible = judge(*verdict.visit).feasible;
   if (verdict.status == Status::converged && !is_feasible) verdict.status = Status::stalled;
-  if (!is_feasible && judge(*best_visit()).feasible) {
-    verdict.visit = best_visit();
+  const Visit* best = is_feasible ? nullptr : best_visit();
+  if (best != nullptr && judge(*best).feasible) {
+    verdict.visit = best;
     verdict.multipliers = {};
     if (verdict.status == Status::infeasible || verdict.status == Status::stalled) {
       verdict.status = Status::stalled;
@@ -94,10 +95,9 @@ void Search::add_warnings(const Visit& shown, Result& result) const {
   result.warnings = shown.evaluation.warnings;
   // Costs on two meshes do not compare.
   const double cost = judge(checked_ != nullptr ? *checked_ : shown).cost;
-  const double margin =
-      10 * tolerance_ * (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_.cost_spread());
-  const Candidate best = judge(*best_visit());
-  if (best.feasible && best_visit() != &shown && best.cost < cost - margin) {
+  const Visit* best_met = best_visit();
+  const Candidate best = judge(*best_met);
+  if (best.feasible && best_met != &shown && best.cost < cost - clear_gain(cost)) {
     result.warnings.push_back(
         fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
                     shown_cost(best.cost)));

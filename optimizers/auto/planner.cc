@@ -79,17 +79,19 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
   lowest_ = std::min(lowest_, plan.now.cost);
   const Form& form = search_->form();
   hessian_ = {};
+  Sample response;
   if (!search_->has_coarse()) {
-    examine_centre(centre, plan);
-    hessian_ = surrogate_->hessian(form.is_match ? Vector(plan.now.cost * plan.weights)
-                                                 : expected_weights(centre, plan, radius));
+    response = examine_centre(centre, plan);
+    hessian_ =
+        surrogate_->hessian(form.is_match ? Vector(plan.now.cost * plan.weights)
+                                          : expected_weights(centre, response, plan, radius));
   }
   plan.next = step_within(plan.now, centre.point, radius, !are_discrete_fixed_);
   const Vector left = form.violations(plan.next.response)
                           .cwiseProduct(search_->responder().scales_over_sizes(
                               centre.point, centre.outputs.values));
   plan.restores = !plan.now.feasible && left.maxCoeff() > search_->tolerance();
-  if (search_->has_coarse() || plan.restores) examine_centre(centre, plan);
+  if (search_->has_coarse() || plan.restores) response = examine_centre(centre, plan);
   plan.importances = plan.weights.cwiseAbs();
   if (!plan.restores && !form.is_match && plan.next.multipliers.size() > 0) {
     plan.importances = plan.importances.cwiseMax(
@@ -97,7 +99,7 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
             .output_weights(centre.point, centre.outputs.values, plan.next.multipliers)
             .cwiseAbs());
   }
-  set_scales(centre, *plan.problem.respond(centre.point, true), rejections, plan);
+  set_scales(centre, response, rejections, plan);
   plan.harmless_gradient =
       std::max(search_->tolerance(), std::sqrt(search_->accuracy())) * plan.gradient_scale;
   plan.is_blocked = is_blocked(plan);
@@ -107,14 +109,14 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
 
 /// A constraint that the step will meet has no multiplier at the centre, yet its curvature counts.
 /// The linearised subproblem gives it one.
-Vector Planner::expected_weights(const Visit& centre, const Plan& plan, double radius) const {
+Vector Planner::expected_weights(const Visit& centre, const Sample& response, const Plan& plan,
+                                 double radius) const {
   const Subproblem problem = plan.problem.near(centre.point, radius);
-  const std::optional<Sample> response = problem.respond(centre.point, true);
-  if (plan.residual() == 0 || problem.form.constraints.empty() || !response) return plan.weights;
+  if (plan.residual() == 0 || problem.form.constraints.empty()) return plan.weights;
   const auto size = centre.point.size();
   const double curvature = plan.optimality.residual / radius / std::sqrt(static_cast<double>(size));
   const std::optional<SqpStep> step =
-      sqp_step(problem.form, with_pieces(*response), curvature * Matrix::Identity(size, size),
+      sqp_step(problem.form, with_pieces(response), curvature * Matrix::Identity(size, size),
                problem.lower - centre.point, problem.upper - centre.point);
   return step ? search_->responder().output_weights(centre.point, centre.outputs.values,
                                                     step->multipliers)
@@ -141,7 +143,7 @@ double Planner::gap_at(const Visit& centre, const Plan& plan) const {
          (plan.harmless_gradient + least_margin);
 }
 
-void Planner::examine_centre(const Visit& centre, Plan& plan) const {
+Sample Planner::examine_centre(const Visit& centre, Plan& plan) const {
   const Form& form = search_->form();
   const double tolerance = search_->tolerance();
   const bool keeps_exact = form.worst_exact_violation(plan.now.response) <= tolerance;
@@ -164,6 +166,7 @@ void Planner::examine_centre(const Visit& centre, Plan& plan) const {
   }
   plan.weights =
       search_->responder().output_weights(centre.point, centre.outputs.values, multipliers);
+  return *response;
 }
 
 void Planner::set_scales(const Visit& centre, const Sample& response, int rejections,

@@ -72,9 +72,11 @@ class Planner {
   [[nodiscard]] double cost_scale(double cost) const;
   [[nodiscard]] Candidate step_within(const Candidate& now, const Vector& start, double radius,
                                       bool may_branch) const;
-  void examine_centre(const Visit& centre, Plan& plan) const;
+  /// Fills in the problem, its conditions and the weights. Returns its response at the centre.
+  Sample examine_centre(const Visit& centre, Plan& plan) const;
   void set_scales(const Visit& centre, const Sample& response, int rejections, Plan& plan) const;
-  [[nodiscard]] Vector expected_weights(const Visit& centre, const Plan& plan, double radius) const;
+  [[nodiscard]] Vector expected_weights(const Visit& centre, const Sample& response,
+                                        const Plan& plan, double radius) const;
   [[nodiscard]] bool is_blocked(const Plan& plan) const;
   [[nodiscard]] double gap_at(const Visit& centre, const Plan& plan) const;
 

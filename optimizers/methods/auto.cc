@@ -14,10 +14,7 @@ namespace {
 class Auto {
  public:
   explicit Auto(Search& search)
-      : search_(&search),
-        surrogate_(search),
-        planner_(search, surrogate_),
-        first_own_visit_(search.first_visit_of_start()) {}
+      : search_(&search), surrogate_(search), planner_(search, surrogate_) {}
 
   Verdict run() {
     const Visit& start = better_coarse_optimum(surrogate_.visit_start());
@@ -61,7 +58,7 @@ class Auto {
   const Visit& better_coarse_optimum(const Visit& first) {
     constexpr double outright = 0.3;
     const Visit* best = &first;
-    int tries = first_own_visit_ == 0 ? 0 : 2;
+    int tries = search_->first_visit_of_start() == 0 ? 0 : 2;
     for (const Candidate& candidate : search_->runners_up()) {
       const double violation = search_->judge(*best).violation;
       if (violation < outright || !candidate.feasible || ++tries > 2) break;
@@ -77,14 +74,12 @@ class Auto {
   /// The best design that was met on the way, if it is clearly better than the end.
   [[nodiscard]] const Visit* better_design(const Visit& end) const {
     Candidate best = search_->judge(end);
-    best.cost -= 10 * search_->tolerance() *
-                 (search_->form().is_match
-                      ? 1
-                      : std::abs(best.cost) + 1e-3 * search_->responder().cost_spread());
+    best.cost -= search_->clear_gain(best.cost);
     // Only a feasible one counts, since the violations' scales may have changed on the way.
     best.violation = 0;
     const Visit* found = nullptr;
-    for (std::size_t index = first_own_visit_; index < search_->visits().size(); ++index) {
+    for (std::size_t index = search_->first_visit_of_start(); index < search_->visits().size();
+         ++index) {
       const Candidate other = search_->judge(search_->visits()[index]);
       if (!other.is_better_than(best)) continue;
       best = other;
@@ -120,7 +115,6 @@ class Auto {
   Search* search_;
   Surrogate surrogate_;
   Planner planner_;
-  std::size_t first_own_visit_;
 };
 
 Verdict run_auto(Search& search) {
