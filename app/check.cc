@@ -24,12 +24,12 @@ TextRow row_of(const std::string& name, const study::CaseCheck& checked,
                const study::Finding& finding) {
   const std::string figure =
       fmt::format("{}{:.6g}", finding.is_upper_limit ? "<= " : "", finding.expected);
-  const bool is_published = finding.basis == "published";
   return {name,
           checked.standing,
           finding.name,
-          is_published ? figure : "",
-          is_published ? "" : figure,
+          finding.basis == "published" ? figure : "",
+          finding.basis == "reference" ? figure : "",
+          finding.basis == "own" ? figure : "",
           fmt::format("{:.6g}", finding.actual),
           finding.allowed > 0 ? fmt::format("{:.2g}", finding.allowed) : "",
           verdict_of(finding),
@@ -84,7 +84,7 @@ Exit check(const Arguments& arguments) {
   if (cases.empty())
     throw InputError({}, "no shipped case was found. Set FLUXMAP_CASES to their folder");
   study::Json json{{"passed", true}};
-  std::vector<TextRow> rows{{"case", "standing", "figure", "published", "reference", "ours",
+  std::vector<TextRow> rows{{"case", "standing", "figure", "published", "reference", "own", "ours",
                              "within", "verdict", "source"}};
   bool passed = true;
   const std::vector<study::CaseCheck> results = check_all(cases);

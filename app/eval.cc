@@ -30,8 +30,8 @@ Exit eval(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
   arguments.prepare_out();
   const auto started = std::chrono::steady_clock::now();
-  const Evaluation evaluation =
-      study.evaluate(arguments.model, {arguments.gradient, arguments.out});
+  const Evaluation evaluation = study.evaluate(
+      arguments.model, {.gradient = arguments.gradient, .folder = arguments.out, .errors = true});
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   if (evaluation.failure) throw SimulationError(*evaluation.failure);

@@ -189,10 +189,19 @@ Exit parse_and_act(int count, char** words) {
     pass_on_interrupt();
     return Exit::not_reached;
   } catch (const std::exception& error) {
+    if (std::ferror(stdout) != 0) return Exit::bad_input;
     report_error(arguments, Exit::simulator_failed, error.what());
     fem::abort_ranks(static_cast<int>(Exit::simulator_failed));
     return Exit::simulator_failed;
   }
+}
+
+/// Whatever the command has found, its answer is lost if standard output could not take it.
+int status_after_flush(Exit status) {
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0 && std::cout.flush())
+    return static_cast<int>(status);
+  std::fputs("error: cannot write to standard output. Make room where it goes\n", stderr);
+  return static_cast<int>(Exit::bad_input);
 }
 
 }  // namespace
@@ -206,12 +215,12 @@ int main(int count, char** words) {
       fluxmap::study::serve_first_rank();
       return 0;
     }
-    const fluxmap::app::Exit status = fluxmap::app::parse_and_act(count, words);
-    std::fflush(stdout);
+    const int status = fluxmap::app::status_after_flush(fluxmap::app::parse_and_act(count, words));
     fluxmap::study::dismiss_ranks();
-    return static_cast<int>(status);
+    return status;
   } catch (...) {  // on another rank, or not even the error could be printed
-    fluxmap::fem::abort_ranks(static_cast<int>(fluxmap::app::Exit::simulator_failed));
-    return static_cast<int>(fluxmap::app::Exit::simulator_failed);
+    const int status = fluxmap::app::status_after_flush(fluxmap::app::Exit::simulator_failed);
+    fluxmap::fem::abort_ranks(status);
+    return status;
   }
 }

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
@@ -7,6 +9,7 @@
 #include "core/interrupt.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "study/case_model.h"
 #include "study/catalogue.h"
 #include "study/json.h"
 #include "study/report/sweep_folder.h"
@@ -19,8 +22,8 @@ class CsvTable {
  public:
   using Print = std::function<void(const std::string&)>;
 
-  CsvTable(std::vector<std::string> varied, Print print)
-      : header_(std::move(varied)), print_(std::move(print)) {}
+  CsvTable(std::vector<std::string> varied, bool has_errors, Print print)
+      : header_(std::move(varied)), has_errors_(has_errors), print_(std::move(print)) {}
 
   void add(const std::vector<double>& values, const Evaluation& evaluation) {
     if (evaluation.failure) {
@@ -35,8 +38,17 @@ class CsvTable {
         header_.push_back(output.is_list ? fmt::format("{}[{}]", output.name, entry) : output.name);
       }
     }
+    std::string errors;
+    for (const Output& output : evaluation.outputs) {
+      // An output keeps its columns even where its error could not be estimated.
+      for (std::size_t entry = 0; has_errors_ && entry < output.values.size(); ++entry)
+        errors += output.errors.empty() ? "," : fmt::format(",{}", output.errors[entry]);
+    }
+    for (std::size_t column = values.size(); !is_started_ && has_errors_ && column < row.size();
+         ++column)
+      header_.push_back(fmt::format("error({})", header_[column]));
     flush();
-    print_(fmt::format("{}", fmt::join(row, ",")));
+    print_(fmt::format("{}{}", fmt::join(row, ","), errors));
   }
 
   void flush() {
@@ -53,6 +65,7 @@ class CsvTable {
 
  private:
   std::vector<std::string> header_;
+  bool has_errors_;
   Print print_;
   std::vector<std::vector<double>> waiting_;
   bool is_started_ = false;
@@ -112,8 +125,11 @@ struct Tally {
 };
 
 void say_remarks(const std::vector<double>& values, const Evaluation& evaluation,
-                 Progress& progress) {
-  for (const std::string& warning : evaluation.warnings) progress.say("warning: " + warning);
+                 std::set<std::string>& said, Progress& progress) {
+  for (const std::string& warning : evaluation.warnings) {
+    if (said.insert(warning).second)
+      progress.say(fmt::format("warning: {} (first at {})", warning, fmt::join(values, ", ")));
+  }
   if (evaluation.failure)
     progress.say(fmt::format("failed at {}: {}", fmt::join(values, ", "), *evaluation.failure));
 }
@@ -132,15 +148,17 @@ Exit sweep(const Arguments& arguments) {
   std::optional<study::SweepFolder> folder;
   if (!arguments.out.empty()) folder.emplace(arguments.out, survey, warn);
 
-  CsvTable table(names_of(ranges), [&](const std::string& row) {
+  const bool has_errors = survey.first_case().model(arguments.model)->can_refine();
+  CsvTable table(names_of(ranges), has_errors, [&](const std::string& row) {
     if (folder) folder->add_row(row);
     if (!arguments.json) progress.say(row, stdout);
   });
   JsonList list(names_of(ranges), progress);
   Tally tally;
+  std::set<std::string> said;
   const auto take = [&](const std::vector<double>& values, const Evaluation& evaluation) {
     tally.add(evaluation);
-    say_remarks(values, evaluation, progress);
+    say_remarks(values, evaluation, said, progress);
     if (arguments.json) list.add(values, evaluation);
     if (folder || !arguments.json) table.add(values, evaluation);
     progress.show(fmt::format("{} of {} points", tally.points, survey.size()),

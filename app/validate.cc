@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.h"
+#include "app/printing.h"
 #include "core/text_file.h"
 #include "study/json.h"
 #include "study/toml_text.h"
@@ -9,7 +10,8 @@ namespace fluxmap::app {
 
 Exit validate(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
-  study.check_start();
+  const std::vector<std::string> warnings = study.check_start();
+  print_warnings(warnings);
   if (!arguments.out.empty()) {
     arguments.prepare_out();
     const std::filesystem::path folder = arguments.out;
@@ -24,7 +26,8 @@ Exit validate(const Arguments& arguments) {
     fmt::print("{}", study::to_text({{"valid", true},
                                      {"file", study.file().string()},
                                      {"levels", study.levels()},
-                                     {"case", study::to_json(study.document())}}));
+                                     {"case", study::to_json(study.document())},
+                                     {"warnings", warnings}}));
   } else {
     fmt::print("{}", study::to_toml(study.document()));
     fmt::print(stderr, "{} is valid\n", study.file().string());

@@ -12,7 +12,8 @@ namespace {
 /// GetDP interpolates the reluctivity linearly in B^2, and the permeability in H^2, so it gets the
 /// curve densely sampled.
 std::string steel_tables() {
-  const BhCurve curve = parse_bh_table(test::contents_of(test::source("cases/mild-steel.csv")), "");
+  const BhCurve curve =
+      parse_bh_table(test::contents_of(test::source("cases/mild-steel.csv")), "").curve;
   std::vector<double> reluctivities{0, curve.at(0).slope};
   std::vector<double> permeabilities{0, 1 / curve.at(0).slope};
   for (int step = 1; step <= 380; ++step) {
@@ -55,11 +56,15 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
        {std::vector<std::string>{"gmsh", name_ == "team20" ? "-3" : "-2", stem + ".geo", "-format",
                                  "msh2", "-v", "2"},
         {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
+    const std::string program = command.front();
     command.insert(command.end(), numbers.begin(), numbers.end());
+    // The settings that fluxmap gives itself. They spare Open MPI its daemon and its networks.
+    command.insert(command.begin(), {"env", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self",
+                                     "OMPI_MCA_ess_singleton_isolated=1"});
     const test::Ending ending = test::Process(command).wait();
     if (ending.status != 0 ||
         (ending.out + ending.error).find("did NOT converge") != std::string::npos) {
-      return {.failure = command.front() + ": " + ending.error};
+      return {.failure = program + ": " + ending.error};
     }
   }
   const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"));

@@ -1,9 +1,9 @@
 fluxmap_library(circuits PUBLIC fluxmap::core PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 # The worker links little, so that it starts at once. It has to stay beside the program.
-add_executable(fluxmap-spice worker/main.cc channel.cc)
+add_executable(fluxmap-spice worker/main.cc channel.cc netlist_text.cc)
 target_include_directories(fluxmap-spice PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(fluxmap-spice PRIVATE external::ngspice nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(fluxmap-spice PRIVATE fluxmap::core external::ngspice nlohmann_json::nlohmann_json)
 set_target_properties(fluxmap-spice PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 fluxmap_set_options(fluxmap-spice)
 

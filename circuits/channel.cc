@@ -52,8 +52,11 @@ std::optional<Message> receive_message(int socket, Deadline deadline) {
 
 }  // namespace
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order::Analysis, command, vectors)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order, deck, commands, analyses)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SourceLine, text, file, line)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NetlistNotes, files, commands, library_calls, warnings)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order::Analysis, commands, vectors)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order, netlist, sections, cards, only_reads, commands, setup,
+                                   analyses)
 
 bool send(int socket, const Order& order) { return send_message(socket, order); }
 
@@ -66,7 +69,8 @@ bool send(int socket, const Reply& reply) {
       vectors[name] = Message::binary({first, first + values.size() * sizeof(values[0])});
     }
   }
-  return send_message(socket, {std::move(plots), reply.messages, reply.is_loaded, reply.is_worn});
+  return send_message(socket, {std::move(plots), reply.messages, reply.is_loaded, reply.is_worn,
+                               reply.listing, reply.notes});
 }
 
 std::optional<Order> receive_order(int socket) {
@@ -77,7 +81,7 @@ std::optional<Order> receive_order(int socket) {
 std::optional<Reply> receive_reply(int socket, Deadline deadline) {
   const auto message = receive_message(socket, deadline);
   if (!message) return std::nullopt;
-  Reply reply{{}, message->at(1), message->at(2), message->at(3)};
+  Reply reply{{}, message->at(1), message->at(2), message->at(3), message->at(4), message->at(5)};
   for (const Message& vectors : message->at(0)) {
     Plot& plot = reply.plots.emplace_back();
     for (const auto& item : vectors.items()) {

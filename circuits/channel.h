@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "circuits/netlist_text.h"
+
 namespace fluxmap::circuits {
 
 /// The worker's end of its socket.
@@ -15,13 +17,23 @@ inline constexpr int worker_socket = 3;
 /// What a worker is to do, in this order.
 struct Order {
   struct Analysis {
-    std::string command;
+    /// The last one starts the analysis.
+    std::vector<std::string> commands;
     std::vector<std::string> vectors;
   };
 
-  /// A new circuit; empty to keep the loaded one.
-  std::vector<std::string> deck{};
+  /// The netlist to load, in the worker's folder; empty to keep the loaded one.
+  std::string netlist{};
+  /// See NetlistText.
+  std::vector<SourceLine> sections{};
+  /// To add at its end.
+  std::vector<std::string> cards{};
+  /// The worker replies with the listing as soon as ngspice has read the files, and ends.
+  bool only_reads = false;
+  /// An error in these means that there is no circuit.
   std::vector<std::string> commands{};
+  /// The user's own commands. As in ngspice, an error in one of them stops nothing.
+  std::vector<std::string> setup{};
   std::vector<Analysis> analyses{};
 };
 
@@ -31,11 +43,14 @@ using Plot = std::map<std::string, std::vector<std::complex<double>>>;
 struct Reply {
   /// One for each analysis that ran to its end, up to the first that did not.
   std::vector<Plot> plots{};
-  /// All that ngspice wrote to its standard error.
+  /// What ngspice wrote to its standard error, and the warnings on its standard output.
   std::vector<std::string> messages{};
   bool is_loaded = false;
   /// The worker has grown, and should be replaced.
   bool is_worn = false;
+  /// These two answer `only_reads`. The listing has the cards of all files, in ngspice's own form.
+  std::string listing{};
+  NetlistNotes notes{};
 };
 
 using Deadline = std::optional<std::chrono::steady_clock::time_point>;

@@ -3,77 +3,93 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdio>
+#include <cctype>
+#include <cmath>
 
+#include "circuits/messages.h"
+#include "circuits/waveform.h"
 #include "core/failure.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {
 
-/// The last few of ngspice's messages, without its running commentary.
-std::string gist_of(const std::vector<std::string>& messages) {
-  std::vector<std::string> kept;
-  for (std::string line : messages) {
-    const auto mentions = [&](const char* words) { return line.find(words) != std::string::npos; };
-    if (std::ranges::any_of(std::array{"Note:", "gmin", "Supplies reduced", "Checking parameters",
-                                       "is less than W", "ngspice.dll", "Please check",
-                                       "Netlist line no", "or its substitute", "Reference value"},
-                            mentions)) {
-      continue;
-    }
-    line.erase(line.find_last_not_of(" .\n") + 1);
-    if (!line.empty() && std::ranges::count(kept, line) == 0) kept.push_back(line);
+/// ngspice takes these for all its vectors, or for an axis, so such a node is read from a copy.
+std::string ngspice_name(const std::string& vector) {
+  static const Names reserved{"all", "allv", "alli", "ally", "time", "frequency"};
+  return reserved.contains(vector) ? "fluxmap_" + vector : vector;
+}
+
+std::vector<std::string> probe_cards_for(const Names& vectors) {
+  std::vector<std::string> cards;
+  for (const std::string& vector : vectors) {
+    const std::string name = ngspice_name(vector);
+    if (name != vector) cards.push_back(fmt::format("e{0} {0} 0 {1} 0 1", name, vector));
+    // Only these devices have their current among the unknowns.
+    if (name.ends_with("#branch") && name.find('.') == std::string::npos &&
+        std::string_view("vleh").find(name[0]) == std::string_view::npos)
+      cards.push_back(fmt::format(".probe i({})", name.substr(0, name.rfind('#'))));
+    const bool is_plain = name.starts_with('@') || std::ranges::all_of(name, [](unsigned char c) {
+                            return std::isalnum(c) != 0 || c == '_' || c == '#' || c == '.';
+                          });
+    cards.push_back(".save " + (is_plain ? name : "all"));
   }
-  return fmt::format("{}", fmt::join(kept.end() - std::min<std::ptrdiff_t>(std::ssize(kept), 5),
-                                     kept.end(), "; "));
+  return cards;
+}
+
+/// Drops the samples before `start`, and puts one there.
+void start_at(double start, Traces& traces) {
+  const auto first = std::ranges::upper_bound(traces.axis, start) - traces.axis.begin();
+  if (first == 0) return;
+  const auto near = std::min<std::size_t>(first + 4, traces.axis.size());
+  for (auto& [name, values] : traces.vectors) {
+    std::vector<double> reals(near);
+    for (std::size_t index = 0; index < near; ++index) reals[index] = values[index].real();
+    values[first - 1] =
+        Waveform(std::span(traces.axis).first(near), reals, Waveform::Axis::time).at(start);
+    values.erase(values.begin(), values.begin() + first - 1);
+  }
+  traces.axis[first - 1] = start;
+  traces.axis.erase(traces.axis.begin(), traces.axis.begin() + first - 1);
 }
 
 Traces traces_of(const Experiment& experiment, Plot plot) {
+  const Analysis& analysis = experiment.analysis;
   Traces traces;
-  for (const std::string& name : experiment.analysis.axis_names()) {
+  for (const std::string& name : analysis.axis_names()) {
     for (const auto& value : plot[name]) traces.axis.push_back(value.real());
-    plot.erase(name);
   }
-  const Analysis::Kind kind = experiment.analysis.kind();
-  const bool is_cut_short = kind == Analysis::Kind::tran && !traces.axis.empty() &&
-                            traces.axis.back() < experiment.analysis.end_time() * (1 - 1e-9);
-  if (is_cut_short || (kind != Analysis::Kind::op && traces.axis.empty())) {
-    throw SimulationError(fmt::format("ngspice ended \"{}\" early", experiment.analysis.command()));
-  }
+  const bool is_transient = analysis.kind() == Analysis::Kind::tran;
+  if (traces.axis.empty() ? analysis.kind() != Analysis::Kind::op
+                          : is_transient && traces.axis.back() < analysis.end() * (1 - 1e-9))
+    throw SimulationError(fmt::format(R"(ngspice ended "{}" early)", analysis.command()));
   for (const std::string& name : experiment.vectors) {
-    if (plot[name].size() == std::max<std::size_t>(traces.axis.size(), 1)) continue;
+    const auto& values = traces.vectors[name] = std::move(plot[ngspice_name(name)]);
+    if (values.size() == std::max<std::size_t>(traces.axis.size(), 1)) continue;
     throw SimulationError(
-        fmt::format("ngspice has no vector '{}' in \"{}\". Check the name; i() takes a voltage "
-                    "source or an inductor",
-                    name, experiment.analysis.command()));
+        fmt::format(R"(ngspice has no vector '{}' in "{}". Check the name. i() takes a device )"
+                    "with two terminals; for others write @device[name], as in @q1[ic]",
+                    name, analysis.command()));
   }
-  traces.vectors = std::move(plot);
+  if (is_transient && analysis.start() > 0) start_at(analysis.start(), traces);
   return traces;
 }
 
 }  // namespace
 
-Circuit::Circuit(const Netlist& netlist, std::vector<std::string> parameters,
-                 const std::vector<std::string>& saved, double timeout)
-    : file_(netlist.file().string()),
-      settings_("* none\n"),
+Circuit::Circuit(Netlist netlist, std::vector<std::string> parameters, const Names& vectors,
+                 double timeout)
+    : netlist_(std::move(netlist)),
       parameters_(std::move(parameters)),
-      cards_(netlist.cards_without(parameters_)),
-      timeout_(timeout) {
-  for (const std::string& name : saved) cards_.push_back({".save " + name, {file_}});
-  const std::filesystem::path beside = netlist.file().parent_path() / ".spiceinit";
-  if (std::filesystem::exists(beside)) settings_ = read_text_file(beside, {});
-}
+      setup_(netlist_, {parameters_.begin(), parameters_.end()}),
+      probe_cards_(probe_cards_for(vectors)),
+      timeout_(timeout) {}
 
-std::vector<std::string> Circuit::deck_with(std::span<const double> values) const {
-  std::vector<std::string> deck{"fluxmap"};
+/// Of two `.param` cards of one name, ngspice keeps the later.
+std::vector<std::string> Circuit::cards_with(std::span<const double> values) const {
+  std::vector<std::string> cards = probe_cards_;
   for (std::size_t index = 0; index < values.size(); ++index)
-    deck.push_back(fmt::format(".param {}={}", parameters_[index], values[index]));
-  for (const Netlist::Card& card : cards_) deck.push_back(card.text);
-  deck.emplace_back(".end");
-  return deck;
+    cards.push_back(fmt::format(".param {}={}", parameters_[index], values[index]));
+  return cards;
 }
 
 std::unique_ptr<WorkerProcess> Circuit::take_loaded_worker() const {
@@ -86,72 +102,78 @@ std::unique_ptr<WorkerProcess> Circuit::take_loaded_worker() const {
   return nullptr;
 }
 
-/// ngspice quotes the card, or gives its number in the deck.
-void Circuit::refuse_netlist(const std::vector<std::string>& messages) const {
-  const auto card_in = [&](const std::string& message) -> const Netlist::Card* {
-    std::size_t line = 0;
-    if (std::sscanf(message.c_str(), "Error on line %zu", &line) +
-            std::sscanf(message.c_str(), "Netlist line no. %zu", &line) >
-        0) {
-      const std::size_t index = line - 2 - parameters_.size();
-      if (index < cards_.size()) return &cards_[index];
+/// A new worker goes through the same commands as a used one, so both give the same answer.
+Order Circuit::order_for(std::span<const double> values, std::span<const Experiment> experiments,
+                         bool is_loaded, Truncation truncation) const {
+  Order order = is_loaded ? Order() : netlist_.loading_order(cards_with(values));
+  for (std::size_t index = 0; index < values.size(); ++index)
+    order.commands.push_back(fmt::format("alterparam {}={}", parameters_[index], values[index]));
+  order.commands.insert(order.commands.end(), {"setseed", "reset"});
+  order.setup = setup_.commands;
+  for (const auto& [analysis, vectors] : experiments) {
+    Order::Analysis& ordered = order.analyses.emplace_back();
+    if (analysis.kind() == Analysis::Kind::noise) ordered.commands.emplace_back("unset sqrnoise");
+    // Where the truncation error sets the step, the step goes with the root of its tolerance.
+    if (analysis.kind() == Analysis::Kind::tran && analysis.halvings() > 0 &&
+        truncation == Truncation::tightened) {
+      ordered.commands.push_back(
+          fmt::format("option trtol={}",
+                      netlist_.listing().truncation_tolerance / std::pow(4, analysis.halvings())));
     }
-    const auto quoted = std::ranges::find_if(cards_, [&](const Netlist::Card& card) {
-      const std::string start = lower_case(card.text.substr(0, card.text.find_first_of(" \t")));
-      return start.front() != '.' &&
-             (" " + message + " ").find(" " + start + " ") != std::string::npos;
-    });
-    return quoted == cards_.end() ? nullptr : &*quoted;
-  };
-  for (const std::string& message : messages) {
-    if (const Netlist::Card* card = card_in(message)) {
-      throw InputError(card->origin,
-                       fmt::format("ngspice refuses \"{}\": {}", card->text, gist_of(messages)));
-    }
+    ordered.commands.push_back(analysis.command());
+    ordered.vectors = analysis.axis_names();
+    std::ranges::transform(vectors, std::back_inserter(ordered.vectors), ngspice_name);
   }
-  throw InputError({file_}, "ngspice refuses the netlist: " + gist_of(messages));
+  return order;
 }
 
-std::vector<Traces> Circuit::simulate(std::span<const double> values,
-                                      std::span<const Experiment> experiments) const {
-  Order order;
+Outcome Circuit::run(std::span<const double> values, std::span<const Experiment> experiments,
+                     Truncation truncation) const {
   std::unique_ptr<WorkerProcess> worker = take_loaded_worker();
-  if (worker) {
-    for (std::size_t index = 0; index < values.size(); ++index) {
-      order.commands.push_back(fmt::format("alterparam {}={}", parameters_[index], values[index]));
-    }
-    order.commands.emplace_back("reset");
-  } else {
-    worker = std::make_unique<WorkerProcess>(settings_);
-    order.deck = deck_with(values);
-  }
-  for (const Experiment& experiment : experiments) {
-    order.analyses.push_back({experiment.analysis.command(), experiment.analysis.axis_names()});
-    std::ranges::copy(experiment.vectors, std::back_inserter(order.analyses.back().vectors));
-  }
+  const Order order = order_for(values, experiments, worker != nullptr, truncation);
+  if (!worker) worker = std::make_unique<WorkerProcess>(netlist_.file().parent_path());
   Reply reply;
-  std::vector<Traces> traces;
+  Outcome outcome;
   try {
     reply = worker->carry_out(order, timeout_);
-    if (!reply.is_loaded) refuse_netlist(reply.messages);
+    if (!reply.is_loaded) netlist_.refuse(reply.messages);
     if (reply.plots.size() < experiments.size()) {
-      throw SimulationError(fmt::format("{}: ngspice could not finish \"{}\": {}", file_,
-                                        order.analyses[reply.plots.size()].command,
-                                        gist_of(reply.messages)));
+      throw SimulationError(
+          fmt::format(R"({}: ngspice could not finish "{}": {})", netlist_.file().string(),
+                      experiments[reply.plots.size()].analysis.command(), gist_of(reply.messages)));
     }
     for (std::size_t index = 0; index < experiments.size(); ++index)
-      traces.push_back(traces_of(experiments[index], std::move(reply.plots[index])));
+      outcome.traces.push_back(traces_of(experiments[index], std::move(reply.plots[index])));
   } catch (const SimulationError& error) {
-    std::vector<std::string> deck = deck_with(values);
-    for (const Order::Analysis& analysis : order.analyses)
-      deck.insert(deck.end() - 1, "." + analysis.command);
+    std::vector<std::string> cards = cards_with(values);
+    for (const Experiment& experiment : experiments)
+      cards.push_back("." + experiment.analysis.command());
+    if (!setup_.commands.empty())
+      cards.push_back(fmt::format(".control\n{}\nrun\n.endc", fmt::join(setup_.commands, "\n")));
     throw DocumentedFailure(
-        error.what(), {{"circuit.cir", fmt::format("{}\n", fmt::join(deck, "\n"))},
+        error.what(), {{"circuit.cir", netlist_.to_text(cards)},
                        {"ngspice.log", fmt::format("{}\n", fmt::join(reply.messages, "\n"))}});
   }
+  outcome.warnings = warnings_in(reply.messages);
   const std::scoped_lock lock(mutex_);
-  if (!reply.is_worn) idle_.push_back(std::move(worker));
-  return traces;
+  // No command makes transient noise start again.
+  if (!reply.is_worn && !netlist_.listing().has_transient_noise) idle_.push_back(std::move(worker));
+  return outcome;
+}
+
+Outcome Circuit::simulate(std::span<const double> values,
+                          std::span<const Experiment> experiments) const {
+  try {
+    return run(values, experiments, Truncation::tightened);
+  } catch (const SimulationError&) {
+    // At an ideal switch, no step is small enough for a tight tolerance.
+    if (std::ranges::none_of(experiments, [](const Experiment& experiment) {
+          return experiment.analysis.kind() == Analysis::Kind::tran &&
+                 experiment.analysis.halvings() > 0;
+        }))
+      throw;
+  }
+  return run(values, experiments, Truncation::unchanged);
 }
 
 }  // namespace fluxmap::circuits

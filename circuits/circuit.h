@@ -8,6 +8,8 @@
 
 #include "circuits/analysis.h"
 #include "circuits/netlist.h"
+#include "circuits/setup.h"
+#include "circuits/traces.h"
 #include "circuits/worker_process.h"
 
 namespace fluxmap::circuits {
@@ -18,42 +20,46 @@ struct Experiment {
   std::vector<std::string> vectors;
 };
 
-struct Traces {
-  /// Time, frequency or the swept value; empty for an operating point.
-  std::vector<double> axis;
-  Plot vectors;
+struct Outcome {
+  /// By experiment.
+  std::vector<Traces> traces;
+  /// Those of ngspice.
+  std::vector<std::string> warnings;
 };
-
-/// A row for each sample. An ac analysis has a real and an imaginary column for each vector.
-std::string to_csv(const Traces& traces, const Analysis& analysis);
-
-/// The same as an SVG chart, an ac analysis in decibels. Currents, which are far smaller than
-/// voltages, are drawn only if `of_currents`, and then alone. Empty if there is nothing to draw.
-std::string to_chart(const Traces& traces, const Analysis& analysis, bool of_currents);
 
 /// A netlist that is simulated at design after design, by as many threads as ask at once. Each
 /// takes a worker that has the circuit loaded. A worker in which anything went wrong is not used
 /// again, so no result can be that of an earlier design.
 class Circuit {
  public:
-  /// `parameters` are set to the `values` of each call. `saved` are the vectors that a transient
-  /// has to keep. `timeout` is in seconds.
-  Circuit(const Netlist& netlist, std::vector<std::string> parameters,
-          const std::vector<std::string>& saved, double timeout);
+  /// `parameters` are set to the `values` of each call. `vectors` are all that any experiment will
+  /// want. `timeout` is in seconds.
+  Circuit(Netlist netlist, std::vector<std::string> parameters, const Names& vectors,
+          double timeout);
+
+  [[nodiscard]] const Netlist& netlist() const { return netlist_; }
+  [[nodiscard]] const Setup& setup() const { return setup_; }
 
   /// Throws an InputError, with the netlist's line, if ngspice cannot load the circuit, and a
   /// SimulationError unless every experiment runs to its end. With none, it only loads.
-  std::vector<Traces> simulate(std::span<const double> values,
-                               std::span<const Experiment> experiments) const;
+  Outcome simulate(std::span<const double> values, std::span<const Experiment> experiments) const;
 
  private:
-  [[nodiscard]] std::unique_ptr<WorkerProcess> take_loaded_worker() const;
-  [[nodiscard]] std::vector<std::string> deck_with(std::span<const double> values) const;
-  [[noreturn]] void refuse_netlist(const std::vector<std::string>& messages) const;
+  enum class Truncation { tightened, unchanged };
 
-  std::string file_, settings_;
+  [[nodiscard]] std::unique_ptr<WorkerProcess> take_loaded_worker() const;
+  [[nodiscard]] std::vector<std::string> cards_with(std::span<const double> values) const;
+  [[nodiscard]] Order order_for(std::span<const double> values,
+                                std::span<const Experiment> experiments, bool is_loaded,
+                                Truncation truncation) const;
+  Outcome run(std::span<const double> values, std::span<const Experiment> experiments,
+              Truncation truncation) const;
+
+  Netlist netlist_;
   std::vector<std::string> parameters_;
-  std::vector<Netlist::Card> cards_;
+  Setup setup_;
+  /// They make ngspice keep the vectors.
+  std::vector<std::string> probe_cards_;
   double timeout_;
   mutable std::mutex mutex_;
   mutable std::vector<std::unique_ptr<WorkerProcess>> idle_;

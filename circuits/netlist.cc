@@ -3,183 +3,130 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
-#include <iomanip>
+#include <functional>
 #include <sstream>
 
+#include "circuits/messages.h"
+#include "circuits/worker_process.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {
 
-constexpr int deepest_include = 30;
+constexpr double most_reading_seconds = 600;
 
-/// The case file says what to run and what to measure.
-const std::set<std::string> dropped_cards{
-    ".ac",    ".dc",   ".disto", ".end",   ".four",  ".meas", ".measure",
-    ".noise", ".op",   ".plot",  ".print", ".probe", ".pss",  ".pz",
-    ".save",  ".sens", ".sp",    ".tf",    ".title", ".tran", ".width"};
+using LineTest = std::function<bool(const std::string& text)>;
 
-std::string first_word(const std::string& text) {
-  return lower_case(text.substr(0, text.find_first_of(" \t")));
+bool has(const std::string& text, const std::string& part) {
+  return text.find(part) != std::string::npos;
 }
 
-/// Comments go, and a line that starts with + joins the one before.
-std::vector<Netlist::Card> split_cards(const std::string& text, const std::string& file,
-                                       bool has_title) {
-  std::vector<Netlist::Card> cards;
-  std::istringstream stream(text);
-  int number = 0;
-  for (std::string line; std::getline(stream, line);) {
-    if (++number == 1 && has_title) continue;
-    for (const char* mark : {";", " $ ", "\t$", " //"}) line = line.substr(0, line.find(mark));
-    line.erase(0, line.find_first_not_of(" \t"));
-    line.erase(line.find_last_not_of(" \t") + 1);
-    if (line.empty() || line.front() == '*' || line.front() == '$') continue;
-    if (line.front() == '+' && !cards.empty()) {
-      cards.back().text += " " + line.substr(1);
-    } else {
-      cards.push_back({line, {file, number}});
-    }
+/// ngspice numbers the lines of the deck that it has expanded, so a line is found by the parameter,
+/// the file, the section or the card that a message quotes.
+LineTest test_for(const std::string& message) {
+  if (const auto open = message.find("parameter ["); open != std::string::npos) {
+    const std::size_t first = message.find('[', open) + 1;
+    return [name = message.substr(first, message.find(']', first) - first)](
+               const std::string& text) { return identifiers_in(text).contains(name); };
   }
-  return cards;
-}
-
-/// Words set apart by blanks, perhaps in quotes.
-std::vector<std::string> operands_of(const std::string& card) {
-  std::istringstream stream(card);
-  std::vector<std::string> words;
-  for (std::string word;
-       stream >> std::ws, stream >> std::quoted(word, stream.peek() == '\'' ? '\'' : '"', '\0');)
-    words.push_back(word);
-  return {words.begin() + 1, words.end()};
-}
-
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
-struct Assignment {
-  std::string name;
-  std::size_t begin, end;
-};
-
-std::vector<Assignment> assignments_of(const std::string& card) {
-  std::vector<Assignment> found;
-  for (std::size_t at = card.find('='); at != std::string::npos; at = card.find('=', at + 1)) {
-    const std::size_t end = card.find_last_not_of(" \t", at - 1) + 1;
-    std::size_t begin = end;
-    while (begin > 0 && is_name_letter(card[begin - 1])) --begin;
-    if (begin == end || card[at + 1] == '=') continue;  // a comparison, or a function's definition
-    if (!found.empty()) found.back().end = begin;
-    found.push_back({lower_case(card.substr(begin, end - begin)), begin, card.size()});
+  if (has(message, " file ") || has(message, "cycle")) {
+    return [message](const std::string& text) {
+      const Names words = identifiers_in(text.substr(first_word(text).size()));
+      return (text.starts_with(".inc") || text.starts_with(".lib ")) &&
+             std::ranges::count_if(words, [&](const std::string& word) {
+               return !identifiers_in(message).contains(word);
+             }) <= (has(message, "library file") && !has(message, "section") ? 1 : 0);
+    };
   }
-  return found;
-}
-
-/// The names within braces or single quotes.
-void add_expression_names(const std::string& card, std::set<std::string>& names) {
-  bool inside = false;
-  std::string word;
-  for (const char letter : lower_case(card) + " ") {
-    if (inside && is_name_letter(letter)) {
-      word += letter;
-      continue;
-    }
-    if (!word.empty() && letter != '(') names.insert(word);
-    word.clear();
-    inside = letter == '{' || (letter == '\'' ? !inside : inside && letter != '}');
+  const std::string quoted = trimmed(message.substr(message.rfind(':') + 1));
+  const std::string word = first_word(quoted);
+  if (word.starts_with('.') || !has(quoted, " ")) {
+    return [start = quoted.substr(0, quoted.find_first_of(" (", word.size() + 1))](
+               const std::string& text) { return has(start, " ") && text.starts_with(start); };
   }
-}
-
-int nesting_change(const std::string& word) {
-  return static_cast<int>(word == ".subckt") - static_cast<int>(word == ".ends");
+  // A device of a subcircuit has a path, such as m.x1.m2.
+  return [device = word.substr(word.rfind('.') + 1)](const std::string& text) {
+    return first_word(text) == device;
+  };
 }
 
 }  // namespace
 
-Netlist::Netlist(const std::filesystem::path& file, const Origin& named_at) : file_(file) {
-  read(file, named_at, "", 0);
-  if (cards_.empty())
+Netlist::Netlist(const std::filesystem::path& file, const Origin& named_at,
+                 std::vector<SourceLine> sections)
+    : file_(file),
+      sections_(std::move(sections)),
+      own_names_(identifiers_in(read_text_file(file, named_at))) {
+  Order order = loading_order({});
+  order.only_reads = true;
+  Reply reply;
+  try {
+    reply = WorkerProcess(file.parent_path()).carry_out(order, most_reading_seconds);
+  } catch (const SimulationError& error) {
+    throw InputError({file.string()},
+                     fmt::format("{} while reading it. Try it in `ngspice -b`", error.what()));
+  }
+  notes_ = std::move(reply.notes);
+  if (!reply.is_loaded) refuse(reply.messages);
+  listing_ = Listing(reply.listing);
+  if (listing_.words.empty()) {
     throw InputError({file.string(), 1},
                      "the netlist has no circuit. Its first line is only a title");
-  find_names();
+  }
 }
 
-void Netlist::read(const std::filesystem::path& path, const Origin& named_at,
-                   const std::string& section, int depth) {
-  if (depth > deepest_include)
-    throw InputError(named_at, "the files include one another in a cycle. Remove this line");
-  bool is_wanted = section.empty();
-  bool was_found = is_wanted;
-  bool in_control = false;
-  const std::string text = with_plain_spaces(read_text_file(path, named_at));
-  files_.push_back(path);
-  for (const Card& card : split_cards(text, path.string(), depth == 0)) {
-    const std::string word = first_word(card.text);
-    if (in_control || word == ".control") {
-      in_control = word != ".endc";
-      continue;
-    }
-    const bool names_file = word.starts_with(".inc") || word == ".lib";
-    const std::vector<std::string> operands =
-        names_file ? operands_of(card.text) : std::vector<std::string>();
-    if (word == ".lib" && operands.size() == 1 && depth > 0) {
-      is_wanted = lower_case(operands[0]) == section;
-      was_found |= is_wanted;
-    } else if (word == ".endl") {
-      is_wanted = section.empty();
-    } else if (is_wanted && names_file && !operands.empty()) {
-      read(path.parent_path() / operands[0], card.origin,
-           word == ".lib" && operands.size() > 1 ? lower_case(operands[1]) : "", depth + 1);
-    } else if (is_wanted && !dropped_cards.contains(word)) {
-      cards_.push_back(card);
-    }
-  }
-  if (!was_found)
-    throw InputError(named_at, fmt::format("'{}' has no section '.lib {}'. Check its name",
-                                           path.string(), section));
+std::vector<std::filesystem::path> Netlist::files() const {
+  std::vector<std::filesystem::path> paths;
+  for (const std::string& name : notes_.files) paths.push_back(file_.parent_path() / name);
+  return paths;
 }
 
-void Netlist::find_names() {
-  std::set<std::string> local;
-  std::set<std::string> used;
-  int nesting = 0;
-  for (const Card& card : cards_) {
-    const std::string word = first_word(card.text);
-    nesting += nesting_change(word);
-    add_expression_names(card.text, used);
-    if (word == ".param" || word == ".subckt") {
-      for (const Assignment& set : assignments_of(card.text))
-        (nesting == 0 ? parameters_ : local).insert(set.name);
-    }
-    if (word.front() == '.') continue;
-    std::string plain = lower_case(card.text);
-    std::ranges::replace_if(
-        plain, [](char c) { return c == '(' || c == ')' || c == ',' || c == '='; }, ' ');
-    std::istringstream stream(plain);
-    for (std::string token; stream >> token;) words_.insert(token);
-  }
-  local.insert({"time", "temper", "hertz"});
-  std::ranges::set_difference(used, local, std::inserter(parameters_, parameters_.end()));
+Origin Netlist::origin_of(const SourceLine& line) const {
+  return {(file_.parent_path() / line.file).lexically_normal().string(), line.line};
 }
 
-std::vector<Netlist::Card> Netlist::cards_without(std::span<const std::string> names) const {
-  std::vector<Card> cards;
-  int nesting = 0;
-  for (Card card : cards_) {
-    const std::string word = first_word(card.text);
-    nesting += nesting_change(word);
-    auto sets =
-        nesting == 0 && word == ".param" ? assignments_of(card.text) : std::vector<Assignment>();
-    std::ranges::reverse(sets);
-    for (const Assignment& set : sets) {
-      if (std::ranges::count(names, set.name) > 0) card.text.erase(set.begin, set.end - set.begin);
+Order Netlist::loading_order(std::vector<std::string> cards) const {
+  return {file_.filename().string(), sections_, std::move(cards)};
+}
+
+std::string Netlist::to_text(const std::vector<std::string>& cards) const {
+  NetlistText text(file_.parent_path(), sections_);
+  text.use_absolute_names();
+  std::vector<std::string> deck = text.deck(file_.filename().string());
+  std::erase_if(deck,
+                [](const std::string& line) { return line == "*" || line.starts_with("echo "); });
+  return fmt::format("fluxmap\n{}\n{}\n.end\n", fmt::join(deck, "\n"), fmt::join(cards, "\n"));
+}
+
+std::vector<SourceLine> Netlist::source_lines() const {
+  std::vector<SourceLine> lines;
+  Names seen;
+  for (const std::string& name : notes_.files) {
+    if (!seen.insert(name).second) continue;
+    std::istringstream stream(with_plain_spaces(read_text_file(file_.parent_path() / name, {})));
+    int number = 0;
+    for (std::string text; std::getline(stream, text);) {
+      const bool is_title = ++number == 1 && seen.size() == 1;
+      text = trimmed(text);
+      if (!is_title && !text.empty() && !text.starts_with('*'))
+        lines.push_back({text, name, number});
     }
-    if (sets.empty() || card.text.find('=') != std::string::npos) cards.push_back(std::move(card));
   }
-  return cards;
+  return lines;
+}
+
+void Netlist::refuse(const std::vector<std::string>& messages) const {
+  const std::vector<SourceLine> lines = source_lines();
+  for (const std::string& message : messages) {
+    const LineTest fits = test_for(lower_case(message));
+    const auto line = std::ranges::find_if(
+        lines, [&](const SourceLine& candidate) { return fits(lower_case(candidate.text)); });
+    if (line == lines.end()) continue;
+    throw InputError(origin_of(*line),
+                     fmt::format(R"(ngspice refuses "{}": {})", line->text, gist_of(messages)));
+  }
+  throw InputError({file_.string()}, "ngspice refuses the netlist: " + gist_of(messages));
 }
 
 }  // namespace fluxmap::circuits

@@ -1,48 +1,47 @@
 #pragma once
 
 #include <filesystem>
-#include <set>
-#include <span>
 #include <string>
 #include <vector>
 
+#include "circuits/channel.h"
+#include "circuits/listing.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::circuits {
 
-/// A netlist with its `.include` and `.lib` files drawn in, and without its own analyses, output
-/// and control blocks. Each card remembers its file and line.
+/// A netlist as ngspice has read it, with its includes, libraries and compatibility mode.
 class Netlist {
  public:
-  struct Card {
-    std::string text;
-    Origin origin;
-  };
-
-  Netlist(const std::filesystem::path& file, const Origin& named_at);
+  /// Each of `sections` replaces that of a library call. Throws an InputError if ngspice cannot
+  /// read the files.
+  Netlist(const std::filesystem::path& file, const Origin& named_at,
+          std::vector<SourceLine> sections = {});
 
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
   /// This one, and all that it includes.
-  [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
-  /// All names are in lower case, as SPICE ignores case. These are set by a top-level `.param`, or
-  /// used in an expression and set nowhere.
-  [[nodiscard]] const std::set<std::string>& parameters() const { return parameters_; }
-  /// Every word on an element's card, so every node and device.
-  [[nodiscard]] const std::set<std::string>& words() const { return words_; }
+  [[nodiscard]] std::vector<std::filesystem::path> files() const;
+  [[nodiscard]] const Listing& listing() const { return listing_; }
+  [[nodiscard]] const NetlistNotes& notes() const { return notes_; }
+  /// Whether the name stands in the top file itself.
+  [[nodiscard]] bool mentions(const std::string& name) const { return own_names_.contains(name); }
+  [[nodiscard]] Origin origin_of(const SourceLine& line) const;
 
-  /// The cards after the title, less the top-level assignments to `names`.
-  [[nodiscard]] std::vector<Card> cards_without(std::span<const std::string> names) const;
+  /// Makes a worker load it, with `cards` at its end.
+  [[nodiscard]] Order loading_order(std::vector<std::string> cards) const;
+  /// The same deck as a file that plain ngspice runs.
+  [[nodiscard]] std::string to_text(const std::vector<std::string>& cards) const;
+  /// Throws an InputError at the line of which ngspice's messages speak.
+  [[noreturn]] void refuse(const std::vector<std::string>& messages) const;
 
  private:
-  /// With a `section`, only the part between `.lib section` and `.endl`.
-  void read(const std::filesystem::path& path, const Origin& named_at, const std::string& section,
-            int depth);
-  void find_names();
+  [[nodiscard]] std::vector<SourceLine> source_lines() const;
 
   std::filesystem::path file_;
-  std::vector<std::filesystem::path> files_;
-  std::vector<Card> cards_;
-  std::set<std::string> parameters_, words_;
+  std::vector<SourceLine> sections_;
+  NetlistNotes notes_;
+  Listing listing_;
+  Names own_names_;
 };
 
 }  // namespace fluxmap::circuits

@@ -1,6 +1,9 @@
+#include "circuits/traces.h"
+
 #include <fmt/format.h>
 
-#include "circuits/circuit.h"
+#include <cmath>
+
 #include "core/chart.h"
 
 namespace fluxmap::circuits {
@@ -25,7 +28,7 @@ std::string to_csv(const Traces& traces, const Analysis& analysis) {
 }
 
 std::string to_chart(const Traces& traces, const Analysis& analysis, bool of_currents) {
-  const bool is_ac = analysis.kind() == Analysis::Kind::ac;
+  const bool is_ac = analysis.runs_over_frequency();
   std::vector<Series> lines;
   for (const auto& [name, values] : traces.vectors) {
     const bool is_current = name.ends_with("#branch") || name.starts_with("i(");

@@ -1,21 +1,24 @@
 #pragma once
 
 #include <complex>
+#include <optional>
 #include <span>
 #include <vector>
 
 namespace fluxmap::circuits {
 
-/// Samples joined by a smooth cubic that does not overshoot a step (Akima, 1970, with the weights
-/// of its modified form), so that measures vary smoothly as the samples move. A measure that has no
-/// value throws a SimulationError.
+/// Samples joined by cubics that do not overshoot a step, so that measures vary smoothly as the
+/// samples move. A measure that has no value throws a SimulationError.
 class Waveform {
  public:
-  /// A `logarithmic` axis, as of frequency, is interpolated by its logarithm.
-  Waveform(std::span<const double> axis, std::span<const double> values, bool logarithmic);
+  /// A frequency is interpolated by its logarithm. A swept value may fall.
+  enum class Axis { time, frequency, swept_value };
 
-  [[nodiscard]] double first() const { return axis_.front(); }
-  [[nodiscard]] double last() const { return axis_.back(); }
+  Waveform(std::span<const double> axis, std::span<const double> values, Axis kind);
+
+  /// In the order of the sweep.
+  [[nodiscard]] double first() const { return sense_ * axis_.front(); }
+  [[nodiscard]] double last() const { return sense_ * axis_.back(); }
 
   [[nodiscard]] double at(double x) const;
   [[nodiscard]] double slope(double x) const;
@@ -26,8 +29,8 @@ class Waveform {
   /// The amplitude of the sine of that frequency.
   [[nodiscard]] double harmonic(double frequency, double from, double to) const;
   /// The first x after `from` at which it passes `level`: rising for a positive `direction`,
-  /// falling for a negative one, else either way.
-  [[nodiscard]] double crossing(double level, double direction, double from) const;
+  /// falling for a negative one, else either way. All of that goes by the order of the sweep.
+  [[nodiscard]] std::optional<double> crossing(double level, double direction, double from) const;
 
  private:
   /// One interval's cubic in t from 0 to 1.
@@ -39,20 +42,33 @@ class Waveform {
     }
     [[nodiscard]] double slope(double t) const { return linear + t * (2 * square + 3 * t * cube); }
   };
+  /// A part of one interval.
+  struct Piece {
+    int interval;
+    double low, high;
+  };
 
-  [[nodiscard]] double warped(double x) const;
-  [[nodiscard]] double width(int interval) const;
+  [[nodiscard]] double width(int interval) const {
+    return warped_[interval + 1] - warped_[interval];
+  }
+  [[nodiscard]] double x_at(int interval, double t) const;
   [[nodiscard]] double secant(int interval) const;
+  [[nodiscard]] double akima_slope(int knot) const;
   [[nodiscard]] double knot_slope(int knot) const;
   [[nodiscard]] Cubic cubic(int interval) const;
   /// The interval and the t within it.
   [[nodiscard]] std::pair<int, double> locate(double x) const;
-  /// The mean of `term`(x, value) by the trapezoidal rule, as in SPICE's own measures.
+  [[nodiscard]] std::vector<Piece> pieces(double from, double to) const;
+  /// The mean of `term`(x, value) by Gauss's rule, on parts no longer than `longest`.
   template <class Term>
-  [[nodiscard]] auto average(double from, double to, Term term) const;
+  [[nodiscard]] auto gauss_mean(double from, double to, double longest, Term term) const;
+  [[nodiscard]] double mean_power(int exponent, double from, double to) const;
 
-  std::vector<double> axis_, values_;
+  Axis kind_;
+  /// -1 for a falling sweep. `axis_` holds x times this, so it always rises.
+  double sense_;
   bool logarithmic_;
+  std::vector<double> axis_, warped_, values_;
 };
 
 /// In degrees, without jumps of a whole turn, starting within half a turn of zero.

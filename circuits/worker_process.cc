@@ -13,7 +13,7 @@
 #include <cstring>
 
 #include "core/interrupt.h"
-#include "core/text_file.h"
+#include "fluxmap/errors.h"
 
 namespace fluxmap::circuits {
 namespace {
@@ -25,25 +25,9 @@ std::string worker_program() {
   return std::filesystem::exists(beside, ignored) ? beside.string() : FLUXMAP_BUILT_WORKER;
 }
 
-std::filesystem::path make_scratch(const std::string& settings) {
-  std::string name = std::filesystem::temp_directory_path() / "fluxmap-spice-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) {
-    throw SimulationError(
-        fmt::format("cannot make the folder {}: {}. Set TMPDIR", name, std::strerror(errno)));
-  }
-  std::filesystem::path scratch = name;
-  write_text_file(scratch / ".spiceinit", settings);
-  // The BSIM models rewrite a log for every device and analysis, which can cost more than it.
-  for (const char* log : {"b3v33check.log", "b3v32check.log", "b3v31check.log", "bsim4.out"}) {
-    std::error_code ignored;
-    std::filesystem::create_symlink("/dev/null", scratch / log, ignored);
-  }
-  return scratch;
-}
-
 }  // namespace
 
-WorkerProcess::WorkerProcess(const std::string& settings) : scratch_(make_scratch(settings)) {
+WorkerProcess::WorkerProcess(const std::filesystem::path& folder) {
   std::array<int, 2> ends{-1, -1};
   int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0 ? 0 : errno;
   socket_ = ends[0];
@@ -53,8 +37,9 @@ WorkerProcess::WorkerProcess(const std::string& settings) : scratch_(make_scratc
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     posix_spawn_file_actions_addopen(&files, stream, "/dev/null", O_RDWR, 0);
   }
-  posix_spawn_file_actions_addchdir_np(&files, scratch_.c_str());
-  // In a group of its own it misses Ctrl-C, and leaves through its socket, tidying up.
+  posix_spawn_file_actions_addclosefrom_np(&files, worker_socket + 1);
+  posix_spawn_file_actions_addchdir_np(&files, folder.empty() ? "." : folder.c_str());
+  // In a group of its own it misses Ctrl-C, and leaves when its socket closes.
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
@@ -87,8 +72,6 @@ int WorkerProcess::stop() {
   }
   if (socket_ >= 0) close(socket_);
   process_ = socket_ = -1;
-  std::error_code ignored;
-  std::filesystem::remove_all(scratch_, ignored);
   return status;
 }
 

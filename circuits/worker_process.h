@@ -9,11 +9,11 @@
 
 namespace fluxmap::circuits {
 
-/// A running `fluxmap-spice`, with a scratch folder of its own. Both end with this object.
+/// A running `fluxmap-spice`, which ends with this object.
 class WorkerProcess {
  public:
-  /// `settings` becomes ngspice's `.spiceinit`, so that the user's own is not read.
-  explicit WorkerProcess(const std::string& settings);
+  /// It runs in `folder`, and reads the `.spiceinit` there.
+  explicit WorkerProcess(const std::filesystem::path& folder);
   WorkerProcess(const WorkerProcess&) = delete;
   WorkerProcess& operator=(const WorkerProcess&) = delete;
   ~WorkerProcess();
@@ -26,7 +26,6 @@ class WorkerProcess {
   /// Returns its status from waitpid.
   int stop();
 
-  std::filesystem::path scratch_;
   int socket_ = -1;
   pid_t process_ = -1;
 };

@@ -79,6 +79,17 @@ BhCurve::State BhCurve::within(std::size_t interval, double flux_density) const 
               step * (low.field + step * (linear / 2 + t * (square / 3 + t * cube / 4)))};
 }
 
+double BhCurve::last_slope() const {
+  const BhPoint& before = points_[points_.size() - 2];
+  return (end().flux_density - before.flux_density) / (end().field - before.field);
+}
+
+bool BhCurve::ends_unsaturated() const { return last_slope() > 2 * mu0; }
+
+double BhCurve::coenergy_in_doubt(double field) const {
+  return (last_slope() - mu0) * std::pow(std::max(0.0, field - end().field), 2) / 2;
+}
+
 double BhCurve::largest_permeability() const {
   double largest = 0;
   for (const BhPoint& point : points_) {

@@ -32,8 +32,17 @@ class BhCurve {
   [[nodiscard]] Response response_to(double field) const;
   /// The largest B/H of the table in H/m, which stands for the steel in a linearised model.
   [[nodiscard]] double largest_permeability() const;
+  /// The last row.
+  [[nodiscard]] const BhPoint& end() const { return points_.back(); }
+  /// Whether the table still rises clearly faster than vacuum there, so that to go on with the
+  /// slope of vacuum is only a guess.
+  [[nodiscard]] bool ends_unsaturated() const;
+  /// The coenergy density, in J/m^3, that the steel would have besides at this H if it went on with
+  /// the table's last slope. It measures what that guess may cost.
+  [[nodiscard]] double coenergy_in_doubt(double field) const;
 
  private:
+  [[nodiscard]] double last_slope() const;
   [[nodiscard]] State within(std::size_t interval, double flux_density) const;
 
   std::vector<BhPoint> points_;

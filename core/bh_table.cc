@@ -3,177 +3,117 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cctype>
-#include <optional>
 
+#include "core/bh_heading.h"
 #include "core/constants.h"
-#include "core/number_table.h"
-#include "core/spelling.h"
-#include "fluxmap/errors.h"
+#include "core/warnings.h"
 
 namespace fluxmap {
 namespace {
 
-/// A word of a header that says what a column holds, and perhaps in which unit.
-struct HeaderWord {
-  std::string_view name;
-  bool is_field;
-  double to_si;  // 0 for a name that is not a unit
-};
+/// Iron-cobalt reaches 2.45 T. Only rare earths near absolute zero go further.
+constexpr double most_usual_polarisation = 2.6;  // T
+constexpr double most_polarisation = 10;
 
-constexpr double oersted = 1e-4 / mu0;
-constexpr auto header_words = std::to_array<HeaderWord>({
-    {"h", true, 0},
-    {"strength", true, 0},
-    {"intensity", true, 0},
-    {"a/m", true, 1},
-    {"at/m", true, 1},
-    {"amp/m", true, 1},
-    {"ka/m", true, 1e3},
-    {"a/cm", true, 1e2},
-    {"a/mm", true, 1e3},
-    {"a/in", true, 1 / .0254},
-    {"oe", true, oersted},
-    {"oersted", true, oersted},
-    {"oersteds", true, oersted},
-    {"koe", true, 1e3 * oersted},
-    {"b", false, 0},
-    {"flux", false, 0},
-    {"induction", false, 0},
-    {"t", false, 1},
-    {"tesla", false, 1},
-    {"wb/m2", false, 1},
-    {"mt", false, 1e-3},
-    {"millitesla", false, 1e-3},
-    {"g", false, 1e-4},
-    {"gs", false, 1e-4},
-    {"gauss", false, 1e-4},
-    {"kg", false, 0.1},
-    {"kgauss", false, 0.1},
-    {"kilogauss", false, 0.1},
-});
-
-struct BhColumns {
-  std::size_t field = 0;
-  std::size_t flux_density = 1;
-  double field_unit = 1;
-  double flux_density_unit = 1;
-};
-
-std::vector<std::string> words_of(const std::string& cell) {
-  std::vector<std::string> words(1);
-  for (const char letter : lower_case(cell)) {
-    const auto byte = static_cast<unsigned char>(letter);
-    if (std::isalnum(byte) != 0 || byte >= 0x80 || (letter == '/' && !words.back().empty())) {
-      words.back() += letter;
-    } else if (letter != '^') {
-      words.emplace_back();
-    }
+/// Whether the first of three or more columns counts the rows, as pandas and R write it.
+bool has_index_column(const NumberTable& table) {
+  const double first = table.rows.front().numbers.front();
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    if (table.rows[row].numbers.front() != first + static_cast<double>(row)) return false;
   }
-  std::erase(words, "");
-  return words;
+  return table.rows.front().numbers.size() > 2 && table.rows.size() > 2 &&
+         first == std::round(first);
 }
 
-const HeaderWord* meaning_of(std::string_view word) {
-  const auto* found = std::ranges::find(header_words, word, &HeaderWord::name);
-  if (found != header_words.end()) return found;
-  // "H/kA/m" and "B/mT" are names divided by their units.
-  return word.starts_with("h/") || word.starts_with("b/") ? meaning_of(word.substr(2)) : nullptr;
+BhPoint point_in(const NumberTable::Row& row, const BhHeading& heading) {
+  const double field = row.numbers[*heading.field.place] * heading.field.unit.value_or(1);
+  const double response = row.numbers[*heading.response.place] * heading.response.unit.value_or(1);
+  const bool is_polarisation = heading.response.quantity == BhColumn::Quantity::polarisation;
+  return {field, is_polarisation ? response + mu0 * field : response};
 }
 
-/// A unit that we do not know must not pass for the default one.
-void check_unit_is_known(const std::string& cell, const Origin& origin) {
-  const auto words = words_of(cell);
-  const auto is_unit = [](const std::string& word) {
-    const HeaderWord* meaning = meaning_of(word);
-    return meaning != nullptr && meaning->to_si > 0;
+bool is_magnetic(const BhPoint& point, double most) {
+  const double vacuum = mu0 * point.field;
+  return point.flux_density - vacuum < most && point.flux_density >= 0.9 * vacuum;
+}
+
+/// H comes first, unless only the other order is physical.
+void settle_order(const NumberTable& table, std::size_t first, BhHeading& heading) {
+  BhColumn& field = heading.field;
+  BhColumn& response = heading.response;
+  if (field.place || response.place) {
+    const std::size_t other =
+        (field.place ? field.place : response.place) == first ? first + 1 : first;
+    (field.place ? response.place : field.place) = other;
+    return;
+  }
+  const auto is_physical = [&] {
+    return std::ranges::all_of(table.rows, [&](const NumberTable::Row& row) {
+      return is_magnetic(point_in(row, heading), most_usual_polarisation);
+    });
   };
-  if (cell.find_first_of("([/") == std::string::npos || std::ranges::any_of(words, is_unit)) return;
-  throw InputError(origin, fmt::format("the unit in '{}' is not known. Give H in A/m, kA/m, A/cm "
-                                       "or Oe, and B in T, mT, G or kG",
-                                       cell));
+  field.place = first;
+  response.place = first + 1;
+  if (is_physical()) return;
+  std::swap(field.place, response.place);
+  if (!is_physical()) std::swap(field.place, response.place);
 }
 
-/// The first cell that speaks of H, or of B, and the unit that it gives.
-std::optional<std::size_t> find_cell(const NumberTable::Heading& heading, bool is_field,
-                                     bool cells_are_columns, double& unit) {
-  std::optional<std::size_t> place;
-  for (std::size_t cell = 0; cell < heading.cells.size(); ++cell) {
-    for (const std::string& word : words_of(heading.cells[cell])) {
-      const HeaderWord* meaning = meaning_of(word);
-      if (meaning == nullptr || meaning->is_field != is_field) continue;
-      if (!place) place = cell;
-      if (meaning->to_si > 0 && (place == cell || !cells_are_columns)) unit = meaning->to_si;
-    }
-  }
-  return place;
-}
-
-/// Takes order and units from one line above the numbers, if it speaks of both columns.
-bool read_heading(const NumberTable::Heading& heading, std::size_t column_count,
-                  const std::string& file, BhColumns& columns) {
-  BhColumns read = columns;
-  const bool cells_are_columns = heading.cells.size() == column_count;
-  const auto field_cell = find_cell(heading, true, cells_are_columns, read.field_unit);
-  const auto flux_cell = find_cell(heading, false, cells_are_columns, read.flux_density_unit);
-  if (!field_cell || !flux_cell || field_cell == flux_cell) return false;
-  if (cells_are_columns) {
-    check_unit_is_known(heading.cells[*field_cell], {file, heading.line});
-    check_unit_is_known(heading.cells[*flux_cell], {file, heading.line});
-    read.field = *field_cell;
-    read.flux_density = *flux_cell;
-  } else if (column_count == 2) {
-    read.field = field_cell < flux_cell ? 0 : 1;
-    read.flux_density = 1 - read.field;
-  } else {
-    return false;
-  }
-  columns = read;
-  return true;
-}
-
-BhColumns find_columns(const NumberTable& table, const std::string& file) {
+BhHeading find_columns(const NumberTable& table, const std::string& file) {
   const std::size_t count = table.rows.front().numbers.size();
-  BhColumns columns;
-  bool named = false;
-  for (const auto& heading : table.headings) named |= read_heading(heading, count, file, columns);
-  if (!named && count != 2) {
+  const std::size_t skipped = has_index_column(table) ? 1 : 0;
+  BhHeading heading = read_bh_heading(table, skipped, file);
+  if (heading.field.place && heading.response.place) return heading;
+  if (count != skipped + 2) {
     throw InputError({file, table.rows.front().line},
-                     fmt::format("there are {} columns. Name H and B in a header, as in "
-                                 "\"H (A/m),B (T)\"; with decimal commas, use semicolons",
+                     fmt::format("there are {} columns. Name each in a header, as in \"H (A/m),B "
+                                 "(T),mu_r\"; with decimal commas, use semicolons",
                                  count));
   }
-  return columns;
+  settle_order(table, skipped, heading);
+  return heading;
 }
 
-/// No material adds more than about 2.5 T to the flux density of vacuum, or takes from it.
-void check_is_magnetic(const BhPoint& point, const Origin& origin) {
-  constexpr double most_polarisation = 10;  // T
-  const double vacuum = mu0 * point.field;
-  if (point.flux_density - vacuum < most_polarisation && point.flux_density > 0.9 * vacuum) return;
-  throw InputError(origin, fmt::format("no material has B = {:g} T at H = {:g} A/m. Name the "
-                                       "columns and their units in a header, as in "
-                                       "\"B (mT),H (kA/m)\"",
-                                       point.flux_density, point.field));
+/// Empty if some real material has such a curve.
+std::string doubt_about(const std::vector<BhPoint>& points, const BhHeading& heading) {
+  // Electrical steels stay below 1e5, and the best nickel and nanocrystalline alloys below 1e6.
+  const double permeability = BhCurve(points).largest_permeability() / mu0;
+  const bool is_steel = points.back().flux_density > 1.6;
+  if (permeability > (heading.field.unit && !is_steel ? 1e6 : 1e5)) {
+    return fmt::format(
+        "the relative permeability reaches {:.2g}, which is hardly possible. Check the unit of H, "
+        "and give it in a header such as \"H (kA/m),B (T)\"",
+        permeability);
+  }
+  const BhPoint& last = points.back();
+  const BhPoint& before = points[points.size() - 2];
+  if (last.flux_density - mu0 * last.field > most_usual_polarisation)
+    return "no steel has so large a polarisation B - mu0 H. Check the order and the units";
+  if (last.flux_density - before.flux_density < 0.7 * mu0 * (last.field - before.field)) {
+    return "at its end the curve rises more slowly than vacuum's. If the table holds the "
+           "polarisation, name that column J";
+  }
+  if (!heading.field.unit && heading.response.unit.value_or(1) != 1)
+    return "only B has a unit, so H is taken in A/m. Give its unit too";
+  return "";
 }
 
 }  // namespace
 
-BhCurve parse_bh_table(std::string_view text, const std::string& file) {
+BhTable parse_bh_table(std::string_view text, const std::string& file) {
   NumberTable table = parse_number_table(text, file);
   if (table.rows.size() < 2) {
     throw InputError({file, 1}, "a B-H table needs two or more rows of H and B");
   }
-  const BhColumns columns = find_columns(table, file);
-  const auto field_of = [&](const NumberTable::Row& row) { return row.numbers[columns.field]; };
-  if (std::ranges::is_sorted(table.rows, std::greater(), field_of)) {
+  BhHeading heading = find_columns(table, file);
+  if (std::ranges::is_sorted(table.rows, std::greater(), [&](const NumberTable::Row& row) {
+        return point_in(row, heading).field;
+      })) {
     std::ranges::reverse(table.rows);
   }
   std::vector<BhPoint> points{{0, 0}};
   for (const NumberTable::Row& row : table.rows) {
-    const BhPoint point{field_of(row) * columns.field_unit,
-                        row.numbers[columns.flux_density] * columns.flux_density_unit};
+    const BhPoint point = point_in(row, heading);
     const BhPoint& before = points.back();
     if (point.field == before.field && point.flux_density == before.flux_density) continue;
     if (point.field <= before.field || point.flux_density <= before.flux_density) {
@@ -184,11 +124,18 @@ BhCurve parse_bh_table(std::string_view text, const std::string& file) {
                       "to row, starting at (0, 0)",
                       point.flux_density, point.field, before.flux_density, before.field));
     }
-    check_is_magnetic(point, {file, row.line});
+    if (!is_magnetic(point, most_polarisation)) {
+      throw InputError({file, row.line},
+                       fmt::format("no material has B = {:g} T at H = {:g} A/m. Name the columns "
+                                   "and their units in a header, as in \"B (mT),H (kA/m)\"",
+                                   point.flux_density, point.field));
+    }
     points.push_back(point);
   }
   if (points.size() < 2) throw InputError({file, 1}, "the B-H table holds nothing but zeros");
-  return BhCurve(std::move(points));
+  if (const std::string doubt = doubt_about(points, heading); !doubt.empty())
+    heading.warnings.push_back(located({file}, doubt));
+  return {BhCurve(std::move(points)), std::move(heading.warnings)};
 }
 
 }  // namespace fluxmap

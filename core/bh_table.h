@@ -2,12 +2,20 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/bh_curve.h"
 
 namespace fluxmap {
 
-/// A B-H table: H in A/m and then B in T, unless its header names another order or other units.
-BhCurve parse_bh_table(std::string_view text, const std::string& file);
+struct BhTable {
+  BhCurve curve;
+  /// What makes the table, or its reading, doubtful.
+  std::vector<std::string> warnings;
+};
+
+/// H in A/m and B in T, unless the text says otherwise. Without names, the columns are taken in the
+/// order that is physical.
+BhTable parse_bh_table(std::string_view text, const std::string& file);
 
 }  // namespace fluxmap

@@ -19,7 +19,7 @@ double step_aside(const Variable& variable, double value, bool is_above, double 
 Evaluation evaluate_with_differences(Model& model, std::span<const Variable> variables,
                                      std::span<const double> design, const Request& request) {
   if (!request.gradient || model.offers_gradient()) return model.evaluate(design, request);
-  Evaluation centre = model.evaluate(design, {.folder = request.folder});
+  Evaluation centre = model.evaluate(design, {.folder = request.folder, .errors = request.errors});
   if (centre.failure) return centre;
 
   std::vector<Evaluation> beside(2 * design.size());

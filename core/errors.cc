@@ -2,21 +2,20 @@
 
 #include <utility>
 
-namespace fluxmap {
-namespace {
+#include "core/warnings.h"
 
-std::string with_origin(const Origin& origin, const std::string& cause) {
-  std::string text = origin.file;
-  if (origin.line > 0) text += ":" + std::to_string(origin.line);
-  if (!text.empty()) text += ": ";
-  if (!origin.key.empty()) text += origin.key + ": ";
-  return text + cause;
+namespace fluxmap {
+
+std::string located(const Origin& origin, const std::string& text) {
+  std::string place = origin.file;
+  if (origin.line > 0) place += ":" + std::to_string(origin.line);
+  if (!place.empty()) place += ": ";
+  if (!origin.key.empty()) place += origin.key + ": ";
+  return place + text;
 }
 
-}  // namespace
-
 InputError::InputError(Origin origin, std::string cause)
-    : std::runtime_error(with_origin(origin, cause)),
+    : std::runtime_error(located(origin, cause)),
       origin_(std::move(origin)),
       cause_(std::move(cause)) {}
 

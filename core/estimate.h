@@ -16,17 +16,28 @@ struct Estimate {
   double gross = 0;
 };
 
-/// The factor by which an error exceeds the relative `accuracy`. A value that is lost in its error
-/// may be zero by symmetry, and is held to a hundredth of its gross instead.
-inline double shortfall(const Estimate& estimate, double accuracy) {
+/// How small a value may be, as a share of its gross, and still be held to the relative accuracy.
+enum class Demand {
+  /// A hundredth. It has to be met, or the solve fails.
+  least,
+  /// A ten-thousandth, unless the value is lost in its error and so may be zero by symmetry.
+  usual,
+  /// Any size.
+  strict
+};
+
+/// The factor by which an error exceeds the relative `accuracy`.
+inline double shortfall(const Estimate& estimate, double accuracy, Demand demand) {
   if (estimate.error == 0) return 0;
   const double size = std::abs(estimate.value);
-  const double floor = (size > 2 * estimate.error ? 1e-4 : 1e-2) * estimate.gross;
+  const bool is_held_closely = demand == Demand::usual && size > 2 * estimate.error;
+  const double share = is_held_closely ? 1e-4 : 1e-2;
+  const double floor = demand == Demand::strict ? 0 : share * estimate.gross;
   return estimate.error / (accuracy * std::max({size, floor, estimate.error}));
 }
 
 /// Gives for each result the factor by which its error has to fall; at most 1 if it will do. The
 /// caller decides, because it knows which formulas the results go into.
-using AccuracyRule = std::function<std::vector<double>(std::span<const Estimate>)>;
+using AccuracyRule = std::function<std::vector<double>(std::span<const Estimate>, Demand)>;
 
 }  // namespace fluxmap

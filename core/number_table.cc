@@ -22,6 +22,11 @@ struct TableLine {
   bool is_comment;
 };
 
+struct RowOfCells {
+  int line;
+  std::vector<std::string> cells;
+};
+
 std::vector<TableLine> filled_lines(std::string_view text) {
   std::vector<TableLine> lines;
   std::istringstream stream{std::string(text)};
@@ -31,10 +36,13 @@ std::vector<TableLine> filled_lines(std::string_view text) {
     line = trimmed(with_plain_spaces(line));
     const auto start = line.find_first_not_of("#%/*!");
     const bool is_comment = start != 0;
-    line = is_comment ? line.substr(std::min(start, line.size())) : line.substr(0, line.find('#'));
-    if (line.find_first_not_of(" \t,;|\"-=") != std::string::npos) {
-      lines.push_back({number, trimmed(line), is_comment});
-    }
+    const auto add = [&](const std::string& part, bool as_comment) {
+      if (part.find_first_not_of(" \t,;|\"-=") != std::string::npos)
+        lines.push_back({number, trimmed(part), as_comment});
+    };
+    const auto end = is_comment ? std::string::npos : line.find('#');
+    add(line.substr(std::min(start, line.size()), end), is_comment);
+    if (end != std::string::npos) add(line.substr(end + 1), true);
   }
   return lines;
 }
@@ -98,8 +106,8 @@ bool could_group(std::string_view cell, char mark) {
 }
 
 /// The decimal mark is the one that somewhere cannot be setting apart thousands.
-char find_decimal_mark(const std::vector<NumberTable::Heading>& rows, const std::string& file) {
-  const NumberTable::Heading* doubtful = nullptr;
+char find_decimal_mark(const std::vector<RowOfCells>& rows, const std::string& file) {
+  const RowOfCells* doubtful = nullptr;
   for (const auto& row : rows) {
     for (const std::string& cell : row.cells) {
       const auto last = cell.find_last_of(".,");
@@ -135,16 +143,16 @@ NumberTable parse_number_table(std::string_view text, const std::string& file) {
   const std::vector<TableLine> lines = filled_lines(text);
   const char separator = find_separator(lines);
   NumberTable table;
-  std::vector<NumberTable::Heading> rows;
+  std::vector<RowOfCells> rows;
   for (const TableLine& line : lines) {
     std::vector<std::string> cells = split_cells(line.text, separator);
     if (cells.empty()) continue;
     const bool starts_as_row = !line.is_comment && looks_like_number(cells.front());
     if (auto numbers = numbers_of(cells, separator); !line.is_comment && !numbers.empty()) {
       rows.push_back({line.number, std::move(numbers)});
-    } else if (rows.empty() && !(starts_as_row && separator != ' ')) {
-      table.headings.push_back({line.number, std::move(cells)});
-    } else if (!line.is_comment) {
+    } else if (line.is_comment || (rows.empty() && !(starts_as_row && separator != ' '))) {
+      table.headings.push_back({line.number, line.text});
+    } else if (lower_case(line.text) != "end") {  // as Elmer closes a table
       throw InputError({file, line.number},
                        fmt::format("\"{}\" is not a row of numbers. Mend it, or start the line "
                                    "with # to make it a comment",

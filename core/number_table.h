@@ -14,10 +14,10 @@ struct NumberTable {
   };
   struct Heading {
     int line = 0;
-    std::vector<std::string> cells{};
+    std::string text{};
   };
 
-  /// The lines of text above the numbers: titles, column names, units.
+  /// The lines of text above the numbers, and all comments: titles, column names, units.
   std::vector<Heading> headings;
   /// Every row has the same number of columns, two or more.
   std::vector<Row> rows;

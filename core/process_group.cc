@@ -13,12 +13,19 @@
 #include <map>
 #include <sstream>
 #include <thread>
+#include <utility>
 
 #include "core/environment.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
 namespace {
+
+constexpr const char* guard_script = R"sh(trap '' TERM; read _
+for file in $(grep -lszx "FLUXMAP_GUARD_$$=$PPID" /proc/[0-9]*/environ); do
+  file=${file#/proc/}; kill -9 "${file%/environ}" 2>/dev/null
+done
+kill -9 0)sh";
 
 /// A process and its descendants, some of which may have left its group, as mpirun's do.
 std::vector<pid_t> family_of(pid_t process) {
@@ -58,7 +65,7 @@ ProcessGroup::ProcessGroup() {
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, ends[0], STDIN_FILENO);
   pid_t guard = 0;
-  if (error == 0) error = start({"/bin/sh", "-c", "trap '' TERM; read _; kill -9 0"}, files, guard);
+  if (error == 0) error = start({"/bin/sh", "-c", guard_script}, files, guard);
   posix_spawn_file_actions_destroy(&files);
   close(ends[0]);
   if (error != 0) {
@@ -72,7 +79,7 @@ ProcessGroup::ProcessGroup() {
 ProcessGroup::~ProcessGroup() {
   kill(guard_, SIGKILL);
   waitpid(guard_, nullptr, 0);
-  close(lifeline_);
+  if (lifeline_ >= 0) close(lifeline_);
 }
 
 int ProcessGroup::start(std::vector<std::string> words, const posix_spawn_file_actions_t& files,
@@ -82,6 +89,9 @@ int ProcessGroup::start(std::vector<std::string> words, const posix_spawn_file_a
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
   posix_spawnattr_setpgroup(&attributes, guard_);
   std::vector<std::string> environment = environment_for_programs();
+  if (guard_ != 0)
+    environment.push_back("FLUXMAP_GUARD_" + std::to_string(guard_) + "=" +
+                          std::to_string(getpid()));
   const int error =
       posix_spawnp(&process, words.front().c_str(), &files, &attributes,
                    null_terminated(words).data(), null_terminated(environment).data());
@@ -89,12 +99,15 @@ int ProcessGroup::start(std::vector<std::string> words, const posix_spawn_file_a
   return error;
 }
 
-void ProcessGroup::stop(pid_t process) const {
+void ProcessGroup::stop(pid_t process) {
   const std::vector<pid_t> family = family_of(process);
   kill(-guard_, SIGTERM);
   for (int waited = 0; waited < 50 && !has_ended(process); ++waited)
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   for (const pid_t member : family) kill(member, SIGKILL);
+  close(std::exchange(lifeline_, -1));
+  for (int waited = 0; waited < 500 && !has_ended(guard_); ++waited)
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
   kill(-guard_, SIGKILL);
   waitpid(process, nullptr, 0);
 }

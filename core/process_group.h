@@ -9,6 +9,7 @@ namespace fluxmap {
 
 /// A group for one outside program and all that it starts. Its leader is a guard that kills the
 /// group if this process dies, even by SIGKILL, so that no orphan works on beside a resumed run.
+/// Those that have left the group are found by a variable in their environment.
 class ProcessGroup {
  public:
   ProcessGroup();
@@ -21,7 +22,7 @@ class ProcessGroup {
   int start(std::vector<std::string> words, const posix_spawn_file_actions_t& files,
             pid_t& process) const;
   /// Asks the whole group to end, kills it half a second later at most, and waits for `process`.
-  void stop(pid_t process) const;
+  void stop(pid_t process);
 
  private:
   pid_t guard_ = 0;

@@ -141,6 +141,8 @@ Slots Scope::compile_call(const Expression& call, const Origin& origin) {
                                          operation->arity, arguments.size()));
   }
   Slots result = compile(arguments.front(), origin);
+  if (call.text == "sin" || call.text == "cos" || call.text == "tan")
+    angles_.emplace_back(result.front(), origin);
   if (operation->arity == 1) return combine(call.text, result, result, origin);
   for (std::size_t index = 1; index < arguments.size(); ++index) {
     result = combine(call.text, result, compile(arguments[index], origin), origin);

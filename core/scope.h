@@ -34,6 +34,8 @@ class Scope {
 
   [[nodiscard]] bool defines(const std::string& name) const { return entries_.contains(name); }
   [[nodiscard]] bool is_used(const std::string& name) const;
+  /// The arguments of all sines, cosines and tangents so far.
+  [[nodiscard]] const std::vector<std::pair<Slot, Origin>>& angles() const { return angles_; }
   [[nodiscard]] Program& program() const { return *program_; }
 
   Slots look_up(const std::string& name, const Origin& origin);
@@ -62,6 +64,7 @@ class Scope {
   std::vector<std::string> being_compiled_;
   std::vector<std::string> call_names_;
   CallHandler call_handler_;
+  std::vector<std::pair<Slot, Origin>> angles_;
   bool lists_allowed_ = false;
   int depth_ = 0;
 };

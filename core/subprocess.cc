@@ -25,8 +25,8 @@ namespace {
 constexpr off_t most_output_bytes = 64 << 20;
 
 /// Returns why the program failed, if it did.
-std::string wait_for(pid_t process, const ProcessGroup& group, double timeout,
-                     const MemoryFile& out, const MemoryFile& error) {
+std::string wait_for(pid_t process, ProcessGroup& group, double timeout, const MemoryFile& out,
+                     const MemoryFile& error) {
   using Seconds = std::chrono::duration<double>;
   const auto started = std::chrono::steady_clock::now();
   std::string cause;
@@ -57,7 +57,7 @@ Transcript run_subprocess(std::vector<std::string> words, const std::filesystem:
   const MemoryFile in(input);
   const MemoryFile out;
   const MemoryFile error;
-  const ProcessGroup group;
+  ProcessGroup group;
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, in.id(), STDIN_FILENO);

@@ -111,8 +111,9 @@ void write_text_file(const std::filesystem::path& path, std::string_view text) {
   if (!error) return;
   std::error_code ignored;
   std::filesystem::remove(draft, ignored);
-  throw InputError({.file = path.string()},
-                   fmt::format("cannot write: {}. Choose another folder", error.message()));
+  throw OutputError(
+      {.file = path.string()},
+      fmt::format("cannot write: {}. Make room, or choose another folder", error.message()));
 }
 
 }  // namespace fluxmap

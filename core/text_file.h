@@ -20,7 +20,13 @@ std::string read_text_file(const std::filesystem::path& path, const Origin& name
 /// Throws an InputError if there is something of this name, so that it is not overwritten.
 void refuse_existing(const std::filesystem::path& path);
 
-/// Writes a file whole or not at all, making its folder if need be.
+/// A result cannot be written. Unlike other input errors, it never counts as a failed evaluation.
+class OutputError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// Writes a file whole or not at all, making its folder if need be. Throws an OutputError.
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 
 }  // namespace fluxmap

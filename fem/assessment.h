@@ -13,6 +13,11 @@ struct Assessment {
   /// The size of each cell's share of the error, and the sum of all shares with their signs.
   std::vector<double> indicators;
   double net_error = 0;
+  /// What the cut through open space costs. With the adjoint z, it is estimated by the integral of
+  /// grad z . B over the outer half of the space, which for dipole fields is 2 to 5 times as much.
+  double cut_off_error = 0;
+  /// The part of the gross that stems from the device and the air next to it.
+  double near_gross = 0;
   /// For a peak: how far |B| in each cell might exceed it.
   std::vector<double> overshoots;
 

@@ -47,6 +47,13 @@ struct Region {
   std::optional<Winding> winding{};
   /// What a physical group has besides its first outline.
   std::vector<Sheet> further{};
+  /// Where the current is exactly zero: what it would be if the names in its formula, `drive`, rose
+  /// a little. Only regions with the same drive can be compared by it.
+  double incipient_current = 0;
+  std::string drive{};
+
+  /// Round the shape as it is drawn, with a winding. In the plane, z is 0.
+  [[nodiscard]] Box3 box() const;
 };
 
 /// The device is mirrored where coordinate `axis` (0 for x) equals `position`. Only
@@ -92,6 +99,8 @@ struct Device {
   /// Outlines that the mesh has to follow besides. With all the places of a moving coil or magnet
   /// here, one mesh serves them all, and in a linear problem so does one factorisation.
   std::span<const Outline> guides{};
+  /// The relative error that stems from fitting arcs to other curves.
+  double outline_error = 0;
 
   [[nodiscard]] bool is_axisymmetric() const { return symmetry == Symmetry::axisymmetric; }
   [[nodiscard]] bool is_solid() const { return symmetry == Symmetry::solid; }

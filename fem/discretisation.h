@@ -24,6 +24,8 @@ class Discretisation {
   /// Moves the last design's mesh to this one, if it can.
   virtual bool morph_mesh() = 0;
   virtual void make_mesh() = 0;
+  /// Makes a new mesh whose cut through open space costs `factor` times less, if that is possible.
+  virtual bool move_cut_out(double /*factor*/) { return false; }
   /// `excess` is by cell, as for RefinedMesh; `factor` is the most that an error has yet to fall.
   /// Throws a TooLarge if no mesh within the limits will do.
   virtual void refine(std::vector<double> excess, double factor) = 0;
@@ -40,6 +42,10 @@ class Discretisation {
   /// Where linear iron touches iron and nothing joins them. All flux would pass there, and no mesh
   /// can follow that; the estimate of the error does not see it either.
   [[nodiscard]] virtual std::optional<std::vector<double>> point_contact() const = 0;
+
+  /// By region: the integral of BhCurve::coenergy_in_doubt, as a share of that of |H| |B| over all
+  /// space.
+  [[nodiscard]] virtual std::vector<double> shares_beyond_table() const = 0;
 
   /// The relative error that the base mesh's faults of shape may cause, beyond `cut_off_share`.
   [[nodiscard]] virtual double shape_error() const { return 0; }

@@ -23,6 +23,8 @@ struct Task {
   bool finer = false;
   /// If set, the field is written there as VTU, and beside it as SVG.
   std::filesystem::path field_file{};
+  /// Spend a little on a value that cannot yet be told from zero.
+  bool pursues_zeros = false;
 };
 
 struct Solution {
@@ -30,6 +32,8 @@ struct Solution {
   std::vector<Dual> values;
   std::vector<Estimate> estimates;
   std::vector<std::string> warnings;
+  /// The regions whose field goes notably beyond the end of an unsaturated B-H table.
+  std::vector<int> beyond_table;
   /// False where edges meet by chance, so that no mesh can follow the variables.
   bool has_derivatives = false;
   std::map<std::string, long> statistics;

@@ -87,8 +87,8 @@ Solution Sweep::solve(int point, SweepPoint problem, Task task) {
   if (shares_mesh_ && task.finer && point > 0) {
     // Refining anew for every point would compound, so the others only ask for more.
     task.finer = false;
-    task.rule = [usual = task.rule](std::span<const Estimate> estimates) {
-      std::vector<double> factors = usual(estimates);
+    task.rule = [usual = task.rule](std::span<const Estimate> estimates, Demand demand) {
+      std::vector<double> factors = usual(estimates, demand);
       for (double& factor : factors) factor *= 2;
       return factors;
     };

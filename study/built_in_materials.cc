@@ -28,7 +28,8 @@ Y30 = { remanence = 0.385, mu_r = 1.1, density = 4900 }
 std::shared_ptr<const BhCurve> built_in_steel_curve() {
   static const auto curve = std::make_shared<const BhCurve>(parse_bh_table(
 #include "mild_steel.inc"
-      , built_in_steel));
+                                                                , built_in_steel)
+                                                                .curve);
   return curve;
 }
 

@@ -9,6 +9,7 @@
 #include "core/differences.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "core/warnings.h"
 #include "study/architectures/architecture.h"
 #include "study/case_model.h"
 #include "study/comparison.h"
@@ -126,11 +127,21 @@ Case::Case(std::string_view text, std::filesystem::path file,
   options_ = read_options(top.find("solve"), constants);
   if (!derived_by_.empty() && levels_.size() == 1) levels_.emplace_back("coarse");
 
-  commons_ = std::make_shared<Commons>(
-      Commons{variables_, top.items("variables"), parameters_with_guesses(document_),
-              Materials(top.items("materials"), file_.parent_path()),
-              length_units.at(top.text_or("length_unit", "m")), file_.parent_path(),
-              top.find("goal"), nullptr, recipe_, "", &top["models"], states});
+  commons_ =
+      std::make_shared<Commons>(Commons{variables_,
+                                        top.items("variables"),
+                                        parameters_with_guesses(document_),
+                                        Materials(top.items("materials"), file_.parent_path()),
+                                        length_units.at(top.text_or("length_unit", "m")),
+                                        file_.parent_path(),
+                                        top.find("goal"),
+                                        nullptr,
+                                        recipe_,
+                                        "",
+                                        &top["models"],
+                                        states,
+                                        {},
+                                        top.find("length_unit") != nullptr});
   build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
@@ -214,8 +225,10 @@ const std::shared_ptr<CaseModel>& Case::find_model(const std::string& name,
                                        suggest(name, names_of(document_.find("models")->items))));
 }
 
-void Case::check_start() const {
-  for (const auto& model : models_) model->check(start());
+std::vector<std::string> Case::check_start() const {
+  std::vector<std::string> warnings;
+  for (const auto& model : models_) add_warnings(model->check(start()), warnings);
+  return warnings;
 }
 
 std::vector<Drawn> Case::draw_start() const {

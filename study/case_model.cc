@@ -81,7 +81,7 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
   Section section = model_section();
   section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
   const Table table(entry, section);
-  const std::vector<Entry> names = define_names(table, commons);
+  const std::vector<Entry> names = define_names(table, commons, kind.corner_values);
   std::vector<Entry> variables = commons.variable_entries;
   std::erase_if(variables,
                 [&](const Entry& variable) { return is_given_by(table, variable, commons); });
@@ -92,9 +92,10 @@ CaseModel::CaseModel(const Entry& entry, const Commons& commons,
                         commons.folder,
                         variables,
                         names,
-                        [&] { return idle_variables(commons); },
+                        [&](const Slots& slots) { return variables_outside(slots, commons); },
                         commons.find_model,
-                        commons};
+                        commons,
+                        !finest_ && commons.owners.empty()};
   simulator_ = kind.make(setting);
   add_outputs(table.items("outputs"));
   add_outputs(simulator_->states());
@@ -124,7 +125,8 @@ void CaseModel::add_outputs(const std::vector<Entry>& entries) {
   }
 }
 
-std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& commons) {
+std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& commons,
+                                           CornerValues corner_values) {
   std::vector<Entry> names;
   for (const Entry& variable : commons.variable_entries) {
     const Slot slot = variable_slots_.emplace_back(program_.input(Stage::design));
@@ -149,7 +151,8 @@ std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& co
   for (const Entry& parameter : table.items("parameters")) define(parameter);
   for (const char* key : {"sweep", "corners"})
     names.insert(names.end(), table.items(key).begin(), table.items(key).end());
-  for (const Entry& corners : table.items("corners")) grid_.add_corners(corners, inputs_);
+  for (const Entry& corners : table.items("corners"))
+    grid_.add_corners(corners, inputs_, corner_values);
   for (const Entry& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
   for (const Entry& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
@@ -170,14 +173,13 @@ bool CaseModel::uses(const std::string& name) const {
          std::ranges::count(outputs_, name, &GoalNames::OutputName::name) == 0;
 }
 
-std::vector<Entry> CaseModel::idle_variables(const Commons& commons) const {
-  std::vector<Entry> idle;
-  for (const Entry& variable : commons.variable_entries) {
-    const bool is_in_goal = commons.goal != nullptr && mentions(*commons.goal, variable.name);
-    if (!finest_ && commons.owners.empty() && !scope_.is_used(variable.name) && !is_in_goal)
-      idle.push_back(variable);
+std::vector<Entry> CaseModel::variables_outside(const Slots& slots, const Commons& commons) const {
+  const std::vector<bool> is_source = program_.sources_of(slots);
+  std::vector<Entry> outside;
+  for (std::size_t index = 0; index < variable_slots_.size(); ++index) {
+    if (!is_source[variable_slots_[index]]) outside.push_back(commons.variable_entries[index]);
   }
-  return idle;
+  return outside;
 }
 
 void CaseModel::borrow_outputs() {

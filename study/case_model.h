@@ -35,6 +35,8 @@ struct Commons {
   std::set<std::string> states{};
   /// The coupled models that this one is a discipline of, outermost first.
   std::vector<std::string> owners{};
+  /// Whether the case gives a `length_unit`.
+  bool states_unit = true;
 };
 
 /// The keys that make a coarse model of `model`, by its kind; none if there is no way.
@@ -91,8 +93,13 @@ class CaseModel : public Model, public FixedPoint {
     return simulator_->draw(prepare(design, false, 0));
   }
 
-  /// Throws an InputError if the model is degenerate at this design. It solves nothing.
-  void check(std::span<const double> design) const;
+  /// Throws an InputError if the model is degenerate at this design, and returns the warnings
+  /// that need no solve.
+  std::vector<std::string> check(std::span<const double> design) const;
+  /// Only those about the inputs as they are written.
+  [[nodiscard]] std::vector<std::string> input_warnings(std::span<const double> design) const {
+    return inputs_.warnings_at(prepare(design, false, 0));
+  }
 
   [[nodiscard]] const Simulator& simulator() const { return *simulator_; }
   /// Of all that decides its answers, but for the files that a program reads anew each time.
@@ -110,9 +117,11 @@ class CaseModel : public Model, public FixedPoint {
  private:
   [[nodiscard]] bool is_plain() const { return grid_.size() == 1 && borrowed_.empty(); }
   /// Returns the entries that it has defined as inputs, the variables first.
-  std::vector<Entry> define_names(const Table& table, const Commons& commons);
+  std::vector<Entry> define_names(const Table& table, const Commons& commons,
+                                  CornerValues corner_values);
   void add_outputs(const std::vector<Entry>& entries);
-  [[nodiscard]] std::vector<Entry> idle_variables(const Commons& commons) const;
+  [[nodiscard]] std::vector<Entry> variables_outside(const Slots& slots,
+                                                     const Commons& commons) const;
   void borrow_outputs();
   [[nodiscard]] std::string make_digest(const Entry& entry, const Commons& commons) const;
   static std::shared_ptr<CaseModel> rebuild(const ModelAddress& address, const std::string& digest);
@@ -136,14 +145,16 @@ class CaseModel : public Model, public FixedPoint {
   };
   void simulate_point(std::span<const double> design, const Request& request, int point,
                       Answer& answer);
+  [[nodiscard]] std::vector<std::string> accuracy_warnings(
+      std::span<const Estimate> outputs, const std::vector<std::string>& given) const;
   /// Returns the length of the chains.
   int plan(std::span<const double> design, const Request& request);
   Answer solve_here(const Chain& chain);
   Answer solve_anywhere(const Chain& chain);
   Answer simulate_all(std::span<const double> design, const Request& request);
   void collect(const Values& values, const Request& request, bool only_direct,
-               std::span<const double> errors, Evaluation& evaluation) const;
-  [[nodiscard]] std::vector<double> nudged(std::span<const double> design) const;
+               std::span<const Estimate> estimates, Evaluation& evaluation) const;
+  [[nodiscard]] std::vector<double> nudged(std::span<const double> design, int attempt) const;
 
   std::string name_, kind_, file_stem_;
   Origin origin_;

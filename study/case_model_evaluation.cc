@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numbers>
 
 #include "core/failure.h"
 #include "core/interrupt.h"
 #include "core/parallel.h"
+#include "core/text_file.h"
+#include "core/warnings.h"
 #include "fem/room.h"
 #include "study/case_model.h"
 #include "study/crew.h"
@@ -15,6 +18,10 @@
 namespace fluxmap::study {
 namespace {
 
+/// Among a failure's evidence, they carry an OutputError across threads and ranks.
+constexpr const char* unwritten_file = "unwritten file";
+constexpr const char* unwritten_cause = "unwritten because";
+
 /// A degenerate design is bad input at the start, but only a failed evaluation later on.
 template <class Work>
 void catch_failure(Evaluation& evaluation, Work work) {
@@ -23,6 +30,8 @@ void catch_failure(Evaluation& evaluation, Work work) {
   };
   try {
     work();
+  } catch (const OutputError& error) {
+    fail(error.what(), {{unwritten_file, error.origin().file}, {unwritten_cause, error.cause()}});
   } catch (const InputError& error) {
     fail(error.what(), {});
   } catch (const DocumentedFailure& error) {
@@ -34,10 +43,7 @@ void catch_failure(Evaluation& evaluation, Work work) {
 
 void add_remarks(const std::vector<std::string>& warnings,
                  const std::map<std::string, long>& statistics, Evaluation& evaluation) {
-  for (const std::string& warning : warnings) {
-    if (std::ranges::count(evaluation.warnings, warning) == 0)
-      evaluation.warnings.push_back(warning);
-  }
+  add_warnings(warnings, evaluation.warnings);
   for (const auto& [name, number] : statistics) evaluation.statistics[name] += number;
 }
 
@@ -74,7 +80,7 @@ void CaseModel::measure(std::span<const double> design, bool with_gradient, Valu
 }
 
 void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
-                        std::span<const double> errors, Evaluation& evaluation) const {
+                        std::span<const Estimate> estimates, Evaluation& evaluation) const {
   std::size_t place = 0;
   for (std::size_t index = 0; index < outputs_.size(); ++index) {
     if (only_direct && !outputs_[index].is_direct) continue;
@@ -90,10 +96,32 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
           "by zero, or a root or logarithm of a negative number");
     }
     output.values.push_back(value.val());
-    if (!errors.empty()) output.errors.push_back(errors[index]);
+    if (!estimates.empty()) output.errors.push_back(estimates[index].error);
     if (request.gradient)
       output.gradient.push_back(slopes_of(value, static_cast<int>(variables_.size())));
   }
+}
+
+/// They hold no figures, so that a sweep gives each only once.
+std::vector<std::string> CaseModel::accuracy_warnings(std::span<const Estimate> outputs,
+                                                      const std::vector<std::string>& given) const {
+  const auto [remedy, least_share] = simulator_->inaccuracy();
+  std::vector<std::string> found;
+  for (std::size_t index = 0; index < outputs.size() && !remedy.empty(); ++index) {
+    const auto& [size, error, gross] = outputs[index];
+    const std::string place = located(outputs_[index].origin, "");
+    const auto explains_it = [&](const std::string& warning) { return warning.starts_with(place); };
+    if (error <= accuracy() * std::max(size, least_share * gross) ||
+        (error >= size && std::ranges::any_of(given, explains_it)))
+      continue;
+    found.push_back(
+        located(outputs_[index].origin,
+                fmt::format("{} the `accuracy` of {:g}. {}",
+                            error < size / 2 ? "its estimated error is larger than"
+                                             : "it cannot be told from zero, so it does not meet",
+                            accuracy(), remedy)));
+  }
+  return found;
 }
 
 void CaseModel::simulate_point(std::span<const double> design, const Request& request, int point,
@@ -102,10 +130,11 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
   Simulation simulation{point, grid_.size(),
                         request.gradient ? static_cast<int>(design.size()) : 0};
   simulation.finer = request.finer;
+  simulation.wants_errors = request.errors;
   measure(design, request.gradient, values);
   const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
-  simulation.rule = [&](std::span<const Estimate> estimates) {
-    return budget.shortfalls(estimates, accuracy());
+  simulation.rule = [&](std::span<const Estimate> estimates, Demand demand) {
+    return budget.shortfalls(estimates, accuracy(), demand);
   };
   if (!request.folder.empty()) {
     simulation.file_stem =
@@ -119,10 +148,12 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
     throw;
   }
   program_.run(Stage::simulated, values);
-  collect(
-      values, request, false,
-      simulation.estimates.empty() ? std::vector<double>() : budget.errors(simulation.estimates),
-      answer.evaluation);
+  const std::vector<Estimate> estimates = simulation.estimates.empty()
+                                              ? std::vector<Estimate>()
+                                              : budget.of_outputs(simulation.estimates);
+  collect(values, request, false, estimates, answer.evaluation);
+  add_warnings(inputs_.warnings_at(values), answer.evaluation.warnings);
+  add_warnings(accuracy_warnings(estimates, simulation.warnings), simulation.warnings);
   add_remarks(simulation.warnings, simulation.statistics, answer.evaluation);
   answer.has_derivatives &= !simulation.lacks_derivatives;
   answer.evaluation.solves += simulation.other_solves;
@@ -174,6 +205,7 @@ CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
                 {"gradient", chain.request.gradient},
                 {"folder", chain.request.folder.string()},
                 {"finer", chain.request.finer},
+                {"errors", chain.request.errors},
                 {"first", chain.first},
                 {"count", chain.count},
                 {"meshes", simulator_->meshes(chain.first, chain.count)}};
@@ -198,11 +230,11 @@ Json CaseModel::carry_out(const Json& order) {
   }
   CaseModel& model = *built.at(digest);
   const std::vector<double> design = order.at("design");
-  const Chain chain{
-      design,
-      {order.at("gradient"), order.at("folder").get<std::string>(), order.at("finer")},
-      order.at("first"),
-      order.at("count")};
+  const Chain chain{design,
+                    {order.at("gradient"), order.at("folder").get<std::string>(), order.at("finer"),
+                     order.at("errors")},
+                    order.at("first"),
+                    order.at("count")};
   model.set_meshes(order.at("meshes"));
   model.plan(design, chain.request);
   const Answer answer = model.solve_here(chain);
@@ -239,29 +271,41 @@ CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const 
   return whole;
 }
 
-/// Unequal steps part whatever edges met by chance.
-std::vector<double> CaseModel::nudged(std::span<const double> design) const {
+/// Unequal steps part whatever edges met by chance. Multiples of the golden ratio keep all of them
+/// well apart, however many there are. A second attempt goes the other way.
+std::vector<double> CaseModel::nudged(std::span<const double> design, int attempt) const {
   std::vector<double> result(design.begin(), design.end());
   for (std::size_t index = 0; index < result.size(); ++index) {
     const Variable& variable = variables_[index];
-
-    const double step = 2e-4 *
-                        (1 + std::fmod(std::sqrt(2.0 + 3 * static_cast<double>(index)) * 7, 1)) *
-                        variable.size_at(design[index]);
-    result[index] += design[index] + step <= variable.max ? step : -step;
+    const double share =
+        std::fmod(static_cast<double>((index + 1) * (attempt + 1)) * std::numbers::phi, 1);
+    const double step =
+        (attempt == 1 ? -1e-4 : 1e-4) * (1 + 4 * share) * variable.size_at(design[index]);
+    result[index] +=
+        design[index] + step <= variable.max && design[index] + step >= variable.min ? step : -step;
   }
   return result;
 }
 
 Evaluation CaseModel::evaluate(std::span<const double> design, const Request& request) {
-  auto [evaluation, has_derivatives] =
-      simulate_all(design, {request.gradient && offers_gradient(), request.folder, request.finer});
+  auto [evaluation, has_derivatives] = simulate_all(
+      design,
+      {request.gradient && offers_gradient(), request.folder, request.finer, request.errors});
+  if (const auto& evidence = evaluation.evidence; evidence.contains(unwritten_file))
+    throw OutputError({evidence.at(unwritten_file)}, evidence.at(unwritten_cause));
   if (has_derivatives || evaluation.failure) return std::move(evaluation);
-  const Answer beside = simulate_all(nudged(design), {.gradient = true});
-  ++evaluation.solves;
+  constexpr int most_nudges = 3;
+  Answer beside{{}, false};
+  for (int attempt = 0;
+       attempt < most_nudges && (!beside.has_derivatives || beside.evaluation.failure); ++attempt) {
+    beside = simulate_all(nudged(design, attempt), {.gradient = true});
+    ++evaluation.solves;
+  }
   if (!beside.has_derivatives || beside.evaluation.failure) {
     return {.failure = beside.evaluation.failure.value_or(
-                "edges that move differently meet here, so there is no gradient"),
+                "edges that move differently meet here and at every design nearby, so there is no "
+                "gradient. "
+                "Give touching edges the same formula, or part them"),
             .solves = evaluation.solves};
   }
   for (std::size_t index = 0; index < outputs_.size(); ++index)
@@ -291,13 +335,17 @@ std::vector<double> CaseModel::tunables_at(std::span<const double> design) const
   return result;
 }
 
-void CaseModel::check(std::span<const double> design) const {
+std::vector<std::string> CaseModel::check(std::span<const double> design) const {
   constexpr int most_checked = 200;
   const int checked = std::min(grid_.size(), most_checked);
+  std::vector<std::string> found;
   for (int index = 0; index < checked; ++index) {
-    simulator_->check(
-        prepare(design, false, checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0));
+    const int point = checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0;
+    const Values values = prepare(design, false, point);
+    add_warnings(inputs_.warnings_at(values), found);
+    add_warnings(simulator_->check(values), found);
   }
+  return found;
 }
 
 }  // namespace fluxmap::study

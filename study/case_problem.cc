@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/spelling.h"
+#include "core/warnings.h"
 #include "study/architectures/architecture.h"
 #include "study/aside_view.h"
 #include "study/case.h"
@@ -233,6 +234,11 @@ Result Case::solve(const Problem& problem, const Options& options) const {
     const std::shared_ptr<CaseModel>& finest = model(problem.levels.front().name);
     check_between_sweep_points(*this, *finest, goal_names({finest}), result);
   }
+  std::vector<std::string> warnings;
+  for (const NamedModel& level : problem.levels)
+    add_warnings(model(level.name)->input_warnings(start()), warnings);
+  add_warnings(result.warnings, warnings);
+  result.warnings = std::move(warnings);
   return result;
 }
 

@@ -73,6 +73,8 @@ Outcome outcome_of(const std::filesystem::path& file, const Expectation& expecta
     outcome.values[{cost, "cost"}] = {result.cost};
     outcome.values[{fine_evaluations, "fine evaluations"}] = {
         static_cast<double>(result.evaluations.front().second)};
+    outcome.values[{coarse_evaluations, "coarse evaluations"}] = {
+        static_cast<double>(coarse_evaluations_of(result, study.document()))};
   }
   for (const Output& given : outputs) add_list(output, given.name, given.values, outcome);
   return outcome;

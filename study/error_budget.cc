@@ -12,6 +12,14 @@ double weighted(const Dual& output, std::span<const Estimate> estimates, double 
   return sum;
 }
 
+Estimate propagated(const Dual& output, std::span<const Estimate> estimates) {
+  // A difference such as `force - 5` may pass through zero, and cannot be had relatively there.
+  const double size =
+      std::max(std::abs(output.val()), 1e-2 * weighted(output, estimates, &Estimate::value));
+  return {size, weighted(output, estimates, &Estimate::error),
+          weighted(output, estimates, &Estimate::gross)};
+}
+
 }  // namespace
 
 ErrorBudget::ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs)
@@ -32,24 +40,19 @@ std::vector<Dual> ErrorBudget::outputs_at(std::span<const Estimate> estimates) c
   return outputs;
 }
 
-std::vector<double> ErrorBudget::errors(std::span<const Estimate> estimates) const {
-  std::vector<double> result;
-  for (const Dual& output : outputs_at(estimates))
-    result.push_back(weighted(output, estimates, &Estimate::error));
+std::vector<Estimate> ErrorBudget::of_outputs(std::span<const Estimate> estimates) const {
+  std::vector<Estimate> result;
+  for (const Dual& output : outputs_at(estimates)) result.push_back(propagated(output, estimates));
   return result;
 }
 
-std::vector<double> ErrorBudget::shortfalls(std::span<const Estimate> estimates,
-                                            double accuracy) const {
+std::vector<double> ErrorBudget::shortfalls(std::span<const Estimate> estimates, double accuracy,
+                                            Demand demand) const {
   std::vector<double> factors(estimates.size());
   for (const Dual& output : outputs_at(estimates)) {
     if (!is_finite(output)) continue;
-    // A difference such as `force - 5` may pass through zero, and cannot be had relatively there.
-    const double size =
-        std::max(std::abs(output.val()), 1e-2 * weighted(output, estimates, &Estimate::value));
-    const Estimate whole{size, weighted(output, estimates, &Estimate::error),
-                         weighted(output, estimates, &Estimate::gross)};
-    const double factor = shortfall(whole, accuracy);
+    const Estimate whole = propagated(output, estimates);
+    const double factor = shortfall(whole, accuracy, demand);
     for (int result = 0; result < output.size() && factor > 0; ++result) {
       // A result that has less than its even share of the error has less to do.
       const double share = std::abs(output.dx(result)) * estimates[result].error / whole.error;

@@ -15,11 +15,11 @@ class ErrorBudget {
   /// `values` must hold all stages before `simulated`.
   ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs);
 
-  /// By output.
-  [[nodiscard]] std::vector<double> errors(std::span<const Estimate> estimates) const;
+  /// By output. Its `value` is the size that its error is judged against.
+  [[nodiscard]] std::vector<Estimate> of_outputs(std::span<const Estimate> estimates) const;
   /// By result; see AccuracyRule.
-  [[nodiscard]] std::vector<double> shortfalls(std::span<const Estimate> estimates,
-                                               double accuracy) const;
+  [[nodiscard]] std::vector<double> shortfalls(std::span<const Estimate> estimates, double accuracy,
+                                               Demand demand) const;
 
  private:
   /// The outputs, with their derivatives by the results.

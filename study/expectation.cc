@@ -38,6 +38,8 @@ void read_figures(const Table& table, const Entry& document, Scope& scope, Expec
   if (const Entry* cost = table.find("cost_at_most")) add(Of::cost, *cost, "cost", true);
   if (const Entry* count = table.find("fine_at_most"))
     add(Of::fine_evaluations, *count, "fine evaluations", true);
+  if (const Entry* count = table.find("coarse_at_most"))
+    add(Of::coarse_evaluations, *count, "coarse evaluations", true);
   if (result.figures.empty())
     table.entry().refuse(
         "nothing is expected. Give outputs, design, cost, cost_at_most or fine_at_most");
@@ -58,10 +60,10 @@ const Section& expectation_section() {
         {"reproduced", "reconstructed", "stand-in"}},
        {"basis",
         text,
-        "Whether the figures were published, or computed by an independent route. Default "
-        "`reference`.",
+        "Whether the figures were published, computed without fluxmap, or are fluxmap's own. "
+        "Default `reference`.",
         false,
-        {"published", "reference"}},
+        {"published", "reference", "own"}},
        {"at", table, "Evaluate with these variables and parameters. Without it, the case is run."},
        {"set", list, "Texts as for `--set`."},
        {"model", text, "The model to evaluate. Default: the finest."},
@@ -76,11 +78,21 @@ const Section& expectation_section() {
        {"front", table, R"(`objective = list` along the front, or `"objective[3]" = value`.)"},
        {"cost", formula, "Of the evaluation, or at the end of the run."},
        {"cost_at_most", formula, "An upper limit instead."},
-       {"fine_at_most", formula, "An upper limit on the fine evaluations."},
+       {"fine_at_most", formula,
+        "An upper limit on the fine evaluations, without the final check."},
+       {"coarse_at_most", formula, "An upper limit on those of all other levels together."},
        {"tolerance", formula, "Relative, for each value."},
        {"absolute_tolerance", formula, "Added to the relative one."},
        {"only_shown", flag, "The figures are not comparable: they are shown, and not held to."}}};
   return section;
+}
+
+long coarse_evaluations_of(const Result& result, const Entry& document) {
+  long total = 0;
+  for (const auto& [level, count] : std::span(result.evaluations).subspan(1)) {
+    if (level == "coarse" || document.find("models")->find(level) != nullptr) total += count;
+  }
+  return total;
 }
 
 Expectation read_expectation(const Entry& entry, const Entry& document) {

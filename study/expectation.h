@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fluxmap/result.h"
 #include "study/document.h"
 #include "study/section.h"
 
@@ -14,7 +15,7 @@ const Section& expectation_section();
 /// One `[[expected]]` table: an evaluation or a run, and the figures that it is held to.
 struct Expectation {
   struct Figure {
-    enum class Of { output, variable, cost, fine_evaluations, path, front };
+    enum class Of { output, variable, cost, fine_evaluations, coarse_evaluations, path, front };
 
     Of of;
     std::string name;
@@ -36,6 +37,9 @@ struct Expectation {
   double absolute_tolerance = 0;
   std::vector<Figure> figures{};
 };
+
+/// Of all levels but the finest.
+long coarse_evaluations_of(const Result& result, const Entry& document);
 
 Expectation read_expectation(const Entry& entry, const Entry& document);
 

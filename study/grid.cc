@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cstdlib>
+
 namespace fluxmap::study {
 namespace {
 
@@ -18,6 +21,17 @@ const Section& sweep_section() {
   return section;
 }
 
+bool lists_words(const Entry& corners, const Scope& scope) {
+  const auto is_word = [&](const Entry& item) {
+    char* end = nullptr;
+    std::strtod(item.text.c_str(), &end);
+    return item.kind == Entry::Kind::text && *end != '\0' && is_plain_name("_" + item.text) &&
+           !scope.defines(item.text);
+  };
+  return corners.kind == Entry::Kind::list && !corners.items.empty() &&
+         std::ranges::all_of(corners.items, is_word);
+}
+
 Slot Grid::add_axis(const Entry& entry, std::vector<double> values, Program& program) {
   if (std::ssize(values) > most_points / size_)
     entry.refuse(fmt::format("sweep and corners may have {} points in all", most_points));
@@ -25,10 +39,14 @@ Slot Grid::add_axis(const Entry& entry, std::vector<double> values, Program& pro
   return axes_.emplace_back(Axis{program.input(Stage::design), std::move(values)}).input;
 }
 
-void Grid::add_corners(const Entry& entry, Inputs& inputs) {
+void Grid::add_corners(const Entry& entry, Inputs& inputs, CornerValues allowed) {
+  const bool has_words =
+      allowed == CornerValues::numbers_or_words && lists_words(entry, inputs.scope());
   std::vector<double> values;
-  for (const Entry& value : entry.as_list())
-    values.push_back(inputs.scope().compile_constant(value.as_formula()));
+  for (const Entry& value : entry.as_list()) {
+    values.push_back(has_words ? static_cast<double>(values.size() + 1)
+                               : inputs.scope().compile_constant(value.as_formula()));
+  }
   if (values.empty()) entry.refuse("give at least one value");
   const Slot input = add_axis(entry, std::move(values), inputs.scope().program());
   corners_ = size_;

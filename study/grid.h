@@ -9,11 +9,18 @@ namespace fluxmap::study {
 
 const Section& sweep_section();
 
+/// Words are the sections of a circuit's libraries.
+enum class CornerValues { numbers, numbers_or_words };
+
+/// Whether a list of corners holds only words, none of which is a name in `scope`.
+bool lists_words(const Entry& corners, const Scope& scope);
+
 /// All points at which a model is solved for one design: its sweep, at each of its corners.
 class Grid {
  public:
-  /// Each defines its name in the scope of `inputs`. Corners must be added first.
-  void add_corners(const Entry& entry, Inputs& inputs);
+  /// Each defines its name in the scope of `inputs`. Corners must be added first. The name of
+  /// a list of words stands for the place in that list, from 1.
+  void add_corners(const Entry& entry, Inputs& inputs, CornerValues allowed);
   void add_sweep(const Entry& entry, Inputs& inputs);
 
   [[nodiscard]] bool is_swept() const { return is_swept_; }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/warnings.h"
+
 namespace fluxmap::study {
 
 void Inputs::Input::check(double value) const {
@@ -50,6 +52,32 @@ int Inputs::whole_number(const Entry& entry, int least, int most) const {
   if (value != std::round(value))
     entry.refuse(fmt::format("the value is {:g}, and must be a whole number", value));
   return static_cast<int>(value);
+}
+
+void Inputs::warn(const Origin& origin, const std::string& text) {
+  add_warnings({located(origin, text)}, warnings_);
+}
+
+void Inputs::question(const Entry* entry, Slot slot, double least, double most,
+                      const std::string& text) {
+  if (entry != nullptr) questions_.push_back({slot, least, most, located(entry->origin, text)});
+}
+
+std::vector<std::string> Inputs::warnings_at(const Values& values) const {
+  std::vector<std::string> found = warnings_;
+  for (const auto& [slot, least, most, warning] : questions_) {
+    const double size = std::abs(values[slot].val());
+    if (size > least && size < most) add_warnings({warning}, found);
+  }
+  for (const auto& [slot, origin] : scope_->angles()) {
+    // Beyond a whole turn, an angle in radians is hardly ever a round number.
+    const double size = std::abs(values[slot].val());
+    if (!questions_angles_ || size < 7 || std::abs(std::remainder(size, 0.25)) > 1e-9) continue;
+    add_warnings(
+        {located(origin, "sin, cos and tan take radians. Multiply an angle in degrees by pi/180")},
+        found);
+  }
+  return found;
 }
 
 Slots Inputs::varying() const {

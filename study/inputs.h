@@ -27,6 +27,15 @@ class Inputs {
   [[nodiscard]] double constant(const Entry& entry, double least, double most) const;
   [[nodiscard]] int whole_number(const Entry& entry, int least, int most) const;
 
+  /// Notes a likely mistake that does not depend on the design.
+  void warn(const Origin& origin, const std::string& text);
+  /// Warns wherever the size of the entry's value lies between `least` and `most`, since it is then
+  /// plainly in another unit. There may be no entry.
+  void question(const Entry* entry, Slot slot, double least, double most, const std::string& text);
+  /// Likewise for an angle in a sine or cosine that looks like degrees.
+  void question_angles() { questions_angles_ = true; }
+  [[nodiscard]] std::vector<std::string> warnings_at(const Values& values) const;
+
   /// Those that change with the design.
   [[nodiscard]] Slots varying() const;
 
@@ -42,8 +51,17 @@ class Inputs {
     void check(double value) const;
   };
 
+  struct Question {
+    Slot slot;
+    double least, most;
+    std::string warning;
+  };
+
   Scope* scope_;
+  std::vector<Question> questions_;
+  bool questions_angles_ = false;
   std::vector<Input> varying_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace fluxmap::study

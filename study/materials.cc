@@ -8,9 +8,26 @@
 #include "core/constants.h"
 #include "core/spelling.h"
 #include "core/text_file.h"
+#include "core/warnings.h"
 #include "study/built_in_materials.h"
 
 namespace fluxmap::study {
+
+namespace {
+
+void question_units(const Table& table, const MaterialSlots& slots, Inputs& inputs) {
+  // A value of 1e-6 or less stands for a superconductor.
+  inputs.question(table.find("mu_r"), slots.relative_permeability, 1.01e-6, 0.9,
+                  "no material has a relative permeability well below 1. If this is in H/m, divide "
+                  "it by mu0");
+  inputs.question(table.find("remanence"), slots.remanence, 2.5, HUGE_VAL,
+                  "no magnet has a remanence above 2.5 T. Give it in T, not in mT, G or kG");
+  if (lower_case(table.entry().name).find("air") != std::string::npos) return;
+  inputs.question(table.find("density"), slots.density, 0, 25,
+                  "no solid is so light. Give the density in kg/m^3, as 7850 for steel");
+}
+
+}  // namespace
 
 const Section& material_section() {
   using enum Key::Type;
@@ -38,8 +55,10 @@ Materials::Materials(std::vector<Entry> entries, const std::filesystem::path& fo
     static_cast<void>(table.at_most_one_of({"bh", "mu_r"}));
     static_cast<void>(table.at_most_one_of({"bh", "remanence"}));
     const std::filesystem::path path = folder / file->text;
-    curves_[entry.name] = std::make_shared<BhCurve>(
-        parse_bh_table(read_text_file(path, file->origin), path.string()));
+    BhTable read = parse_bh_table(read_text_file(path, file->origin), path.string());
+    curves_[entry.name] = std::make_shared<BhCurve>(std::move(read.curve));
+    for (const std::string& warning : read.warnings)
+      table_warnings_[entry.name].push_back(located(file->origin, warning));
   }
 }
 
@@ -69,7 +88,18 @@ MaterialSlots Materials::compile_entry(const Entry& material, bool linear, Input
   if (const auto curve = curves_.find(material.name); curve != curves_.end()) {
     slots.relative_permeability = program.constant(curve->second->largest_permeability() / mu0);
     if (!linear) slots.curve = curve->second;
+    if (!linear && table.find("bh") != nullptr && slots.curve->ends_unsaturated()) {
+      slots.beyond_table = located(
+          table["bh"].origin,
+          fmt::format("the field goes beyond the end of the table, {:.3g} T at {:g} A/m, where "
+                      "the steel is not yet saturated. Extend the table",
+                      slots.curve->end().flux_density, slots.curve->end().field));
+    }
   }
+  if (const auto found = table_warnings_.find(material.name); found != table_warnings_.end()) {
+    for (const std::string& warning : found->second) inputs.warn({}, warning);
+  }
+  question_units(table, slots, inputs);
   const auto is_always = [&](Slot slot, double value) {
     return program.stage(slot) == Stage::constant && program.constant_value(slot) == value;
   };

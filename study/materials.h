@@ -23,6 +23,8 @@ struct MaterialSlots {
   bool is_magnet = false;
   /// Names the material if it is not air and has no density.
   std::string lacks_density{};
+  /// Empty unless its B-H table ends unsaturated. It is due if a field passes that end.
+  std::string beyond_table{};
 
   [[nodiscard]] Material at(const Values& values) const;
 };
@@ -43,6 +45,7 @@ class Materials {
 
   std::vector<Entry> entries_;
   std::map<std::string, std::shared_ptr<const BhCurve>> curves_;
+  std::map<std::string, std::vector<std::string>> table_warnings_;
 };
 
 }  // namespace fluxmap::study

@@ -22,7 +22,8 @@ Evaluation PostedModel::evaluate(std::span<const double> design, const Request& 
     if (!reply.contains("evaluation")) throw fem::Cramped();
     evaluation = evaluation_from(reply["evaluation"]);
   };
-  stay_.run({[&] { evaluation = model_->evaluate(design, {}); }, make_order, take_reply});
+  stay_.run(
+      {[&] { evaluation = model_->evaluate(design, {.errors = true}); }, make_order, take_reply});
   return evaluation;
 }
 
@@ -33,7 +34,7 @@ Json PostedModel::carry_out(const Json& order) {
   Json reply;
   try {
     reply["evaluation"] =
-        record_of(model->evaluate(order.at("design").get<std::vector<double>>(), {}));
+        record_of(model->evaluate(order.at("design").get<std::vector<double>>(), {.errors = true}));
     if (order.at("returns_meshes")) reply["meshes"] = model->meshes();
   } catch (const fem::Cramped&) {
     reply["meshes"] = model->meshes();

@@ -9,6 +9,7 @@
 #include "core/estimate.h"
 #include "core/svg.h"
 #include "fluxmap/fixed_point.h"
+#include "study/grid.h"
 #include "study/materials.h"
 
 namespace fluxmap::study {
@@ -28,12 +29,14 @@ struct Setting {
   const std::vector<Entry>& variables;
   /// The variables, and all parameters that the model can see.
   std::vector<Entry> names;
-  /// The variables that neither the model's formulas, so far, nor the rest of the case use.
-  std::function<std::vector<Entry>()> idle_variables;
+  /// The variables on which none of the slots depends.
+  std::function<std::vector<Entry>(const Slots&)> variables_outside;
   /// A model that has been built before this one.
   std::function<std::shared_ptr<CaseModel>(const Entry& name)> other_model;
   /// For a kind that builds models of its own.
   const Commons& commons;
+  /// False for a coarse level, and for a discipline.
+  bool is_finest;
 };
 
 /// One simulation: what is asked of it, and what it has to say besides its values.
@@ -48,6 +51,8 @@ struct Simulation {
   /// Takes estimates in the order of `Simulator::results`.
   AccuracyRule rule{};
   bool finer = false;
+  /// Whether to estimate errors even where that takes another solve.
+  bool wants_errors = false;
 
   std::vector<Estimate> estimates{};
   std::vector<std::string> warnings{};
@@ -72,6 +77,14 @@ struct ProgramFile {
   bool is_input;
 };
 
+/// How to warn of an output whose estimated error exceeds the accuracy.
+struct Inaccuracy {
+  /// Empty for no warning.
+  std::string remedy{};
+  /// An output is judged against at least this share of its Estimate::gross.
+  double least_share = 0;
+};
+
 /// The part of a model that its kind decides. It offers its calls to the scope when it is built,
 /// and fills their slots when it is run.
 class Simulator {
@@ -80,8 +93,10 @@ class Simulator {
 
   /// Called once all outputs are compiled.
   virtual void finish(const Setting& /*setting*/) {}
-  /// Throws an InputError if the design is degenerate. It solves nothing.
-  virtual void check(const Values& /*values*/) const {}
+  /// Throws an InputError if the design is degenerate, and returns warnings. It solves nothing.
+  [[nodiscard]] virtual std::vector<std::string> check(const Values& /*values*/) const {
+    return {};
+  }
   /// Fills the slots of stage `measured`.
   virtual void measure(Values& /*values*/) const {}
   /// Fills the slots of stage `simulated`.
@@ -103,6 +118,7 @@ class Simulator {
   [[nodiscard]] virtual bool can_refine() const { return false; }
   [[nodiscard]] virtual double accuracy() const { return 0; }
   [[nodiscard]] virtual double noise() const { return 0; }
+  [[nodiscard]] virtual Inaccuracy inaccuracy() const { return {}; }
 
   /// Whether a simulation is worth a place in a journal, and a message to another rank.
   [[nodiscard]] virtual bool is_dear() const { return false; }
@@ -149,6 +165,7 @@ struct ModelKind {
   std::string file_stem = "field";
   /// The keys that turn a model into a coarse one for it; none if there is no way.
   std::vector<Entry> (*coarsen)(const Entry& model) = nullptr;
+  CornerValues corner_values = CornerValues::numbers;
 };
 
 /// Each is defined in its own file under kinds/.

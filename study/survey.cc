@@ -160,7 +160,7 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
       stop_if_interrupted();
       const std::vector<double> design = design_at(study, point);
       Evaluation answer = recorded ? recorded->evaluate(solver, design, point + 1 == end)
-                                   : solver.evaluate(design, {});
+                                   : solver.evaluate(design, {.errors = true});
       deliver(point, study.complete(std::move(answer), *original, design, {}));
     }
   });

@@ -7,6 +7,8 @@
 #include <cctype>
 #include <cmath>
 
+#include "study/toml_advice.h"
+
 namespace fluxmap::study {
 namespace {
 
@@ -110,10 +112,11 @@ Entry parse_toml(std::string_view text, const std::string& file) {
   try {
     return convert(toml::parse(text), "", {file, 1}, 0);
   } catch (const toml::parse_error& error) {
-    throw InputError({file, static_cast<int>(error.source().begin.line)},
-                     fmt::format("not valid TOML at column {}: {}. Text and formulas need plain "
-                                 "double quotes, and numbers a decimal point",
-                                 error.source().begin.column, error.description()));
+    const auto line = static_cast<int>(error.source().begin.line);
+    throw InputError(
+        {file, line},
+        fmt::format("not valid TOML at column {}: {}. {}", error.source().begin.column,
+                    error.description(), advice_for_syntax_error(text, line, error.description())));
   }
 }
 

@@ -1,31 +1,56 @@
-// Runs libngspice for fluxmap, which starts this program in a scratch folder with a socket to it.
-// The library is not re-entrant, leaks, and gives up for good after some errors; out here, all that
-// costs one process.
+// Runs libngspice for fluxmap, which starts this program in the netlist's folder with a socket to
+// it. The library is not re-entrant, leaks, and gives up for good after some errors; out here, all
+// that costs one process.
+//
+// The library has no callback for the files that it opens, so this program supplies its `fopen`.
+// That is how NetlistText sees every included file, and why nothing is written to the folder.
 
+#include <fcntl.h>
 #include <ngspice/sharedspice.h>
 #include <poll.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdio>
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <string_view>
 #include <thread>
 
 #include "circuits/channel.h"
+#include "core/memory_file.h"
+#include "core/spelling.h"
+#include "core/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {
 
 constexpr long most_growth = 8L * 1024;  // kB since the first analysis
 constexpr std::size_t most_messages = 200;
+constexpr int deepest_include = 100;
 
+enum class Phase { starting, reading, simulating };
+
+Phase phase = Phase::starting;
+std::optional<NetlistText> netlist_text;
+bool only_reads = false;
 Reply pending_reply;
+
+/// Code models and the parser of `.model` cards complain on standard output.
+bool is_complaint(std::string_view line) {
+  const std::string text = lower_case(line);
+  return std::ranges::any_of(
+      std::array{"warning", "message:", "unrecognized", "cannot open"},
+      [&](const char* word) { return text.find(word) != std::string::npos; });
+}
 
 // NOLINTNEXTLINE(readability-non-const-parameter): ngspice fixes the signature
 int note_message(char* text, int /*id*/, void* /*data*/) {
   const std::string_view line = text;
-  if (!line.starts_with("stderr ")) return 0;
+  if (!line.starts_with("stderr ") && !is_complaint(line)) return 0;
   // The first messages tell of the netlist, and the last of the analysis.
   if (pending_reply.messages.size() == most_messages)
     pending_reply.messages.erase(pending_reply.messages.begin() + most_messages / 2);
@@ -33,10 +58,50 @@ int note_message(char* text, int /*id*/, void* /*data*/) {
   return 0;
 }
 
+[[noreturn]] void reply_and_exit() {
+  if (netlist_text) pending_reply.notes = netlist_text->notes();
+  send(worker_socket, pending_reply);
+  _exit(0);
+}
+
 int give_up(int /*status*/, bool /*unload*/, bool /*quit*/, int /*id*/, void* /*data*/) {
   pending_reply.is_loaded = false;
-  send(worker_socket, pending_reply);
-  _exit(1);
+  reply_and_exit();
+}
+
+/// With `ngdebug` set, ngspice writes out the deck as soon as it has read it. Unlike the `listing`
+/// command, that needs no value of any parameter and cuts no line short.
+FILE* open_listing() {
+  const auto write = [](void* /*cookie*/, const char* bytes, std::size_t size) {
+    pending_reply.listing.append(bytes, size);
+    return static_cast<ssize_t>(size);
+  };
+  const auto close = [](void* /*cookie*/) -> int {
+    pending_reply.is_loaded = true;
+    reply_and_exit();
+  };
+  return fopencookie(nullptr, "w", {nullptr, write, nullptr, close});
+}
+
+FILE* open_for_ngspice(const std::string& name, std::string_view mode) {
+  const auto stream_of = [&](int id) { return id < 0 ? nullptr : fdopen(id, mode.data()); };
+  if (!mode.starts_with('r')) {
+    return only_reads && name == "debug-out.txt" ? open_listing()
+                                                 : stream_of(open("/dev/null", O_RDWR));
+  }
+  const bool is_settings = phase == Phase::starting && name.ends_with(".spiceinit");
+  // The home folder's settings would make a case depend on who runs it.
+  if (is_settings && name.starts_with('/')) return stream_of(open("/dev/null", O_RDONLY));
+  if ((phase != Phase::reading && !is_settings) || name.starts_with("/proc/") ||
+      !std::filesystem::is_regular_file(name))
+    return stream_of(open(name.c_str(), O_RDONLY));
+  const MemoryFile copy(is_settings ? read_text_file(name, {}) : netlist_text->included(name));
+  // Each file that is being read holds one descriptor.
+  if (copy.id() > deepest_include) {
+    throw InputError({}, "the files include one another in a cycle. Remove the line that names " +
+                             std::filesystem::path(name).filename().string());
+  }
+  return stream_of(dup(copy.id()));
 }
 
 void command(std::string text) { ngSpice_Command(text.data()); }
@@ -47,25 +112,45 @@ bool has_said(std::string_view words) {
   });
 }
 
-void load(std::vector<std::string> deck) {
+void load(const Order& order) {
+  only_reads = order.only_reads;
+  if (only_reads) command("set ngdebug");
+  std::vector<std::string> deck = netlist_text.emplace(".", order.sections).deck(order.netlist);
+  deck.insert(deck.begin(), "fluxmap");
+  deck.insert(deck.end(), order.cards.begin(), order.cards.end());
+  deck.emplace_back(".end");
   std::vector<char*> lines(deck.size() + 1);
   std::ranges::transform(deck, lines.begin(), [](std::string& line) { return line.data(); });
+  phase = Phase::reading;
   ngSpice_Circ(lines.data());
+  phase = Phase::simulating;
+  if (only_reads) reply_and_exit();
+}
+
+/// A noise analysis leaves its spectrum, and then its totals. The list has the newest first.
+std::string oldest_plot() {
+  std::string name;
+  for (char** plot = ngSpice_AllPlots(); plot != nullptr && *plot != nullptr; ++plot) {
+    if (std::string_view(*plot) != "const") name = *plot;
+  }
+  return name;
 }
 
 /// Returns whether it ran to its end. The last results are dropped first, so none can be stale.
 bool analyse(const Order::Analysis& analysis) {
   command("destroy all");
-  command(analysis.command);
-  const std::string_view kind = std::string_view(analysis.command).substr(0, 2);
-  if (!std::string_view(ngSpice_CurPlot()).starts_with(kind) || has_said("simulation(s) aborted") ||
-      has_said("simulation interrupted")) {
+  for (const std::string& text : analysis.commands) command(text);
+  const std::string plot_name = oldest_plot();
+  if (!plot_name.starts_with(analysis.commands.back().substr(0, 2)) ||
+      has_said("simulation(s) aborted") || has_said("simulation interrupted") ||
+      has_said("cannot open file")) {
     return false;
   }
   Plot& plot = pending_reply.plots.emplace_back();
+  const std::vector<std::string> messages = pending_reply.messages;
   for (const std::string& name : analysis.vectors) {
     // Without its plot, a missing name would be found among ngspice's constants, such as `e`.
-    std::string full_name = name.front() == '@' ? name : ngSpice_CurPlot() + ("." + name);
+    std::string full_name = name.front() == '@' ? name : plot_name + ("." + name);
     const vector_info* vector = ngGet_Vec_Info(full_name.data());
     for (int index = 0; vector != nullptr && index < vector->v_length; ++index) {
       plot[name].push_back(
@@ -74,6 +159,7 @@ bool analyse(const Order::Analysis& analysis) {
               : std::complex(vector->v_compdata[index].cx_real, vector->v_compdata[index].cx_imag));
     }
   }
+  pending_reply.messages = messages;  // a missing vector is the caller's to judge
   return true;
 }
 
@@ -90,23 +176,27 @@ void leave_with_parent() {
   pollfd watched{worker_socket, POLLRDHUP, 0};
   while (poll(&watched, 1, -1) <= 0) {
   }
-  std::error_code ignored;
-  const std::filesystem::path scratch = std::filesystem::current_path(ignored);
-  if (scratch.filename().string().starts_with("fluxmap-spice-"))
-    std::filesystem::remove_all(scratch, ignored);
   _exit(0);
 }
 
 void serve() {
   std::thread watchdog(leave_with_parent);
   ngSpice_Init(note_message, nullptr, give_up, nullptr, nullptr, nullptr, nullptr);
-  command("set num_threads=1");
+  phase = Phase::simulating;
   long first_memory = 0;
+  std::vector<std::string> messages_of_loading;
   while (const std::optional<Order> order = receive_order(worker_socket)) {
-    pending_reply = {};
-    if (!order->deck.empty()) load(order->deck);
-    for (const std::string& text : order->commands) command(text);
+    pending_reply = {.messages = messages_of_loading};
+    if (!order->netlist.empty()) load(*order);
+    messages_of_loading = pending_reply.messages;
+    for (const std::string& text : order->commands) {
+      if (!has_said("Error")) command(text);
+    }
     pending_reply.is_loaded = !has_said("Error");
+    for (const std::string& text : order->setup) {
+      if (pending_reply.is_loaded) command(text);
+    }
+    command("set num_threads=1");
     for (const Order::Analysis& analysis : order->analyses) {
       if (!pending_reply.is_loaded || !analyse(analysis)) break;
     }
@@ -119,6 +209,22 @@ void serve() {
 
 }  // namespace
 }  // namespace fluxmap::circuits
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the library's are reserved
+extern "C" FILE* fopen(const char* name, const char* mode) {
+  try {
+    return fluxmap::circuits::open_for_ngspice(name, mode);
+  } catch (const std::exception& error) {
+    fluxmap::circuits::pending_reply.messages.push_back(std::string("Error: ") + error.what());
+    fluxmap::circuits::reply_and_exit();
+  }
+}
+
+/// As it starts, ngspice seeds its transient noise with this.
+extern "C" pid_t getpid() noexcept {
+  using fluxmap::circuits::Phase;
+  return fluxmap::circuits::phase == Phase::starting ? 1 : static_cast<pid_t>(syscall(SYS_getpid));
+}
 
 int main() {
   try {

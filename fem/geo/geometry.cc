@@ -30,6 +30,12 @@ std::vector<double> central_or_one_sided(std::vector<std::vector<double>> change
 
 }  // namespace
 
+/// In 3-D each arc is a face, which costs far more.
+GeoGeometry::GeoGeometry(GeoScript script, bool is_solid, double accuracy)
+    : script_(std::move(script)),
+      is_solid_(is_solid),
+      arc_tolerance_(is_solid ? 1e-5 : std::clamp(1e-3 * accuracy, 1e-8, 1e-5)) {}
+
 std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double> values,
                                            const GeoGroups& here) const {
   const double value = values[name];
@@ -37,7 +43,7 @@ std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double>
   const auto change_after = [&](double step) -> std::optional<std::vector<double>> {
     values[name] = value + step;
     try {
-      GeoGroups there = read_groups(script_, values, is_solid_);
+      GeoGroups there = read_groups(script_, values, is_solid_, arc_tolerance_);
       if (there.groups != here.groups) return std::nullopt;
       for (std::size_t index = 0; index < there.numbers.size(); ++index) {
         // What is only rounding would tear the mesh.
@@ -67,13 +73,13 @@ std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double>
   }
 }
 
-std::vector<GeoGeometry::Group> GeoGeometry::at(std::span<const Dual> values) const {
+GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
   const std::scoped_lock lock(mutex_);
   std::vector<double> plain(values.size());
   std::ranges::transform(values, plain.begin(), [](const Dual& value) { return value.val(); });
   if (!recent_.contains(plain)) {
     if (recent_.size() == most_remembered) recent_.clear();
-    recent_.emplace(plain, Reading{read_groups(script_, plain, is_solid_)});
+    recent_.emplace(plain, Reading{read_groups(script_, plain, is_solid_, arc_tolerance_)});
   }
   Reading& reading = recent_.at(plain);
   std::vector<Dual> numbers(reading.groups.numbers.begin(), reading.groups.numbers.end());
@@ -98,7 +104,7 @@ std::vector<GeoGeometry::Group> GeoGeometry::at(std::span<const Dual> values) co
           {{Outline::polygon(std::move(corners), origin), extrusion}, ring.is_hole});
     }
   }
-  return groups;
+  return {std::move(groups), reading.groups.outline_error};
 }
 
 }  // namespace fluxmap::fem

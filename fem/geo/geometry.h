@@ -20,11 +20,18 @@ class GeoGeometry {
     std::vector<Sheet> sheets;
   };
 
-  GeoGeometry(GeoScript script, bool is_solid) : script_(std::move(script)), is_solid_(is_solid) {}
+  struct Shapes {
+    std::vector<Group> groups;
+    /// See Device::outline_error.
+    double outline_error;
+  };
+
+  /// Curves are followed as closely as the model's `accuracy` needs.
+  GeoGeometry(GeoScript script, bool is_solid, double accuracy);
 
   [[nodiscard]] const GeoScript& script() const { return script_; }
   /// With a value for each of the script's names. Throws an InputError.
-  [[nodiscard]] std::vector<Group> at(std::span<const Dual> values) const;
+  [[nodiscard]] Shapes at(std::span<const Dual> values) const;
 
  private:
   struct Reading {
@@ -38,6 +45,7 @@ class GeoGeometry {
 
   GeoScript script_;
   bool is_solid_;
+  double arc_tolerance_;
   mutable std::mutex mutex_;
   mutable std::map<std::vector<double>, Reading> recent_;
 };

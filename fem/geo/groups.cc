@@ -15,8 +15,7 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr double arc_tolerance = 1e-5;  // of a curve's length
-constexpr int most_arcs = 256;          // for one curve
+constexpr int most_arcs = 256;  // for one curve
 constexpr int curve_samples = 8;
 
 std::vector<int> bounds_of(int dimension, int tag) {
@@ -57,13 +56,17 @@ struct Arc {
 };
 
 /// Arcs through three of its points each, halved until they pass the points in between as well.
-std::vector<Arc> arcs_along(int curve, int axis) {
+/// An arc strays to both sides alike, so only the first moment of that acts on the field: for n
+/// arcs that stray by d from a curve of radius r, the relative `error` is of the order (d/r) (2
+/// pi/n).
+std::vector<Arc> arcs_along(int curve, int axis, double tolerance, double& error) {
   for (int count = 1;; count *= 2) {
     const std::vector<Point3> points = points_along(curve, curve_samples * count);
     double length = 0;
     for (std::size_t at = 1; at < points.size(); ++at) length += norm(points[at] - points[at - 1]);
     std::vector<Arc> arcs;
     bool is_close = true;
+    double deviation = 0;
     for (int first = 0; first < curve_samples * count && length > 0; first += curve_samples) {
       const auto at = [&](int step) { return across(points[first + step], axis); };
       const Point in = at(curve_samples / 2) - at(0);
@@ -73,15 +76,19 @@ std::vector<Arc> arcs_along(int curve, int axis) {
           arcs.emplace_back(Arc{at(0), at(curve_samples), std::abs(sweep) < 4e-5 ? 0 : sweep});
       is_close &= std::abs(sweep) < 0.501 * pi && norm(in + out) > 0;
       for (int step = 1; step < curve_samples && is_close; ++step)
-        is_close = Curve(arc.from, arc.to, arc.sweep).distance(at(step)) < arc_tolerance * length;
+        deviation = std::max(deviation, Curve(arc.from, arc.to, arc.sweep).distance(at(step)));
     }
-    if (is_close || count == most_arcs) return arcs;
+    if (count < most_arcs && !(is_close && deviation <= tolerance * length)) continue;
+    if (length > 0)
+      error = std::max(error, 2 * pi * deviation / length * std::min(1.0, 2 * pi / count));
+    return arcs;
   }
 }
 
 class GroupReader {
  public:
-  explicit GroupReader(Origin origin) : origin_(std::move(origin)) {}
+  GroupReader(Origin origin, double arc_tolerance)
+      : origin_(std::move(origin)), arc_tolerance_(arc_tolerance) {}
 
   GeoGroups read(int dimension) {
     gmsh::vectorpair groups;
@@ -124,7 +131,8 @@ class GroupReader {
         return lies_at(box, whole.low[axis]) || lies_at(box, whole.high[axis]) ||
                norm(across(box.high - box.low, axis)) < tolerance;
       };
-      if (!std::ranges::all_of(curves, fits)) continue;
+      // The seam of a sphere lies in a plane, and spans no height.
+      if (!std::ranges::all_of(curves, fits) || lies_at(whole, whole.low[axis])) continue;
       std::vector<int> bottom;
       double excess = 0;  // of the top's area over the bottom's
       for (const int face : faces) {
@@ -134,9 +142,7 @@ class GroupReader {
         if (is_low || lies_at(box, whole.high[axis]))
           excess += (is_low ? -1 : 1) * area_of(face, axis, volume);
       }
-      if (bottom.empty() || std::abs(excess) > tolerance * whole.diagonal() ||
-          lies_at(whole, whole.low[axis]))
-        continue;
+      if (bottom.empty() || std::abs(excess) > tolerance * whole.diagonal()) continue;
       for (const int face : bottom) add_rings(face, axis, whole.low[axis], whole.high[axis]);
       return;
     }
@@ -144,7 +150,7 @@ class GroupReader {
         fmt::format("volume {} is no extrusion along x, y or z. Build it of such pieces", volume));
   }
 
-  [[nodiscard]] double area_of(int face, int axis, int volume) const {
+  [[nodiscard]] double area_of(int face, int axis, int volume) {
     std::vector<Point> points;
     const std::vector<Loop> loops = loops_of(face, axis, points);
     if (loops.size() > 1) {
@@ -155,7 +161,7 @@ class GroupReader {
   }
 
   /// The outline, then the holes.
-  std::vector<Loop> loops_of(int surface, int axis, std::vector<Point>& points) const {
+  std::vector<Loop> loops_of(int surface, int axis, std::vector<Point>& points) {
     const std::vector<int> curves = bounds_of(2, surface);
     const double tolerance = 1e-7 * box_round(curves).diagonal();
     const auto number_of = [&](const Point& point) {
@@ -166,7 +172,7 @@ class GroupReader {
     };
     std::vector<Link> links;
     for (const int curve : curves) {
-      for (const Arc& arc : arcs_along(curve, axis)) {
+      for (const Arc& arc : arcs_along(curve, axis, arc_tolerance_, result_.outline_error)) {
         const Link link{number_of(arc.from), number_of(arc.to), arc.sweep,
                         static_cast<int>(links.size())};
         if (link.from != link.to) links.push_back(link);
@@ -201,6 +207,7 @@ class GroupReader {
   }
 
   Origin origin_;
+  double arc_tolerance_;
   GeoGroups result_;
 };
 
@@ -231,7 +238,8 @@ std::string run_script(const GeoScript& script, const std::string& text) {
 
 }  // namespace
 
-GeoGroups read_groups(const GeoScript& script, std::span<const double> values, bool is_solid) {
+GeoGroups read_groups(const GeoScript& script, std::span<const double> values, bool is_solid,
+                      double arc_tolerance) {
   GeoGroups groups;
   with_gmsh([&] {
     if (const std::string error = run_script(script, script.text(values)); !error.empty()) {
@@ -241,7 +249,7 @@ GeoGroups read_groups(const GeoScript& script, std::span<const double> values, b
           script.origin_of(parts[2].matched ? std::stoi(parts[2]) : 0),
           fmt::format("Gmsh says: {}. Open the file in Gmsh to mend it", parts.str(3)));
     }
-    groups = GroupReader(script.origin_of(0)).read(is_solid ? 3 : 2);
+    groups = GroupReader(script.origin_of(0), arc_tolerance).read(is_solid ? 3 : 2);
   });
   return groups;
 }

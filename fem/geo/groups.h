@@ -32,10 +32,14 @@ struct GeoGroups {
 
   std::vector<Group> groups;
   std::vector<double> numbers;
+  /// See Device::outline_error.
+  double outline_error = 0;
 };
 
 /// Runs the script in Gmsh, and takes its physical surfaces or, if `is_solid`, volumes. Curves
-/// other than lines and circles become chains of arcs. Throws an InputError.
-GeoGroups read_groups(const GeoScript& script, std::span<const double> values, bool is_solid);
+/// other than lines and circles become chains of arcs, within `arc_tolerance` of their length.
+/// Throws an InputError.
+GeoGroups read_groups(const GeoScript& script, std::span<const double> values, bool is_solid,
+                      double arc_tolerance);
 
 }  // namespace fluxmap::fem

@@ -6,9 +6,11 @@
 
 namespace fluxmap::fem {
 
-Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential)
+Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential,
+                   const Surroundings& surroundings)
     : domain_(&domain),
       potential_(potential),
+      surroundings_(surroundings),
       couplings_(domain.space->cell_count()),
       amplitudes_(domain.space->size() + domain.space->cell_count()) {
   for (const Medium<double>& medium : domain.media) {
@@ -96,8 +98,10 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
           {Tangent(tangent_width, 1, flux_density.x), Tangent(tangent_width, 2, flux_density.y)});
       const Point by_flux_density{value.dx(1), value.dx(2)};
       result.estimate.value += value.val();
-      result.estimate.gross +=
+      const double gross =
           std::max(std::abs(value.val()), norm(by_flux_density) * norm(flux_density) / 2);
+      result.estimate.gross += gross;
+      if (surroundings_.near.touches({at.position, at.position}, 0)) result.near_gross += gross;
       const Load<double> load = at.load(by_flux_density, value.dx(0));
       for (int node = 0; node < cell_nodes; ++node) {
         result.adjoint[space.nodes(cell)[node]] += load.on(shapes.nodal[node]);
@@ -141,6 +145,37 @@ void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& resu
   result.sum_shares(2);
 }
 
+/// The terms H . curl z sum to the value of a linear functional. Their sizes give a point value a
+/// gross that does not vanish at a null of the field; one point in each cell is enough for that.
+void Analyser::pair_with_adjoint(const Functional& functional, Analysis& result) const {
+  const Space& space = *domain_->space;
+  const auto is_far = [&](const Point& place) {
+    return surroundings_.inner_half && !surroundings_.inner_half->touches({place, place}, 0);
+  };
+  double gross = 0;
+  double far_sum = 0;
+  for (int cell = 0; cell < space.cell_count(); ++cell) {
+    const CellNodes& nodes = space.nodes(cell);
+    const auto term = [&](const Frame<double>& at, const ShapeTable& shapes) {
+      return at.volume *
+             dot(domain_->medium(cell).field(at.curl(interpolate(potential_, nodes, shapes))),
+                 at.curl(interpolate(result.adjoint, nodes, shapes)));
+    };
+    const ShapeTable& one = element().quadrature.front();
+    if (functional.vertex >= 0)
+      gross += std::abs(term(domain_->frame(cell, one), one)) / (2 * one.weight);
+    if (std::none_of(nodes.begin(), nodes.begin() + 3,
+                     [&](int node) { return is_far(domain_->nodes[node]); }))
+      continue;
+    for (const ShapeTable& shapes : element().quadrature) {
+      const Frame<double> at = domain_->frame(cell, shapes);
+      if (is_far(at.position)) far_sum += term(at, shapes);
+    }
+  }
+  result.estimate.gross = std::max(result.estimate.gross, gross);
+  result.cut_off_error = std::abs(far_sum);
+}
+
 void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {
   const Space& space = *domain_->space;
   result.overshoots.resize(space.cell_count());
@@ -167,6 +202,7 @@ std::vector<Analysis> Analyser::analyse(std::span<const Functional> functionals)
     std::vector<double> by_bubble = linearise(functional, result);
     space.solve(result.adjoint);
     weigh_residuals(std::move(by_bubble), result);
+    pair_with_adjoint(functional, result);
     if (functional.is_peak()) find_overshoots(functional, result);
   }
   return results;

@@ -20,8 +20,16 @@ struct Analysis : Assessment {
 /// one bubble at a time.
 class Analyser {
  public:
+  /// Boxes round the device, in metres.
+  struct Surroundings {
+    Box near;
+    /// Of open space; none if there is no cut whose cost can be estimated.
+    std::optional<Box> inner_half;
+  };
+
   /// The space must still hold the factorised Jacobian.
-  Analyser(const Domain<double>& domain, std::span<const double> potential);
+  Analyser(const Domain<double>& domain, std::span<const double> potential,
+           const Surroundings& surroundings);
 
   [[nodiscard]] std::vector<Analysis> analyse(std::span<const Functional> functionals) const;
 
@@ -38,10 +46,12 @@ class Analyser {
   /// Returns the derivative by each bubble; that by each node goes into `result.adjoint`.
   std::vector<double> linearise(const Functional& functional, Analysis& result) const;
   void weigh_residuals(std::vector<double> dual_residual, Analysis& result) const;
+  void pair_with_adjoint(const Functional& functional, Analysis& result) const;
   void find_overshoots(const Functional& functional, Analysis& result) const;
 
   const Domain<double>* domain_;
   std::span<const double> potential_;
+  Surroundings surroundings_;
   std::vector<Medium<Tangent>> seeded_media_;
   /// By cell: the Jacobian between its bubbles and its nodes.
   std::vector<std::array<std::array<double, cell_nodes>, cell_bubbles>> couplings_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fem/mirror.h"
 #include "fem/refusals.h"
 
 namespace fluxmap::fem {
@@ -92,17 +93,11 @@ void check_body_is_free(const Layout& layout, const Quantity& force) {
   }
 }
 
-/// A body that a symmetry plane cuts is one with its mirror image.
 double copies_of_body(const Layout& layout, const Quantity& force) {
   const Device& device = layout.device();
   if (device.is_axisymmetric() && (force.kind != Quantity::Kind::force || force.axis != 1))
     return 0;
-  double copies = 1;
-  for (int plane = 0; plane < std::ssize(device.planes); ++plane) {
-    if (!cuts_body(layout, plane, force)) continue;
-    copies *= device.planes[plane].axis == force.axis ? 0 : 2;
-  }
-  return copies;
+  return copies_of_body(device, force, [&](int plane) { return cuts_body(layout, plane, force); });
 }
 
 std::vector<double> virtual_displacement(const Layout& layout, const Quantity& force,

@@ -58,10 +58,18 @@ Element tabulate_element() {
   return result;
 }
 
+Element with_inward_gradients(Element tabulated) {
+  constexpr std::array<Point, 3> gradients{{{0, 1}, {-1, -1}, {1, 0}}};
+  for (int edge = 0; edge < 3; ++edge) {
+    for (ShapeTable& shapes : tabulated.edges.at(edge)) shapes.inward = gradients.at(edge);
+  }
+  return tabulated;
+}
+
 }  // namespace
 
 const Element& element() {
-  static const Element tabulated = tabulate_element();
+  static const Element tabulated = with_inward_gradients(tabulate_element());
   return tabulated;
 }
 

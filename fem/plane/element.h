@@ -39,6 +39,8 @@ struct ShapeTable {
   Point point{};
   std::array<Shape, cell_nodes> nodal{};
   std::array<Shape, cell_bubbles> bubbles{};
+  /// On an edge, the gradient of the barycentric coordinate that vanishes there; else zero.
+  Point inward{};
 };
 
 struct Element {

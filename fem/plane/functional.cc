@@ -6,6 +6,7 @@
 
 #include "fem/plane/body.h"
 #include "fem/refusals.h"
+#include "fem/winding_sense.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -36,7 +37,27 @@ bool has_net_current(const Layout& layout, const std::vector<Medium<Dual>>& medi
   return std::abs(net) > 1e-6 * gross;
 }
 
-/// Whether a net current makes the potential of an open plane grow without bound.
+void weigh_winding(const Layout& layout, const Quantity& linkage, Functional& result) {
+  const Device& device = layout.device();
+  const std::vector<Dual> areas = layout.areas();
+  const std::vector<Dual> drawn = drawn_areas(layout);
+  double net_turns = 0;
+  double all_turns = 0;
+  for (const int part : linkage.regions) {
+    if (areas[part] <= 0.0) continue;
+    result.factors[part] = device.copies() * signed_turns(device, linkage, part) / drawn[part];
+    net_turns += (result.factors[part] * areas[part]).val();
+    all_turns += std::abs((result.factors[part] * areas[part]).val());
+  }
+  if (std::abs(net_turns) > 1e-6 * all_turns && layout.potential_floats()) {
+    result.caveat =
+        "no boundary fixes the level of the potential, so only the flux between a coil's two sides "
+        R"(has a value. Name both sides, or make a boundary's flux "parallel")";
+  }
+}
+
+}  // namespace
+
 bool grows_without_bound(const Layout& layout, const std::vector<Medium<Dual>>& media) {
   const Device& device = layout.device();
   const auto takes_current = [](const BoundaryEdge& edge) {
@@ -46,23 +67,6 @@ bool grows_without_bound(const Layout& layout, const std::vector<Medium<Dual>>& 
          std::ranges::count(device.planes, Flux::parallel, &SymmetryPlane::flux) == 0 &&
          std::ranges::none_of(device.edges, takes_current) && has_net_current(layout, media);
 }
-
-/// The first region sets the winding's sense; one whose current opposes it is a return side.
-void weigh_winding(const Layout& layout, const std::vector<Medium<Dual>>& media,
-                   const Quantity& linkage, Functional& result) {
-  const Device& device = layout.device();
-  const std::vector<Dual> areas = layout.areas();
-  const std::vector<Dual> drawn = drawn_areas(layout);
-  const double first_current = media[linkage.regions.front()].current_density.val();
-  for (const int part : linkage.regions) {
-    if (areas[part] <= 0.0) continue;
-    const Dual& turns = device.regions[part].turns;
-    const bool returns = turns > 0.0 && media[part].current_density.val() * first_current < 0;
-    result.factors[part] = (returns ? -1 : 1) * device.copies() * turns / drawn[part];
-  }
-}
-
-}  // namespace
 
 void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& media,
                       std::span<const Quantity> quantities) {
@@ -120,13 +124,14 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
       functional.factors[layout.parts_at(functional.vertex).front()] = 1.0;
     } else if (quantity.is_mechanical()) {
       functional.copies = copies_of_body(layout, quantity);
+      functional.gap = closed_gap_of(device, quantity);
       functional.pivot = Dual(device.unit) * across(quantity.point, 2);
     } else if (quantity.kind == Kind::mean_flux_density) {
       Dual volume = 0.0;
       for (const int part : quantity.regions) volume += volumes[part];
       for (const int part : quantity.regions) functional.factors[part] = 1 / volume;
     } else if (quantity.kind == Kind::flux_linkage) {
-      weigh_winding(layout, media, quantity, functional);
+      weigh_winding(layout, quantity, functional);
     } else if (!functional.is_peak()) {
       if (quantity.regions.empty()) functional.factors.assign(media.size(), 1.0);
       for (Dual& factor : functional.factors) factor *= device.copies();

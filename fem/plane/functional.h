@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fem/mirror.h"
 #include "fem/plane/domain.h"
 
 namespace fluxmap::fem {
@@ -21,6 +22,7 @@ struct Functional {
   double copies = 1;
   MovingPoint pivot{};
   std::vector<double> displacement{};
+  std::optional<ClosedGap> gap{};
   /// Why the value has no meaning, if so.
   std::string caveat{};
 
@@ -31,6 +33,9 @@ struct Functional {
 /// Throws an InputError for a quantity that this layout cannot give. It needs no mesh.
 void check_quantities(const Layout& layout, const std::vector<Medium<Dual>>& media,
                       std::span<const Quantity> quantities);
+
+/// Whether a net current makes the potential of an open plane grow without bound.
+bool grows_without_bound(const Layout& layout, const std::vector<Medium<Dual>>& media);
 
 /// See Discretisation::point_contact.
 std::optional<Point> find_point_contact(const Layout& layout,

@@ -39,6 +39,19 @@ std::pair<int, int> find_peak(const Functional& functional, const Domain<double>
   return peak;
 }
 
+void add_edges_in_gap(const ClosedGap& gap, const Domain<double>& domain, Support& support) {
+  for (int cell = 0; cell < domain.space->cell_count(); ++cell) {
+    const auto is_in_gap = [&](int node) {
+      const Point& place = domain.nodes[domain.space->nodes(cell)[node]];
+      return (gap.axis == 0 ? place.x : place.y) < gap.position + gap.tolerance;
+    };
+    for (int edge = 0; edge < 3; ++edge) {
+      if (is_in_gap(edge) && is_in_gap((edge + 1) % 3) && is_in_gap(3 + edge))
+        support.patches.push_back({cell, element().edges.at(edge)});
+    }
+  }
+}
+
 }  // namespace
 
 Support support_of(const Functional& functional, const Domain<double>& domain,
@@ -64,6 +77,8 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
       support.patches.push_back({cell, {&element().nodes.at(node), 1}});
     }
   }
+  if (functional.gap && functional.copies != 0 && !functional.displacement.empty())
+    add_edges_in_gap(*functional.gap, domain, support);
   return support;
 }
 

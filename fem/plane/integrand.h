@@ -36,6 +36,7 @@ class Integrand {
         is_mechanical_(functional.is_mechanical()),
         orientation_(domain.is_axisymmetric ? -1 : 1),
         copies_(functional.copies),
+        gap_(&functional.gap),
         factor_(narrow<Scalar>(functional.factors[domain.part(cell)], first)),
         pivot_{narrow<Scalar>(functional.pivot.x, first),
                narrow<Scalar>(functional.pivot.y, first)} {
@@ -57,6 +58,8 @@ class Integrand {
   Number operator()(const Frame<Scalar>& at, const ShapeTable& shapes, const Medium<Number>& medium,
                     const Number& potential, const Vector2<Number>& flux_density) const {
     using Kind = Quantity::Kind;
+    if (*gap_ && !(shapes.inward.x == 0 && shapes.inward.y == 0))
+      return stress_in_gap(at, shapes, medium, flux_density);
     if (is_mechanical_) return virtual_work(at, shapes, medium, flux_density);
     switch (kind_) {
       case Kind::flux_density_component:
@@ -77,6 +80,24 @@ class Integrand {
   }
 
  private:
+  /// The displacement rises from 0 across the gap. The normal B and the tangential H pass into it,
+  /// and on a symmetry plane one of the two is zero.
+  template <class Number>
+  [[nodiscard]] Number stress_in_gap(const Frame<Scalar>& at, const ShapeTable& shapes,
+                                     const Medium<Number>& medium,
+                                     const Vector2<Number>& flux_density) const {
+    const Vector2<Scalar> inward = at.gradient(shapes.inward);
+    const Scalar area = at.volume * (axis_ == 0 ? inward.x : inward.y);
+    const Vector2<Number> field = medium.field(flux_density);
+    const Number& normal = axis_ == 0 ? flux_density.x : flux_density.y;
+    const Number& tangential = axis_ == 0 ? field.y : field.x;
+    const Number pressure = (*gap_)->flux == Flux::normal
+                                ? Number(-normal * normal / (2 * mu0))
+                                : Number(mu0 / 2 * tangential * tangential);
+    return copies_ * (displacement_.value + dot(displacement_.gradient, shapes.point)) * area *
+           pressure;
+  }
+
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
@@ -102,6 +123,7 @@ class Integrand {
   /// (x, y, z) is right-handed, but (r, z, phi) is left-handed.
   double orientation_;
   double copies_;
+  const std::optional<ClosedGap>* gap_;
   Scalar factor_;
   Vector2<Scalar> pivot_;
   Shape displacement_{};

@@ -39,9 +39,22 @@ class PlaneField : public Discretisation {
     return true;
   }
 
-  void make_mesh() override {
+  void make_mesh() override { make_mesh_for(task_->accuracy); }
+
+  bool move_cut_out(double factor) override {
+    constexpr double finest_cut = 1e-7;  // beyond it, Gmsh's cells differ too much in size
+    const double power = device_->is_axisymmetric() ? 3 : 2;
+    const double present =
+        std::pow(far_box(*device_, memory_.extent, 1).diagonal() / memory_.far.diagonal(), power);
+    if (present < 2 * finest_cut) return false;
+    newton_.reset();
+    make_mesh_for(std::max(present / factor, finest_cut));
+    return true;
+  }
+
+  void make_mesh_for(double accuracy_of_cut) {
     memory_.extent = extent_of(*device_, quantities_);
-    memory_.far = far_box(*device_, memory_.extent, task_->accuracy);
+    memory_.far = far_box(*device_, memory_.extent, accuracy_of_cut);
     lay_out();
     const auto base = BaseMesh::make(*layout_, media_, task_->accuracy);
     if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
@@ -84,7 +97,8 @@ class PlaneField : public Discretisation {
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
     factorisations_ += newton_->solve(memory_.potential, is_rough ? loose_newton : tight_newton);
-    analyses_ = Analyser(domain_, memory_.potential).analyse(functionals_);
+    analyses_ =
+        Analyser(domain_, memory_.potential, {near_box(), inner_half()}).analyse(functionals_);
     return !is_rough;
   }
 
@@ -116,6 +130,25 @@ class PlaneField : public Discretisation {
     const std::optional<Point> contact = find_point_contact(*layout_, media_);
     if (!contact) return std::nullopt;
     return std::vector{contact->x, contact->y};
+  }
+
+  [[nodiscard]] std::vector<double> shares_beyond_table() const override {
+    std::vector<double> shares(media_.size());
+    double whole = 0;
+    for (int cell = 0; cell < memory_.space->cell_count(); ++cell) {
+      const Medium<double>& medium = domain_.medium(cell);
+      for (const ShapeTable& shapes : element().quadrature) {
+        const Frame<double> at = domain_.frame(cell, shapes);
+        const Point flux_density =
+            at.curl(interpolate(memory_.potential, memory_.space->nodes(cell), shapes));
+        const double field = norm(medium.field(flux_density));
+        whole += at.volume * norm(flux_density) * field;
+        if (medium.curve == nullptr) continue;
+        shares[domain_.part(cell)] += at.volume * medium.curve->coenergy_in_doubt(field);
+      }
+    }
+    for (double& share : shares) share /= whole;
+    return shares;
   }
 
   [[nodiscard]] bool has_derivatives() const override {
@@ -151,6 +184,20 @@ class PlaneField : public Discretisation {
   std::any take_memory() override { return std::move(memory_); }
 
  private:
+  [[nodiscard]] Box near_box() const {
+    const Point margin = 0.25 * layout_->extent().diagonal() * Point{1, 1};
+    return {device_->unit * (layout_->extent().low - margin),
+            device_->unit * (layout_->extent().high + margin)};
+  }
+
+  /// The field of a net current is no dipole's, and the cut does not reflect it.
+  [[nodiscard]] std::optional<Box> inner_half() const {
+    if (device_->boundary || grows_without_bound(*layout_, media_)) return std::nullopt;
+    const Point quarter = 0.25 * (memory_.far.high - memory_.far.low);
+    return Box{device_->unit * (memory_.far.low + quarter),
+               device_->unit * (memory_.far.high - quarter)};
+  }
+
   void lay_out() {
     layout_.emplace(*device_, quantities_, memory_.far);
     media_ = media_of(*layout_);

@@ -209,7 +209,7 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
       }
       return scale * size / view.size;
     });
-    gmsh::model::mesh::generate(2);
+    generate_mesh(2);
     triangles = read_triangles(drawing, view);
   });
   flip_flat_triangles(triangles);

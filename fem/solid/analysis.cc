@@ -8,10 +8,11 @@
 namespace fluxmap::fem::solid {
 
 Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential,
-                   Multigrid& equations)
+                   Multigrid& equations, const Box3& inner_half)
     : domain_(&domain),
       potential_(potential),
       equations_(&equations),
+      inner_half_(inner_half),
       amplitudes_(domain.space->bubble_count()),
       spans_(amplitudes_.size()) {
   const Space& space = *domain.space;
@@ -114,19 +115,25 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
     }
   });
   result.estimate.value = sum_over_ranks(result.estimate.value);
-  result.estimate.gross = sum_over_ranks(result.estimate.gross);
+  result.near_gross = result.estimate.gross = sum_over_ranks(result.estimate.gross);
   sum_over_ranks(by_node);
 }
 
 void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& result) const {
   const Space& space = *domain_->space;
   const std::vector<int>& cells = space.numbering().own_cells;
+  struct Terms {
+    ByBubble pulls{};
+    /// What the equations' few quadrature points miss is an error too.
+    double missed = 0;
+    /// Of B . grad z: its size, and its sum in the outer half of space.
+    double gross = 0, far_sum = 0;
+  };
   const auto integrate = [&](int own) {
     const int cell = cells[own];
     const CellMap<double> map(*domain_, cell);
-    ByBubble pulls{};
-    // What the equations' few quadrature points miss is an error too.
-    double missed = 0;
+    Terms terms;
+    auto& [pulls, missed, gross, far_sum] = terms;
     for (const ShapeTable& shapes : element().fine_rule) {
       const Frame<double> at = map.at(shapes);
       const Response response(map.medium(), map.field(potential_, at, shapes));
@@ -134,19 +141,29 @@ void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& resu
       const Point3 load = at.pull_back(response * gradient);
       for (int local = 0; local < cell_bubbles; ++local)
         pulls[local] -= dot(load, shapes.bubbles[local]);
-      missed += dot(response.flux_density, gradient);
+      const double product = dot(response.flux_density, gradient);
+      missed += product;
+      gross += std::abs(product);
+      if (inner_half_.distance({at.position, at.position}) > 0) far_sum += product;
     }
     for (const ShapeTable& shapes : element().coarse_rule) {
       const Frame<double> at = map.at(shapes);
       missed -= at.volume * dot(map.medium().flux_density(map.field(potential_, at, shapes)),
                                 at.gradient(space.slope(result.adjoint, cell, shapes)));
     }
-    return std::pair{pulls, missed};
+    return terms;
   };
-  compute_and_gather(cells.size(), integrate, [&](int own, const auto& terms) {
-    add_to_bubbles(cells[own], terms.first, dual_residual);
-    result.add_share(cells[own], terms.second);
+  Terms sums;
+  compute_and_gather(cells.size(), integrate, [&](int own, const Terms& terms) {
+    add_to_bubbles(cells[own], terms.pulls, dual_residual);
+    result.add_share(cells[own], terms.missed);
+    sums.gross += terms.gross;
+    sums.far_sum += terms.far_sum;
   });
+  result.cut_off_error = std::abs(sum_over_ranks(sums.far_sum));
+  // Unlike |B| itself, this does not vanish at a null of the field.
+  if (!result.support.round_point.empty())
+    result.estimate.gross = std::max(result.estimate.gross, sum_over_ranks(sums.gross));
   sum_over_ranks(dual_residual);
   for (const int cell : cells) {
     for (int local = 0; local < cell_bubbles; ++local) {

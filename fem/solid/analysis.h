@@ -20,8 +20,10 @@ struct Analysis : Assessment {
 /// on edges and faces, as Analyser does in the plane.
 class Analyser {
  public:
-  /// `equations` must hold the Jacobian at `potential`.
-  Analyser(const Domain<double>& domain, std::span<const double> potential, Multigrid& equations);
+  /// `equations` must hold the Jacobian at `potential`. `inner_half` is the half of open space
+  /// round the device, in metres.
+  Analyser(const Domain<double>& domain, std::span<const double> potential, Multigrid& equations,
+           const Box3& inner_half);
 
   /// The adjoint is solved to the relative `tolerance`, from `guess` unless that is empty.
   [[nodiscard]] Analysis analyse(const Functional& functional, std::vector<double> guess,
@@ -43,6 +45,7 @@ class Analyser {
   const Domain<double>* domain_;
   std::span<const double> potential_;
   Multigrid* equations_;
+  Box3 inner_half_;
   /// By bubble: its amplitude in the estimated error of the potential, and how many cells it spans.
   std::vector<double> amplitudes_;
   std::vector<int> spans_;

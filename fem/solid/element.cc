@@ -50,6 +50,18 @@ Element tabulate_element() {
     result.fine_rule.push_back(tabulate(fine.point(index), fine.weight(index)));
   for (int node = 0; node < cell_nodes; ++node)
     result.nodes.at(node) = tabulate(quadratic_element().get_unit_support_points().at(node), 0);
+  const dealii::QWitherdenVincentSimplex<2> flat(3);
+  for (int face = 0; face < 4; ++face) {
+    for (unsigned index = 0; index < flat.size(); ++index) {
+      std::array<double, 4> shares{};
+      shares.at((face + 1) % 4) = flat.point(index)[0];
+      shares.at((face + 2) % 4) = flat.point(index)[1];
+      shares.at((face + 3) % 4) = 1 - flat.point(index)[0] - flat.point(index)[1];
+      ShapeTable& shapes = result.faces.at(face).emplace_back(
+          tabulate({shares[1], shares[2], shares[3]}, flat.weight(index)));
+      shapes.inward = face == 0 ? Point3{-1, -1, -1} : unit_vector<double>(face - 1);
+    }
+  }
   return result;
 }
 

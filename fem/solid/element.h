@@ -35,6 +35,8 @@ struct ShapeTable {
   std::array<double, cell_nodes> values{};
   std::array<Point3, cell_nodes> nodal{};
   std::array<Point3, cell_bubbles> bubbles{};
+  /// On a face, the gradient of the barycentric coordinate that vanishes there; else zero.
+  Point3 inward{};
 };
 
 struct Element {
@@ -42,6 +44,8 @@ struct Element {
   std::array<ShapeTable, 4> coarse_rule;
   std::vector<ShapeTable> fine_rule;
   std::array<ShapeTable, cell_nodes> nodes;
+  /// A quadrature on the face opposite each corner, whose weights sum to 1/2.
+  std::array<std::vector<ShapeTable>, 4> faces;
 };
 
 const Element& element();

@@ -3,20 +3,12 @@
 #include <algorithm>
 
 #include "fem/solid/faces.h"
+#include "fem/winding_sense.h"
 
 namespace fluxmap::fem::solid {
 namespace {
 
 using Kind = Quantity::Kind;
-
-double copies_of_body(const Device& device, const BaseMesh& mesh, const Quantity& force) {
-  double copies = 1;
-  for (int plane = 0; plane < std::ssize(device.planes); ++plane) {
-    if (!cuts_body(mesh, plane, force)) continue;
-    copies *= force.kind == Kind::force && device.planes[plane].axis == force.axis ? 0 : 2;
-  }
-  return copies;
-}
 
 int topmost_part_at(const Device& device, const BaseMesh& mesh, int point) {
   int topmost = -1;
@@ -27,16 +19,11 @@ int topmost_part_at(const Device& device, const BaseMesh& mesh, int point) {
   return topmost < 0 ? device.air() : topmost;
 }
 
-/// The first coil sets the sense; one whose current opposes it is wound the other way round.
 std::vector<Source<Dual>> sources_of_one_ampere(const Device& device, const BaseMesh& mesh,
                                                 const Quantity& linkage) {
   std::vector<Dual> densities(device.air(), 0.0);
-  const double first_current = device.regions[linkage.regions.front()].current.val();
-  for (const int part : linkage.regions) {
-    const Region& coil = device.regions[part];
-    const bool returns = coil.turns > 0.0 && coil.current.val() * first_current < 0;
-    densities[part] = (returns ? -1 : 1) * coil.turns / winding_area(device, part);
-  }
+  for (const int part : linkage.regions)
+    densities[part] = signed_turns(device, linkage, part) / winding_area(device, part);
   return sources_of(device, mesh.zones(), densities);
 }
 
@@ -77,7 +64,9 @@ std::vector<Functional> functionals_of(const Layout& layout, const BaseMesh& mes
       functional.point = *mark++;
       weights[topmost_part_at(device, mesh, functional.point)] = 1.0;
     } else if (quantity.is_mechanical()) {
-      functional.copies = copies_of_body(device, mesh, quantity);
+      functional.copies = copies_of_body(
+          device, quantity, [&](int plane) { return cuts_body(mesh, plane, quantity); });
+      functional.gap = closed_gap_of(device, quantity);
       functional.pivot = Dual(device.unit) * quantity.point;
     } else if (quantity.kind == Kind::flux_linkage) {
       functional.linked = sources_of_one_ampere(device, mesh, quantity);

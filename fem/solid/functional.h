@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "fem/mirror.h"
 #include "fem/solid/medium.h"
 
 namespace fluxmap::fem::solid {
@@ -21,6 +22,7 @@ struct Functional {
   std::span<const double> displacement{};
   /// For a flux linkage, by zone: the source field of one ampere in the winding.
   std::vector<Source<Dual>> linked{};
+  std::optional<ClosedGap> gap{};
 };
 
 /// All but the displacements.

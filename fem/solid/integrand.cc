@@ -43,6 +43,18 @@ std::pair<int, int> find_peak(const Quantity& peak, const Domain<double>& domain
   return found;
 }
 
+void add_faces_in_gap(const ClosedGap& gap, const Domain<double>& domain, Support& support) {
+  for (const int cell : domain.space->numbering().own_cells) {
+    const CellMap<double> map(domain, cell);
+    for (const std::vector<ShapeTable>& face : element().faces) {
+      if (std::ranges::all_of(face, [&](const ShapeTable& shapes) {
+            return map.at(shapes).position[gap.axis] < gap.position + gap.tolerance;
+          }))
+        support.patches.push_back({cell, face});
+    }
+  }
+}
+
 }  // namespace
 
 Support support_of(const Functional& functional, const Domain<double>& domain,
@@ -67,6 +79,8 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
       if (space.owns(cell)) support.patches.push_back(support.round_point.back());
     }
   }
+  if (functional.gap && functional.copies != 0 && !functional.displacement.empty())
+    add_faces_in_gap(*functional.gap, domain, support);
   return support;
 }
 

@@ -51,6 +51,8 @@ class Integrand {
     return [this, &medium, zone = space_->zone(cell), displacement = displacement_in(cell)](
                const Frame<Scalar>& at, const ShapeTable& shapes, const auto& field) {
       using Number = std::decay_t<decltype(field.x)>;
+      if (functional_->gap && dot(shapes.inward, shapes.inward) > 0)
+        return stress_in_gap(at, displacement, shapes, medium, field);
       return functional_->quantity->is_mechanical()
                  ? virtual_work(at, displacement, shapes, medium, field, factors_[zone])
                  : Number(factors_[zone] * density(at, zone, medium, field));
@@ -90,6 +92,22 @@ class Integrand {
       default:
         return magnitude(flux_density);
     }
+  }
+
+  /// The displacement rises from 0 across the gap. The normal B and the tangential H pass into it,
+  /// and on a symmetry plane one of the two is zero.
+  template <class Number>
+  [[nodiscard]] Number stress_in_gap(const Frame<Scalar>& at, const Displacement& displacement,
+                                     const ShapeTable& shapes, const Medium<Scalar>& medium,
+                                     const Vector3<Number>& field) const {
+    const int axis = functional_->gap->axis;
+    const Scalar area = at.volume * at.gradient(shapes.inward)[axis];
+    const Number normal = medium.flux_density(field)[axis];
+    const Number pressure = functional_->gap->flux == Flux::normal
+                                ? Number(-normal * normal / (2 * mu0))
+                                : Number(mu0 / 2 * (dot(field, field) - field[axis] * field[axis]));
+    return functional_->copies * (displacement.value + dot(displacement.slope, shapes.point)) *
+           area * pressure;
   }
 
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves

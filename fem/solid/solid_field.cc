@@ -92,7 +92,10 @@ class SolidField : public Discretisation {
         newton_->predict(memory_.potential, std::exchange(memory_.steel_fields, {}));
     }
     newton_->solve(memory_.potential, may_be_rough ? rough_newton : exact_newton);
-    const Analyser analyser(domain_, memory_.potential, newton_->equations());
+    const Point3 quarter = 0.25 * (memory_.far.high - memory_.far.low);
+    const Analyser analyser(domain_, memory_.potential, newton_->equations(),
+                            {device_->unit * (memory_.far.low + quarter),
+                             device_->unit * (memory_.far.high - quarter)});
     const double tolerance = !may_be_rough && has_derivatives() ? exact_adjoint : rough_adjoint;
     analyses_.clear();
     for (std::size_t index = 0; index < functionals_.size(); ++index) {
@@ -145,6 +148,25 @@ class SolidField : public Discretisation {
     if (!point) return std::nullopt;
     const Point3& place = placement_->nodes[*point];
     return std::vector{place.x, place.y, place.z};
+  }
+
+  [[nodiscard]] std::vector<double> shares_beyond_table() const override {
+    std::vector<double> shares(device_->air() + 1);
+    double whole = 0;
+    for (const int cell : memory_.space->numbering().own_cells) {
+      const CellMap<double> map(domain_, cell);
+      for (const ShapeTable& shapes : element().coarse_rule) {
+        const Frame<double> at = map.at(shapes);
+        const Point3 field = map.field(memory_.potential, at, shapes);
+        whole += at.volume * norm(map.medium().flux_density(field)) * norm(field);
+        if (const BhCurve* curve = map.medium().curve)
+          shares[memory_.space->part(cell)] += at.volume * curve->coenergy_in_doubt(norm(field));
+      }
+    }
+    sum_over_ranks(shares);
+    whole = sum_over_ranks(whole);
+    for (double& share : shares) share /= whole;
+    return shares;
   }
 
   [[nodiscard]] double shape_error() const override { return memory_.space->base()->shape_error(); }

@@ -3,7 +3,9 @@
 #include <gmsh.h>
 
 #include <algorithm>
+#include <cereal/archives/binary.hpp>
 #include <map>
+#include <sstream>
 
 #include "fem/gmsh_session.h"
 #include "fem/ranks.h"
@@ -173,16 +175,40 @@ void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahe
   gmsh::model::mesh::setSizeCallback([&sizes, view, scale](int, int, double x, double y, double z) {
     return scale * sizes.at(view.to_layout(x, y, z)) / view.size;
   });
-  gmsh::model::mesh::generate(3);
+  generate_mesh(3);
   read_tetrahedra(tags, view, result);
   check_grading(result, sizes);
+}
+
+/// Writes or reads the mesh, as the archive does.
+template <class Archive>
+void transfer(Archive archive, Tetrahedra& mesh) {
+  const auto transfer_list = [&](auto& items) {
+    std::size_t count = items.size();
+    archive(count);
+    items.resize(count);
+    archive(cereal::binary_data(items.data(), count * sizeof(items.front())));
+  };
+  transfer_list(mesh.points);
+  transfer_list(mesh.corners);
+  transfer_list(mesh.zones);
+  transfer_list(mesh.memberships);
 }
 
 }  // namespace
 
 Tetrahedra tetrahedralise(const Layout& layout, const MeshSizes& sizes, int attempt) {
   Tetrahedra result;
-  on_first_rank([&] { with_gmsh([&] { run_gmsh(layout, sizes, attempt, result); }); });
+  const auto mesh = [&] {
+    run_gmsh(layout, sizes, attempt, result);
+    std::ostringstream bytes;
+    transfer(cereal::BinaryOutputArchive(bytes), result);
+    return bytes.str();
+  };
+  on_first_rank([&] {
+    std::istringstream bytes(with_gmsh_apart(mesh));
+    transfer(cereal::BinaryInputArchive(bytes), result);
+  });
   copy_from_first_rank(result.points);
   copy_from_first_rank(result.corners);
   copy_from_first_rank(result.zones);

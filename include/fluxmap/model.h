@@ -48,6 +48,8 @@ struct Request {
   std::filesystem::path folder{};
   /// Solve on a finer discretisation than so far, and keep it for the designs that follow.
   bool finer = false;
+  /// Estimate the outputs' errors even where that takes further work, as it does for a transient.
+  bool errors = false;
 };
 
 /// All that an optimiser knows of a simulation.

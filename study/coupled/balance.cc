@@ -15,8 +15,12 @@ using optimizers::Sample;
 Balance::Balance(const CoupledSystem& system, const Values& values, Simulation& simulation)
     : system_(&system), simulation_(&simulation), answers_(system.disciplines.size()) {
   for (const Dual& value : values) plain_.emplace_back(value.val());
-  for (const Discipline& discipline : system.disciplines)
-    has_errors_ |= discipline.simulates() && discipline.model().can_refine();
+  // A field's errors come with every solve, and a transient's only on request.
+  for (const Discipline& discipline : system.disciplines) {
+    has_errors_ |= discipline.simulates() && discipline.model().can_refine() &&
+                   (discipline.model().simulator().keeps_meshes() || simulation.wants_errors ||
+                    simulation.finer);
+  }
   wants_slopes_ = simulation.variables > 0 || system.uses_newton || has_errors_;
 }
 
@@ -110,7 +114,10 @@ void Balance::refresh(int discipline, Values& values) {
   std::optional<Discipline::Answer>& answer = answers_[discipline];
   if (!answer || !part.holds_for(*answer, values, slack_)) {
     const bool refines = simulation_->finer && simulation_->point == 0 && !answer;
-    answer = part.solve(part.inputs_at(values), {wants_slopes_, {}, refines}, *simulation_);
+    answer =
+        part.solve(part.inputs_at(values),
+                   {wants_slopes_, {}, refines, simulation_->wants_errors || simulation_->finer},
+                   *simulation_);
   }
   part.fill(*answer, values, *simulation_);
 }

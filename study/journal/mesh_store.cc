@@ -17,11 +17,7 @@ std::string MeshStore::save(const Meshes& meshes, bool durably) {
   std::string bytes;
   Json::to_cbor(meshes, bytes);
   std::string name = digest_of(bytes);
-  try {
-    write_text_file(path_of(name), bytes);
-  } catch (const InputError&) {  // the answer itself matters more, and has its room
-    return "";
-  }
+  write_text_file(path_of(name), bytes);
   if (durably) flush_to_disk(path_of(name));
   return name;
 }

@@ -56,7 +56,7 @@ Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& 
   }
   Evaluation answer = record.evaluation;
   if (answer.failure) add_drawings(model, record);
-  if (store != nullptr && model.simulator().keeps_meshes())
+  if (store != nullptr && (model.simulator().keeps_meshes() || record.request.finer))
     record.meshes = store->save(model.meshes(), durably);
   add(record, taken.count(), durably);
   if (store != nullptr && !record.meshes.empty()) store->keep(record.meshes);

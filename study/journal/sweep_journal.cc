@@ -75,7 +75,7 @@ SweepJournal::Chain::Chain(SweepJournal& journal, CaseModel& model, std::vector<
 
 Evaluation SweepJournal::Chain::evaluate(Model& solver, const std::vector<double>& design,
                                          bool is_last) {
-  JournalRecord asked{model_->name(), model_->digest(), design};
+  JournalRecord asked{model_->name(), model_->digest(), design, {.errors = true}};
   asked.constants = constants_;
   Evaluation answer;
   if (std::optional<JournalRecord> record = journal_->recall(asked, *model_)) {

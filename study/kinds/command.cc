@@ -57,12 +57,13 @@ class CommandSimulator : public Simulator {
     read("noise", 0, 0.1, noise_);
   }
 
-  void check(const Values& /*values*/) const override {
-    if (!find_program(words_.front(), folder_).empty()) return;
+  [[nodiscard]] std::vector<std::string> check(const Values& /*values*/) const override {
+    if (!find_program(words_.front(), folder_).empty()) return {};
     command_.refuse(fmt::format(
         "there is no program '{}' that may be run. One beside the case is written \"./name\" and "
         "needs `chmod +x`; each argument is an item of its own",
         words_.front()));
+    return {};
   }
 
   void simulate(Values& values, Simulation& simulation) override {

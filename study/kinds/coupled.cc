@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/warnings.h"
 #include "study/coupled/balance.h"
 #include "study/coupled/states.h"
 
@@ -16,10 +17,12 @@ class CoupledSimulator : public Simulator {
     }
   }
 
-  void check(const Values& values) const override {
+  [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
     const Values guessed = at_first_guess(values);
+    std::vector<std::string> warnings;
     for (const Discipline& discipline : system_.disciplines)
-      discipline.model().check(discipline.inputs_at(guessed));
+      add_warnings(discipline.model().check(discipline.inputs_at(guessed)), warnings);
+    return warnings;
   }
 
   void simulate(Values& values, Simulation& simulation) override {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/spelling.h"
 #include "fem/picture/device_picture.h"
@@ -88,7 +89,27 @@ fem::Flux flux_of(const Table& table) {
   return table["flux"].text == "normal" ? fem::Flux::normal : fem::Flux::parallel;
 }
 
+/// Raises each name in the formula a little, by another amount for each, and lists the names.
+Expression nudged_names(Expression formula, std::set<std::string>& names) {
+  for (Expression& argument : formula.arguments)
+    argument = nudged_names(std::move(argument), names);
+  if (formula.kind != Expression::Kind::name || formula.text == "pi" || formula.text == "mu0")
+    return formula;
+  names.insert(formula.text);
+  double letters = 0;
+  for (const char letter : formula.text) letters = std::fmod(31 * letters + letter, 997);
+  return {Expression::Kind::call,
+          "+",
+          0,
+          {formula, constant_formula(1e-9 * (1000 + letters), {}).root}};
+}
+
 }  // namespace
+
+double field_accuracy(const Setting& setting) {
+  const Entry* entry = setting.table.entry().find("accuracy");
+  return entry != nullptr ? setting.inputs.constant(*entry, 1e-8, 0.5) : 1e-3;
+}
 
 std::vector<Key> DeviceFormulas::keys() {
   return {
@@ -128,6 +149,7 @@ DeviceFormulas::DeviceFormulas(const Setting& setting)
   for (const Entry& entry : setting.table.items("symmetry_planes"))
     add_plane(entry, setting.inputs);
   read_walls(setting.table, setting.inputs);
+  setting.inputs.question_angles();
 }
 
 void DeviceFormulas::read_walls(const Table& model, Inputs& inputs) {
@@ -186,6 +208,14 @@ void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
   regions_.push_back({read_shape(region, inputs), entry.origin, magnetization,
                       inputs.add_or(current, 0), region.find("ampere_turns") != nullptr,
                       inputs.add_or(region.find("turns"), 1)});
+  if (current != nullptr) {
+    std::set<std::string> names;
+    const Expression nudged = nudged_names(current->as_formula().root, names);
+    regions_.back().incipient_current = inputs.scope().compile_input(nudged, current->origin);
+    regions_.back().drive = fmt::format("({})", fmt::join(names, ","));
+  }
+  inputs.question(region.find("current_density"), regions_.back().current, 1e-3, 1e3,
+                  "this is a very small current density. Give it in A/m^2, as 4e6 for 4 A/mm^2");
   if (is_solid()) {
     add_winding(region, material, inputs);
   } else {
@@ -256,6 +286,8 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values,
                      values[region.turns],
                      prism.extrusion};
   result.further.assign(sheets.begin() + 1, sheets.end());
+  result.incipient_current = region.incipient_current ? values[*region.incipient_current].val() : 0;
+  result.drive = region.drive;
   if (region.winding)
     result.winding = std::get<SolidShape>(region.shape).winding_at(values, values[*region.winding]);
   return result;
@@ -264,7 +296,8 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values,
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
   device.regions.reserve(regions_.size());
-  const auto groups = geometry_ ? geometry_->at(values) : std::vector<std::vector<fem::Sheet>>();
+  const auto groups = geometry_ ? geometry_->at(values, device.outline_error)
+                                : std::vector<std::vector<fem::Sheet>>();
   for (int part = 0; part < std::ssize(regions_); ++part)
     device.regions.push_back(region_at(part, values, groups));
   for (const Plane& plane : planes_)

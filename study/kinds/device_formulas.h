@@ -13,6 +13,9 @@
 
 namespace fluxmap::study {
 
+/// The relative error that a model asks of its fields.
+double field_accuracy(const Setting& setting);
+
 /// A device as a model's table describes it, ready for any design.
 class DeviceFormulas {
  public:
@@ -43,6 +46,9 @@ class DeviceFormulas {
     bool current_is_total;
     Slot turns;
     std::optional<Slot> winding{};
+    /// See fem::Region.
+    std::optional<Slot> incipient_current{};
+    std::string drive{};
   };
   struct Plane {
     int axis;

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "core/spelling.h"
-
+#include "core/warnings.h"
+#include "fem/mistakes.h"
 #include "fem/sweep.h"
+#include "study/kinds/device_doubts.h"
 #include "study/kinds/device_formulas.h"
 
 namespace fluxmap::study {
@@ -41,9 +43,11 @@ constexpr auto field_calls = std::to_array<FieldCall>({
 class FieldSimulator : public Simulator {
  public:
   explicit FieldSimulator(const Setting& setting)
-      : device_(setting), inputs_(&setting.inputs), sweep_(device_.is_solid()) {
-    if (const Entry* entry = setting.table.find("accuracy"))
-      accuracy_ = inputs_->constant(*entry, 1e-8, 0.5);
+      : device_(setting),
+        doubts_(setting),
+        inputs_(&setting.inputs),
+        accuracy_(field_accuracy(setting)),
+        sweep_(device_.is_solid()) {
     std::vector<std::string> names = names_of(field_calls);
     names.insert(names.end(), {"volume", "mass"});
     inputs_->scope().offer_calls(names, [this](const Expression& call, const Origin& origin) {
@@ -51,8 +55,10 @@ class FieldSimulator : public Simulator {
     });
   }
 
-  void check(const Values& values) const override {
-    fem::check(device_.at(values), quantities_at(values));
+  [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
+    const fem::SweepPoint problem{device_.at(values), quantities_at(values)};
+    fem::check(problem.device, problem.quantities);
+    return mistakes_in(problem);
   }
 
   void measure(Values& values) const override {
@@ -74,13 +80,17 @@ class FieldSimulator : public Simulator {
     if (probes_.empty() && simulation.file_stem.empty()) return;
     fem::Task task{accuracy_, simulation.rule, simulation.variables, simulation.finer};
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
-    const fem::Solution solution =
-        sweep_.solve(simulation.point, {device_.at(values), quantities_at(values)}, task);
+    task.pursues_zeros = simulation.wants_errors;
+    const fem::SweepPoint problem{device_.at(values), quantities_at(values)};
+    const fem::Solution solution = sweep_.solve(simulation.point, problem, task);
     simulation.statistics = solution.statistics;
     for (std::size_t index = 0; index < probes_.size(); ++index)
       values[probes_[index].result] = solution.values[index];
     simulation.estimates = solution.estimates;
-    simulation.warnings = solution.warnings;
+    simulation.warnings = mistakes_in(problem);
+    add_warnings(solution.warnings, simulation.warnings);
+    for (const int part : solution.beyond_table)
+      simulation.warnings.push_back(device_.parts().material(part).beyond_table);
     simulation.lacks_derivatives = simulation.variables > 0 && !solution.has_derivatives;
   }
 
@@ -111,6 +121,11 @@ class FieldSimulator : public Simulator {
   [[nodiscard]] double accuracy() const override { return accuracy_; }
   /// A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
   [[nodiscard]] double noise() const override { return accuracy_ * 1e-3; }
+  [[nodiscard]] Inaccuracy inaccuracy() const override {
+    return {
+        "It is small against the terms that cancel in it. Unless it is zero by symmetry, lower "
+        "`accuracy`"};
+  }
 
  private:
   struct Probe {
@@ -119,6 +134,12 @@ class FieldSimulator : public Simulator {
     Slots point{};
     Slot result = 0;
   };
+
+  [[nodiscard]] std::vector<std::string> mistakes_in(const fem::SweepPoint& problem) const {
+    std::vector<std::string> warnings = doubts_.about(problem.device, problem.quantities);
+    add_warnings(fem::find_mistakes(problem.device, problem.quantities), warnings);
+    return warnings;
+  }
 
   Slot compile(const Expression& call, const Origin& origin) {
     Program& program = inputs_->scope().program();
@@ -173,8 +194,9 @@ class FieldSimulator : public Simulator {
   }
 
   DeviceFormulas device_;
+  DeviceDoubts doubts_;
   Inputs* inputs_;
-  double accuracy_ = 1e-3;
+  double accuracy_;
   std::vector<Probe> probes_;
   fem::Sweep sweep_;
 };

@@ -5,11 +5,21 @@
 #include <algorithm>
 
 #include "core/spelling.h"
+#include "study/kinds/device_formulas.h"
 
 namespace fluxmap::study {
 namespace {
 
 fem::GeoScript script_of(const Entry& file, const Setting& setting) {
+  const std::string extension = lower_case(std::filesystem::path(file.text).extension().string());
+  if (std::set<std::string>{".step", ".stp", ".iges", ".igs", ".brep"}.contains(extension)) {
+    file.refuse(
+        fmt::format(R"(this is a CAD file. Name a .geo that has `Merge "{}";`, and a Physical )"
+                    "Volume or Surface for each region",
+                    file.text));
+  }
+  if (std::set<std::string>{".msh", ".stl", ".unv", ".vtk", ".med"}.contains(extension))
+    file.refuse("this is a mesh, and fluxmap makes its own. Name the .geo that it was made from");
   const std::vector<std::string> names = names_of(setting.names);
   return {setting.folder / file.text, file.origin, {names.begin(), names.end()}};
 }
@@ -24,7 +34,8 @@ bool is_claimed_by(const Entry& claim, const fem::GeoGeometry::Group& group) {
 GeoRegions::GeoRegions(const Entry& file, const Setting& setting, fem::Symmetry symmetry)
     : origin_(file.origin),
       symmetry_(symmetry),
-      geometry_(script_of(file, setting), symmetry == fem::Symmetry::solid) {
+      geometry_(script_of(file, setting), symmetry == fem::Symmetry::solid,
+                field_accuracy(setting)) {
   for (const std::string& name : geometry_.script().names())
     inputs_.push_back(
         setting.inputs.add({{.kind = Expression::Kind::name, .text = name}, origin_}));
@@ -60,10 +71,12 @@ std::vector<fem::Sheet> GeoRegions::sheets_of(const Entry& claim,
   return group->sheets;
 }
 
-std::vector<std::vector<fem::Sheet>> GeoRegions::at(const Values& values) const {
+std::vector<std::vector<fem::Sheet>> GeoRegions::at(const Values& values,
+                                                    double& outline_error) const {
   std::vector<Dual> inputs;
   for (const Slot slot : inputs_) inputs.push_back(values[slot]);
-  std::vector<fem::GeoGeometry::Group> groups = geometry_.at(inputs);
+  auto [groups, error] = geometry_.at(inputs);
+  outline_error = error;
   std::vector<std::vector<fem::Sheet>> shapes;
   for (const Entry& claim : claims_) shapes.push_back(sheets_of(claim, groups));
   for (const fem::GeoGeometry::Group& group : groups) {

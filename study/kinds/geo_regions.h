@@ -20,7 +20,8 @@ class GeoRegions {
   int claim(const Entry& name);
   /// The shapes of the claimed groups. Throws an InputError if one is missing, or another is not
   /// air.
-  [[nodiscard]] std::vector<std::vector<fem::Sheet>> at(const Values& values) const;
+  [[nodiscard]] std::vector<std::vector<fem::Sheet>> at(const Values& values,
+                                                        double& outline_error) const;
 
  private:
   [[nodiscard]] std::vector<fem::Sheet> sheets_of(

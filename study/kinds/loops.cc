@@ -34,7 +34,7 @@ class LoopSimulator : public Simulator {
   }
 
   /// Loops cannot cover one another, as regions do.
-  void check(const Values& values) const override {
+  [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
     fem::Device device = device_.at(values);
     const std::vector<Dual> together = fem::region_volumes(device);
     const std::vector<fem::Region> regions = std::move(device.regions);
@@ -47,6 +47,7 @@ class LoopSimulator : public Simulator {
             "a later region overlaps this one. Draw them apart, or use kind = \"fem\"");
       }
     }
+    return {};
   }
 
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
@@ -159,7 +160,15 @@ class LoopSimulator : public Simulator {
 }  // namespace
 
 ModelKind loops_kind() {
+  // It knows all keys of a `fem` model, so that one that is inherited is refused with its reason.
   std::vector<Key> keys = DeviceFormulas::keys();
+  for (Key& key : keys) {
+    if (key.name == "regions" || key.name == "geometry") continue;
+    key.choices.clear();
+    key.help = "Is refused: loops lie round an axis, in open space.";
+    if (key.name == "symmetry") key.help = "Must be `axisymmetric`.";
+    if (key.name == "linear") key.help = "Has no effect, since loops know no iron.";
+  }
   keys.insert(keys.end(), {{"magnet_loops", Key::Type::formula,
                             "Nm: the loops on each wall of a magnet. Default 16."},
                            {"coil_grid", Key::Type::formula,

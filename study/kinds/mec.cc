@@ -51,12 +51,16 @@ class NetworkSimulator : public Simulator {
     if (entries.empty()) setting.table["branches"].refuse("give at least one branch");
     for (const Entry& entry : entries) add_branch(Table(entry, branch_section()), setting);
     network_.emplace(connect(entries));
+    inputs_->question_angles();
     inputs_->scope().offer_calls(
         {"flux", "B", "mmf", "gap_force", "lorentz_force", "volume", "mass"},
         [this](const Expression& call, const Origin& origin) { return compile(call, origin); });
   }
 
-  void check(const Values& values) const override { static_cast<void>(branches_at(values)); }
+  [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
+    static_cast<void>(branches_at(values));
+    return {};
+  }
 
   void measure(Values& values) const override {
     if (!parts_.needs_volumes()) return;
@@ -66,11 +70,20 @@ class NetworkSimulator : public Simulator {
     parts_.set_volumes(volumes, values);
   }
 
-  void simulate(Values& values, Simulation& /*simulation*/) override {
+  void simulate(Values& values, Simulation& simulation) override {
     const std::vector<mec::Branch> branches = branches_at(values);
     const std::vector<Dual> fluxes = network_->solve(branches);
     for (const auto& [read, branch, slot] : readings_)
       values[slot] = read(branches[branch], fluxes[branch]);
+    for (int part = 0; part < std::ssize(branches); ++part) {
+      const MaterialSlots& material = parts_.material(part);
+      if (material.beyond_table.empty()) continue;
+      const double flux_density = std::abs((fluxes[part] / branches[part].tube.mean_area()).val());
+      const double field = material.curve->at(flux_density).field;
+      // A network is hardly ever truer than to a hundredth.
+      if (material.curve->coenergy_in_doubt(field) > 1e-2 * field * flux_density)
+        simulation.warnings.push_back(material.beyond_table);
+    }
   }
 
  private:

@@ -29,6 +29,11 @@ Shape::Shape(const Table& table, Inputs& inputs) {
   for (const Entry& corner : entry.items) {
     numbers_.push_back(
         inputs.add_list(corner, corner.items.size() == 3 ? 3 : 2, "[x, y] or [x, y, degrees]"));
+    for (const double radians : {pi / 2, pi}) {
+      if (corner.items.size() < 3) break;
+      inputs.question(&corner.items[2], numbers_.back()[2], 0.999 * radians, 1.001 * radians,
+                      "an arc's angle is in degrees, so a half turn is 180 and not pi");
+    }
   }
 }
 

@@ -205,6 +205,8 @@ std::string path_of(const Path& path) {
 std::string our_figure(const Case& study, const Result& result, const Expectation::Figure& figure) {
   if (figure.of == Expectation::Figure::Of::fine_evaluations)
     return std::to_string(result.evaluations.front().second);
+  if (figure.of == Expectation::Figure::Of::coarse_evaluations)
+    return std::to_string(coarse_evaluations_of(result, study.document()));
   if (result.design.empty()) return "";
   if (figure.of == Expectation::Figure::Of::cost) return figure_of(result.cost);
   if (figure.of == Expectation::Figure::Of::variable) {
@@ -218,12 +220,14 @@ std::string our_figure(const Case& study, const Result& result, const Expectatio
 }
 
 std::string published_of(const Case& study, const Result& result) {
-  std::vector<Row> rows{{"Figure", "Theirs", "This run", "Basis", "Source"}};
+  std::vector<Row> rows{{"Figure", "Expected", "This run", "Basis", "Source"}};
   const Entry* all = study.document().find("expected");
   for (std::size_t index = 0; all != nullptr && index < all->items.size(); ++index) {
     const Expectation expected = read_expectation(all->items[index], study.document());
     // Those of other settings are not of this run.
     if (expected.is_evaluation || !expected.overrides.empty()) continue;
+    if (expected.basis == "own" && !expected.method.empty() && expected.method != result.method)
+      continue;
     for (const Expectation::Figure& figure : expected.figures) {
       rows.push_back({figure.name,
                       fmt::format("{}{:.6g}", figure.is_upper_limit ? "at most " : "",

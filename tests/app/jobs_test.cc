@@ -22,12 +22,13 @@ void drop_times(nlohmann::ordered_json& json) {
   for (auto& item : json) drop_times(item);
 }
 
-void expect_same_however_spread(std::vector<std::string> words) {
+void expect_same_however_spread(std::vector<std::string> words, bool spends_budget = false) {
   words.emplace_back("--json");
   std::vector<nlohmann::ordered_json> results;
   for (const Ending& ending :
        {with_jobs(words, "1"), with_jobs(words, "3"), run_on_two_ranks(words)}) {
-    EXPECT_LE(ending.status, 1) << ending.error;
+    EXPECT_EQ(ending.status, spends_budget ? 1 : 0) << ending.error;
+    EXPECT_EQ(ending.json().value("status", "") == "budget", spends_budget);
     drop_times(results.emplace_back(ending.json()));
     EXPECT_EQ(nlohmann::ordered_json::diff(results.front(), results.back()).dump(), "[]")
         << "way " << results.size();
@@ -49,10 +50,11 @@ TEST(Jobs, A3DFieldWithItsOwnSweepGivesTheSameBits) {
       {"eval", folder / "case.toml", "--gradient", "--set", "models.fine.accuracy=0.1"});
 }
 TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) {
-  expect_same_however_spread({"run", "epe3a", "--max-fine", "3"});
+  expect_same_however_spread({"run", "epe3a", "--max-fine", "3"}, /*spends_budget=*/true);
 }
 TEST(Jobs, APopulationOfFieldsGivesTheSameBits) {
-  expect_same_however_spread({"run", "epe1", "--method", "de", "--max-fine", "40"});
+  expect_same_however_spread({"run", "epe1", "--method", "de", "--max-fine", "40"},
+                             /*spends_budget=*/true);
 }
 TEST(Jobs, CornersOfACircuitGiveTheSameBits) {
   expect_same_however_spread({"run", "asco1-corners"});
@@ -79,7 +81,11 @@ TEST(Jobs, DifferencesPopulationsAndSweepsOfAProgramRunAtOnce) {
       OutsideModel model(meets_another);
       std::vector<std::string> all = words;
       all.insert(all.begin() + 1, model.folder / "case.toml");
-      EXPECT_LE((uses_ranks ? run_on_two_ranks(all) : with_jobs(all, "2")).status, 1);
+      all.emplace_back("--json");
+      const Ending ending = uses_ranks ? run_on_two_ranks(all) : with_jobs(all, "2");
+      const bool is_run = words[0] == "run";
+      EXPECT_EQ(ending.status, is_run ? 1 : 0) << ending.error;
+      EXPECT_EQ(ending.json().value("status", ""), is_run ? "budget" : "");
       EXPECT_TRUE(std::filesystem::exists(model.folder / "met")) << words[2] << uses_ranks;
       EXPECT_EQ(model.new_calls(), 8);
     }

@@ -41,7 +41,7 @@ TEST(Ranks, TwoRefineAsOneDoesAndHalveTheMatrix) {
 nlohmann::ordered_json run_within(const std::string& megabytes,
                                   const std::vector<std::string>& words) {
   const Ending ending = run_on_two_ranks(words, {"prlimit", "--rss=" + megabytes + "000000"});
-  EXPECT_LE(ending.status, 1) << ending.error;
+  EXPECT_EQ(ending.status, ending.json().value("status", "") == "budget" ? 1 : 0) << ending.error;
   return ending.json();
 }
 

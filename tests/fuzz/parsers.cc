@@ -20,7 +20,7 @@ void read_formula(const std::string& text) {
 }
 
 void read_table(const std::string& text) {
-  const fluxmap::BhCurve curve = fluxmap::parse_bh_table(text, "");
+  const fluxmap::BhCurve curve = fluxmap::parse_bh_table(text, "").curve;
   if (!(curve.at(1).field > 0 && curve.at(1).slope > 0)) std::abort();
 }
 

@@ -39,6 +39,7 @@ class Outputs {
   }
   double operator[](const std::string& name) const { return whole(name).values.at(0); }
   [[nodiscard]] double error(const std::string& name) const { return whole(name).errors.at(0); }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return evaluation_.warnings; }
   [[nodiscard]] const Evaluation& evaluation() const { return evaluation_; }
 
  private:

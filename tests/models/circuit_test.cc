@@ -6,7 +6,7 @@
 
 #include "core/constants.h"
 #include "core/parallel.h"
-#include "tests/models/cases.h"
+#include "tests/models/circuits.h"
 #include "tests/support/process.h"
 
 namespace fluxmap::test {
@@ -27,21 +27,6 @@ C2 low 0 1u
 .tran 1u 1m
 .end
 )";
-
-class Circuits : public testing::Test {
- protected:
-  /// The text ends inside the model's table.
-  study::Case circuit(const std::string& netlist, const std::string& rest,
-                      const std::vector<study::Override>& overrides = {}) {
-    folder_.write("circuit.cir", netlist);
-    return {"format = 1\n[models.fine]\nkind = 'spice'\nnetlist = 'circuit.cir'\n" + rest,
-            folder_ / "case.toml", overrides};
-  }
-  Folder& folder() { return folder_; }
-
- private:
-  Folder folder_;
-};
 
 std::vector<pid_t> child_processes() {
   std::vector<pid_t> children;

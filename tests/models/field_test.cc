@@ -76,7 +76,7 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
         placement->parts};
     std::vector<double> potential(space.size());
     fem::Newton(domain).solve(potential, 1e-6);
-    const Estimate found = fem::Analyser(domain, potential)
+    const Estimate found = fem::Analyser(domain, potential, {})
                                .analyse(fem::functionals_of(layout, media, energy))[0]
                                .estimate;
     EXPECT_GT(found.error, exact - found.value);

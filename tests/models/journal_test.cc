@@ -22,10 +22,24 @@ match = { a = 1, b = 1, c = 1 })~");
   return study;
 }
 
+const study::Case& case_for(std::string_view method) {
+  static const study::Case two_objectives = case_with(R"~(kind = "formula"
+outputs = { a = "x^2 + y^2", b = "(x - 1)^2 + y^2" }
+[variables]
+x = { min = -1, max = 2, start = 0.3 }
+y = { min = -1, max = 2, start = 0.4 }
+[goal]
+minimize = ["a", "b"])~");
+  static const study::Case with_a_step = study::Case::load(source("cases/mdo-2d/case.toml"));
+  if (method == "nsga2") return two_objectives;
+  return method == "one-shot" ? with_a_step : fitting_case();
+}
+
 Result run_in(const std::string& folder, const Options& options,
-              std::vector<std::string>* notes = nullptr) {
+              std::vector<std::string>* notes = nullptr,
+              const study::Case& study = fitting_case()) {
   std::filesystem::create_directories(folder);
-  const study::RunFolder run(folder, fitting_case(), fitting_case().problem(), options);
+  const study::RunFolder run(folder, study, study.problem(), options);
   if (notes != nullptr) *notes = run.notes();
   return optimize(run.problem(), options);
 }
@@ -35,16 +49,16 @@ TEST(Journal, EveryMethodResumesFromHalfItsJournalToTheSameEnd) {
     SCOPED_TRACE(method.name);
     Folder folder;
     const Options options{.method = std::string(method.name), .max_fine = 300};
-    Result unbroken;
-    // Some methods are for other kinds of problem.
-    if (refusal([&] { unbroken = run_in(folder / "out", options); }) != "(accepted)") continue;
+    const study::Case& study = case_for(method.name);
+    const Result unbroken = run_in(folder / "out", options, nullptr, study);
     const std::string journal = contents_of(folder / "out/journal.jsonl");
     folder.write("out/journal.jsonl", journal.substr(0, journal.size() * 2 / 3));
-    const Result resumed = run_in(folder / "out", options);
+    const Result resumed = run_in(folder / "out", options, nullptr, study);
     EXPECT_EQ(resumed.design, unbroken.design);
     EXPECT_EQ(resumed.evaluations, unbroken.evaluations);
     EXPECT_GT(resumed.recalled, 0);
-    EXPECT_EQ(run_in(folder / "out", options).recalled, unbroken.evaluations.front().second);
+    EXPECT_EQ(run_in(folder / "out", options, nullptr, study).recalled,
+              unbroken.evaluations.front().second);
   }
 }
 

@@ -69,6 +69,9 @@ TEST(Descent, DoesNotTakeTheFlatValleyOfAMatchForItsOptimum) {
     const Result result = optimize(Sketch{2, 2, -4, 4, {narrow}, {1, 1.06}}.problem(),
                                    {.method = method, .tolerance = 1e-3});
     EXPECT_EQ(result.status == Status::converged, result.cost < 2e-3) << method << result.cost;
+    // Steepest descent zigzags in such a valley until its budget is spent.
+    if (std::string_view(method) == "steepest") continue;
+    EXPECT_EQ(result.status, Status::converged) << method << ": " << result.reason;
   }
 }
 

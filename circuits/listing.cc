@@ -1,0 +1,161 @@
+#include "circuits/listing.h"
+
+#include <algorithm>
+#include <cctype>
+#include <cstdio>
+#include <sstream>
+
+#include "circuits/analysis.h"
+#include "circuits/netlist_text.h"
+#include "core/spelling.h"
+
+namespace fluxmap::circuits {
+namespace {
+
+bool is_name_letter(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
+}
+
+/// Each card follows two line numbers. A second copy, with comments, follows a row of stars.
+std::vector<std::string> cards_of(const std::string& listing) {
+  std::istringstream stream(listing);
+  std::vector<std::string> cards;
+  for (std::string line; std::getline(stream, line) && (cards.empty() || !line.starts_with('*'));) {
+    std::istringstream fields(line);
+    std::string card;
+    if (int number = 0; fields >> number >> number >> std::ws && std::getline(fields, card))
+      cards.push_back(lower_case(card));
+  }
+  if (!cards.empty()) cards.erase(cards.begin());  // the title
+  return cards;
+}
+
+Names names_in_braces(const std::string& card) {
+  Names names;
+  int depth = 0;
+  std::string word;
+  for (const char letter : card) {
+    if (depth > 0 && is_name_letter(letter)) {
+      word += letter;
+      continue;
+    }
+    if (!word.empty() && letter != '(' && std::isdigit(static_cast<unsigned char>(word[0])) == 0)
+      names.insert(word);
+    word.clear();
+    depth += static_cast<int>(letter == '{') - static_cast<int>(letter == '}');
+  }
+  return names;
+}
+
+/// The names that stand before an equals sign, outside braces.
+std::vector<std::string> assigned_names(const std::string& card) {
+  std::vector<std::string> names;
+  int depth = 0;
+  std::string word;
+  for (const char letter : card) {
+    depth += static_cast<int>(letter == '{') - static_cast<int>(letter == '}');
+    if (letter == '=' && depth == 0 && !word.empty()) names.push_back(word);
+    if (!is_name_letter(letter)) word.clear();
+    if (is_name_letter(letter)) word += letter;
+  }
+  return names;
+}
+
+std::vector<std::string> words_of(std::string card, std::string_view separators) {
+  std::ranges::replace_if(
+      card, [&](char letter) { return separators.find(letter) != std::string_view::npos; }, ' ');
+  std::istringstream stream(card);
+  std::vector<std::string> words;
+  for (std::string word; stream >> word;) words.push_back(word);
+  return words;
+}
+
+void add_device(const std::string& card, Listing& listing) {
+  // A code model lists its nodes in brackets, while elsewhere brackets are part of a name.
+  for (const std::string& word : words_of(card, card.starts_with('a') ? "(),=[]~" : "(),="))
+    listing.words.insert(word);
+  listing.used_by[first_word(card)] = names_in_braces(card);
+}
+
+void read_setting(const std::string& card, Listing& listing) {
+  listing.has_transient_noise |= card.find("trnoise") != std::string::npos;
+  // Code models make ngspice lower it.
+  if (card.starts_with('a'))
+    listing.truncation_tolerance = std::min(listing.truncation_tolerance, 1.0);
+  if (!card.starts_with(".opt")) return;
+  const std::vector<std::string> words = words_of(card, "={}");
+  const auto key = std::ranges::find(words, "trtol");
+  if (words.end() - key < 2) return;
+  listing.truncation_tolerance =
+      std::min(listing.truncation_tolerance, parse_spice_number(key[1]).value_or(1));
+}
+
+struct Subcircuit {
+  std::string name;
+  Names own{}, used{};
+};
+
+}  // namespace
+
+Names identifiers_in(std::string_view text) {
+  std::string plain = lower_case(text);
+  std::ranges::replace_if(
+      plain, [](char letter) { return !is_name_letter(letter); }, ' ');
+  const std::vector<std::string> words = words_of(plain, "");
+  return {words.begin(), words.end()};
+}
+
+Listing::Listing(const std::string& text) {
+  std::vector<Subcircuit> open;
+  for (const std::string& card : cards_of(text)) {
+    if (int number = 0; std::sscanf(card.c_str(), "echo %d", &number) == 1) {
+      commands.push_back(number);
+      continue;
+    }
+    read_setting(card, *this);
+    const std::string word = first_word(card);
+    const std::vector<std::string> operands = words_of(card, "(");
+    const bool defines = word.starts_with(".para") || word == ".subckt";
+    if (word == ".subckt" && operands.size() > 1) open.push_back({operands[1]});
+    if (word == ".ends" && !open.empty()) {
+      const Subcircuit closed = std::move(open.back());
+      open.pop_back();
+      Names& outer = open.empty() ? used : open.back().used;
+      std::ranges::set_difference(closed.used, closed.own, std::inserter(outer, outer.end()));
+      for (const std::string& name : closed.own) local_parameters.emplace(name, closed.name);
+    } else if (!open.empty()) {
+      open.back().used.merge(names_in_braces(card));
+      for (const std::string& name : defines ? assigned_names(card) : std::vector<std::string>())
+        open.back().own.insert(name);
+    } else if (defines) {
+      for (const std::string& name : assigned_names(card))
+        definitions[name] = names_in_braces(card);
+    } else if (word != ".csparam") {
+      used.merge(names_in_braces(card));
+      if (word == ".model" && operands.size() > 1) used_by[operands[1]] = names_in_braces(card);
+      if (!word.starts_with('.')) add_device(card, *this);
+    }
+  }
+  for (const char* built_in : {"time", "temper", "hertz"}) used.erase(built_in);
+}
+
+bool Listing::takes(const std::string& parameter) const {
+  return definitions.contains(parameter) || used.contains(parameter) ||
+         std::ranges::any_of(definitions, [&](const auto& definition) {
+           return definition.second.contains(parameter);
+         });
+}
+
+Names Listing::sources_of(const Names& names, const Names& given) const {
+  Names found;
+  for (std::vector<std::string> pending(names.begin(), names.end()); !pending.empty();) {
+    const std::string name = std::move(pending.back());
+    pending.pop_back();
+    const auto definition = definitions.find(name);
+    if (found.insert(name).second && !given.contains(name) && definition != definitions.end())
+      pending.insert(pending.end(), definition->second.begin(), definition->second.end());
+  }
+  return found;
+}
+
+}  // namespace fluxmap::circuits

@@ -1,0 +1,203 @@
+#include "fem/mistakes.h"
+
+#include <fmt/format.h>
+
+#include "core/warnings.h"
+#include "fem/mirror.h"
+#include "fem/solver.h"
+#include "fem/winding_sense.h"
+
+namespace fluxmap::fem {
+namespace {
+
+/// The shapes of a device, asked point by point. A coil in 3-D is stood for by its bore.
+class Shapes {
+ public:
+  explicit Shapes(const Device& device) : device_(&device) {}
+
+  [[nodiscard]] bool contains(const Outline& outline, const Extrusion& extrusion,
+                              const Point3& point) const {
+    const double level = point[extrusion.axis];
+    const Point flat = across(point, extrusion.axis);
+    return (!device_->is_solid() || (level > extrusion.from.val() && level < extrusion.to.val())) &&
+           outline.box().touches({flat, flat}, 0) && outline.contains(flat);
+  }
+
+  [[nodiscard]] bool contains(const Region& region, const Point3& point) const {
+    bool is_inside = false;
+    bool is_in_piece = contains(region.outline, region.extrusion, point);
+    for (const Sheet& sheet : region.further) {
+      const bool is_there = contains(sheet.prism.outline, sheet.prism.extrusion, point);
+      is_inside |= is_in_piece && !sheet.is_hole;
+      is_in_piece = sheet.is_hole ? is_in_piece && !is_there : is_there;
+    }
+    return is_inside || is_in_piece;
+  }
+
+  /// The last region there, among the 3-D coils or among all others; null for air.
+  [[nodiscard]] const Region* topmost(const Point3& point, bool of_windings) const {
+    const Region* found = nullptr;
+    for (const Region& region : device_->regions) {
+      if (region.winding.has_value() == of_windings && contains(region, point)) found = &region;
+    }
+    return found;
+  }
+
+  [[nodiscard]] bool is_within_walls(const Point3& point) const {
+    const auto& boundary = device_->boundary;
+    return (!boundary || contains(boundary->outline, boundary->extrusion, point)) &&
+           (!device_->is_axisymmetric() || point.x > 0) &&
+           std::ranges::none_of(device_->holes,
+                                [&](const Outline& hole) { return contains(hole, {}, point); });
+  }
+
+  /// Points just inside the region, along all its edges.
+  [[nodiscard]] std::vector<Point3> probes_of(const Region& region) const {
+    constexpr double inset = 1e-3;  // of the shape's least width
+    std::vector<Point3> points;
+    const auto add = [&](const Outline& outline, const Extrusion& extrusion) {
+      const Point size = outline.box().high - outline.box().low;
+      for (const Curve& curve : outline.curves()) {
+        for (const double t : {0.0731, 0.4873, 0.9391}) {
+          const Point inwards = 1 / norm(curve.tangent(t)) * left_of(curve.tangent(t));
+          const Point flat = curve.at(t) + inset * std::min(size.x, size.y) * inwards;
+          for (const double share : {inset, 1 - inset}) {
+            points.push_back(lift(flat, extrusion.axis,
+                                  std::lerp(extrusion.from.val(), extrusion.to.val(), share)));
+            if (!device_->is_solid()) break;
+          }
+        }
+      }
+    };
+    add(region.outline, region.extrusion);
+    for (const Sheet& sheet : region.further) {
+      if (!sheet.is_hole) add(sheet.prism.outline, sheet.prism.extrusion);
+    }
+    return points;
+  }
+
+ private:
+  const Device* device_;
+};
+
+bool acts_on_the_field(const Region* region) {
+  return region != nullptr && (region->material.is_magnetic || region->current != 0.0);
+}
+
+bool nearly_equal(double first, double second) {
+  return std::abs(first - second) <= 1e-3 * std::max(std::abs(first), std::abs(second));
+}
+
+/// What keeps `image` from being the mirror image of `region`; null if nothing does. Where the
+/// flux is parallel, B is mirrored as a displacement is, and where it is normal, reversed as well.
+const char* asymmetry(const Region* region, const Region* image, const SymmetryPlane& plane) {
+  if (!acts_on_the_field(region) && !acts_on_the_field(image)) return nullptr;
+  if (region == nullptr || image == nullptr) return "the shapes differ";
+  const Material& own = region->material;
+  if (own.curve != image->material.curve ||
+      !nearly_equal(own.relative_permeability.val(), image->material.relative_permeability.val()))
+    return "the materials differ";
+  const auto sign_along = [&](int axis) {
+    return (axis == plane.axis) == (plane.flux == Flux::parallel) ? -1.0 : 1.0;
+  };
+  Point3 difference = place_of(image->material.remanence * image->magnetization);
+  for (int axis = 0; axis < 3; ++axis)
+    difference[axis] -= sign_along(axis) * own.remanence.val() * region->magnetization[axis].val();
+  if (norm(difference) > 1e-3 * std::abs(own.remanence.val()))
+    return "the magnetization does not fit its `flux`";
+  // A current in the plane drives flux across a mirror between two of one sign, as a coil does
+  // across the plane that halves its length.
+  const double expected =
+      sign_along(region->winding ? region->extrusion.axis : plane.axis) * region->current.val();
+  const bool fits = region->current_is_total == image->current_is_total
+                        ? nearly_equal(expected, image->current.val())
+                        : expected * image->current.val() > 0;
+  return fits || (region->current == 0.0 && image->current == 0.0)
+             ? nullptr
+             : "the currents do not fit its `flux`";
+}
+
+/// The side that is not solved need not be drawn, but what is drawn there has to be a mirror image.
+void compare_sides(const Device& device, const SymmetryPlane& plane,
+                   std::vector<std::string>& warnings) {
+  const Shapes shapes(device);
+  for (const Region& drawn : device.regions) {
+    if (!reaches_across(drawn, plane)) continue;
+    for (const Point3& point : shapes.probes_of(drawn)) {
+      const double distance = std::abs(point[plane.axis] - plane.position.val());
+      Point3 solved = point;
+      Point3 mirrored = point;
+      solved[plane.axis] = plane.position.val() + distance;
+      mirrored[plane.axis] = plane.position.val() - distance;
+      const bool is_winding = drawn.winding.has_value();
+      if (!shapes.is_within_walls(solved) || shapes.topmost(point, is_winding) != &drawn) continue;
+      // Air may overshoot the plane, to cut cleanly.
+      if (!acts_on_the_field(&drawn) && point[plane.axis] > plane.position.val()) continue;
+      const Region* region = shapes.topmost(solved, is_winding);
+      const Region* image = shapes.topmost(mirrored, is_winding);
+      // A half may be drawn on top of a whole.
+      if (region != nullptr && image != nullptr && region > image &&
+          !reaches_across(*region, plane) && shapes.contains(*image, solved))
+        continue;
+      if (const char* cause = asymmetry(region, image, plane)) {
+        warnings.push_back(located(
+            drawn.origin,
+            fmt::format("'{}' contradicts the symmetry plane in {}: {}. Only the side with larger "
+                        "{} is solved, and mirrored. Mend the drawing or the plane",
+                        drawn.name, "xyz"[plane.axis], cause, "xyz"[plane.axis])));
+        break;
+      }
+    }
+  }
+}
+
+void find_covered_regions(const Device& device, std::vector<std::string>& warnings) {
+  const Shapes shapes(device);
+  std::vector<Dual> volumes;
+  for (int part = 0; part < device.air(); ++part) {
+    const Region& region = device.regions[part];
+    const auto is_visible = [&](const Point3& point) {
+      return shapes.is_within_walls(point) && shapes.topmost(point, false) == &region;
+    };
+    if (region.winding || std::ranges::any_of(shapes.probes_of(region), is_visible)) continue;
+    if (volumes.empty()) {
+      Device whole = device;
+      whole.planes.clear();
+      volumes = region_volumes(whole);
+    }
+    if (volumes[part] > 0.0) continue;
+    warnings.push_back(located(
+        region.origin, fmt::format("nothing is left of '{}': later regions cover it, or it lies "
+                                   "outside the boundary. List it later, move it, or remove it",
+                                   region.name)));
+  }
+}
+
+void question_quantity(const Device& device, const Quantity& quantity,
+                       std::vector<std::string>& warnings) {
+  if (quantity.kind == Quantity::Kind::flux_linkage && !has_known_sense(device, quantity)) {
+    warnings.push_back(located(
+        quantity.origin,
+        "without a current, no region is known to be a return side, so all count in one sense. "
+        "Give a return side negative `turns`, or add up the flux_linkage of each region"));
+  }
+  if (const auto gap = closed_gap_of(device, quantity)) {
+    warnings.push_back(located(
+        quantity.origin,
+        fmt::format("the body touches the symmetry plane in {}, so this is the force with which "
+                    "it would part from its mirror image. If the two are one piece, draw it whole",
+                    "xyz"[gap->axis])));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> find_mistakes(const Device& device, std::span<const Quantity> quantities) {
+  std::vector<std::string> warnings;
+  find_covered_regions(device, warnings);
+  for (const SymmetryPlane& plane : device.planes) compare_sides(device, plane, warnings);
+  for (const Quantity& quantity : quantities) question_quantity(device, quantity, warnings);
+  return warnings;
+}
+
+}  // namespace fluxmap::fem
