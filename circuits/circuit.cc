@@ -31,7 +31,8 @@ std::vector<std::string> probe_cards_for(const Names& vectors) {
     const bool is_plain = name.starts_with('@') || std::ranges::all_of(name, [](unsigned char c) {
                             return std::isalnum(c) != 0 || c == '_' || c == '#' || c == '.';
                           });
-    cards.push_back(".save " + (is_plain ? name : "all"));
+    // A noise analysis complains unless its totals are saved beside its spectrum.
+    cards.push_back(".save " + (is_plain && !name.ends_with("noise_spectrum") ? name : "all"));
   }
   return cards;
 }

@@ -90,6 +90,38 @@ void read_setting(const std::string& card, Listing& listing) {
       std::min(listing.truncation_tolerance, parse_spice_number(key[1]).value_or(1));
 }
 
+using FormalParameters = std::map<std::string, std::vector<std::string>>;
+
+FormalParameters formal_parameters_in(const std::vector<std::string>& cards) {
+  FormalParameters formals;
+  for (const std::string& card : cards) {
+    if (first_word(card) != ".subckt") continue;
+    const std::vector<std::string> words = words_of(card, "(");
+    if (words.size() > 1) formals[words[1]] = assigned_names(card);
+  }
+  return formals;
+}
+
+/// ngspice ends a subcircuit's call with a value for each of its parameters, defaults included. In
+/// such a value, the name of an earlier parameter means that parameter, and nothing outside.
+Names outer_names_in(const std::string& card, const FormalParameters& formals) {
+  if (!card.starts_with('x')) return names_in_braces(card);
+  const std::vector<std::string> words = words_of(card, "");
+  for (std::size_t count = 1; count + 1 < words.size(); ++count) {
+    const auto called = formals.find(words[words.size() - count - 1]);
+    if (called == formals.end() || called->second.size() != count) continue;
+    Names names;
+    for (std::size_t index = 0; index < count; ++index) {
+      Names in_value = names_in_braces(words[words.size() - count + index]);
+      for (std::size_t earlier = 0; earlier < index; ++earlier)
+        in_value.erase(called->second[earlier]);
+      names.merge(in_value);
+    }
+    return names;
+  }
+  return names_in_braces(card);
+}
+
 struct Subcircuit {
   std::string name;
   Names own{}, used{};
@@ -107,7 +139,9 @@ Names identifiers_in(std::string_view text) {
 
 Listing::Listing(const std::string& text) {
   std::vector<Subcircuit> open;
-  for (const std::string& card : cards_of(text)) {
+  const std::vector<std::string> cards = cards_of(text);
+  const FormalParameters formals = formal_parameters_in(cards);
+  for (const std::string& card : cards) {
     if (int number = 0; std::sscanf(card.c_str(), "echo %d", &number) == 1) {
       commands.push_back(number);
       continue;
@@ -124,14 +158,14 @@ Listing::Listing(const std::string& text) {
       std::ranges::set_difference(closed.used, closed.own, std::inserter(outer, outer.end()));
       for (const std::string& name : closed.own) local_parameters.emplace(name, closed.name);
     } else if (!open.empty()) {
-      open.back().used.merge(names_in_braces(card));
+      open.back().used.merge(outer_names_in(card, formals));
       for (const std::string& name : defines ? assigned_names(card) : std::vector<std::string>())
         open.back().own.insert(name);
     } else if (defines) {
       for (const std::string& name : assigned_names(card))
         definitions[name] = names_in_braces(card);
     } else if (word != ".csparam") {
-      used.merge(names_in_braces(card));
+      used.merge(outer_names_in(card, formals));
       if (word == ".model" && operands.size() > 1) used_by[operands[1]] = names_in_braces(card);
       if (!word.starts_with('.')) add_device(card, *this);
     }

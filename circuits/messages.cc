@@ -60,6 +60,8 @@ std::vector<std::string> warnings_in(const std::vector<std::string>& messages) {
           (is_marked && line.ends_with(':') ? ":" : ""));
     }
   }
+  // A heading whose lines were all repeats.
+  std::erase_if(warnings, [](const std::string& warning) { return warning.ends_with(':'); });
   if (warnings.size() > most_warnings) {
     warnings.resize(most_warnings);
     warnings.emplace_back("ngspice has more warnings. Run the netlist in `ngspice -b` to see all");

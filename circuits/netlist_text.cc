@@ -1,5 +1,6 @@
 #include "circuits/netlist_text.h"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -53,7 +54,18 @@ std::string first_word(const std::string& card) {
 std::vector<std::string> NetlistText::deck(const std::string& file) { return edit(file, true); }
 
 std::string NetlistText::included(const std::string& file) {
-  return fmt::format("{}\n", fmt::join(edit(file, false), "\n"));
+  const auto aliased =
+      std::ranges::find_if(aliases_, [&](const auto& entry) { return entry.second == file; });
+  return fmt::format(
+      "{}\n", fmt::join(edit(aliased == aliases_.end() ? file : aliased->first, false), "\n"));
+}
+
+std::string NetlistText::alias_of(const std::string& file) {
+  if (uses_absolute_names_ || file.find_first_of(" \t") == std::string::npos) return file;
+  std::string& alias = aliases_[file];
+  if (alias.empty())
+    alias = fmt::format("/proc/self/fd/{}", open((folder_ / file).c_str(), O_PATH | O_CLOEXEC));
+  return alias;
 }
 
 std::vector<std::string> NetlistText::edit(const std::string& file, bool has_title) {
@@ -123,11 +135,12 @@ std::string NetlistText::edit_inclusion(const SourceLine& line, bool& in_section
   // ngspice does not look for a library beside the included file that names it.
   std::filesystem::path name = operands[0];
   const std::filesystem::path beside = std::filesystem::path(line.file).parent_path() / name;
-  if (is_library && !exists(name) && exists(beside))
+  const bool is_resolved_here = is_library || aliases_.contains(line.file);
+  if (is_resolved_here && !exists(name) && exists(beside))
     name = std::filesystem::proximate(folder_ / beside, folder_, ignored);
   const bool is_found = exists(name);
   if (uses_absolute_names_ && is_found) name = std::filesystem::absolute(folder_ / name, ignored);
-  if (!is_library && !uses_absolute_names_) return line.text;
+  if (!is_resolved_here && !uses_absolute_names_) return line.text;
   // With one operand, `.lib` either includes a whole file, as in LTspice, or opens a section.
   if (!is_library || (operands.size() == 1 && is_found))
     return fmt::format(R"(.include "{}")", name.string());
@@ -139,7 +152,7 @@ std::string NetlistText::edit_inclusion(const SourceLine& line, bool& in_section
     return section.file == line.file && section.line == line.line;
   });
   if (!in_section) notes_.library_calls.push_back({lower_case(operands[1]), line.file, line.line});
-  return fmt::format(R"(.lib "{}" {})", name.string(),
+  return fmt::format(R"(.lib "{}" {})", is_found ? alias_of(name) : name.string(),
                      chosen == sections_.end() ? operands[1] : chosen->text);
 }
 

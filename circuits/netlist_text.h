@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,8 @@ class NetlistText {
   std::vector<std::string> deck(const std::string& file);
   /// A file that another includes.
   std::string included(const std::string& file);
+  /// ngspice cuts a library's name at its first blank, so it gets a descriptor's name instead.
+  static bool is_alias(const std::string& file) { return file.starts_with("/proc/self/fd/"); }
   /// From now on, files are named so that ngspice finds them from any folder.
   void use_absolute_names() { uses_absolute_names_ = true; }
 
@@ -46,10 +49,13 @@ class NetlistText {
   std::vector<std::string> edit(const std::string& file, bool has_title);
   std::string edit_command(const SourceLine& line);
   std::string edit_inclusion(const SourceLine& line, bool& in_section);
+  std::string alias_of(const std::string& file);
 
   std::filesystem::path folder_;
   std::vector<SourceLine> sections_;
   bool uses_absolute_names_ = false;
+  /// By file. The descriptors stay open for as long as the worker lives.
+  std::map<std::string, std::string> aliases_;
   NetlistNotes notes_;
 };
 

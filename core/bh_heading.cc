@@ -181,7 +181,7 @@ class HeadingReader {
       labels = by_words(labels);
     const bool is_header = is_above &&
                            (labels.size() == columns_ || labels.size() + skipped_ == columns_) &&
-                           (std::ranges::count_if(labels, &Label::is_magnetic) >= 2 ||
+                           (std::ranges::count_if(labels, &Label::is_magnetic) >= 2 || is_line_of_units(labels) ||
                             (std::ranges::any_of(labels, &Label::has_unknown_unit) &&
                              std::ranges::all_of(labels, [](const Label& label) {
                                return label.is_magnetic() || label.has_unknown_unit;
@@ -199,6 +199,13 @@ class HeadingReader {
     std::ranges::copy_if(labels, std::back_inserter(named), &Label::is_magnetic);
     const bool is_pair = named.size() == 2 && named[0].is_field() != named[1].is_field();
     return is_pair && columns_ == skipped_ + 2 ? named : labels;
+  }
+
+  /// Under a line of names, a line of units keeps to their places.
+  [[nodiscard]] bool is_line_of_units(const std::vector<Label>& labels) const {
+    return result_.field.place && result_.response.place &&
+           std::ranges::any_of(labels, &Label::is_magnetic) &&
+           std::ranges::none_of(labels, [](const Label& label) { return label.quantity.has_value(); });
   }
 
   [[noreturn]] void refuse_unit() const {
@@ -224,16 +231,13 @@ class HeadingReader {
   }
 
   void read_header(const std::vector<Label>& labels) {
-    // Under a line of names, a line of units keeps to their places.
-    const bool has_places =
-        result_.field.place && result_.response.place &&
-        std::ranges::none_of(labels, [](const Label& label) { return label.quantity.has_value(); });
+    const bool has_places = is_line_of_units(labels);
     if (!has_places) choose_columns(labels);
     for (BhColumn* column : {&result_.field, &result_.response}) {
       const std::size_t first = columns_ - labels.size();
       if (!column->place || *column->place < first) refuse_unit();
       const Label& label = labels[*column->place - first];
-      if (label.has_unknown_unit) refuse_unit();
+      if (label.has_unknown_unit || (has_places && !label.unit && !label.rest.empty())) refuse_unit();
       apply(label, *column);
       if (!label.unit && !label.rest.empty()) {
         warn(

@@ -30,7 +30,7 @@ namespace {
 
 constexpr long most_growth = 8L * 1024;  // kB since the first analysis
 constexpr std::size_t most_messages = 200;
-constexpr int deepest_include = 100;
+constexpr int deepest_include = 500;
 
 enum class Phase { starting, reading, simulating };
 
@@ -92,16 +92,18 @@ FILE* open_for_ngspice(const std::string& name, std::string_view mode) {
   const bool is_settings = phase == Phase::starting && name.ends_with(".spiceinit");
   // The home folder's settings would make a case depend on who runs it.
   if (is_settings && name.starts_with('/')) return stream_of(open("/dev/null", O_RDONLY));
-  if ((phase != Phase::reading && !is_settings) || name.starts_with("/proc/") ||
+  const bool is_of_the_system = name.starts_with("/proc/") && !NetlistText::is_alias(name);
+  if ((phase != Phase::reading && !is_settings) || is_of_the_system ||
       !std::filesystem::is_regular_file(name))
     return stream_of(open(name.c_str(), O_RDONLY));
   const MemoryFile copy(is_settings ? read_text_file(name, {}) : netlist_text->included(name));
   // Each file that is being read holds one descriptor.
-  if (copy.id() > deepest_include) {
+  const int id = dup(copy.id());
+  if (id > deepest_include) {
     throw InputError({}, "the files include one another in a cycle. Remove the line that names " +
                              std::filesystem::path(name).filename().string());
   }
-  return stream_of(dup(copy.id()));
+  return stream_of(id);
 }
 
 void command(std::string text) { ngSpice_Command(text.data()); }

@@ -50,7 +50,7 @@ TEST(Jobs, A3DFieldWithItsOwnSweepGivesTheSameBits) {
       {"eval", folder / "case.toml", "--gradient", "--set", "models.fine.accuracy=0.1"});
 }
 TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) {
-  expect_same_however_spread({"run", "epe3a", "--max-fine", "3"}, /*spends_budget=*/true);
+  expect_same_however_spread({"run", "epe3a"});
 }
 TEST(Jobs, APopulationOfFieldsGivesTheSameBits) {
   expect_same_however_spread({"run", "epe1", "--method", "de", "--max-fine", "40"},

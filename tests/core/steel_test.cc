@@ -125,7 +125,7 @@ TEST(BhTable, RefusesWhatIsWrongOrAmbiguous) {
            {"H (furlong),B (T)\n500,1\n900,1.2\n", "unit in 'H (furlong),B (T)'"},
            {"0,0\n500,1\n900,n/a\n1000,1.3\n", "steel.csv:3"},
            {"", "two or more rows"}}) {
-    EXPECT_THAT(refusal([&text = text] { table_of(text); }), HasSubstr(message));
+    EXPECT_THAT(refusal([&text = text] { table_of(text); }), HasSubstr(message)) << text;
   }
 }
 

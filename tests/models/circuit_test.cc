@@ -145,7 +145,8 @@ TEST_F(Circuits, ShippedNetlistsRunInPlainNgspice) {
 TEST_F(Circuits, ReadsIncludesAndLibrariesRelativeToTheFileThatNamesThem) {
   folder().write("my parts/values.inc", "\uFEFF.param top=1k\r\n.lib 'corners.lib' SLOW\r\n");
   folder().write("my parts/corners.lib",
-                 ".lib fast\n.param bottom=1k\n.endl\n.lib slow\n.param bottom=3k\n.endl slow\n");
+                 ".lib fast\n.param bottom=1k\n.endl\n.lib slow\n.include slow.inc\n.endl slow\n");
+  folder().write("my parts/slow.inc", ".param bottom=3k\n");
   const std::string netlist =
       "divider\n.include \"my parts/values.inc\"\n.subckt half a b top=5\nRa a m {top}\nRb m b "
       "{top}\n.ends\n"

@@ -21,7 +21,7 @@ void expect_a_value_or_one_failure(const std::string& symmetry, const std::strin
   const Evaluation grazing = field->evaluate(std::vector{any_clearance()}, {});
   const double sound = Outputs(field->evaluate(std::vector{0.3}, {}))["B"];
   // So small a move changes the magnet's own field but little.
-  RC_ASSERT(grazing.failure || std::abs(Outputs(grazing)["B"] / sound - 1) < 0.25);
+  if (!grazing.failure) RC_ASSERT(std::abs(Outputs(grazing)["B"] / sound - 1) < 0.25);
 }
 
 TEST(Meshing, ShapesThatGrazeInThePlaneCostOneEvaluationAtMost) {

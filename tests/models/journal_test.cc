@@ -30,7 +30,20 @@ x = { min = -1, max = 2, start = 0.3 }
 y = { min = -1, max = 2, start = 0.4 }
 [goal]
 minimize = ["a", "b"])~");
-  static const study::Case with_a_step = study::Case::load(source("cases/mdo-2d/case.toml"));
+  static const study::Case with_a_step = case_with(R"~(kind = "coupled"
+disciplines = ["first", "second"]
+states = { a = {}, b = {} }
+outputs = {}
+[models.first]
+kind = "formula"
+outputs = { a = "b/2 + 1" }
+[models.second]
+kind = "formula"
+outputs = { b = "a/4 + x" }
+[variables]
+x = { min = -5, max = 5, start = 2 }
+[goal]
+minimize = "(a - 3)^2")~");
   if (method == "nsga2") return two_objectives;
   return method == "one-shot" ? with_a_step : fitting_case();
 }
@@ -56,7 +69,8 @@ TEST(Journal, EveryMethodResumesFromHalfItsJournalToTheSameEnd) {
     const Result resumed = run_in(folder / "out", options, nullptr, study);
     EXPECT_EQ(resumed.design, unbroken.design);
     EXPECT_EQ(resumed.evaluations, unbroken.evaluations);
-    EXPECT_GT(resumed.recalled, 0);
+    // one-shot solves only its last design in full.
+    EXPECT_EQ(resumed.recalled > 0, method.name != "one-shot");
     EXPECT_EQ(run_in(folder / "out", options, nullptr, study).recalled,
               unbroken.evaluations.front().second);
   }

@@ -187,7 +187,22 @@ TEST_F(Measures, ARunShortensTheTimeStepUntilItsConstraintHolds) {
                                         "}\n[goal]\nminimize = 'r'\nsubject_to = ['ring <= 0.3']");
   const Result result = study.solve(study.problem({"fine"}), {});
   EXPECT_EQ(result.status, Status::converged) << result.reason;
-  EXPECT_THAT(late_ringing(result.design.at(0)), close_to(0.3, 2e-3));
+  const Output& ring = result.outputs.at(0);
+  EXPECT_NEAR(ring.values.at(0), late_ringing(result.design.at(0)), ring.errors.at(0));
+  // An active constraint may be loose by three tolerances.
+  EXPECT_THAT(ring.values.at(0), close_to(0.3, 3e-3));
+}
+
+TEST_F(Measures, ARunKeepsToAFixedStepAndGivesItsError) {
+  const study::Case study = circuit(resonator + ".options method=gear\n",
+                                    "analysis = 'tran 3u 2m'\nfixed_step = true\n" + ringing +
+                                        "[variables]\nr = { min = 0.1, max = 5, start = 3 "
+                                        "}\n[goal]\nminimize = 'r'\nsubject_to = ['ring <= 0.3']");
+  const Result result = study.solve(study.problem({"fine"}), {});
+  EXPECT_EQ(result.status, Status::converged) << result.reason;
+  const double error = std::abs(result.outputs.at(0).values.at(0) - late_ringing(result.design.at(0)));
+  EXPECT_THAT(error, AllOf(testing::Gt(1e-3), testing::Lt(result.outputs.at(0).errors.at(0))));
+  EXPECT_THAT(result.warnings, testing::Contains(HasSubstr("outputs.ring")));
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ TEST(Mistakes, ThoseThatCanBeSeenAreNamedByTheirKey) {
   for (const auto& [right, wrong, key] : std::vector<std::array<std::string, 3>>{
            {"4e6", "4", "current_density"},
            {"[30, -7, 0]", "[30, -7, 'pi']", "polygon[2][3]"},
-           {"[0, 4, 8, 5]", "[0, -1, 17, 13]", "regions[coil]: nothing is left"},
+           {"[0, 4, 8, 5]", "[0, 0, 17, 13]", "regions[coil]: nothing is left"},
            {"[0, 1]", "['cos(90)', 1]", "magnetization[1]"},
            {"7850", "7.85", "density"},
            {"1000", "'1000*mu0'", "mu_r"},
@@ -85,7 +85,7 @@ TEST(Mistakes, ASymmetryPlaneIsHeldAgainstWhatIsDrawnBeyondIt) {
   EXPECT_THAT(warnings("planar", along,
                        magnet + "{ name = 'b', material = 'iron', rectangle = [-9, 7, -3, 10] }"),
               contradiction("shapes"));
-  EXPECT_THAT(warnings("planar", along, magnet + "{ name = 'b', circle = [-5, 2, 1] }"),
+  EXPECT_THAT(warnings("planar", along, magnet + "{ name = 'b', material = 'iron', circle = [-5, 2, 1] }"),
               contradiction("materials"));
   EXPECT_THAT(warnings("planar", across, magnet), contradiction("magnetization"));
   EXPECT_THAT(warnings("planar", across, wires), contradiction("currents"));

@@ -169,6 +169,20 @@ outputs = { F = "force_z(plunger)", B = "mean_B(plunger)", linkage = "flux_linka
   });
 }
 
+/// The lid decides where the mesh is refined, and the coil's estimate is the poorest that is known.
+TEST(SolidField, OnACoilInASaturatedPotMeetsGetDP) {
+  const Outputs found = solve_field("3d", R"~(accuracy = 1e-2
+symmetry_planes = [{ x = 0, flux = "parallel" }, { y = 0, flux = "parallel" }]
+regions = [{ name = "pot", material = "steel", circle = [0, 0, 20], z = [0, 30] },
+           { name = "slot", circle = [0, 0, 17], z = [4, 30] },
+           { name = "core", material = "steel", circle = [0, 0, 7], z = [4, 30] },
+           { name = "lid", material = "steel", circle = [0, 0, 20], z = [30.2, 31.2] },
+           { name = "coil", ampere_turns = 2000, circle = [0, 0, 8], winding = 8, z = [5, 28] }]
+outputs = { lid = "force_z(lid)", coil = "force_z(coil)" })~");
+  EXPECT_THAT(found["coil"], close_to(-9.1512, 1e-2));
+  EXPECT_NEAR(found["coil"], -9.1512, 3 * found.error("coil"));
+}
+
 TEST(SolidField, InIdealIronWithinACoilSuffersNoCancellation) {
   const Outputs revolved = solve_field("axisymmetric", R"~(accuracy = 1e-4
 regions = [{ name = "core", material = "ideal", rectangle = [0, -10, 4, 10] },

@@ -57,7 +57,8 @@ class CircuitSimulator : public Simulator {
   explicit CircuitSimulator(const Setting& setting)
       : corners_(setting),
         links_(setting, corners_.netlists()),
-        readings_(setting, corners_.netlists().front().listing().words) {
+        readings_(setting, corners_.netlists().front().listing().words),
+ is_step_fixed_(setting.table.is_set("fixed_step")) {
     const Table& table = setting.table;
     const Inputs& inputs = setting.inputs;
     if (const Entry* entry = table.find("sampling")) sampling_ = inputs.constant(*entry, 1e-6, 1e6);
@@ -90,14 +91,15 @@ class CircuitSimulator : public Simulator {
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-    const int halvings = halvings_at(simulation.point) + (simulation.finer && can_refine() ? 1 : 0);
+    const bool refines = simulation.finer && can_refine() && !is_step_fixed_;
+    const int halvings = halvings_at(simulation.point) + (refines ? 1 : 0);
     Readings::Taken taken = read(values, halvings, simulation);
     simulation.warnings = std::move(taken.warnings);
     if (!can_refine() || !(simulation.finer || simulation.wants_errors)) return;
     simulation.estimates = std::move(taken.estimates);
-    estimate_step_errors(values, halvings, simulation);
+    estimate_step_errors(values, halvings, refines, simulation);
     const std::scoped_lock lock(mutex_);
-    if (simulation.finer) halvings_[simulation.point] = halvings;
+    if (refines) halvings_[simulation.point] = halvings;
   }
 
   [[nodiscard]] bool writes_pictures() const override { return true; }
@@ -207,7 +209,7 @@ class CircuitSimulator : public Simulator {
   /// Richardson's estimate for a method of first order, which backward Euler is and the others are
   /// at every switching: with f(h) at the step h, the error is 2 |f(h) - f(h/2)|, or |f(h) -
   /// f(2h)|. While the two differ widely they are not yet converging, and the step is halved again.
-  void estimate_step_errors(const Values& values, int halvings, Simulation& simulation) const {
+  void estimate_step_errors(const Values& values, int halvings, bool is_refined, Simulation& simulation) const {
     constexpr double converging_change = 0.1;
     constexpr int most_halvings = 3;
     std::vector<Estimate>& estimates = simulation.estimates;
@@ -218,13 +220,13 @@ class CircuitSimulator : public Simulator {
       for (int more = 1; more <= most_halvings && !is_converging; ++more) {
         Values again = values;
         const std::vector<Estimate> next =
-            read(again, simulation.finer ? halvings - 1 : halvings + more, other).estimates;
+            read(again, is_refined ? halvings - 1 : halvings + more, other).estimates;
         is_converging = true;
         for (std::size_t index = 0; index < next.size(); ++index) {
           const double change = std::abs(next[index].value - before[index].value);
           estimates[index].error = std::abs(next[index].value - estimates[index].value) +
-                                   (simulation.finer ? 0 : change);
-          is_converging &= simulation.finer ||
+                                   (is_refined ? 0 : change);
+          is_converging &= is_refined ||
                            change <= converging_change * std::max(std::abs(next[index].value),
                                                                   1e-2 * next[index].gross);
         }
@@ -245,6 +247,7 @@ class CircuitSimulator : public Simulator {
   double sampling_ = 1;
   double timeout_ = 600;
   double accuracy_ = 1e-3;
+  bool is_step_fixed_;
   std::deque<circuits::Circuit> circuits_;
   mutable std::mutex mutex_;
   /// By point of the grid: how often the final checks have halved the time step.
@@ -277,6 +280,8 @@ ModelKind spice_kind() {
         "`op`, `ac`, `dc`, `tran` or `noise` as in ngspice, or a list of them. `{formula}` is "
         "filled in."},
        {"sampling", formula, "Multiplies the density of every analysis's points. Default 1."},
+       {"fixed_step", flag,
+        "The transient's step is a part of the problem. The final check then estimates its error, but keeps it."},
        {"timeout", formula, "In seconds, for one simulation. Default 600."},
        {"accuracy", formula,
         "The relative error that you trust the outputs to. It sets the default tolerance, and a "
