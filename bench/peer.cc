@@ -45,8 +45,9 @@ Peer::Peer(std::string name) : name_(std::move(name)) {
 
 Evaluation Peer::evaluate(std::span<const double> design, const Request& /*request*/) {
   ++calls_;
-  std::vector<std::string> numbers{"-setnumber", "size",   fmt::format("{}", mesh_.size),
-                                   "-setnumber", "growth", fmt::format("{}", mesh_.growth)};
+  std::vector<std::string> numbers{"-setnumber", "size",      fmt::format("{}", mesh_.size),
+                                   "-setnumber", "growth",    fmt::format("{}", mesh_.growth),
+                                   "-setnumber", "tolerance", fmt::format("{}", mesh_.tolerance)};
   for (std::size_t index = 0; index < design.size(); ++index) {
     numbers.insert(numbers.end(),
                    {"-setnumber", fmt::format("x{}", index + 1), fmt::format("{}", design[index])});

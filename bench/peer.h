@@ -12,8 +12,9 @@ namespace fluxmap::bench {
 class Peer : public Model {
  public:
   struct Mesh {
-    double size;    // at the corners, in mm
-    double growth;  // with the distance from them
+    double size;              // at the corners, in mm
+    double growth;            // with the distance from them
+    double tolerance = 3e-3;  // of team20's nonlinear iteration
   };
 
   explicit Peer(std::string name);

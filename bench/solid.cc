@@ -7,40 +7,52 @@
 namespace fluxmap::bench {
 namespace {
 
-struct Timed {
-  Evaluation evaluation;
-  double seconds = 0;
-};
-
-/// The first rung of a ladder whose true error is at most `error`.
+/// The first rung of a ladder whose error is at most `error`, and its evaluation.
 template <class Evaluate>
-Timed climb(const Evaluation& truth, double error, Evaluate evaluate) {
+std::pair<int, Evaluation> climb(const Evaluation& truth, double error, Evaluate evaluate) {
   for (int rung = 0; rung < 10; ++rung) {
-    Timed timed;
-    timed.seconds = seconds_of([&] { timed.evaluation = evaluate(rung); });
-    if (!timed.evaluation.failure && worst_error(timed.evaluation, truth) <= error) return timed;
+    const Evaluation evaluation = evaluate(rung);
+    if (!evaluation.failure && worst_error(evaluation, truth) <= error) return {rung, evaluation};
   }
   throw SimulationError("no rung of the ladder meets the accuracy");
 }
 
+/// Each side is judged against its own answer on a far finer mesh.
 void race_team20(double ampere_turns, double error) {
-  const auto solve = [&](double asked) {
-    return load("team20", {{"ampere_turns", fmt::format("{}", ampere_turns)},
-                           {"models.fine.accuracy", fmt::format("{}", asked)}})
+  const std::string drive = fmt::format("{}", ampere_turns);
+  const auto accuracy_at = [](int rung) { return fmt::format("{}", 0.16 / (1 << rung)); };
+  const auto solve_ours = [&](int rung) {
+    return load("team20", {{"ampere_turns", drive}, {"models.fine.accuracy", accuracy_at(rung)}})
         .evaluate("", {});
   };
-  const Evaluation truth = succeeded(solve(1e-3));
-  const auto note = [&](const Timed& timed) {
-    return fmt::format(", error {:.1e}", worst_error(timed.evaluation, truth));
-  };
-  const Timed ours = climb(truth, error, [&](int rung) { return solve(0.16 / (1 << rung)); });
   Peer peer("team20");
-  const Timed theirs = climb(truth, error, [&](int rung) {
-    peer.use({2.5 * std::pow(0.8, rung), 0.85 * std::pow(0.95, rung)});
+  const auto solve_theirs = [&](int rung, double tolerance = 3e-3) {
+    peer.use({2.5 * std::pow(0.8, rung), 0.85 * std::pow(0.95, rung), tolerance});
     return peer.evaluate(std::vector{ampere_turns}, {});
-  });
-  print_race(fmt::format("team20 at {} ampere-turns, within {:g} %", ampere_turns, 100 * error),
-             ours.seconds, theirs.seconds, note(ours), note(theirs));
+  };
+  const Evaluation our_truth = succeeded(solve_ours(7));
+  const Evaluation their_truth = succeeded(solve_theirs(6, 1e-4));
+  const auto ours = climb(our_truth, error, solve_ours);
+  const auto theirs = climb(their_truth, error, solve_theirs);
+  const auto median_seconds = [](auto work) {
+    return median_of(5, [&](int) { return seconds_of(work); });
+  };
+  const double peer_seconds = median_seconds([&] { solve_theirs(theirs.first); });
+  const std::string name = fmt::format("team20 at {} ampere-turns", drive);
+  print_race(fmt::format("{}, within {:g} %", name, 100 * error),
+             median_seconds([&] { solve_ours(ours.first); }), peer_seconds,
+             fmt::format(", error {:.1e}", worst_error(ours.second, our_truth)),
+             fmt::format(", error {:.1e}", worst_error(theirs.second, their_truth)));
+  print_race(name + ", `eval` as a process", median_seconds([&] {
+               run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
+                            "models.fine.accuracy=" + accuracy_at(ours.first)});
+             }),
+             peer_seconds);
+  const auto pull_of = [](const Evaluation& truth) {
+    return fmt::format("{:.2f} N", truth.find("pull")->values[0]);
+  };
+  print_row(name + ", the pull on the finest mesh", pull_of(our_truth), pull_of(their_truth),
+            fmt::format("{:.1f} % apart", 100 * worst_error(our_truth, their_truth)));
 }
 
 void time_epe4() {

@@ -179,13 +179,13 @@ class HeadingReader {
     std::vector<Label> labels = LabelReader().read(words);
     if (labels.size() != columns_ && labels.size() + skipped_ != columns_)
       labels = by_words(labels);
-    const bool is_header = is_above &&
-                           (labels.size() == columns_ || labels.size() + skipped_ == columns_) &&
-                           (std::ranges::count_if(labels, &Label::is_magnetic) >= 2 || is_line_of_units(labels) ||
-                            (std::ranges::any_of(labels, &Label::has_unknown_unit) &&
-                             std::ranges::all_of(labels, [](const Label& label) {
-                               return label.is_magnetic() || label.has_unknown_unit;
-                             })));
+    const bool is_header =
+        is_above && (labels.size() == columns_ || labels.size() + skipped_ == columns_) &&
+        (std::ranges::count_if(labels, &Label::is_magnetic) >= 2 || is_line_of_units(labels) ||
+         (std::ranges::any_of(labels, &Label::has_unknown_unit) &&
+          std::ranges::all_of(labels, [](const Label& label) {
+            return label.is_magnetic() || label.has_unknown_unit;
+          })));
     if (is_header) return read_header(labels);
     for (const Label& label : labels) read_remark(label);
   }
@@ -205,7 +205,8 @@ class HeadingReader {
   [[nodiscard]] bool is_line_of_units(const std::vector<Label>& labels) const {
     return result_.field.place && result_.response.place &&
            std::ranges::any_of(labels, &Label::is_magnetic) &&
-           std::ranges::none_of(labels, [](const Label& label) { return label.quantity.has_value(); });
+           std::ranges::none_of(labels,
+                                [](const Label& label) { return label.quantity.has_value(); });
   }
 
   [[noreturn]] void refuse_unit() const {
@@ -237,7 +238,8 @@ class HeadingReader {
       const std::size_t first = columns_ - labels.size();
       if (!column->place || *column->place < first) refuse_unit();
       const Label& label = labels[*column->place - first];
-      if (label.has_unknown_unit || (has_places && !label.unit && !label.rest.empty())) refuse_unit();
+      if (label.has_unknown_unit || (has_places && !label.unit && !label.rest.empty()))
+        refuse_unit();
       apply(label, *column);
       if (!label.unit && !label.rest.empty()) {
         warn(

@@ -21,8 +21,7 @@ bool has_index_column(const NumberTable& table) {
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     if (table.rows[row].numbers.front() != first + static_cast<double>(row)) return false;
   }
-  return table.rows.front().numbers.size() > 2 &&
-         first == std::round(first);
+  return table.rows.front().numbers.size() > 2 && first == std::round(first);
 }
 
 BhPoint point_in(const NumberTable::Row& row, const BhHeading& heading) {

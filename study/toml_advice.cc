@@ -20,7 +20,8 @@ struct SyntaxMistake {
 /// The first that fits is taken.
 constexpr auto syntax_mistakes = std::to_array<SyntaxMistake>({
     {"redefine|existing", "", "Give each key and each table only once"},
-    {"escape sequence", "", R"(In double quotes, write a path with / in place of \, or use single quotes)"},
+    {"escape sequence", "",
+     R"(In double quotes, write a path with / in place of \, or use single quotes)"},
     {"", "“|”|‘|’|„", R"(Use plain quotes, " or ', in place of typographic ones)"},
     {"", "−|–", "Use a plain - as the minus sign"},
     {"string", R"(["'])", "Close the quotes before the end of the line"},

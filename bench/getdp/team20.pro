@@ -1,7 +1,7 @@
 // TEAM 20 with quadratic elements in the scalar potential, H = T - grad(phi), which has a fifth of
 // the unknowns of edge elements. Steel's permeability comes from steel.pro, a list of H^2 and mu.
 Include "steel.pro";
-DefineConstant[ x1 = 3000 ];  // ampere-turns
+DefineConstant[ x1 = 3000, tolerance = 3e-3 ];  // ampere-turns, and the end of the iteration
 
 Group {
   Waist = Region[3]; Pole = Region[{2, 3}]; Steel = Region[{1, 2, 3}];
@@ -75,7 +75,7 @@ Resolution {
       Evaluate[$warm = 0, $newton = 0];
       GenerateJac[A]; SolveJac[A];
       Evaluate[$warm = 1, $newton = 0.8];
-      IterativeLoop[60, 3e-3, 0.6] { GenerateJac[A]; SolveJac[A]; }
+      IterativeLoop[60, tolerance, 0.6] { GenerateJac[A]; SolveJac[A]; }
       PostOperation[Outputs];
     }
   }

@@ -49,9 +49,7 @@ TEST(Jobs, A3DFieldWithItsOwnSweepGivesTheSameBits) {
   expect_same_however_spread(
       {"eval", folder / "case.toml", "--gradient", "--set", "models.fine.accuracy=0.1"});
 }
-TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) {
-  expect_same_however_spread({"run", "epe3a"});
-}
+TEST(Jobs, AFieldWithItsOwnSweepGivesTheSameBits) { expect_same_however_spread({"run", "epe3a"}); }
 TEST(Jobs, APopulationOfFieldsGivesTheSameBits) {
   expect_same_however_spread({"run", "epe1", "--method", "de", "--max-fine", "40"},
                              /*spends_budget=*/true);

@@ -200,7 +200,8 @@ TEST_F(Measures, ARunKeepsToAFixedStepAndGivesItsError) {
                                         "}\n[goal]\nminimize = 'r'\nsubject_to = ['ring <= 0.3']");
   const Result result = study.solve(study.problem({"fine"}), {});
   EXPECT_EQ(result.status, Status::converged) << result.reason;
-  const double error = std::abs(result.outputs.at(0).values.at(0) - late_ringing(result.design.at(0)));
+  const double error =
+      std::abs(result.outputs.at(0).values.at(0) - late_ringing(result.design.at(0)));
   EXPECT_THAT(error, AllOf(testing::Gt(1e-3), testing::Lt(result.outputs.at(0).errors.at(0))));
   EXPECT_THAT(result.warnings, testing::Contains(HasSubstr("outputs.ring")));
 }

@@ -85,8 +85,9 @@ TEST(Mistakes, ASymmetryPlaneIsHeldAgainstWhatIsDrawnBeyondIt) {
   EXPECT_THAT(warnings("planar", along,
                        magnet + "{ name = 'b', material = 'iron', rectangle = [-9, 7, -3, 10] }"),
               contradiction("shapes"));
-  EXPECT_THAT(warnings("planar", along, magnet + "{ name = 'b', material = 'iron', circle = [-5, 2, 1] }"),
-              contradiction("materials"));
+  EXPECT_THAT(
+      warnings("planar", along, magnet + "{ name = 'b', material = 'iron', circle = [-5, 2, 1] }"),
+      contradiction("materials"));
   EXPECT_THAT(warnings("planar", across, magnet), contradiction("magnetization"));
   EXPECT_THAT(warnings("planar", across, wires), contradiction("currents"));
   EXPECT_THAT(warnings("3d", "z = 0, flux = 'parallel'", coil), contradiction("currents"));

@@ -58,7 +58,7 @@ class CircuitSimulator : public Simulator {
       : corners_(setting),
         links_(setting, corners_.netlists()),
         readings_(setting, corners_.netlists().front().listing().words),
- is_step_fixed_(setting.table.is_set("fixed_step")) {
+        is_step_fixed_(setting.table.is_set("fixed_step")) {
     const Table& table = setting.table;
     const Inputs& inputs = setting.inputs;
     if (const Entry* entry = table.find("sampling")) sampling_ = inputs.constant(*entry, 1e-6, 1e6);
@@ -209,7 +209,8 @@ class CircuitSimulator : public Simulator {
   /// Richardson's estimate for a method of first order, which backward Euler is and the others are
   /// at every switching: with f(h) at the step h, the error is 2 |f(h) - f(h/2)|, or |f(h) -
   /// f(2h)|. While the two differ widely they are not yet converging, and the step is halved again.
-  void estimate_step_errors(const Values& values, int halvings, bool is_refined, Simulation& simulation) const {
+  void estimate_step_errors(const Values& values, int halvings, bool is_refined,
+                            Simulation& simulation) const {
     constexpr double converging_change = 0.1;
     constexpr int most_halvings = 3;
     std::vector<Estimate>& estimates = simulation.estimates;
@@ -224,11 +225,11 @@ class CircuitSimulator : public Simulator {
         is_converging = true;
         for (std::size_t index = 0; index < next.size(); ++index) {
           const double change = std::abs(next[index].value - before[index].value);
-          estimates[index].error = std::abs(next[index].value - estimates[index].value) +
-                                   (is_refined ? 0 : change);
-          is_converging &= is_refined ||
-                           change <= converging_change * std::max(std::abs(next[index].value),
-                                                                  1e-2 * next[index].gross);
+          estimates[index].error =
+              std::abs(next[index].value - estimates[index].value) + (is_refined ? 0 : change);
+          is_converging &=
+              is_refined || change <= converging_change * std::max(std::abs(next[index].value),
+                                                                   1e-2 * next[index].gross);
         }
         before = next;
       }
@@ -281,7 +282,8 @@ ModelKind spice_kind() {
         "filled in."},
        {"sampling", formula, "Multiplies the density of every analysis's points. Default 1."},
        {"fixed_step", flag,
-        "The transient's step is a part of the problem. The final check then estimates its error, but keeps it."},
+        "The transient's step is a part of the problem. The final check then estimates its error, "
+        "but keeps it."},
        {"timeout", formula, "In seconds, for one simulation. Default 600."},
        {"accuracy", formula,
         "The relative error that you trust the outputs to. It sets the default tolerance, and a "
