@@ -16,7 +16,7 @@ void keep_possible_forces(const std::filesystem::path& file, study::ImportedCase
   std::string& text = imported.files.at("case.toml");
   while (true) {
     try {
-      study::Case(text, file).check_start();
+      static_cast<void>(study::Case(text, file).check_start());
       return write_text_file(file, text);
     } catch (const InputError& error) {
       const std::string& key = error.origin().key;

@@ -127,6 +127,34 @@ struct Subcircuit {
   Names own{}, used{};
 };
 
+bool defines_parameters(const std::string& card) {
+  return first_word(card).starts_with(".para") || first_word(card) == ".subckt";
+}
+
+/// What it uses and does not define is used by whatever encloses it.
+void close_subcircuit(std::vector<Subcircuit>& open, Listing& listing) {
+  const Subcircuit closed = std::move(open.back());
+  open.pop_back();
+  Names& outer = open.empty() ? listing.used : open.back().used;
+  std::ranges::set_difference(closed.used, closed.own, std::inserter(outer, outer.end()));
+  for (const std::string& name : closed.own) listing.local_parameters.emplace(name, closed.name);
+}
+
+void read_top_level_card(const std::string& card, const FormalParameters& formals,
+                         Listing& listing) {
+  const std::string word = first_word(card);
+  if (defines_parameters(card)) {
+    for (const std::string& name : assigned_names(card))
+      listing.definitions[name] = names_in_braces(card);
+  } else if (word != ".csparam") {
+    listing.used.merge(outer_names_in(card, formals));
+    const std::vector<std::string> operands = words_of(card, "(");
+    if (word == ".model" && operands.size() > 1)
+      listing.used_by[operands[1]] = names_in_braces(card);
+    if (!word.starts_with('.')) add_device(card, listing);
+  }
+}
+
 }  // namespace
 
 Names identifiers_in(std::string_view text) {
@@ -149,25 +177,15 @@ Listing::Listing(const std::string& text) {
     read_setting(card, *this);
     const std::string word = first_word(card);
     const std::vector<std::string> operands = words_of(card, "(");
-    const bool defines = word.starts_with(".para") || word == ".subckt";
     if (word == ".subckt" && operands.size() > 1) open.push_back({operands[1]});
-    if (word == ".ends" && !open.empty()) {
-      const Subcircuit closed = std::move(open.back());
-      open.pop_back();
-      Names& outer = open.empty() ? used : open.back().used;
-      std::ranges::set_difference(closed.used, closed.own, std::inserter(outer, outer.end()));
-      for (const std::string& name : closed.own) local_parameters.emplace(name, closed.name);
-    } else if (!open.empty()) {
+    if (open.empty()) {
+      read_top_level_card(card, formals, *this);
+    } else if (word == ".ends") {
+      close_subcircuit(open, *this);
+    } else {
       open.back().used.merge(outer_names_in(card, formals));
-      for (const std::string& name : defines ? assigned_names(card) : std::vector<std::string>())
-        open.back().own.insert(name);
-    } else if (defines) {
-      for (const std::string& name : assigned_names(card))
-        definitions[name] = names_in_braces(card);
-    } else if (word != ".csparam") {
-      used.merge(outer_names_in(card, formals));
-      if (word == ".model" && operands.size() > 1) used_by[operands[1]] = names_in_braces(card);
-      if (!word.starts_with('.')) add_device(card, *this);
+      if (!defines_parameters(card)) continue;
+      for (const std::string& name : assigned_names(card)) open.back().own.insert(name);
     }
   }
   for (const char* built_in : {"time", "temper", "hertz"}) used.erase(built_in);

@@ -51,14 +51,14 @@ RationalResponse::RationalResponse(std::span<const double> frequencies,
 
 RationalResponse::Fit RationalResponse::fit_from(int first) const {
   Eigen::Matrix<Complex, 4, 3> adjoint;
-  for (int row = 0; row < 3; ++row) {
-    const int test = first + 2 * row + 1;
-    for (int column = 0; column < 4; ++column) {
-      const int support = first + 2 * column;
-      adjoint(column, row) = std::conj(values_[test] - values_[support]) * frequencies_[test] /
+  for (int column = 0; column < 3; ++column) {
+    const int test = first + 2 * column + 1;
+    for (int row = 0; row < 4; ++row) {
+      const int support = first + 2 * row;
+      adjoint(row, column) = std::conj(values_[test] - values_[support]) * frequencies_[test] /
                              (frequencies_[test] - frequencies_[support]);
     }
-    adjoint.col(row).stableNormalize();
+    adjoint.col(column).stableNormalize();
   }
   const Eigen::Vector4cd null = adjoint.householderQr().householderQ() * Eigen::Vector4cd::UnitW();
   return {first, {null[0], null[1], null[2], null[3]}};

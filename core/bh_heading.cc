@@ -310,7 +310,7 @@ BhHeading read_bh_heading(const NumberTable& table, std::size_t skipped, const s
   const int first_row = std::ranges::min(table.rows, {}, &NumberTable::Row::line).line;
   // The lines nearest above the numbers are the header, so they go first.
   std::vector<NumberTable::Heading> headings = table.headings;
-  std::ranges::stable_partition(headings, [&](const NumberTable::Heading& heading) {
+  std::stable_partition(headings.begin(), headings.end(), [&](const NumberTable::Heading& heading) {
     return heading.line >= first_row - 2 && heading.line < first_row;
   });
   for (const NumberTable::Heading& heading : headings)

@@ -50,6 +50,9 @@ class Discretisation {
   /// The relative error that the base mesh's faults of shape may cause, beyond `cut_off_share`.
   [[nodiscard]] virtual double shape_error() const { return 0; }
 
+  /// By quantity: what the mesh's edges cost where they stand for arcs. Empty if it is not known.
+  [[nodiscard]] virtual std::vector<double> arc_errors() const { return {}; }
+
   /// False where edges meet by chance, so that no mesh can follow the variables.
   [[nodiscard]] virtual bool has_derivatives() const = 0;
   /// By quantity, the slopes by `tangent_width` variables from `first` on.

@@ -176,6 +176,9 @@ class FieldRun {
     solution_.statistics = field_->statistics();
     for (std::size_t index = 0; index < quantities_.size(); ++index)
       solution_.estimates[index].error += fixed_error(index);
+    const std::vector<double> arc_errors = field_->arc_errors();
+    for (std::size_t index = 0; index < arc_errors.size(); ++index)
+      solution_.estimates[index].error += arc_errors[index];
     find_fields_beyond_tables();
     if (field_->shape_error() > task_->accuracy / 2) {
       solution_.warnings.push_back(

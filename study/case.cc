@@ -244,7 +244,7 @@ const std::shared_ptr<CaseModel>& Case::model(const std::string& name) const {
 }
 
 Evaluation Case::evaluate(const std::string& model, const Request& request) const {
-  this->model(model)->check(start());
+  static_cast<void>(this->model(model)->check(start()));
   return evaluate_at(model, start(), request);
 }
 

@@ -58,7 +58,7 @@ class Case {
   [[nodiscard]] bool has_goal() const { return document_.find("goal") != nullptr; }
 
   /// Checks every model at the start, and returns the warnings. It solves nothing.
-  std::vector<std::string> check_start() const;
+  [[nodiscard]] std::vector<std::string> check_start() const;
   /// The geometry of the finest model that has one.
   [[nodiscard]] std::vector<Drawn> draw_start() const;
   /// One model at the start; the finest if `model` is empty. Outputs that need no simulation are

@@ -95,7 +95,7 @@ class CaseModel : public Model, public FixedPoint {
 
   /// Throws an InputError if the model is degenerate at this design, and returns the warnings
   /// that need no solve.
-  std::vector<std::string> check(std::span<const double> design) const;
+  [[nodiscard]] std::vector<std::string> check(std::span<const double> design) const;
   /// Only those about the inputs as they are written.
   [[nodiscard]] std::vector<std::string> input_warnings(std::span<const double> design) const {
     return inputs_.warnings_at(prepare(design, false, 0));

@@ -203,7 +203,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
     const auto& model = find_model(name, {.key = "--levels"});
     if (std::ranges::count(chosen, model) > 0)
       throw InputError({.key = "--levels"}, "a model may be only one level. Name it once");
-    model->check(start());
+    static_cast<void>(model->check(start()));
     chosen.push_back(model);
     const Simulator& simulator = model->simulator();
     const bool is_built_in = model->offers_gradient() && simulator.states().empty();

@@ -152,7 +152,7 @@ bool analyse(const Order::Analysis& analysis) {
   const std::vector<std::string> messages = pending_reply.messages;
   for (const std::string& name : analysis.vectors) {
     // Without its plot, a missing name would be found among ngspice's constants, such as `e`.
-    std::string full_name = name.front() == '@' ? name : plot_name + ("." + name);
+    std::string full_name = name.front() == '@' ? name : (plot_name + ".").append(name);
     const vector_info* vector = ngGet_Vec_Info(full_name.data());
     for (int index = 0; vector != nullptr && index < vector->v_length; ++index) {
       plot[name].push_back(

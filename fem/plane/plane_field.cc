@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fem/picture/field_picture.h"
+#include "fem/plane/arc_defects.h"
 #include "fem/plane/body.h"
 #include "fem/plane/derivatives.h"
 #include "fem/plane/newton.h"
@@ -151,12 +152,29 @@ class PlaneField : public Discretisation {
     return shares;
   }
 
+  /// Twice the first-order change of each value if the edges took up their defects. That costs as
+  /// much as a gradient, so it is left out where it cannot matter.
+  [[nodiscard]] std::vector<double> arc_errors() const override {
+    const ArcDefects defects =
+        find_arc_defects(*memory_.space->base(), layout_->drawing(), placement_->nodes);
+    if (std::ranges::all_of(analyses_, [&](const Analysis& analysis) {
+          return defects.largest * analysis.estimate.gross <= analysis.estimate.error;
+        }))
+      return {};
+    std::vector<double> errors;
+    for (const Tangent& change : differentiate(moving_domain(-1, {&defects.shifts, 1}), -1,
+                                               memory_.potential, functionals_, analyses_))
+      errors.push_back(2 * std::abs(change.dx(0)));
+    return errors;
+  }
+
   [[nodiscard]] bool has_derivatives() const override {
     return task_->variables > 0 && !motion_.tears;
   }
 
   [[nodiscard]] std::vector<Tangent> derivatives(int first) const override {
-    return differentiate(moving_domain(first), first, memory_.potential, functionals_, analyses_);
+    return differentiate(moving_domain(first, std::span(placement_->velocities).subspan(first)),
+                         first, memory_.potential, functionals_, analyses_);
   }
 
   void write_field() const override {
@@ -226,7 +244,8 @@ class PlaneField : public Discretisation {
       functionals_[index].displacement = memory_.displacements[index];
   }
 
-  [[nodiscard]] Domain<Tangent> moving_domain(int first) const {
+  [[nodiscard]] Domain<Tangent> moving_domain(int first,
+                                              std::span<const std::vector<Point>> of_base) const {
     const Space& space = *memory_.space;
     Domain<Tangent> moving{&space,
                            domain_.is_axisymmetric,
@@ -237,8 +256,8 @@ class PlaneField : public Discretisation {
                            wall_laws<Tangent>(*layout_, first)};
     moving.nodes.reserve(space.size());
     for (const Point& node : domain_.nodes) moving.nodes.push_back({node.x, node.y});
-    for (int index = 0; index < tangent_width && first + index < task_->variables; ++index) {
-      const auto velocities = space.carry(placement_->velocities[first + index], device_->unit);
+    for (int index = 0; index < tangent_width && index < std::ssize(of_base); ++index) {
+      const auto velocities = space.carry(of_base[index], device_->unit);
       for (int node = 0; node < space.size(); ++node) {
         moving.nodes[node].x.fastAccessDx(index) = velocities[node].x;
         moving.nodes[node].y.fastAccessDx(index) = velocities[node].y;

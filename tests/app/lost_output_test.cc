@@ -26,14 +26,15 @@ TEST(LostOutput, AFileThatCannotBeWrittenEndsTheRunAndTheResumedRunIsTheSame) {
   const auto unbroken = run_fluxmap({"run", "epe1", "--json", "--out", folder / "whole"}).json();
   // A file in the place of a folder, since a full disk needs privileges to make.
   for (const std::string blocked : {"final", "meshes"}) {
-    const std::string out = folder / ("without-" + blocked);
+    const std::filesystem::path name = "without-" + blocked;
+    const std::filesystem::path out = folder / name;
     ASSERT_EQ(run_fluxmap({"run", "parabola", "--out", out}).status, 0);
-    std::filesystem::remove_all(out + "/" + blocked);
-    folder.write("without-" + blocked + "/" + blocked, "");
+    std::filesystem::remove_all(out / blocked);
+    folder.write(name / blocked, "");
     const Ending stopped = run_fluxmap({"run", "epe1", "--json", "--out", out});
     EXPECT_EQ(stopped.status, 2) << blocked;
     EXPECT_THAT(stopped.error, HasSubstr("cannot write"));
-    std::filesystem::remove(out + "/" + blocked);
+    std::filesystem::remove(out / blocked);
     const auto resumed = run_fluxmap({"run", "epe1", "--json", "--out", out}).json();
     EXPECT_EQ(resumed["design"], unbroken["design"]) << blocked;
     EXPECT_EQ(resumed["cost"], unbroken["cost"]) << blocked;

@@ -220,7 +220,7 @@ TEST_F(Circuits, ABrokenNetlistAfterAGoodOneIsRefusedWithItsLine) {
                                                         {"R9 a 0 {2*zz}", "Undefined parameter"}}) {
     EXPECT_NEAR(Outputs(circuit(rlc_netlist, outputs))["v"], 2, 1e-9);
     const study::Case broken = circuit(replaced(rlc_netlist, "C1 out", card + "\nC1 out"), outputs);
-    EXPECT_THAT(refusal([&] { broken.check_start(); }),
+    EXPECT_THAT(refusal([&] { return broken.check_start(); }),
                 AllOf(HasSubstr("circuit.cir:7:"), HasSubstr(message)));
   }
 }
@@ -302,7 +302,7 @@ TEST_F(Circuits, RefusesWhatItCannotRunAndKeepsTextFromNgspicesShell) {
            {"outputs = {}\n[variables]\nRR = { min = 1, max = 2 }",
             "has no .param of that name. Did you mean"},
            {"outputs = {}\n[parameters]\nR = 1\nr = 2", "cannot tell 'r' from 'R'"}}) {
-    EXPECT_THAT(refusal([&, &text = rest] { circuit(rlc_netlist, text).check_start(); }),
+    EXPECT_THAT(refusal([&, &text = rest] { return circuit(rlc_netlist, text).check_start(); }),
                 HasSubstr(message));
   }
 }

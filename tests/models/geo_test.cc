@@ -102,7 +102,7 @@ TEST_F(Geo, NamesTheFileTheLineAndTheRemedyOfBadInput) {
         {disks + "Include \"device.geo\";", "includes itself"},
         {disks + "Include \"lost.geo\";", "device.geo:4: .*lost.geo"}}) {
     const std::string text = script;
-    EXPECT_THAT(refusal([&] { with_script(text, sleeve_model).check_start(); }),
+    EXPECT_THAT(refusal([&] { return with_script(text, sleeve_model).check_start(); }),
                 ContainsRegex(message));
   }
 }

@@ -127,10 +127,11 @@ TEST(Loops, TheHierarchyClosesInOnTheReferenceForceWithItsGradient) {
 TEST(Loops, RefuseIronAndOverlaps) {
   const auto refusal_of = [](const std::string& second) {
     return refusal([&] {
-      loops_with(
-          "outputs = {}\nregions = [{ name = 'a', ampere_turns = 1, rectangle = [1, 0, 3, 2] }, { "
-          "name = 'b', " +
-          second + " }]")
+      return loops_with(
+                 "outputs = {}\nregions = [{ name = 'a', ampere_turns = 1, rectangle = [1, 0, 3, "
+                 "2] }, { "
+                 "name = 'b', " +
+                 second + " }]")
           .check_start();
     });
   };

@@ -43,8 +43,8 @@ TEST(Mistakes, ThoseThatCanBeSeenAreNamedByTheirKey) {
            {"1000", "'1000*mu0'", "mu_r"},
            {"1.3", "1300", "remanence"},
            {"length_unit = \"mm\"", "", "length_unit"},
-           {"\"load\", material = \"steel\",", "\"load\",", "regions[load]"},
-           {"\"pot\", material = \"steel\",", "\"pot\",", "regions[pot]"},
+           {R"("load", material = "steel",)", "\"load\",", "regions[load]"},
+           {R"("pot", material = "steel",)", "\"pot\",", "regions[pot]"},
            {"current_density = 4e6", "turns = 400", "regions[coil]"},
            {"\"axisymmetric\"", "'planar'\ndepth = 0.05", "depth"}}) {
     EXPECT_THAT(warnings_for(replaced(lifting_magnet, right, wrong)), Contains(HasSubstr(key)))

@@ -238,7 +238,7 @@ TEST_F(Netlists, AFileThatCannotBeReadIsRefusedWithTheLineThatNamesIt) {
                                                         {".include loop.inc", "cycle"},
                                                         {".include bad.inc", "bad.inc:3"}}) {
     EXPECT_THAT(refusal([&, &line = card] {
-                  circuit(divider + line + "\n", "outputs = {}\n" + with_r).check_start();
+                  return circuit(divider + line + "\n", "outputs = {}\n" + with_r).check_start();
                 }),
                 HasSubstr(message));
   }

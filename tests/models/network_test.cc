@@ -89,11 +89,12 @@ g = {{ min = 1, max = 2 }})~",
 TEST(Network, RefusesALooseEndAndAnInsideOutRing) {
   const auto refusal_of = [](const std::string& branch) {
     return refusal([&] {
-      case_with(
-          "kind = 'mec'\noutputs = {}\nbranches = [{ name = 'coil', from = 'base', to = 'pole', "
-          "ampere_turns = 1 },"
-          "{ name = 'gap', from = 'pole', " +
-          branch + " }]")
+      return case_with(
+                 "kind = 'mec'\noutputs = {}\nbranches = [{ name = 'coil', from = 'base', to = "
+                 "'pole', "
+                 "ampere_turns = 1 },"
+                 "{ name = 'gap', from = 'pole', " +
+                 branch + " }]")
           .check_start();
     });
   };

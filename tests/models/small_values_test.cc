@@ -96,6 +96,15 @@ regions = [
 I = 0
 J = 0)~";
 
+/// A circle that touches the ring leaves straight cells in the cusps. B at the centre is zero.
+TEST(SmallValues, TheEstimateIncludesEdgesThatMissTheirArcs) {
+  const Outputs found = solve_field("planar", R"~(accuracy = 1e-2
+regions = [{ name = "ring", material = "iron", circle = [0, 0, 21] }, { name = "hole", circle = [0, 0, 19] },
+           { name = "wire", ampere_turns = 100, circle = [0, 0, 3] }, { name = "bar", material = "copper", circle = [0, 11, 8] }]
+outputs = { B = "Bx(0, 0)" })~");
+  EXPECT_LT(std::abs(found["B"]), found.error("B"));
+}
+
 TEST(FluxLinkage, AReturnSideIsKnownAtZeroCurrentOrTheDoubtIsSaid) {
   const double exact = 3.04457e-3;  // the magnet's field in closed form, between the two sides
   const Outputs found = solve_field("planar", linked_coil);
