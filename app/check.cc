@@ -8,8 +8,8 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
-#include "core/parallel.h"
-#include "core/spelling.h"
+#include "core/system/parallel.h"
+#include "core/text/spelling.h"
 #include "study/catalogue.h"
 #include "study/json.h"
 

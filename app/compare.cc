@@ -4,7 +4,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "study/comparison.h"
 #include "study/json.h"
 

@@ -4,7 +4,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/json.h"
 
 namespace fluxmap::app {

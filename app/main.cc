@@ -5,9 +5,9 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "core/interrupt.h"
-#include "core/parallel.h"
-#include "core/spelling.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
+#include "core/text/spelling.h"
 #include "fem/ranks.h"
 #include "study/crew.h"
 #include "study/json.h"

@@ -5,7 +5,7 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/json.h"
 #include "study/report/run_folder.h"
 

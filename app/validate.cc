@@ -2,7 +2,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/json.h"
 #include "study/toml_text.h"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "fluxmap/errors.h"
 #include "tests/support/process.h"
 

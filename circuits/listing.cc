@@ -7,7 +7,7 @@
 
 #include "circuits/analysis.h"
 #include "circuits/netlist_text.h"
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::circuits {
 namespace {

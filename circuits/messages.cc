@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::circuits {
 namespace {

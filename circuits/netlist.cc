@@ -8,8 +8,8 @@
 
 #include "circuits/messages.h"
 #include "circuits/worker_process.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {

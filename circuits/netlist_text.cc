@@ -9,8 +9,8 @@
 #include <set>
 #include <sstream>
 
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "core/chart.h"
+#include "core/plot/chart.h"
 
 namespace fluxmap::circuits {
 

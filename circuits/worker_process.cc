@@ -12,7 +12,7 @@
 #include <csignal>
 #include <cstring>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::circuits {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/material.h"
-#include "core/prism.h"
+#include "core/materials/material.h"
+#include "core/geometry/prism.h"
 
 namespace fluxmap::fem {
 

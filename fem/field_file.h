@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/vector3.h"
+#include "core/geometry/vector3.h"
 #include "fem/simplex.h"
 
 namespace fluxmap::fem {

@@ -7,8 +7,8 @@
 #include <mutex>
 #include <string>
 
-#include "core/forked_work.h"
-#include "core/spelling.h"
+#include "core/system/forked_work.h"
+#include "core/text/spelling.h"
 #include "fem/library_lock.h"
 #include "fluxmap/errors.h"
 

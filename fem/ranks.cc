@@ -9,8 +9,8 @@
 #include <string>
 #include <thread>
 
-#include "core/environment.h"
-#include "core/interrupt.h"
+#include "core/system/environment.h"
+#include "core/system/interrupt.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {

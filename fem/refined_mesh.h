@@ -5,8 +5,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "core/vector2.h"
-#include "core/vector3.h"
+#include "core/geometry/vector2.h"
+#include "core/geometry/vector3.h"
 
 namespace fluxmap::fem {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/vector3.h"
+#include "core/geometry/vector3.h"
 #include "fem/cholesky.h"
 
 namespace fluxmap::fem {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/prism.h"
+#include "core/geometry/prism.h"
 
 namespace fluxmap::fem {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/outline.h"
+#include "core/geometry/outline.h"
 
 namespace fluxmap::mec {
 

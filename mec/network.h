@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/material.h"
+#include "core/materials/material.h"
 #include "mec/flux_tube.h"
 
 namespace fluxmap::mec {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/problem.h"
+#include "core/problem/problem.h"
 #include "optimizers/sample.h"
 
 namespace fluxmap::optimizers {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/corners.h"
-#include "core/goal.h"
+#include "core/problem/corners.h"
+#include "core/problem/goal.h"
 
 namespace fluxmap::optimizers {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 #include "optimizers/local_search.h"
 
 namespace fluxmap::optimizers {

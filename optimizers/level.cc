@@ -6,9 +6,9 @@
 #include <chrono>
 #include <utility>
 
-#include "core/goal.h"
-#include "core/interrupt.h"
-#include "core/parallel.h"
+#include "core/problem/goal.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
 #include "optimizers/interpolation.h"
 #include "optimizers/stencil.h"
 

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "optimizers/decompositions.h"
 #include "optimizers/epigraph.h"
 #include "optimizers/noisy_search.h"

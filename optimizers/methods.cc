@@ -1,6 +1,6 @@
 #include "optimizers/methods.h"
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "optimizers/iteration.h"
 #include "optimizers/multistart.h"
 

@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 #include "optimizers/epigraph.h"
 #include "optimizers/local_search.h"
 #include "optimizers/optimality.h"

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/problem.h"
+#include "core/problem/problem.h"
 #include "fluxmap/errors.h"
 #include "fluxmap/options.h"
 

@@ -8,7 +8,7 @@
 #include <Eigen/Jacobi>
 #include <algorithm>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "optimizers/decompositions.h"
 
 namespace fluxmap::optimizers {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "optimizers/epigraph.h"
 
 namespace fluxmap::optimizers {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/goal.h"
-#include "core/parallel.h"
+#include "core/problem/goal.h"
+#include "core/system/parallel.h"
 #include "optimizers/branch_and_bound.h"
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "optimizers/search.h"
 
 namespace fluxmap::optimizers {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/corners.h"
-#include "core/interrupt.h"
+#include "core/problem/corners.h"
+#include "core/system/interrupt.h"
 #include "optimizers/search.h"
 
 namespace fluxmap::optimizers {

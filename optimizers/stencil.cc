@@ -1,6 +1,6 @@
 #include "optimizers/stencil.h"
 
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 
 namespace fluxmap::optimizers {
 namespace {

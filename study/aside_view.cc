@@ -1,6 +1,6 @@
 #include "study/aside_view.h"
 
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 #include "study/crew.h"
 
 namespace fluxmap::study {

@@ -1,6 +1,6 @@
 #include "study/built_in_materials.h"
 
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "study/toml_text.h"
 
 namespace fluxmap::study {

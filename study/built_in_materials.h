@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/bh_curve.h"
+#include "core/materials/bh_curve.h"
 #include "study/entry.h"
 
 namespace fluxmap::study {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <map>
 
-#include "core/corners.h"
-#include "core/differences.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/problem/corners.h"
+#include "core/problem/differences.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "core/warnings.h"
 #include "study/architectures/architecture.h"
 #include "study/case_model.h"

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/goal.h"
-#include "core/problem.h"
+#include "core/problem/goal.h"
+#include "core/problem/problem.h"
 #include "study/grid.h"
 #include "study/recipe.h"
 #include "study/simulator.h"

@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "core/failure.h"
-#include "core/interrupt.h"
-#include "core/parallel.h"
-#include "core/text_file.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
+#include "core/text/text_file.h"
 #include "core/warnings.h"
 #include "fem/room.h"
 #include "study/case_model.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "core/warnings.h"
 #include "study/architectures/architecture.h"
 #include "study/aside_view.h"

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "study/toml_text.h"
 
 namespace fluxmap::study {

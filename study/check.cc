@@ -7,8 +7,8 @@
 #include <cmath>
 #include <map>
 
-#include "core/interrupt.h"
-#include "core/parallel.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
 #include "fem/ranks.h"
 #include "study/case.h"
 #include "study/crew.h"

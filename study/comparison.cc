@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/goal.h"
-#include "core/interrupt.h"
-#include "core/spelling.h"
+#include "core/problem/goal.h"
+#include "core/system/interrupt.h"
+#include "core/text/spelling.h"
 #include "optimizers/starts.h"
 #include "study/inputs.h"
 #include "study/section.h"

@@ -5,8 +5,8 @@
 #include <optional>
 #include <set>
 
-#include "core/interrupt.h"
-#include "core/parallel.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
 #include "fem/ranks.h"
 #include "fem/room.h"
 #include "study/case_model.h"

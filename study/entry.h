@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/formula.h"
+#include "core/formula/formula.h"
 
 namespace fluxmap::study {
 

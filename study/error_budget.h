@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/estimate.h"
-#include "core/scope.h"
+#include "core/formula/scope.h"
 
 namespace fluxmap::study {
 

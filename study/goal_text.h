@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "study/section.h"
 
 namespace fluxmap::study {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/scope.h"
+#include "core/formula/scope.h"
 #include "study/entry.h"
 
 namespace fluxmap::study {

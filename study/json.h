@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "core/problem.h"
+#include "core/problem/problem.h"
 #include "fluxmap/result.h"
 #include "study/entry.h"
 

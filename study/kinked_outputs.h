@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "study/entry.h"
 
 namespace fluxmap::study {

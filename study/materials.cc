@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "core/constants.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "core/warnings.h"
 #include "study/built_in_materials.h"
 

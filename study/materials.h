@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "core/material.h"
+#include "core/materials/material.h"
 #include "study/inputs.h"
 #include "study/section.h"
 

@@ -8,8 +8,8 @@
 #include <optional>
 #include <sstream>
 
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "fem/geo/script.h"
 #include "study/catalogue.h"
 #include "study/toml_text.h"

@@ -6,7 +6,7 @@
 #include <array>
 #include <stdexcept>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/estimate.h"
-#include "core/svg.h"
+#include "core/plot/svg.h"
 #include "fluxmap/fixed_point.h"
 #include "study/grid.h"
 #include "study/materials.h"

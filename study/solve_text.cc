@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/architectures/architecture.h"
 #include "study/coupled/states.h"
 

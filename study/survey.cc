@@ -7,10 +7,10 @@
 #include <mutex>
 #include <sstream>
 
-#include "core/interrupt.h"
-#include "core/parallel.h"
-#include "core/scope.h"
-#include "core/spelling.h"
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
+#include "core/formula/scope.h"
+#include "core/text/spelling.h"
 #include "fem/room.h"
 #include "study/case_model.h"
 #include "study/crew.h"

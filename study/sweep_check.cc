@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "study/goal_text.h"
 
 namespace fluxmap::study {

@@ -5,7 +5,7 @@
 #include <regex>
 #include <sstream>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 namespace {

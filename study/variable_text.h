@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/problem.h"
-#include "core/scope.h"
+#include "core/problem/problem.h"
+#include "core/formula/scope.h"
 #include "study/section.h"
 
 namespace fluxmap::study {

@@ -21,9 +21,9 @@
 #include <thread>
 
 #include "circuits/channel.h"
-#include "core/memory_file.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/system/memory_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 
 namespace fluxmap::circuits {
 namespace {

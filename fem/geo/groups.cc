@@ -7,9 +7,9 @@
 #include <regex>
 
 #include "core/constants.h"
-#include "core/loops.h"
-#include "core/memory_file.h"
-#include "core/prism.h"
+#include "core/geometry/loops.h"
+#include "core/system/memory_file.h"
+#include "core/geometry/prism.h"
 #include "fem/gmsh_session.h"
 
 namespace fluxmap::fem {

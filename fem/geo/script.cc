@@ -6,7 +6,7 @@
 #include <cctype>
 #include <utility>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 
 namespace fluxmap::fem {
 

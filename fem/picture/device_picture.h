@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/svg.h"
+#include "core/plot/svg.h"
 #include "fem/device.h"
 
 namespace fluxmap::fem {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "fem/picture/device_picture.h"
 
 namespace fluxmap::fem {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "core/prism.h"
+#include "core/geometry/prism.h"
 #include "fem/device.h"
 #include "fem/field_file.h"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/drawing_motion.h"
+#include "core/geometry/drawing_motion.h"
 #include "fem/plane/element.h"
 #include "fem/plane/triangulate.h"
 #include "fem/smoother.h"

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "core/vector2.h"
+#include "core/geometry/vector2.h"
 
 namespace fluxmap::fem {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/drawing.h"
+#include "core/geometry/drawing.h"
 #include "fem/device.h"
 #include "fem/plane/seams.h"
 

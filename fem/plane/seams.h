@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/drawing_motion.h"
+#include "core/geometry/drawing_motion.h"
 #include "fem/device.h"
 
 namespace fluxmap::fem {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/loops.h"
+#include "core/geometry/loops.h"
 #include "fem/gmsh_session.h"
 
 namespace fluxmap::fem {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 #include "fem/solid/medium.h"
 #include "fem/solid/space.h"
 

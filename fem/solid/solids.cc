@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/constants.h"
-#include "core/prism_volumes.h"
+#include "core/geometry/prism_volumes.h"
 #include "fem/discretisation.h"
 
 namespace fluxmap::fem::solid {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "optimizers/epigraph.h"
 #include "optimizers/global_search.h"
 #include "optimizers/local_search.h"

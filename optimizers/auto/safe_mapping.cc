@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 
 namespace fluxmap::optimizers {
 

@@ -3,7 +3,7 @@
 #include <boost/numeric/odeint/stepper/generation.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "optimizers/decompositions.h"
 #include "optimizers/methods.h"
 #include "optimizers/single_level.h"

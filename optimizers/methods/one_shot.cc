@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "core/goal.h"
-#include "core/interrupt.h"
+#include "core/problem/goal.h"
+#include "core/system/interrupt.h"
 #include "optimizers/descent/bounds.h"
 #include "optimizers/iteration.h"
 #include "optimizers/methods.h"

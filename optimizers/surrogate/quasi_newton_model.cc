@@ -10,7 +10,7 @@
 
 #include <algorithm>
 
-#include "core/interrupt.h"
+#include "core/system/interrupt.h"
 #include "optimizers/decompositions.h"
 
 namespace fluxmap::optimizers {

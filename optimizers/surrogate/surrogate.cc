@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 
 namespace fluxmap::optimizers {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "core/differences.h"
+#include "core/problem/differences.h"
 #include "core/failure.h"
-#include "core/parallel.h"
-#include "core/spelling.h"
+#include "core/system/parallel.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <sstream>
 
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 
 namespace fluxmap::study {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/bh_curve.h"
+#include "core/materials/bh_curve.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::study {

@@ -6,9 +6,9 @@
 #include <cctype>
 #include <set>
 
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "core/constants.h"
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/femm/plan.h"
 #include "study/femm/walls.h"
 #include "study/toml_text.h"

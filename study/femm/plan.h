@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/loops.h"
+#include "core/geometry/loops.h"
 #include "study/femm/femm_file.h"
 
 namespace fluxmap::study {

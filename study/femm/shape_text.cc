@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/constants.h"
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 

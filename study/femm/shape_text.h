@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "core/loops.h"
+#include "core/geometry/loops.h"
 #include "study/femm/femm_file.h"
 
 namespace fluxmap::study {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/digest.h"
 #include "study/journal/replay.h"
 

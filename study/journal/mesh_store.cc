@@ -3,7 +3,7 @@
 #include <fstream>
 #include <utility>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/digest.h"
 #include "study/journal/journal_file.h"
 

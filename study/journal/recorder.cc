@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/journal/program_inputs.h"
 
 namespace fluxmap::study {

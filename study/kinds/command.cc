@@ -4,9 +4,9 @@
 #include <mutex>
 
 #include "core/failure.h"
-#include "core/interrupt.h"
-#include "core/probation.h"
-#include "core/subprocess.h"
+#include "core/system/interrupt.h"
+#include "core/system/scratch_file_detector.h"
+#include "core/system/subprocess.h"
 #include "study/json.h"
 #include "study/kinds/results.h"
 #include "study/simulator.h"

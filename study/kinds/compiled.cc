@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/kinds/results.h"
 #include "study/simulator.h"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "core/warnings.h"
 #include "study/case_model.h"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "fem/picture/device_picture.h"
 
 namespace fluxmap::study {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "core/warnings.h"
 #include "fem/mistakes.h"
 #include "fem/sweep.h"

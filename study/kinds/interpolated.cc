@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/case_model.h"
 #include "study/kinds/results.h"
 

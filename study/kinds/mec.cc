@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "mec/network.h"
 #include "study/kinds/parts.h"
 #include "study/simulator.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/scope.h"
+#include "core/formula/scope.h"
 #include "fluxmap/model.h"
 
 namespace fluxmap::study {

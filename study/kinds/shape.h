@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/outline.h"
+#include "core/geometry/outline.h"
 #include "study/inputs.h"
 #include "study/section.h"
 

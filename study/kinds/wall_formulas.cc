@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/chart.h"
+#include "core/plot/chart.h"
 #include "study/comparison.h"
 #include "study/expectation.h"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/toml_text.h"
 
 namespace fluxmap::study {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <fstream>
 
-#include "core/corners.h"
-#include "core/csv.h"
-#include "core/interrupt.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/problem/corners.h"
+#include "core/text/csv.h"
+#include "core/system/interrupt.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "study/case_model.h"
 #include "study/json.h"
 #include "study/report/resolved_case.h"

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "study/journal/journal.h"
 #include "study/report/resolved_case.h"
 

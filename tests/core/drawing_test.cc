@@ -1,7 +1,7 @@
 #include <array>
 
 #include "core/constants.h"
-#include "core/drawing_motion.h"
+#include "core/geometry/drawing_motion.h"
 #include "tests/support/matchers.h"
 #include "tests/support/property.h"
 

@@ -1,6 +1,6 @@
 #include "core/constants.h"
-#include "core/scope.h"
-#include "core/spelling.h"
+#include "core/formula/scope.h"
+#include "core/text/spelling.h"
 #include "tests/support/matchers.h"
 #include "tests/support/property.h"
 

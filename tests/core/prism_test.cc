@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "core/constants.h"
-#include "core/prism_volumes.h"
+#include "core/geometry/prism_volumes.h"
 
 namespace fluxmap {
 namespace {

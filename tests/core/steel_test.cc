@@ -1,6 +1,6 @@
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "core/constants.h"
-#include "core/text_file.h"
+#include "core/text/text_file.h"
 #include "tests/support/matchers.h"
 #include "tests/support/property.h"
 

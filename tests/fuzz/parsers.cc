@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <string>
 
-#include "core/bh_table.h"
-#include "core/formula.h"
-#include "core/text_file.h"
+#include "core/materials/bh_table.h"
+#include "core/formula/formula.h"
+#include "core/text/text_file.h"
 #include "study/femm/import.h"
 #include "study/toml_text.h"
 

@@ -5,7 +5,7 @@
 #include <future>
 
 #include "core/constants.h"
-#include "core/parallel.h"
+#include "core/system/parallel.h"
 #include "tests/models/circuits.h"
 #include "tests/support/process.h"
 

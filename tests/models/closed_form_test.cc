@@ -1,6 +1,6 @@
 #include <array>
 
-#include "core/bh_table.h"
+#include "core/materials/bh_table.h"
 #include "core/constants.h"
 #include "tests/models/cases.h"
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/constants.h"
-#include "core/vector3.h"
+#include "core/geometry/vector3.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/goal.h"
+#include "core/problem/goal.h"
 #include "optimizers/optimize.h"
 
 namespace fluxmap::test {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "core/goal.h"
-#include "core/problem.h"
+#include "core/problem/goal.h"
+#include "core/problem/problem.h"
 #include "study/entry.h"
 
 namespace fluxmap::test {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/grid.h"
 
 namespace fluxmap::study {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "study/case_model.h"
 #include "study/grid.h"
 

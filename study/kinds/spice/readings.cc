@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 #include "core/warnings.h"
 
 namespace fluxmap::study {

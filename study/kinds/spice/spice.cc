@@ -6,10 +6,10 @@
 #include <deque>
 #include <numeric>
 
-#include "core/interrupt.h"
-#include "core/problem.h"
-#include "core/spelling.h"
-#include "core/text_file.h"
+#include "core/system/interrupt.h"
+#include "core/problem/problem.h"
+#include "core/text/spelling.h"
+#include "core/text/text_file.h"
 #include "core/warnings.h"
 #include "study/kinds/spice/library_corners.h"
 #include "study/kinds/spice/parameter_links.h"

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "circuits/waveform.h"
-#include "core/spelling.h"
+#include "core/text/spelling.h"
 
 namespace fluxmap::study {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/scope.h"
+#include "core/formula/scope.h"
 #include "study/kinds/spice/measures.h"
 #include "study/kinds/spice/recording.h"
 

@@ -1,0 +1,182 @@
+#include "core/formula/scope.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/constants.h"
+#include "core/text/spelling.h"
+
+namespace fluxmap {
+namespace {
+
+constexpr int deepest_chain = 2500;
+
+bool is_reduction(const Expression& call) {
+  const std::string& name = call.text;
+  return call.arguments.size() == 1 &&
+         (name == "min" || name == "max" || name == "mean" || name == "sum" || name == "rms");
+}
+
+}  // namespace
+
+Scope::Scope(Program& program) : program_(&program) {
+  define("pi", constant_formula(pi, {}));
+  define("mu0", constant_formula(mu0, {}));
+}
+
+void Scope::define(const std::string& name, Formula formula) {
+  const Origin origin = formula.origin;
+  define(name, origin,
+         [this, formula = std::move(formula)] { return compile(formula.root, formula.origin); });
+}
+
+void Scope::define(const std::string& name, const Origin& origin, std::function<Slots()> compile) {
+  const auto [entry, is_new] = entries_.try_emplace(name, Entry{origin, std::move(compile)});
+  if (is_new) return;
+  const Origin& first = entry->second.origin;
+  throw InputError(origin, first.key.empty()
+                               ? fmt::format("'{}' is a built-in constant. Rename it", name)
+                               : fmt::format("the name '{}' is taken by {} on line {}. Rename one",
+                                             name, first.key, first.line));
+}
+
+void Scope::offer_calls(std::vector<std::string> names, CallHandler handler) {
+  call_names_ = std::move(names);
+  call_handler_ = std::move(handler);
+}
+
+bool Scope::is_used(const std::string& name) const { return entries_.at(name).slots.has_value(); }
+
+Slots Scope::look_up(const std::string& name, const Origin& origin) {
+  const auto found = entries_.find(name);
+  if (found == entries_.end()) {
+    std::vector<std::string> names;
+    for (const auto& entry : entries_) names.push_back(entry.first);
+    throw InputError(origin, fmt::format("unknown name '{}'. {}", name, suggest(name, names)));
+  }
+  Entry& entry = found->second;
+  if (entry.slots) return *entry.slots;
+  const auto loop = std::ranges::find(being_compiled_, name);
+  if (loop != being_compiled_.end()) {
+    throw InputError(entry.origin,
+                     fmt::format("the formulas form a cycle: {} -> {}. Define one without the next",
+                                 fmt::join(loop, being_compiled_.end(), " -> "), name));
+  }
+  being_compiled_.push_back(name);
+  entry.slots = entry.compile();
+  being_compiled_.pop_back();
+  return *entry.slots;
+}
+
+Slots Scope::compile(const Expression& expression, const Origin& origin) {
+  if (expression.kind == Expression::Kind::number) return {program_->constant(expression.number)};
+  if (++depth_ > deepest_chain) {
+    throw InputError(origin, fmt::format("formulas may build on one another {} steps deep at most",
+                                         deepest_chain));
+  }
+  const bool is_name = expression.kind == Expression::Kind::name;
+  Slots slots;
+  if (is_name && expression.text.starts_with('@') && std::ranges::count(call_names_, "@") > 0) {
+    slots = {*call_handler_(expression, origin)};
+  } else {
+    slots = is_name ? look_up(expression.text, origin) : compile_call(expression, origin);
+  }
+  --depth_;
+  for (const Slot slot : slots) {
+    if (!std::isfinite(program_->constant_value(slot))) {
+      throw InputError(origin,
+                       "the formula has no finite value. Look for a division by zero, or a root "
+                       "or logarithm of a negative number");
+    }
+  }
+  return slots;
+}
+
+Slot Scope::compile_input(const Expression& expression, const Origin& origin) {
+  const Slots slots = compile(expression, origin);
+  if (slots.size() != 1 || program_->stage(slots.front()) > Stage::design) {
+    throw InputError(origin,
+                     "this is needed before the model is solved, so it may use only variables "
+                     "and parameters");
+  }
+  return slots.front();
+}
+
+double Scope::compile_constant(const Formula& formula) {
+  const Slot slot = compile_input(formula);
+  if (program_->stage(slot) != Stage::constant) {
+    throw InputError(formula.origin,
+                     "this must not change with a variable or a sweep. Use a number or a "
+                     "constant parameter");
+  }
+  return program_->constant_value(slot);
+}
+
+Slots Scope::compile_call(const Expression& call, const Origin& origin) {
+  if (std::ranges::count(call_names_, call.text) > 0) {
+    if (const auto slot = call_handler_(call, origin)) return {*slot};
+  }
+  const auto& arguments = call.arguments;
+  if (is_reduction(call)) {
+    if (lists_allowed_) return {reduce(call.text, compile(arguments.front(), origin))};
+    throw InputError(
+        origin, fmt::format("{}(list) reduces a sweep, and may stand only in [goal]", call.text));
+  }
+  const auto table = operations();
+  const auto operation = std::ranges::find(table, call.text, &Operation::name);
+  if (operation == table.end()) {
+    std::vector<std::string> names = call_names_;
+    for (const Operation& known : table) {
+      if (is_plain_name(known.name)) names.emplace_back(known.name);
+    }
+    throw InputError(origin, fmt::format("no function '{}' is known here. {}", call.text,
+                                         suggest(call.text, names)));
+  }
+  const bool takes_many = call.text == "min" || call.text == "max";
+  if (takes_many ? arguments.empty() : std::ssize(arguments) != operation->arity) {
+    throw InputError(origin, fmt::format("{} takes {} argument(s), not {}", call.text,
+                                         operation->arity, arguments.size()));
+  }
+  Slots result = compile(arguments.front(), origin);
+  if (call.text == "sin" || call.text == "cos" || call.text == "tan")
+    angles_.emplace_back(result.front(), origin);
+  if (operation->arity == 1) return combine(call.text, result, result, origin);
+  for (std::size_t index = 1; index < arguments.size(); ++index) {
+    result = combine(call.text, result, compile(arguments[index], origin), origin);
+  }
+  return result;
+}
+
+Slots Scope::combine(std::string_view operation, const Slots& first, const Slots& second,
+                     const Origin& origin) {
+  if (first.size() != second.size() && first.size() != 1 && second.size() != 1) {
+    throw InputError(origin, fmt::format("lists of {} and {} values cannot be combined",
+                                         first.size(), second.size()));
+  }
+  Slots result(std::max(first.size(), second.size()));
+  for (std::size_t index = 0; index < result.size(); ++index) {
+    result[index] =
+        program_->apply(operation, first[index % first.size()], second[index % second.size()]);
+  }
+  return result;
+}
+
+Slot Scope::reduce(const std::string& reduction, Slots list) {
+  if (reduction == "rms") {
+    for (Slot& slot : list) slot = program_->apply("*", slot, slot);
+    const Slot mean_square = reduce("mean", list);
+    return program_->apply("sqrt", mean_square, mean_square);
+  }
+  const std::string operation = reduction == "min" || reduction == "max" ? reduction : "+";
+  Slot result = list.front();
+  for (std::size_t index = 1; index < list.size(); ++index) {
+    result = program_->apply(operation, result, list[index]);
+  }
+  if (reduction != "mean") return result;
+  return program_->apply("/", result, program_->constant(static_cast<double>(list.size())));
+}
+
+}  // namespace fluxmap

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/materials/bh_curve.h"
+
+namespace fluxmap {
+
+struct BhTable {
+  BhCurve curve;
+  /// What makes the table, or its reading, doubtful.
+  std::vector<std::string> warnings;
+};
+
+/// H in A/m and B in T, unless the text says otherwise. Without names, the columns are taken in the
+/// order that is physical.
+BhTable parse_bh_table(std::string_view text, const std::string& file);
+
+}  // namespace fluxmap
