@@ -1,8 +1,8 @@
 #include "optimizers/methods.h"
 
 #include "core/system/interrupt.h"
-#include "optimizers/iteration.h"
-#include "optimizers/multistart.h"
+#include "optimizers/manifold_mapping/iteration.h"
+#include "optimizers/driver/multistart.h"
 
 namespace fluxmap::optimizers {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "optimizers/search.h"
+#include "optimizers/driver/run.h"
 
 namespace fluxmap::optimizers {
 

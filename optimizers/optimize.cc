@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/text/spelling.h"
-#include "optimizers/front.h"
+#include "optimizers/multiobjective/front.h"
 #include "optimizers/methods.h"
 
 namespace fluxmap {

@@ -7,7 +7,7 @@
 #include "core/problem/goal.h"
 #include "core/system/interrupt.h"
 #include "core/text/spelling.h"
-#include "optimizers/starts.h"
+#include "optimizers/driver/starts.h"
 #include "study/inputs.h"
 #include "study/section.h"
 

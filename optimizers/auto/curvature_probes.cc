@@ -10,10 +10,10 @@
 
 #include <algorithm>
 
-#include "optimizers/decompositions.h"
-#include "optimizers/epigraph.h"
-#include "optimizers/global_search.h"
-#include "optimizers/local_search.h"
+#include "optimizers/numerics/decompositions.h"
+#include "optimizers/subproblem/epigraph.h"
+#include "optimizers/subproblem/global_search.h"
+#include "optimizers/subproblem/local_search.h"
 
 namespace fluxmap::optimizers {
 namespace {

@@ -9,8 +9,8 @@
 
 #include <algorithm>
 
-#include "optimizers/auto/safe_mapping.h"
-#include "optimizers/local_search.h"
+#include "optimizers/auto/model_management.h"
+#include "optimizers/subproblem/local_search.h"
 
 namespace fluxmap::optimizers {
 namespace {

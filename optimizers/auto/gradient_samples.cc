@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "optimizers/decompositions.h"
-#include "optimizers/global_search.h"
+#include "optimizers/numerics/decompositions.h"
+#include "optimizers/subproblem/global_search.h"
 
 namespace fluxmap::optimizers {
 

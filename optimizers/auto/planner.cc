@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "core/problem/goal.h"
-#include "optimizers/epigraph.h"
-#include "optimizers/global_search.h"
-#include "optimizers/local_search.h"
-#include "optimizers/sqp_step.h"
-#include "optimizers/trust_region.h"
+#include "optimizers/subproblem/epigraph.h"
+#include "optimizers/subproblem/global_search.h"
+#include "optimizers/subproblem/local_search.h"
+#include "optimizers/subproblem/sqp_step.h"
+#include "optimizers/subproblem/trust_region.h"
 
 namespace fluxmap::optimizers {
 

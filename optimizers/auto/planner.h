@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimizers/branch_and_bound.h"
-#include "optimizers/optimality.h"
+#include "optimizers/subproblem/branch_and_bound.h"
+#include "optimizers/subproblem/kkt.h"
 #include "optimizers/surrogate/surrogate.h"
 
 namespace fluxmap::optimizers {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "optimizers/decompositions.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::optimizers {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimizers/sample.h"
+#include "optimizers/numerics/sample.h"
 
 /// Directions at a place of the cube from 0 to `side`.
 namespace fluxmap::optimizers {

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "optimizers/decompositions.h"
+#include "optimizers/numerics/decompositions.h"
 #include "optimizers/descent/bounds.h"
 #include "optimizers/descent/wolfe.h"
-#include "optimizers/iteration.h"
-#include "optimizers/single_level.h"
+#include "optimizers/manifold_mapping/iteration.h"
+#include "optimizers/single_level/single_level.h"
 
 namespace fluxmap::optimizers {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimizers/descent/terrain.h"
+#include "optimizers/descent/riemannian_objective.h"
 
 namespace fluxmap::optimizers {
 

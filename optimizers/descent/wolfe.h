@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimizers/descent/track.h"
+#include "optimizers/descent/search_curve.h"
 
 namespace fluxmap::optimizers {
 

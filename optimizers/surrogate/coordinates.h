@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "optimizers/design_space.h"
+#include "optimizers/driver/design_space.h"
 
 namespace fluxmap::optimizers {
 

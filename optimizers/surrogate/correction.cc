@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "optimizers/decompositions.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::optimizers {
 namespace {

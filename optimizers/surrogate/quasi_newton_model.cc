@@ -11,7 +11,7 @@
 #include <algorithm>
 
 #include "core/system/interrupt.h"
-#include "optimizers/decompositions.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::optimizers {
 namespace {

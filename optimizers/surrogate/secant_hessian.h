@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimizers/sample.h"
+#include "optimizers/numerics/sample.h"
 
 namespace fluxmap::optimizers {
 

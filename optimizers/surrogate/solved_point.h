@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "optimizers/sample.h"
+#include "optimizers/numerics/sample.h"
 
 namespace fluxmap::optimizers {
 

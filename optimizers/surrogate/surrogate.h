@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "optimizers/search.h"
+#include "optimizers/driver/run.h"
 #include "optimizers/surrogate/correction.h"
 #include "optimizers/surrogate/quasi_newton_model.h"
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "optimizers/coupling.h"
-#include "optimizers/decompositions.h"
+#include "optimizers/numerics/coupling.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::study {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimizers/sample.h"
+#include "optimizers/numerics/sample.h"
 #include "study/coupled/system.h"
 
 namespace fluxmap::study {

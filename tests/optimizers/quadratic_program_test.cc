@@ -1,4 +1,4 @@
-#include "optimizers/quadratic_program.h"
+#include "optimizers/numerics/quadratic_program.h"
 
 #include "tests/support/property.h"
 

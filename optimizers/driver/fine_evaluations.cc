@@ -1,0 +1,164 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "optimizers/subproblem/global_search.h"
+#include "optimizers/driver/run.h"
+
+namespace fluxmap::optimizers {
+namespace {
+
+constexpr int most_failures_in_a_row = 12;
+
+}  // namespace
+
+const Visit* Search::find_visit(const Vector& point) const {
+  // An inherited point has been rounded on its way to a design and back.
+  const double rounding = has_inherited() ? 1e-14 : 0;
+  const auto found = std::ranges::find_if(visits_, [&](const Visit& earlier) {
+    return ((earlier.point - point).array().abs() <= rounding).all();
+  });
+  return found != visits_.end() ? &*found : nullptr;
+}
+
+long Search::budget_left() const { return *options_.max_fine + inherited_count_ - fine().count(); }
+
+void Search::solve_ahead(std::span<const Vector> points, bool with_gradient) {
+  std::vector<Vector> unknown;
+  for (const Vector& wanted : points) {
+    const Vector point = space_.rounded(wanted);
+    if (std::ssize(unknown) < budget_left() && find_visit(point) == nullptr &&
+        std::ranges::count(unknown, point) +
+                std::ranges::count(ahead_, point, &Level::Record::point) ==
+            0)
+      unknown.push_back(point);
+  }
+  std::ranges::move(levels_.front().solve_all(unknown, with_gradient), std::back_inserter(ahead_));
+}
+
+const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
+  const Vector point = space_.rounded(wanted);
+  if (const Visit* earlier = find_visit(point)) return earlier;
+  solve_ahead({&point, 1}, with_gradient);
+  const auto ready = std::ranges::find(ahead_, point, &Level::Record::point);
+  if (ready == ahead_.end()) {
+    throw Stop{{Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
+                                            "--max-fine to go on",
+                                            *options_.max_fine)}};
+  }
+  Level::Record record = std::move(*ready);
+  ahead_.erase(ready);
+  const Visit* there = take_in(std::move(record));
+  failures_in_a_row_ = there == nullptr ? failures_in_a_row_ + 1 : 0;
+  if (failures_in_a_row_ >= most_failures_in_a_row) {
+    throw Stop{
+        {Status::failed, fmt::format("the model '{}' failed {} times in a row: {}", fine().name(),
+                                     failures_in_a_row_, causes_of_failures())}};
+  }
+  if (there == nullptr) return nullptr;
+  const Candidate reached = judge(*there);
+  if (meets_targets(reached))
+    throw Stop{{Status::converged, "every output meets its target", there, {}, true}};
+  if (options_.good_enough && reached.feasible &&
+      reached.cost <= shown_cost(*options_.good_enough)) {
+    throw Stop{{Status::converged,
+                "the cost is as good as `good_enough` asks; it need not be optimal",
+                there,
+                {},
+                true}};
+  }
+  return there;
+}
+
+const Visit* Search::take_in(Level::Record record) {
+  if (record.outputs && !responder_.respond(record.point, *record.outputs, false))
+    record.evaluation.failure = responder_.last_failure();
+  if (record.evaluation.failure) {
+    record_step(record.point, nullptr, record.evaluation);
+    return nullptr;
+  }
+  const Visit& there = visits_.emplace_back(
+      Visit{record.point, std::move(*record.outputs), std::move(record.evaluation)});
+  record_step(there.point, &there, there.evaluation);
+  return &there;
+}
+
+std::string Search::causes_of_failures() const {
+  std::map<std::string, int> counts;
+  for (const Step& step : std::span(history_).last(failures_in_a_row_)) ++counts[step.failure];
+  std::vector<std::string> causes;
+  causes.reserve(counts.size());
+  for (const auto& [cause, count] : counts)
+    causes.push_back(count > 1 ? fmt::format("{} ({} times)", cause, count) : cause);
+  return fmt::format("{}", fmt::join(causes, "; "));
+}
+
+const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
+  std::vector<Vector> tries{point};
+  if (point != space_.start()) {
+    for (const double share : {0.05, 0.2, 0.5, 1.0})
+      tries.emplace_back(point + share * (space_.start() - point));
+  }
+  const std::vector<Vector> others = scatter(space_.size(), most_failures_in_a_row, options_.seed);
+  for (std::size_t attempt = 0;; ++attempt) {
+    const Vector& other = others[attempt % others.size()];
+    const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
+    const Vector next =
+        attempt < tries.size() ? tries[attempt] : Vector(point + share * (other - point));
+    if (const Visit* first = visit(next, with_gradient)) return *first;
+  }
+}
+
+const Visit& Search::visit_start(bool with_gradient) {
+  const Vector point = starting_point();
+  if (history_.empty() && visits_.empty()) {
+    for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
+      Level::Record record = fine().read(solved);
+      if (record.outputs && responder_.respond(record.point, *record.outputs, false))
+        visits_.push_back({record.point, *record.outputs, record.evaluation});
+    }
+    for (const SolvedDesign& solved : problem_->inherited) {
+      inherited_count_ += solved.evaluation.solves;
+      take_in(levels_.front().adopt(solved));
+    }
+    if (!visits_.empty()) return *best_visit();
+  }
+  return visit_first(point, with_gradient);
+}
+
+void Search::record_step(const Vector& point, const Visit* visit, const Evaluation& evaluation) {
+  Step step{(history_.empty() ? 0 : history_.back().number) + evaluation.solves,
+            space_.design(point)};
+  if (visit != nullptr) {
+    const Candidate candidate = judge(*visit);
+    step.cost = shown_cost(candidate.cost);
+    step.violation = form().worst_violation(local_constraints(*visit));
+  }
+  if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
+  step.seconds = seconds();
+  step.failure = evaluation.failure.value_or("");
+  step.is_recalled = evaluation.recalled_seconds.has_value();
+  step.most_left = static_cast<int>(std::max(budget_left(), 0L));
+  last_point_ = point;
+  history_.push_back(step);
+  history_.back().likely_left = std::min(step.most_left, likely_evaluations_left());
+  if (options_.on_step) options_.on_step(history_.back());
+}
+
+/// From how fast the steps have shrunk. Until that shows, a few evaluations for each variable.
+int Search::likely_evaluations_left() const {
+  const int window = static_cast<int>(history_.size() - 1) / 2;
+  const auto longest = [](std::span<const Step> steps) {
+    return std::ranges::max(steps, {}, &Step::length).length;
+  };
+  const int usual = fine().model().offers_gradient() ? 4 : 3 * (space_.size() + 1);
+  if (window == 0) return usual;
+  const double earlier = longest(std::span(history_).first(window + 1));
+  const double lately = longest(std::span(history_).last(window));
+  if (!(lately > 0 && lately < 0.8 * earlier)) return std::max(usual, window);
+  const double windows = std::log(tolerance_ / lately) / std::log(lately / earlier);
+  return std::max(1, static_cast<int>(window * std::min(windows, 4.0)));
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,47 @@
+#include <pagmo/algorithms/de.hpp>
+
+#include "optimizers/evolutionary/evolution.h"
+#include "optimizers/methods.h"
+#include "optimizers/single_level/single_level.h"
+
+namespace fluxmap::optimizers {
+namespace {
+
+/// Storn and Price's DE/rand/1/bin, until the population has drawn together.
+Verdict run_de(Search& search) {
+  search.trail().is_global = true;
+  const Visit& start = search.visit_start(false);
+  const Subproblem problem = penalised(search.fine_problem(false), exact_penalty(search, start), 1);
+  const auto cost = [&](const Vector& point) {
+    const auto sample = problem.respond(point, false);
+    return std::vector{sample ? sample->values[0] : HUGE_VAL};
+  };
+  const int size = search.space().size();
+  Evolution evolution(search, cost, 1, start.point, std::max(10, 6 * size));
+  const pagmo::population& population = evolution.population();
+  const auto member = [&](std::size_t index) {
+    return search.space().rounded(Vector::Map(population.get_x()[index].data(), size));
+  };
+  constexpr unsigned rand_1_bin = 7;
+  const pagmo::algorithm generation(
+      pagmo::de(1, 0.6, 0.9, rand_1_bin, 0, 0, search.options().seed));
+  for (int count = 0; count < *search.options().max_fine; ++count) {
+    evolution.advance(generation);
+    if ((member(population.worst_idx()) - member(population.best_idx())).lpNorm<1>() <
+        search.tolerance())
+      break;
+  }
+  return stopped_at(search, member(population.best_idx()));
+}
+
+}  // namespace
+
+Method de_method() {
+  return {{"de", "Differential evolution on the fine model, with a penalty (pagmo)"},
+          run_de,
+          100,
+          false,
+          true};
+}
+
+}  // namespace fluxmap::optimizers

@@ -1,0 +1,38 @@
+#include "optimizers/manifold_mapping/multilevel_subproblem.h"
+
+#include "optimizers/subproblem/global_search.h"
+#include "optimizers/subproblem/local_search.h"
+#include "optimizers/manifold_mapping/manifold_mapping.h"
+
+namespace fluxmap::optimizers {
+
+Ladder Ladder::restated(const Restatement& restate) const {
+  Ladder result = *this;
+  for (Subproblem& rung : result.rungs) rung = restate(rung);
+  return result;
+}
+
+std::optional<Candidate> Ladder::solve(const Vector& start) const {
+  const Subproblem& top = rungs.front();
+  if (rungs.size() == 1)
+    return scattered.empty() ? solve_locally(top, start) : solve_globally(top, start, scattered);
+  constexpr int most_iterations = 40;
+  const Ladder below{{rungs.begin() + 1, rungs.end()}, scattered, tolerance / 10};
+  Secants secants(top.form, start.size());
+  std::optional<Candidate> next = below.solve(start);
+  for (int iteration = 0; next && iteration < most_iterations; ++iteration) {
+    const Vector point = next->point;
+    const auto fine = top.respond(point, false);
+    const auto coarse = rungs[1].respond(point, false);
+    if (!fine || !coarse) break;
+    secants.add(fine->values, coarse->values);
+    next = below.restated(secants.manifold_mapping()).solve(point);
+    if (next && (next->point - point).lpNorm<Eigen::Infinity>() <= tolerance) {
+      return judge(top.form, point, fine->values, std::max(top.tolerance, 10 * tolerance));
+    }
+  }
+  // The levels are too far apart for the mapping, so this one has to manage alone.
+  return solve_locally(top, start);
+}
+
+}  // namespace fluxmap::optimizers

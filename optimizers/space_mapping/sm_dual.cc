@@ -1,0 +1,16 @@
+#include "optimizers/space_mapping/mapped_descent.h"
+#include "optimizers/methods.h"
+
+namespace fluxmap::optimizers {
+
+/// Echeverria (2007), figure 2.4.
+Method sm_dual_method() {
+  return {{"sm-dual", "Dual space mapping: the goal on c(p(x))"}, [](Search& search) {
+            return minimise_over_mapping(
+                search, [](const SpaceMapping& mapping, const Function& approximate) {
+                  return mapping.dual(approximate);
+                });
+          }};
+}
+
+}  // namespace fluxmap::optimizers

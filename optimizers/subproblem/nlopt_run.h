@@ -1,0 +1,23 @@
+#pragma once
+
+#include <nlopt.h>
+
+#include "optimizers/subproblem/subproblem.h"
+
+namespace fluxmap::optimizers {
+
+struct NloptSettings {
+  nlopt_algorithm algorithm = NLOPT_LD_SLSQP;
+  /// In the unit box.
+  double step_tolerance = 1e-10;
+  int most_calls = 300;
+  /// Of the usual one.
+  double first_step_share = 1;
+};
+
+/// One run of one of NLopt's algorithms. Its own verdict is ignored, because SLSQP reports success
+/// on infeasible problems and short of the optimum: the answer is the best point that it visited.
+std::optional<Candidate> run_nlopt(const Subproblem& problem, const Vector& start,
+                                   const NloptSettings& settings);
+
+}  // namespace fluxmap::optimizers
