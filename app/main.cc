@@ -8,7 +8,7 @@
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
-#include "fem/ranks.h"
+#include "fem/parallel/ranks.h"
 #include "study/crew.h"
 #include "study/json.h"
 #include "study/reference.h"

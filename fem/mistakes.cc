@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "core/warnings.h"
-#include "fem/mirror.h"
+#include "fem/geometry/mirror.h"
 #include "fem/solver.h"
-#include "fem/winding_sense.h"
+#include "fem/geometry/winding_sense.h"
 
 namespace fluxmap::fem {
 namespace {

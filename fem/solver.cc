@@ -6,12 +6,12 @@
 #include <utility>
 
 #include "core/warnings.h"
-#include "fem/marking.h"
-#include "fem/plane/layout.h"
-#include "fem/plane/plane_field.h"
-#include "fem/solid/solid_field.h"
-#include "fem/solid/solids.h"
-#include "fem/stored_memory.h"
+#include "fem/adaptivity/marking.h"
+#include "fem/geometry/layout_2d.h"
+#include "fem/physics/magnetostatics_2d/field.h"
+#include "fem/physics/magnetostatics_3d/field.h"
+#include "fem/geometry/solids.h"
+#include "fem/physics/stored_warm_start.h"
 
 namespace fluxmap::fem {
 namespace {

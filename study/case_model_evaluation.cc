@@ -9,7 +9,7 @@
 #include "core/system/parallel.h"
 #include "core/text/text_file.h"
 #include "core/warnings.h"
-#include "fem/room.h"
+#include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
 #include "study/crew.h"
 #include "study/error_budget.h"

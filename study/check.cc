@@ -9,7 +9,7 @@
 
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
-#include "fem/ranks.h"
+#include "fem/parallel/ranks.h"
 #include "study/case.h"
 #include "study/crew.h"
 #include "study/expectation.h"

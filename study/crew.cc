@@ -7,8 +7,8 @@
 
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
-#include "fem/ranks.h"
-#include "fem/room.h"
+#include "fem/parallel/ranks.h"
+#include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
 #include "study/check.h"
 #include "study/posted_model.h"

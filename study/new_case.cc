@@ -10,7 +10,7 @@
 
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
-#include "fem/geo/script.h"
+#include "fem/geometry/geo_script.h"
 #include "study/catalogue.h"
 #include "study/toml_text.h"
 

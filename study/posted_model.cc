@@ -1,6 +1,6 @@
 #include "study/posted_model.h"
 
-#include "fem/room.h"
+#include "fem/parallel/memory_reservation.h"
 #include "study/evaluation_record.h"
 
 namespace fluxmap::study {

@@ -11,7 +11,7 @@
 #include "core/system/parallel.h"
 #include "core/formula/scope.h"
 #include "core/text/spelling.h"
-#include "fem/room.h"
+#include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
 #include "study/crew.h"
 #include "study/journal/sweep_journal.h"

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "core/text/spelling.h"
-#include "fem/picture/device_picture.h"
+#include "fem/geometry/device_picture.h"
 
 namespace fluxmap::study {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "fem/geo/geometry.h"
+#include "fem/geometry/geo_geometry.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {

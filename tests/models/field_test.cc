@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "fem/plane/analysis.h"
-#include "fem/plane/newton.h"
+#include "fem/physics/magnetostatics_2d/analysis.h"
+#include "fem/physics/magnetostatics_2d/newton.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
 

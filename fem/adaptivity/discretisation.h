@@ -1,0 +1,73 @@
+#pragma once
+
+#include <any>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fem/adaptivity/error_estimate.h"
+#include "fem/device.h"
+#include "fem/space/fixed_dual.h"
+
+namespace fluxmap::fem {
+
+/// The share of the accuracy that cutting off open space may cost.
+inline constexpr double cut_off_share = 1.0 / 200;
+
+/// One device at one design on a mesh: what the Solver's loop needs of the plane and of space.
+/// Quantities go by their index.
+class Discretisation {
+ public:
+  virtual ~Discretisation() = default;
+
+  /// Moves the last design's mesh to this one, if it can.
+  virtual bool morph_mesh() = 0;
+  virtual void make_mesh() = 0;
+  /// Makes a new mesh whose cut through open space costs `factor` times less, if that is possible.
+  virtual bool move_cut_out(double /*factor*/) { return false; }
+  /// `excess` is by cell, as for RefinedMesh; `factor` is the most that an error has yet to fall.
+  /// Throws a TooLarge if no mesh within the limits will do.
+  virtual void refine(std::vector<double> excess, double factor) = 0;
+
+  /// Solves for the field and assesses each quantity. A rough solution only serves to plan the next
+  /// mesh; returns whether this one is more than that.
+  virtual bool solve(bool may_be_rough) = 0;
+  [[nodiscard]] virtual const Assessment& assessment(std::size_t quantity) const = 0;
+  /// Where a point value lies on a sharp corner that is as finely meshed as is worthwhile.
+  [[nodiscard]] virtual std::optional<std::vector<double>> stuck_corner(
+      std::size_t quantity) const = 0;
+  /// Why the value has no meaning, if so.
+  [[nodiscard]] virtual std::string caveat(std::size_t /*quantity*/) const { return ""; }
+  /// Where linear iron touches iron and nothing joins them. All flux would pass there, and no mesh
+  /// can follow that; the estimate of the error does not see it either.
+  [[nodiscard]] virtual std::optional<std::vector<double>> point_contact() const = 0;
+
+  /// By region: the integral of BhCurve::coenergy_in_doubt, as a share of that of |H| |B| over all
+  /// space.
+  [[nodiscard]] virtual std::vector<double> shares_beyond_table() const = 0;
+
+  /// The relative error that the base mesh's faults of shape may cause, beyond `cut_off_share`.
+  [[nodiscard]] virtual double shape_error() const { return 0; }
+
+  /// By quantity: what the mesh's edges cost where they stand for arcs. Empty if it is not known.
+  [[nodiscard]] virtual std::vector<double> arc_errors() const { return {}; }
+
+  /// False where edges meet by chance, so that no mesh can follow the variables.
+  [[nodiscard]] virtual bool has_derivatives() const = 0;
+  /// By quantity, the slopes by `tangent_width` variables from `first` on.
+  [[nodiscard]] virtual std::vector<Tangent> derivatives(int first) const = 0;
+
+  virtual void write_field() const = 0;
+  [[nodiscard]] virtual std::map<std::string, long> statistics() const = 0;
+  /// What the next design starts from.
+  virtual std::any take_memory() = 0;
+};
+
+/// `what()` says which limit a finer mesh would break, and the way out.
+class TooLarge : public SimulationError {
+ public:
+  using SimulationError::SimulationError;
+};
+
+}  // namespace fluxmap::fem

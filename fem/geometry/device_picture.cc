@@ -1,0 +1,151 @@
+#include "fem/geometry/device_picture.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fem/geometry/solids.h"
+
+namespace fluxmap::fem {
+namespace {
+
+struct Patch {
+  Outline outline;
+  int region;
+  std::vector<Outline> holes{};
+};
+
+std::vector<Patch> patches_of(const Device& device, int normal) {
+  std::vector<Patch> patches;
+  if (!device.is_solid()) {
+    for (int region = 0; region < device.air(); ++region) {
+      patches.push_back({device.regions[region].outline, region});
+      for (const auto& [prism, is_hole] : device.regions[region].further)
+        is_hole ? patches.back().holes.push_back(prism.outline)
+                : patches.push_back({prism.outline, region});
+    }
+    return patches;
+  }
+  const Box3 far = solid::far_box(device, solid::extent_in_space(device, {}), 1);
+  for (const solid::Solid& part : solid::solids_of(device, far)) {
+    if (part.role != solid::Solid::Role::matter) continue;
+    const Box3 box = part.prism.box();
+    patches.push_back({part.prism.extrusion.axis == normal
+                           ? part.prism.outline
+                           : Outline::rectangle(across(widen<Dual>(box.low), normal),
+                                                across(widen<Dual>(box.high), normal), {}),
+                       part.region});
+  }
+  return patches;
+}
+
+std::vector<Point> corners_of(const Outline& outline) {
+  std::vector<Point> points;
+  for (const Curve& curve : outline.curves()) {
+    const int steps = curve.is_arc() ? 16 : 1;
+    for (int step = 0; step < steps; ++step) points.push_back(curve.at(1.0 * step / steps));
+  }
+  return points;
+}
+
+std::pair<std::string_view, std::string_view> matter_and_colour(const Region& region) {
+  if (region.material.remanence != 0.0) return {"magnet", "#8fc7ec"};
+  if (region.material.is_magnetic) return {"iron", "#b9bec4"};
+  if (region.winding || region.current != 0.0) return {"conductor", "#f0b26b"};
+  return {"not magnetic", "#f6f6f0"};
+}
+
+/// The place within a patch that is farthest from all edges and from the earlier labels.
+Point place_for_label(std::span<const Patch> patches, std::size_t own,
+                      std::span<const Point> taken) {
+  constexpr int steps = 15;
+  const Box& box = patches[own].outline.box();
+  std::pair<double, Point> best{-Box::far, box.low};
+  for (int sample = 0; sample < steps * steps; ++sample) {
+    const auto [row, column] = std::div(sample, steps);
+    const Point point{std::lerp(box.low.x, box.high.x, (column + 0.5) / steps),
+                      std::lerp(box.low.y, box.high.y, (row + 0.5) / steps)};
+    const auto holds = [&](const Outline& outline) { return outline.contains(point); };
+    const auto covers = [&](const Patch& patch) {
+      return holds(patch.outline) && std::ranges::none_of(patch.holes, holds);
+    };
+    if (!covers(patches[own])) continue;
+    double room = Box::far;
+    bool is_covered = false;
+    for (std::size_t later = own; later < patches.size(); ++later) {
+      if (!patches[later].outline.box().touches(box, 0)) continue;
+      is_covered |= later > own && covers(patches[later]);
+      for (const Curve& curve : patches[later].outline.curves())
+        room = std::min(room, curve.distance(point));
+    }
+    for (const Point& label : taken) room = std::min(room, norm(label - point) / 3);
+    room -= 1e-3 * norm(point - 0.5 * (box.low + box.high)) + (is_covered ? box.diagonal() : 0);
+    if (room > best.first) best = {room, point};
+  }
+  return best.second;
+}
+
+void add_mirror_lines(const Device& device, int normal, const Box& view, Canvas& canvas) {
+  std::vector<SymmetryPlane> planes = device.planes;
+  if (device.is_axisymmetric()) planes.emplace_back();
+  for (const SymmetryPlane& plane : planes) {
+    if (plane.axis == normal) continue;
+    std::array ends{view.low, view.high};
+    for (Point& end : ends)
+      (plane.axis == axes_across(normal)[0] ? end.x : end.y) = plane.position.val();
+    canvas.add_path(canvas.path_through(ends, false),
+                    R"(stroke="#333" stroke-dasharray="10 3 2 3")");
+  }
+}
+
+}  // namespace
+
+Canvas::Axes axes_of(const Device& device, int normal) {
+  std::string unit = fmt::format("{:g} m", device.unit);
+  for (const auto& [metres, name] :
+       {std::pair{1.0, "m"}, {1e-2, "cm"}, {1e-3, "mm"}, {1e-6, "um"}, {0.0254, "inches"}}) {
+    if (metres == device.unit) unit = name;
+  }
+  const std::string_view names = device.is_axisymmetric() ? "rz" : "xyz";
+  const auto [first, second] = axes_across(normal);
+  return {fmt::format("{} in {}", names[first], unit), fmt::format("{} in {}", names[second], unit),
+          true};
+}
+
+std::string draw_device(const Device& device, int normal) {
+  const std::vector<Patch> patches = patches_of(device, normal);
+  Box view;
+  for (const Patch& patch : patches) view.include(patch.outline.box());
+  if (device.is_axisymmetric()) view.include(Point{0, view.low.y});
+  const Point margin{0.08 * view.diagonal(), 0.05 * view.diagonal()};
+  view = {view.low - margin, view.high + margin};
+  Canvas canvas(view, axes_of(device, normal));
+  std::vector<std::string_view> matters;
+  std::vector<Point> labels;
+  for (std::size_t index = 0; index < patches.size(); ++index) {
+    const Region& region = device.regions[patches[index].region];
+    const auto [matter, colour] = matter_and_colour(region);
+    std::string path = canvas.path_through(corners_of(patches[index].outline), true);
+    for (const Outline& hole : patches[index].holes)
+      path += canvas.path_through(corners_of(hole), true);
+    canvas.add_path(path,
+                    fmt::format(R"(fill="{}" fill-rule="evenodd" fill-opacity="{}" stroke="#333")",
+                                colour, device.is_solid() ? 0.5 : 1));
+    if (std::ranges::count(matters, matter) == 0)
+      canvas.add_key(colour, matters.emplace_back(matter));
+    if (index == 0 || patches[index - 1].region != patches[index].region)
+      canvas.add_label(labels.emplace_back(place_for_label(patches, index, labels)), region.name);
+  }
+  if (device.boundary && (!device.is_solid() || device.boundary->extrusion.axis == normal)) {
+    canvas.add_path(canvas.path_through(corners_of(device.boundary->outline), true),
+                    R"(fill="none" stroke="#333" stroke-dasharray="3 3")");
+  }
+  for (const Outline& hole : device.holes) {
+    canvas.add_path(canvas.path_through(corners_of(hole), true),
+                    R"(fill="#fff" stroke="#333" stroke-dasharray="3 3")");
+  }
+  add_mirror_lines(device, normal, view, canvas);
+  return canvas.to_svg("The regions of the device");
+}
+
+}  // namespace fluxmap::fem

@@ -1,0 +1,190 @@
+#include "fem/geometry/layout_2d.h"
+
+#include <algorithm>
+
+#include "fem/adaptivity/discretisation.h"
+
+namespace fluxmap::fem {
+namespace {
+
+constexpr double drawing_resolution = 1e-7;  // of the extent; finer detail is lost
+
+Box square_about(const Box& box, double half_width) {
+  const Point centre = 0.5 * (box.low + box.high);
+  return {centre - Point{half_width, half_width}, centre + Point{half_width, half_width}};
+}
+
+Outline outline_of(const Box& box) {
+  return Outline::rectangle({box.low.x, box.low.y}, {box.high.x, box.high.y}, {});
+}
+
+/// Covers all of `world` where coordinate `axis` is below `position`.
+Outline half_space(const Box& world, int axis, const Dual& position) {
+  const Box cover = square_about(world, world.diagonal() + std::abs(position.val()));
+  MovingPoint high{cover.high.x, cover.high.y};
+  (axis == 0 ? high.x : high.y) = position;
+  return Outline::rectangle({cover.low.x, cover.low.y}, high, {});
+}
+
+bool runs_through(const BoundaryEdge& edge, const Point& point, double tolerance) {
+  const auto at = [&](int quarter) {
+    return point_on_arc(place_of(edge.from), place_of(edge.to), edge.sweep, quarter / 4.0);
+  };
+  for (int quarter = 0; quarter < 4 && norm(at(0) - at(4)) > 0; ++quarter) {
+    if (Curve(at(quarter), at(quarter + 1), edge.sweep / 4).distance(point) < tolerance)
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Box extent_of(const Device& device, std::span<const Quantity> quantities) {
+  Box extent;
+  for (const Region& region : device.regions) {
+    extent.include(region.outline.box());
+    for (const Sheet& sheet : region.further) extent.include(sheet.prism.outline.box());
+  }
+  for (const Outline& guide : device.guides) extent.include(guide.box());
+  for (const Outline& hole : device.holes) extent.include(hole.box());
+  for (const Quantity& quantity : quantities) {
+    if (quantity.is_at_point()) extent.include(across(place_of(quantity.point), 2));
+  }
+  if (device.is_axisymmetric()) extent.include(Point{0, extent.low.y});
+  for (const SymmetryPlane& plane : device.planes) {
+    Point foot = extent.low;
+    (plane.axis == 0 ? foot.x : foot.y) = plane.position.val();
+    extent.include(foot);
+  }
+  return extent;
+}
+
+Box far_box(const Device& device, const Box& extent, double accuracy) {
+  // The cut reflects the device's dipole field, which falls with the square of the distance in
+  // the plane and with the cube about an axis.
+  const double reach =
+      std::pow(1 / (cut_off_share * accuracy), device.is_axisymmetric() ? 1.0 / 3 : 1.0 / 2);
+  return square_about(extent, reach * extent.diagonal());
+}
+
+std::vector<Dual> solved_plane_volumes(const Device& device) {
+  const Box extent = extent_of(device, {});
+  return Layout(device, {}, square_about(extent, extent.diagonal())).volumes();
+}
+
+std::vector<Dual> drawn_areas(const Layout& layout) {
+  const Device& device = layout.device();
+  if (device.planes.empty()) return layout.areas();
+  return Layout(device, {}, far_box(device, layout.extent(), 1), false).areas();
+}
+
+Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
+               bool with_planes)
+    : device_(&device), extent_(extent_of(device, quantities)) {
+  std::vector<Layer> layers;
+  const auto add = [&](const Layer& layer, const Wall& wall) {
+    layers.push_back(layer);
+    walls_.push_back(wall);
+  };
+  const Outline& edge =
+      device.boundary ? device.boundary->outline : own_outlines_.emplace_back(outline_of(far));
+  const Wall edge_wall{device.boundary ? device.boundary->flux : Flux::parallel};
+  add({&edge, device.air()}, edge_wall);
+  // Guides come first, so that the pieces are the same wherever among them a region stands.
+  for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
+  for (int region = 0; region < device.air(); ++region) {
+    add({&device.regions[region].outline, region}, edge_wall);
+    for (const Sheet& sheet : device.regions[region].further)
+      add({&sheet.prism.outline, sheet.is_hole ? Layer::hole : region}, edge_wall);
+  }
+  for (const Outline& hole : device.holes) add({&hole}, edge_wall);
+  if (device.boundary) add({&edge, Layer::nothing, true}, edge_wall);
+  Box world = edge.box();
+  world.include(extent_);
+  for (int index = 0; with_planes && index < std::ssize(device.planes); ++index) {
+    const SymmetryPlane& plane = device.planes[index];
+    add({&own_outlines_.emplace_back(half_space(world, plane.axis, plane.position))},
+        {plane.flux, index});
+  }
+  if (device.is_axisymmetric()) {
+    add({&own_outlines_.emplace_back(half_space(world, 0, 0.0))}, {.is_axis = true});
+  }
+  for (const Quantity& quantity : quantities) {
+    if (quantity.is_at_point()) marks_.push_back(across(quantity.point, 2));
+  }
+  draw(layers);
+  if (std::ranges::all_of(device.edges, [](const BoundaryEdge& own) { return own.partner < 0; }))
+    return;
+  std::ranges::move(seam_images(device, drawing(), find_motion(drawing(), marks_), edges_),
+                    std::back_inserter(marks_));
+  draw(layers);
+  seams_ = find_seams(device, drawing(), edges_);
+}
+
+void Layout::draw(const std::vector<Layer>& layers) {
+  std::vector<Point> places(marks_.size());
+  std::ranges::transform(marks_, places.begin(), [](const auto& mark) { return place_of(mark); });
+  drawing_.emplace(layers, places, drawing_resolution * extent_.diagonal());
+  edges_.clear();
+  for (const Drawing::Piece& piece : drawing_->pieces()) {
+    edges_.push_back(nullptr);
+    const Wall& wall = walls_[piece.sources.back().layer];
+    if (std::min(piece.left, piece.right) != Layer::nothing || wall.plane >= 0 || wall.is_axis)
+      continue;
+    for (const BoundaryEdge& edge : device_->edges) {
+      if (runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
+        edges_.back() = &edge;
+    }
+  }
+}
+
+std::optional<Layout::Wall> Layout::wall_along(const Drawing::Piece& piece) const {
+  if (piece.left != Layer::nothing && piece.right != Layer::nothing) return std::nullopt;
+  const BoundaryEdge* edge = edges_[&piece - drawing_->pieces().data()];
+  if (edge == nullptr) return walls_[piece.sources.back().layer];
+  const bool is_parallel = edge->condition == BoundaryEdge::Condition::parallel;
+  return Wall{.flux = is_parallel ? Flux::parallel : Flux::normal, .edge = edge};
+}
+
+bool Layout::potential_floats() const {
+  using enum BoundaryEdge::Condition;
+
+  return std::ranges::none_of(drawing_->pieces(), [&](const Drawing::Piece& piece) {
+    const auto wall = wall_along(piece);
+    if (!wall || wall->edge == nullptr) return wall && wall->flux == Flux::parallel;
+    const BoundaryEdge& edge = *wall->edge;
+    return edge.condition == mixed ? edge.numbers[0] > 0.0
+                                   : edge.condition != normal && edge.condition != periodic;
+  });
+}
+
+std::vector<int> Layout::parts_at(int vertex) const {
+  std::vector<int> parts;
+  for (const Drawing::Piece& piece : drawing_->pieces()) {
+    if (piece.from == vertex || piece.to == vertex)
+      parts.insert(parts.end(), {piece.left, piece.right});
+  }
+  if (parts.empty()) parts.push_back(drawing_->part_at(drawing_->vertices()[vertex]));
+  std::erase(parts, Layer::nothing);
+  std::ranges::sort(parts, std::greater(),
+                    [&](int part) { return part == device_->air() ? -1 : part; });
+  return parts;
+}
+
+std::vector<Dual> Layout::areas() const {
+  std::vector<Dual> areas = drawing_->sizes(device_->air(), false);
+  for (Dual& area : areas) area *= device_->unit * device_->unit;
+  return areas;
+}
+
+std::vector<Dual> Layout::volumes() const {
+  const bool revolved = device_->is_axisymmetric();
+  std::vector<Dual> volumes = drawing_->sizes(device_->air(), revolved);
+  for (Dual& volume : volumes) {
+    volume *= std::pow(device_->unit, 3);
+    if (!revolved) volume *= device_->depth;
+  }
+  return volumes;
+}
+
+}  // namespace fluxmap::fem

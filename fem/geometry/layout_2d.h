@@ -1,0 +1,76 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/geometry/drawing.h"
+#include "fem/device.h"
+#include "fem/geometry/periodic_pairs.h"
+
+namespace fluxmap::fem {
+
+/// The box round everything that is drawn or probed.
+Box extent_of(const Device& device, std::span<const Quantity> quantities);
+
+/// Where open space is cut off.
+Box far_box(const Device& device, const Box& extent, double accuracy);
+
+/// The volume of each region in m^3, without its mirror images.
+std::vector<Dual> solved_plane_volumes(const Device& device);
+
+/// The solved part of a device as a drawing: air, regions, boundary and symmetry planes, with a
+/// vertex at each probed point. The device must outlive it.
+class Layout {
+ public:
+  /// What bounds the solved part along a piece.
+  struct Wall {
+    Flux flux = Flux::parallel;
+    /// The symmetry plane's index, or -1.
+    int plane = -1;
+    bool is_axis = false;
+    /// Null unless it is the boundary or a hole. `flux` is parallel only if this is.
+    const BoundaryEdge* edge = nullptr;
+
+    /// Whether its condition is prescribed or mixed.
+    [[nodiscard]] bool has_law() const { return edge != nullptr && !edge->numbers.empty(); }
+  };
+
+  Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
+         bool with_planes = true);
+  Layout(const Layout&) = delete;
+  Layout& operator=(const Layout&) = delete;
+
+  [[nodiscard]] const Device& device() const { return *device_; }
+  [[nodiscard]] const Drawing& drawing() const { return *drawing_; }
+  [[nodiscard]] const Box& extent() const { return extent_; }
+  /// The probed points, in the order of their quantities; then those that cut seams alike.
+  [[nodiscard]] const std::vector<MovingPoint>& marks() const { return marks_; }
+  [[nodiscard]] std::optional<Wall> wall_along(const Drawing::Piece& piece) const;
+  [[nodiscard]] const std::vector<Seam>& seams() const { return seams_; }
+  /// Whether no wall fixes the level of the potential, as within ideal iron.
+  [[nodiscard]] bool potential_floats() const;
+  /// The parts that meet at a vertex, the topmost first.
+  [[nodiscard]] std::vector<int> parts_at(int vertex) const;
+  /// By region, of the solved part, in m^2 and m^3.
+  [[nodiscard]] std::vector<Dual> areas() const;
+  [[nodiscard]] std::vector<Dual> volumes() const;
+
+ private:
+  void draw(const std::vector<Layer>& layers);
+
+  const Device* device_;
+  Box extent_;
+  std::deque<Outline> own_outlines_;
+  std::vector<Wall> walls_;  // by layer
+  std::vector<MovingPoint> marks_;
+  std::optional<Drawing> drawing_;
+  std::vector<const BoundaryEdge*> edges_;  // by piece
+  std::vector<Seam> seams_;
+};
+
+/// The regions' areas in m^2 before symmetry planes cut them, which is what their turns fill.
+std::vector<Dual> drawn_areas(const Layout& layout);
+
+}  // namespace fluxmap::fem

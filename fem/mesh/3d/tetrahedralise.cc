@@ -1,0 +1,219 @@
+#include "fem/mesh/3d/tetrahedralise.h"
+
+#include <gmsh.h>
+
+#include <algorithm>
+#include <cereal/archives/binary.hpp>
+#include <map>
+#include <sstream>
+
+#include "fem/mesh/gmsh_session.h"
+#include "fem/parallel/ranks.h"
+#include "fem/mesh/simplex.h"
+
+namespace fluxmap::fem::solid {
+namespace {
+
+namespace occ = gmsh::model::occ;
+
+/// OpenCASCADE's tolerances are absolute, so it sees the device at the origin and of size 1.
+struct GmshView {
+  Point3 centre;
+  double size;
+
+  [[nodiscard]] int add_point(const Point3& point) const {
+    const Point3 seen = 1 / size * (point - centre);
+    return occ::addPoint(seen.x, seen.y, seen.z);
+  }
+  [[nodiscard]] Point3 to_layout(double x, double y, double z) const {
+    return centre + size * Point3{x, y, z};
+  }
+};
+
+std::pair<int, int> add_prism(const Prism& prism, const GmshView& view) {
+  const Extrusion& extrusion = prism.extrusion;
+  const auto add_point = [&](const Point& point) {
+    return view.add_point(lift(point, extrusion.axis, extrusion.from.val()));
+  };
+  const std::vector<Curve>& curves = prism.outline.curves();
+  std::vector<int> corners;
+  corners.reserve(curves.size());
+  for (const Curve& curve : curves) corners.push_back(add_point(curve.from()));
+  std::vector<int> loop;
+  for (std::size_t index = 0; index < curves.size(); ++index) {
+    const int next = corners[(index + 1) % corners.size()];
+    if (!curves[index].is_arc()) {
+      loop.push_back(occ::addLine(corners[index], next));
+      continue;
+    }
+    const int centre = add_point(curves[index].centre());
+    loop.push_back(occ::addCircleArc(corners[index], centre, next));
+    occ::remove({{0, centre}});
+  }
+  const Point3 way =
+      (extrusion.to.val() - extrusion.from.val()) / view.size * unit_vector<double>(extrusion.axis);
+  gmsh::vectorpair made;
+  occ::extrude({{2, occ::addPlaneSurface({occ::addCurveLoop(loop)})}}, way.x, way.y, way.z, made);
+  return *std::ranges::find(made, 3, &std::pair<int, int>::first);
+}
+
+/// Cuts the objects against one another. Returns, for each of Gmsh's new volumes, the objects that
+/// it is a piece of.
+std::map<int, std::vector<int>> fragment(const gmsh::vectorpair& objects) {
+  gmsh::vectorpair pieces;
+  std::vector<gmsh::vectorpair> pieces_of;
+  occ::fragment({objects.front()}, {objects.begin() + 1, objects.end()}, pieces, pieces_of);
+  std::map<int, std::vector<int>> owners;
+  for (int object = 0; object < std::ssize(objects); ++object) {
+    for (const auto& [dimension, tag] : pieces_of.at(object)) {
+      if (dimension == 3 && objects[object].first == 3) owners[tag].push_back(object);
+    }
+  }
+  return owners;
+}
+
+/// The solids that each of Gmsh's volumes lies in.
+std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshView& view) {
+  gmsh::vectorpair objects;
+  for (const Solid& solid : layout.solids()) objects.push_back(add_prism(solid.prism, view));
+  std::map<int, std::vector<int>> solids_at = fragment(objects);
+  if (layout.marks().empty()) return solids_at;
+  // OpenCASCADE fails on a point inside two solids, so the points come once nothing overlaps.
+  objects.clear();
+  for (const auto& [tag, solids] : solids_at) objects.emplace_back(3, tag);
+  std::vector<Point3> places;
+  for (const Layout::Mark& mark : layout.marks()) {
+    const auto is_same = [&](const Point3& place) {
+      return norm(place - mark.place) < layout.tolerance();
+    };
+    if (std::ranges::none_of(places, is_same))
+      objects.emplace_back(0, view.add_point(places.emplace_back(mark.place)));
+  }
+  std::map<int, std::vector<int>> marked;
+  for (const auto& [tag, owners] : fragment(objects))
+    marked[tag] = solids_at.at(objects[owners.front()].second);
+  return marked;
+}
+
+/// Returns Gmsh's tag of each zone inside all walls.
+std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
+  const std::vector<Solid>& solids = layout.solids();
+  const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
+  const auto walls = std::ranges::count(solids, Solid::Role::wall, &Solid::role);
+  std::vector<int> tags;
+  gmsh::vectorpair outside;
+  for (const auto& [tag, members] : cut_into_zones(layout, view)) {
+    if (std::ranges::count_if(members, is_wall) < walls) {
+      outside.emplace_back(3, tag);
+      continue;
+    }
+    for (const int solid : members)
+      result.memberships.push_back({static_cast<int>(tags.size()), solid});
+    tags.push_back(tag);
+  }
+  occ::synchronize();
+  gmsh::model::removeEntities(outside, true);
+  return tags;
+}
+
+void read_tetrahedra(const std::vector<int>& tags, const GmshView& view, Tetrahedra& result) {
+  std::vector<std::size_t> nodes;
+  std::vector<double> coordinates;
+  std::vector<double> unused;
+  gmsh::model::mesh::getNodes(nodes, coordinates, unused, -1, -1, false, false);
+  std::map<std::size_t, Point3> places;
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    places[nodes[node]] =
+        view.to_layout(coordinates[3 * node], coordinates[3 * node + 1], coordinates[3 * node + 2]);
+  }
+  std::map<std::size_t, int> point_of_node;
+  for (int zone = 0; zone < std::ssize(tags); ++zone) {
+    constexpr int tetrahedron_type = 4;
+    std::vector<std::size_t> elements;
+    std::vector<std::size_t> corners;
+    gmsh::model::mesh::getElementsByType(tetrahedron_type, elements, corners, tags[zone]);
+    if (elements.empty()) throw SimulationError("Gmsh left a hole in the mesh");
+    for (std::size_t index = 0; index < corners.size(); ++index) {
+      const auto [entry, is_new] = point_of_node.try_emplace(corners[index], result.points.size());
+      if (is_new) result.points.push_back(places.at(corners[index]));
+      if (index % 4 == 0) result.corners.emplace_back();
+      result.corners.back().at(index % 4) = entry->second;
+    }
+    result.zones.resize(result.corners.size(), zone);
+  }
+}
+
+/// Gmsh can leave a face unrefined without a word. Its long needles would stiffen the field, and
+/// the estimate of the error would not see that.
+void check_grading(const Tetrahedra& mesh, const MeshSizes& sizes) {
+  constexpr double most_oversize = 8;
+  std::vector<double> allowed;
+  allowed.reserve(mesh.points.size());
+  for (const Point3& point : mesh.points) allowed.push_back(most_oversize * sizes.at(point));
+  for (const auto& corners : mesh.corners) {
+    for (const auto& [first, second] : simplex_edges) {
+      const int from = corners.at(first);
+      const int to = corners.at(second);
+      if (norm(mesh.points[from] - mesh.points[to]) > std::min(allowed[from], allowed[to]))
+        throw SimulationError(
+            "Gmsh made cells far larger than asked. Look for a sliver in the geometry");
+    }
+  }
+}
+
+void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahedra& result) {
+  constexpr double delaunay = 5;
+  constexpr double mesh_adapt = 1;
+  constexpr std::array<double, meshing_attempts> jitters{1e-11, 1e-10, 1e-12, 1e-11};
+  const GmshView view{layout.extent().centre(), layout.extent().diagonal()};
+  gmsh::option::setNumber("Geometry.Tolerance", 1e-8);
+  gmsh::option::setNumber("Geometry.ToleranceBoolean", layout.tolerance() / view.size / 2);
+  gmsh::option::setNumber("Mesh.Algorithm", attempt % 2 == 0 ? delaunay : mesh_adapt);
+  gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
+  const std::vector<int> tags = describe(layout, view, result);
+  const double scale = std::pow(0.85, attempt);
+  gmsh::model::mesh::setSizeCallback([&sizes, view, scale](int, int, double x, double y, double z) {
+    return scale * sizes.at(view.to_layout(x, y, z)) / view.size;
+  });
+  generate_mesh(3);
+  read_tetrahedra(tags, view, result);
+  check_grading(result, sizes);
+}
+
+/// Writes or reads the mesh, as the archive does.
+template <class Archive>
+void transfer(Archive archive, Tetrahedra& mesh) {
+  const auto transfer_list = [&](auto& items) {
+    std::size_t count = items.size();
+    archive(count);
+    items.resize(count);
+    archive(cereal::binary_data(items.data(), count * sizeof(items.front())));
+  };
+  transfer_list(mesh.points);
+  transfer_list(mesh.corners);
+  transfer_list(mesh.zones);
+  transfer_list(mesh.memberships);
+}
+
+}  // namespace
+
+Tetrahedra tetrahedralise(const Layout& layout, const MeshSizes& sizes, int attempt) {
+  Tetrahedra result;
+  const auto mesh = [&] {
+    run_gmsh(layout, sizes, attempt, result);
+    std::ostringstream bytes;
+    transfer(cereal::BinaryOutputArchive(bytes), result);
+    return bytes.str();
+  };
+  on_first_rank([&] {
+    std::istringstream bytes(with_gmsh_apart(mesh));
+    transfer(cereal::BinaryInputArchive(bytes), result);
+  });
+  copy_from_first_rank(result.points);
+  copy_from_first_rank(result.corners);
+  copy_from_first_rank(result.zones);
+  copy_from_first_rank(result.memberships);
+  return result;
+}
+
+}  // namespace fluxmap::fem::solid

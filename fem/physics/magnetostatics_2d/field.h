@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "fem/adaptivity/discretisation.h"
+#include "fem/solver.h"
+
+namespace fluxmap::fem {
+
+/// A planar or axisymmetric device, in the vector potential. All arguments must outlive it.
+std::unique_ptr<Discretisation> discretise_plane(const Device& device,
+                                                 std::span<const Quantity> quantities,
+                                                 const Task& task, const std::any& memory);
+
+void check_plane(const Device& device, std::span<const Quantity> quantities);
+
+}  // namespace fluxmap::fem

@@ -1,0 +1,217 @@
+#include "fem/physics/magnetostatics_3d/analysis.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "fem/parallel/ranks.h"
+
+namespace fluxmap::fem::solid {
+
+Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential,
+                   Multigrid& equations, const Box3& inner_half)
+    : domain_(&domain),
+      potential_(potential),
+      equations_(&equations),
+      inner_half_(inner_half),
+      amplitudes_(domain.space->bubble_count()),
+      spans_(amplitudes_.size()) {
+  const Space& space = *domain.space;
+  const std::vector<int>& cells = space.numbering().own_cells;
+  const auto integrate = [&](int own) {
+    const CellMap<double> map(domain, cells[own]);
+    ByBubble fluxes{};
+    ByBubble stiffnesses{};
+    for (const ShapeTable& shapes : element().fine_rule) {
+      const Frame<double> at = map.at(shapes);
+      const Response response(map.medium(), map.field(potential, at, shapes));
+      for (int local = 0; local < cell_bubbles; ++local) {
+        const Point3 gradient = at.gradient(shapes.bubbles[local]);
+        fluxes[local] += at.volume * dot(response.flux_density, gradient);
+        stiffnesses[local] += at.volume * dot(response * gradient, gradient);
+      }
+    }
+    return std::pair{fluxes, stiffnesses};
+  };
+  std::vector<double> diagonal(amplitudes_.size());
+  compute_and_gather(cells.size(), integrate, [&](int own, const auto& terms) {
+    add_to_bubbles(cells[own], terms.first, amplitudes_);
+    for (int local = 0; local < cell_bubbles; ++local) {
+      const int index = space.bubble(cells[own], local).index;
+      diagonal[index] += terms.second[local];
+      ++spans_[index];
+    }
+  });
+  sum_over_ranks(amplitudes_);
+  sum_over_ranks(diagonal);
+  sum_over_ranks(spans_);
+  for (int index = 0; index < std::ssize(amplitudes_); ++index) {
+    const bool is_free = diagonal[index] > 0 && !space.is_fixed(index);
+    amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
+  }
+}
+
+void Analyser::add_to_bubbles(int cell, const ByBubble& values, std::vector<double>& sums) const {
+  for (int local = 0; local < cell_bubbles; ++local) {
+    const auto [index, sign] = domain_->space->bubble(cell, local);
+    sums[index] += sign * values[local];
+  }
+}
+
+Point3 Analyser::correction(int cell, const Frame<double>& at, const ShapeTable& shapes) const {
+  Point3 slope;
+  for (int local = 0; local < cell_bubbles; ++local) {
+    const auto [index, sign] = domain_->space->bubble(cell, local);
+    slope += -sign * amplitudes_[index] * shapes.bubbles[local];
+  }
+  return at.gradient(slope);
+}
+
+void Analyser::linearise(const Functional& functional, Analysis& result,
+                         std::vector<double>& by_node, std::vector<double>& by_bubble) const {
+  struct Terms {
+    double value = 0, gross = 0, curvature = 0;
+    std::array<double, cell_nodes> by_node{};
+    ByBubble by_bubble{};
+  };
+  const Space& space = *domain_->space;
+  const Integrand<double> integrand(functional, result.support, space, -1);
+  const auto& patches = result.support.patches;
+  const auto integrate = [&](int patch) {
+    const int cell = patches[patch].cell;
+    const CellMap<double> map(*domain_, cell);
+    const auto term = integrand.in_cell(cell, map.medium());
+    Terms terms;
+    for (const ShapeTable& shapes : patches[patch].points) {
+      const Frame<double> at = map.at(shapes);
+      const Point3 field = map.field(potential_, at, shapes);
+      const Tangent value = term(
+          at, shapes,
+          Vector3<Tangent>{Tangent(tangent_width, 0, field.x), Tangent(tangent_width, 1, field.y),
+                           Tangent(tangent_width, 2, field.z)});
+      const Point3 by_field{value.dx(0), value.dx(1), value.dx(2)};
+      terms.value += value.val();
+      terms.gross += std::max(std::abs(value.val()), norm(by_field) * norm(field) / 2);
+      const Point3 load = at.pull_back(by_field);
+      for (int local = 0; local < cell_nodes; ++local) {
+        terms.by_node[local] -= dot(load, shapes.nodal[local]);
+        terms.by_bubble[local] -= dot(load, shapes.bubbles[local]);
+      }
+      // The square of the field's error is of the same order as the weighted residual.
+      const Point3 error = correction(cell, at, shapes);
+      terms.curvature +=
+          (term(at, shapes, field + error) + term(at, shapes, field - error)) / 2 - value.val();
+    }
+    return terms;
+  };
+  compute_and_gather(patches.size(), integrate, [&](int patch, const Terms& terms) {
+    const int cell = patches[patch].cell;
+    result.estimate.value += terms.value;
+    result.estimate.gross += terms.gross;
+    result.add_share(cell, terms.curvature);
+    add_to_bubbles(cell, terms.by_bubble, by_bubble);
+    for (int local = 0; local < cell_nodes; ++local) {
+      const int node = space.nodes(cell)[local];
+      if (!space.is_fixed(node)) by_node[node] += terms.by_node[local];
+    }
+  });
+  result.estimate.value = sum_over_ranks(result.estimate.value);
+  result.near_gross = result.estimate.gross = sum_over_ranks(result.estimate.gross);
+  sum_over_ranks(by_node);
+}
+
+void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& result) const {
+  const Space& space = *domain_->space;
+  const std::vector<int>& cells = space.numbering().own_cells;
+  struct Terms {
+    ByBubble pulls{};
+    /// What the equations' few quadrature points miss is an error too.
+    double missed = 0;
+    /// Of B . grad z: its size, and its sum in the outer half of space.
+    double gross = 0, far_sum = 0;
+  };
+  const auto integrate = [&](int own) {
+    const int cell = cells[own];
+    const CellMap<double> map(*domain_, cell);
+    Terms terms;
+    auto& [pulls, missed, gross, far_sum] = terms;
+    for (const ShapeTable& shapes : element().fine_rule) {
+      const Frame<double> at = map.at(shapes);
+      const Response response(map.medium(), map.field(potential_, at, shapes));
+      const Point3 gradient = at.volume * at.gradient(space.slope(result.adjoint, cell, shapes));
+      const Point3 load = at.pull_back(response * gradient);
+      for (int local = 0; local < cell_bubbles; ++local)
+        pulls[local] -= dot(load, shapes.bubbles[local]);
+      const double product = dot(response.flux_density, gradient);
+      missed += product;
+      gross += std::abs(product);
+      if (inner_half_.distance({at.position, at.position}) > 0) far_sum += product;
+    }
+    for (const ShapeTable& shapes : element().coarse_rule) {
+      const Frame<double> at = map.at(shapes);
+      missed -= at.volume * dot(map.medium().flux_density(map.field(potential_, at, shapes)),
+                                at.gradient(space.slope(result.adjoint, cell, shapes)));
+    }
+    return terms;
+  };
+  Terms sums;
+  compute_and_gather(cells.size(), integrate, [&](int own, const Terms& terms) {
+    add_to_bubbles(cells[own], terms.pulls, dual_residual);
+    result.add_share(cells[own], terms.missed);
+    sums.gross += terms.gross;
+    sums.far_sum += terms.far_sum;
+  });
+  result.cut_off_error = std::abs(sum_over_ranks(sums.far_sum));
+  // Unlike |B| itself, this does not vanish at a null of the field.
+  if (!result.support.round_point.empty())
+    result.estimate.gross = std::max(result.estimate.gross, sum_over_ranks(sums.gross));
+  sum_over_ranks(dual_residual);
+  for (const int cell : cells) {
+    for (int local = 0; local < cell_bubbles; ++local) {
+      const int index = space.bubble(cell, local).index;
+      result.add_share(cell, dual_residual[index] * amplitudes_[index] / spans_[index]);
+    }
+  }
+  sum_over_ranks(result.indicators);
+  result.net_error = sum_over_ranks(result.net_error);
+  result.sum_shares(3);
+}
+
+void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {
+  const Space& space = *domain_->space;
+  result.overshoots.resize(space.cell_count());
+  for (const int cell : space.numbering().own_cells) {
+    if (functional.factors[space.zone(cell)] == 0.0) continue;
+    const CellMap<double> map(*domain_, cell);
+    for (const ShapeTable& shapes : element().nodes) {
+      const Frame<double> at = map.at(shapes);
+      const Response response(map.medium(), map.field(potential_, at, shapes));
+      const double bound =
+          norm(response.flux_density) + norm(response * correction(cell, at, shapes));
+      result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
+    }
+  }
+  sum_over_ranks(result.overshoots);
+  result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
+}
+
+Analysis Analyser::analyse(const Functional& functional, std::vector<double> guess,
+                           double tolerance) const {
+  const Space& space = *domain_->space;
+  Analysis result;
+  result.support = support_of(functional, *domain_, potential_);
+  result.indicators.resize(space.cell_count());
+  std::vector<double> by_node(space.size());
+  std::vector<double> by_bubble(amplitudes_.size());
+  linearise(functional, result, by_node, by_bubble);
+  result.adjoint = std::move(guess);
+  result.adjoint.resize(space.size());
+  const double size =
+      std::inner_product(by_node.begin(), by_node.end(), result.adjoint.begin(), 0.0);
+  if (!(size > 0)) std::ranges::fill(result.adjoint, 0);
+  equations_->solve(by_node, result.adjoint, tolerance, tolerance * std::sqrt(std::max(size, 0.0)));
+  weigh_residuals(std::move(by_bubble), result);
+  if (functional.quantity->is_peak()) find_overshoots(functional, result);
+  return result;
+}
+
+}  // namespace fluxmap::fem::solid

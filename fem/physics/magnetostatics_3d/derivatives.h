@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fem/physics/magnetostatics_3d/analysis.h"
+
+namespace fluxmap::fem::solid {
+
+/// The exact derivatives of the discrete functionals by `tangent_width` variables, from variable
+/// `first` on, whose node velocities and media `moving` carries. As in the plane, the adjoints of
+/// the error estimate serve again.
+std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
+                                   std::span<const double> potential,
+                                   std::span<const Functional> functionals,
+                                   std::span<const Analysis> analyses);
+
+}  // namespace fluxmap::fem::solid

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "fem/adaptivity/discretisation.h"
+#include "fem/solver.h"
+
+namespace fluxmap::fem::solid {
+
+/// A 3-D device, in the scalar potential. All arguments must outlive it.
+std::unique_ptr<Discretisation> discretise(const Device& device,
+                                           std::span<const Quantity> quantities, const Task& task,
+                                           const std::any& memory);
+
+void check(const Device& device, std::span<const Quantity> quantities);
+
+}  // namespace fluxmap::fem::solid

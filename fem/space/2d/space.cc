@@ -1,0 +1,189 @@
+#include "fem/space/2d/space.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace fluxmap::fem {
+
+Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout)
+    : base_(std::move(base)), mesh_(std::move(mesh)) {
+  std::vector<std::array<int, 3>> corners;
+  corners.reserve(mesh_.cells().size());
+  for (const RefinedMesh<2>::Cell& cell : mesh_.cells()) corners.push_back(cell.corners);
+  Numbering numbering = number_unknowns(mesh_.points(), corners);
+  cells_ = std::move(numbering.cells);
+  homes_.resize(numbering.count);
+  fixed_.resize(numbering.count);
+  for (int node = 0; node < numbering.count; ++node) ties_.push_back({node});
+  const std::vector<WallEdge> walls = edges_on_walls(layout);
+  fix_walls(layout, walls);
+  if (!mesh_.twins().empty()) {
+    tie_seams(layout, walls);
+    couple_leaders(numbering);
+  }
+  matrix_ =
+      std::make_unique<Cholesky>(std::move(numbering.column_starts), std::move(numbering.rows));
+  places_.resize(cells_.size());
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    const CellNodes& nodes = cells_[cell];
+    const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
+    for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+      homes_[nodes[row]] = {shape.base, shape.to_base(reference_nodes[row])};
+      for (int column = 0; column <= row; ++column) {
+        const bool is_held = fixed_[nodes[row]] || fixed_[nodes[column]];
+        places_[cell][entry++] =
+            is_held ? -1 : matrix_->place(ties_[nodes[row]].leader, ties_[nodes[column]].leader);
+      }
+    }
+  }
+}
+
+std::vector<Space::WallEdge> Space::edges_on_walls(const Layout& layout) const {
+  std::vector<WallEdge> walls;
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
+    for (int side = 0; side < 3; ++side) {
+      const int piece = base_->cells()[shape.base].pieces.at(side);
+      if (piece < 0 || !layout.wall_along(layout.drawing().pieces()[piece])) continue;
+      for (int edge = 0; edge < 3; ++edge) {
+        // Bisection halves reference coordinates without rounding.
+        if (barycentric(shape.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0)
+          walls.push_back({cell, edge, piece});
+      }
+    }
+  }
+  return walls;
+}
+
+void Space::fix_walls(const Layout& layout, std::span<const WallEdge> walls) {
+  for (const auto& [cell, edge, piece] : walls) {
+    const Layout::Wall wall = *layout.wall_along(layout.drawing().pieces()[piece]);
+    if (wall.has_law()) law_edges_.push_back({cell, edge, piece});
+    if (wall.flux != Flux::parallel) continue;
+    for (const int node : {edge, (edge + 1) % 3, 3 + edge}) fixed_[cells_[cell].at(node)] = true;
+  }
+  // Inside ideal iron all round, only differences of the potential have a meaning.
+  if (layout.potential_floats()) fixed_.front() = true;
+}
+
+Space::Tie Space::last_leader(int node) const {
+  Tie tie{node, 1, ties_[node].is_on_seam};
+  for (; ties_[tie.leader].leader != tie.leader; tie.leader = ties_[tie.leader].leader)
+    tie.sign *= ties_[tie.leader].sign;
+  return tie;
+}
+
+void Space::tie_seams(const Layout& layout, std::span<const WallEdge> walls) {
+  // The nodes at the start, the end and the middle of each edge, either way round.
+  std::map<std::array<int, 2>, std::pair<std::array<int, 3>, int>> edges;
+  for (const auto& [cell, edge, piece] : walls) {
+    const auto& corners = mesh_.cells()[cell].corners;
+    const CellNodes& nodes = cells_[cell];
+    for (const auto& [from, to] : {std::pair{edge, (edge + 1) % 3}, {(edge + 1) % 3, edge}})
+      edges[{corners[from], corners[to]}] = {{nodes[from], nodes[to], nodes[3 + edge]}, piece};
+  }
+  for (const TwinEdges& twins : mesh_.twins()) {
+    const auto& [nodes, piece] = edges.at(twins.first);
+    const bool flips = layout.wall_along(layout.drawing().pieces()[piece])->edge->condition ==
+                       BoundaryEdge::Condition::antiperiodic;
+    for (int index = 0; index < 3; ++index) {
+      const Tie own = last_leader(nodes[index]);
+      const Tie twin = last_leader(edges.at(twins.second).first[index]);
+      const double sign = own.sign * twin.sign * (flips ? -1 : 1);
+      // A node that is its own negative, as at the tip of a sector, is zero.
+      if (fixed_[twin.leader] || (own.leader == twin.leader && sign < 0)) fixed_[own.leader] = true;
+      if (own.leader != twin.leader) ties_[twin.leader] = {own.leader, sign, true};
+      ties_[own.leader].is_on_seam = true;
+    }
+  }
+  for (int node = 0; node < size(); ++node) {
+    ties_[node] = last_leader(node);
+    fixed_[node] = fixed_[ties_[node].leader];
+  }
+}
+
+/// Makes the pattern anew, since leaders also meet the neighbours of their followers.
+void Space::couple_leaders(Numbering& numbering) const {
+  std::vector<std::vector<int>> columns(size());
+  for (int node = 0; node < size(); ++node) columns[node].push_back(node);
+  for (const CellNodes& nodes : cells_) {
+    for (const int row : nodes) {
+      for (const int column : nodes) {
+        if (ties_[row].leader > ties_[column].leader)
+          columns[ties_[column].leader].push_back(ties_[row].leader);
+      }
+    }
+  }
+  numbering.column_starts = {0};
+  numbering.rows.clear();
+  for (std::vector<int>& rows : columns) {
+    std::ranges::sort(rows);
+    std::ranges::unique_copy(rows, std::back_inserter(numbering.rows));
+    numbering.column_starts.push_back(static_cast<int>(numbering.rows.size()));
+  }
+}
+
+void Space::add_to_matrix(int cell, const std::array<double, cell_entries>& own,
+                          std::vector<double>& entries) const {
+  for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+    const Tie& first = ties_[cells_[cell][row]];
+    for (int column = 0; column <= row; ++column, ++entry) {
+      const Tie& second = ties_[cells_[cell][column]];
+      // Between two nodes with one leader, an entry and its mirror image both land on the diagonal.
+      const double times = row != column && first.leader == second.leader ? 2 : 1;
+      if (const int place = places_[cell][entry]; place >= 0)
+        entries[place] += times * first.sign * second.sign * own[entry];
+    }
+  }
+}
+
+bool Space::factorise(std::vector<double> entries) const {
+  for (int node = 0; node < size(); ++node) {
+    if (fixed_[node] || ties_[node].leader != node) entries[matrix_->place(node, node)] = 1;
+  }
+  return matrix_->factorise(std::move(entries));
+}
+
+void Space::solve(std::span<double> loads) const {
+  for (int node = 0; node < size(); ++node) {
+    if (fixed_[node]) loads[node] = 0;
+    if (const Tie& tie = ties_[node]; tie.leader != node)
+      loads[tie.leader] += tie.sign * std::exchange(loads[node], 0);
+  }
+  matrix_->solve(loads);
+  for (int node = 0; node < size(); ++node)
+    loads[node] = ties_[node].sign * loads[ties_[node].leader];
+}
+
+std::vector<Point> Space::carry(const std::vector<Point>& at_base, double scale) const {
+  std::vector<Point> result(homes_.size());
+  for (std::size_t node = 0; node < homes_.size(); ++node) {
+    const auto weights = quadratic_weights(homes_[node].inside);
+    const CellNodes& sources = base_->cells()[homes_[node].base].nodes;
+    for (int source = 0; source < cell_nodes; ++source) {
+      result[node] += scale * weights[source] * at_base[sources[source]];
+    }
+  }
+  return result;
+}
+
+std::vector<double> Space::prolong(const Space& parent, std::span<const double> values) const {
+  std::vector<double> result(size());
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
+    const RefinedMesh<2>::Cell& around = parent.mesh_.cells()[shape.parent];
+    for (int node = 0; node < cell_nodes; ++node) {
+      const auto weights =
+          quadratic_weights(around.from_base(shape.to_base(reference_nodes[node])));
+      double sum = 0;
+      for (int source = 0; source < cell_nodes; ++source) {
+        sum += weights[source] * values[parent.cells_[shape.parent][source]];
+      }
+      result[cells_[cell][node]] = fixed_[cells_[cell][node]] ? 0 : sum;
+    }
+  }
+  return result;
+}
+
+}  // namespace fluxmap::fem
