@@ -1,4 +1,4 @@
-#include "study/check.h"
+#include "study/commands/check.h"
 
 #include <fmt/format.h>
 
@@ -10,8 +10,8 @@
 #include "app/progress.h"
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
-#include "study/catalogue.h"
-#include "study/json.h"
+#include "study/commands/catalogue.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "study/catalogue.h"
+#include "study/commands/catalogue.h"
 
 namespace fluxmap::app {
 

@@ -5,8 +5,8 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "core/system/interrupt.h"
-#include "study/comparison.h"
-#include "study/json.h"
+#include "study/commands/comparison.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 namespace {

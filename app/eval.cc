@@ -4,7 +4,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "study/json.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 namespace {

@@ -5,7 +5,7 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "core/text/text_file.h"
-#include "study/json.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
-#include "study/catalogue.h"
-#include "study/json.h"
+#include "study/commands/catalogue.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 

@@ -9,10 +9,10 @@
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
 #include "fem/parallel/ranks.h"
-#include "study/crew.h"
-#include "study/json.h"
-#include "study/reference.h"
-#include "study/solve_text.h"
+#include "study/distributed/dispatcher.h"
+#include "study/report/json.h"
+#include "study/input/reference.h"
+#include "study/input/solve_text.h"
 
 namespace fluxmap::app {
 namespace {

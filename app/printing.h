@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "study/json.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 

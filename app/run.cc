@@ -6,7 +6,7 @@
 #include "app/printing.h"
 #include "app/progress.h"
 #include "core/text/spelling.h"
-#include "study/json.h"
+#include "study/report/json.h"
 #include "study/report/run_folder.h"
 
 namespace fluxmap::app {

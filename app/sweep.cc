@@ -10,8 +10,8 @@
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "study/case_model.h"
-#include "study/catalogue.h"
-#include "study/json.h"
+#include "study/commands/catalogue.h"
+#include "study/report/json.h"
 #include "study/report/sweep_folder.h"
 
 namespace fluxmap::app {

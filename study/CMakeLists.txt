@@ -3,7 +3,7 @@ fluxmap_library(
   PUBLIC fluxmap::core fluxmap::optimizers nlohmann_json::nlohmann_json
   PRIVATE fluxmap::circuits fluxmap::fem fluxmap::mec Eigen3::Eigen external::xxhash tomlplusplus::tomlplusplus)
 set_source_files_properties(
-  catalogue.cc PROPERTIES COMPILE_DEFINITIONS FLUXMAP_CHECKOUT="${PROJECT_SOURCE_DIR}")
+  commands/catalogue.cc PROPERTIES COMPILE_DEFINITIONS FLUXMAP_CHECKOUT="${PROJECT_SOURCE_DIR}")
 
 target_compile_definitions(fluxmap_study PUBLIC FLUXMAP_VERSION="${PROJECT_VERSION}")
 

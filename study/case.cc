@@ -12,12 +12,12 @@
 #include "core/warnings.h"
 #include "study/architectures/architecture.h"
 #include "study/case_model.h"
-#include "study/comparison.h"
-#include "study/coupled/states.h"
-#include "study/expectation.h"
-#include "study/solve_text.h"
-#include "study/toml_text.h"
-#include "study/variable_text.h"
+#include "study/commands/comparison.h"
+#include "study/models/coupled/states.h"
+#include "study/commands/expectation.h"
+#include "study/input/solve_text.h"
+#include "study/input/toml_text.h"
+#include "study/input/variable_text.h"
 
 namespace fluxmap::study {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/problem/problem.h"
 #include "core/plot/svg.h"
 #include "optimizers/optimize.h"
-#include "study/document.h"
+#include "study/input/document.h"
 
 namespace fluxmap {
 struct GoalNames;

@@ -6,7 +6,7 @@
 
 #include "core/text/spelling.h"
 #include "study/case.h"
-#include "study/digest.h"
+#include "study/journal/digest.h"
 
 namespace fluxmap::study {
 namespace {

@@ -11,9 +11,9 @@
 #include "core/warnings.h"
 #include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
-#include "study/crew.h"
+#include "study/distributed/dispatcher.h"
 #include "study/error_budget.h"
-#include "study/evaluation_record.h"
+#include "study/journal/evaluation_record.h"
 
 namespace fluxmap::study {
 namespace {

@@ -5,10 +5,10 @@
 #include "core/text/spelling.h"
 #include "core/warnings.h"
 #include "study/architectures/architecture.h"
-#include "study/aside_view.h"
+#include "study/distributed/concurrent_view.h"
 #include "study/case.h"
 #include "study/case_model.h"
-#include "study/goal_text.h"
+#include "study/input/goal_text.h"
 #include "study/kinked_outputs.h"
 #include "study/sweep_check.h"
 

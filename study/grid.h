@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "study/inputs.h"
-#include "study/section.h"
+#include "study/input/section.h"
 
 namespace fluxmap::study {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/formula/scope.h"
-#include "study/entry.h"
+#include "study/input/entry.h"
 
 namespace fluxmap::study {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/problem/goal.h"
-#include "study/entry.h"
+#include "study/input/entry.h"
 
 namespace fluxmap::study {
 

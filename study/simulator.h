@@ -10,7 +10,7 @@
 #include "core/plot/svg.h"
 #include "fluxmap/fixed_point.h"
 #include "study/grid.h"
-#include "study/materials.h"
+#include "study/input/materials.h"
 
 namespace fluxmap::study {
 

@@ -6,7 +6,7 @@
 #include <chrono>
 
 #include "core/system/interrupt.h"
-#include "study/goal_text.h"
+#include "study/input/goal_text.h"
 
 namespace fluxmap::study {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "study/solve_text.h"
+#include "study/input/solve_text.h"
 
 namespace fluxmap::study {
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "optimizers/optimize.h"
-#include "study/entry.h"
+#include "study/input/entry.h"
 
 namespace fluxmap::study {
 

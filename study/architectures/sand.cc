@@ -1,5 +1,5 @@
 #include "study/architectures/architecture.h"
-#include "study/architectures/opening.h"
+#include "study/architectures/reformulation.h"
 
 namespace fluxmap::study {
 

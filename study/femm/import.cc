@@ -11,7 +11,7 @@
 #include "core/text/spelling.h"
 #include "study/femm/plan.h"
 #include "study/femm/walls.h"
-#include "study/toml_text.h"
+#include "study/input/toml_text.h"
 
 namespace fluxmap::study {
 namespace {

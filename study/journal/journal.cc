@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text/spelling.h"
-#include "study/digest.h"
+#include "study/journal/digest.h"
 #include "study/journal/replay.h"
 
 namespace fluxmap::study {

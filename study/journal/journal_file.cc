@@ -8,7 +8,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "study/digest.h"
+#include "study/journal/digest.h"
 
 namespace fluxmap::study {
 namespace {

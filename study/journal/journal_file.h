@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "study/json.h"
+#include "study/report/json.h"
 
 namespace fluxmap::study {
 

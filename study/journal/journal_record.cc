@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "study/evaluation_record.h"
+#include "study/journal/evaluation_record.h"
 
 namespace fluxmap::study {
 

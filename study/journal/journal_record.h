@@ -4,7 +4,7 @@
 #include <span>
 
 #include "fluxmap/model.h"
-#include "study/json.h"
+#include "study/report/json.h"
 
 namespace fluxmap::study {
 

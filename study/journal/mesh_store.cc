@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/text/text_file.h"
-#include "study/digest.h"
+#include "study/journal/digest.h"
 #include "study/journal/journal_file.h"
 
 namespace fluxmap::study {

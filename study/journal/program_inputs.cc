@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "study/digest.h"
+#include "study/journal/digest.h"
 
 namespace fluxmap::study {
 

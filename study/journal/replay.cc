@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "study/aside_view.h"
+#include "study/distributed/concurrent_view.h"
 #include "study/journal/program_inputs.h"
 
 namespace fluxmap::study {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/plot/chart.h"
-#include "study/comparison.h"
-#include "study/expectation.h"
+#include "study/commands/comparison.h"
+#include "study/commands/expectation.h"
 
 namespace fluxmap::study {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text/text_file.h"
-#include "study/toml_text.h"
+#include "study/input/toml_text.h"
 
 namespace fluxmap::study {
 

@@ -11,7 +11,7 @@
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "study/case_model.h"
-#include "study/json.h"
+#include "study/report/json.h"
 #include "study/report/resolved_case.h"
 
 namespace fluxmap::study {

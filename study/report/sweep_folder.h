@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "study/journal/sweep_journal.h"
-#include "study/survey.h"
+#include "study/commands/parameter_sweep.h"
 
 namespace fluxmap::study {
 

@@ -7,7 +7,7 @@
 #include "core/formula/formula.h"
 #include "core/text/text_file.h"
 #include "study/femm/import.h"
-#include "study/toml_text.h"
+#include "study/input/toml_text.h"
 
 namespace {
 

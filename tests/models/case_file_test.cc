@@ -1,5 +1,5 @@
-#include "study/reference.h"
-#include "study/toml_text.h"
+#include "study/input/reference.h"
+#include "study/input/toml_text.h"
 #include "tests/models/cases.h"
 
 namespace fluxmap::test {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "study/case_model.h"
-#include "study/toml_text.h"
+#include "study/input/toml_text.h"
 #include "tests/models/cases.h"
 #include "tests/support/property.h"
 

@@ -5,7 +5,7 @@
 #include <bit>
 #include <random>
 
-#include "study/toml_text.h"
+#include "study/input/toml_text.h"
 #include "tests/support/folder.h"
 
 namespace fluxmap::test {

@@ -5,7 +5,7 @@
 
 #include "core/problem/goal.h"
 #include "core/problem/problem.h"
-#include "study/entry.h"
+#include "study/input/entry.h"
 
 namespace fluxmap::test {
 

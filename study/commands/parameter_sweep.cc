@@ -1,0 +1,184 @@
+#include "study/commands/parameter_sweep.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <mutex>
+#include <sstream>
+
+#include "core/system/interrupt.h"
+#include "core/system/parallel.h"
+#include "core/formula/scope.h"
+#include "core/text/spelling.h"
+#include "fem/parallel/memory_reservation.h"
+#include "study/case_model.h"
+#include "study/distributed/dispatcher.h"
+#include "study/journal/sweep_journal.h"
+#include "study/distributed/remote_model.h"
+
+namespace fluxmap::study {
+namespace {
+
+constexpr double most_survey_points = 1e8;
+
+constexpr int longest_survey_chain = 32;
+
+long size_of(const std::vector<Range>& ranges) {
+  double total = 1;
+  for (const Range& range : ranges) {
+    total *= range.points;
+    if (std::ranges::count(ranges, range.name, &Range::name) > 1)
+      throw InputError({.key = "--vary " + range.name}, "it is varied twice. Keep one");
+  }
+  if (total > most_survey_points)
+    throw InputError({.key = "--vary"},
+                     fmt::format("a sweep may have {:g} points in all", most_survey_points));
+  return static_cast<long>(total);
+}
+
+std::vector<Variable> discrete_variables(const Recipe& recipe) {
+  try {
+    std::vector<Variable> all = Case(recipe.text, recipe.file, recipe.overrides).variables();
+    std::erase_if(all, [](const Variable& variable) { return !variable.is_discrete(); });
+    return all;
+  } catch (const InputError&) {  // the first point may mend it, or will report it
+    return {};
+  }
+}
+
+}  // namespace
+
+Range parse_range(const std::string& text) {
+  const Origin origin{.key = "--vary " + text};
+  if (text.find('=') == std::string::npos || std::ranges::count(text, ':') != 2) {
+    throw InputError(origin, "expected name=from:to:points, as in --vary x1=5:10:21");
+  }
+  const Override parts = parse_override(text);
+  Program program;
+  Scope scope(program);
+  std::vector<double> numbers;
+  std::istringstream stream(parts.value + ":");
+  for (std::string part; std::getline(stream, part, ':');)
+    numbers.push_back(scope.compile_constant(parse_formula(part, origin)));
+  if (numbers.size() != 3 || numbers[2] < 1 || numbers[2] > most_survey_points ||
+      numbers[2] != std::round(numbers[2])) {
+    throw InputError(origin, fmt::format("the points must be a whole number from 1 to {:g}",
+                                         most_survey_points));
+  }
+  return {parts.name, numbers[0], numbers[1], static_cast<int>(numbers[2])};
+}
+
+Survey::Survey(Recipe recipe, std::string model, std::vector<Range> ranges)
+    : recipe_(std::move(recipe)),
+      model_(std::move(model)),
+      ranges_(std::move(ranges)),
+      size_(size_of(ranges_)),
+      discrete_(discrete_variables(recipe_)),
+      first_case_(load_first()),
+      keeps_meshes_(first_case_.model(model_)->simulator().keeps_meshes()) {}
+
+Case Survey::load_first() {
+  try {
+    return load_at(0);
+  } catch (const InputError&) {  // a name has to stay constant, as in a count or an accuracy
+    can_morph_ = false;
+    return load_at(0);
+  }
+}
+
+Case Survey::load_at(long point) const {
+  std::vector<Override> all = recipe_.overrides;
+  const std::vector<double> values = values_at(point);
+  for (std::size_t axis = 0; axis < ranges_.size(); ++axis)
+    all.push_back({ranges_[axis].name, fmt::format("{}", values[axis]), can_morph_});
+  return {recipe_.text, recipe_.file, all};
+}
+
+Json Survey::description() const {
+  Json description{{"level", first_case_.model(model_)->name()}};
+  for (const Range& range : ranges_) {
+    description["ranges"].push_back(
+        {{"name", range.name}, {"from", range.from}, {"to", range.to}, {"points", range.points}});
+  }
+  return description;
+}
+
+std::vector<double> Survey::values_at(long point) const {
+  std::vector<double> values(ranges_.size());
+  for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
+    values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
+  for (std::size_t axis = 0; axis < values.size(); ++axis) {
+    const auto variable = std::ranges::find(discrete_, ranges_[axis].name, &Variable::name);
+    if (variable != discrete_.end()) values[axis] = variable->nearest(values[axis]);
+  }
+  return values;
+}
+
+std::vector<double> Survey::design_at(const Case& study, long point) const {
+  std::vector<double> design = study.start();
+  const std::vector<double> values = values_at(point);
+  for (std::size_t axis = 0; axis < ranges_.size() && can_morph_; ++axis) {
+    design[std::ranges::find(study.variables(), ranges_[axis].name, &Variable::name) -
+           study.variables().begin()] = values[axis];
+  }
+  return design;
+}
+
+/// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
+/// jobs, since the values would; a power of two shares out evenly on most machines.
+long Survey::count_chains() const {
+  if (!keeps_meshes_ || !can_morph_) return size_;
+  const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(size_)));
+  return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_survey_chain);
+}
+
+void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const {
+  const long chains = count_chains();
+  const long first = chain * size_ / chains;
+  const long end = (chain + 1) * size_ / chains;
+  std::optional<Case> own;
+  const Case& study = can_morph_ ? first_case_ : own.emplace(load_at(first));
+  const std::shared_ptr<CaseModel>& original = study.model(model_);
+  // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
+  const std::shared_ptr<CaseModel> model =
+      keeps_meshes_ && can_morph_ ? original->twin() : original;
+  std::optional<SweepJournal::Chain> recorded;
+  if (journal != nullptr)
+    recorded.emplace(*journal, *model, can_morph_ ? std::vector<double>() : values_at(first));
+
+  const Ranks ranks = model->simulator().ranks();
+  long point = first;
+  run_side_by_side(ranks == Ranks::all ? static_cast<int>(chains) : 1, [&] {
+    // With the whole Room, this rank leads all others through each point.
+    const bool needs_one_rank =
+        ranks == Ranks::all ? fem::Room::sharers() > 1 : ranks == Ranks::any;
+    std::optional<PostedModel> posted;
+    if (keeps_meshes_ && needs_one_rank) posted.emplace(model, journal != nullptr);
+    Model& solver = posted ? static_cast<Model&>(*posted) : *model;
+    for (; point < end; ++point) {
+      stop_if_interrupted();
+      const std::vector<double> design = design_at(study, point);
+      Evaluation answer = recorded ? recorded->evaluate(solver, design, point + 1 == end)
+                                   : solver.evaluate(design, {.errors = true});
+      deliver(point, study.complete(std::move(answer), *original, design, {}));
+    }
+  });
+}
+
+void Survey::run(SweepJournal* journal, const Take& take) const {
+  std::mutex mutex;
+  std::map<long, Evaluation> waiting;
+  long next = 0;
+  const Deliver deliver = [&](long point, Evaluation evaluation) {
+    const std::scoped_lock lock(mutex);
+    waiting.emplace(point, std::move(evaluation));
+    for (; waiting.contains(next); waiting.erase(next++)) take(values_at(next), waiting.at(next));
+  };
+  for_each_index(static_cast<int>(count_chains()),
+                 keeps_meshes_ || first_case_.model(model_)->is_thread_safe(),
+                 [&](int chain) { solve_chain(chain, journal, deliver); });
+  if (journal != nullptr) journal->end();
+}
+
+}  // namespace fluxmap::study

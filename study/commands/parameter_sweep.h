@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cmath>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "study/case.h"
+#include "study/report/json.h"
+#include "study/distributed/case_source.h"
+
+namespace fluxmap::study {
+
+class SweepJournal;
+
+/// One `--vary name=from:to:points`.
+struct Range {
+  std::string name;
+  double from = 0;
+  double to = 0;
+  int points = 1;
+
+  [[nodiscard]] double at(int index) const {
+    return points == 1 ? from : std::lerp(from, to, index / (points - 1.0));
+  }
+};
+
+Range parse_range(const std::string& text);
+
+/// A model on a grid of variables or parameters, the last running fastest.
+class Survey {
+ public:
+  using Take = std::function<void(const std::vector<double>& values, const Evaluation&)>;
+
+  /// Throws an InputError if the grid, the case or the model's name makes no sense.
+  Survey(Recipe recipe, std::string model, std::vector<Range> ranges);
+
+  [[nodiscard]] long size() const { return size_; }
+  /// The case at the first point.
+  [[nodiscard]] const Case& first_case() const { return first_case_; }
+  /// The model's name and the ranges.
+  [[nodiscard]] Json description() const;
+
+  /// Hands each evaluation on in the grid's order, as soon as it can. A degenerate point is a
+  /// failed evaluation. `journal` may be null.
+  void run(SweepJournal* journal, const Take& take) const;
+
+ private:
+  using Deliver = std::function<void(long point, Evaluation)>;
+
+  [[nodiscard]] std::vector<double> values_at(long point) const;
+  [[nodiscard]] Case load_at(long point) const;
+  [[nodiscard]] Case load_first();
+  [[nodiscard]] std::vector<double> design_at(const Case& study, long point) const;
+  [[nodiscard]] long count_chains() const;
+  void solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const;
+
+  Recipe recipe_;
+  std::string model_;
+  std::vector<Range> ranges_;
+  long size_;
+  /// Those that take only certain values, to the nearest of which their ranges go.
+  std::vector<Variable> discrete_;
+  /// Whether each varied name is a variable, so that one model serves all points and its mesh can
+  /// morph.
+  bool can_morph_ = true;
+  Case first_case_;
+  bool keeps_meshes_;
+};
+
+}  // namespace fluxmap::study

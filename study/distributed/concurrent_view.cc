@@ -1,0 +1,35 @@
+#include "study/distributed/concurrent_view.h"
+
+#include "core/system/parallel.h"
+#include "study/distributed/dispatcher.h"
+
+namespace fluxmap::study {
+namespace {
+
+class AsideView : public ModelView {
+ public:
+  explicit AsideView(const std::shared_ptr<CaseModel>& model)
+      : ModelView(model), model_(model.get()) {}
+
+  Evaluation evaluate(std::span<const double> design, const Request& request) override {
+    Evaluation evaluation;
+    run_side_by_side(model_->simulator().ranks() == Ranks::all ? job_count() : 1, [&] {
+      const std::shared_ptr<CaseModel> twin = model_->twin();
+      twin->set_meshes(model_->meshes());
+      evaluation = twin->evaluate(design, request);
+    });
+    return evaluation;
+  }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
+
+ private:
+  const CaseModel* model_;
+};
+
+}  // namespace
+
+std::shared_ptr<Model> aside_view(const std::shared_ptr<CaseModel>& model) {
+  return model->simulator().keeps_meshes() ? std::make_shared<AsideView>(model) : nullptr;
+}
+
+}  // namespace fluxmap::study

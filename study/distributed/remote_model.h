@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "study/distributed/concurrent_view.h"
+#include "study/case_model.h"
+#include "study/distributed/dispatcher.h"
+
+namespace fluxmap::study {
+
+/// A field model on the first rank that is idle, which it has to itself while it lives. The meshes
+/// stay there from design to design, because sending them costs as much as a small solve.
+class PostedModel : public ModelView {
+ public:
+  /// `model` gets the meshes back after each design if `returns_meshes`, and else only when a solve
+  /// is Cramped.
+  PostedModel(const std::shared_ptr<CaseModel>& model, bool returns_meshes)
+      : ModelView(model), model_(model.get()), returns_meshes_(returns_meshes) {}
+
+  /// Values only.
+  Evaluation evaluate(std::span<const double> design, const Request& request) override;
+  /// The other rank's part.
+  static Json carry_out(const Json& order);
+
+ private:
+  CaseModel* model_;
+  bool returns_meshes_;
+  /// What `model_` had at the last exchange; nothing before the first.
+  std::optional<Meshes> exchanged_;
+  Stay stay_;
+};
+
+}  // namespace fluxmap::study

@@ -1,0 +1,165 @@
+#include "study/input/document.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "core/text/spelling.h"
+
+namespace fluxmap::study {
+namespace {
+
+Entry entry_for(const Override& change, const std::string& name) {
+  Entry entry{.kind = Entry::Kind::text,
+              .name = name,
+              .origin = {.key = "--set " + change.name},
+              .text = change.value};
+  if (change.value == "true" || change.value == "false") {
+    entry.kind = Entry::Kind::flag;
+    entry.flag = change.value == "true";
+  }
+  return entry;
+}
+
+void put(Entry& table, const Entry& member) {
+  static_cast<void>(table.as_table());
+  merge(table, {.name = table.name, .origin = table.origin, .items = {member}});
+}
+
+void apply_dotted(const Override& change, Entry& document) {
+  if (change.name.starts_with("solve.") && document.find("solve") == nullptr)
+    put(document, {.name = "solve"});
+  Entry* table = &document;
+  const std::size_t last_dot = change.name.rfind('.');
+  std::istringstream path(change.name.substr(0, last_dot));
+  for (std::string key; std::getline(path, key, '.');) {
+    Entry* next = table->find(key);
+    if (next == nullptr)
+      entry_for(change, key)
+          .refuse(fmt::format("the case has no table '{}' there. {}", key,
+                              suggest(key, names_of(table->items))));
+    table = next;
+  }
+  put(*table, entry_for(change, change.name.substr(last_dot + 1)));
+}
+
+void free_parameter(const Override& change, Entry& document) {
+  if (document.find("variables") == nullptr) put(document, {.name = "variables"});
+  if (document.find("variables")->find(change.name) != nullptr) return;
+  Entry* parameters = document.find("parameters");
+  if (parameters == nullptr || std::erase_if(parameters->items, [&](const Entry& item) {
+                                 return item.name == change.name;
+                               }) == 0) {
+    entry_for(change, "").refuse("only a parameter of all models can be freed");
+  }
+  // Nothing is optimised within these bounds.
+  put(*document.find("variables"),
+      {.name = change.name, .items = {entry_for({"", "-1"}, "min"), entry_for({"", "1"}, "max")}});
+}
+
+void inherit(Entry& models, Entry& model, std::vector<std::string>& chain) {
+  const Entry* from = model.find("from");
+  if (from == nullptr) return;
+  Entry* parent = models.find(from->as_text());
+  if (parent == nullptr)
+    from->refuse(fmt::format("there is no model '{}'. {}", from->text,
+                             suggest(from->text, names_of(models.items))));
+  chain.push_back(model.name);
+  if (std::ranges::count(chain, parent->name) > 0) {
+    from->refuse(fmt::format("the models inherit in a cycle: {} -> {}. Remove one `from`",
+                             fmt::join(chain, " -> "), parent->name));
+  }
+  inherit(models, *parent, chain);
+  Entry merged = *parent;
+  merge(merged, model);
+  std::erase_if(merged.items, [](const Entry& item) { return item.name == "from"; });
+  model = std::move(merged);
+}
+
+}  // namespace
+
+Override parse_override(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos || equals == 0) {
+    throw InputError({.key = "--set " + text}, "expected name=value, as in --set x1=8.5");
+  }
+  std::string name = text.substr(0, equals);
+  std::erase(name, ' ');
+  return {name, text.substr(equals + 1)};
+}
+
+void apply(const Override& change, Entry& document) {
+  if (change.frees) free_parameter(change, document);
+  if (change.name.find('.') != std::string::npos) return apply_dotted(change, document);
+  std::vector<std::string> known;
+  // Returns the member to be changed, and notes the others for a suggestion.
+  const auto look_in = [&](Entry& parent, const char* key) -> Entry* {
+    Entry* table = parent.find(key);
+    if (table == nullptr) return nullptr;
+    std::ranges::move(names_of(table->items), std::back_inserter(known));
+    return table->find(change.name);
+  };
+  if (Entry* variable = look_in(document, "variables"))
+    return put(*variable, entry_for(change, "start"));
+  std::vector<Entry*> targets{look_in(document, "parameters")};
+  const bool is_shared = targets.front() != nullptr;
+  if (Entry* models = document.find("models"); models != nullptr && !is_shared) {
+    for (Entry& model : models->items) targets.push_back(look_in(model, "parameters"));
+  }
+  std::erase(targets, nullptr);
+  if (targets.empty()) {
+    entry_for(change, "")
+        .refuse(fmt::format("there is no variable or parameter '{}'. {}", change.name,
+                            suggest(change.name, known)));
+  }
+  for (Entry* target : targets) *target = entry_for(change, change.name);
+}
+
+void move_sweep_to_midpoints(const Override& change, Entry& document) {
+  const int gaps = std::stoi(change.value) - 1;
+  for (Entry& model : document.find("models")->items) {
+    Entry* sweep =
+        model.find("sweep") != nullptr ? model.find("sweep")->find(change.name) : nullptr;
+    if (sweep == nullptr) continue;
+    const auto text_of = [&](const char* key) {
+      const Entry& end = *sweep->find(key);
+      return end.kind == Entry::Kind::number ? fmt::format("({})", end.number)
+                                             : "(" + end.text + ")";
+    };
+    const std::string half = fmt::format("({} - {})/{}", text_of("to"), text_of("from"), 2 * gaps);
+    put(*sweep, entry_for({change.name, text_of("from") + " + " + half}, "from"));
+    put(*sweep, entry_for({change.name, text_of("to") + " - " + half}, "to"));
+    put(*sweep, entry_for({change.name, std::to_string(gaps)}, "points"));
+  }
+}
+
+void resolve_inheritance(Entry& document) {
+  Entry& models = *document.find("models");
+  for (Entry& model : models.items) {
+    static_cast<void>(model.as_table());
+    if (model.name == "verify")
+      model.refuse("results count the final check under this name. Rename the model");
+    std::vector<std::string> chain;
+    inherit(models, model, chain);
+  }
+}
+
+void spell_out_results(Entry& document) {
+  for (Entry& model : document.find("models")->items) {
+    const Entry* kind = model.find("kind");
+    Entry* outputs = model.find("outputs");
+    if (kind == nullptr || kind->text != "command" || outputs == nullptr ||
+        outputs->kind != Entry::Kind::list)
+      continue;
+    outputs->kind = Entry::Kind::table;
+    for (Entry& output : outputs->items) {
+      if (output.as_text().find('\'') != std::string::npos)
+        output.refuse("a name cannot hold a single quote. Rename it");
+      output.name = output.text;
+      output.text = "result('" + output.name + "')";
+    }
+  }
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "optimizers/optimize.h"
+#include "study/inputs.h"
+#include "study/input/section.h"
+
+namespace fluxmap::study {
+
+const Section& solve_section();
+
+/// The names of the levels, finest first. `solve` is null if the case has no `[solve]`.
+std::vector<std::string> read_levels(const Entry* solve, const Entry& models);
+
+Options read_options(const Entry* entry, Inputs& constants);
+
+}  // namespace fluxmap::study

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/problem/problem.h"
+#include "core/formula/scope.h"
+#include "study/input/section.h"
+
+namespace fluxmap::study {
+
+const Section& variable_section();
+
+/// Reads `name = { min, max, start }`, whose formulas may use the constants of `scope`.
+Variable read_variable(const Entry& entry, Scope& scope);
+
+}  // namespace fluxmap::study

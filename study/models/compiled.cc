@@ -1,0 +1,113 @@
+#include "fluxmap/compiled.h"
+
+#include <algorithm>
+
+#include "core/text/spelling.h"
+#include "study/models/results.h"
+#include "study/simulator.h"
+
+namespace fluxmap::study {
+namespace {
+
+const CompiledModel& find_compiled(const Entry& name) {
+  const auto found = std::ranges::find(registered_models(), name.text, &CompiledModel::name);
+  if (found == registered_models().end()) {
+    name.refuse("no model '" + name.text + "' is compiled in. " +
+                suggest(name.text, names_of(registered_models())));
+  }
+  return *found;
+}
+
+class CompiledSimulator : public Simulator {
+ public:
+  CompiledSimulator(const CompiledModel& compiled, const Setting& setting)
+      : model_(compiled.make()), results_(compiled.outputs, setting.inputs.scope()) {
+    for (const std::string& name : compiled.inputs) {
+      inputs_.push_back(setting.inputs.add(
+          {{.kind = Expression::Kind::name, .text = name}, setting.table["model"].origin}));
+    }
+  }
+
+  void simulate(Values& values, Simulation& simulation) override {
+    const Evaluation evaluation =
+        model_->evaluate(inputs_at(values), {.gradient = simulation.variables > 0});
+    if (evaluation.failure) throw SimulationError(*evaluation.failure);
+    simulation.warnings = evaluation.warnings;
+    fill_results(evaluation, simulation.variables, 0, values);
+  }
+
+  [[nodiscard]] bool has_steps() const override { return fixed_point_ != nullptr; }
+  [[nodiscard]] std::vector<double> first_state(const Values& values) const override {
+    return fixed_point_->first_state(inputs_at(values));
+  }
+  Advance advance(Values& values, int variables, std::span<const double> state) override {
+    Advance own = fixed_point_->advance(inputs_at(values), state);
+    fill_results({std::move(own.outputs)}, variables, static_cast<int>(state.size()), values);
+    Advance result{std::move(own.state)};
+    const auto inputs = static_cast<int>(inputs_.size());
+    for (const auto& [row, column, value] : own.slopes) {
+      if (column >= inputs) result.slopes.push_back({row, column - inputs + variables, value});
+      for (int variable = 0; column < inputs && variable < variables; ++variable) {
+        if (const double share = values[inputs_.at(column)].dx(variable); share != 0)
+          result.slopes.push_back({row, variable, value * share});
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] bool offers_gradient() const override { return model_->offers_gradient(); }
+  [[nodiscard]] bool is_thread_safe() const override { return model_->is_thread_safe(); }
+  [[nodiscard]] Ranks ranks() const override {
+    return is_thread_safe() ? Ranks::any : Ranks::first;
+  }
+  [[nodiscard]] double accuracy() const override { return model_->accuracy(); }
+  [[nodiscard]] double noise() const override { return model_->noise(); }
+
+ private:
+  [[nodiscard]] std::vector<double> inputs_at(const Values& values) const {
+    std::vector<double> design;
+    for (const Slot slot : inputs_) design.push_back(values[slot].val());
+    return design;
+  }
+
+  void fill_results(const Evaluation& evaluation, int variables, int states, Values& values) const {
+    results_.fill(
+        [&](const std::string& name) {
+          const Output* output = evaluation.find(name);
+          if (output == nullptr || output->values.size() != 1)
+            throw SimulationError("the model gave no single number '" + name + "'");
+          Dual value(variables + states, 0.0);
+          for (std::size_t input = 0; variables > 0 && input < inputs_.size(); ++input)
+            value += output->gradient.at(0).at(input) * values[inputs_[input]];
+          for (int state = 0; state < states; ++state)
+            value.fastAccessDx(variables + state) =
+                output->gradient.at(0).at(inputs_.size() + state);
+          value.val() = output->values.front();
+          return value;
+        },
+        values);
+  }
+
+  std::unique_ptr<Model> model_;
+  FixedPoint* fixed_point_ = dynamic_cast<FixedPoint*>(model_.get());
+  Results results_;
+  Slots inputs_;
+};
+
+}  // namespace
+
+ModelKind compiled_kind() {
+  return {"compiled",
+          "A model in C++, registered through `fluxmap/compiled.h`. Outputs call `result(name)`.",
+          {{"model", Key::Type::text,
+            "Its registered name. It takes its inputs from the variables and parameters of those "
+            "names.",
+            true}},
+          {},
+          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+            return std::make_unique<CompiledSimulator>(find_compiled(setting.table["model"]),
+                                                       setting);
+          }};
+}
+
+}  // namespace fluxmap::study

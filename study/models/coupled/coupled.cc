@@ -1,0 +1,163 @@
+#include <algorithm>
+
+#include "core/warnings.h"
+#include "study/models/coupled/mda_solver.h"
+#include "study/models/coupled/states.h"
+
+namespace fluxmap::study {
+namespace {
+
+class CoupledSimulator : public Simulator {
+ public:
+  explicit CoupledSimulator(const Setting& setting) : system_(setting) {}
+
+  void finish(const Setting& /*setting*/) override {
+    for (const Discipline& discipline : system_.disciplines) {
+      if (discipline.simulates()) simulated_.push_back(&discipline.model());
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
+    const Values guessed = at_first_guess(values);
+    std::vector<std::string> warnings;
+    for (const Discipline& discipline : system_.disciplines)
+      add_warnings(discipline.model().check(discipline.inputs_at(guessed)), warnings);
+    return warnings;
+  }
+
+  void simulate(Values& values, Simulation& simulation) override {
+    Balance(system_, values, simulation).solve(values);
+  }
+
+  [[nodiscard]] std::vector<Entry> states() const override {
+    std::vector<Entry> entries;
+    for (const CoupledSystem::State& state : system_.states) entries.push_back(state.feed.entry);
+    return entries;
+  }
+  [[nodiscard]] Slots results() const override { return system_.simulated_slots(); }
+
+  [[nodiscard]] bool is_formulas() const override {
+    return std::ranges::all_of(system_.disciplines, [](const Discipline& discipline) {
+      return discipline.model().has_second_derivatives();
+    });
+  }
+  void simulate_twice(std::vector<DualTwice>& values) override {
+    Values plain;
+    for (const DualTwice& value : values) plain.emplace_back(value.val().val());
+    Simulation simulation;
+    Balance(system_, plain, simulation).solve_twice(values);
+  }
+
+  [[nodiscard]] bool has_steps() const override {
+    return !system_.states.empty() && std::ranges::all_of(system_.states, [](const auto& state) {
+      return state.equals.has_value();
+    });
+  }
+  [[nodiscard]] std::vector<double> first_state(const Values& values) const override {
+    std::vector<double> guesses;
+    for (const CoupledSystem::State& state : system_.states)
+      guesses.push_back(values[state.start].val());
+    return guesses;
+  }
+  Advance advance(Values& values, int variables, std::span<const double> state) override {
+    Simulation simulation{.variables = variables};
+    return Balance(system_, values, simulation).advance(values, state);
+  }
+
+  [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
+    std::vector<Drawn> drawings;
+    for (const Discipline& discipline : system_.disciplines) {
+      if (drawings.empty())
+        drawings = discipline.model().draw(discipline.inputs_at(at_first_guess(values)));
+    }
+    return drawings;
+  }
+  [[nodiscard]] bool writes_pictures() const override { return any(&Simulator::writes_pictures); }
+  [[nodiscard]] bool can_refine() const override { return any(&Simulator::can_refine); }
+  [[nodiscard]] bool is_dear() const override { return any(&Simulator::is_dear); }
+  [[nodiscard]] bool keeps_meshes() const override { return any(&Simulator::keeps_meshes); }
+  [[nodiscard]] bool is_thread_safe() const override {
+    return std::ranges::all_of(simulated_, &CaseModel::is_thread_safe);
+  }
+  [[nodiscard]] double accuracy() const override { return largest(&Simulator::accuracy); }
+  [[nodiscard]] double noise() const override {
+    return std::max(largest(&Simulator::noise), system_.tolerance > 1e-10 ? system_.tolerance : 0);
+  }
+  [[nodiscard]] Ranks ranks() const override {
+    const auto is_free = [](const CaseModel* model) {
+      return !model->simulator().is_dear() || model->simulator().ranks() != Ranks::first;
+    };
+    return is_dear() && std::ranges::all_of(simulated_, is_free) ? Ranks::any : Ranks::first;
+  }
+
+  [[nodiscard]] std::vector<std::string> digests() const override {
+    std::vector<std::string> all;
+    for (const Discipline& discipline : system_.disciplines)
+      all.push_back(discipline.model().digest());
+    return all;
+  }
+  [[nodiscard]] std::vector<ProgramFile> program_files() const override {
+    std::vector<ProgramFile> all;
+    for (const CaseModel* model : simulated_)
+      std::ranges::copy(model->simulator().program_files(), std::back_inserter(all));
+    return all;
+  }
+  /// Its own points form one chain. The keys interleave those of the disciplines, which start at -1
+  /// for a mesh that a whole sweep shares.
+  [[nodiscard]] Meshes meshes(int /*first*/, int /*count*/) const override {
+    Meshes all;
+    const auto count = static_cast<int>(simulated_.size());
+    for (int index = 0; index < count; ++index) {
+      for (auto& [point, mesh] : simulated_[index]->meshes())
+        all[(point + 1) * count + index] = std::move(mesh);
+    }
+    return all;
+  }
+  void set_meshes(int /*first*/, int /*count*/, const Meshes& meshes) override {
+    const auto count = static_cast<int>(simulated_.size());
+    std::vector<Meshes> parts(count);
+    for (const auto& [key, mesh] : meshes) parts[key % count][key / count - 1] = mesh;
+    for (int index = 0; index < count; ++index) simulated_[index]->set_meshes(parts[index]);
+  }
+
+ private:
+  [[nodiscard]] Values at_first_guess(Values values) const {
+    for (const CoupledSystem::State& state : system_.states) {
+      values[state.slot] =
+          std::clamp(values[state.start].val(), state.feed.variable.min, state.feed.variable.max);
+    }
+    return values;
+  }
+
+  [[nodiscard]] bool any(bool (Simulator::*trait)() const) const {
+    return std::ranges::any_of(
+        simulated_, [&](const CaseModel* model) { return (model->simulator().*trait)(); });
+  }
+
+  [[nodiscard]] double largest(double (Simulator::*trait)() const) const {
+    double result = 0;
+    for (const CaseModel* model : simulated_)
+      result = std::max(result, (model->simulator().*trait)());
+    return result;
+  }
+
+  CoupledSystem system_;
+  /// The disciplines from which more is needed than formulas and masses.
+  std::vector<CaseModel*> simulated_;
+};
+
+}  // namespace
+
+ModelKind coupled_kind() {
+  return {"coupled",
+          "Models that feed one another, or equations of state. Formulas call `result(output)` or "
+          "`result(discipline, output)`, and use the states by name.",
+          CoupledSystem::keys(),
+          {&state_section()},
+          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+            return std::make_unique<CoupledSimulator>(setting);
+          },
+          "files"};
+}
+
+}  // namespace fluxmap::study

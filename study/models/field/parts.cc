@@ -1,0 +1,81 @@
+#include "study/models/field/parts.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/text/spelling.h"
+
+namespace fluxmap::study {
+
+void Parts::add(const Entry& name, MaterialSlots material, const Entry* group) {
+  constexpr std::size_t most_parts = 2000;
+  if (names_.size() == most_parts)
+    name.refuse(fmt::format("a model may have {} parts at most", most_parts));
+  if (group != nullptr && std::ranges::count(names_, group->text) > 0)
+    group->refuse(fmt::format("a {} has this name. Rename the group", noun_));
+  if (std::ranges::count(names_, name.text) + std::ranges::count(groups_, name.text) > 0) {
+    name.refuse(fmt::format("an earlier {} is named '{}' too. Rename one", noun_, name.text));
+  }
+  names_.push_back(name.text);
+  groups_.push_back(group != nullptr ? group->text : name.text);
+  materials_.push_back(std::move(material));
+}
+
+bool Parts::is_part(const Expression& argument) const {
+  return argument.kind == Expression::Kind::name &&
+         std::ranges::count(names_, argument.text) + std::ranges::count(groups_, argument.text) > 0;
+}
+
+std::vector<int> Parts::named(const Expression& call, std::span<const Expression> arguments,
+                              const Origin& origin) const {
+  std::vector<int> parts;
+  for (const Expression& argument : arguments) {
+    if (argument.kind != Expression::Kind::name) {
+      throw InputError(origin, fmt::format("{} takes the name of a {}. Put a name with a dash or a "
+                                           "space in single quotes",
+                                           call.text, noun_));
+    }
+    if (!is_part(argument)) {
+      throw InputError(origin, fmt::format("there is no {} '{}'. {}", noun_, argument.text,
+                                           suggest(argument.text, names_)));
+    }
+    for (int part = 0; part < std::ssize(names_); ++part) {
+      const bool is_named = names_[part] == argument.text || groups_[part] == argument.text;
+      if (is_named && std::ranges::count(parts, part) == 0) parts.push_back(part);
+    }
+  }
+  return parts;
+}
+
+std::vector<int> Parts::all() const {
+  std::vector<int> parts(names_.size());
+  std::iota(parts.begin(), parts.end(), 0);
+  return parts;
+}
+
+Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin, Program& program) {
+  while (volume_slots_.size() < names_.size())
+    volume_slots_.push_back(program.input(Stage::measured));
+  Slot sum = program.constant(0);
+  for (const int part : call.arguments.empty() ? all() : named(call, call.arguments, origin)) {
+    Slot term = volume_slots_[part];
+    if (call.text == "mass") {
+      if (const std::string& lacking = materials_[part].lacks_density; !lacking.empty()) {
+        throw InputError(origin, fmt::format("the mass of '{}' needs a `density` in [materials.{}]",
+                                             names_[part], lacking));
+      }
+      term = program.apply("*", term, materials_[part].density);
+    }
+    sum = program.apply("+", sum, term);
+  }
+  return sum;
+}
+
+void Parts::set_volumes(std::span<const Dual> volumes, Values& values) const {
+  for (std::size_t part = 0; part < volume_slots_.size(); ++part)
+    values[volume_slots_[part]] = volumes[part];
+}
+
+}  // namespace fluxmap::study

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "study/input/materials.h"
+
+namespace fluxmap::study {
+
+/// The named regions or branches of a model, and the calls `volume` and `mass` on them.
+class Parts {
+ public:
+  /// `noun` is for messages.
+  explicit Parts(std::string noun) : noun_(std::move(noun)) {}
+
+  /// Throws an InputError if the name is taken.
+  void add(const Entry& name, MaterialSlots material, const Entry* group = nullptr);
+
+  [[nodiscard]] const std::string& name(int part) const { return names_[part]; }
+  [[nodiscard]] const MaterialSlots& material(int part) const { return materials_[part]; }
+  [[nodiscard]] bool is_part(const Expression& argument) const;
+  /// The parts that arguments of `call` name, each once.
+  [[nodiscard]] std::vector<int> named(const Expression& call,
+                                       std::span<const Expression> arguments,
+                                       const Origin& origin) const;
+  [[nodiscard]] std::vector<int> all() const;
+
+  Slot compile_volume_or_mass(const Expression& call, const Origin& origin, Program& program);
+  [[nodiscard]] bool needs_volumes() const { return !volume_slots_.empty(); }
+  /// By part, in m^3.
+  void set_volumes(std::span<const Dual> volumes, Values& values) const;
+
+ private:
+  std::string noun_;
+  std::vector<std::string> names_;
+  /// By part; its own name if it is in no group.
+  std::vector<std::string> groups_;
+  std::vector<MaterialSlots> materials_;
+  Slots volume_slots_;
+};
+
+}  // namespace fluxmap::study
