@@ -2,7 +2,7 @@
 
 #include "study/case_model.h"
 #include "study/input/toml_text.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 #include "tests/support/property.h"
 
 namespace fluxmap::test {

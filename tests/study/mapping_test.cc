@@ -1,5 +1,5 @@
 #include "core/constants.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "core/materials/bh_table.h"
 #include "core/constants.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

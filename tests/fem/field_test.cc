@@ -2,7 +2,7 @@
 
 #include "fem/physics/magnetostatics_2d/analysis.h"
 #include "fem/physics/magnetostatics_2d/newton.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 #include "tests/support/property.h"
 
 namespace fluxmap::test {

@@ -2,7 +2,7 @@
 
 #include "core/constants.h"
 #include "core/geometry/vector3.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 #include "tests/support/property.h"
 
 namespace fluxmap::test {

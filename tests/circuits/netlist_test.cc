@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "tests/models/circuits.h"
+#include "tests/support/circuits.h"
 #include "tests/support/process.h"
 
 namespace fluxmap::test {

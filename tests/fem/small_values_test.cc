@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/constants.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

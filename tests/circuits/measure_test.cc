@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/constants.h"
-#include "tests/models/circuits.h"
+#include "tests/support/circuits.h"
 
 namespace fluxmap::test {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/constants.h"
 #include "core/system/parallel.h"
-#include "tests/models/circuits.h"
+#include "tests/support/circuits.h"
 #include "tests/support/process.h"
 
 namespace fluxmap::test {

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

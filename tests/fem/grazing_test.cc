@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/constants.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 #include "tests/support/property.h"
 
 namespace fluxmap::test {

@@ -1,6 +1,6 @@
 #include "study/input/reference.h"
 #include "study/input/toml_text.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

@@ -1,5 +1,5 @@
 #include "study/report/run_folder.h"
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 namespace {

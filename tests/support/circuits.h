@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tests/models/cases.h"
+#include "tests/support/cases.h"
 
 namespace fluxmap::test {
 
