@@ -8,6 +8,7 @@
 #include "core/text/spelling.h"
 #include "study/report/json.h"
 #include "study/report/run_folder.h"
+#include "study/report/front_table.h"
 
 namespace fluxmap::app {
 namespace {
@@ -46,15 +47,8 @@ void refuse_idle_flags(const Arguments& arguments, const Options& options) {
 }
 
 void print_front(const Result& result, const std::vector<Variable>& variables) {
-  std::vector<TextRow> rows{result.objectives};
-  for (const Variable& variable : variables) rows.front().push_back(variable.name);
-  for (const FrontPoint& point : result.front) {
-    TextRow& row = rows.emplace_back();
-    for (const double value : point.objectives) row.push_back(fmt::format("{:.6g}", value));
-    for (const double value : point.design) row.push_back(fmt::format("{:.6g}", value));
-  }
   fmt::print("Front\n");
-  print_table(rows, "  ");
+  print_table(study::front_table(result, variables, [](double value) { return fmt::format("{:.6g}", value); }), "  ");
 }
 
 void print_counts(const Result& result) {

@@ -1,6 +1,7 @@
 #include "optimizers/methods.h"
 
 #include "core/system/interrupt.h"
+#include "optimizers/driver/run_report.h"
 #include "optimizers/manifold_mapping/iteration.h"
 #include "optimizers/driver/multistart.h"
 
@@ -40,18 +41,19 @@ Result run_method(const Method& method, const Problem& problem, Options options,
   if (!search.space().discrete_axes().empty() && !method.takes_discrete_variables)
     refuse_problem(search, "cannot keep a variable to whole numbers or listed values",
                    "auto or de");
+  FinalCheck check(search);
   Result result;
   try {
     Verdict verdict = search_from_all_starts(method, search, budget_of_each);
-    while (!search.verify(verdict)) verdict = run_to_verdict(method, search);
-    result = search.report(verdict);
+    while (!check.verify(verdict)) verdict = run_to_verdict(method, search);
+    result = report_run(search, check, verdict);
   } catch (const Interrupted&) {
-    result = search.report({Status::budget, "stopped by a signal, at the best design so far"});
+    result = report_run(search, check, {Status::budget, "stopped by a signal, at the best design so far"});
     result.is_interrupted = true;
   }
   if (solved == nullptr) return result;
   solved->clear();
-  for (const Visit& visit : search.visits())
+  for (const Visit& visit : search.evaluations().visits())
     solved->push_back({search.space().design(visit.point), visit.evaluation});
   return result;
 }

@@ -216,7 +216,7 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
   for (const Entry& parameter : commons.parameters) {
     if (uses(parameter.name)) parts["parameters"][parameter.name] = to_json(parameter);
   }
-  std::vector<std::filesystem::path> files = simulator_->files();
+  std::vector<std::filesystem::path> files = simulator_->sources().files;
   for (const Entry& material : commons.materials.entries()) {
     if (!mentions(entry, material.name)) continue;
     parts["materials"][material.name] = to_json(material);
@@ -228,7 +228,7 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
       name.refuse("there is no such file. Its name is relative to the case file");
   }
   for (const std::filesystem::path& file : files) parts["files"].push_back(digest_of_file(file));
-  for (const std::string& digest : simulator_->digests()) parts["parts"].push_back(digest);
+  for (const std::string& digest : simulator_->sources().digests) parts["parts"].push_back(digest);
   if (!borrowed_.empty()) parts["lender"] = finest_->digest_;
   // With its keys sorted, so that their order in the file does not count.
   return digest_of(nlohmann::json(parts).dump(-1, ' ', false, Json::error_handler_t::replace));

@@ -53,11 +53,11 @@ class CaseModel : public Model, public FixedPoint {
   ~CaseModel() override = default;
 
   Evaluation evaluate(std::span<const double> design, const Request& request) override;
-  [[nodiscard]] bool offers_gradient() const override { return simulator_->offers_gradient(); }
-  [[nodiscard]] bool is_thread_safe() const override { return simulator_->is_thread_safe(); }
-  [[nodiscard]] bool can_refine() const override { return simulator_->can_refine(); }
-  [[nodiscard]] double accuracy() const override { return simulator_->accuracy(); }
-  [[nodiscard]] double noise() const override { return simulator_->noise(); }
+  [[nodiscard]] bool offers_gradient() const override { return traits().offers_gradient; }
+  [[nodiscard]] bool is_thread_safe() const override { return traits().is_thread_safe; }
+  [[nodiscard]] bool can_refine() const override { return traits().can_refine; }
+  [[nodiscard]] double accuracy() const override { return traits().accuracy; }
+  [[nodiscard]] double noise() const override { return traits().noise; }
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& kind() const { return kind_; }
@@ -75,12 +75,10 @@ class CaseModel : public Model, public FixedPoint {
   /// Whether its answers depend on a variable or parameter of this name.
   [[nodiscard]] bool uses(const std::string& name) const;
 
-  [[nodiscard]] bool has_steps() const { return simulator_->has_steps() && is_plain(); }
+  [[nodiscard]] bool has_steps() const;
   [[nodiscard]] std::vector<double> first_state(std::span<const double> design) const override;
   Advance advance(std::span<const double> design, std::span<const double> state) override;
-  [[nodiscard]] bool has_second_derivatives() const {
-    return simulator_->is_formulas() && is_plain();
-  }
+  [[nodiscard]] bool has_second_derivatives() const;
   /// By name. Throws a SimulationError if there are none at this design.
   std::map<std::string, DualTwice> outputs_twice(std::span<const DualTwice> design);
 
@@ -102,19 +100,34 @@ class CaseModel : public Model, public FixedPoint {
   }
 
   [[nodiscard]] const Simulator& simulator() const { return *simulator_; }
+  [[nodiscard]] SimulatorTraits traits() const { return simulator_->traits(); }
   /// Of all that decides its answers, but for the files that a program reads anew each time.
   [[nodiscard]] const std::string& digest() const { return digest_; }
-  [[nodiscard]] Meshes meshes() const { return simulator_->meshes(0, grid_.size()); }
-  void set_meshes(const Meshes& meshes) { simulator_->set_meshes(0, grid_.size(), meshes); }
+  [[nodiscard]] Meshes meshes() const { return meshes(0, grid_.size()); }
+  void set_meshes(const Meshes& meshes) { set_meshes(0, grid_.size(), meshes); }
   /// The same model built anew. Throws an InputError if its files have changed since.
   [[nodiscard]] std::shared_ptr<CaseModel> twin() const { return rebuild(address_, digest_); }
   /// What another rank needs to build a twin.
   [[nodiscard]] Json to_order() const;
   static std::shared_ptr<CaseModel> from_order(const Json& order);
-  /// Solves a chain of points that another rank has ordered.
+  /// The message that asks another rank for an evaluation, and that rank's part.
+  [[nodiscard]] Json solve_order(std::span<const double> design, const Request& request,
+                                 bool returns_meshes) const;
   static Json carry_out(const Json& order);
 
  private:
+  /// Null unless the simulator has it.
+  template <class Capability>
+  [[nodiscard]] Capability* capability() const {
+    return dynamic_cast<Capability*>(simulator_.get());
+  }
+  [[nodiscard]] Meshes meshes(int first, int count) const {
+    const auto* warm = capability<WarmStarted>();
+    return warm != nullptr ? warm->meshes(first, count) : Meshes();
+  }
+  void set_meshes(int first, int count, const Meshes& meshes) {
+    if (auto* warm = capability<WarmStarted>()) warm->set_meshes(first, count, meshes);
+  }
   [[nodiscard]] bool is_plain() const { return grid_.size() == 1 && borrowed_.empty(); }
   /// Returns the entries that it has defined as inputs, the variables first.
   std::vector<Entry> define_names(const Table& table, const Commons& commons,

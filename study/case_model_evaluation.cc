@@ -105,7 +105,7 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
 /// They hold no figures, so that a sweep gives each only once.
 std::vector<std::string> CaseModel::accuracy_warnings(std::span<const Estimate> outputs,
                                                       const std::vector<std::string>& given) const {
-  const auto [remedy, least_share] = simulator_->inaccuracy();
+  const auto [remedy, least_share] = traits().inaccuracy;
   std::vector<std::string> found;
   for (std::size_t index = 0; index < outputs.size() && !remedy.empty(); ++index) {
     const auto& [size, error, gross] = outputs[index];
@@ -180,7 +180,9 @@ void CaseModel::Answer::append(Answer later) {
 }
 
 int CaseModel::plan(std::span<const double> design, const Request& request) {
-  return simulator_->plan_sweep(
+  auto* planner = capability<SweepPlanner>();
+  if (planner == nullptr) return is_thread_safe() ? 1 : grid_.size();
+  return planner->plan_sweep(
       grid_.size(), [&](int point) { return prepare(design, request.gradient, point); });
 }
 
@@ -191,58 +193,6 @@ CaseModel::Answer CaseModel::solve_here(const Chain& chain) {
       simulate_point(chain.design, chain.request, point, answer);
   });
   return answer;
-}
-
-CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
-  const Ranks ranks = simulator_->ranks();
-  // A discipline has no address, and goes where its coupled model goes.
-  if (ranks == Ranks::first || !address_.recipe) return solve_here(chain);
-  Answer answer;
-  const auto order = [&] {
-    return Json{{"task", "chain"},
-                {"model", to_order()},
-                {"design", std::vector(chain.design.begin(), chain.design.end())},
-                {"gradient", chain.request.gradient},
-                {"folder", chain.request.folder.string()},
-                {"finer", chain.request.finer},
-                {"errors", chain.request.errors},
-                {"first", chain.first},
-                {"count", chain.count},
-                {"meshes", simulator_->meshes(chain.first, chain.count)}};
-  };
-  const auto take_reply = [&](const Json& reply) {
-    answer = {evaluation_from(reply.at("evaluation")), reply.at("has_derivatives")};
-    simulator_->set_meshes(chain.first, chain.count, reply.at("meshes"));
-  };
-  (ranks == Ranks::all ? run_on_all_ranks
-                       : run_on_any_rank)({[&] { answer = solve_here(chain); }, order, take_reply});
-  return answer;
-}
-
-Json CaseModel::carry_out(const Json& order) {
-  // A circuit's model keeps its ngspice loaded.
-  static std::map<std::string, std::shared_ptr<CaseModel>> built;
-  constexpr std::size_t most_built = 8;
-  const std::string digest = order.at("model").at("digest");
-  if (!built.contains(digest)) {
-    if (built.size() == most_built) built.clear();
-    built.emplace(digest, from_order(order.at("model")));
-  }
-  CaseModel& model = *built.at(digest);
-  const std::vector<double> design = order.at("design");
-  const Chain chain{design,
-                    {order.at("gradient"), order.at("folder").get<std::string>(), order.at("finer"),
-                     order.at("errors")},
-                    order.at("first"),
-                    order.at("count")};
-  model.set_meshes(order.at("meshes"));
-  model.plan(design, chain.request);
-  const Answer answer = model.solve_here(chain);
-  Json reply{{"evaluation", record_of(answer.evaluation)},
-             {"has_derivatives", answer.has_derivatives},
-             {"meshes", model.meshes()}};
-  model.set_meshes({});
-  return reply;
 }
 
 CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const Request& request) {
@@ -257,10 +207,10 @@ CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const 
     // Another thread would wait for the Room that this one holds.
     for_each_index(static_cast<int>(answers.size()), fem::Room::sharers() == 0, [&](int index) {
       // Which meshes have moved on must not depend on the number of jobs.
-      if (index > failed && !simulator_->keeps_meshes()) return;
+      if (index > failed && !traits().keeps_meshes) return;
       stop_if_interrupted();
       const int first = (done + index) * length;
-      run_side_by_side(simulator_->ranks() == Ranks::all ? chains : 1, [&] {
+      run_side_by_side(traits().ranks == Ranks::all ? chains : 1, [&] {
         answers[index] =
             solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
       });

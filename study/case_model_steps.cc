@@ -3,8 +3,18 @@
 // What one-shot and the second-order methods ask of a model, besides evaluations.
 namespace fluxmap::study {
 
+bool CaseModel::has_steps() const {
+  const auto* stepping = capability<FixedPointSimulator>();
+  return stepping != nullptr && stepping->has_steps() && is_plain();
+}
+
+bool CaseModel::has_second_derivatives() const {
+  const auto* second_order = capability<SecondOrderSimulator>();
+  return second_order != nullptr && second_order->has_second_derivatives() && is_plain();
+}
+
 std::vector<double> CaseModel::first_state(std::span<const double> design) const {
-  return simulator_->first_state(prepare(design, false, 0));
+  return capability<FixedPointSimulator>()->first_state(prepare(design, false, 0));
 }
 
 Advance CaseModel::advance(std::span<const double> design, std::span<const double> state) {
@@ -13,7 +23,7 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
     Values values = prepare(design, true, 0);
     measure(design, true, values);
     widen(values, columns);
-    Advance result = simulator_->advance(values, static_cast<int>(design.size()), state);
+    Advance result = capability<FixedPointSimulator>()->advance(values, static_cast<int>(design.size()), state);
     program_.run(Stage::simulated, values);
     for (std::size_t index = 0; index < outputs_.size(); ++index) {
       const Dual& value = values[output_slots_[index]];
@@ -35,7 +45,7 @@ std::map<std::string, DualTwice> CaseModel::outputs_twice(std::span<const DualTw
   for (std::size_t index = 0; index < design.size(); ++index)
     values[variable_slots_[index]] = design[index];
   program_.run(Stage::design, values);
-  simulator_->simulate_twice(values);
+  capability<SecondOrderSimulator>()->simulate_twice(values);
   program_.run(Stage::simulated, values);
   std::map<std::string, DualTwice> outputs;
   for (std::size_t index = 0; index < outputs_.size(); ++index)

@@ -208,7 +208,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
     const Simulator& simulator = model->simulator();
     const bool is_built_in = model->offers_gradient() && simulator.states().empty();
     problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model),
-                              is_built_in && !simulator.is_dear() && model->kind() != "compiled",
+                              is_built_in && !simulator.traits().is_dear && model->kind() != "compiled",
                               is_built_in || model->kind() == "spice"});
   }
   add_goals(chosen, problem);

@@ -8,7 +8,7 @@
 
 #include "core/estimate.h"
 #include "core/plot/svg.h"
-#include "fluxmap/fixed_point.h"
+#include "study/capabilities.h"
 #include "study/grid.h"
 #include "study/input/materials.h"
 
@@ -63,9 +63,6 @@ struct Simulation {
   std::map<std::string, long> statistics{};
 };
 
-/// Stored meshes with their fields, by point of the sweep.
-using Meshes = std::map<int, std::string>;
-
 /// Which ranks of an mpirun may do a simulation: only the first, any one, or all together.
 enum class Ranks { first, any, all };
 
@@ -80,13 +77,42 @@ struct ProgramFile {
 /// How to warn of an output whose estimated error exceeds the accuracy.
 struct Inaccuracy {
   /// Empty for no warning.
-  std::string remedy{};
+  std::string_view remedy{};
   /// An output is judged against at least this share of its Estimate::gross.
   double least_share = 0;
 };
 
+/// What the run has to know of a simulator to schedule it and to judge its answers.
+struct SimulatorTraits {
+  bool offers_gradient = true;
+  bool is_thread_safe = false;
+  /// Whether it can solve a design again on a finer mesh or time step.
+  bool can_refine = false;
+  /// Both are relative.
+  double accuracy = 0;
+  double noise = 0;
+  Inaccuracy inaccuracy{};
+  /// Whether a simulation is worth a place in a journal, and a message to another rank.
+  bool is_dear = false;
+  Ranks ranks = Ranks::first;
+  /// Whether it carries meshes from design to design, so that its answers depend on their order.
+  bool keeps_meshes = false;
+  /// Whether `simulate` writes SVG files to a `file_stem`.
+  bool writes_pictures = false;
+};
+
+/// What decides a simulator's answers, besides the case file and its B-H tables.
+struct SimulatorSources {
+  /// The files that it was built from.
+  std::vector<std::filesystem::path> files{};
+  /// The files that an outside program is given, which it reads anew each time.
+  std::vector<ProgramFile> program_files{};
+  /// The digests of the models that it is made of.
+  std::vector<std::string> digests{};
+};
+
 /// The part of a model that its kind decides. It offers its calls to the scope when it is built,
-/// and fills their slots when it is run.
+/// and fills their slots when it is run. It may also derive from the classes in capabilities.h.
 class Simulator {
  public:
   virtual ~Simulator() = default;
@@ -104,53 +130,12 @@ class Simulator {
 
   /// The geometry. It solves nothing.
   [[nodiscard]] virtual std::vector<Drawn> draw(const Values& /*values*/) const { return {}; }
-  /// Whether `simulate` writes SVG files to a `file_stem`.
-  [[nodiscard]] virtual bool writes_pictures() const { return false; }
   /// The slots for which `simulate` gives error estimates.
   [[nodiscard]] virtual Slots results() const { return {}; }
-  [[nodiscard]] virtual bool offers_gradient() const { return true; }
-  [[nodiscard]] virtual bool is_thread_safe() const { return false; }
-  /// Called before the points of one design, whose inputs `values_at` gives. Returns the length of
-  /// the chains in which to solve them: in order within a chain, and the chains at the same time.
-  virtual int plan_sweep(int points, const std::function<Values(int)>& /*values_at*/) {
-    return is_thread_safe() ? 1 : points;
-  }
-  [[nodiscard]] virtual bool can_refine() const { return false; }
-  [[nodiscard]] virtual double accuracy() const { return 0; }
-  [[nodiscard]] virtual double noise() const { return 0; }
-  [[nodiscard]] virtual Inaccuracy inaccuracy() const { return {}; }
-
-  /// Whether a simulation is worth a place in a journal, and a message to another rank.
-  [[nodiscard]] virtual bool is_dear() const { return false; }
-  [[nodiscard]] virtual Ranks ranks() const { return Ranks::first; }
-  /// The files that it was built from, besides the case and its B-H tables.
-  [[nodiscard]] virtual std::vector<std::filesystem::path> files() const { return {}; }
-  /// The files that an outside program is given, which it reads anew each time.
-  [[nodiscard]] virtual std::vector<ProgramFile> program_files() const { return {}; }
-  /// Whether it carries meshes from design to design, so that its answers depend on their order.
-  [[nodiscard]] virtual bool keeps_meshes() const { return false; }
-  /// Those of `count` points from `first`.
-  [[nodiscard]] virtual Meshes meshes(int /*first*/, int /*count*/) const { return {}; }
-  virtual void set_meshes(int /*first*/, int /*count*/, const Meshes& /*meshes*/) {}
-  /// Those of the models that it is made of.
-  [[nodiscard]] virtual std::vector<std::string> digests() const { return {}; }
-
   /// The unknowns of a coupled model, which it has defined in the scope. They are outputs too.
   [[nodiscard]] virtual std::vector<Entry> states() const { return {}; }
-  /// Whether it is formulas through and through. `simulate_twice` then gives second derivatives.
-  [[nodiscard]] virtual bool is_formulas() const { return false; }
-  virtual void simulate_twice(std::vector<DualTwice>& /*values*/) {}
-  /// Whether it exposes its iteration, by the next two.
-  [[nodiscard]] virtual bool has_steps() const { return false; }
-  [[nodiscard]] virtual std::vector<double> first_state(const Values& /*values*/) const {
-    return {};
-  }
-  /// Like `simulate`, but at `state`, and gives the next one. Slopes are by so many `variables`,
-  /// and then by the state.
-  virtual Advance advance(Values& /*values*/, int /*variables*/,
-                          std::span<const double> /*state*/) {
-    return {};
-  }
+  [[nodiscard]] virtual SimulatorTraits traits() const { return {}; }
+  [[nodiscard]] virtual SimulatorSources sources() const { return {}; }
 };
 
 struct ModelKind {
@@ -168,7 +153,7 @@ struct ModelKind {
   CornerValues corner_values = CornerValues::numbers;
 };
 
-/// Each is defined in its own file under kinds/.
+/// Each is defined in its own file under models/.
 ModelKind command_kind();
 ModelKind compiled_kind();
 ModelKind coupled_kind();

@@ -1,13 +1,12 @@
 #include "fem/linalg/cholesky.h"
 
-#include <cblas.h>
 #include <cholmod.h>
 #include <dlfcn.h>
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
+#include "core/system/blas_threads.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {
@@ -19,11 +18,9 @@ namespace {
 // lock in OpenBLAS, so simulations that run side by side do far better without them.
 constexpr double least_work_for_blocks = 150;
 
-/// The cores go to whole simulations. The libraries' own threads would only spin against them, and
-/// OpenBLAS's would make the rounding depend on their number.
+/// The cores go to whole simulations. The libraries' own threads would only spin against them.
 void keep_libraries_on_this_thread() {
-  static std::once_flag blas_is_set;
-  std::call_once(blas_is_set, openblas_set_num_threads, 1);
+  keep_blas_on_one_thread();
   // CHOLMOD 3 asks for four threads, whatever OMP_NUM_THREADS says. This setting is one thread's,
   // in whichever OpenMP it was built with.
   static auto* const set_parallel_levels =

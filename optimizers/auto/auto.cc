@@ -18,8 +18,8 @@ class Auto {
 
   Verdict run() {
     const Visit& start = better_coarse_optimum(surrogate_.visit_start());
-    Verdict verdict = search_from(start, search_->has_coarse() ? 0.5 : look_ahead);
-    if (verdict.status != Status::infeasible || search_->has_optimum()) return verdict;
+    Verdict verdict = search_from(start, search_->levels().has_coarse() ? 0.5 : look_ahead);
+    if (verdict.status != Status::infeasible || search_->starts().has_optimum()) return verdict;
     try {
       for (const Vector& point : other_starts(*verdict.visit)) {
         const Visit* other = surrogate_.visit(point);
@@ -32,7 +32,7 @@ class Auto {
           verdict = later;
       }
     } catch (const Stop& stop) {
-      if (stop.verdict.ends_run || search_->judge(*search_->best_visit()).feasible) throw;
+      if (stop.verdict.ends_run || search_->judge(*search_->evaluations().best_visit()).feasible) throw;
     }
     return verdict;
   }
@@ -58,11 +58,11 @@ class Auto {
   const Visit& better_coarse_optimum(const Visit& first) {
     constexpr double outright = 0.3;
     const Visit* best = &first;
-    int tries = search_->first_visit_of_start() == 0 ? 0 : 2;
-    for (const Candidate& candidate : search_->runners_up()) {
+    int tries = search_->starts().first_visit_of_start() == 0 ? 0 : 2;
+    for (const Candidate& candidate : search_->starts().runners_up()) {
       const double violation = search_->judge(*best).violation;
       if (violation < outright || !candidate.feasible || ++tries > 2) break;
-      const Visit* other = surrogate_.visit(search_->polished(candidate).point);
+      const Visit* other = surrogate_.visit(search_->starts().polished(candidate).point);
       if (other == nullptr || other == best) continue;
       const bool is_sound = search_->judge(*other).violation < violation / 10;
       surrogate_.forget(is_sound ? best->point : other->point);
@@ -74,16 +74,16 @@ class Auto {
   /// The best design that was met on the way, if it is clearly better than the end.
   [[nodiscard]] const Visit* better_design(const Visit& end) const {
     Candidate best = search_->judge(end);
-    best.cost -= search_->clear_gain(best.cost);
+    best.cost -= search_->criteria().clear_gain(best.cost);
     // Only a feasible one counts, since the violations' scales may have changed on the way.
     best.violation = 0;
     const Visit* found = nullptr;
-    for (std::size_t index = search_->first_visit_of_start(); index < search_->visits().size();
+    for (std::size_t index = search_->starts().first_visit_of_start(); index < search_->evaluations().visits().size();
          ++index) {
-      const Candidate other = search_->judge(search_->visits()[index]);
+      const Candidate other = search_->judge(search_->evaluations().visits()[index]);
       if (!other.is_better_than(best)) continue;
       best = other;
-      found = &search_->visits()[index];
+      found = &search_->evaluations().visits()[index];
     }
     return found;
   }
@@ -94,7 +94,7 @@ class Auto {
     surrogate_.align(end);
     const Subproblem problem = planner_.mapped();
     std::vector<Vector> starts;
-    if (search_->has_coarse()) {
+    if (search_->levels().has_coarse()) {
       const auto found = solve_globally(problem, end.point, search_->scattered_points());
       if (found && found->violation < search_->judge(end).violation / 2)
         starts.push_back(found->point);
@@ -103,7 +103,7 @@ class Auto {
     const int size = search_->space().size();
     std::optional<Candidate> best;
     for (const Vector& point : scatter(size, std::min(2 * size + 2, 12), search_->options().seed)) {
-      const Visit* there = search_->visit(keeping_exact_constraints(problem, point), true);
+      const Visit* there = search_->evaluations().visit(keeping_exact_constraints(problem, point), true);
       if (there == nullptr || (best && !search_->judge(*there).is_better_than(*best))) continue;
       best = search_->judge(*there);
       if (best->feasible) return {best->point};

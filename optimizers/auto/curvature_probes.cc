@@ -31,9 +31,9 @@ class Prober {
         plan_(&plan),
         differences_(&differences),
         centre_(plan.now.point),
-        has_gradient_(search.fine().model().offers_gradient()),
-        is_noisy_(!has_gradient_ && search.is_noisy()),
-        length_(std::clamp(std::sqrt(search.accuracy()), 0.01, 0.05)) {}
+        has_gradient_(search.levels().fine().model().offers_gradient()),
+        is_noisy_(!has_gradient_ && search.levels().is_noisy()),
+        length_(std::clamp(std::sqrt(search.levels().accuracy()), 0.01, 0.05)) {}
 
   std::vector<const Visit*> run(const Vector& creep) {
     sort_directions();
@@ -59,7 +59,7 @@ class Prober {
       double doubt = std::sqrt(search_->tolerance()) * plan_->gradient_scale;
       if (is_noisy_) {
         doubt +=
-            3 * plan_->optimality.residual + 4 * search_->noise() * plan_->sensitivity *
+            3 * plan_->optimality.residual + 4 * search_->levels().noise() * plan_->sensitivity *
                                                  vector.cwiseQuotient(differences_->steps()).norm();
       }
       if (is_one_sided && margin <= doubt) releases_.push_back(vector);

@@ -48,14 +48,14 @@ class LevelModel : public Model {
 }  // namespace
 
 void use_derived_level(Search& search, const Method& method) {
-  Level* level = search.derived_level();
+  Level* level = search.levels().derived_level();
   if (level == nullptr) return;
-  search.start_at(search.space().start());
-  const Visit& first = search.visit_start(true);
-  search.start_at(first.point);
+  search.starts().start_at(search.space().start());
+  const Visit& first = search.starts().visit_start(true);
+  search.starts().start_at(first.point);
   // No coarser mesh saves half of one that refinement has not even doubled.
   const auto doublings = first.evaluation.statistics.find("doublings");
-  if (search.visits().size() > 1 ||
+  if (search.evaluations().visits().size() > 1 ||
       (doublings != first.evaluation.statistics.end() && doublings->second == 0))
     return search.drop_derived_level({}, "");
   Level::Record rough = level->solve(first.point, {true});
@@ -77,7 +77,7 @@ void use_derived_level(Search& search, const Method& method) {
   coarse.start_at(first.point);
   const Verdict verdict = run_to_verdict(method, coarse);
   const Visit* end = verdict.visit != nullptr ? verdict.visit : coarse.best_visit();
-  if (end != nullptr && verdict.status != Status::infeasible) search.start_at(end->point);
+  if (end != nullptr && verdict.status != Status::infeasible) search.starts().start_at(end->point);
   search.drop_derived_level(coarse.visits(), ". The fine search started at its optimum");
 }
 

@@ -54,7 +54,7 @@ class DiscreteSearch {
  private:
   [[nodiscard]] bool beats_best(Candidate candidate) const {
     const Candidate best = search_->judge(*best_.visit);
-    const double least = std::max(0.1 * search_->accuracy(), 1e-12);
+    const double least = std::max(0.1 * search_->levels().accuracy(), 1e-12);
     candidate.cost += least * std::abs(best.cost);
     candidate.violation += least * best.violation;
     return candidate.is_better_than(best);
@@ -126,7 +126,7 @@ class DiscreteSearch {
 
 Verdict search_discrete_values(Search& search, Surrogate& surrogate, Planner& planner,
                                Verdict first) {
-  if (search.space().discrete_axes().empty() || search.optimum_near(*first.visit) != nullptr)
+  if (search.space().discrete_axes().empty() || search.starts().optimum_near(*first.visit) != nullptr)
     return first;
   return DiscreteSearch(search, surrogate, planner, std::move(first)).run();
 }

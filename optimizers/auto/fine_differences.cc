@@ -28,7 +28,7 @@ bool FineDifferences::covers(const Vector& point) const {
 }
 
 Vector FineDifferences::steps_for(const Vector& centre) const {
-  const Vector usual = std::sqrt(search_->noise()) * search_->space().reach(centre);
+  const Vector usual = std::sqrt(search_->levels().noise()) * search_->space().reach(centre);
   return usual.cwiseMax(shortest_).cwiseMin(longest_).cwiseMax(usual / 100);
 }
 
@@ -92,7 +92,7 @@ bool FineDifferences::adapt_step(int axis, const Signal& signal) {
   }
   if (signal.first > 100 * least_signal) shortest_[axis] /= 4;
   // Without the second difference, a small first one may only mean that the optimum is near.
-  const double usual = std::sqrt(search_->noise());
+  const double usual = std::sqrt(search_->levels().noise());
   const double most = signal.second ? longest_difference : usual;
   if (signal.second > least_signal || signal.first > 20 * least_signal || step >= most) return true;
   const double growth = std::min(4.0, std::sqrt(2 * least_signal / signal.second.value_or(0)));
@@ -112,13 +112,13 @@ bool FineDifferences::take(const Vector& centre, const Vector& weights) {
     points.resize(std::min<std::size_t>(points.size(), is_central_ ? 2 : 1));
     first_choices.insert(first_choices.end(), points.begin(), points.end());
   }
-  search_->solve_ahead(first_choices, false);
+  search_->evaluations().solve_ahead(first_choices, false);
 
   solved->fine.jacobian = solved->coarse.jacobian = Matrix(weights.size(), space.size());
   solved->steps = steps_;
   std::vector<SolvedPoint> neighbours;
   for (int axis = 0; axis < space.size(); ++axis) {
-    for (int attempt = 0; attempt < (search_->is_noisy() ? 3 : 1); ++attempt) {
+    for (int attempt = 0; attempt < (search_->levels().is_noisy() ? 3 : 1); ++attempt) {
       if (attempt > 0) steps_[axis] = steps_for(centre)[axis];
       const std::optional<Signal> signal = differentiate(*solved, axis, weights, neighbours);
       if (!signal && attempt == 0) return false;

@@ -12,9 +12,9 @@ namespace fluxmap::optimizers {
 
 bool GradientSamples::take(const SolvedPoint& centre, const Vector& direction) {
   // What is differenced is the gap between the models, which bends little; noise allows long steps.
-  const double share = search_->accuracy() > 0
-                           ? std::cbrt(std::max(search_->noise(), search_->accuracy() / 10))
-                           : std::sqrt(search_->noise());
+  const double share = search_->levels().accuracy() > 0
+                           ? std::cbrt(std::max(search_->levels().noise(), search_->levels().accuracy() / 10))
+                           : std::sqrt(search_->levels().noise());
   const Vector step = share / search_->space().distance(centre_, centre_ + direction) * direction;
   const std::optional<SolvedPoint> there = surrogate_->solve(inside_box(centre_ + step));
   if (!there || there->point == centre_) return false;
@@ -24,7 +24,7 @@ bool GradientSamples::take(const SolvedPoint& centre, const Vector& direction) {
   surrogate_->learn(Observation{(there->point + centre_) / 2, (there->point - centre_) / length,
                                 (there->fine.values - centre.fine.values) / length,
                                 (there->coarse.values - centre.coarse.values) / length,
-                                std::max(search_->fine().noise(), 1e-16) / length});
+                                std::max(search_->levels().fine().noise(), 1e-16) / length});
   ++count_;
   return true;
 }
@@ -32,9 +32,9 @@ bool GradientSamples::take(const SolvedPoint& centre, const Vector& direction) {
 /// Whether the designs solved near the centre serve as differences in every direction, each long
 /// enough to tell a derivative of `margin` from the noise.
 bool GradientSamples::have_steps_spanned(const Plan& plan, double margin) const {
-  const double shortest = 10 * search_->fine_noise() * plan.sensitivity / margin;
+  const double shortest = 10 * search_->levels().fine_noise() * plan.sensitivity / margin;
   Matrix spread = Matrix::Zero(centre_.size(), centre_.size());
-  for (const Visit& visit : search_->visits()) {
+  for (const Visit& visit : search_->evaluations().visits()) {
     const Vector step = visit.point - centre_;
     if (step.norm() > shortest && search_->space().distance(centre_, visit.point) <= look_ahead)
       spread += step * step.transpose() / step.squaredNorm();
@@ -49,7 +49,7 @@ GradientSamples::Finding GradientSamples::test(const Plan& plan) {
   if (directions.empty()) return Finding::confirmed;
   const std::optional<SolvedPoint> centre = surrogate_->solve(centre_);
   // Only in a match are secant updates good enough for the tolerance of an exact model.
-  const bool is_exact = search_->accuracy() == 0;
+  const bool is_exact = search_->levels().accuracy() == 0;
   if (!(is_exact ? search_->form().is_match : plan.do_models_agree()) || plan.restores || !centre)
     return Finding::needs_jacobian;
 

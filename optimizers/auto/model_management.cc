@@ -25,7 +25,7 @@ bool has_new_mesh(const Visit& visit) {
 Candidate without_mesh_error(const Search& search, const Visit& from, const Visit& to) {
   const Vector integrated = from.outputs.values + (from.outputs.jacobian + to.outputs.jacobian) *
                                                       (to.point - from.point) / 2;
-  const Vector error = search.fine().model().accuracy() * to.outputs.values.cwiseAbs();
+  const Vector error = search.levels().fine().model().accuracy() * to.outputs.values.cwiseAbs();
   const Sample outputs{
       integrated.cwiseMax(to.outputs.values - error).cwiseMin(to.outputs.values + error)};
   return search.responder().respond(to.point, outputs, false)
@@ -48,8 +48,8 @@ Verdict SafeMapping::descend(const Visit& start, double radius) {
   region_ = TrustRegion(radius);
   weights_ = start.outputs.values.cwiseAbs().cwiseMax(1e-100).cwiseInverse();
   // Designs that were solved before cost nothing, so the budget alone would not end a cycle.
-  for (long iteration = 0; iteration < 500 + 30 * search_->fine().count(); ++iteration) {
-    if (const Verdict* known = search_->optimum_near(*path_.back())) return *known;
+  for (long iteration = 0; iteration < 500 + 30 * search_->levels().fine().count(); ++iteration) {
+    if (const Verdict* known = search_->starts().optimum_near(*path_.back())) return *known;
     const Plan plan = plan_step();
     if (planner_->is_stationary(plan, region_.radius(), region_.rejections()) ||
         is_lost_in_error(plan)) {
@@ -92,7 +92,7 @@ Verdict SafeMapping::stall(const Plan& plan) const {
 void SafeMapping::align() {
   const Visit& centre = *path_.back();
   surrogate_->align(centre);
-  if (!search_->has_coarse() && !differences_.covers(centre.point) && take_differences())
+  if (!search_->levels().has_coarse() && !differences_.covers(centre.point) && take_differences())
     surrogate_->align(centre);
   if (!search_->is_calibrated()) {
     if (const std::optional<Sample> here = surrogate_->outputs()(centre.point, true))
@@ -105,7 +105,7 @@ bool SafeMapping::take_differences() {
   const Visit& centre = *path_.back();
   if (centre.outputs.values.size() == 0 || centre.outputs.has_jacobian()) return false;
   if (differences_.take(centre.point, weights_)) return true;
-  const std::string causes = search_->causes_of_failures();
+  const std::string causes = search_->evaluations().causes_of_failures();
   if (causes.empty())
     throw Stop{{Status::stalled, "a model fails on both sides of the best design"}};
   throw Stop{{Status::failed, "the fine model fails on both sides of the best design: " + causes}};
@@ -117,14 +117,14 @@ bool SafeMapping::are_differences_due(const Plan& plan) const {
   if (differences_.covers(plan.now.point))
     return region_.rejections() >= 2 && surrogate_->base()->point != plan.now.point;
   if (region_.rejections() >= (has_jacobian ? 1 : 2)) return true;
-  const bool is_settling = search_->accuracy() == 0 && !search_->form().is_match &&
+  const bool is_settling = search_->levels().accuracy() == 0 && !search_->form().is_match &&
                            step_length(plan.now, plan.next) < 0.02 && plan.now.violation < 0.01;
   return is_settling || (has_jacobian &&
                          (path_.size() < 2 || surrogate_->base()->point != path_.end()[-2]->point));
 }
 
 void SafeMapping::take_step(const Plan& plan) {
-  merit_.prepare(plan, search_->tolerance(), search_->noise());
+  merit_.prepare(plan, search_->tolerance(), search_->levels().noise());
   const double length = step_length(plan.now, plan.next);
   const double promised = merit_.gain(plan.now, plan.next);
   const Visit* there = promised > 0 && length > 0 ? surrogate_->visit(plan.next.point) : nullptr;
@@ -157,7 +157,7 @@ bool SafeMapping::has_collapsed(const Plan& plan) const {
   const double gain = plan.restores ? plan.now.violation - plan.next.violation
                                     : plan.lagrangian(plan.now.response) - plan.next.cost;
   if (is_cramped && (plan.now.feasible || plan.restores) &&
-      gain < search_->noise() * plan.sensitivity)
+      gain < search_->levels().noise() * plan.sensitivity)
     return true;
   // A step of a few differences fails through their bias, and a far shorter one through noise.
   const double steps = (plan.next.point - plan.now.point)
@@ -166,7 +166,7 @@ bool SafeMapping::has_collapsed(const Plan& plan) const {
   const int rejections = region_.rejections();
   if (differences_.is_central()) return steps < 0.03 && rejections >= 4;
   return (rejections >= 1 && steps < 1) ||
-         (rejections >= 2 && steps < (search_->is_noisy() ? 5 : 100));
+         (rejections >= 2 && steps < (search_->levels().is_noisy() ? 5 : 100));
 }
 
 /// Steps keep failing, and all that they promise is within what the outputs' error could feign.
@@ -175,7 +175,7 @@ bool SafeMapping::is_lost_in_error(const Plan& plan) const {
   if ((region_.rejections() < 3 && !has_collapsed(plan)) || !has_best_gradient || plan.is_blocked ||
       (!plan.now.feasible && !plan.restores) || !differences_.covers(plan.now.point))
     return false;
-  const double error = std::max(search_->accuracy(), 10 * search_->noise());
+  const double error = std::max(search_->levels().accuracy(), 10 * search_->levels().noise());
   const double reach = std::min(1.0, search_->space().reach(plan.now.point).maxCoeff());
   const double radius = std::max(region_.radius(), 10 * search_->tolerance() * reach);
   return planner_->gain_within(plan, radius) <=
@@ -190,14 +190,14 @@ bool SafeMapping::recover(const Plan& plan) {
     region_.forgive();
     return take_differences();
   }
-  if (uses_differences && search_->is_noisy() && !is_checked(plan)) {
+  if (uses_differences && search_->levels().is_noisy() && !is_checked(plan)) {
     region_ = TrustRegion(look_ahead / 4);
     if (!confirm_curvature(plan)) return true;
   }
   constexpr int most_restarts = 5;
   const bool is_fresh = path_.size() <= restarted_at_ + 1 && restarts_ > 0;
   if (is_fresh || restarts_ == most_restarts) {
-    if (!uses_differences || !search_->raise_noise()) return false;
+    if (!uses_differences || !search_->levels().raise_noise()) return false;
   } else {
     ++restarts_;
   }

@@ -13,7 +13,7 @@ namespace fluxmap::optimizers {
 
 /// Returns whether the gradient at the centre is known well enough. If not, it learns more of it.
 bool SafeMapping::confirm_gradient(const Plan& plan) {
-  if (differences_.count() > 0 && search_->is_noisy() && !differences_.is_central() &&
+  if (differences_.count() > 0 && search_->levels().is_noisy() && !differences_.is_central() &&
       !plan.do_models_agree()) {
     // Over steps as long as noise calls for, a one-sided difference is biased by the curvature.
     differences_.make_central();
@@ -32,15 +32,15 @@ bool SafeMapping::confirm_gradient(const Plan& plan) {
 /// agree. That says nothing along a variable that no output depends on to first order.
 bool SafeMapping::trusts_coarse_curvature(const Plan& plan) const {
   const bool is_match = search_->form().is_match;
-  if (!search_->has_coarse() || plan.restores || (search_->accuracy() == 0 && !is_match))
+  if (!search_->levels().has_coarse() || plan.restores || (search_->levels().accuracy() == 0 && !is_match))
     return false;
   if (surrogate_->base() == nullptr) return true;
-  if (differences_.count() > 0 && search_->is_noisy() && !plan.do_models_agree()) return false;
+  if (differences_.count() > 0 && search_->levels().is_noisy() && !plan.do_models_agree()) return false;
   const Matrix& jacobian = surrogate_->base()->fine.jacobian;
   const Vector effects = (plan.weights.asDiagonal() * jacobian).colwise().norm();
   return std::ranges::none_of(plan.optimality.directions(), [&](const auto& direction) {
     return direction.margin == 0 && effects.dot(direction.vector.cwiseAbs()) <
-                                        std::max(search_->accuracy(), 1e-3) * plan.sensitivity;
+                                        std::max(search_->levels().accuracy(), 1e-3) * plan.sensitivity;
   });
 }
 
@@ -89,14 +89,14 @@ bool SafeMapping::confirm_curvature(const Plan& plan) {
     check_ = {plan.depth(), plan.restores, probes.empty() && !needs_no_model ? 0 : look_ahead};
     const Visit* best = nullptr;
     double most = 3 * plan.negligible_gain;
-    merit_.prepare(plan, search_->tolerance(), search_->noise());
+    merit_.prepare(plan, search_->tolerance(), search_->levels().noise());
     for (const Visit* probe : probes) {
       const Candidate there = search_->judge(*probe);
       if ((!there.feasible && !plan.restores) || merit_.gain(plan.now, there) <= most) continue;
       most = merit_.gain(plan.now, there);
       best = probe;
     }
-    if (differences_.count() > 0 && search_->is_noisy()) {
+    if (differences_.count() > 0 && search_->levels().is_noisy()) {
       surrogate_->align(*path_.back());
       valley_ = point_along_valley(*search_, *surrogate_, plan);
     }
@@ -139,15 +139,15 @@ Verdict SafeMapping::conclude(const Plan& plan) const {
 /// A program that rounds a variable by itself shows only by differences of exactly zero.
 std::vector<std::string> SafeMapping::idle_variables(const Plan& plan) const {
   std::vector<std::string> warnings;
-  if (differences_.count() == 0 || search_->has_coarse()) return warnings;
+  if (differences_.count() == 0 || search_->levels().has_coarse()) return warnings;
   const Matrix jacobian = with_pieces(*plan.problem.respond(plan.now.point, true)).jacobian;
   const double sizes = jacobian.norm() + std::abs(plan.now.cost);
-  for (int axis = 0; axis < plan.now.point.size() && search_->budget_left() > 0; ++axis) {
+  for (int axis = 0; axis < plan.now.point.size() && search_->evaluations().budget_left() > 0; ++axis) {
     const Variable& variable = search_->space().variable(axis);
     if (variable.is_discrete() || jacobian.col(axis).norm() > 1e-9 * sizes) continue;
     Vector beside = plan.now.point;
     beside[axis] += beside[axis] < 0.5 ? 1e-3 : -1e-3;
-    const Visit* there = search_->visit(beside, false);
+    const Visit* there = search_->evaluations().visit(beside, false);
     if (there == nullptr || search_->judge(*there).response != plan.now.response) continue;
     warnings.push_back(
         fmt::format("small changes of '{}' have no effect at this design. If the model rounds "

@@ -31,7 +31,7 @@ Subproblem Planner::mapped() const {
 }
 
 bool Planner::sharpen() {
-  if (search_->coarse_noise() == 0 || sharpness_ < 5e-3) return false;
+  if (search_->levels().coarse_noise() == 0 || sharpness_ < 5e-3) return false;
   sharpness_ /= 10;
   return true;
 }
@@ -49,7 +49,7 @@ Candidate Planner::step_within(const Candidate& now, const Vector& start, double
   // Secant updates hold only nearby, so a long way down a flat valley has to be worth its while.
   // With this toll a derivative that counts as harmless gains less than the accuracy.
   const bool hesitates =
-      surrogate_->base() == nullptr && !problem.form.is_match && search_->accuracy() > 0;
+      surrogate_->base() == nullptr && !problem.form.is_match && search_->levels().accuracy() > 0;
   const double toll = hesitates ? cost_scale(now.cost) / 2 : 0;
   const auto restate = [&](const Subproblem& level) {
     const Subproblem near = level.near(now.point, radius).with_toll(now.point, toll);
@@ -58,7 +58,7 @@ Candidate Planner::step_within(const Candidate& now, const Vector& start, double
   // Further levels bring the search close; only the first has the gradients that the claim rests
   // on.
   Vector first = start;
-  if (search_->has_coarse() && surrogate_->all_levels().size() > 1) {
+  if (search_->levels().has_coarse() && surrogate_->all_levels().size() > 1) {
     const auto near = search_->ladder(surrogate_->all_levels()).restated(restate).solve(start);
     if (near && near->is_better_than(now)) first = near->point;
   }
@@ -80,7 +80,7 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
   const Form& form = search_->form();
   hessian_ = {};
   Sample response;
-  if (!search_->has_coarse()) {
+  if (!search_->levels().has_coarse()) {
     response = examine_centre(centre, plan);
     hessian_ =
         surrogate_->hessian(form.is_match ? Vector(plan.now.cost * plan.weights)
@@ -91,7 +91,7 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
                           .cwiseProduct(search_->responder().scales_over_sizes(
                               centre.point, centre.outputs.values));
   plan.restores = !plan.now.feasible && left.maxCoeff() > search_->tolerance();
-  if (search_->has_coarse() || plan.restores) response = examine_centre(centre, plan);
+  if (search_->levels().has_coarse() || plan.restores) response = examine_centre(centre, plan);
   plan.importances = plan.weights.cwiseAbs();
   if (!plan.restores && !form.is_match && plan.next.multipliers.size() > 0) {
     plan.importances = plan.importances.cwiseMax(
@@ -101,9 +101,9 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
   }
   set_scales(centre, response, rejections, plan);
   plan.harmless_gradient =
-      std::max(search_->tolerance(), std::sqrt(search_->accuracy())) * plan.gradient_scale;
+      std::max(search_->tolerance(), std::sqrt(search_->levels().accuracy())) * plan.gradient_scale;
   plan.is_blocked = is_blocked(plan);
-  if (search_->has_coarse() && !centre.outputs.has_jacobian()) plan.gap = gap_at(centre, plan);
+  if (search_->levels().has_coarse() && !centre.outputs.has_jacobian()) plan.gap = gap_at(centre, plan);
   return plan;
 }
 
@@ -134,7 +134,7 @@ bool Planner::is_blocked(const Plan& plan) const {
 }
 
 double Planner::gap_at(const Visit& centre, const Plan& plan) const {
-  const std::optional<Sample> coarse = search_->coarse()(centre.point, false);
+  const std::optional<Sample> coarse = search_->levels().coarse()(centre.point, false);
   if (!coarse) return HUGE_VAL;
   double least_margin = HUGE_VAL;
   for (const Optimality::Direction& direction : plan.optimality.directions())
@@ -173,7 +173,7 @@ void Planner::set_scales(const Visit& centre, const Sample& response, int reject
                          Plan& plan) const {
   const Form& form = plan.problem.form;
   const double cost = std::abs(form.cost(response.values));
-  const double accuracy = search_->accuracy();
+  const double accuracy = search_->levels().accuracy();
   const double tolerance = search_->tolerance();
   plan.sensitivity = plan.weights.cwiseProduct(centre.outputs.values).norm();
   if (!plan.restores && response.epigraph) {
@@ -207,7 +207,7 @@ void Planner::set_scales(const Visit& centre, const Sample& response, int reject
                   1e-4 * std::min(tolerance, 1e-6) * plan.gradient_scale});
     if (accuracy > 0) plan.gradient_scale = std::max(plan.gradient_scale, 0.1 * plan.sensitivity);
   }
-  const double noise = centre.outputs.has_jacobian() ? 1e-14 : search_->fine_noise();
+  const double noise = centre.outputs.has_jacobian() ? 1e-14 : search_->levels().fine_noise();
   plan.negligible_gain =
       std::max({plan.negligible_gain, 2 * noise * plan.sensitivity, 1e-14 * cost});
 }
@@ -228,9 +228,9 @@ bool Planner::is_stationary(const Plan& plan, double radius, int rejections) con
   // Bounds that span decades steepen every gradient in the box, so judge it per relative change.
   const double reach = std::min(1.0, search_->space().reach(now.point).maxCoeff());
   // Noise leaves a residual along stiff directions, where it is worth nothing.
-  const bool is_blurred = search_->fine().model().offers_gradient()
-                              ? search_->accuracy() > 0 && rejections >= 2
-                              : search_->is_noisy() && surrogate_->base() != nullptr;
+  const bool is_blurred = search_->levels().fine().model().offers_gradient()
+                              ? search_->levels().accuracy() > 0 && rejections >= 2
+                              : search_->levels().is_noisy() && surrogate_->base() != nullptr;
   if (!is_blurred && plan.residual() * reach > std::sqrt(tolerance)) return false;
   // What the cost owes to each constraint's being a little off must be within the tolerance.
   if (!plan.restores && std::abs(plan.lagrangian(now.response) - now.cost) >
@@ -249,7 +249,7 @@ bool Planner::is_stationary(const Plan& plan, double radius, int rejections) con
 
 std::optional<Candidate> Planner::step_off_saddle(const Plan& plan, double radius) const {
   const int size = search_->space().size();
-  const int pairs = size > 50 || search_->coarse_noise() > 0 ? 1 : 2;
+  const int pairs = size > 50 || search_->levels().coarse_noise() > 0 ? 1 : 2;
   std::optional<Candidate> best;
   for (const Vector& random : scatter(size, pairs, search_->options().seed)) {
     for (const double sign : {1, -1}) {

@@ -25,7 +25,7 @@ Descent::Descent(Search& search)
 
 Verdict Descent::run(const Move& move) {
   const double side = terrain_.side();
-  std::optional<Spot> here = terrain_.at(side * search_->visit_start(true).point);
+  std::optional<Spot> here = terrain_.at(side * search_->starts().visit_start(true).point);
   if (!here) return {Status::failed, "the fine model has no slopes at the start"};
   const double first_slope = search_->form().is_match ? 0 : here->slope.norm();
   const double least_step = options_.as_published ? 1e-6 : 0;
@@ -37,7 +37,7 @@ Verdict Descent::run(const Move& move) {
     const double scale = std::max(here->slope_scale, (is_stuck ? 1 : 1e-3) * first_slope);
     if (gradient <= options_.gradient_tolerance.value_or(search_->tolerance() * scale)) {
       return {Status::converged, remark + "; whether that is a minimum is not tested",
-              search_->visit(inside_box(here->place / side), true)};
+              search_->evaluations().visit(inside_box(here->place / side), true)};
     }
     if (is_stuck) return {Status::stalled, "the method finds no step down, yet " + remark};
     if (iterations == search_->options().max_iterations)

@@ -44,7 +44,7 @@ class Flow {
     for (int& steps = search_->trail().iterations.emplace(0);; ++steps) {
       const Vector point = point_of(stepper_.current_state());
       const double speed = velocity_at(point).norm();
-      const Visit* visit = search_->visit(point, true);
+      const Visit* visit = search_->evaluations().visit(point, true);
       const Form& form = search_->form();
       const double scale =
           form.is_match ? form.utmost_slope(*respond_(point, true)) / side_ : first_speed_;
@@ -70,7 +70,7 @@ class Flow {
   }
 
   bool start() {
-    const Vector point = search_->visit_start(true).point;
+    const Vector point = search_->starts().visit_start(true).point;
     const std::optional<Sample> response = respond_(point, true);
     if (!response) return false;
     const Sample cost = search_->form().smooth_cost(*response);

@@ -37,7 +37,7 @@ std::optional<Spot> Terrain::at(const Vector& place) {
             (search_->form().is_match ? search_->form().utmost_slope(*response)
                                       : std::abs(cost.values[0])) /
                 side_};
-  const Evaluation& evaluation = search_->visit(point, true)->evaluation;
+  const Evaluation& evaluation = search_->evaluations().visit(point, true)->evaluation;
   const Vector stretch = search_->space().stretch(point) / side_;
   for (int row = 0; row < std::ssize(states); ++row) {
     const std::vector<double>& slopes = evaluation.find(states[row])->gradient.front();
@@ -104,7 +104,7 @@ Terrain::Bends Terrain::differenced_bends(const Spot& spot) {
     const std::optional<Spot> near = at(side_ * point);
     return near ? std::optional(Sample{all_slopes(*near)}) : std::nullopt;
   };
-  const Level& fine = search_->fine();
+  const Level& fine = search_->levels().fine();
   const double share =
       fine.model().offers_gradient() ? fine.difference_step() : std::sqrt(fine.difference_step());
   const Vector point = spot.place / side_;

@@ -1,19 +1,15 @@
+#include "optimizers/driver/fine_evaluations.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 
 #include "optimizers/subproblem/global_search.h"
-#include "optimizers/driver/run.h"
 
 namespace fluxmap::optimizers {
-namespace {
 
-constexpr int most_failures_in_a_row = 12;
-
-}  // namespace
-
-const Visit* Search::find_visit(const Vector& point) const {
+const Visit* FineEvaluations::find_visit(const Vector& point) const {
   // An inherited point has been rounded on its way to a design and back.
   const double rounding = has_inherited() ? 1e-14 : 0;
   const auto found = std::ranges::find_if(visits_, [&](const Visit& earlier) {
@@ -22,30 +18,30 @@ const Visit* Search::find_visit(const Vector& point) const {
   return found != visits_.end() ? &*found : nullptr;
 }
 
-long Search::budget_left() const { return *options_.max_fine + inherited_count_ - fine().count(); }
+long FineEvaluations::budget_left() const { return *options_->max_fine + inherited_count_ - fine_->count(); }
 
-void Search::solve_ahead(std::span<const Vector> points, bool with_gradient) {
+void FineEvaluations::solve_ahead(std::span<const Vector> points, bool with_gradient) {
   std::vector<Vector> unknown;
   for (const Vector& wanted : points) {
-    const Vector point = space_.rounded(wanted);
+    const Vector point = space_->rounded(wanted);
     if (std::ssize(unknown) < budget_left() && find_visit(point) == nullptr &&
         std::ranges::count(unknown, point) +
                 std::ranges::count(ahead_, point, &Level::Record::point) ==
             0)
       unknown.push_back(point);
   }
-  std::ranges::move(levels_.front().solve_all(unknown, with_gradient), std::back_inserter(ahead_));
+  std::ranges::move(fine_->solve_all(unknown, with_gradient), std::back_inserter(ahead_));
 }
 
-const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
-  const Vector point = space_.rounded(wanted);
+const Visit* FineEvaluations::visit(const Vector& wanted, bool with_gradient) {
+  const Vector point = space_->rounded(wanted);
   if (const Visit* earlier = find_visit(point)) return earlier;
   solve_ahead({&point, 1}, with_gradient);
   const auto ready = std::ranges::find(ahead_, point, &Level::Record::point);
   if (ready == ahead_.end()) {
     throw Stop{{Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
                                             "--max-fine to go on",
-                                            *options_.max_fine)}};
+                                            *options_->max_fine)}};
   }
   Level::Record record = std::move(*ready);
   ahead_.erase(ready);
@@ -53,15 +49,15 @@ const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
   failures_in_a_row_ = there == nullptr ? failures_in_a_row_ + 1 : 0;
   if (failures_in_a_row_ >= most_failures_in_a_row) {
     throw Stop{
-        {Status::failed, fmt::format("the model '{}' failed {} times in a row: {}", fine().name(),
+        {Status::failed, fmt::format("the model '{}' failed {} times in a row: {}", fine_->name(),
                                      failures_in_a_row_, causes_of_failures())}};
   }
   if (there == nullptr) return nullptr;
-  const Candidate reached = judge(*there);
-  if (meets_targets(reached))
+  const Candidate reached = criteria_->judge(*there);
+  if (criteria_->meets_targets(reached))
     throw Stop{{Status::converged, "every output meets its target", there, {}, true}};
-  if (options_.good_enough && reached.feasible &&
-      reached.cost <= shown_cost(*options_.good_enough)) {
+  if (options_->good_enough && reached.feasible &&
+      reached.cost <= criteria_->shown_cost(*options_->good_enough)) {
     throw Stop{{Status::converged,
                 "the cost is as good as `good_enough` asks; it need not be optimal",
                 there,
@@ -71,9 +67,9 @@ const Visit* Search::visit(const Vector& wanted, bool with_gradient) {
   return there;
 }
 
-const Visit* Search::take_in(Level::Record record) {
-  if (record.outputs && !responder_.respond(record.point, *record.outputs, false))
-    record.evaluation.failure = responder_.last_failure();
+const Visit* FineEvaluations::take_in(Level::Record record) {
+  if (record.outputs && !responder_->respond(record.point, *record.outputs, false))
+    record.evaluation.failure = responder_->last_failure();
   if (record.evaluation.failure) {
     record_step(record.point, nullptr, record.evaluation);
     return nullptr;
@@ -84,7 +80,7 @@ const Visit* Search::take_in(Level::Record record) {
   return &there;
 }
 
-std::string Search::causes_of_failures() const {
+std::string FineEvaluations::causes_of_failures() const {
   std::map<std::string, int> counts;
   for (const Step& step : std::span(history_).last(failures_in_a_row_)) ++counts[step.failure];
   std::vector<std::string> causes;
@@ -94,13 +90,13 @@ std::string Search::causes_of_failures() const {
   return fmt::format("{}", fmt::join(causes, "; "));
 }
 
-const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
+const Visit& FineEvaluations::visit_first(const Vector& point, bool with_gradient) {
   std::vector<Vector> tries{point};
-  if (point != space_.start()) {
+  if (point != space_->start()) {
     for (const double share : {0.05, 0.2, 0.5, 1.0})
-      tries.emplace_back(point + share * (space_.start() - point));
+      tries.emplace_back(point + share * (space_->start() - point));
   }
-  const std::vector<Vector> others = scatter(space_.size(), most_failures_in_a_row, options_.seed);
+  const std::vector<Vector> others = scatter(space_->size(), most_failures_in_a_row, options_->seed);
   for (std::size_t attempt = 0;; ++attempt) {
     const Vector& other = others[attempt % others.size()];
     const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
@@ -110,30 +106,43 @@ const Visit& Search::visit_first(const Vector& point, bool with_gradient) {
   }
 }
 
-const Visit& Search::visit_start(bool with_gradient) {
-  const Vector point = starting_point();
-  if (history_.empty() && visits_.empty()) {
-    for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
-      Level::Record record = fine().read(solved);
-      if (record.outputs && responder_.respond(record.point, *record.outputs, false))
-        visits_.push_back({record.point, *record.outputs, record.evaluation});
-    }
-    for (const SolvedDesign& solved : problem_->inherited) {
-      inherited_count_ += solved.evaluation.solves;
-      take_in(levels_.front().adopt(solved));
-    }
-    if (!visits_.empty()) return *best_visit();
+const Visit* FineEvaluations::inherit() {
+  if (!history_.empty() || !visits_.empty()) return nullptr;
+  for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
+    Level::Record record = fine_->read(solved);
+    if (record.outputs && responder_->respond(record.point, *record.outputs, false))
+      visits_.push_back({record.point, *record.outputs, record.evaluation});
   }
-  return visit_first(point, with_gradient);
+  for (const SolvedDesign& solved : problem_->inherited) {
+    inherited_count_ += solved.evaluation.solves;
+    take_in(fine_->adopt(solved));
+  }
+  return best_visit();
 }
 
-void Search::record_step(const Vector& point, const Visit* visit, const Evaluation& evaluation) {
+const Visit* FineEvaluations::best_visit() const {
+  const Visit* best = nullptr;
+  Candidate so_far;
+  for (const Visit& visit : visits_) {
+    Candidate candidate = criteria_->judge(visit);
+    if (best != nullptr && !candidate.is_better_than(so_far)) continue;
+    best = &visit;
+    so_far = std::move(candidate);
+  }
+  return best;
+}
+
+double FineEvaluations::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+}
+
+void FineEvaluations::record_step(const Vector& point, const Visit* visit, const Evaluation& evaluation) {
   Step step{(history_.empty() ? 0 : history_.back().number) + evaluation.solves,
-            space_.design(point)};
+            space_->design(point)};
   if (visit != nullptr) {
-    const Candidate candidate = judge(*visit);
-    step.cost = shown_cost(candidate.cost);
-    step.violation = form().worst_violation(local_constraints(*visit));
+    const Candidate candidate = criteria_->judge(*visit);
+    step.cost = criteria_->shown_cost(candidate.cost);
+    step.violation = responder_->form().worst_violation(criteria_->local_constraints(*visit));
   }
   if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
   step.seconds = seconds();
@@ -143,21 +152,21 @@ void Search::record_step(const Vector& point, const Visit* visit, const Evaluati
   last_point_ = point;
   history_.push_back(step);
   history_.back().likely_left = std::min(step.most_left, likely_evaluations_left());
-  if (options_.on_step) options_.on_step(history_.back());
+  if (options_->on_step) options_->on_step(history_.back());
 }
 
 /// From how fast the steps have shrunk. Until that shows, a few evaluations for each variable.
-int Search::likely_evaluations_left() const {
+int FineEvaluations::likely_evaluations_left() const {
   const int window = static_cast<int>(history_.size() - 1) / 2;
   const auto longest = [](std::span<const Step> steps) {
     return std::ranges::max(steps, {}, &Step::length).length;
   };
-  const int usual = fine().model().offers_gradient() ? 4 : 3 * (space_.size() + 1);
+  const int usual = fine_->model().offers_gradient() ? 4 : 3 * (space_->size() + 1);
   if (window == 0) return usual;
   const double earlier = longest(std::span(history_).first(window + 1));
   const double lately = longest(std::span(history_).last(window));
   if (!(lately > 0 && lately < 0.8 * earlier)) return std::max(usual, window);
-  const double windows = std::log(tolerance_ / lately) / std::log(lately / earlier);
+  const double windows = std::log(criteria_->tolerance() / lately) / std::log(lately / earlier);
   return std::max(1, static_cast<int>(window * std::min(windows, 4.0)));
 }
 

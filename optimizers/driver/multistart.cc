@@ -21,13 +21,13 @@ int number_of_starts(const Method& method, const Search& search) {
 /// The lesser optima of the coarse model, and then points all over the box.
 std::vector<Vector> further_starts(const Search& search, int count) {
   std::vector<Vector> starts;
-  for (const Candidate& other : search.runners_up()) {
+  for (const Candidate& other : search.starts().runners_up()) {
     if (other.feasible) starts.push_back(other.point);
   }
   // The exact constraints do not depend on the outputs, so those of any visit will do.
   const Sample outputs{
-      search.visits().front().outputs.values,
-      Matrix::Zero(search.visits().front().outputs.values.size(), search.space().size())};
+      search.evaluations().visits().front().outputs.values,
+      Matrix::Zero(search.evaluations().visits().front().outputs.values.size(), search.space().size())};
   const Subproblem problem =
       search.subproblem([&](const Vector&, bool) { return std::optional(outputs); });
   for (const Vector& point : scatter(search.space().size(), count, search.options().seed))
@@ -59,7 +59,7 @@ bool replaces(const Search& search, const Verdict& later, const Verdict& best) {
 Verdict search_from_all_starts(const Method& method, Search& search, int budget_of_each) {
   const int count = number_of_starts(method, search);
   Verdict best = run_to_verdict(method, search);
-  if (count == 1 || search.visits().empty()) return best;
+  if (count == 1 || search.evaluations().visits().empty()) return best;
   std::vector<Verdict> ends{best};
   const auto agrees = [&](const Verdict& end) {
     return end.status == Status::converged && best.visit != nullptr && end.visit != nullptr &&
@@ -71,8 +71,9 @@ Verdict search_from_all_starts(const Method& method, Search& search, int budget_
     const bool is_unanimous =
         !search.options().starts && ends.size() >= 4 && std::ranges::all_of(ends, agrees);
     if (is_spent || is_unanimous || last.ends_run) break;
-    if (last.status == Status::converged && last.visit != nullptr) search.note_optimum(last);
-    search.begin_next_start(start, budget_of_each);
+    if (last.status == Status::converged && last.visit != nullptr) search.starts().note_optimum(last);
+    search.raise_budget(budget_of_each);
+    search.starts().begin_next_start(start);
     ends.push_back(run_to_verdict(method, search));
     if (ends.back().ends_run || replaces(search, ends.back(), best)) best = ends.back();
   }

@@ -1,18 +1,40 @@
+#include "optimizers/driver/run_report.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/problem/corners.h"
 #include "core/system/interrupt.h"
-#include "optimizers/driver/run.h"
 
 namespace fluxmap::optimizers {
+namespace {
 
-std::string Search::remark_on_costs() const {
+class RunReport {
+ public:
+  RunReport(Search& search, const FinalCheck& check) : search_(&search), check_(&check) {}
+
+  Result report(const Verdict& claimed);
+
+ private:
+  [[nodiscard]] const std::deque<Level>& levels() const { return search_->levels().all(); }
+  [[nodiscard]] const Level& fine() const { return levels().front(); }
+  [[nodiscard]] std::string remark_on_costs() const;
+  std::optional<DerivedLevel> describe_derived_level(const Visit& shown);
+  void count_evaluations(Result& result) const;
+  [[nodiscard]] Verdict corrected(Verdict verdict) const;
+  void add_warnings(const Visit& shown, Result& result) const;
+  void report_constraints(const Verdict& verdict, const Visit& shown, Result& result) const;
+
+  Search* search_;
+  const FinalCheck* check_;
+};
+
+std::string RunReport::remark_on_costs() const {
   constexpr double least_ratio = 5;
   constexpr double least_seconds = 1;
-  if (!has_coarse() || is_coarse_dear()) return "";
-  const Level& coarse_level = levels_[1];
+  if (!search_->levels().has_coarse() || search_->levels().is_coarse_dear()) return "";
+  const Level& coarse_level = levels()[1];
   const double ratio = fine().seconds_each() / coarse_level.seconds_each();
   const auto count = static_cast<double>(coarse_level.count());
   if (ratio >= least_ratio || count * coarse_level.seconds_each() < least_seconds) return "";
@@ -22,15 +44,15 @@ std::string Search::remark_on_costs() const {
       coarse_level.name(), fine().name(), ratio, coarse_level.count(), count / ratio);
 }
 
-std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
-  if (levels_.size() < 2 || problem_->levels[1].derived_by.empty() || levels_[1].count() == 0)
+std::optional<DerivedLevel> RunReport::describe_derived_level(const Visit& shown) {
+  if (levels().size() < 2 || search_->problem().levels[1].derived_by.empty() || levels()[1].count() == 0)
     return std::nullopt;
   // One that was dropped is compared where both have been solved, so as to spend no more on it.
-  const Visit& compared = first_visit_ ? *first_visit_ : shown;
-  const std::optional<Sample> rough = coarse()(compared.point, false);
+  const Visit& compared = search_->dropped_level().compared ? *search_->dropped_level().compared : shown;
+  const std::optional<Sample> rough = search_->levels().coarse()(compared.point, false);
   if (!rough) return std::nullopt;
   const Vector& exact = compared.outputs.values;
-  DerivedLevel level{.cost_ratio = fine().seconds_each() / levels_[1].seconds_each()};
+  DerivedLevel level{.cost_ratio = fine().seconds_each() / levels()[1].seconds_each()};
   for (int index = 0; index < exact.size(); ++index) {
     const double size = std::max(std::abs(exact[index]), std::abs(rough->values[index]));
     if (size > 0)
@@ -40,12 +62,12 @@ std::optional<DerivedLevel> Search::describe_derived_level(const Visit& shown) {
   level.summary = fmt::format(
       "The case has one model, so '{}' was derived from it with {}: {:.1f} times quicker, and "
       "within {:.2g} % at the {} design{}",
-      levels_[1].name(), problem_->levels[1].derived_by, level.cost_ratio, 100 * level.disagreement,
-      has_dropped_coarse_ ? "first" : "final", remark_on_derived_level_);
+      levels()[1].name(), search_->problem().levels[1].derived_by, level.cost_ratio, 100 * level.disagreement,
+      search_->levels().has_dropped_coarse() ? "first" : "final", search_->dropped_level().remark);
   return level;
 }
 
-void Search::count_evaluations(Result& result) const {
+void RunReport::count_evaluations(Result& result) const {
   const auto add_count = [&](std::size_t index, const Level& level) {
     result.evaluations[index].second += level.count();
     for (const auto& [name, count] : level.discipline_counts()) result.disciplines[name] += count;
@@ -53,27 +75,27 @@ void Search::count_evaluations(Result& result) const {
       result.equivalent_evaluations +=
           static_cast<double>(level.count()) * level.seconds_each() / fine().seconds_each();
   };
-  for (const Level& level : levels_) {
+  for (const Level& level : levels()) {
     result.evaluations.emplace_back(level.name(), 0);
     add_count(result.evaluations.size() - 1, level);
   }
-  for (const OwnVariables* freed : {own_variables(), refit_parameters()}) {
+  for (const OwnVariables* freed : {search_->levels().own_variables(), search_->levels().refit_parameters()}) {
     if (freed != nullptr) add_count(1, freed->level());
   }
-  if (trail_.steps > 0) result.evaluations.emplace_back("steps", trail_.steps);
-  if (verifier_.count() == 0) return;
-  result.evaluations.emplace_back(verifier_.name(), 0);
-  add_count(result.evaluations.size() - 1, verifier_);
+  if (search_->trail().steps > 0) result.evaluations.emplace_back("steps", search_->trail().steps);
+  if (check_->level().count() == 0) return;
+  result.evaluations.emplace_back(check_->level().name(), 0);
+  add_count(result.evaluations.size() - 1, check_->level());
 }
 
 /// No method's verdict may claim more than the visits bear out.
-Verdict Search::corrected(Verdict verdict) const {
-  if (verdict.visit == nullptr) verdict.visit = best_visit();
+Verdict RunReport::corrected(Verdict verdict) const {
+  if (verdict.visit == nullptr) verdict.visit = search_->evaluations().best_visit();
   if (verdict.visit == nullptr) return verdict;
-  const bool is_feasible = judge(*verdict.visit).feasible;
+  const bool is_feasible = search_->judge(*verdict.visit).feasible;
   if (verdict.status == Status::converged && !is_feasible) verdict.status = Status::stalled;
-  const Visit* best = is_feasible ? nullptr : best_visit();
-  if (best != nullptr && judge(*best).feasible) {
+  const Visit* best = is_feasible ? nullptr : search_->evaluations().best_visit();
+  if (best != nullptr && search_->judge(*best).feasible) {
     verdict.visit = best;
     verdict.multipliers = {};
     if (verdict.status == Status::infeasible || verdict.status == Status::stalled) {
@@ -81,9 +103,9 @@ Verdict Search::corrected(Verdict verdict) const {
       verdict.reason = "the search has strayed from the feasible designs; this is the best of them";
     }
   }
-  const std::vector<std::string>& hidden = problem_->hidden_variables;
+  const std::vector<std::string>& hidden = search_->problem().hidden_variables;
   if (!hidden.empty() && verdict.status == Status::converged && !verdict.ends_run &&
-      !trail_.is_global) {
+      !search_->trail().is_global) {
     verdict.status = Status::stalled;
     verdict.reason =
         fmt::format("a step function hides {} from the search", fmt::join(hidden, ", "));
@@ -91,43 +113,43 @@ Verdict Search::corrected(Verdict verdict) const {
   return verdict;
 }
 
-void Search::add_warnings(const Visit& shown, Result& result) const {
+void RunReport::add_warnings(const Visit& shown, Result& result) const {
   result.warnings = shown.evaluation.warnings;
   // Costs on two meshes do not compare.
-  const double cost = judge(checked_ != nullptr ? *checked_ : shown).cost;
-  const Visit* best_met = best_visit();
-  const Candidate best = judge(*best_met);
-  if (best.feasible && best_met != &shown && best.cost < cost - clear_gain(cost)) {
+  const double cost = search_->judge(check_->checked() != nullptr ? *check_->checked() : shown).cost;
+  const Visit* best_met = search_->evaluations().best_visit();
+  const Candidate best = search_->judge(*best_met);
+  if (best.feasible && best_met != &shown && best.cost < cost - search_->criteria().clear_gain(cost)) {
     result.warnings.push_back(
         fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
-                    shown_cost(best.cost)));
+                    search_->criteria().shown_cost(best.cost)));
   }
-  for (const std::string& name : problem_->hidden_variables) {
+  for (const std::string& name : search_->problem().hidden_variables) {
     result.warnings.push_back(fmt::format(
         "'{}' is used only through a step function, so no derivative shows its effect. Remove "
         "that function, and give the variable `integer = true` or `values`",
         name));
   }
-  if (tolerance_ < fine().model().accuracy()) {
+  if (search_->tolerance() < fine().model().accuracy()) {
     result.warnings.push_back(fmt::format(
         "the tolerance {:g} is finer than the accuracy {:g} of '{}', so the result is no more "
         "certain than that accuracy",
-        tolerance_, fine().model().accuracy(), fine().name()));
+        search_->tolerance(), fine().model().accuracy(), fine().name()));
   }
   if (const std::string remark = remark_on_costs(); !remark.empty())
     result.warnings.push_back(remark);
 }
 
-void Search::report_constraints(const Verdict& verdict, const Visit& shown, Result& result) const {
-  const Vector values = local_constraints(shown);
-  const Vector violations = form().violations(values);
-  const Vector scales = responder_.scales_over_sizes(shown.point, shown.outputs.values);
+void RunReport::report_constraints(const Verdict& verdict, const Visit& shown, Result& result) const {
+  const Vector values = search_->criteria().local_constraints(shown);
+  const Vector violations = search_->form().violations(values);
+  const Vector scales = search_->responder().scales_over_sizes(shown.point, shown.outputs.values);
   std::vector<std::string> missed;
   for (int index = 0; index < values.size(); ++index) {
-    const Goal::Constraint& constraint = goal().constraints()[index];
+    const Goal::Constraint& constraint = search_->goal().constraints()[index];
     ConstraintState& state = result.constraints.emplace_back(
         ConstraintState{constraint.text, constraint.equality ? violations[index] : values[index],
-                        violations[index] <= tolerance_});
+                        violations[index] <= search_->tolerance()});
     if (verdict.multipliers.size() > 0)
       state.gain = std::abs(verdict.multipliers[index]) / scales[index] / 100;
     if (!state.satisfied)
@@ -138,32 +160,38 @@ void Search::report_constraints(const Verdict& verdict, const Visit& shown, Resu
     result.reason += fmt::format("; at the best design {}", fmt::join(missed, ", "));
 }
 
-Result Search::report(const Verdict& claimed) {
+Result RunReport::report(const Verdict& claimed) {
   const Verdict verdict = corrected(claimed);
-  Result result{verdict.status, verdict.reason, options_.method, tolerance_};
+  Result result{verdict.status, verdict.reason, search_->options().method, search_->tolerance()};
   const Visit* shown = verdict.visit;
   if (shown != nullptr && !is_interrupted()) result.derived = describe_derived_level(*shown);
   count_evaluations(result);
   result.recalled = fine().recalled();
-  result.history = history_;
-  result.iterations = trail_.iterations;
-  result.path = trail_.path;
-  result.seconds = seconds();
+  result.history = search_->evaluations().history();
+  result.iterations = search_->trail().iterations;
+  result.path = search_->trail().path;
+  result.seconds = search_->evaluations().seconds();
   if (shown == nullptr) {
     result.cost = std::numeric_limits<double>::quiet_NaN();
     return result;
   }
-  const Candidate candidate = judge(*shown);
+  const Candidate candidate = search_->judge(*shown);
   result.feasible = candidate.feasible;
-  result.cost = shown_cost(candidate.cost);
-  result.design = space_.design(shown->point);
+  result.cost = search_->criteria().shown_cost(candidate.cost);
+  result.design = search_->space().design(shown->point);
   result.outputs = shown->evaluation.outputs;
-  keep_worst_corners(result.outputs, &goal(), result.design);
+  keep_worst_corners(result.outputs, &search_->goal(), result.design);
   add_warnings(*shown, result);
-  if (problem_->hidden_variables.empty())
+  if (search_->problem().hidden_variables.empty())
     result.warnings.insert(result.warnings.end(), verdict.warnings.begin(), verdict.warnings.end());
   report_constraints(verdict, *shown, result);
   return result;
+}
+
+}  // namespace
+
+Result report_run(Search& search, const FinalCheck& check, const Verdict& claimed) {
+  return RunReport(search, check).report(claimed);
 }
 
 }  // namespace fluxmap::optimizers

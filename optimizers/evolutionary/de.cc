@@ -10,7 +10,7 @@ namespace {
 /// Storn and Price's DE/rand/1/bin, until the population has drawn together.
 Verdict run_de(Search& search) {
   search.trail().is_global = true;
-  const Visit& start = search.visit_start(false);
+  const Visit& start = search.starts().visit_start(false);
   const Subproblem problem = penalised(search.fine_problem(false), exact_penalty(search, start), 1);
   const auto cost = [&](const Vector& point) {
     const auto sample = problem.respond(point, false);

@@ -43,7 +43,7 @@ void Evolution::advance(const pagmo::algorithm& algorithm) {
 void Evolution::solve_wishes_of(const std::function<void()>& rehearsal) {
   wishes_.emplace();
   rehearsal();
-  search_->solve_ahead(*std::exchange(wishes_, std::nullopt), false);
+  search_->evaluations().solve_ahead(*std::exchange(wishes_, std::nullopt), false);
 }
 
 }  // namespace fluxmap::optimizers

@@ -14,7 +14,7 @@ namespace {
 std::vector<double> losses_at(Search& search, const Vector& point) {
   constexpr double beyond_any = 1e100;
   const Problem& problem = search.problem();
-  const Visit* visit = search.visit(point, false);
+  const Visit* visit = search.evaluations().visit(point, false);
   const auto objectives =
       visit != nullptr
           ? objectives_at(problem, {search.space().design(visit->point), visit->evaluation})
@@ -37,7 +37,7 @@ Verdict run_nsga2(Search& search) {
   const int generations = options.max_iterations.value_or(100);
   Evolution evolution(
       search, [&](const Vector& point) { return losses_at(search, point); }, objectives,
-      search.visit_start(false).point, members);
+      search.starts().visit_start(false).point, members);
   const pagmo::algorithm generation(
       pagmo::nsga2(1, 0.95, 10, std::min(0.5, 1.0 / search.space().size()), 20, options.seed));
   for (int& done = search.trail().iterations.emplace(0); done < generations; ++done)

@@ -8,9 +8,9 @@ namespace fluxmap::optimizers {
 namespace {
 
 const Visit& first_visit(Search& search, bool with_gradient) {
-  if (!search.has_coarse())
+  if (!search.levels().has_coarse())
     refuse_problem(search, "needs a coarse model, and there is only one level", "auto or sqp");
-  return search.visit_first(search.starting_point(), with_gradient);
+  return search.evaluations().visit_first(search.starts().starting_point(), with_gradient);
 }
 
 }  // namespace
@@ -39,7 +39,7 @@ Sample Iteration::fine() const {
 /// A mapping of the response would leave each kink where the coarse model has it. So with kinks the
 /// outputs themselves are shifted onto the fine ones, which moves every piece.
 std::vector<Function> Iteration::coarse_levels() const {
-  std::vector<Function> levels = search_->coarse_levels();
+  std::vector<Function> levels = search_->levels().coarse_levels();
   if (search_->goal().kinks().empty()) return levels;
   const std::optional<Sample> here = levels.front()(point(), false);
   if (!here) return levels;
@@ -81,12 +81,12 @@ bool Iteration::advance(const Vector& next) {
 
 void Iteration::move_to(const Vector& next) {
   // Designs that were visited before cost nothing, so the budget alone would not end a cycle.
-  if (++moves_ > search_->fine().count() + 50)
+  if (++moves_ > search_->levels().fine().count() + 50)
     throw Stop{{Status::stalled, "the iteration goes round in a cycle"}};
   Vector target = inside_box(next);
-  const Visit* reached = search_->visit(target, with_gradient_);
+  const Visit* reached = search_->evaluations().visit(target, with_gradient_);
   while (reached == nullptr)
-    reached = search_->visit(target = (target + point()) / 2, with_gradient_);
+    reached = search_->evaluations().visit(target = (target + point()) / 2, with_gradient_);
   visit_ = reached;
 }
 

@@ -5,11 +5,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <algorithm>
-#include <mutex>
 #include <vector>
 
-// Null unless the process has OpenBLAS, on which the library does not insist.
-extern "C" [[gnu::weak]] void openblas_set_num_threads(int count);
+#include "core/system/blas_threads.h"
 
 namespace fluxmap::optimizers {
 
@@ -76,9 +74,7 @@ Eigensystem::Eigensystem(const Matrix& matrix) : vectors(matrix), values(matrix.
 }
 
 std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
-  // More threads would spin between the calls, and make the rounding depend on their number.
-  static std::once_flag blas_is_set;
-  if (openblas_set_num_threads != nullptr) std::call_once(blas_is_set, openblas_set_num_threads, 1);
+  keep_blas_on_one_thread();
   const auto size = static_cast<int>(matrix.rows());
   Matrix factor = matrix.triangularView<Eigen::Upper>();
   const bool exists =

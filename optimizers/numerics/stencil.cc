@@ -5,18 +5,29 @@
 namespace fluxmap::optimizers {
 namespace {
 
+/// The signs, forward first, with which a step along `axis` stays in the unit box.
+std::vector<double> sides_in_box(const Vector& point, int axis, double step) {
+  std::vector<double> signs;
+  for (const double sign : {1, -1}) {
+    const double moved = point[axis] + sign * step;
+    if (moved >= 0 && moved <= 1) signs.push_back(sign);
+  }
+  return signs;
+}
+
+Vector shifted(const Vector& point, int axis, double step) {
+  return point + step * Vector::Unit(point.size(), axis);
+}
+
 std::optional<Vector> difference(const Function& function, const Vector& point,
-                                 const Vector& values, const Vector& step, bool central) {
-  Eigen::Index axis = 0;
-  const double length = step.maxCoeff(&axis);
+                                 const Vector& values, int axis, double step, bool central) {
   Vector rise = Vector::Zero(values.size());
   double run = 0;
-  for (const double sign : {1, -1}) {
-    const Vector moved = point + sign * step;
-    if (moved[axis] < 0 || moved[axis] > 1 || (run > 0 && !central)) continue;
-    if (const auto near = function(moved, false)) {
+  for (const double sign : sides_in_box(point, axis, step)) {
+    if (run > 0 && !central) break;
+    if (const auto near = function(shifted(point, axis, sign * step), false)) {
       rise += sign * (near->values - values);
-      run += length;
+      run += step;
     }
   }
   return run > 0 ? std::optional<Vector>(rise / run) : std::nullopt;
@@ -27,10 +38,8 @@ std::optional<Vector> difference(const Function& function, const Vector& point,
 std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil) {
   std::vector<Vector> points;
   for (int axis = 0; axis < point.size(); ++axis) {
-    for (const double sign : {1, -1}) {
-      const Vector moved = point + sign * stencil.steps[axis] * Vector::Unit(point.size(), axis);
-      if (moved[axis] < 0 || moved[axis] > 1) continue;
-      points.push_back(moved);
+    for (const double sign : sides_in_box(point, axis, stencil.steps[axis])) {
+      points.push_back(shifted(point, axis, sign * stencil.steps[axis]));
       if (!stencil.central) break;
     }
   }
@@ -46,8 +55,8 @@ std::optional<Sample> with_differences(const Function& function, const Vector& p
       return;
     }
     for (const double share : {1.0, 2.0, 0.5, 4.0}) {
-      const Vector step = share * stencil.steps[column] * Vector::Unit(point.size(), column);
-      if (const auto slopes = difference(function, point, values, step, stencil.central)) {
+      const double step = share * stencil.steps[column];
+      if (const auto slopes = difference(function, point, values, column, step, stencil.central)) {
         jacobian.col(column) = *slopes;
         return;
       }

@@ -7,8 +7,8 @@ namespace fluxmap::optimizers {
 /// model's, if there is one.
 Method broyden_method() {
   return {{"broyden", "Broyden's quasi-Newton method on the fine model"}, [](Search& search) {
-            const Visit& start = search.visit_start(false);
-            const Subproblem guide = search.has_coarse() ? search.subproblem(search.coarse())
+            const Visit& start = search.starts().visit_start(false);
+            const Subproblem guide = search.levels().has_coarse() ? search.subproblem(search.levels().coarse())
                                                          : search.fine_problem(false);
             const auto slopes = guide.respond(start.point, true);
             if (!slopes) return Verdict{Status::failed, "there are no slopes at the start"};

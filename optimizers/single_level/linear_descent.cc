@@ -36,7 +36,7 @@ Verdict descend_linearly(Search& search, const Visit& start, Matrix jacobian) {
     region.prepare(now, planned, !now.feasible && !planned.feasible,
                    1.5 * conditions.multipliers.tail(linear.form.constraints.size()).norm(),
                    tolerance);
-    const Visit* there = search.visit(planned.point, false);
+    const Visit* there = search.evaluations().visit(planned.point, false);
     const Candidate reached = there != nullptr ? search.judge(*there) : now;
     const bool is_kept = region.judge(now, planned, there != nullptr ? &reached : nullptr);
     if (is_kept || !is_fresh)

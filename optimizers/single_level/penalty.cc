@@ -7,7 +7,7 @@ namespace fluxmap::optimizers {
 Method penalty_method() {
   return {{"penalty", "The quadratic penalty method on the fine model"},
           [](Search& search) {
-            const Visit& start = search.visit_start(true);
+            const Visit& start = search.starts().visit_start(true);
             const NloptSettings settings{
                 NLOPT_LD_SLSQP,
                 search.tolerance() * search.space().reach(start.point).minCoeff() / 10, 0};
@@ -16,7 +16,7 @@ Method penalty_method() {
             for (int round = 0; round < 10; ++round, weight *= 10) {
               point = run_past_failures(search, penalised(search.fine_problem(true), weight, 2),
                                         point, settings);
-              if (search.judge(*search.visit(point, true)).feasible) break;
+              if (search.judge(*search.evaluations().visit(point, true)).feasible) break;
             }
             return stopped_at(search, point);
           },

@@ -71,9 +71,9 @@ void refuse_constraints(const Search& search) {
 }
 
 Verdict stopped_at(Search& search, const Vector& point) {
-  const Visit* visit = search.visit(point, false);
+  const Visit* visit = search.evaluations().visit(point, false);
   if (visit == nullptr || !search.judge(*visit).feasible) {
-    return {Status::stalled, search.judge(*search.best_visit()).feasible
+    return {Status::stalled, search.judge(*search.evaluations().best_visit()).feasible
                                  ? "the method stopped at an infeasible design; this is the best "
                                    "feasible one that it met"
                                  : "the method stopped short of a feasible design"};
@@ -118,7 +118,7 @@ Vector run_past_failures(const Search& search, const Subproblem& problem, Vector
 
 Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
   const bool uses_slopes = algorithm == NLOPT_LD_SLSQP || algorithm == NLOPT_LD_MMA;
-  const Visit& start = search.visit_start(uses_slopes);
+  const Visit& start = search.starts().visit_start(uses_slopes);
   Subproblem problem = search.fine_problem(uses_slopes);
   if (!uses_slopes && algorithm != NLOPT_LN_COBYLA)
     problem = penalised(problem, exact_penalty(search, start), 1);
@@ -135,7 +135,7 @@ Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
   // These algorithms can stop short, so each is restarted until it gains nothing.
   for (Candidate best = search.judge(start);;) {
     const Vector found = run_past_failures(search, problem, point, settings);
-    const Candidate reached = search.judge(*search.visit(found, false));
+    const Candidate reached = search.judge(*search.evaluations().visit(found, false));
     const bool has_gained = reached.is_better_than(best) &&
                             search.space().distance(point, reached.point) > 10 * search.tolerance();
     point = reached.point;
@@ -143,7 +143,7 @@ Verdict run_on_fine_model(Search& search, nlopt_algorithm algorithm) {
     if (has_gained) continue;
     if (uses_slopes && reached.feasible &&
         is_far_from_stationary(search, problem, reached, start)) {
-      best = search.judge(*search.best_visit());
+      best = search.judge(*search.evaluations().best_visit());
       if (best.is_better_than(reached) && search.space().distance(point, best.point) > 0.1) {
         point = best.point;
         continue;

@@ -10,7 +10,7 @@ Method ism_method() {
   return {
       {"ism", "Implicit space mapping: refits the coarse model's `refit` parameters"},
       [](Search& search) {
-        const OwnVariables* parameters = search.refit_parameters();
+        const OwnVariables* parameters = search.levels().refit_parameters();
         if (parameters == nullptr)
           refuse_problem(search, "needs parameters to refit, and the coarse model has no `refit`",
                          "asm, or add that key");
@@ -19,7 +19,7 @@ Method ism_method() {
         std::ranges::copy(search.form().expensive_rows(), std::back_inserter(simulated));
         Vector fitted = inside_box(parameters->nominal(iteration.point()).values);
         while (true) {
-          Subproblem fit = search.subproblem(search.coarse());
+          Subproblem fit = search.subproblem(search.levels().coarse());
           fit.lower = Vector::Zero(parameters->size());
           fit.upper = Vector::Ones(parameters->size());
           fit.respond = search.responder().at_fixed_design(iteration.point(),

@@ -61,7 +61,7 @@ class MappedDescent {
     const Vector& point = iteration_.point();
     const Sample found = mapping_.extract(iteration_.visit());
     const Sample nominal = mapping_.nominal(point);
-    const double noise = std::max(search_->fine().noise(), 1e-10);
+    const double noise = std::max(search_->levels().fine().noise(), 1e-10);
     for (int axis = 0; axis < found.jacobian.cols(); ++axis) {
       extractions_.push_back({point, Vector::Unit(point.size(), axis), found.jacobian.col(axis),
                               nominal.jacobian.col(axis), noise});

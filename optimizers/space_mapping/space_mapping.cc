@@ -26,11 +26,11 @@ std::optional<Sample> through(const Function& level, const Sample& mapped, Eigen
 
 SpaceMapping::SpaceMapping(Search& search)
     : search_(&search),
-      levels_(search.coarse_levels()),
+      levels_(search.levels().coarse_levels()),
       limits_(search.form().expensive_rows()),
       size_(search.space().size()),
-      coarse_optimum_(search.coarse_optimum()) {
-  const OwnVariables* own = search.own_variables();
+      coarse_optimum_(search.starts().coarse_optimum()) {
+  const OwnVariables* own = search.levels().own_variables();
   if (own == nullptr) return;
   levels_ = {own->outputs(coarse_optimum_)};
   size_ = own->size();
@@ -40,7 +40,7 @@ SpaceMapping::SpaceMapping(Search& search)
 }
 
 Sample SpaceMapping::nominal(const Vector& point) const {
-  const OwnVariables* own = search_->own_variables();
+  const OwnVariables* own = search_->levels().own_variables();
   const Sample one =
       own != nullptr ? own->nominal(point) : Sample{point, Matrix::Identity(size_, size_)};
   const int copies = limits_.empty() ? 1 : 2;
@@ -87,7 +87,7 @@ Vector SpaceMapping::extract_for_constraints(const Visit& visit) const {
     return result;
   };
   const Ladder ladder =
-      search_->own_variables() != nullptr ? over_coarse_variables(visit.point) : search_->ladder();
+      search_->levels().own_variables() != nullptr ? over_coarse_variables(visit.point) : search_->ladder();
   return point_of(
       ladder.restated(equalised).solve(inside_box(nominal(visit.point).values.head(size_))));
 }
@@ -107,7 +107,7 @@ Sample SpaceMapping::extract(const Visit& visit) const {
 }
 
 Subproblem SpaceMapping::primal(const Function& mapping) const {
-  Subproblem problem = search_->subproblem(search_->coarse());
+  Subproblem problem = search_->subproblem(search_->levels().coarse());
   const auto count = std::ssize(problem.form.constraints);
   problem.form.aims = static_cast<int>(size_);
   problem.noise = 0;

@@ -76,15 +76,15 @@ Observation value_of(const SolvedPoint& seen) {
 Surrogate::Surrogate(Search& search) : search_(&search) {
   for (const auto& output : search.goal().simulated())
     output_count_ += output.count * search.goal().corners();
-  if (search.has_coarse()) return;
-  for (const std::deque<Visit>& visits : search.visits_on_other_meshes()) {
+  if (search.levels().has_coarse()) return;
+  for (const std::deque<Visit>& visits : search.evaluations().visits_on_other_meshes()) {
     on_other_meshes_.emplace_back();
     for (const Visit& visit : visits) on_other_meshes_.back().push_back(*paired(visit));
   }
 }
 
 std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
-  if (search_->has_coarse()) return search_->coarse()(point, with_jacobian);
+  if (search_->levels().has_coarse()) return search_->levels().coarse()(point, with_jacobian);
   return Sample{Vector::Ones(output_count_),
                 Matrix::Zero(output_count_, with_jacobian ? point.size() : 0)};
 }
@@ -92,16 +92,16 @@ std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian)
 std::optional<SolvedPoint> Surrogate::paired(const Visit& visit) const {
   std::optional<Sample> cheap = coarse(visit.point, visit.outputs.has_jacobian());
   if (!cheap) return std::nullopt;
-  const Model& model = search_->fine().model();
-  return SolvedPoint{visit.point, visit.outputs, std::move(*cheap), search_->noise(),
+  const Model& model = search_->levels().fine().model();
+  return SolvedPoint{visit.point, visit.outputs, std::move(*cheap), search_->levels().noise(),
                      model.offers_gradient() ? model.accuracy() : 0};
 }
 
 std::optional<SolvedPoint> Surrogate::solve(const Vector& point) {
   const bool works =
-      coarse(search_->space().rounded(point), search_->fine().model().offers_gradient())
+      coarse(search_->space().rounded(point), search_->levels().fine().model().offers_gradient())
           .has_value();
-  const Visit* there = works ? search_->visit(point, true) : nullptr;
+  const Visit* there = works ? search_->evaluations().visit(point, true) : nullptr;
   return there != nullptr ? paired(*there) : std::nullopt;
 }
 
@@ -110,15 +110,15 @@ const Visit* Surrogate::visit(const Vector& point) {
   if (!solved) return nullptr;
   if (std::ranges::count(solved_, solved->point, &SolvedPoint::point) == 0)
     learn(std::move(*solved));
-  return search_->visit(point, true);
+  return search_->evaluations().visit(point, true);
 }
 
 const Visit& Surrogate::visit_start() {
-  const Vector start = search_->visit_start(true).point;
+  const Vector start = search_->starts().visit_start(true).point;
   constexpr double neighbourhood = 0.2;
   std::vector<Vector> known;
-  for (const Visit& earlier : search_->visits()) {
-    const bool is_of_use = search_->has_inherited() ||
+  for (const Visit& earlier : search_->evaluations().visits()) {
+    const bool is_of_use = search_->evaluations().has_inherited() ||
                            (earlier.outputs.has_jacobian() &&
                             (earlier.point - start).lpNorm<Eigen::Infinity>() < neighbourhood);
     if (is_of_use) known.push_back(earlier.point);
@@ -155,7 +155,7 @@ void Surrogate::forget_all_but(const Vector& point) {
 
 /// The ratio of fine to coarse values, where it is plausible and has been steady.
 Vector Surrogate::output_scales(const SolvedPoint& centre) const {
-  if (!search_->has_coarse()) return Vector::Zero(output_count_);
+  if (!search_->levels().has_coarse()) return Vector::Zero(output_count_);
   const Vector ratios = centre.fine.values.cwiseQuotient(centre.coarse.values);
   Vector scaled_miss = Vector::Zero(output_count_);
   Vector shifted_miss = Vector::Zero(output_count_);
@@ -202,7 +202,7 @@ void Surrogate::align(const Visit& centre) {
   shift_ = Vector::Zero(output_count_);
   model_.reset();
   // The regression weighs values and gradients together, which pays while they are few.
-  const bool is_regressed = search_->has_coarse() && here.fine.has_jacobian() &&
+  const bool is_regressed = search_->levels().has_coarse() && here.fine.has_jacobian() &&
                             here.steps.size() == 0 && here.point.size() <= 30;
   if (data_.base != nullptr && !is_regressed) {
     model_.emplace(search_->space(), data_, output_scales(here));
@@ -242,7 +242,7 @@ Function Surrogate::outputs() const {
 }
 
 std::vector<Function> Surrogate::all_levels() const {
-  std::vector<Function> levels = search_->coarse_levels();
+  std::vector<Function> levels = search_->levels().coarse_levels();
   for (Function& level : levels) level = corrected(level);
   return levels;
 }

@@ -76,7 +76,7 @@ Survey::Survey(Recipe recipe, std::string model, std::vector<Range> ranges)
       size_(size_of(ranges_)),
       discrete_(discrete_variables(recipe_)),
       first_case_(load_first()),
-      keeps_meshes_(first_case_.model(model_)->simulator().keeps_meshes()) {}
+      keeps_meshes_(first_case_.model(model_)->traits().keeps_meshes) {}
 
 Case Survey::load_first() {
   try {
@@ -147,7 +147,7 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
   if (journal != nullptr)
     recorded.emplace(*journal, *model, can_morph_ ? std::vector<double>() : values_at(first));
 
-  const Ranks ranks = model->simulator().ranks();
+  const Ranks ranks = model->traits().ranks;
   long point = first;
   run_side_by_side(ranks == Ranks::all ? static_cast<int>(chains) : 1, [&] {
     // With the whole Room, this rank leads all others through each point.

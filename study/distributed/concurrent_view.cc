@@ -13,7 +13,7 @@ class AsideView : public ModelView {
 
   Evaluation evaluate(std::span<const double> design, const Request& request) override {
     Evaluation evaluation;
-    run_side_by_side(model_->simulator().ranks() == Ranks::all ? job_count() : 1, [&] {
+    run_side_by_side(model_->traits().ranks == Ranks::all ? job_count() : 1, [&] {
       const std::shared_ptr<CaseModel> twin = model_->twin();
       twin->set_meshes(model_->meshes());
       evaluation = twin->evaluate(design, request);
@@ -29,7 +29,7 @@ class AsideView : public ModelView {
 }  // namespace
 
 std::shared_ptr<Model> aside_view(const std::shared_ptr<CaseModel>& model) {
-  return model->simulator().keeps_meshes() ? std::make_shared<AsideView>(model) : nullptr;
+  return model->traits().keeps_meshes ? std::make_shared<AsideView>(model) : nullptr;
 }
 
 }  // namespace fluxmap::study

@@ -11,7 +11,6 @@
 #include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
 #include "study/commands/check.h"
-#include "study/distributed/remote_model.h"
 
 namespace fluxmap::study {
 namespace {
@@ -56,8 +55,7 @@ namespace {
 
 Json carry_out(const Json& order) {
   static const std::map<std::string, Json (*)(const Json&)> tasks{
-      {"chain", &CaseModel::carry_out},
-      {"posted", &PostedModel::carry_out},
+      {"solve", &CaseModel::carry_out},
       {"check", carry_out_check}};
   try {
     std::optional<fem::Room> room;

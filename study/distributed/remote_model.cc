@@ -8,10 +8,7 @@ namespace fluxmap::study {
 Evaluation PostedModel::evaluate(std::span<const double> design, const Request& /*request*/) {
   Evaluation evaluation;
   const auto make_order = [&] {
-    Json order{{"task", "posted"},
-               {"design", std::vector(design.begin(), design.end())},
-               {"returns_meshes", returns_meshes_}};
-    if (!exchanged_) order["model"] = model_->to_order();
+    Json order = model_->solve_order(design, {.errors = true}, returns_meshes_);
     if (Meshes meshes = model_->meshes(); meshes != exchanged_)
       order["meshes"] = exchanged_.emplace(std::move(meshes));
     return order;
@@ -25,22 +22,6 @@ Evaluation PostedModel::evaluate(std::span<const double> design, const Request& 
   stay_.run(
       {[&] { evaluation = model_->evaluate(design, {.errors = true}); }, make_order, take_reply});
   return evaluation;
-}
-
-Json PostedModel::carry_out(const Json& order) {
-  static std::shared_ptr<CaseModel> model;
-  if (order.contains("model")) model = CaseModel::from_order(order["model"]);
-  if (order.contains("meshes")) model->set_meshes(order["meshes"]);
-  Json reply;
-  try {
-    reply["evaluation"] =
-        record_of(model->evaluate(order.at("design").get<std::vector<double>>(), {.errors = true}));
-    if (order.at("returns_meshes")) reply["meshes"] = model->meshes();
-  } catch (const fem::Cramped&) {
-    reply["meshes"] = model->meshes();
-    model.reset();
-  }
-  return reply;
 }
 
 }  // namespace fluxmap::study

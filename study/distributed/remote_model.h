@@ -19,8 +19,6 @@ class PostedModel : public ModelView {
 
   /// Values only.
   Evaluation evaluate(std::span<const double> design, const Request& request) override;
-  /// The other rank's part.
-  static Json carry_out(const Json& order);
 
  private:
   CaseModel* model_;

@@ -8,7 +8,7 @@ namespace fluxmap::study {
 
 std::map<std::string, std::string> digests_of_program_files(const CaseModel& model) {
   std::map<std::string, std::string> digests;
-  for (const ProgramFile& file : model.simulator().program_files()) {
+  for (const ProgramFile& file : model.simulator().sources().program_files) {
     if (std::string digest = digest_of_file(file.path); !digest.empty())
       digests[file.name] = std::move(digest);
   }
@@ -35,7 +35,7 @@ bool ProgramInputs::is_current(const JournalRecord& record, const CaseModel& mod
     return (recorded != record.files.end() ? recorded->second : "") == digests_[file.path];
   };
   return record.model == model.digest() &&
-         std::ranges::all_of(model.simulator().program_files(), is_as_recorded);
+         std::ranges::all_of(model.simulator().sources().program_files, is_as_recorded);
 }
 
 }  // namespace fluxmap::study

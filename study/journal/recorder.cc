@@ -41,7 +41,7 @@ void Recorder::announce(const Json& line) {
 
 Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& solver,
                            MeshStore* store, bool durably) {
-  if (model.simulator().is_dear()) {
+  if (model.traits().is_dear) {
     const std::scoped_lock lock(mutex_);
     file_.reserve_room();
   }
@@ -56,7 +56,7 @@ Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& 
   }
   Evaluation answer = record.evaluation;
   if (answer.failure) add_drawings(model, record);
-  if (store != nullptr && (model.simulator().keeps_meshes() || record.request.finer))
+  if (store != nullptr && (model.traits().keeps_meshes || record.request.finer))
     record.meshes = store->save(model.meshes(), durably);
   add(record, taken.count(), durably);
   if (store != nullptr && !record.meshes.empty()) store->keep(record.meshes);

@@ -83,12 +83,7 @@ class CommandSimulator : public Simulator {
     }
   }
 
-  [[nodiscard]] bool is_dear() const override { return true; }
-  [[nodiscard]] Ranks ranks() const override {
-    return is_thread_safe_ && (probation_ == nullptr || probation_->has_passed()) ? Ranks::any
-                                                                                  : Ranks::first;
-  }
-  [[nodiscard]] std::vector<ProgramFile> program_files() const override {
+  [[nodiscard]] SimulatorSources sources() const override {
     std::vector<ProgramFile> files;
     // What is installed changes with every update of the system, and differs between machines.
     if (words_.front().find('/') != std::string::npos)
@@ -97,12 +92,14 @@ class CommandSimulator : public Simulator {
       const std::string name = word.starts_with('-') ? word.substr(word.find('=') + 1) : word;
       files.push_back({name, folder_ / name, false});
     }
-    return files;
+    return {.program_files = files};
   }
-  [[nodiscard]] bool offers_gradient() const override { return false; }
-  [[nodiscard]] bool is_thread_safe() const override { return is_thread_safe_; }
-  [[nodiscard]] double accuracy() const override { return accuracy_; }
-  [[nodiscard]] double noise() const override { return noise_; }
+
+  [[nodiscard]] SimulatorTraits traits() const override {
+    const bool may_spread = is_thread_safe_ && (probation_ == nullptr || probation_->has_passed());
+    return {.offers_gradient = false, .is_thread_safe = is_thread_safe_, .accuracy = accuracy_, .noise = noise_,
+            .is_dear = true, .ranks = may_spread ? Ranks::any : Ranks::first};
+  }
 
  private:
   void ask(const std::string& question, Values& values) const {

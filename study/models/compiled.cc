@@ -18,7 +18,7 @@ const CompiledModel& find_compiled(const Entry& name) {
   return *found;
 }
 
-class CompiledSimulator : public Simulator {
+class CompiledSimulator : public Simulator, public FixedPointSimulator {
  public:
   CompiledSimulator(const CompiledModel& compiled, const Setting& setting)
       : model_(compiled.make()), results_(compiled.outputs, setting.inputs.scope()) {
@@ -55,13 +55,11 @@ class CompiledSimulator : public Simulator {
     return result;
   }
 
-  [[nodiscard]] bool offers_gradient() const override { return model_->offers_gradient(); }
-  [[nodiscard]] bool is_thread_safe() const override { return model_->is_thread_safe(); }
-  [[nodiscard]] Ranks ranks() const override {
-    return is_thread_safe() ? Ranks::any : Ranks::first;
+
+  [[nodiscard]] SimulatorTraits traits() const override {
+    return {.offers_gradient = model_->offers_gradient(), .is_thread_safe = model_->is_thread_safe(), .accuracy = model_->accuracy(),
+            .noise = model_->noise(), .ranks = model_->is_thread_safe() ? Ranks::any : Ranks::first};
   }
-  [[nodiscard]] double accuracy() const override { return model_->accuracy(); }
-  [[nodiscard]] double noise() const override { return model_->noise(); }
 
  private:
   [[nodiscard]] std::vector<double> inputs_at(const Values& values) const {

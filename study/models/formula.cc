@@ -3,10 +3,11 @@
 namespace fluxmap::study {
 namespace {
 
-class NoSimulator : public Simulator {
+class NoSimulator : public Simulator, public SecondOrderSimulator {
  public:
   void simulate(Values& /*values*/, Simulation& /*simulation*/) override {}
-  [[nodiscard]] bool is_formulas() const override { return true; }
+  [[nodiscard]] bool has_second_derivatives() const override { return true; }
+  void simulate_twice(std::vector<DualTwice>& /*values*/) override {}
 };
 
 }  // namespace

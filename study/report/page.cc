@@ -7,6 +7,7 @@
 #include "core/plot/chart.h"
 #include "study/commands/comparison.h"
 #include "study/commands/expectation.h"
+#include "study/report/front_table.h"
 
 namespace fluxmap::study {
 namespace {
@@ -179,15 +180,7 @@ std::string front_of(const Case& study, const Result& result) {
         result.objectives[0] + " against " + result.objectives[other],
         line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
   }
-  std::vector<Row> rows{result.objectives};
-  for (const Variable& variable : study.variables()) rows.front().push_back(variable.name);
-  for (std::size_t index = 0; index < result.front.size();
-       index += 1 + result.front.size() / most_listed) {
-    Row& row = rows.emplace_back();
-    for (const double value : result.front[index].objectives) row.push_back(figure_of(value));
-    for (const double value : result.front[index].design) row.push_back(figure_of(value));
-  }
-  return html + table_of(rows);
+  return html + table_of(front_table(result, study.variables(), figure_of, 1 + result.front.size() / most_listed));
 }
 
 std::string path_of(const Path& path) {

@@ -13,6 +13,7 @@
 #include "study/case_model.h"
 #include "study/report/json.h"
 #include "study/report/resolved_case.h"
+#include "study/report/front_table.h"
 
 namespace fluxmap::study {
 namespace {
@@ -34,11 +35,11 @@ std::string history_csv(const Result& result, const std::vector<Variable>& varia
 }
 
 std::string front_csv(const Result& result, const std::vector<Variable>& variables) {
+  TextRows rows = front_table(result, variables, [](double value) { return fmt::format("{}", value); });
+  for (std::size_t column = 0; column < result.objectives.size(); ++column)
+    rows.front()[column] = csv_text(rows.front()[column]);
   std::string text;
-  for (const std::string& objective : result.objectives) text += csv_text(objective) + ",";
-  text += fmt::format("{}\n", fmt::join(names_of(variables), ","));
-  for (const FrontPoint& point : result.front)
-    text += fmt::format("{},{}\n", fmt::join(point.objectives, ","), fmt::join(point.design, ","));
+  for (const auto& row : rows) text += fmt::format("{}\n", fmt::join(row, ","));
   return text;
 }
 
@@ -99,7 +100,7 @@ std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<
                                            const char* name, Result& result) {
   const NamedModel& chosen = problem_.levels[level];
   const CaseModel& model = *study_->model(chosen.name);
-  if (!model.simulator().writes_pictures()) return {};
+  if (!model.traits().writes_pictures) return {};
   const fs::path folder = journal_.folder() / name;
   const Evaluation evaluation =
       (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = folder});
@@ -118,14 +119,14 @@ Exhibits RunFolder::gather_exhibits(Result& result) {
     keep_worst_corners(exhibits.coarse.outputs, problem_.goal.get(), result.design);
     count(exhibits.coarse, 1, result);
   }
-  if (!finest.simulator().writes_pictures()) return exhibits;
+  if (!finest.traits().writes_pictures) return exhibits;
   result.evaluations.emplace_back("report", 0);
   exhibits.final_pictures = depict(0, result.design, "final", result);
   // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
   const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
   const bool has_like_coarse =
       coarse != nullptr && coarse->kind() == finest.kind() &&
-      coarse->simulator().keeps_meshes() == finest.simulator().keeps_meshes();
+      coarse->traits().keeps_meshes == finest.traits().keeps_meshes;
   exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
   return exhibits;
 }

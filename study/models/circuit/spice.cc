@@ -52,7 +52,7 @@ void warn_of_home_settings(const std::filesystem::path& folder, const Setting& s
                       "one, beside the netlist");
 }
 
-class CircuitSimulator : public Simulator {
+class CircuitSimulator : public Simulator, public WarmStarted {
  public:
   explicit CircuitSimulator(const Setting& setting)
       : corners_(setting),
@@ -102,29 +102,14 @@ class CircuitSimulator : public Simulator {
     if (refines) halvings_[simulation.point] = halvings;
   }
 
-  [[nodiscard]] bool writes_pictures() const override { return true; }
-  [[nodiscard]] bool offers_gradient() const override { return false; }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  [[nodiscard]] bool is_dear() const override { return true; }
-  [[nodiscard]] Ranks ranks() const override { return Ranks::any; }
-  [[nodiscard]] std::vector<std::filesystem::path> files() const override {
+  [[nodiscard]] SimulatorSources sources() const override {
     std::vector<std::filesystem::path> all;
     for (const circuits::Netlist& netlist : corners_.netlists())
       std::ranges::move(netlist.files(), std::back_inserter(all));
     all.push_back(corners_.netlists().front().file().parent_path() / ".spiceinit");
-    return all;
-  }
-  [[nodiscard]] std::vector<std::string> digests() const override {
-    return circuits_.front().setup().commands;
+    return {.files = all, .digests = circuits_.front().setup().commands};
   }
   [[nodiscard]] Slots results() const override { return readings_.results(); }
-  [[nodiscard]] bool can_refine() const override { return readings_.has(Analysis::Kind::tran); }
-  [[nodiscard]] double accuracy() const override { return accuracy_; }
-  /// A transient's time steps change with the design; the other analyses end on a Newton step.
-  [[nodiscard]] double noise() const override { return can_refine() ? 1e-5 : 1e-9; }
-  [[nodiscard]] Inaccuracy inaccuracy() const override {
-    return {"Give the transient a smaller step, or set `sampling = 4` or more", 1e-1};
-  }
 
   /// A transient's mesh is its time step, as a number of halvings.
   [[nodiscard]] Meshes meshes(int first, int count) const override {
@@ -142,7 +127,17 @@ class CircuitSimulator : public Simulator {
     }
   }
 
+  [[nodiscard]] SimulatorTraits traits() const override {
+    return {.offers_gradient = false, .is_thread_safe = true, .can_refine = can_refine(), .accuracy = accuracy_,
+            // A transient's time steps change with the design; the other analyses end on a Newton step.
+            .noise = can_refine() ? 1e-5 : 1e-9,
+            .inaccuracy = {"Give the transient a smaller step, or set `sampling = 4` or more", 1e-1},
+            .is_dear = true, .ranks = Ranks::any, .writes_pictures = true};
+  }
+
  private:
+  [[nodiscard]] bool can_refine() const { return readings_.has(Analysis::Kind::tran); }
+
   [[nodiscard]] int halvings_at(int point) const {
     const std::scoped_lock lock(mutex_);
     return halvings_.contains(point) ? halvings_.at(point) : 0;

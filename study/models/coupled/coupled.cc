@@ -7,7 +7,7 @@
 namespace fluxmap::study {
 namespace {
 
-class CoupledSimulator : public Simulator {
+class CoupledSimulator : public Simulator, public WarmStarted, public FixedPointSimulator, public SecondOrderSimulator {
  public:
   explicit CoupledSimulator(const Setting& setting) : system_(setting) {}
 
@@ -36,7 +36,7 @@ class CoupledSimulator : public Simulator {
   }
   [[nodiscard]] Slots results() const override { return system_.simulated_slots(); }
 
-  [[nodiscard]] bool is_formulas() const override {
+  [[nodiscard]] bool has_second_derivatives() const override {
     return std::ranges::all_of(system_.disciplines, [](const Discipline& discipline) {
       return discipline.model().has_second_derivatives();
     });
@@ -72,36 +72,7 @@ class CoupledSimulator : public Simulator {
     }
     return drawings;
   }
-  [[nodiscard]] bool writes_pictures() const override { return any(&Simulator::writes_pictures); }
-  [[nodiscard]] bool can_refine() const override { return any(&Simulator::can_refine); }
-  [[nodiscard]] bool is_dear() const override { return any(&Simulator::is_dear); }
-  [[nodiscard]] bool keeps_meshes() const override { return any(&Simulator::keeps_meshes); }
-  [[nodiscard]] bool is_thread_safe() const override {
-    return std::ranges::all_of(simulated_, &CaseModel::is_thread_safe);
-  }
-  [[nodiscard]] double accuracy() const override { return largest(&Simulator::accuracy); }
-  [[nodiscard]] double noise() const override {
-    return std::max(largest(&Simulator::noise), system_.tolerance > 1e-10 ? system_.tolerance : 0);
-  }
-  [[nodiscard]] Ranks ranks() const override {
-    const auto is_free = [](const CaseModel* model) {
-      return !model->simulator().is_dear() || model->simulator().ranks() != Ranks::first;
-    };
-    return is_dear() && std::ranges::all_of(simulated_, is_free) ? Ranks::any : Ranks::first;
-  }
 
-  [[nodiscard]] std::vector<std::string> digests() const override {
-    std::vector<std::string> all;
-    for (const Discipline& discipline : system_.disciplines)
-      all.push_back(discipline.model().digest());
-    return all;
-  }
-  [[nodiscard]] std::vector<ProgramFile> program_files() const override {
-    std::vector<ProgramFile> all;
-    for (const CaseModel* model : simulated_)
-      std::ranges::copy(model->simulator().program_files(), std::back_inserter(all));
-    return all;
-  }
   /// Its own points form one chain. The keys interleave those of the disciplines, which start at -1
   /// for a mesh that a whole sweep shares.
   [[nodiscard]] Meshes meshes(int /*first*/, int /*count*/) const override {
@@ -120,6 +91,33 @@ class CoupledSimulator : public Simulator {
     for (int index = 0; index < count; ++index) simulated_[index]->set_meshes(parts[index]);
   }
 
+  [[nodiscard]] SimulatorTraits traits() const override {
+    SimulatorTraits whole{.is_thread_safe = true, .noise = system_.tolerance > 1e-10 ? system_.tolerance : 0};
+    bool is_tied_to_first_rank = false;
+    for (const CaseModel* model : simulated_) {
+      const SimulatorTraits part = model->traits();
+      whole.is_thread_safe &= part.is_thread_safe;
+      whole.can_refine |= part.can_refine;
+      whole.accuracy = std::max(whole.accuracy, part.accuracy);
+      whole.noise = std::max(whole.noise, part.noise);
+      whole.is_dear |= part.is_dear;
+      whole.keeps_meshes |= part.keeps_meshes;
+      whole.writes_pictures |= part.writes_pictures;
+      is_tied_to_first_rank |= part.is_dear && part.ranks == Ranks::first;
+    }
+    whole.ranks = whole.is_dear && !is_tied_to_first_rank ? Ranks::any : Ranks::first;
+    return whole;
+  }
+
+  [[nodiscard]] SimulatorSources sources() const override {
+    SimulatorSources all;
+    for (const Discipline& discipline : system_.disciplines)
+      all.digests.push_back(discipline.model().digest());
+    for (const CaseModel* model : simulated_)
+      std::ranges::copy(model->simulator().sources().program_files, std::back_inserter(all.program_files));
+    return all;
+  }
+
  private:
   [[nodiscard]] Values at_first_guess(Values values) const {
     for (const CoupledSystem::State& state : system_.states) {
@@ -127,18 +125,6 @@ class CoupledSimulator : public Simulator {
           std::clamp(values[state.start].val(), state.feed.variable.min, state.feed.variable.max);
     }
     return values;
-  }
-
-  [[nodiscard]] bool any(bool (Simulator::*trait)() const) const {
-    return std::ranges::any_of(
-        simulated_, [&](const CaseModel* model) { return (model->simulator().*trait)(); });
-  }
-
-  [[nodiscard]] double largest(double (Simulator::*trait)() const) const {
-    double result = 0;
-    for (const CaseModel* model : simulated_)
-      result = std::max(result, (model->simulator().*trait)());
-    return result;
   }
 
   CoupledSystem system_;

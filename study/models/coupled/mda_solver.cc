@@ -18,7 +18,7 @@ Balance::Balance(const CoupledSystem& system, const Values& values, Simulation& 
   // A field's errors come with every solve, and a transient's only on request.
   for (const Discipline& discipline : system.disciplines) {
     has_errors_ |= discipline.simulates() && discipline.model().can_refine() &&
-                   (discipline.model().simulator().keeps_meshes() || simulation.wants_errors ||
+                   (discipline.model().traits().keeps_meshes || simulation.wants_errors ||
                     simulation.finer);
   }
   wants_slopes_ = simulation.variables > 0 || system.uses_newton || has_errors_;
@@ -212,7 +212,7 @@ Advance Balance::advance(Values& values, std::span<const double> state) {
 
 void Balance::leave_pictures(const Values& values) {
   for (const Discipline& discipline : system_->disciplines) {
-    if (!discipline.simulates() || !discipline.model().simulator().writes_pictures()) continue;
+    if (!discipline.simulates() || !discipline.model().traits().writes_pictures) continue;
     // A model's name is the user's text, and may not lead out of the folder.
     std::string name = discipline.model().name();
     std::ranges::replace(name, '/', '_');

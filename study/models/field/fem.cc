@@ -40,7 +40,7 @@ constexpr auto field_calls = std::to_array<FieldCall>({
     {"coenergy", QuantityKind::coenergy},
 });
 
-class FieldSimulator : public Simulator {
+class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner {
  public:
   explicit FieldSimulator(const Setting& setting)
       : device_(setting),
@@ -97,34 +97,27 @@ class FieldSimulator : public Simulator {
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
     return device_.draw(values);
   }
-  [[nodiscard]] bool writes_pictures() const override { return true; }
   [[nodiscard]] Slots results() const override {
     Slots slots;
     for (const Probe& probe : probes_) slots.push_back(probe.result);
     return slots;
   }
-  [[nodiscard]] bool can_refine() const override { return !probes_.empty(); }
-  [[nodiscard]] bool is_dear() const override { return true; }
-  [[nodiscard]] Ranks ranks() const override {
-    return device_.is_solid() ? Ranks::all : Ranks::any;
-  }
-  [[nodiscard]] std::vector<std::filesystem::path> files() const override {
-    return device_.files();
-  }
-  [[nodiscard]] bool keeps_meshes() const override { return true; }
   [[nodiscard]] Meshes meshes(int first, int count) const override {
     return sweep_.stored(first, count);
   }
   void set_meshes(int first, int count, const Meshes& meshes) override {
     sweep_.restore(first, count, meshes);
   }
-  [[nodiscard]] double accuracy() const override { return accuracy_; }
-  /// A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
-  [[nodiscard]] double noise() const override { return accuracy_ * 1e-3; }
-  [[nodiscard]] Inaccuracy inaccuracy() const override {
-    return {
-        "It is small against the terms that cancel in it. Unless it is zero by symmetry, lower "
-        "`accuracy`"};
+
+  [[nodiscard]] SimulatorTraits traits() const override {
+    return {.can_refine = !probes_.empty(), .accuracy = accuracy_,
+            // A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
+            .noise = accuracy_ * 1e-3,
+            .inaccuracy = {"It is small against the terms that cancel in it. Unless it is zero by symmetry, lower `accuracy`"},
+            .is_dear = true, .ranks = device_.is_solid() ? Ranks::all : Ranks::any, .keeps_meshes = true, .writes_pictures = true};
+  }
+  [[nodiscard]] SimulatorSources sources() const override {
+    return {.files = device_.files()};
   }
 
  private:
