@@ -4,7 +4,7 @@ add_library(fluxmap::fluxmap ALIAS fluxmap_api)
 target_include_directories(fluxmap_api PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                               $<INSTALL_INTERFACE:include>)
 target_compile_features(fluxmap_api PUBLIC cxx_std_20)
-target_link_libraries(fluxmap_api PRIVATE fluxmap::optimizers)
+target_link_libraries(fluxmap_api PRIVATE fluxmap::optimizers fluxmap_evolution)
 # The public headers declare parts of core that the optimisers do not call.
 target_sources(fluxmap_api PRIVATE $<TARGET_OBJECTS:fluxmap_core>)
 set_target_properties(fluxmap_api PROPERTIES OUTPUT_NAME fluxmap EXPORT_NAME fluxmap

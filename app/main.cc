@@ -10,9 +10,9 @@
 #include "core/text/spelling.h"
 #include "fem/parallel/ranks.h"
 #include "study/distributed/dispatcher.h"
-#include "study/report/json.h"
 #include "study/input/reference.h"
 #include "study/input/solve_text.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "app/commands.h"
-#include "study/report/json.h"
 #include "study/commands/new_case.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 

@@ -6,9 +6,9 @@
 #include "app/printing.h"
 #include "app/progress.h"
 #include "core/text/spelling.h"
+#include "study/report/front_table.h"
 #include "study/report/json.h"
 #include "study/report/run_folder.h"
-#include "study/report/front_table.h"
 
 namespace fluxmap::app {
 namespace {
@@ -48,7 +48,9 @@ void refuse_idle_flags(const Arguments& arguments, const Options& options) {
 
 void print_front(const Result& result, const std::vector<Variable>& variables) {
   fmt::print("Front\n");
-  print_table(study::front_table(result, variables, [](double value) { return fmt::format("{:.6g}", value); }), "  ");
+  print_table(study::front_table(result, variables,
+                                 [](double value) { return fmt::format("{:.6g}", value); }),
+              "  ");
 }
 
 void print_counts(const Result& result) {

@@ -3,8 +3,8 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "core/text/text_file.h"
-#include "study/report/json.h"
 #include "study/input/toml_text.h"
+#include "study/report/json.h"
 
 namespace fluxmap::app {
 

@@ -23,6 +23,7 @@ endif()
 
 find_package(CLI11 REQUIRED)
 find_package(deal.II 9.4 REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 fluxmap_import(cereal cereal/cereal.hpp "")

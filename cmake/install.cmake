@@ -8,7 +8,9 @@ install(EXPORT fluxmap-config NAMESPACE fluxmap:: DESTINATION ${package_folder})
 write_basic_package_version_file(fluxmap-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/fluxmap-config-version.cmake DESTINATION ${package_folder})
 
-# The program finds its worker beside itself, and its data in ../share/fluxmap.
+# The program finds its worker beside itself, its modules in ../lib/fluxmap, and its data in
+# ../share/fluxmap.
+install(TARGETS fields_module evolution_module DESTINATION lib/fluxmap)
 install(TARGETS fluxmap fluxmap-spice DESTINATION bin)
 install(DIRECTORY cases templates DESTINATION share/fluxmap PATTERN "*.cc" EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 install(PROGRAMS templates/command/model.sh DESTINATION share/fluxmap/templates/command)

@@ -1,4 +1,7 @@
-fluxmap_library(fem PUBLIC fluxmap::core PRIVATE external::cereal external::cholmod external::dealii external::gmsh external::openblas)
+set(backend adaptivity adjoint linalg mesh output physics space)
+fluxmap_library(fem EXCEPT ${backend} PUBLIC fluxmap::core PRIVATE MPI::MPI_C)
+fluxmap_module(fields HOST fluxmap::fem FOLDERS ${backend}
+               LIBRARIES external::cereal external::cholmod external::dealii external::gmsh external::openblas)
 
 # These include deal.II or Trilinos, whose Sacado is configured otherwise than that of core/dual.h.
 set_source_files_properties(output/field_file.cc space/2d/element.cc space/3d/element.cc linalg/multigrid.cc

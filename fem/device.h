@@ -6,10 +6,13 @@
 #include <string>
 #include <vector>
 
-#include "core/materials/material.h"
 #include "core/geometry/prism.h"
+#include "core/materials/material.h"
 
 namespace fluxmap::fem {
+
+/// The share of the accuracy that cutting off open space may cost.
+inline constexpr double cut_off_share = 1.0 / 200;
 
 enum class Symmetry { planar, axisymmetric, solid };
 

@@ -4,8 +4,8 @@
 
 #include "core/warnings.h"
 #include "fem/geometry/mirror.h"
-#include "fem/solver.h"
 #include "fem/geometry/winding_sense.h"
+#include "fem/solver.h"
 
 namespace fluxmap::fem {
 namespace {

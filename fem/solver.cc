@@ -1,227 +1,15 @@
 #include "fem/solver.h"
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <utility>
 
-#include "core/warnings.h"
-#include "fem/adaptivity/marking.h"
+#include "fem/backend.h"
 #include "fem/geometry/layout_2d.h"
-#include "fem/physics/magnetostatics_2d/field.h"
-#include "fem/physics/magnetostatics_3d/field.h"
 #include "fem/geometry/solids.h"
-#include "fem/physics/stored_warm_start.h"
 
 namespace fluxmap::fem {
-namespace {
-
-constexpr int most_passes = 40;
-// How many unknowns a value is worth that is small against the terms that cancel in it: about ten
-// seconds of work, or a fraction of one if it may well be zero.
-constexpr double unknowns_for_a_small_value = 400'000;
-constexpr double unknowns_for_a_zero = 30'000;
-
-/// One evaluation: from the device to its quantities.
-class FieldRun {
- public:
-  FieldRun(Discretisation& field, const Device& device, std::span<const Quantity> quantities,
-           const Task& task)
-      : field_(&field),
-        device_(&device),
-        dimension_(device.is_solid() ? 3 : 2),
-        quantities_(quantities),
-        task_(&task) {}
-
-  Solution solve() {
-    const bool is_morphed = field_->morph_mesh();
-    if (!is_morphed) field_->make_mesh();
-    adapt(false, is_morphed);
-    const bool has_moved_cut = move_cut_out_if_it_matters();
-    if (has_moved_cut) adapt(false, false);
-    if (task_->finer && !factors_.empty()) {
-      const double worst = std::max(std::ranges::max(factors_), 1e-300);
-      for (double& factor : factors_) factor *= 1.5 / worst;
-      adapt(true, true);
-    }
-    collect_results();
-    solution_.statistics["meshes"] = (is_morphed ? 0 : 1) + (has_moved_cut ? 1 : 0);
-    solution_.statistics["doublings"] =
-        std::ilogb(std::max(1.0, static_cast<double>(solution_.statistics.at("unknowns")) /
-                                     static_cast<double>(first_unknowns_)));
-    if (!task_->field_file.empty()) field_->write_field();
-    return solution_;
-  }
-
- private:
-  /// From the present mesh, or from the next finer one, until the errors are small enough.
-  void adapt(bool refines_first, bool likely_last) {
-    for (int pass = refines_first ? 0 : -1; true; ++pass) {
-      if (pass >= 0 && !refine(pass)) {
-        if (!is_exact_) solve_on_mesh(true);
-        return;
-      }
-      if (solve_on_mesh(likely_last)) return;
-      likely_last = false;
-    }
-  }
-
-  /// Returns whether the mesh is fine enough.
-  bool solve_on_mesh(bool likely_last) {
-    is_exact_ = field_->solve(!likely_last);
-    if (first_unknowns_ == 0) first_unknowns_ = field_->statistics().at("unknowns");
-    if (!judge_errors()) return false;
-    return is_exact_ || solve_on_mesh(true);
-  }
-
-  /// What no refinement lessens: the cut through open space, and the shapes of the first mesh.
-  [[nodiscard]] double fixed_error(std::size_t quantity) const {
-    const Assessment& assessment = field_->assessment(quantity);
-    return assessment.cut_off_error + device_->outline_error * assessment.near_gross +
-           (cut_off_share * task_->accuracy + field_->shape_error()) *
-               std::abs(assessment.estimate.value);
-  }
-
-  /// The cut is placed for the device's own field, which is too near where that field cancels.
-  bool move_cut_out_if_it_matters() {
-    std::vector<Estimate> estimates = solution_.estimates;
-    for (std::size_t index = 0; index < estimates.size(); ++index) {
-      const bool is_known = std::abs(estimates[index].value) > 2 * estimates[index].error;
-      estimates[index].error = is_known ? field_->assessment(index).cut_off_error : 0;
-    }
-    const double worst =
-        estimates.empty() ? 0 : std::ranges::max(task_->rule(estimates, Demand::usual));
-    return worst > 0.5 && field_->move_cut_out(20 * worst);
-  }
-
-  /// By quantity, the factor by which its error has to fall. A demand beyond the least one holds as
-  /// far as it can be afforded.
-  std::vector<double> shortfalls() {
-    std::vector<Estimate> estimates = solution_.estimates;
-    for (std::size_t index = 0; index < estimates.size(); ++index)
-      estimates[index].error += std::min(estimates[index].error, fixed_error(index));
-    std::vector<double> factors = task_->rule(estimates, Demand::least);
-    is_optional_ = std::ranges::all_of(factors, [](double factor) { return factor <= 1; });
-    const auto unknowns = static_cast<double>(field_->statistics().at("unknowns"));
-    const std::vector<double> usual = task_->rule(estimates, Demand::usual);
-    const std::vector<double> strict = task_->rule(estimates, Demand::strict);
-    for (std::size_t index = 0; index < factors.size(); ++index) {
-      // At best, the error falls with the unknowns to the power of 4 / dimension.
-      if (unknowns * std::pow(usual[index], dimension_ / 4.0) < unknowns_for_a_small_value)
-        factors[index] = usual[index];
-      if (task_->pursues_zeros && dimension_ == 2 && unknowns < unknowns_for_a_zero)
-        factors[index] = std::max(factors[index], std::min(strict[index], 4.0));
-    }
-    return factors;
-  }
-
-  bool judge_errors() {
-    solution_.estimates.clear();
-    solution_.warnings.clear();
-    for (std::size_t index = 0; index < quantities_.size(); ++index)
-      solution_.estimates.push_back(field_->assessment(index).estimate);
-    factors_ = shortfalls();
-    for (std::size_t index = 0; index < factors_.size(); ++index) {
-      std::string caveat = field_->caveat(index);
-      if (const auto corner = factors_[index] > 1 ? field_->stuck_corner(index) : std::nullopt) {
-        factors_[index] = 0;
-        caveat = fmt::format(
-            "B has no limit at the sharp corner near ({:.4g}), so this value depends on the mesh. "
-            "Round the corner, or use mean_B",
-            fmt::join(*corner, ", "));
-      }
-      if (caveat.empty()) continue;
-      Estimate& estimate = solution_.estimates[index];
-      estimate.error = std::max(estimate.error, std::abs(estimate.value));
-      solution_.warnings.push_back(located(quantities_[index].origin, caveat));
-    }
-    return std::ranges::all_of(factors_, [](double factor) { return factor <= 1; });
-  }
-
-  /// Returns false if the mesh is at a limit, and will do.
-  bool refine(int pass) {
-    std::vector<double> excess(field_->assessment(0).indicators.size());
-    for (std::size_t index = 0; index < factors_.size(); ++index) {
-      // An error that is nearly too large would only call for one more pass.
-      if (factors_[index] > 0.7)
-        mark_cells(field_->assessment(index), factors_[index], dimension_, excess);
-    }
-    const auto worst = std::ranges::max_element(factors_) - factors_.begin();
-    try {
-      if (pass == most_passes) throw TooLarge("refining does not help. Raise `accuracy`");
-      field_->refine(std::move(excess), factors_[worst]);
-      return true;
-    } catch (const TooLarge& limit) {
-      if (is_optional_ && !task_->finer) return false;
-      throw SimulationError(
-          fmt::format("{} is still {:.2g} times less accurate than asked at {} unknowns, and {}",
-                      quantities_[worst].origin.key, factors_[worst],
-                      field_->statistics().at("unknowns"), limit.what()));
-    }
-  }
-
-  void find_fields_beyond_tables() {
-    const auto may_be_beyond = [](const Region& region) {
-      return region.material.curve && region.material.curve->ends_unsaturated();
-    };
-    if (std::ranges::none_of(device_->regions, may_be_beyond)) return;
-    const std::vector<double> shares = field_->shares_beyond_table();
-    for (int part = 0; part < device_->air(); ++part) {
-      if (may_be_beyond(device_->regions[part]) && shares[part] > task_->accuracy / 2)
-        solution_.beyond_table.push_back(part);
-    }
-  }
-
-  void collect_results() {
-    solution_.statistics = field_->statistics();
-    for (std::size_t index = 0; index < quantities_.size(); ++index)
-      solution_.estimates[index].error += fixed_error(index);
-    const std::vector<double> arc_errors = field_->arc_errors();
-    for (std::size_t index = 0; index < arc_errors.size(); ++index)
-      solution_.estimates[index].error += arc_errors[index];
-    find_fields_beyond_tables();
-    if (field_->shape_error() > task_->accuracy / 2) {
-      solution_.warnings.push_back(
-          fmt::format("the mesh cannot follow a curved face where it grazes another, which may "
-                      "cost {:.1g} of each result. Part the two, or let them overlap",
-                      field_->shape_error()));
-    }
-    if (const auto contact = field_->point_contact()) {
-      solution_.warnings.push_back(fmt::format(
-          "linear iron touches iron only at the point{} ({:g}), so the results depend on the "
-          "mesh. Give the contact a width, or leave a gap",
-          dimension_ == 3 ? " or edge" : "", fmt::join(*contact, ", ")));
-    }
-    solution_.has_derivatives = field_->has_derivatives();
-    const int variables = solution_.has_derivatives ? task_->variables : 0;
-    for (const Estimate& estimate : solution_.estimates)
-      solution_.values.emplace_back(variables, estimate.value);
-    for (int first = 0; first < variables; first += tangent_width) {
-      const std::vector<Tangent> slopes = field_->derivatives(first);
-      for (std::size_t quantity = 0; quantity < slopes.size(); ++quantity) {
-        for (int index = 0; index < tangent_width && first + index < variables; ++index)
-          solution_.values[quantity].fastAccessDx(first + index) = slopes[quantity].dx(index);
-      }
-    }
-  }
-
-  Discretisation* field_;
-  const Device* device_;
-  int dimension_;
-  std::span<const Quantity> quantities_;
-  const Task* task_;
-  std::vector<double> factors_;
-  /// Whether the factors ask for more than Demand::least.
-  bool is_optional_ = false;
-  bool is_exact_ = false;
-  long first_unknowns_ = 0;
-  Solution solution_;
-};
-
-}  // namespace
 
 void check(const Device& device, std::span<const Quantity> quantities) {
-  (device.is_solid() ? solid::check : check_plane)(device, quantities);
+  backend().check(device, quantities);
 }
 
 std::vector<Dual> region_volumes(const Device& device) {
@@ -231,16 +19,12 @@ std::vector<Dual> region_volumes(const Device& device) {
   return volumes;
 }
 
-std::string Solver::stored() const { return stored_.empty() ? store_memory(memory_) : stored_; }
+std::string Solver::stored() const { return stored_.empty() ? backend().store(memory_) : stored_; }
 
 Solution Solver::solve(const Device& device, std::span<const Quantity> quantities,
                        const Task& task) {
-  if (!stored_.empty()) memory_ = restore_memory(std::exchange(stored_, ""));
-  const std::unique_ptr<Discretisation> field =
-      (device.is_solid() ? solid::discretise : discretise_plane)(device, quantities, task, memory_);
-  Solution solution = FieldRun(*field, device, quantities, task).solve();
-  memory_ = field->take_memory();
-  return solution;
+  if (!stored_.empty()) memory_ = backend().restore(std::exchange(stored_, ""));
+  return backend().solve(device, quantities, task, memory_);
 }
 
 }  // namespace fluxmap::fem

@@ -1,1 +1,2 @@
-fluxmap_library(optimizers PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::lapacke external::nlopt external::pagmo)
+fluxmap_library(optimizers EXCEPT evolutionary PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::lapacke external::nlopt)
+fluxmap_module(evolution HOST fluxmap::optimizers FOLDERS evolutionary LIBRARIES Eigen3::Eigen external::pagmo)

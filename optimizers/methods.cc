@@ -1,9 +1,9 @@
 #include "optimizers/methods.h"
 
 #include "core/system/interrupt.h"
+#include "optimizers/driver/multistart.h"
 #include "optimizers/driver/run_report.h"
 #include "optimizers/manifold_mapping/iteration.h"
-#include "optimizers/driver/multistart.h"
 
 namespace fluxmap::optimizers {
 
@@ -48,7 +48,8 @@ Result run_method(const Method& method, const Problem& problem, Options options,
     while (!check.verify(verdict)) verdict = run_to_verdict(method, search);
     result = report_run(search, check, verdict);
   } catch (const Interrupted&) {
-    result = report_run(search, check, {Status::budget, "stopped by a signal, at the best design so far"});
+    result = report_run(search, check,
+                        {Status::budget, "stopped by a signal, at the best design so far"});
     result.is_interrupted = true;
   }
   if (solved == nullptr) return result;

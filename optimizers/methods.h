@@ -18,7 +18,7 @@ struct Method {
   bool takes_several_starts = false;
 };
 
-/// Each is defined in a file under methods/.
+/// Each is defined in the folder of its family.
 Method auto_method();
 Method mm_method();
 Method omm_method();

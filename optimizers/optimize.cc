@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/text/spelling.h"
-#include "optimizers/multiobjective/front.h"
 #include "optimizers/methods.h"
+#include "optimizers/multiobjective/front.h"
 
 namespace fluxmap {
 namespace {

@@ -13,11 +13,11 @@
 #include "study/architectures/architecture.h"
 #include "study/case_model.h"
 #include "study/commands/comparison.h"
-#include "study/models/coupled/states.h"
 #include "study/commands/expectation.h"
 #include "study/input/solve_text.h"
 #include "study/input/toml_text.h"
 #include "study/input/variable_text.h"
+#include "study/models/coupled/states.h"
 
 namespace fluxmap::study {
 namespace {

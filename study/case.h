@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/problem/problem.h"
 #include "core/plot/svg.h"
+#include "core/problem/problem.h"
 #include "optimizers/optimize.h"
 #include "study/input/document.h"
 

@@ -7,8 +7,8 @@
 
 #include "core/problem/goal.h"
 #include "core/problem/problem.h"
-#include "study/grid.h"
 #include "study/distributed/case_source.h"
+#include "study/grid.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {

@@ -182,8 +182,8 @@ void CaseModel::Answer::append(Answer later) {
 int CaseModel::plan(std::span<const double> design, const Request& request) {
   auto* planner = capability<SweepPlanner>();
   if (planner == nullptr) return is_thread_safe() ? 1 : grid_.size();
-  return planner->plan_sweep(
-      grid_.size(), [&](int point) { return prepare(design, request.gradient, point); });
+  return planner->plan_sweep(grid_.size(),
+                             [&](int point) { return prepare(design, request.gradient, point); });
 }
 
 CaseModel::Answer CaseModel::solve_here(const Chain& chain) {

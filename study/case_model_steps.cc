@@ -23,7 +23,8 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
     Values values = prepare(design, true, 0);
     measure(design, true, values);
     widen(values, columns);
-    Advance result = capability<FixedPointSimulator>()->advance(values, static_cast<int>(design.size()), state);
+    Advance result =
+        capability<FixedPointSimulator>()->advance(values, static_cast<int>(design.size()), state);
     program_.run(Stage::simulated, values);
     for (std::size_t index = 0; index < outputs_.size(); ++index) {
       const Dual& value = values[output_slots_[index]];

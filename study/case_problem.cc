@@ -5,9 +5,9 @@
 #include "core/text/spelling.h"
 #include "core/warnings.h"
 #include "study/architectures/architecture.h"
-#include "study/distributed/concurrent_view.h"
 #include "study/case.h"
 #include "study/case_model.h"
+#include "study/distributed/concurrent_view.h"
 #include "study/input/goal_text.h"
 #include "study/kinked_outputs.h"
 #include "study/sweep_check.h"
@@ -207,9 +207,10 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
     chosen.push_back(model);
     const Simulator& simulator = model->simulator();
     const bool is_built_in = model->offers_gradient() && simulator.states().empty();
-    problem.levels.push_back({name, model, name == "coarse" ? derived_by_ : "", aside_view(model),
-                              is_built_in && !simulator.traits().is_dear && model->kind() != "compiled",
-                              is_built_in || model->kind() == "spice"});
+    problem.levels.push_back(
+        {name, model, name == "coarse" ? derived_by_ : "", aside_view(model),
+         is_built_in && !simulator.traits().is_dear && model->kind() != "compiled",
+         is_built_in || model->kind() == "spice"});
   }
   add_goals(chosen, problem);
   const std::shared_ptr<CaseModel>& finest = chosen.front();

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "study/inputs.h"
 #include "study/input/section.h"
+#include "study/inputs.h"
 
 namespace fluxmap::study {
 

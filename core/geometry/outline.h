@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/geometry/curve.h"
 #include "core/dual.h"
+#include "core/geometry/curve.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {

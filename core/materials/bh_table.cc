@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/materials/bh_heading.h"
 #include "core/constants.h"
+#include "core/materials/bh_heading.h"
 #include "core/warnings.h"
 
 namespace fluxmap {

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/materials/bh_curve.h"
 #include "core/dual.h"
+#include "core/materials/bh_curve.h"
 
 namespace fluxmap {
 

@@ -7,15 +7,12 @@
 #include <vector>
 
 #include "fem/adaptivity/error_estimate.h"
-#include "fem/device.h"
+#include "fem/solver.h"
 #include "fem/space/fixed_dual.h"
 
 namespace fluxmap::fem {
 
-/// The share of the accuracy that cutting off open space may cost.
-inline constexpr double cut_off_share = 1.0 / 200;
-
-/// One device at one design on a mesh: what the Solver's loop needs of the plane and of space.
+/// One device at one design on a mesh: what the adaptive loop needs of a physics.
 /// Quantities go by their index.
 class Discretisation {
  public:
@@ -34,18 +31,12 @@ class Discretisation {
   /// mesh; returns whether this one is more than that.
   virtual bool solve(bool may_be_rough) = 0;
   [[nodiscard]] virtual const Assessment& assessment(std::size_t quantity) const = 0;
-  /// Where a point value lies on a sharp corner that is as finely meshed as is worthwhile.
-  [[nodiscard]] virtual std::optional<std::vector<double>> stuck_corner(
-      std::size_t quantity) const = 0;
+  /// A warning, if the quantity lies on a singularity that further refinement would not resolve.
+  [[nodiscard]] virtual std::optional<std::string> singularity(std::size_t quantity) const = 0;
   /// Why the value has no meaning, if so.
   [[nodiscard]] virtual std::string caveat(std::size_t /*quantity*/) const { return ""; }
-  /// Where linear iron touches iron and nothing joins them. All flux would pass there, and no mesh
-  /// can follow that; the estimate of the error does not see it either.
-  [[nodiscard]] virtual std::optional<std::vector<double>> point_contact() const = 0;
-
-  /// By region: the integral of BhCurve::coenergy_in_doubt, as a share of that of |H| |B| over all
-  /// space.
-  [[nodiscard]] virtual std::vector<double> shares_beyond_table() const = 0;
+  /// Adds the warnings that only this physics knows of.
+  virtual void add_remarks(Solution& solution) const = 0;
 
   /// The relative error that the base mesh's faults of shape may cause, beyond `cut_off_share`.
   [[nodiscard]] virtual double shape_error() const { return 0; }

@@ -1,4 +1,5 @@
 #include "fem/geometry/geo_geometry.h"
+#include "fem/backend.h"
 
 #include <fmt/format.h>
 
@@ -43,7 +44,7 @@ std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double>
   const auto change_after = [&](double step) -> std::optional<std::vector<double>> {
     values[name] = value + step;
     try {
-      GeoGroups there = read_groups(script_, values, is_solid_, arc_tolerance_);
+      GeoGroups there = backend().read_geo(script_, values, is_solid_, arc_tolerance_);
       if (there.groups != here.groups) return std::nullopt;
       for (std::size_t index = 0; index < there.numbers.size(); ++index) {
         // What is only rounding would tear the mesh.
@@ -79,7 +80,7 @@ GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
   std::ranges::transform(values, plain.begin(), [](const Dual& value) { return value.val(); });
   if (!recent_.contains(plain)) {
     if (recent_.size() == most_remembered) recent_.clear();
-    recent_.emplace(plain, Reading{read_groups(script_, plain, is_solid_, arc_tolerance_)});
+    recent_.emplace(plain, Reading{backend().read_geo(script_, plain, is_solid_, arc_tolerance_)});
   }
   Reading& reading = recent_.at(plain);
   std::vector<Dual> numbers(reading.groups.numbers.begin(), reading.groups.numbers.end());

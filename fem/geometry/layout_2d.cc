@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fem/adaptivity/discretisation.h"
+#include "core/constants.h"
 
 namespace fluxmap::fem {
 namespace {

@@ -4,7 +4,6 @@
 
 #include "core/constants.h"
 #include "core/geometry/prism_volumes.h"
-#include "fem/adaptivity/discretisation.h"
 
 namespace fluxmap::fem::solid {
 namespace {

@@ -4,11 +4,18 @@
 #include <span>
 #include <vector>
 
+#include "fem/linalg/linear_solver.h"
+
 namespace fluxmap::fem {
 
 /// CHOLMOD's factorisation of a symmetric positive definite matrix whose pattern stays the same.
 class Cholesky {
  public:
+  using Number = double;
+  static constexpr bool is_symmetric = true;
+
+  explicit Cholesky(SparsityPattern pattern)
+      : Cholesky(std::move(pattern.column_starts), std::move(pattern.rows)) {}
   /// Orders and analyses the lower triangle, given by columns with rising rows.
   Cholesky(std::vector<int> column_starts, std::vector<int> rows);
   Cholesky(const Cholesky&) = delete;
@@ -42,6 +49,7 @@ class Cholesky {
   bool factorise(std::vector<double> entries);
   /// Solves in place for one right-hand side, or for several that follow one another.
   void solve(std::span<double> right_sides) const;
+  void solve_transposed(std::span<double> right_sides) const { solve(right_sides); }
 
  private:
   struct Library;

@@ -12,9 +12,9 @@
 #include <optional>
 #include <utility>
 
+#include "fem/linalg/sparse_rows.h"
 #include "fem/mesh/library_lock.h"
 #include "fem/parallel/ranks.h"
-#include "fem/linalg/sparse_rows.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem::solid {

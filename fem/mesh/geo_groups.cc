@@ -8,8 +8,8 @@
 
 #include "core/constants.h"
 #include "core/geometry/loops.h"
-#include "core/system/memory_file.h"
 #include "core/geometry/prism.h"
+#include "core/system/memory_file.h"
 #include "fem/mesh/gmsh_session.h"
 
 namespace fluxmap::fem {

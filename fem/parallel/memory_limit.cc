@@ -9,8 +9,8 @@
 #include <string>
 
 #include "fem/adaptivity/discretisation.h"
-#include "fem/parallel/ranks.h"
 #include "fem/parallel/memory_reservation.h"
+#include "fem/parallel/ranks.h"
 
 namespace fluxmap::fem::solid {
 namespace {

@@ -46,7 +46,8 @@ Memory read_memory(cereal::BinaryInputArchive& archive) {
 std::string store_memory(const std::any& memory) {
   std::ostringstream bytes;
   cereal::BinaryOutputArchive archive(bytes);
-  if (const auto* plane = std::any_cast<PlaneMemory>(&memory)) archive(memory_layout, 2, *plane);
+  if (const auto* flat = std::any_cast<plane::PlaneMemory>(&memory))
+    archive(memory_layout, 2, *flat);
   if (const auto* solid = std::any_cast<solid::SolidMemory>(&memory))
     archive(memory_layout, 3, *solid);
   return std::move(bytes).str();
@@ -59,7 +60,7 @@ std::any restore_memory(const std::string& bytes) {
   int dimension = 0;
   archive(layout, dimension);
   if (layout != memory_layout) return {};
-  if (dimension == 2) return read_memory<PlaneMemory>(archive);
+  if (dimension == 2) return read_memory<plane::PlaneMemory>(archive);
   return read_memory<solid::SolidMemory>(archive);
 }
 

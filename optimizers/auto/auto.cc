@@ -3,9 +3,9 @@
 #include "optimizers/auto/derived_level.h"
 #include "optimizers/auto/discrete_search.h"
 #include "optimizers/auto/model_management.h"
+#include "optimizers/methods.h"
 #include "optimizers/subproblem/global_search.h"
 #include "optimizers/subproblem/local_search.h"
-#include "optimizers/methods.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -32,7 +32,8 @@ class Auto {
           verdict = later;
       }
     } catch (const Stop& stop) {
-      if (stop.verdict.ends_run || search_->judge(*search_->evaluations().best_visit()).feasible) throw;
+      if (stop.verdict.ends_run || search_->judge(*search_->evaluations().best_visit()).feasible)
+        throw;
     }
     return verdict;
   }
@@ -78,8 +79,8 @@ class Auto {
     // Only a feasible one counts, since the violations' scales may have changed on the way.
     best.violation = 0;
     const Visit* found = nullptr;
-    for (std::size_t index = search_->starts().first_visit_of_start(); index < search_->evaluations().visits().size();
-         ++index) {
+    for (std::size_t index = search_->starts().first_visit_of_start();
+         index < search_->evaluations().visits().size(); ++index) {
       const Candidate other = search_->judge(search_->evaluations().visits()[index]);
       if (!other.is_better_than(best)) continue;
       best = other;
@@ -103,7 +104,8 @@ class Auto {
     const int size = search_->space().size();
     std::optional<Candidate> best;
     for (const Vector& point : scatter(size, std::min(2 * size + 2, 12), search_->options().seed)) {
-      const Visit* there = search_->evaluations().visit(keeping_exact_constraints(problem, point), true);
+      const Visit* there =
+          search_->evaluations().visit(keeping_exact_constraints(problem, point), true);
       if (there == nullptr || (best && !search_->judge(*there).is_better_than(*best))) continue;
       best = search_->judge(*there);
       if (best->feasible) return {best->point};

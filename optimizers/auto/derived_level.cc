@@ -74,11 +74,12 @@ void use_derived_level(Search& search, const Method& method) {
                   .max_fine = default_budget(method, problem),
                   .seed = search.options().seed};
   Search coarse(problem, options);
-  coarse.start_at(first.point);
+  coarse.starts().start_at(first.point);
   const Verdict verdict = run_to_verdict(method, coarse);
-  const Visit* end = verdict.visit != nullptr ? verdict.visit : coarse.best_visit();
+  const Visit* end = verdict.visit != nullptr ? verdict.visit : coarse.evaluations().best_visit();
   if (end != nullptr && verdict.status != Status::infeasible) search.starts().start_at(end->point);
-  search.drop_derived_level(coarse.visits(), ". The fine search started at its optimum");
+  search.drop_derived_level(coarse.evaluations().visits(),
+                            ". The fine search started at its optimum");
 }
 
 }  // namespace fluxmap::optimizers

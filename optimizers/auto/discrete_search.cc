@@ -126,7 +126,8 @@ class DiscreteSearch {
 
 Verdict search_discrete_values(Search& search, Surrogate& surrogate, Planner& planner,
                                Verdict first) {
-  if (search.space().discrete_axes().empty() || search.starts().optimum_near(*first.visit) != nullptr)
+  if (search.space().discrete_axes().empty() ||
+      search.starts().optimum_near(*first.visit) != nullptr)
     return first;
   return DiscreteSearch(search, surrogate, planner, std::move(first)).run();
 }

@@ -12,9 +12,10 @@ namespace fluxmap::optimizers {
 
 bool GradientSamples::take(const SolvedPoint& centre, const Vector& direction) {
   // What is differenced is the gap between the models, which bends little; noise allows long steps.
-  const double share = search_->levels().accuracy() > 0
-                           ? std::cbrt(std::max(search_->levels().noise(), search_->levels().accuracy() / 10))
-                           : std::sqrt(search_->levels().noise());
+  const double share =
+      search_->levels().accuracy() > 0
+          ? std::cbrt(std::max(search_->levels().noise(), search_->levels().accuracy() / 10))
+          : std::sqrt(search_->levels().noise());
   const Vector step = share / search_->space().distance(centre_, centre_ + direction) * direction;
   const std::optional<SolvedPoint> there = surrogate_->solve(inside_box(centre_ + step));
   if (!there || there->point == centre_) return false;

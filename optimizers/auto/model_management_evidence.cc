@@ -32,15 +32,18 @@ bool SafeMapping::confirm_gradient(const Plan& plan) {
 /// agree. That says nothing along a variable that no output depends on to first order.
 bool SafeMapping::trusts_coarse_curvature(const Plan& plan) const {
   const bool is_match = search_->form().is_match;
-  if (!search_->levels().has_coarse() || plan.restores || (search_->levels().accuracy() == 0 && !is_match))
+  if (!search_->levels().has_coarse() || plan.restores ||
+      (search_->levels().accuracy() == 0 && !is_match))
     return false;
   if (surrogate_->base() == nullptr) return true;
-  if (differences_.count() > 0 && search_->levels().is_noisy() && !plan.do_models_agree()) return false;
+  if (differences_.count() > 0 && search_->levels().is_noisy() && !plan.do_models_agree())
+    return false;
   const Matrix& jacobian = surrogate_->base()->fine.jacobian;
   const Vector effects = (plan.weights.asDiagonal() * jacobian).colwise().norm();
   return std::ranges::none_of(plan.optimality.directions(), [&](const auto& direction) {
-    return direction.margin == 0 && effects.dot(direction.vector.cwiseAbs()) <
-                                        std::max(search_->levels().accuracy(), 1e-3) * plan.sensitivity;
+    return direction.margin == 0 &&
+           effects.dot(direction.vector.cwiseAbs()) <
+               std::max(search_->levels().accuracy(), 1e-3) * plan.sensitivity;
   });
 }
 
@@ -142,7 +145,8 @@ std::vector<std::string> SafeMapping::idle_variables(const Plan& plan) const {
   if (differences_.count() == 0 || search_->levels().has_coarse()) return warnings;
   const Matrix jacobian = with_pieces(*plan.problem.respond(plan.now.point, true)).jacobian;
   const double sizes = jacobian.norm() + std::abs(plan.now.cost);
-  for (int axis = 0; axis < plan.now.point.size() && search_->evaluations().budget_left() > 0; ++axis) {
+  for (int axis = 0; axis < plan.now.point.size() && search_->evaluations().budget_left() > 0;
+       ++axis) {
     const Variable& variable = search_->space().variable(axis);
     if (variable.is_discrete() || jacobian.col(axis).norm() > 1e-9 * sizes) continue;
     Vector beside = plan.now.point;

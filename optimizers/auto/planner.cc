@@ -103,7 +103,8 @@ Plan Planner::plan(const Visit& centre, double radius, int rejections) {
   plan.harmless_gradient =
       std::max(search_->tolerance(), std::sqrt(search_->levels().accuracy())) * plan.gradient_scale;
   plan.is_blocked = is_blocked(plan);
-  if (search_->levels().has_coarse() && !centre.outputs.has_jacobian()) plan.gap = gap_at(centre, plan);
+  if (search_->levels().has_coarse() && !centre.outputs.has_jacobian())
+    plan.gap = gap_at(centre, plan);
   return plan;
 }
 

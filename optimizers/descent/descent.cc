@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "optimizers/numerics/decompositions.h"
 #include "optimizers/descent/bounds.h"
 #include "optimizers/descent/wolfe.h"
 #include "optimizers/manifold_mapping/iteration.h"
+#include "optimizers/numerics/decompositions.h"
 #include "optimizers/single_level/single_level.h"
 
 namespace fluxmap::optimizers {

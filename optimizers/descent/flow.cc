@@ -4,8 +4,8 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
 #include "core/text/spelling.h"
-#include "optimizers/numerics/decompositions.h"
 #include "optimizers/methods.h"
+#include "optimizers/numerics/decompositions.h"
 #include "optimizers/single_level/single_level.h"
 
 namespace fluxmap::optimizers {

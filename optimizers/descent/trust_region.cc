@@ -1,7 +1,7 @@
-#include "optimizers/numerics/decompositions.h"
 #include "optimizers/descent/bounds.h"
 #include "optimizers/descent/descent.h"
 #include "optimizers/methods.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::optimizers {
 namespace {

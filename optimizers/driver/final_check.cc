@@ -7,13 +7,15 @@
 namespace fluxmap::optimizers {
 
 std::string FinalCheck::objection(const Verdict& verdict, const Visit& before,
-                              const Visit& finer) const {
+                                  const Visit& finer) const {
   const Candidate there = search_->judge(finer);
   if (!there.feasible) return "a constraint is broken";
-  if (search_->criteria().meets_targets(search_->judge(before)) && !search_->criteria().meets_targets(there))
+  if (search_->criteria().meets_targets(search_->judge(before)) &&
+      !search_->criteria().meets_targets(there))
     return fmt::format("the targets are met only to {:.2g}", there.cost);
   // Two meshes may each be off by the accuracy.
-  const Vector room = search_->criteria().local_constraints(before) - search_->criteria().local_constraints(finer);
+  const Vector room =
+      search_->criteria().local_constraints(before) - search_->criteria().local_constraints(finer);
   for (int index = 0; index < verdict.multipliers.size(); ++index) {
     if (verdict.multipliers[index] > 0 && room[index] > 3 * search_->tolerance())
       return fmt::format("\"{}\" has room to spare", search_->goal().constraints()[index].text);
@@ -25,13 +27,17 @@ bool FinalCheck::verify(Verdict& verdict) {
   constexpr int most_verifications = 4;
   // Each check refines the mesh for good, which a front cannot afford at every point.
   const bool is_on_front = !search_->problem().objectives.empty();
-  if (verdict.status != Status::converged || !search_->levels().fine().model().can_refine() || is_on_front)
+  if (verdict.status != Status::converged || !search_->levels().fine().model().can_refine() ||
+      is_on_front)
     return true;
-  const Visit& before = *(verdict.visit != nullptr ? verdict.visit : search_->evaluations().best_visit());
-  Level::Record record = verifier_.solve(before.point, {true, search_->problem().final_folder, true});
+  const Visit& before =
+      *(verdict.visit != nullptr ? verdict.visit : search_->evaluations().best_visit());
+  Level::Record record =
+      verifier_.solve(before.point, {true, search_->problem().final_folder, true});
   if (!record.outputs || !search_->responder().respond(before.point, *record.outputs, false)) {
-    verdict = {Status::failed, "the check on a finer mesh failed: " +
-                                   record.evaluation.failure.value_or(search_->responder().last_failure())};
+    verdict = {Status::failed,
+               "the check on a finer mesh failed: " +
+                   record.evaluation.failure.value_or(search_->responder().last_failure())};
     return true;
   }
   Visit finer{before.point, std::move(*record.outputs), std::move(record.evaluation)};

@@ -9,7 +9,8 @@ class FinalCheck {
  public:
   explicit FinalCheck(Search& search)
       : search_(&search),
-        verifier_({"verify", search.problem().levels.front().model}, search.space(), search.goal()) {}
+        verifier_({"verify", search.problem().levels.front().model}, search.space(),
+                  search.goal()) {}
 
   /// `verdict` then refers to the finer solution. Returns false if its claim does not hold there:
   /// the method is then to be run again, from that design and on that mesh.

@@ -18,7 +18,9 @@ const Visit* FineEvaluations::find_visit(const Vector& point) const {
   return found != visits_.end() ? &*found : nullptr;
 }
 
-long FineEvaluations::budget_left() const { return *options_->max_fine + inherited_count_ - fine_->count(); }
+long FineEvaluations::budget_left() const {
+  return *options_->max_fine + inherited_count_ - fine_->count();
+}
 
 void FineEvaluations::solve_ahead(std::span<const Vector> points, bool with_gradient) {
   std::vector<Vector> unknown;
@@ -96,7 +98,8 @@ const Visit& FineEvaluations::visit_first(const Vector& point, bool with_gradien
     for (const double share : {0.05, 0.2, 0.5, 1.0})
       tries.emplace_back(point + share * (space_->start() - point));
   }
-  const std::vector<Vector> others = scatter(space_->size(), most_failures_in_a_row, options_->seed);
+  const std::vector<Vector> others =
+      scatter(space_->size(), most_failures_in_a_row, options_->seed);
   for (std::size_t attempt = 0;; ++attempt) {
     const Vector& other = others[attempt % others.size()];
     const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
@@ -136,7 +139,8 @@ double FineEvaluations::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
 }
 
-void FineEvaluations::record_step(const Vector& point, const Visit* visit, const Evaluation& evaluation) {
+void FineEvaluations::record_step(const Vector& point, const Visit* visit,
+                                  const Evaluation& evaluation) {
   Step step{(history_.empty() ? 0 : history_.back().number) + evaluation.solves,
             space_->design(point)};
   if (visit != nullptr) {

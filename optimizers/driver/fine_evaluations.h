@@ -18,8 +18,12 @@ class FineEvaluations {
   /// All arguments must outlive it.
   FineEvaluations(const Problem& problem, const Options& options, const DesignSpace& space,
                   const Responder& responder, const GoalCriteria& criteria, Level& fine)
-      : problem_(&problem), options_(&options), space_(&space), responder_(&responder),
-        criteria_(&criteria), fine_(&fine) {}
+      : problem_(&problem),
+        options_(&options),
+        space_(&space),
+        responder_(&responder),
+        criteria_(&criteria),
+        fine_(&fine) {}
 
   /// Solves the finest model, unless it has been solved there before. Null if it fails there.
   /// Each discrete variable is taken to its nearest value. Throws a Stop when the run is over.

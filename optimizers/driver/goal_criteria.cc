@@ -19,7 +19,8 @@ Candidate GoalCriteria::judge(const Visit& visit) const {
 }
 
 double GoalCriteria::clear_gain(double cost) const {
-  return 10 * tolerance_ * (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_->cost_spread());
+  return 10 * tolerance_ *
+         (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_->cost_spread());
 }
 
 bool GoalCriteria::meets_targets(const Candidate& candidate) const {

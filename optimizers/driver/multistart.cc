@@ -25,9 +25,9 @@ std::vector<Vector> further_starts(const Search& search, int count) {
     if (other.feasible) starts.push_back(other.point);
   }
   // The exact constraints do not depend on the outputs, so those of any visit will do.
-  const Sample outputs{
-      search.evaluations().visits().front().outputs.values,
-      Matrix::Zero(search.evaluations().visits().front().outputs.values.size(), search.space().size())};
+  const Sample outputs{search.evaluations().visits().front().outputs.values,
+                       Matrix::Zero(search.evaluations().visits().front().outputs.values.size(),
+                                    search.space().size())};
   const Subproblem problem =
       search.subproblem([&](const Vector&, bool) { return std::optional(outputs); });
   for (const Vector& point : scatter(search.space().size(), count, search.options().seed))
@@ -71,7 +71,8 @@ Verdict search_from_all_starts(const Method& method, Search& search, int budget_
     const bool is_unanimous =
         !search.options().starts && ends.size() >= 4 && std::ranges::all_of(ends, agrees);
     if (is_spent || is_unanimous || last.ends_run) break;
-    if (last.status == Status::converged && last.visit != nullptr) search.starts().note_optimum(last);
+    if (last.status == Status::converged && last.visit != nullptr)
+      search.starts().note_optimum(last);
     search.raise_budget(budget_of_each);
     search.starts().begin_next_start(start);
     ends.push_back(run_to_verdict(method, search));

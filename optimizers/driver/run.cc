@@ -13,7 +13,8 @@ Search::Search(const Problem& problem, Options options)
       options_(std::move(options)),
       space_(problem.variables),
       responder_(*problem.goal, space_),
-      criteria_(*problem.goal, responder_,
+      criteria_(
+          *problem.goal, responder_,
           options_.tolerance.value_or(std::max(problem.levels.front().model->accuracy(), 1e-6))),
       levels_(problem, space_, tolerance()),
       evaluations_(problem, options_, space_, responder_, criteria_, levels_.fine()) {}

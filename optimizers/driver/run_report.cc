@@ -45,10 +45,12 @@ std::string RunReport::remark_on_costs() const {
 }
 
 std::optional<DerivedLevel> RunReport::describe_derived_level(const Visit& shown) {
-  if (levels().size() < 2 || search_->problem().levels[1].derived_by.empty() || levels()[1].count() == 0)
+  if (levels().size() < 2 || search_->problem().levels[1].derived_by.empty() ||
+      levels()[1].count() == 0)
     return std::nullopt;
   // One that was dropped is compared where both have been solved, so as to spend no more on it.
-  const Visit& compared = search_->dropped_level().compared ? *search_->dropped_level().compared : shown;
+  const Visit& compared =
+      search_->dropped_level().compared ? *search_->dropped_level().compared : shown;
   const std::optional<Sample> rough = search_->levels().coarse()(compared.point, false);
   if (!rough) return std::nullopt;
   const Vector& exact = compared.outputs.values;
@@ -62,8 +64,9 @@ std::optional<DerivedLevel> RunReport::describe_derived_level(const Visit& shown
   level.summary = fmt::format(
       "The case has one model, so '{}' was derived from it with {}: {:.1f} times quicker, and "
       "within {:.2g} % at the {} design{}",
-      levels()[1].name(), search_->problem().levels[1].derived_by, level.cost_ratio, 100 * level.disagreement,
-      search_->levels().has_dropped_coarse() ? "first" : "final", search_->dropped_level().remark);
+      levels()[1].name(), search_->problem().levels[1].derived_by, level.cost_ratio,
+      100 * level.disagreement, search_->levels().has_dropped_coarse() ? "first" : "final",
+      search_->dropped_level().remark);
   return level;
 }
 
@@ -79,7 +82,8 @@ void RunReport::count_evaluations(Result& result) const {
     result.evaluations.emplace_back(level.name(), 0);
     add_count(result.evaluations.size() - 1, level);
   }
-  for (const OwnVariables* freed : {search_->levels().own_variables(), search_->levels().refit_parameters()}) {
+  for (const OwnVariables* freed :
+       {search_->levels().own_variables(), search_->levels().refit_parameters()}) {
     if (freed != nullptr) add_count(1, freed->level());
   }
   if (search_->trail().steps > 0) result.evaluations.emplace_back("steps", search_->trail().steps);
@@ -116,10 +120,12 @@ Verdict RunReport::corrected(Verdict verdict) const {
 void RunReport::add_warnings(const Visit& shown, Result& result) const {
   result.warnings = shown.evaluation.warnings;
   // Costs on two meshes do not compare.
-  const double cost = search_->judge(check_->checked() != nullptr ? *check_->checked() : shown).cost;
+  const double cost =
+      search_->judge(check_->checked() != nullptr ? *check_->checked() : shown).cost;
   const Visit* best_met = search_->evaluations().best_visit();
   const Candidate best = search_->judge(*best_met);
-  if (best.feasible && best_met != &shown && best.cost < cost - search_->criteria().clear_gain(cost)) {
+  if (best.feasible && best_met != &shown &&
+      best.cost < cost - search_->criteria().clear_gain(cost)) {
     result.warnings.push_back(
         fmt::format("this is not the optimum: the run met a feasible design with the cost {:.6g}",
                     search_->criteria().shown_cost(best.cost)));
@@ -140,7 +146,8 @@ void RunReport::add_warnings(const Visit& shown, Result& result) const {
     result.warnings.push_back(remark);
 }
 
-void RunReport::report_constraints(const Verdict& verdict, const Visit& shown, Result& result) const {
+void RunReport::report_constraints(const Verdict& verdict, const Visit& shown,
+                                   Result& result) const {
   const Vector values = search_->criteria().local_constraints(shown);
   const Vector violations = search_->form().violations(values);
   const Vector scales = search_->responder().scales_over_sizes(shown.point, shown.outputs.values);

@@ -20,7 +20,8 @@ Vector StartFinder::descend_from_start() {
   search_->calibrate([&](const Vector& point, bool) {
     return std::optional(Sample{first->values + first->jacobian * (point - start)});
   });
-  const std::optional<Candidate> best = solve_locally(search_->subproblem(search_->levels().coarse()), start);
+  const std::optional<Candidate> best =
+      solve_locally(search_->subproblem(search_->levels().coarse()), start);
   if (!best) return start;
   if (const auto outputs = search_->levels().coarse()(best->point, false))
     search_->focus(best->point, outputs->values);
@@ -46,9 +47,9 @@ Vector StartFinder::search_coarse_levels() {
   if (!search_->options().global_steps && whole.rungs.size() > 1)
     whole.rungs.erase(whole.rungs.begin(), whole.rungs.end() - 1);
   whole.scattered = points;
-  auto best = whole.rungs.size() > 1
-                  ? whole.solve(search_->space().start())
-                  : solve_globally(whole.rungs.front(), search_->space().start(), points, &runners_up_);
+  auto best = whole.rungs.size() > 1 ? whole.solve(search_->space().start())
+                                     : solve_globally(whole.rungs.front(), search_->space().start(),
+                                                      points, &runners_up_);
   if (!best) {
     const std::string cause = level.last_failure();
     throw Stop{{Status::failed,
@@ -56,10 +57,13 @@ Vector StartFinder::search_coarse_levels() {
                             cause.empty() ? search_->responder().last_failure() : cause)}};
   }
   if (is_noisy) level.measure_noise(best->point);
-  if (whole.rungs.size() + 1 < search_->levels().all().size()) best = search_->ladder().solve(best->point).value_or(*best);
+  if (whole.rungs.size() + 1 < search_->levels().all().size())
+    best = search_->ladder().solve(best->point).value_or(*best);
   best = polished(*best);
   if (!search_->space().discrete_axes().empty())
-    best = branch_and_bound(search_->subproblem(search_->levels().coarse()), search_->space(), best->point).value_or(*best);
+    best = branch_and_bound(search_->subproblem(search_->levels().coarse()), search_->space(),
+                            best->point)
+               .value_or(*best);
   if (const auto outputs = search_->levels().coarse()(best->point, false))
     search_->focus(best->point, outputs->values);
   return best->point;
@@ -67,7 +71,8 @@ Vector StartFinder::search_coarse_levels() {
 
 Candidate StartFinder::polished(Candidate optimum) {
   for (int restart = 0; search_->levels().coarse_noise() > 0 && restart < 8; ++restart) {
-    const std::optional<Candidate> next = solve_locally(search_->subproblem(search_->levels().coarse()), optimum.point);
+    const std::optional<Candidate> next =
+        solve_locally(search_->subproblem(search_->levels().coarse()), optimum.point);
     if (!next || !next->is_better_than(optimum)) break;
     const double gain = std::exchange(optimum, *next).cost - next->cost;
     if (std::abs(gain) < search_->tolerance() / 4 * std::abs(optimum.cost)) break;

@@ -1,11 +1,11 @@
 #include <pagmo/algorithms/de.hpp>
 
 #include "optimizers/evolutionary/evolution.h"
+#include "optimizers/evolutionary/module.h"
 #include "optimizers/methods.h"
 #include "optimizers/single_level/single_level.h"
 
 namespace fluxmap::optimizers {
-namespace {
 
 /// Storn and Price's DE/rand/1/bin, until the population has drawn together.
 Verdict run_de(Search& search) {
@@ -32,16 +32,6 @@ Verdict run_de(Search& search) {
       break;
   }
   return stopped_at(search, member(population.best_idx()));
-}
-
-}  // namespace
-
-Method de_method() {
-  return {{"de", "Differential evolution on the fine model, with a penalty (pagmo)"},
-          run_de,
-          100,
-          false,
-          true};
 }
 
 }  // namespace fluxmap::optimizers

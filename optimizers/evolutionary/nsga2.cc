@@ -4,8 +4,9 @@
 #include <pagmo/algorithms/nsga2.hpp>
 
 #include "optimizers/evolutionary/evolution.h"
-#include "optimizers/multiobjective/front.h"
+#include "optimizers/evolutionary/module.h"
 #include "optimizers/manifold_mapping/iteration.h"
+#include "optimizers/multiobjective/front.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -24,6 +25,8 @@ std::vector<double> losses_at(Search& search, const Vector& point) {
   std::vector<double> losses(problem.objectives.size(), beyond_any * (1 + violation));
   return losses;
 }
+
+}  // namespace
 
 Verdict run_nsga2(Search& search) {
   const auto objectives = static_cast<int>(search.problem().objectives.size());
@@ -45,16 +48,6 @@ Verdict run_nsga2(Search& search) {
   return {Status::converged,
           fmt::format("{} generations are bred; how near the true front they are is not tested",
                       generations)};
-}
-
-}  // namespace
-
-Method nsga2_method() {
-  return {{"nsga2", "A population's search for the front of several objectives (pagmo)"},
-          run_nsga2,
-          100,
-          true,
-          true};
 }
 
 }  // namespace fluxmap::optimizers

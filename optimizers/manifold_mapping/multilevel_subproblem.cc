@@ -1,8 +1,8 @@
 #include "optimizers/manifold_mapping/multilevel_subproblem.h"
 
+#include "optimizers/manifold_mapping/manifold_mapping.h"
 #include "optimizers/subproblem/global_search.h"
 #include "optimizers/subproblem/local_search.h"
-#include "optimizers/manifold_mapping/manifold_mapping.h"
 
 namespace fluxmap::optimizers {
 

@@ -1,7 +1,7 @@
-#include "optimizers/numerics/decompositions.h"
 #include "optimizers/manifold_mapping/iteration.h"
 #include "optimizers/manifold_mapping/manifold_mapping.h"
 #include "optimizers/methods.h"
+#include "optimizers/numerics/decompositions.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -47,7 +47,8 @@ Verdict run_trmm(Search& search) {
     }
     // A step shorter than a difference's could teach nothing but noise.
     const auto is_tiny_step = [&] {
-      return search.space().distance(before, iteration.point()) <= search.levels().fine().difference_step();
+      return search.space().distance(before, iteration.point()) <=
+             search.levels().fine().difference_step();
     };
     while (merit() > (1 + tiny) * merit_before && !is_tiny_step()) {
       iteration.move_to(before + step_cut * (iteration.point() - before));

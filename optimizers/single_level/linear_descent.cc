@@ -1,8 +1,8 @@
 #include "optimizers/single_level/linear_descent.h"
 
-#include "optimizers/subproblem/local_search.h"
 #include "optimizers/manifold_mapping/manifold_mapping.h"
 #include "optimizers/subproblem/kkt.h"
+#include "optimizers/subproblem/local_search.h"
 #include "optimizers/subproblem/trust_region.h"
 
 namespace fluxmap::optimizers {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimizers/subproblem/nlopt_run.h"
 #include "optimizers/driver/run.h"
+#include "optimizers/subproblem/nlopt_run.h"
 
 namespace fluxmap::optimizers {
 

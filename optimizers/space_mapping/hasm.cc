@@ -1,6 +1,6 @@
-#include "optimizers/single_level/linear_descent.h"
 #include "optimizers/manifold_mapping/manifold_mapping.h"
 #include "optimizers/methods.h"
+#include "optimizers/single_level/linear_descent.h"
 #include "optimizers/space_mapping/space_mapping.h"
 
 namespace fluxmap::optimizers {

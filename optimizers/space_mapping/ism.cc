@@ -1,6 +1,6 @@
 #include "optimizers/manifold_mapping/iteration.h"
-#include "optimizers/subproblem/local_search.h"
 #include "optimizers/methods.h"
+#include "optimizers/subproblem/local_search.h"
 
 namespace fluxmap::optimizers {
 

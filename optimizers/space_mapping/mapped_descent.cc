@@ -1,8 +1,8 @@
 #include "optimizers/space_mapping/mapped_descent.h"
 
 #include "optimizers/subproblem/global_search.h"
-#include "optimizers/surrogate/correction.h"
 #include "optimizers/subproblem/trust_region.h"
+#include "optimizers/surrogate/correction.h"
 
 namespace fluxmap::optimizers {
 namespace {

@@ -1,5 +1,5 @@
-#include "optimizers/space_mapping/mapped_descent.h"
 #include "optimizers/methods.h"
+#include "optimizers/space_mapping/mapped_descent.h"
 
 namespace fluxmap::optimizers {
 

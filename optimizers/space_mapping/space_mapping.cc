@@ -1,8 +1,8 @@
 #include "optimizers/space_mapping/space_mapping.h"
 
+#include "optimizers/manifold_mapping/manifold_mapping.h"
 #include "optimizers/numerics/decompositions.h"
 #include "optimizers/subproblem/global_search.h"
-#include "optimizers/manifold_mapping/manifold_mapping.h"
 
 namespace fluxmap::optimizers {
 namespace {
@@ -86,8 +86,9 @@ Vector SpaceMapping::extract_for_constraints(const Visit& visit) const {
     };
     return result;
   };
-  const Ladder ladder =
-      search_->levels().own_variables() != nullptr ? over_coarse_variables(visit.point) : search_->ladder();
+  const Ladder ladder = search_->levels().own_variables() != nullptr
+                            ? over_coarse_variables(visit.point)
+                            : search_->ladder();
   return point_of(
       ladder.restated(equalised).solve(inside_box(nominal(visit.point).values.head(size_))));
 }

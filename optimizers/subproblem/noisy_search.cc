@@ -5,8 +5,8 @@
 
 #include "core/system/parallel.h"
 #include "optimizers/subproblem/epigraph.h"
-#include "optimizers/subproblem/local_search.h"
 #include "optimizers/subproblem/kkt.h"
+#include "optimizers/subproblem/local_search.h"
 #include "optimizers/subproblem/trust_region.h"
 
 namespace fluxmap::optimizers {

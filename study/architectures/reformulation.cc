@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "study/models/coupled/states.h"
 #include "study/input/solve_text.h"
+#include "study/models/coupled/states.h"
 
 namespace fluxmap::study {
 namespace {

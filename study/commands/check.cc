@@ -11,8 +11,8 @@
 #include "core/system/parallel.h"
 #include "fem/parallel/ranks.h"
 #include "study/case.h"
-#include "study/distributed/dispatcher.h"
 #include "study/commands/expectation.h"
+#include "study/distributed/dispatcher.h"
 
 namespace fluxmap::study {
 namespace {

@@ -8,8 +8,8 @@
 #include "core/system/interrupt.h"
 #include "core/text/spelling.h"
 #include "optimizers/driver/starts.h"
-#include "study/inputs.h"
 #include "study/input/section.h"
+#include "study/inputs.h"
 
 namespace fluxmap::study {
 namespace {

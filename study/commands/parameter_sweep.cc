@@ -7,15 +7,15 @@
 #include <mutex>
 #include <sstream>
 
+#include "core/formula/scope.h"
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
-#include "core/formula/scope.h"
 #include "core/text/spelling.h"
 #include "fem/parallel/memory_reservation.h"
 #include "study/case_model.h"
 #include "study/distributed/dispatcher.h"
-#include "study/journal/sweep_journal.h"
 #include "study/distributed/remote_model.h"
+#include "study/journal/sweep_journal.h"
 
 namespace fluxmap::study {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "study/case.h"
-#include "study/report/json.h"
 #include "study/distributed/case_source.h"
+#include "study/report/json.h"
 
 namespace fluxmap::study {
 

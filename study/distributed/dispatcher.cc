@@ -7,8 +7,8 @@
 
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
-#include "fem/parallel/ranks.h"
 #include "fem/parallel/memory_reservation.h"
+#include "fem/parallel/ranks.h"
 #include "study/case_model.h"
 #include "study/commands/check.h"
 
@@ -54,9 +54,8 @@ class Booking {
 namespace {
 
 Json carry_out(const Json& order) {
-  static const std::map<std::string, Json (*)(const Json&)> tasks{
-      {"solve", &CaseModel::carry_out},
-      {"check", carry_out_check}};
+  static const std::map<std::string, Json (*)(const Json&)> tasks{{"solve", &CaseModel::carry_out},
+                                                                  {"check", carry_out_check}};
   try {
     std::optional<fem::Room> room;
     if (order.contains("sharers")) room.emplace(order["sharers"].get<int>());

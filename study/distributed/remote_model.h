@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "study/distributed/concurrent_view.h"
 #include "study/case_model.h"
+#include "study/distributed/concurrent_view.h"
 #include "study/distributed/dispatcher.h"
 
 namespace fluxmap::study {

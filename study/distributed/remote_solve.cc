@@ -71,7 +71,8 @@ Json CaseModel::carry_out(const Json& order) {
     } else {
       answer.evaluation = model.evaluate(design, request);
     }
-    reply = {{"evaluation", record_of(answer.evaluation)}, {"has_derivatives", answer.has_derivatives}};
+    reply = {{"evaluation", record_of(answer.evaluation)},
+             {"has_derivatives", answer.has_derivatives}};
   } catch (const fem::Cramped&) {
     if (order.contains("first")) throw;
     reply["meshes"] = model.meshes();

@@ -6,8 +6,8 @@
 #include <cctype>
 #include <set>
 
-#include "core/materials/bh_table.h"
 #include "core/constants.h"
+#include "core/materials/bh_table.h"
 #include "core/text/spelling.h"
 #include "study/femm/plan.h"
 #include "study/femm/walls.h"

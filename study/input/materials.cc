@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/materials/bh_table.h"
 #include "core/constants.h"
+#include "core/materials/bh_table.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "core/warnings.h"

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "core/materials/material.h"
-#include "study/inputs.h"
 #include "study/input/section.h"
+#include "study/inputs.h"
 
 namespace fluxmap::study {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "optimizers/optimize.h"
-#include "study/inputs.h"
 #include "study/input/section.h"
+#include "study/inputs.h"
 
 namespace fluxmap::study {
 

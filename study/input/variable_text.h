@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/problem/problem.h"
 #include "core/formula/scope.h"
+#include "core/problem/problem.h"
 #include "study/input/section.h"
 
 namespace fluxmap::study {

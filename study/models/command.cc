@@ -7,8 +7,8 @@
 #include "core/system/interrupt.h"
 #include "core/system/scratch_file_detector.h"
 #include "core/system/subprocess.h"
-#include "study/report/json.h"
 #include "study/models/results.h"
+#include "study/report/json.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
@@ -97,8 +97,12 @@ class CommandSimulator : public Simulator {
 
   [[nodiscard]] SimulatorTraits traits() const override {
     const bool may_spread = is_thread_safe_ && (probation_ == nullptr || probation_->has_passed());
-    return {.offers_gradient = false, .is_thread_safe = is_thread_safe_, .accuracy = accuracy_, .noise = noise_,
-            .is_dear = true, .ranks = may_spread ? Ranks::any : Ranks::first};
+    return {.offers_gradient = false,
+            .is_thread_safe = is_thread_safe_,
+            .accuracy = accuracy_,
+            .noise = noise_,
+            .is_dear = true,
+            .ranks = may_spread ? Ranks::any : Ranks::first};
   }
 
  private:

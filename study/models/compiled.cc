@@ -55,10 +55,12 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
     return result;
   }
 
-
   [[nodiscard]] SimulatorTraits traits() const override {
-    return {.offers_gradient = model_->offers_gradient(), .is_thread_safe = model_->is_thread_safe(), .accuracy = model_->accuracy(),
-            .noise = model_->noise(), .ranks = model_->is_thread_safe() ? Ranks::any : Ranks::first};
+    return {.offers_gradient = model_->offers_gradient(),
+            .is_thread_safe = model_->is_thread_safe(),
+            .accuracy = model_->accuracy(),
+            .noise = model_->noise(),
+            .ranks = model_->is_thread_safe() ? Ranks::any : Ranks::first};
   }
 
  private:

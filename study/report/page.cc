@@ -180,7 +180,8 @@ std::string front_of(const Case& study, const Result& result) {
         result.objectives[0] + " against " + result.objectives[other],
         line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
   }
-  return html + table_of(front_table(result, study.variables(), figure_of, 1 + result.front.size() / most_listed));
+  return html + table_of(front_table(result, study.variables(), figure_of,
+                                     1 + result.front.size() / most_listed));
 }
 
 std::string path_of(const Path& path) {

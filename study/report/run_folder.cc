@@ -6,14 +6,14 @@
 #include <fstream>
 
 #include "core/problem/corners.h"
-#include "core/text/csv.h"
 #include "core/system/interrupt.h"
+#include "core/text/csv.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "study/case_model.h"
+#include "study/report/front_table.h"
 #include "study/report/json.h"
 #include "study/report/resolved_case.h"
-#include "study/report/front_table.h"
 
 namespace fluxmap::study {
 namespace {
@@ -35,7 +35,8 @@ std::string history_csv(const Result& result, const std::vector<Variable>& varia
 }
 
 std::string front_csv(const Result& result, const std::vector<Variable>& variables) {
-  TextRows rows = front_table(result, variables, [](double value) { return fmt::format("{}", value); });
+  TextRows rows =
+      front_table(result, variables, [](double value) { return fmt::format("{}", value); });
   for (std::size_t column = 0; column < result.objectives.size(); ++column)
     rows.front()[column] = csv_text(rows.front()[column]);
   std::string text;
@@ -124,9 +125,8 @@ Exhibits RunFolder::gather_exhibits(Result& result) {
   exhibits.final_pictures = depict(0, result.design, "final", result);
   // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
   const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
-  const bool has_like_coarse =
-      coarse != nullptr && coarse->kind() == finest.kind() &&
-      coarse->traits().keeps_meshes == finest.traits().keeps_meshes;
+  const bool has_like_coarse = coarse != nullptr && coarse->kind() == finest.kind() &&
+                               coarse->traits().keeps_meshes == finest.traits().keeps_meshes;
   exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
   return exhibits;
 }

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "study/journal/sweep_journal.h"
 #include "study/commands/parameter_sweep.h"
+#include "study/journal/sweep_journal.h"
 
 namespace fluxmap::study {
 

@@ -1,5 +1,5 @@
-#include "core/materials/bh_table.h"
 #include "core/constants.h"
+#include "core/materials/bh_table.h"
 #include "core/text/text_file.h"
 #include "tests/support/matchers.h"
 #include "tests/support/property.h"

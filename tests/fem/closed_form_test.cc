@@ -1,7 +1,7 @@
 #include <array>
 
-#include "core/materials/bh_table.h"
 #include "core/constants.h"
+#include "core/materials/bh_table.h"
 #include "tests/support/cases.h"
 
 namespace fluxmap::test {

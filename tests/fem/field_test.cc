@@ -62,22 +62,24 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
   const double exact = mu0 * 1e6 / 24 * (1 - 192 / std::pow(pi, 5) * series);
   const std::vector<fem::Quantity> energy(1);
   const fem::Layout layout(device, energy, {});
-  const auto media = fem::media_of(layout);
-  const auto base = fem::BaseMesh::make(layout, media, 1e-3);
+  const auto media = fem::plane::media_of(layout);
+  const auto base = fem::plane::BaseMesh::make(
+      layout, [](int, int) { return true; }, 1e-3);
   const auto placement = base->place(layout.drawing(), find_motion(layout.drawing(), {}), 0);
   fem::RefinedMesh<2> mesh(base->triangles().points, base->triangles().corners,
                            base->vertex_count());
   std::vector<double> errors;
   for (int level = 0; level < 5; ++level) {
     mesh = mesh.refined(std::vector<double>(mesh.cells().size(), 8.1));
-    const fem::Space space(base, mesh, layout);
-    const fem::Domain<double> domain{
-        &space,          false, 1, space.carry(placement->nodes, 1), fem::narrow<double>(media, -1),
-        placement->parts};
+    const fem::plane::Space space(base, mesh, layout);
+    const fem::plane::Domain<double> domain{
+        {&space, false, 1, space.carry(placement->nodes, 1), placement->parts},
+        fem::plane::narrow<double>(media, -1)};
+    fem::plane::SymmetricSystem system(space);
     std::vector<double> potential(space.size());
-    fem::Newton(domain).solve(potential, 1e-6);
-    const Estimate found = fem::Analyser(domain, potential, {})
-                               .analyse(fem::functionals_of(layout, media, energy))[0]
+    fem::plane::Newton(domain, system).solve(potential, 1e-6);
+    const Estimate found = fem::plane::Analyser(domain, system, potential, {})
+                               .analyse(fem::plane::functionals_of(layout, media, energy))[0]
                                .estimate;
     EXPECT_GT(found.error, exact - found.value);
     errors.push_back((exact - found.value) * std::pow(space.cell_count(), 2));

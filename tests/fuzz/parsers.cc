@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "core/materials/bh_table.h"
 #include "core/formula/formula.h"
+#include "core/materials/bh_table.h"
 #include "core/text/text_file.h"
 #include "study/femm/import.h"
 #include "study/input/toml_text.h"

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 ArcDefects find_arc_defects(const BaseMesh& mesh, const Drawing& drawing,
                             const std::vector<Point>& nodes) {
@@ -32,4 +32,4 @@ ArcDefects find_arc_defects(const BaseMesh& mesh, const Drawing& drawing,
   return defects;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -4,7 +4,7 @@
 
 #include "fem/mesh/2d/base_mesh.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// How far the base mesh's edges are from the arcs that they stand for.
 struct ArcDefects {
@@ -17,4 +17,4 @@ struct ArcDefects {
 ArcDefects find_arc_defects(const BaseMesh& mesh, const Drawing& drawing,
                             const std::vector<Point>& nodes);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

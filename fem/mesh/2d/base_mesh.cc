@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 constexpr double most_distortion = 3;  // ratio of a cell's stretch in two directions
@@ -44,10 +44,9 @@ bool is_folded(const CellNodes& cell, const std::vector<Point>& nodes) {
 
 }  // namespace
 
-std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout,
-                                               const std::vector<Medium<Dual>>& media,
+std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout, const SameMatter& same_matter,
                                                double accuracy) {
-  const MeshSizes sizes(layout.drawing(), media, accuracy);
+  const MeshSizes sizes(layout.drawing(), same_matter, accuracy);
   for (int attempt = 0;; ++attempt) {
     try {
       return std::make_shared<BaseMesh>(layout.drawing(), triangulate(layout, sizes, attempt),
@@ -235,4 +234,4 @@ std::optional<BaseMesh::Placement> BaseMesh::place(const Drawing& drawing,
   return Placement{placed[0], std::move(parts), {placed.begin() + 1, placed.end()}};
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

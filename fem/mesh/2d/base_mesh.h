@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "core/geometry/drawing_motion.h"
-#include "fem/space/2d/element.h"
 #include "fem/mesh/2d/triangulate.h"
 #include "fem/mesh/harmonic_extension.h"
+#include "fem/space/2d/element.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// The coarse mesh of curved quadratic triangles that carries the geometry. It is made once, and
 /// then morphs to every design whose drawing looks the same. All finer meshes live in the
@@ -35,8 +35,7 @@ class BaseMesh {
   };
 
   /// Throws a SimulationError if no sound mesh is found.
-  static std::shared_ptr<const BaseMesh> make(const Layout& layout,
-                                              const std::vector<Medium<Dual>>& media,
+  static std::shared_ptr<const BaseMesh> make(const Layout& layout, const SameMatter& same_matter,
                                               double accuracy);
   BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool> sharp_vertices);
 
@@ -83,4 +82,4 @@ class BaseMesh {
   std::optional<Smoother> smoother_;
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -1,26 +1,21 @@
 #include "fem/mesh/2d/mesh_sizes.h"
+#include "core/constants.h"
 
 #include <algorithm>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 constexpr double growth = 0.9;          // of the size with the distance from a feature
 constexpr double cells_along_gap = 3;   // a cell's length in gap widths
 constexpr double most_gap_cells = 500;  // along one piece
 
-bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second) {
-  return first.curve == second.curve && first.reluctivity == second.reluctivity &&
-         first.remanence.x == second.remanence.x && first.remanence.y == second.remanence.y;
-}
-
-std::vector<bool> find_sharp_vertices(const Drawing& drawing,
-                                      const std::vector<Medium<Dual>>& media) {
+std::vector<bool> find_sharp_vertices(const Drawing& drawing, const SameMatter& same_matter) {
   std::vector<std::vector<Point>> interfaces(drawing.vertices().size());
   std::vector<std::vector<Point>> walls(drawing.vertices().size());
   for (const Drawing::Piece& piece : drawing.pieces()) {
     const bool is_wall = piece.left == Layer::nothing || piece.right == Layer::nothing;
-    if (!is_wall && same_matter(media[piece.left], media[piece.right])) continue;
+    if (!is_wall && same_matter(piece.left, piece.right)) continue;
     for (const auto& [vertex, t] : {std::pair{piece.from, 0.0}, {piece.to, 1.0}}) {
       const Point tangent = piece.curve.tangent(t);
       (is_wall ? walls : interfaces)[vertex].push_back((1 - 2 * t) / norm(tangent) * tangent);
@@ -56,13 +51,12 @@ double clearance_of(const Drawing& drawing, int vertex) {
 
 }  // namespace
 
-MeshSizes::MeshSizes(const Drawing& drawing, const std::vector<Medium<Dual>>& media,
-                     double accuracy)
+MeshSizes::MeshSizes(const Drawing& drawing, const SameMatter& same_matter, double accuracy)
     // Refinement keeps the first mesh's parabolic edges, so they alone decide how true an arc is.
     // Their direction is off by about step^3 / 32.
     : drawing_(&drawing),
       arc_step_(std::min(pi / 8, 1.5 * std::cbrt(accuracy))),
-      sharp_(find_sharp_vertices(drawing, media)) {
+      sharp_(find_sharp_vertices(drawing, same_matter)) {
   for (int vertex = 0; vertex < std::ssize(sharp_); ++vertex) {
     vertex_sizes_.push_back((sharp_[vertex] ? 0.7 : 1.2) * clearance_of(drawing, vertex));
   }
@@ -99,4 +93,4 @@ double MeshSizes::at(const Point& point) const {
   return size;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

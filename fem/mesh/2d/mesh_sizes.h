@@ -1,19 +1,24 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "fem/physics/magnetostatics_2d/medium.h"
+#include "fem/geometry/layout_2d.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
+
+/// Whether two parts of a drawing have the same coefficients, so that the field is smooth across
+/// their interface.
+using SameMatter = std::function<bool(int, int)>;
 
 /// The cell size of the first mesh: just fine enough to hold the geometry's corners, gaps and
 /// arcs. The error estimate refines it from there.
 class MeshSizes {
  public:
-  MeshSizes(const Drawing& drawing, const std::vector<Medium<Dual>>& media, double accuracy);
+  MeshSizes(const Drawing& drawing, const SameMatter& same_matter, double accuracy);
 
   [[nodiscard]] double at(const Point& point) const;
-  /// Whether the field may be infinite at a vertex: magnetic material has a sharp corner there.
+  /// Whether the field may be infinite at a vertex: an interface has a sharp corner there.
   [[nodiscard]] const std::vector<bool>& sharp_vertices() const { return sharp_; }
 
  private:
@@ -23,4 +28,4 @@ class MeshSizes {
   std::vector<double> vertex_sizes_;
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -7,7 +7,7 @@
 #include "core/geometry/loops.h"
 #include "fem/mesh/gmsh_session.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 namespace geo = gmsh::model::geo;
@@ -217,4 +217,4 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
   return triangles;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

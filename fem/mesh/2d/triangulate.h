@@ -6,7 +6,7 @@
 #include "fem/mesh/2d/mesh_sizes.h"
 #include "fem/mesh/refined_mesh.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// Straight triangles that fill a drawing and follow its pieces.
 struct Triangles {
@@ -27,4 +27,4 @@ inline constexpr int meshing_attempts = 4;
 /// still has to be checked.
 Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

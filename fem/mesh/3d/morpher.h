@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "fem/mesh/3d/layout.h"
 #include "fem/mesh/harmonic_extension.h"
 #include "fem/space/3d/element.h"
-#include "fem/mesh/3d/layout.h"
 
 namespace fluxmap::fem::solid {
 

@@ -8,8 +8,8 @@
 #include <sstream>
 
 #include "fem/mesh/gmsh_session.h"
-#include "fem/parallel/ranks.h"
 #include "fem/mesh/simplex.h"
+#include "fem/parallel/ranks.h"
 
 namespace fluxmap::fem::solid {
 namespace {

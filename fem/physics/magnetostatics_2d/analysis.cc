@@ -2,88 +2,29 @@
 
 #include <algorithm>
 
-#include "fem/physics/magnetostatics_2d/robin_terms.h"
+#include "fem/physics/magnetostatics_2d/weak_form.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
-Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential,
-                   const Surroundings& surroundings)
+Analyser::Analyser(const Domain<double>& domain, const SymmetricSystem& system,
+                   std::span<const double> potential, const Surroundings& surroundings)
     : domain_(&domain),
+      system_(&system),
       potential_(potential),
       surroundings_(surroundings),
-      couplings_(domain.space->cell_count()),
-      amplitudes_(domain.space->size() + domain.space->cell_count()) {
+      estimator_(WeakForm(domain, potential)) {
   for (const Medium<double>& medium : domain.media) {
     seeded_media_.push_back({medium.reluctivity,
                              medium.curve,
                              {medium.remanence.x, medium.remanence.y},
                              medium.current_density});
   }
-  const Space& space = *domain.space;
-  std::vector<double> diagonal(amplitudes_.size());
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
-    std::array<Bubble, cell_bubbles> bubbles{};
-    for (int local = 0; local < cell_bubbles; ++local) bubbles[local] = bubble_of(cell, local);
-    for (const ShapeTable& shapes : element().quadrature) {
-      const Frame<double> at = domain.frame(cell, shapes);
-      const Point flux_density = at.curl(interpolate(potential, space.nodes(cell), shapes));
-      const Stiffness stiffness(domain.medium(cell), flux_density);
-      const Load<double> residual = imbalance(at, domain.medium(cell), flux_density);
-      for (int local = 0; local < cell_bubbles; ++local) {
-        const Shape& shape = shapes.bubbles[local];
-        const Load<double> row = at.load(at.volume * (stiffness * at.curl(shape)), 0);
-        amplitudes_[bubbles[local].index] -= bubbles[local].sign * residual.on(shape);
-        diagonal[bubbles[local].index] += row.on(shape);
-        for (int node = 0; node < cell_nodes; ++node) {
-          couplings_[cell][local][node] += row.on(shapes.nodal[node]);
-        }
-      }
-    }
-  }
-  add_walls(diagonal);
-  for (int index = 0; index < std::ssize(amplitudes_); ++index) {
-    const bool is_free = diagonal[index] > 0 && (index >= space.size() || !space.is_fixed(index));
-    amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
-  }
 }
 
-void Analyser::add_walls(std::vector<double>& diagonal) {
-  for_wall_points(
-      *domain_, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
-        const double potential = interpolate(potential_, domain_->space->nodes(cell), shapes).value;
-        for (int local = 0; local < 3; ++local) {
-          const Bubble bubble = bubble_of(cell, local);
-          const double height = shapes.bubbles[local].value;
-          amplitudes_[bubble.index] -= bubble.sign * height * (stiffness * potential + source);
-          diagonal[bubble.index] += stiffness * height * height;
-          for (int node = 0; node < cell_nodes; ++node)
-            couplings_[cell][local][node] += stiffness * height * shapes.nodal[node].value;
-        }
-      });
-}
-
-Analyser::Bubble Analyser::bubble_of(int cell, int local) const {
-  if (local == 3) return {domain_->space->size() + cell, 1};
-  const CellNodes& nodes = domain_->space->nodes(cell);
-  // The cells on the two sides of a seam run along it in opposite ways, as at any other edge.
-  if (const Space::Tie& tie = domain_->space->tie(nodes[3 + local]); tie.is_on_seam)
-    return {tie.leader, tie.leader == nodes[3 + local] ? 1 : -tie.sign};
-  return {nodes[3 + local], nodes[local] < nodes[(local + 1) % 3] ? 1.0 : -1.0};
-}
-
-Shape Analyser::correction(int cell, const ShapeTable& shapes) const {
-  Shape sum;
-  for (int local = 0; local < cell_bubbles; ++local) {
-    const Bubble bubble = bubble_of(cell, local);
-    sum.value += bubble.sign * amplitudes_[bubble.index] * shapes.bubbles[local].value;
-    sum.gradient += bubble.sign * amplitudes_[bubble.index] * shapes.bubbles[local].gradient;
-  }
-  return sum;
-}
-
-std::vector<double> Analyser::linearise(const Functional& functional, Analysis& result) const {
+DwrEstimator::Sensitivity Analyser::linearise(const Functional& functional,
+                                              Analysis& result) const {
   const Space& space = *domain_->space;
-  std::vector<double> by_bubble(amplitudes_.size());
+  DwrEstimator::Sensitivity sensitivity = estimator_.zero_sensitivity();
   for (const auto& [cell, points] : result.support.patches) {
     const Integrand<double> term(functional, result.support, *domain_, cell, -1);
     const Medium<double>& medium = domain_->medium(cell);
@@ -102,16 +43,9 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
           std::max(std::abs(value.val()), norm(by_flux_density) * norm(flux_density) / 2);
       result.estimate.gross += gross;
       if (surroundings_.near.touches({at.position, at.position}, 0)) result.near_gross += gross;
-      const Load<double> load = at.load(by_flux_density, value.dx(0));
-      for (int node = 0; node < cell_nodes; ++node) {
-        result.adjoint[space.nodes(cell)[node]] += load.on(shapes.nodal[node]);
-      }
-      for (int local = 0; local < cell_bubbles; ++local) {
-        const Bubble bubble = bubble_of(cell, local);
-        by_bubble[bubble.index] += bubble.sign * load.on(shapes.bubbles[local]);
-      }
+      estimator_.add_point(cell, shapes, at.load(by_flux_density, value.dx(0)), sensitivity);
       // The square of the field's error is of the same order as the weighted residual.
-      const Point error = at.curl(correction(cell, shapes));
+      const Point error = at.curl(estimator_.correction(cell, shapes));
       curvature += (term(at, shapes, medium, potential.value, flux_density + error) +
                     term(at, shapes, medium, potential.value, flux_density - error)) /
                        2 -
@@ -119,30 +53,7 @@ std::vector<double> Analyser::linearise(const Functional& functional, Analysis& 
     }
     result.add_share(cell, curvature);
   }
-
-  return by_bubble;
-}
-
-void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& result) const {
-  const Space& space = *domain_->space;
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
-    for (int local = 0; local < cell_bubbles; ++local) {
-      double sum = 0;
-      for (int node = 0; node < cell_nodes; ++node) {
-        sum += couplings_[cell][local][node] * result.adjoint[space.nodes(cell)[node]];
-      }
-      const Bubble bubble = bubble_of(cell, local);
-      dual_residual[bubble.index] -= bubble.sign * sum;
-    }
-  }
-
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
-    for (int local = 0; local < cell_bubbles; ++local) {
-      const int index = bubble_of(cell, local).index;
-      result.add_share(cell, (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index]);
-    }
-  }
-  result.sum_shares(2);
+  return sensitivity;
 }
 
 /// The terms H . curl z sum to the value of a linear functional. Their sizes give a point value a
@@ -184,7 +95,7 @@ void Analyser::find_overshoots(const Functional& functional, Analysis& result) c
     for (const ShapeTable& shapes : element().nodes) {
       const Frame<double> at = domain_->frame(cell, shapes);
       const double bound = norm(at.curl(interpolate(potential_, space.nodes(cell), shapes))) +
-                           norm(at.curl(correction(cell, shapes)));
+                           norm(at.curl(estimator_.correction(cell, shapes)));
       result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
     }
   }
@@ -197,15 +108,15 @@ std::vector<Analysis> Analyser::analyse(std::span<const Functional> functionals)
   for (const Functional& functional : functionals) {
     Analysis& result = results.emplace_back();
     result.support = support_of(functional, *domain_, potential_);
-    result.adjoint.resize(space.size());
     result.indicators.resize(space.cell_count());
-    std::vector<double> by_bubble = linearise(functional, result);
-    space.solve(result.adjoint);
-    weigh_residuals(std::move(by_bubble), result);
+    DwrEstimator::Sensitivity sensitivity = linearise(functional, result);
+    result.adjoint = std::move(sensitivity.by_node);
+    system_->solve_transposed(result.adjoint);
+    estimator_.weigh_residuals(std::move(sensitivity.by_bubble), result.adjoint, result);
     pair_with_adjoint(functional, result);
     if (functional.is_peak()) find_overshoots(functional, result);
   }
   return results;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -3,21 +3,21 @@
 #include <span>
 #include <vector>
 
+#include "fem/adaptivity/dwr_2d.h"
 #include "fem/adaptivity/error_estimate.h"
 #include "fem/physics/magnetostatics_2d/integrand.h"
+#include "fem/physics/magnetostatics_2d/warm_start.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// One functional of a solved field.
 struct Analysis : Assessment {
   Support support;
-  /// How the value answers to an imbalance of Ampere's law at each node.
+  /// The derivative of the value with respect to a current at each node.
   std::vector<double> adjoint;
 };
 
-/// Evaluates functionals and estimates their errors by dual weighted residuals (Becker and
-/// Rannacher, 2001). The residuals of the field and of each adjoint are tested with cubic bubbles,
-/// one bubble at a time.
+/// Evaluates the outputs of a solved field, each with its adjoint and its estimated error.
 class Analyser {
  public:
   /// Boxes round the device, in metres.
@@ -27,36 +27,24 @@ class Analyser {
     std::optional<Box> inner_half;
   };
 
-  /// The space must still hold the factorised Jacobian.
-  Analyser(const Domain<double>& domain, std::span<const double> potential,
-           const Surroundings& surroundings);
+  /// `system` must still hold the factorised Jacobian.
+  Analyser(const Domain<double>& domain, const SymmetricSystem& system,
+           std::span<const double> potential, const Surroundings& surroundings);
 
   [[nodiscard]] std::vector<Analysis> analyse(std::span<const Functional> functionals) const;
 
  private:
-  /// A cell's bubble in the global numbering: edges by their middle node, then the interiors.
-  struct Bubble {
-    int index;
-    double sign;
-  };
-
-  void add_walls(std::vector<double>& diagonal);
-  [[nodiscard]] Bubble bubble_of(int cell, int local) const;
-  [[nodiscard]] Shape correction(int cell, const ShapeTable& shapes) const;
-  /// Returns the derivative by each bubble; that by each node goes into `result.adjoint`.
-  std::vector<double> linearise(const Functional& functional, Analysis& result) const;
-  void weigh_residuals(std::vector<double> dual_residual, Analysis& result) const;
+  /// Sums the value into `result`, and returns its derivatives with respect to the potential.
+  DwrEstimator::Sensitivity linearise(const Functional& functional, Analysis& result) const;
   void pair_with_adjoint(const Functional& functional, Analysis& result) const;
   void find_overshoots(const Functional& functional, Analysis& result) const;
 
   const Domain<double>* domain_;
+  const SymmetricSystem* system_;
   std::span<const double> potential_;
   Surroundings surroundings_;
+  DwrEstimator estimator_;
   std::vector<Medium<Tangent>> seeded_media_;
-  /// By cell: the Jacobian between its bubbles and its nodes.
-  std::vector<std::array<std::array<double, cell_nodes>, cell_bubbles>> couplings_;
-  /// By bubble: its amplitude in the estimated error of the potential.
-  std::vector<double> amplitudes_;
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -5,7 +5,7 @@
 #include "fem/geometry/mirror.h"
 #include "fem/input_checks.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 /// Whether the body of a force lies against a wall, along a piece.
@@ -132,4 +132,4 @@ std::vector<double> virtual_displacement(const Layout& layout, const Quantity& f
   return shares;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -7,7 +7,7 @@
 #include "fem/physics/magnetostatics_2d/medium.h"
 
 /// The body on which a force or a torque is taken.
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// Throws an InputError if it cannot make its virtual displacement.
 void check_body_is_free(const Layout& layout, const Quantity& force);
@@ -20,4 +20,4 @@ double copies_of_body(const Layout& layout, const Quantity& force);
 std::vector<double> virtual_displacement(const Layout& layout, const Quantity& force,
                                          const BaseMesh& mesh, std::span<const int> parts);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

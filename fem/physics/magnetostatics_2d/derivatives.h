@@ -5,7 +5,7 @@
 
 #include "fem/physics/magnetostatics_2d/analysis.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// The exact derivatives of the discrete functionals by `tangent_width` variables, from variable
 /// `first` on, whose node velocities and media `moving` carries. The adjoints of the error
@@ -15,4 +15,4 @@ std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
                                    std::span<const Functional> functionals,
                                    std::span<const Analysis> analyses);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -4,15 +4,16 @@
 
 #include <algorithm>
 
-#include "fem/output/field_picture.h"
 #include "fem/mesh/2d/arc_defects.h"
+#include "fem/output/field_picture.h"
+#include "fem/physics/magnetostatic_field.h"
 #include "fem/physics/magnetostatics_2d/body.h"
 #include "fem/physics/magnetostatics_2d/derivatives.h"
 #include "fem/physics/magnetostatics_2d/newton.h"
-#include "fem/physics/magnetostatics_2d/warm_start.h"
 #include "fem/physics/magnetostatics_2d/robin_terms.h"
+#include "fem/physics/magnetostatics_2d/warm_start.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 constexpr int most_unknowns = 3'000'000;
@@ -23,11 +24,15 @@ constexpr double tight_newton = 1e-6;
 // extent.
 constexpr double smallest_corner_cell = 1e-3;
 
-class PlaneField : public Discretisation {
+class PlaneField : public MagnetostaticField {
  public:
   PlaneField(const Device& device, std::span<const Quantity> quantities, const Task& task,
              PlaneMemory memory)
-      : device_(&device), quantities_(quantities), task_(&task), memory_(std::move(memory)) {}
+      : MagnetostaticField(device, task),
+        device_(&device),
+        quantities_(quantities),
+        task_(&task),
+        memory_(std::move(memory)) {}
 
   bool morph_mesh() override {
     if (!memory_.space) return false;
@@ -57,13 +62,16 @@ class PlaneField : public Discretisation {
     memory_.extent = extent_of(*device_, quantities_);
     memory_.far = far_box(*device_, memory_.extent, accuracy_of_cut);
     lay_out();
-    const auto base = BaseMesh::make(*layout_, media_, task_->accuracy);
+    const auto base = BaseMesh::make(
+        *layout_, [&](int first, int second) { return same_matter(media_[first], media_[second]); },
+        task_->accuracy);
     if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
     memory_.space =
         std::make_shared<Space>(base,
                                 RefinedMesh<2>(base->triangles().points, base->triangles().corners,
                                                base->vertex_count(), base->triangles().twins),
                                 *layout_);
+    memory_.system = std::make_shared<SymmetricSystem>(*memory_.space);
     memory_.potential.assign(memory_.space->size(), 0);
     memory_.parts.clear();
     make_functionals();
@@ -82,24 +90,23 @@ class PlaneField : public Discretisation {
     auto finer = std::make_shared<Space>(space.base(), std::move(mesh), *layout_);
     memory_.potential = finer->prolong(space, memory_.potential);
     memory_.space = std::move(finer);
+    memory_.system.reset();  // before the next one, to bound the memory
+    memory_.system = std::make_shared<SymmetricSystem>(*memory_.space);
   }
 
   bool solve(bool may_be_rough) override {
     if (!newton_) {
       const Space& space = *memory_.space;
-      domain_ = {&space,
-                 device_->is_axisymmetric(),
-                 device_->depth.val() * device_->unit,
-                 space.carry(placement_->nodes, device_->unit),
+      domain_ = {{&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit,
+                  space.carry(placement_->nodes, device_->unit), memory_.parts},
                  narrow<double>(media_, -1),
-                 memory_.parts,
                  wall_laws<double>(*layout_, -1)};
-      newton_.emplace(domain_);
+      newton_.emplace(domain_, *memory_.system);
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
     factorisations_ += newton_->solve(memory_.potential, is_rough ? loose_newton : tight_newton);
-    analyses_ =
-        Analyser(domain_, memory_.potential, {near_box(), inner_half()}).analyse(functionals_);
+    analyses_ = Analyser(domain_, *memory_.system, memory_.potential, {near_box(), inner_half()})
+                    .analyse(functionals_);
     return !is_rough;
   }
 
@@ -247,12 +254,12 @@ class PlaneField : public Discretisation {
   [[nodiscard]] Domain<Tangent> moving_domain(int first,
                                               std::span<const std::vector<Point>> of_base) const {
     const Space& space = *memory_.space;
-    Domain<Tangent> moving{&space,
-                           domain_.is_axisymmetric,
-                           narrow<Tangent>(device_->depth, first) * device_->unit,
-                           {},
+    Domain<Tangent> moving{{&space,
+                            domain_.is_axisymmetric,
+                            narrow<Tangent>(device_->depth, first) * device_->unit,
+                            {},
+                            memory_.parts},
                            narrow<Tangent>(media_, first),
-                           memory_.parts,
                            wall_laws<Tangent>(*layout_, first)};
     moving.nodes.reserve(space.size());
     for (const Point& node : domain_.nodes) moving.nodes.push_back({node.x, node.y});
@@ -283,17 +290,17 @@ class PlaneField : public Discretisation {
 
 }  // namespace
 
-std::unique_ptr<Discretisation> discretise_plane(const Device& device,
-                                                 std::span<const Quantity> quantities,
-                                                 const Task& task, const std::any& memory) {
+std::unique_ptr<Discretisation> discretise(const Device& device,
+                                           std::span<const Quantity> quantities, const Task& task,
+                                           const std::any& memory) {
   return std::make_unique<PlaneField>(
       device, quantities, task,
       memory.has_value() ? std::any_cast<PlaneMemory>(memory) : PlaneMemory());
 }
 
-void check_plane(const Device& device, std::span<const Quantity> quantities) {
+void check(const Device& device, std::span<const Quantity> quantities) {
   const Layout layout(device, quantities, far_box(device, extent_of(device, quantities), 1));
   check_quantities(layout, media_of(layout), quantities);
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -5,13 +5,13 @@
 #include "fem/adaptivity/discretisation.h"
 #include "fem/solver.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// A planar or axisymmetric device, in the vector potential. All arguments must outlive it.
-std::unique_ptr<Discretisation> discretise_plane(const Device& device,
-                                                 std::span<const Quantity> quantities,
-                                                 const Task& task, const std::any& memory);
+std::unique_ptr<Discretisation> discretise(const Device& device,
+                                           std::span<const Quantity> quantities, const Task& task,
+                                           const std::any& memory);
 
-void check_plane(const Device& device, std::span<const Quantity> quantities);
+void check(const Device& device, std::span<const Quantity> quantities);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "fem/physics/magnetostatics_2d/body.h"
-#include "fem/input_checks.h"
 #include "fem/geometry/winding_sense.h"
+#include "fem/input_checks.h"
+#include "fem/physics/magnetostatics_2d/body.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 using Kind = Quantity::Kind;
@@ -145,4 +145,4 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
   return result;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -7,7 +7,7 @@
 #include "fem/geometry/mirror.h"
 #include "fem/physics/magnetostatics_2d/domain.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// A quantity as a weighted sum over the field, with all that does not depend on the refinement.
 struct Functional {
@@ -45,4 +45,4 @@ std::optional<Point> find_point_contact(const Layout& layout,
 std::vector<Functional> functionals_of(const Layout& layout, const std::vector<Medium<Dual>>& media,
                                        std::span<const Quantity> quantities);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -1,6 +1,6 @@
 #include "fem/physics/magnetostatics_2d/integrand.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 bool takes_part(const Functional& functional, const Domain<double>& domain, int cell) {
@@ -82,4 +82,4 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
   return support;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -5,7 +5,7 @@
 
 #include "fem/physics/magnetostatics_2d/functional.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// Where a functional samples the field: the quadrature points of some cells, or one node as seen
 /// from each cell round it.
@@ -129,4 +129,4 @@ class Integrand {
   Shape displacement_{};
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 Stiffness::Stiffness(const Medium<double>& medium, const Point& flux_density)
     : across(medium.reluctivity) {
   if (medium.curve == nullptr) return;
@@ -13,6 +13,11 @@ Stiffness::Stiffness(const Medium<double>& medium, const Point& flux_density)
   across = size > 0 ? state.field / size : state.slope;
   extra = state.slope - across;
   if (size > 0) direction = 1 / size * flux_density;
+}
+
+bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second) {
+  return first.curve == second.curve && first.reluctivity == second.reluctivity &&
+         first.remanence.x == second.remanence.x && first.remanence.y == second.remanence.y;
 }
 
 std::vector<Medium<Dual>> media_of(const Layout& layout) {
@@ -40,4 +45,4 @@ std::vector<Medium<Dual>> media_of(const Layout& layout) {
   return media;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -6,7 +6,7 @@
 #include "fem/geometry/layout_2d.h"
 #include "fem/space/fixed_dual.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// What fills one part of the drawing, in SI units.
 template <class Scalar>
@@ -49,8 +49,13 @@ struct Stiffness {
   }
 };
 
+/// Whether the field is smooth across an interface of the two.
+bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second);
+
 /// By part, the air last.
 std::vector<Medium<Dual>> media_of(const Layout& layout);
+
+using fem::narrow;
 
 template <class Scalar>
 std::vector<Medium<Scalar>> narrow(const std::vector<Medium<Dual>>& media, int first) {
@@ -67,4 +72,4 @@ std::vector<Medium<Scalar>> narrow(const std::vector<Medium<Dual>>& media, int f
   return result;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

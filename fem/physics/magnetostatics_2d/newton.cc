@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "fem/linalg/line_search.h"
-#include "fem/physics/magnetostatics_2d/robin_terms.h"
 #include "fem/parallel/ranks.h"
+#include "fem/physics/magnetostatics_2d/weak_form.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 double inner(std::span<const double> first, std::span<const double> second) {
@@ -15,9 +15,10 @@ double inner(std::span<const double> first, std::span<const double> second) {
 
 }  // namespace
 
-Newton::Newton(const Domain<double>& domain)
+Newton::Newton(const Domain<double>& domain, SymmetricSystem& system)
     : domain_(&domain),
-      linear_entries_(domain.space->matrix().entry_count()),
+      system_(&system),
+      linear_entries_(system.matrix().entry_count()),
       linear_residual_(domain.space->size()) {
   const Space& space = *domain.space;
   for (int cell = 0; cell < space.cell_count(); ++cell) {
@@ -28,13 +29,13 @@ Newton::Newton(const Domain<double>& domain)
     }
   }
   for_wall_points(domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
-    std::array<double, Space::cell_entries> matrix{};
+    SymmetricSystem::CellMatrix matrix{};
     for (int row = 0, entry = 0; row < cell_nodes; ++row) {
       linear_residual_[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
       for (int column = 0; column <= row; ++column)
         matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
     }
-    space.add_to_matrix(cell, matrix, linear_entries_);
+    system_->add_to_matrix(cell, matrix, linear_entries_);
   });
 }
 
@@ -44,7 +45,7 @@ void Newton::add_cell(int cell, std::span<const double> potential, std::vector<d
   const Space& space = *domain_->space;
   const CellNodes& nodes = space.nodes(cell);
   const Medium<double>& medium = domain_->medium(cell);
-  std::array<double, Space::cell_entries> matrix{};
+  SymmetricSystem::CellMatrix matrix{};
   std::array<double, cell_nodes> forces{};
   for (const ShapeTable& shapes : element().quadrature) {
     const Frame<double> at = domain_->frame(cell, shapes);
@@ -60,7 +61,7 @@ void Newton::add_cell(int cell, std::span<const double> potential, std::vector<d
       for (int column = 0; column <= row; ++column) matrix[entry++] += dot(field, curls[column]);
     }
   }
-  space.add_to_matrix(cell, matrix, entries);
+  system_->add_to_matrix(cell, matrix, entries);
   for (int row = 0; row < cell_nodes; ++row) residual[nodes[row]] += forces[row];
 }
 
@@ -90,8 +91,7 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
     }
     return sum;
   };
-  const double linear_curvature =
-      inner(step, domain_->space->matrix().multiply(linear_entries_, step));
+  const double linear_curvature = inner(step, system_->matrix().multiply(linear_entries_, step));
   const double offset = initial_slope - steel_slope(0);
   return search_line(
       [&](double length) { return offset + length * linear_curvature + steel_slope(length); },
@@ -100,17 +100,16 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
 
 int Newton::solve(std::vector<double>& potential, double tolerance) {
   int factorisations = 0;
-  const Space& space = *domain_->space;
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     stop_if_interrupted_alone();
     std::vector<double> entries = linear_entries_;
-    std::vector<double> residual = space.matrix().multiply(linear_entries_, potential);
+    std::vector<double> residual = system_->matrix().multiply(linear_entries_, potential);
     for (std::size_t node = 0; node < residual.size(); ++node)
       residual[node] += linear_residual_[node];
     for (const int cell : steel_cells_) add_cell(cell, potential, entries, residual);
-    factorisations += space.factorise(std::move(entries)) ? 1 : 0;
+    factorisations += system_->factorise(std::move(entries)) ? 1 : 0;
     std::vector<double> step = residual;
-    space.solve(step);
+    system_->solve(step);
     for (double& entry : step) entry = -entry;
 
     const std::vector<SteelPoint> points = follow_step(potential, step);
@@ -130,4 +129,4 @@ int Newton::solve(std::vector<double>& potential, double tolerance) {
   give_up_newton();
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -3,17 +3,18 @@
 #include <vector>
 
 #include "fem/physics/magnetostatics_2d/domain.h"
+#include "fem/physics/magnetostatics_2d/warm_start.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// Solves for the vector potential by Newton's method. The solution minimises a convex energy, so
 /// a step that stops at the lowest point along its line converges from any start.
 class Newton {
  public:
-  explicit Newton(const Domain<double>& domain);
+  Newton(const Domain<double>& domain, SymmetricSystem& system);
 
   /// Iterates from `potential` until a step changes B in the steel by less than `tolerance`,
-  /// relatively. It leaves the last Jacobian factorised in the space, for adjoint solves. Throws a
+  /// relatively. It leaves the last Jacobian factorised in the system, for adjoint solves. Throws a
   /// SimulationError if it does not converge. Returns the number of factorisations.
   int solve(std::vector<double>& potential, double tolerance);
 
@@ -35,10 +36,11 @@ class Newton {
                                    std::span<const double> step, double initial_slope) const;
 
   const Domain<double>* domain_;
+  SymmetricSystem* system_;
   std::vector<int> steel_cells_;
   /// The matrix of all the other cells, and their residual at zero potential.
   std::vector<double> linear_entries_;
   std::vector<double> linear_residual_;
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

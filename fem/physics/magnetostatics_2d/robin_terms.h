@@ -4,7 +4,7 @@
 
 #include "fem/physics/magnetostatics_2d/domain.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// The law of a wall with a mixed or a prescribed condition, by piece; zero elsewhere.
 template <class Scalar>
@@ -51,4 +51,4 @@ void for_wall_points(const Domain<Scalar>& domain, const Visit& visit) {
   }
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

@@ -13,65 +13,14 @@ Analyser::Analyser(const Domain<double>& domain, std::span<const double> potenti
       potential_(potential),
       equations_(&equations),
       inner_half_(inner_half),
-      amplitudes_(domain.space->bubble_count()),
-      spans_(amplitudes_.size()) {
-  const Space& space = *domain.space;
-  const std::vector<int>& cells = space.numbering().own_cells;
-  const auto integrate = [&](int own) {
-    const CellMap<double> map(domain, cells[own]);
-    ByBubble fluxes{};
-    ByBubble stiffnesses{};
-    for (const ShapeTable& shapes : element().fine_rule) {
-      const Frame<double> at = map.at(shapes);
-      const Response response(map.medium(), map.field(potential, at, shapes));
-      for (int local = 0; local < cell_bubbles; ++local) {
-        const Point3 gradient = at.gradient(shapes.bubbles[local]);
-        fluxes[local] += at.volume * dot(response.flux_density, gradient);
-        stiffnesses[local] += at.volume * dot(response * gradient, gradient);
-      }
-    }
-    return std::pair{fluxes, stiffnesses};
-  };
-  std::vector<double> diagonal(amplitudes_.size());
-  compute_and_gather(cells.size(), integrate, [&](int own, const auto& terms) {
-    add_to_bubbles(cells[own], terms.first, amplitudes_);
-    for (int local = 0; local < cell_bubbles; ++local) {
-      const int index = space.bubble(cells[own], local).index;
-      diagonal[index] += terms.second[local];
-      ++spans_[index];
-    }
-  });
-  sum_over_ranks(amplitudes_);
-  sum_over_ranks(diagonal);
-  sum_over_ranks(spans_);
-  for (int index = 0; index < std::ssize(amplitudes_); ++index) {
-    const bool is_free = diagonal[index] > 0 && !space.is_fixed(index);
-    amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
-  }
-}
-
-void Analyser::add_to_bubbles(int cell, const ByBubble& values, std::vector<double>& sums) const {
-  for (int local = 0; local < cell_bubbles; ++local) {
-    const auto [index, sign] = domain_->space->bubble(cell, local);
-    sums[index] += sign * values[local];
-  }
-}
-
-Point3 Analyser::correction(int cell, const Frame<double>& at, const ShapeTable& shapes) const {
-  Point3 slope;
-  for (int local = 0; local < cell_bubbles; ++local) {
-    const auto [index, sign] = domain_->space->bubble(cell, local);
-    slope += -sign * amplitudes_[index] * shapes.bubbles[local];
-  }
-  return at.gradient(slope);
-}
+      estimator_(WeakForm(domain, potential)) {}
 
 void Analyser::linearise(const Functional& functional, Analysis& result,
                          std::vector<double>& by_node, std::vector<double>& by_bubble) const {
   struct Terms {
     double value = 0, gross = 0, curvature = 0;
     std::array<double, cell_nodes> by_node{};
-    ByBubble by_bubble{};
+    DwrEstimator::ByBubble by_bubble{};
   };
   const Space& space = *domain_->space;
   const Integrand<double> integrand(functional, result.support, space, -1);
@@ -97,7 +46,7 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
         terms.by_bubble[local] -= dot(load, shapes.bubbles[local]);
       }
       // The square of the field's error is of the same order as the weighted residual.
-      const Point3 error = correction(cell, at, shapes);
+      const Point3 error = estimator_.correction(cell, at, shapes);
       terms.curvature +=
           (term(at, shapes, field + error) + term(at, shapes, field - error)) / 2 - value.val();
     }
@@ -108,7 +57,7 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
     result.estimate.value += terms.value;
     result.estimate.gross += terms.gross;
     result.add_share(cell, terms.curvature);
-    add_to_bubbles(cell, terms.by_bubble, by_bubble);
+    estimator_.add_to_bubbles(cell, terms.by_bubble, by_bubble);
     for (int local = 0; local < cell_nodes; ++local) {
       const int node = space.nodes(cell)[local];
       if (!space.is_fixed(node)) by_node[node] += terms.by_node[local];
@@ -117,63 +66,6 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
   result.estimate.value = sum_over_ranks(result.estimate.value);
   result.near_gross = result.estimate.gross = sum_over_ranks(result.estimate.gross);
   sum_over_ranks(by_node);
-}
-
-void Analyser::weigh_residuals(std::vector<double> dual_residual, Analysis& result) const {
-  const Space& space = *domain_->space;
-  const std::vector<int>& cells = space.numbering().own_cells;
-  struct Terms {
-    ByBubble pulls{};
-    /// What the equations' few quadrature points miss is an error too.
-    double missed = 0;
-    /// Of B . grad z: its size, and its sum in the outer half of space.
-    double gross = 0, far_sum = 0;
-  };
-  const auto integrate = [&](int own) {
-    const int cell = cells[own];
-    const CellMap<double> map(*domain_, cell);
-    Terms terms;
-    auto& [pulls, missed, gross, far_sum] = terms;
-    for (const ShapeTable& shapes : element().fine_rule) {
-      const Frame<double> at = map.at(shapes);
-      const Response response(map.medium(), map.field(potential_, at, shapes));
-      const Point3 gradient = at.volume * at.gradient(space.slope(result.adjoint, cell, shapes));
-      const Point3 load = at.pull_back(response * gradient);
-      for (int local = 0; local < cell_bubbles; ++local)
-        pulls[local] -= dot(load, shapes.bubbles[local]);
-      const double product = dot(response.flux_density, gradient);
-      missed += product;
-      gross += std::abs(product);
-      if (inner_half_.distance({at.position, at.position}) > 0) far_sum += product;
-    }
-    for (const ShapeTable& shapes : element().coarse_rule) {
-      const Frame<double> at = map.at(shapes);
-      missed -= at.volume * dot(map.medium().flux_density(map.field(potential_, at, shapes)),
-                                at.gradient(space.slope(result.adjoint, cell, shapes)));
-    }
-    return terms;
-  };
-  Terms sums;
-  compute_and_gather(cells.size(), integrate, [&](int own, const Terms& terms) {
-    add_to_bubbles(cells[own], terms.pulls, dual_residual);
-    result.add_share(cells[own], terms.missed);
-    sums.gross += terms.gross;
-    sums.far_sum += terms.far_sum;
-  });
-  result.cut_off_error = std::abs(sum_over_ranks(sums.far_sum));
-  // Unlike |B| itself, this does not vanish at a null of the field.
-  if (!result.support.round_point.empty())
-    result.estimate.gross = std::max(result.estimate.gross, sum_over_ranks(sums.gross));
-  sum_over_ranks(dual_residual);
-  for (const int cell : cells) {
-    for (int local = 0; local < cell_bubbles; ++local) {
-      const int index = space.bubble(cell, local).index;
-      result.add_share(cell, dual_residual[index] * amplitudes_[index] / spans_[index]);
-    }
-  }
-  sum_over_ranks(result.indicators);
-  result.net_error = sum_over_ranks(result.net_error);
-  result.sum_shares(3);
 }
 
 void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {
@@ -186,7 +78,7 @@ void Analyser::find_overshoots(const Functional& functional, Analysis& result) c
       const Frame<double> at = map.at(shapes);
       const Response response(map.medium(), map.field(potential_, at, shapes));
       const double bound =
-          norm(response.flux_density) + norm(response * correction(cell, at, shapes));
+          norm(response.flux_density) + norm(response * estimator_.correction(cell, at, shapes));
       result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
     }
   }
@@ -201,7 +93,7 @@ Analysis Analyser::analyse(const Functional& functional, std::vector<double> gue
   result.support = support_of(functional, *domain_, potential_);
   result.indicators.resize(space.cell_count());
   std::vector<double> by_node(space.size());
-  std::vector<double> by_bubble(amplitudes_.size());
+  std::vector<double> by_bubble(space.bubble_count());
   linearise(functional, result, by_node, by_bubble);
   result.adjoint = std::move(guess);
   result.adjoint.resize(space.size());
@@ -209,7 +101,11 @@ Analysis Analyser::analyse(const Functional& functional, std::vector<double> gue
       std::inner_product(by_node.begin(), by_node.end(), result.adjoint.begin(), 0.0);
   if (!(size > 0)) std::ranges::fill(result.adjoint, 0);
   equations_->solve(by_node, result.adjoint, tolerance, tolerance * std::sqrt(std::max(size, 0.0)));
-  weigh_residuals(std::move(by_bubble), result);
+  const double gross = estimator_.weigh_residuals(
+      WeakForm(*domain_, potential_), std::move(by_bubble), result.adjoint, inner_half_, result);
+  // Unlike |B| itself, this does not vanish at a null of the field.
+  if (!result.support.round_point.empty())
+    result.estimate.gross = std::max(result.estimate.gross, gross);
   if (functional.quantity->is_peak()) find_overshoots(functional, result);
   return result;
 }

@@ -5,11 +5,12 @@
 #include <utility>
 
 #include "fem/output/field_picture.h"
-#include "fem/parallel/ranks.h"
+#include "fem/parallel/memory_limit.h"
 #include "fem/parallel/memory_reservation.h"
+#include "fem/parallel/ranks.h"
+#include "fem/physics/magnetostatic_field.h"
 #include "fem/physics/magnetostatics_3d/checks.h"
 #include "fem/physics/magnetostatics_3d/derivatives.h"
-#include "fem/parallel/memory_limit.h"
 #include "fem/physics/magnetostatics_3d/newton.h"
 #include "fem/physics/magnetostatics_3d/warm_start.h"
 
@@ -28,11 +29,15 @@ constexpr double smallest_corner_cell = 1e-2;
 // Times the accuracy to the power of -3/4.
 constexpr double least_unknowns = 100;
 
-class SolidField : public Discretisation {
+class SolidField : public MagnetostaticField {
  public:
   SolidField(const Device& device, std::span<const Quantity> quantities, const Task& task,
              SolidMemory memory)
-      : device_(&device), quantities_(quantities), task_(&task), memory_(std::move(memory)) {}
+      : MagnetostaticField(device, task),
+        device_(&device),
+        quantities_(quantities),
+        task_(&task),
+        memory_(std::move(memory)) {}
 
   bool morph_mesh() override {
     if (!memory_.space) return false;
@@ -176,7 +181,7 @@ class SolidField : public Discretisation {
   }
 
   [[nodiscard]] std::vector<Tangent> derivatives(int first) const override {
-    Domain<Tangent> moving{domain_.space, {}, narrow_media<Tangent>(media_, first)};
+    Domain<Tangent> moving{{domain_.space, {}}, narrow_media<Tangent>(media_, first)};
     for (const Point3& node : domain_.nodes) moving.nodes.push_back(widen<Tangent>(node));
     for (int index = 0; index < tangent_width && first + index < task_->variables; ++index) {
       const std::vector<Point3>& velocities = placement_->velocities[first + index];
@@ -218,7 +223,7 @@ class SolidField : public Discretisation {
     placement_ = mesh.place(*layout_, task_->variables);
     if (!placement_) return false;
     media_ = media_of(*device_, mesh.zones());
-    domain_ = {nullptr, placement_->nodes, narrow_media<double>(media_, -1)};
+    domain_ = {{nullptr, placement_->nodes}, narrow_media<double>(media_, -1)};
     for (Point3& node : domain_.nodes) node = device_->unit * node;
     functionals_ = functionals_of(*layout_, mesh, quantities_);
     for (std::size_t index = 0; index < functionals_.size(); ++index)

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "fem/mesh/3d/faces.h"
 #include "fem/geometry/winding_sense.h"
+#include "fem/mesh/3d/faces.h"
 
 namespace fluxmap::fem::solid {
 namespace {

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "fem/physics/magnetostatics_3d/domain.h"
 #include "fem/physics/magnetostatics_3d/functional.h"
+#include "fem/physics/magnetostatics_3d/weak_form.h"
 
 namespace fluxmap::fem::solid {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "fem/physics/magnetostatics_3d/domain.h"
 #include "fem/linalg/multigrid.h"
+#include "fem/physics/magnetostatics_3d/weak_form.h"
 
 namespace fluxmap::fem::solid {
 

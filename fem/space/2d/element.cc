@@ -9,7 +9,7 @@
 #include <deal.II/grid/tria.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 namespace {
 
 const dealii::FE_SimplexP<2>& quadratic_element() {
@@ -106,4 +106,4 @@ Numbering number_unknowns(const std::vector<Point>& vertices,
   return numbering;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

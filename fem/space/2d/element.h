@@ -5,7 +5,7 @@
 
 #include "core/geometry/vector2.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// A quadratic triangle has three corners, then the middles of the edges 01, 12 and 20.
 inline constexpr int cell_nodes = 6;
@@ -64,4 +64,4 @@ struct Numbering {
 Numbering number_unknowns(const std::vector<Point>& vertices,
                           const std::vector<std::array<int, 3>>& corners);
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

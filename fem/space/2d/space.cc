@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout)
     : base_(std::move(base)), mesh_(std::move(mesh)) {
@@ -22,20 +22,11 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const La
     tie_seams(layout, walls);
     couple_leaders(numbering);
   }
-  matrix_ =
-      std::make_unique<Cholesky>(std::move(numbering.column_starts), std::move(numbering.rows));
-  places_.resize(cells_.size());
+  pattern_ = {std::move(numbering.column_starts), std::move(numbering.rows)};
   for (int cell = 0; cell < cell_count(); ++cell) {
-    const CellNodes& nodes = cells_[cell];
     const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
-    for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-      homes_[nodes[row]] = {shape.base, shape.to_base(reference_nodes[row])};
-      for (int column = 0; column <= row; ++column) {
-        const bool is_held = fixed_[nodes[row]] || fixed_[nodes[column]];
-        places_[cell][entry++] =
-            is_held ? -1 : matrix_->place(ties_[nodes[row]].leader, ties_[nodes[column]].leader);
-      }
-    }
+    for (int node = 0; node < cell_nodes; ++node)
+      homes_[cells_[cell][node]] = {shape.base, shape.to_base(reference_nodes[node])};
   }
 }
 
@@ -124,38 +115,6 @@ void Space::couple_leaders(Numbering& numbering) const {
   }
 }
 
-void Space::add_to_matrix(int cell, const std::array<double, cell_entries>& own,
-                          std::vector<double>& entries) const {
-  for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-    const Tie& first = ties_[cells_[cell][row]];
-    for (int column = 0; column <= row; ++column, ++entry) {
-      const Tie& second = ties_[cells_[cell][column]];
-      // Between two nodes with one leader, an entry and its mirror image both land on the diagonal.
-      const double times = row != column && first.leader == second.leader ? 2 : 1;
-      if (const int place = places_[cell][entry]; place >= 0)
-        entries[place] += times * first.sign * second.sign * own[entry];
-    }
-  }
-}
-
-bool Space::factorise(std::vector<double> entries) const {
-  for (int node = 0; node < size(); ++node) {
-    if (fixed_[node] || ties_[node].leader != node) entries[matrix_->place(node, node)] = 1;
-  }
-  return matrix_->factorise(std::move(entries));
-}
-
-void Space::solve(std::span<double> loads) const {
-  for (int node = 0; node < size(); ++node) {
-    if (fixed_[node]) loads[node] = 0;
-    if (const Tie& tie = ties_[node]; tie.leader != node)
-      loads[tie.leader] += tie.sign * std::exchange(loads[node], 0);
-  }
-  matrix_->solve(loads);
-  for (int node = 0; node < size(); ++node)
-    loads[node] = ties_[node].sign * loads[ties_[node].leader];
-}
-
 std::vector<Point> Space::carry(const std::vector<Point>& at_base, double scale) const {
   std::vector<Point> result(homes_.size());
   for (std::size_t node = 0; node < homes_.size(); ++node) {
@@ -186,4 +145,4 @@ std::vector<double> Space::prolong(const Space& parent, std::span<const double> 
   return result;
 }
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

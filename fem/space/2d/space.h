@@ -4,17 +4,15 @@
 #include <span>
 #include <vector>
 
+#include "fem/linalg/linear_solver.h"
 #include "fem/mesh/2d/base_mesh.h"
 #include "fem/mesh/refined_mesh.h"
 
-namespace fluxmap::fem {
+namespace fluxmap::fem::plane {
 
 /// Quadratic finite elements on a refined mesh: all that stays the same from design to design.
 class Space {
  public:
-  /// A cell's entries of the symmetric matrix, row by row up to the diagonal.
-  static constexpr int cell_entries = cell_nodes * (cell_nodes + 1) / 2;
-
   /// An edge of a cell that lies on a piece of the drawing.
   struct WallEdge {
     int cell, edge, piece;
@@ -32,7 +30,7 @@ class Space {
   Space() = default;
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(base_, mesh_, cells_, homes_, fixed_, ties_, law_edges_, places_, matrix_);
+    archive(base_, mesh_, cells_, homes_, fixed_, ties_, law_edges_);
   }
 
   [[nodiscard]] const std::shared_ptr<const BaseMesh>& base() const { return base_; }
@@ -47,14 +45,8 @@ class Space {
   /// Those on walls with a mixed or a prescribed condition.
   [[nodiscard]] const std::vector<WallEdge>& law_edges() const { return law_edges_; }
 
-  /// The matrix has empty rows for nodes that are fixed or follow a leader.
-  [[nodiscard]] const Cholesky& matrix() const { return *matrix_; }
-  void add_to_matrix(int cell, const std::array<double, cell_entries>& own,
-                     std::vector<double>& entries) const;
-  /// As Cholesky::factorise.
-  [[nodiscard]] bool factorise(std::vector<double> entries) const;
-  /// Turns loads on all nodes into the function of the space that balances them.
-  void solve(std::span<double> loads) const;
+  /// Which nodes share a cell. It is empty in a space that has been read from an archive.
+  [[nodiscard]] const SparsityPattern& pattern() const { return pattern_; }
 
   /// Positions or velocities of the base mesh's nodes, carried to this mesh's and scaled.
   [[nodiscard]] std::vector<Point> carry(const std::vector<Point>& at_base, double scale) const;
@@ -81,9 +73,7 @@ class Space {
   std::vector<bool> fixed_;
   std::vector<Tie> ties_;
   std::vector<WallEdge> law_edges_;
-  /// Where a cell's entries stand in the matrix; -1 for those of fixed nodes.
-  std::vector<std::array<int, cell_entries>> places_;
-  std::unique_ptr<Cholesky> matrix_;
+  SparsityPattern pattern_;
 };
 
-}  // namespace fluxmap::fem
+}  // namespace fluxmap::fem::plane

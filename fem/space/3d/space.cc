@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "fem/parallel/ranks.h"
 #include "fem/mesh/3d/faces.h"
+#include "fem/parallel/ranks.h"
 
 namespace fluxmap::fem::solid {
 

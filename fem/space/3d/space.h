@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "fem/mesh/refined_mesh.h"
 #include "fem/mesh/3d/base_mesh.h"
+#include "fem/mesh/refined_mesh.h"
 
 namespace fluxmap::fem::solid {
 

@@ -6,8 +6,8 @@
 #include <deque>
 #include <numeric>
 
-#include "core/system/interrupt.h"
 #include "core/problem/problem.h"
+#include "core/system/interrupt.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "core/warnings.h"
@@ -128,11 +128,17 @@ class CircuitSimulator : public Simulator, public WarmStarted {
   }
 
   [[nodiscard]] SimulatorTraits traits() const override {
-    return {.offers_gradient = false, .is_thread_safe = true, .can_refine = can_refine(), .accuracy = accuracy_,
-            // A transient's time steps change with the design; the other analyses end on a Newton step.
-            .noise = can_refine() ? 1e-5 : 1e-9,
-            .inaccuracy = {"Give the transient a smaller step, or set `sampling = 4` or more", 1e-1},
-            .is_dear = true, .ranks = Ranks::any, .writes_pictures = true};
+    return {
+        .offers_gradient = false,
+        .is_thread_safe = true,
+        .can_refine = can_refine(),
+        .accuracy = accuracy_,
+        // A transient's time steps change with the design; the other analyses end on a Newton step.
+        .noise = can_refine() ? 1e-5 : 1e-9,
+        .inaccuracy = {"Give the transient a smaller step, or set `sampling = 4` or more", 1e-1},
+        .is_dear = true,
+        .ranks = Ranks::any,
+        .writes_pictures = true};
   }
 
  private:

@@ -7,7 +7,10 @@
 namespace fluxmap::study {
 namespace {
 
-class CoupledSimulator : public Simulator, public WarmStarted, public FixedPointSimulator, public SecondOrderSimulator {
+class CoupledSimulator : public Simulator,
+                         public WarmStarted,
+                         public FixedPointSimulator,
+                         public SecondOrderSimulator {
  public:
   explicit CoupledSimulator(const Setting& setting) : system_(setting) {}
 
@@ -92,7 +95,8 @@ class CoupledSimulator : public Simulator, public WarmStarted, public FixedPoint
   }
 
   [[nodiscard]] SimulatorTraits traits() const override {
-    SimulatorTraits whole{.is_thread_safe = true, .noise = system_.tolerance > 1e-10 ? system_.tolerance : 0};
+    SimulatorTraits whole{.is_thread_safe = true,
+                          .noise = system_.tolerance > 1e-10 ? system_.tolerance : 0};
     bool is_tied_to_first_rank = false;
     for (const CaseModel* model : simulated_) {
       const SimulatorTraits part = model->traits();
@@ -114,7 +118,8 @@ class CoupledSimulator : public Simulator, public WarmStarted, public FixedPoint
     for (const Discipline& discipline : system_.disciplines)
       all.digests.push_back(discipline.model().digest());
     for (const CaseModel* model : simulated_)
-      std::ranges::copy(model->simulator().sources().program_files, std::back_inserter(all.program_files));
+      std::ranges::copy(model->simulator().sources().program_files,
+                        std::back_inserter(all.program_files));
     return all;
   }
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/problem/differences.h"
 #include "core/failure.h"
+#include "core/problem/differences.h"
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
 

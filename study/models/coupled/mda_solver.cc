@@ -17,9 +17,9 @@ Balance::Balance(const CoupledSystem& system, const Values& values, Simulation& 
   for (const Dual& value : values) plain_.emplace_back(value.val());
   // A field's errors come with every solve, and a transient's only on request.
   for (const Discipline& discipline : system.disciplines) {
-    has_errors_ |= discipline.simulates() && discipline.model().can_refine() &&
-                   (discipline.model().traits().keeps_meshes || simulation.wants_errors ||
-                    simulation.finer);
+    has_errors_ |=
+        discipline.simulates() && discipline.model().can_refine() &&
+        (discipline.model().traits().keeps_meshes || simulation.wants_errors || simulation.finer);
   }
   wants_slopes_ = simulation.variables > 0 || system.uses_newton || has_errors_;
 }

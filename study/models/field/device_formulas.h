@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "fem/device.h"
+#include "study/models/field/boundary_formulas.h"
 #include "study/models/field/geo_regions.h"
 #include "study/models/field/parts.h"
 #include "study/models/field/solid_shape.h"
-#include "study/models/field/boundary_formulas.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {

@@ -110,15 +110,18 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
 
   [[nodiscard]] SimulatorTraits traits() const override {
-    return {.can_refine = !probes_.empty(), .accuracy = accuracy_,
+    return {.can_refine = !probes_.empty(),
+            .accuracy = accuracy_,
             // A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
             .noise = accuracy_ * 1e-3,
-            .inaccuracy = {"It is small against the terms that cancel in it. Unless it is zero by symmetry, lower `accuracy`"},
-            .is_dear = true, .ranks = device_.is_solid() ? Ranks::all : Ranks::any, .keeps_meshes = true, .writes_pictures = true};
+            .inaccuracy = {"It is small against the terms that cancel in it. Unless it is zero by "
+                           "symmetry, lower `accuracy`"},
+            .is_dear = true,
+            .ranks = device_.is_solid() ? Ranks::all : Ranks::any,
+            .keeps_meshes = true,
+            .writes_pictures = true};
   }
-  [[nodiscard]] SimulatorSources sources() const override {
-    return {.files = device_.files()};
-  }
+  [[nodiscard]] SimulatorSources sources() const override { return {.files = device_.files()}; }
 
  private:
   struct Probe {

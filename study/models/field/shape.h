@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "core/geometry/outline.h"
-#include "study/inputs.h"
 #include "study/input/section.h"
+#include "study/inputs.h"
 
 namespace fluxmap::study {
 

@@ -1,11 +1,10 @@
+// The isoparametric map x(xi) = sum_i N_i(xi) x_i of a quadratic tetrahedron, and the gradient
+// operator that follows from it. A cell without a curved edge has an affine map.
 #pragma once
 
-#include <algorithm>
-#include <span>
+#include <array>
 #include <vector>
 
-#include "core/system/parallel.h"
-#include "fem/physics/magnetostatics_3d/medium.h"
 #include "fem/space/3d/space.h"
 
 namespace fluxmap::fem::solid {
@@ -31,31 +30,24 @@ struct Frame {
   }
 };
 
-/// A space placed at one design and filled with its media.
+/// A space placed at one design.
 template <class Scalar>
-struct Domain {
+struct Mapping {
   const Space* space = nullptr;
   /// Of the base mesh, in metres.
   std::vector<Vector3<Scalar>> nodes{};
-  /// By zone.
-  std::vector<Medium<Scalar>> media{};
-
-  [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[space->zone(cell)]; }
 };
 
-/// One cell of a domain.
+/// The map of one cell.
 template <class Scalar>
-class CellMap {
+class CellMapping {
  public:
-  CellMap(const Domain<Scalar>& domain, int cell)
-      : space_(domain.space),
-        medium_(&domain.medium(cell)),
-        cell_(cell),
-        is_curved_(space_->base_cell(cell).is_curved) {
-    const auto& shape = space_->mesh().cells()[cell];
-    const CellNodes& sources = space_->base_cell(cell).nodes;
+  CellMapping(const Mapping<Scalar>& mapping, int cell)
+      : is_curved_(mapping.space->base_cell(cell).is_curved) {
+    const auto& shape = mapping.space->mesh().cells()[cell];
+    const CellNodes& sources = mapping.space->base_cell(cell).nodes;
     const auto add = [&](int node, double weight, int source) {
-      const Vector3<Scalar>& place = domain.nodes[sources[source]];
+      const Vector3<Scalar>& place = mapping.nodes[sources[source]];
       if (weight != 0) nodes_[node] += {weight * place.x, weight * place.y, weight * place.z};
     };
     for (int node = 0; is_curved_ && node < cell_nodes; ++node) {
@@ -70,8 +62,6 @@ class CellMap {
       nodes_[node] = nodes_[node] - nodes_[0];
     if (!is_curved_) straight_ = invert({nodes_[1], nodes_[2], nodes_[3]});
   }
-
-  [[nodiscard]] const Medium<Scalar>& medium() const { return *medium_; }
 
   [[nodiscard]] Frame<Scalar> at(const ShapeTable& shapes) const {
     const auto scaled = [&](double weight, int node) {
@@ -98,13 +88,6 @@ class CellMap {
     return frame;
   }
 
-  /// H in A/m.
-  [[nodiscard]] Vector3<Scalar> field(std::span<const double> potential, const Frame<Scalar>& frame,
-                                      const ShapeTable& shapes) const {
-    return medium_->source.field(frame.position) -
-           frame.gradient(space_->slope(potential, cell_, shapes));
-  }
-
  private:
   static Frame<Scalar> invert(const std::array<Vector3<Scalar>, 3>& along) {
     const Vector3<Scalar> across_first = cross(along[1], along[2]);
@@ -117,31 +100,10 @@ class CellMap {
             determinant};
   }
 
-  const Space* space_;
-  const Medium<Scalar>* medium_;
-  int cell_;
   bool is_curved_;
   /// The first one's place, and the others' offsets from it.
   std::array<Vector3<Scalar>, cell_nodes> nodes_{};
   Frame<Scalar> straight_{};
 };
-
-/// Calls `compute` for each index below `count`, on all free cores, and then `gather` with each
-/// index and its result, in order. Sums therefore do not depend on the number of cores.
-template <class Compute, class Gather>
-void compute_and_gather(std::size_t count, Compute compute, Gather gather) {
-  constexpr std::size_t batch = 4096;
-  constexpr std::size_t chunk = 128;
-  std::vector<decltype(compute(0))> results(std::min(batch, count));
-  for (std::size_t first = 0; first < count; first += batch) {
-    const std::size_t size = std::min(batch, count - first);
-    for_each_index(static_cast<int>((size + chunk - 1) / chunk), true, [&](int which) {
-      for (std::size_t index = which * chunk; index < std::min(size, (which + 1) * chunk); ++index)
-        results[index] = compute(static_cast<int>(first + index));
-    });
-    for (std::size_t index = 0; index < size; ++index)
-      gather(static_cast<int>(first + index), results[index]);
-  }
-}
 
 }  // namespace fluxmap::fem::solid

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <any>
+#include <string>
+
+#include "core/system/module.h"
+#include "fem/mesh/geo_groups.h"
+#include "fem/solver.h"
+
+namespace fluxmap::fem {
+
+/// All that needs Gmsh, deal.II or Trilinos. It is a module, and is loaded when it is first used.
+struct Backend {
+  void (*check)(const Device&, std::span<const Quantity>);
+  /// Starts from `warm_start`, and leaves there what the next design is to start from.
+  Solution (*solve)(const Device&, std::span<const Quantity>, const Task&, std::any& warm_start);
+  std::string (*store)(const std::any& warm_start);
+  std::any (*restore)(const std::string& stored);
+  decltype(&read_groups) read_geo;
+};
+
+inline const Backend& backend() {
+  static const auto* const loaded = static_cast<const Backend*>(load_module("fields"));
+  return *loaded;
+}
+
+}  // namespace fluxmap::fem

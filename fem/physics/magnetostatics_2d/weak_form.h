@@ -1,0 +1,71 @@
+// Planar and axisymmetric magnetostatics in the vector potential A, which points out of the plane.
+// With B = curl A and the material law H(B), Ampere's law curl H = J has the weak form
+//
+//   R(A; v) = int (H(B) . curl v - J v) dV + int_Robin (c A + s) v dS = 0   for all v,
+//
+// where A = 0 on boundaries with parallel flux. Its Jacobian is int curl v . (dH/dB) curl dA dV.
+#pragma once
+
+#include <span>
+
+#include "fem/physics/magnetostatics_2d/robin_terms.h"
+
+namespace fluxmap::fem::plane {
+
+/// Ampere's law at one point: H . curl v - J v, weighted for quadrature.
+template <class Scalar>
+Load<Scalar> imbalance(const Frame<Scalar>& at, const Medium<Scalar>& medium,
+                       const Vector2<Scalar>& flux_density) {
+  return at.load(at.volume * medium.field(flux_density), -at.volume * medium.current_density);
+}
+
+/// The weak form at one potential, as the error estimate and the adjoint take it.
+template <class Scalar>
+class WeakForm {
+ public:
+  struct Linearisation {
+    Frame<double> at;
+    Stiffness stiffness;
+    Load<double> residual;
+
+    [[nodiscard]] Load<double> jacobian_times(const Shape& change) const {
+      return at.load(at.volume * (stiffness * at.curl(change)), 0);
+    }
+  };
+
+  WeakForm(const Domain<Scalar>& domain, std::span<const double> potential)
+      : domain_(&domain), potential_(potential) {}
+
+  [[nodiscard]] const Space& space() const { return *domain_->space; }
+
+  [[nodiscard]] Load<Scalar> residual(int cell, const ShapeTable& shapes) const {
+    const Frame<Scalar> at = domain_->frame(cell, shapes);
+    return imbalance(at, domain_->medium(cell), at.curl(potential_at(cell, shapes)));
+  }
+
+  [[nodiscard]] Linearisation linearise(int cell, const ShapeTable& shapes) const {
+    const Frame<double> at = domain_->frame(cell, shapes);
+    const Point flux_density = at.curl(potential_at(cell, shapes));
+    return {at, Stiffness(domain_->medium(cell), flux_density),
+            imbalance(at, domain_->medium(cell), flux_density)};
+  }
+
+  /// Calls `visit(cell, shapes, residual, jacobian)` with the factors of v and of v dA.
+  template <class Visit>
+  void for_boundary_points(const Visit& visit) const {
+    for_wall_points(*domain_, [&](int cell, const ShapeTable& shapes, const Scalar& stiffness,
+                                  const Scalar& source) {
+      visit(cell, shapes, Scalar(stiffness * potential_at(cell, shapes).value + source), stiffness);
+    });
+  }
+
+ private:
+  [[nodiscard]] Shape potential_at(int cell, const ShapeTable& shapes) const {
+    return interpolate(potential_, space().nodes(cell), shapes);
+  }
+
+  const Domain<Scalar>* domain_;
+  std::span<const double> potential_;
+};
+
+}  // namespace fluxmap::fem::plane

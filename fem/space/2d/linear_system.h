@@ -1,0 +1,113 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "fem/linalg/linear_solver.h"
+#include "fem/space/2d/space.h"
+
+namespace fluxmap::fem::plane {
+
+/// The matrix of a bilinear form on a space, with the Dirichlet and periodic conditions eliminated.
+/// The rows of constrained nodes are those of the identity.
+template <LinearSolver Solver>
+class LinearSystem {
+ public:
+  using Number = typename Solver::Number;
+  /// A cell's entries, row by row. A symmetric solver takes each row only up to the diagonal.
+  static constexpr int cell_entries =
+      Solver::is_symmetric ? cell_nodes * (cell_nodes + 1) / 2 : cell_nodes * cell_nodes;
+  using CellMatrix = std::array<Number, cell_entries>;
+
+  /// `space` must outlive it.
+  explicit LinearSystem(const Space& space)
+      : space_(&space),
+        places_(space.cell_count()),
+        solver_(std::make_unique<Solver>(space.pattern())) {
+    for (int cell = 0; cell < space.cell_count(); ++cell) {
+      const CellNodes& nodes = space.nodes(cell);
+      for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+        for (int column = 0; column < columns_of(row); ++column) {
+          const bool is_held = space.is_fixed(nodes[row]) || space.is_fixed(nodes[column]);
+          places_[cell][entry++] = is_held ? -1
+                                           : solver_->place(space.tie(nodes[row]).leader,
+                                                            space.tie(nodes[column]).leader);
+        }
+      }
+    }
+  }
+
+  /// Only to be read into.
+  struct Unread {};
+  LinearSystem(const Space& space, Unread /*tag*/) : space_(&space) {}
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(places_, solver_);
+  }
+
+  [[nodiscard]] const Solver& matrix() const { return *solver_; }
+
+  void add_to_matrix(int cell, const CellMatrix& own, std::vector<Number>& entries) const {
+    const CellNodes& nodes = space_->nodes(cell);
+    for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+      const Space::Tie& first = space_->tie(nodes[row]);
+      for (int column = 0; column < columns_of(row); ++column, ++entry) {
+        const Space::Tie& second = space_->tie(nodes[column]);
+        // Between two periodic images of one node, an entry and its transpose are both diagonal.
+        const double times =
+            Solver::is_symmetric && row != column && first.leader == second.leader ? 2 : 1;
+        if (const int place = places_[cell][entry]; place >= 0)
+          entries[place] += times * first.sign * second.sign * own[entry];
+      }
+    }
+  }
+
+  /// Returns false if the entries are those that have been factorised already.
+  bool factorise(std::vector<Number> entries) {
+    for (int node = 0; node < space_->size(); ++node) {
+      if (space_->is_fixed(node) || space_->tie(node).leader != node)
+        entries[solver_->place(node, node)] = 1;
+    }
+    return solver_->factorise(std::move(entries));
+  }
+
+  /// Replaces a right-hand side on all nodes by the solution.
+  void solve(std::span<Number> values) const {
+    condense(values);
+    solver_->solve(values);
+    distribute(values);
+  }
+
+  /// The same with the transposed matrix, as an adjoint needs.
+  void solve_transposed(std::span<Number> values) const {
+    condense(values);
+    solver_->solve_transposed(values);
+    distribute(values);
+  }
+
+ private:
+  static constexpr int columns_of(int row) { return Solver::is_symmetric ? row + 1 : cell_nodes; }
+
+  void condense(std::span<Number> values) const {
+    for (int node = 0; node < space_->size(); ++node) {
+      if (space_->is_fixed(node)) values[node] = 0;
+      if (const Space::Tie& tie = space_->tie(node); tie.leader != node)
+        values[tie.leader] += tie.sign * std::exchange(values[node], 0);
+    }
+  }
+
+  void distribute(std::span<Number> values) const {
+    for (int node = 0; node < space_->size(); ++node)
+      values[node] = space_->tie(node).sign * values[space_->tie(node).leader];
+  }
+
+  const Space* space_;
+  /// Where a cell's entries stand in the matrix; -1 for those of Dirichlet nodes.
+  std::vector<std::array<int, cell_entries>> places_;
+  std::unique_ptr<Solver> solver_;
+};
+
+}  // namespace fluxmap::fem::plane
