@@ -16,12 +16,12 @@
 namespace fluxmap::app {
 namespace {
 
-std::string verdict_of(const study::Finding& finding) {
+std::string verdict_of(const study::CheckResult& finding) {
   return std::array{"pass", "MISS", "shown"}.at(static_cast<int>(finding.verdict));
 }
 
 TextRow row_of(const std::string& name, const study::CaseCheck& checked,
-               const study::Finding& finding) {
+               const study::CheckResult& finding) {
   const std::string figure =
       fmt::format("{}{:.6g}", finding.is_upper_limit ? "<= " : "", finding.expected);
   return {name,
@@ -41,7 +41,7 @@ study::Json json_of(const std::string& name, const study::CaseCheck& checked) {
                    {"passed", checked.passed()},
                    {"standing", checked.standing},
                    {"seconds", checked.seconds}};
-  for (const study::Finding& finding : checked.findings) {
+  for (const study::CheckResult& finding : checked.findings) {
     json["figures"].push_back({{"name", finding.name},
                                {"basis", finding.basis},
                                {"source", finding.source},
@@ -93,7 +93,7 @@ Exit check(const Arguments& arguments) {
     const study::CaseCheck& checked = results[index];
     passed &= checked.passed();
     json["cases"].push_back(json_of(name, checked));
-    for (const study::Finding& finding : checked.findings)
+    for (const study::CheckResult& finding : checked.findings)
       rows.push_back(row_of(name, checked, finding));
   }
   json["passed"] = passed;

@@ -12,22 +12,22 @@ namespace fluxmap::app {
 namespace {
 
 /// Ours, and the published figure in brackets.
-std::string beside_published(const std::string& ours, const study::Entry& published,
+std::string beside_published(const std::string& ours, const study::ConfigNode& published,
                              const char* key) {
-  const study::Entry* figure = published.find(key);
+  const study::ConfigNode* figure = published.find(key);
   if (figure == nullptr) return ours;
   std::vector<double> numbers;
-  for (const study::Entry& item : figure->one_or_many()) numbers.push_back(item.number);
+  for (const study::ConfigNode& item : figure->one_or_many()) numbers.push_back(item.number);
   return fmt::format("{} [{}]", ours, fmt::join(numbers, " "));
 }
 
-TextRow row_of(const study::Contender& contender, const Result& result) {
+TextRow row_of(const study::ComparisonRow& contender, const Result& result) {
   std::vector<long> coarse;
   for (std::size_t level = 1; level < result.evaluations.size(); ++level) {
     if (result.evaluations[level].first != "verify" && result.evaluations[level].first != "steps")
       coarse.push_back(result.evaluations[level].second);
   }
-  const study::Entry& published = contender.published;
+  const study::ConfigNode& published = contender.published;
   return {
       contender.label,
       std::string(to_string(result.status)),
@@ -44,7 +44,7 @@ TextRow row_of(const study::Contender& contender, const Result& result) {
 /// A row for each contender: in one table if it has one run, and in another if it has many.
 class Scoreboard {
  public:
-  void add(const study::Contender& contender, const Result& result,
+  void add(const study::ComparisonRow& contender, const Result& result,
            const std::vector<Variable>& variables) {
     study::Json& run = begin_run(contender);
     run.update(study::to_json(result, variables));
@@ -54,7 +54,7 @@ class Scoreboard {
     fmt::print(stderr, "{}: {}: {}\n", contender.label, to_string(result.status), result.reason);
   }
 
-  void add(const study::Contender& contender, const study::Tally& tally) {
+  void add(const study::ComparisonRow& contender, const study::MultistartSummary& tally) {
     const std::vector<long>& iterations = tally.iterations;
     const auto converged = static_cast<double>(iterations.size());
     study::Json& run = begin_run(contender);
@@ -77,7 +77,7 @@ class Scoreboard {
     fmt::print(stderr, "{}: {} of {} runs converged\n", contender.label, converged, tally.starts);
   }
 
-  void add(const study::Contender& contender, const InputError& refusal) {
+  void add(const study::ComparisonRow& contender, const InputError& refusal) {
     begin_run(contender).update({{"status", "refused"}, {"reason", refusal.cause()}});
     single_.push_back({contender.label, "refused"});
     fmt::print(stderr, "{}\n", refusal.cause());
@@ -94,7 +94,7 @@ class Scoreboard {
   }
 
  private:
-  study::Json& begin_run(const study::Contender& contender) {
+  study::Json& begin_run(const study::ComparisonRow& contender) {
     return runs_.emplace_back(study::Json{{"label", contender.label},
                                           {"method", contender.method},
                                           {"published", study::to_json(contender.published)}});
@@ -112,8 +112,8 @@ class Scoreboard {
 
 Exit compare(const Arguments& arguments) {
   Scoreboard board;
-  for (const study::Contender& contender :
-       study::contenders_of(arguments.load_case().document(), arguments.methods)) {
+  for (const study::ComparisonRow& contender :
+       study::comparison_rows_of(arguments.load_case().document(), arguments.methods)) {
     // Each starts from a fresh case, so that none gains from another's mesh.
     const study::Case study = arguments.load_case(contender.overrides);
     const Problem problem =

@@ -102,7 +102,7 @@ class JsonList {
   std::string last_;
 };
 
-struct Tally {
+struct MultistartSummary {
   long points = 0;
   long failures = 0;
   long recalled = 0;
@@ -140,8 +140,8 @@ Exit sweep(const Arguments& arguments) {
   std::vector<study::Range> ranges;
   for (const std::string& text : arguments.ranges) ranges.push_back(study::parse_range(text));
   const std::filesystem::path file = study::find_case(arguments.case_name);
-  const study::Survey survey({read_text_file(file, {}), file, arguments.overrides()},
-                             arguments.model, ranges);
+  const study::ParameterSweep survey({read_text_file(file, {}), file, arguments.overrides()},
+                                     arguments.model, ranges);
   arguments.prepare_out();
   Progress progress;
   const auto warn = [&](const std::string& warning) { progress.say("warning: " + warning); };
@@ -154,7 +154,7 @@ Exit sweep(const Arguments& arguments) {
     if (!arguments.json) progress.say(row, stdout);
   });
   JsonList list(names_of(ranges), progress);
-  Tally tally;
+  MultistartSummary tally;
   std::set<std::string> said;
   const auto take = [&](const std::vector<double>& values, const Evaluation& evaluation) {
     tally.add(evaluation);

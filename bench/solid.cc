@@ -7,7 +7,7 @@
 namespace fluxmap::bench {
 namespace {
 
-/// The first rung of a ladder whose error is at most `error`, and its evaluation.
+/// The first level of a ladder whose error is at most `error`, and its evaluation.
 template <class Evaluate>
 std::pair<int, Evaluation> climb(const Evaluation& truth, double error, Evaluate evaluate) {
   for (int rung = 0; rung < 10; ++rung) {

@@ -149,11 +149,11 @@ double Analysis::start() const {
 /// step is then given as ngspice would have chosen it.
 std::vector<double> Analysis::transient_numbers() const {
   if (start() == 0 && halvings_ == 0) return numbers_;
-  const double share = std::ldexp(1.0, -halvings_);
+  const double fraction = std::ldexp(1.0, -halvings_);
   const double largest = numbers_.size() > 3 && numbers_[3] > 0
                              ? numbers_[3]
                              : std::min(numbers_[0], (end() - start()) / 50);
-  return {share * numbers_[0], end(), std::max(0.0, start() - 4 * largest), share * largest};
+  return {fraction * numbers_[0], end(), std::max(0.0, start() - 4 * largest), fraction * largest};
 }
 
 /// But for `ac dec`, a logarithmic sweep stops short of its end, so it is given one more step.

@@ -54,11 +54,11 @@ std::optional<Message> receive_message(int socket, Deadline deadline) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SourceLine, text, file, line)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NetlistNotes, files, commands, library_calls, warnings)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order::Analysis, commands, vectors)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Order, netlist, sections, cards, only_reads, commands, setup,
-                                   analyses)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WorkerRequest::Analysis, commands, vectors)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WorkerRequest, netlist, sections, cards, only_reads, commands,
+                                   setup, analyses)
 
-bool send(int socket, const Order& order) { return send_message(socket, order); }
+bool send(int socket, const WorkerRequest& request) { return send_message(socket, request); }
 
 bool send(int socket, const Reply& reply) {
   Message plots = Message::array();
@@ -69,13 +69,13 @@ bool send(int socket, const Reply& reply) {
       vectors[name] = Message::binary({first, first + values.size() * sizeof(values[0])});
     }
   }
-  return send_message(socket, {std::move(plots), reply.messages, reply.is_loaded, reply.is_worn,
-                               reply.listing, reply.notes});
+  return send_message(socket, {std::move(plots), reply.messages, reply.is_loaded,
+                               reply.needs_restart, reply.listing, reply.notes});
 }
 
-std::optional<Order> receive_order(int socket) {
+std::optional<WorkerRequest> receive_request(int socket) {
   const auto message = receive_message(socket, std::nullopt);
-  return message ? std::optional(message->get<Order>()) : std::nullopt;
+  return message ? std::optional(message->get<WorkerRequest>()) : std::nullopt;
 }
 
 std::optional<Reply> receive_reply(int socket, Deadline deadline) {

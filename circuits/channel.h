@@ -15,7 +15,7 @@ namespace fluxmap::circuits {
 inline constexpr int worker_socket = 3;
 
 /// What a worker is to do, in this order.
-struct Order {
+struct WorkerRequest {
   struct Analysis {
     /// The last one starts the analysis.
     std::vector<std::string> commands;
@@ -47,7 +47,7 @@ struct Reply {
   std::vector<std::string> messages{};
   bool is_loaded = false;
   /// The worker has grown, and should be replaced.
-  bool is_worn = false;
+  bool needs_restart = false;
   /// These two answer `only_reads`. The listing has the cards of all files, in ngspice's own form.
   std::string listing{};
   NetlistNotes notes{};
@@ -56,9 +56,9 @@ struct Reply {
 using Deadline = std::optional<std::chrono::steady_clock::time_point>;
 
 /// These return false, or nothing, if the other end has gone or the deadline has passed.
-bool send(int socket, const Order& order);
+bool send(int socket, const WorkerRequest& request);
 bool send(int socket, const Reply& reply);
-std::optional<Order> receive_order(int socket);
+std::optional<WorkerRequest> receive_request(int socket);
 std::optional<Reply> receive_reply(int socket, Deadline deadline);
 
 }  // namespace fluxmap::circuits

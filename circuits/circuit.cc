@@ -53,7 +53,7 @@ void start_at(double start, Traces& traces) {
   traces.axis.erase(traces.axis.begin(), traces.axis.begin() + first - 1);
 }
 
-Traces traces_of(const Experiment& experiment, Plot plot) {
+Traces traces_of(const AnalysisRequest& experiment, Plot plot) {
   const Analysis& analysis = experiment.analysis;
   Traces traces;
   for (const std::string& name : analysis.axis_names()) {
@@ -104,15 +104,17 @@ std::unique_ptr<WorkerProcess> Circuit::take_loaded_worker() const {
 }
 
 /// A new worker goes through the same commands as a used one, so both give the same answer.
-Order Circuit::order_for(std::span<const double> values, std::span<const Experiment> experiments,
-                         bool is_loaded, Truncation truncation) const {
-  Order order = is_loaded ? Order() : netlist_.loading_order(cards_with(values));
+WorkerRequest Circuit::request_for(std::span<const double> values,
+                                   std::span<const AnalysisRequest> experiments, bool is_loaded,
+                                   Truncation truncation) const {
+  WorkerRequest request =
+      is_loaded ? WorkerRequest() : netlist_.loading_request(cards_with(values));
   for (std::size_t index = 0; index < values.size(); ++index)
-    order.commands.push_back(fmt::format("alterparam {}={}", parameters_[index], values[index]));
-  order.commands.insert(order.commands.end(), {"setseed", "reset"});
-  order.setup = setup_.commands;
+    request.commands.push_back(fmt::format("alterparam {}={}", parameters_[index], values[index]));
+  request.commands.insert(request.commands.end(), {"setseed", "reset"});
+  request.setup = setup_.commands;
   for (const auto& [analysis, vectors] : experiments) {
-    Order::Analysis& ordered = order.analyses.emplace_back();
+    WorkerRequest::Analysis& ordered = request.analyses.emplace_back();
     if (analysis.kind() == Analysis::Kind::noise) ordered.commands.emplace_back("unset sqrnoise");
     // Where the truncation error sets the step, the step goes with the root of its tolerance.
     if (analysis.kind() == Analysis::Kind::tran && analysis.halvings() > 0 &&
@@ -125,18 +127,18 @@ Order Circuit::order_for(std::span<const double> values, std::span<const Experim
     ordered.vectors = analysis.axis_names();
     std::ranges::transform(vectors, std::back_inserter(ordered.vectors), ngspice_name);
   }
-  return order;
+  return request;
 }
 
-Outcome Circuit::run(std::span<const double> values, std::span<const Experiment> experiments,
+Outcome Circuit::run(std::span<const double> values, std::span<const AnalysisRequest> experiments,
                      Truncation truncation) const {
   std::unique_ptr<WorkerProcess> worker = take_loaded_worker();
-  const Order order = order_for(values, experiments, worker != nullptr, truncation);
+  const WorkerRequest request = request_for(values, experiments, worker != nullptr, truncation);
   if (!worker) worker = std::make_unique<WorkerProcess>(netlist_.file().parent_path());
   Reply reply;
   Outcome outcome;
   try {
-    reply = worker->carry_out(order, timeout_);
+    reply = worker->execute(request, timeout_);
     if (!reply.is_loaded) netlist_.refuse(reply.messages);
     if (reply.plots.size() < experiments.size()) {
       throw SimulationError(
@@ -147,28 +149,29 @@ Outcome Circuit::run(std::span<const double> values, std::span<const Experiment>
       outcome.traces.push_back(traces_of(experiments[index], std::move(reply.plots[index])));
   } catch (const SimulationError& error) {
     std::vector<std::string> cards = cards_with(values);
-    for (const Experiment& experiment : experiments)
+    for (const AnalysisRequest& experiment : experiments)
       cards.push_back("." + experiment.analysis.command());
     if (!setup_.commands.empty())
       cards.push_back(fmt::format(".control\n{}\nrun\n.endc", fmt::join(setup_.commands, "\n")));
-    throw DocumentedFailure(
+    throw FailureWithArtifacts(
         error.what(), {{"circuit.cir", netlist_.to_text(cards)},
                        {"ngspice.log", fmt::format("{}\n", fmt::join(reply.messages, "\n"))}});
   }
   outcome.warnings = warnings_in(reply.messages);
   const std::scoped_lock lock(mutex_);
   // No command makes transient noise start again.
-  if (!reply.is_worn && !netlist_.listing().has_transient_noise) idle_.push_back(std::move(worker));
+  if (!reply.needs_restart && !netlist_.listing().has_transient_noise)
+    idle_.push_back(std::move(worker));
   return outcome;
 }
 
 Outcome Circuit::simulate(std::span<const double> values,
-                          std::span<const Experiment> experiments) const {
+                          std::span<const AnalysisRequest> experiments) const {
   try {
     return run(values, experiments, Truncation::tightened);
   } catch (const SimulationError&) {
     // At an ideal switch, no step is small enough for a tight tolerance.
-    if (std::ranges::none_of(experiments, [](const Experiment& experiment) {
+    if (std::ranges::none_of(experiments, [](const AnalysisRequest& experiment) {
           return experiment.analysis.kind() == Analysis::Kind::tran &&
                  experiment.analysis.halvings() > 0;
         }))

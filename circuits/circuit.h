@@ -15,7 +15,7 @@
 namespace fluxmap::circuits {
 
 /// One analysis, and the vectors wanted of it by ngspice's names.
-struct Experiment {
+struct AnalysisRequest {
   Analysis analysis;
   std::vector<std::string> vectors;
 };
@@ -42,17 +42,18 @@ class Circuit {
 
   /// Throws an InputError, with the netlist's line, if ngspice cannot load the circuit, and a
   /// SimulationError unless every experiment runs to its end. With none, it only loads.
-  Outcome simulate(std::span<const double> values, std::span<const Experiment> experiments) const;
+  Outcome simulate(std::span<const double> values,
+                   std::span<const AnalysisRequest> experiments) const;
 
  private:
   enum class Truncation { tightened, unchanged };
 
   [[nodiscard]] std::unique_ptr<WorkerProcess> take_loaded_worker() const;
   [[nodiscard]] std::vector<std::string> cards_with(std::span<const double> values) const;
-  [[nodiscard]] Order order_for(std::span<const double> values,
-                                std::span<const Experiment> experiments, bool is_loaded,
-                                Truncation truncation) const;
-  Outcome run(std::span<const double> values, std::span<const Experiment> experiments,
+  [[nodiscard]] WorkerRequest request_for(std::span<const double> values,
+                                          std::span<const AnalysisRequest> experiments,
+                                          bool is_loaded, Truncation truncation) const;
+  Outcome run(std::span<const double> values, std::span<const AnalysisRequest> experiments,
               Truncation truncation) const;
 
   Netlist netlist_;

@@ -10,7 +10,7 @@
 namespace fluxmap::circuits {
 namespace {
 
-constexpr std::size_t most_warnings = 10;
+constexpr std::size_t max_warnings = 10;
 
 /// Steps towards an operating point are routine unless they fail. A MOSFET without perimeters is
 /// usual too.
@@ -62,8 +62,8 @@ std::vector<std::string> warnings_in(const std::vector<std::string>& messages) {
   }
   // A heading whose lines were all repeats.
   std::erase_if(warnings, [](const std::string& warning) { return warning.ends_with(':'); });
-  if (warnings.size() > most_warnings) {
-    warnings.resize(most_warnings);
+  if (warnings.size() > max_warnings) {
+    warnings.resize(max_warnings);
     warnings.emplace_back("ngspice has more warnings. Run the netlist in `ngspice -b` to see all");
   }
   return warnings;

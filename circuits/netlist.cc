@@ -14,7 +14,7 @@
 namespace fluxmap::circuits {
 namespace {
 
-constexpr double most_reading_seconds = 600;
+constexpr double max_reading_seconds = 600;
 
 using LineTest = std::function<bool(const std::string& text)>;
 
@@ -58,11 +58,11 @@ Netlist::Netlist(const std::filesystem::path& file, const Origin& named_at,
     : file_(file),
       sections_(std::move(sections)),
       own_names_(identifiers_in(read_text_file(file, named_at))) {
-  Order order = loading_order({});
-  order.only_reads = true;
+  WorkerRequest request = loading_request({});
+  request.only_reads = true;
   Reply reply;
   try {
-    reply = WorkerProcess(file.parent_path()).carry_out(order, most_reading_seconds);
+    reply = WorkerProcess(file.parent_path()).execute(request, max_reading_seconds);
   } catch (const SimulationError& error) {
     throw InputError({file.string()},
                      fmt::format("{} while reading it. Try it in `ngspice -b`", error.what()));
@@ -86,7 +86,7 @@ Origin Netlist::origin_of(const SourceLine& line) const {
   return {(file_.parent_path() / line.file).lexically_normal().string(), line.line};
 }
 
-Order Netlist::loading_order(std::vector<std::string> cards) const {
+WorkerRequest Netlist::loading_request(std::vector<std::string> cards) const {
   return {file_.filename().string(), sections_, std::move(cards)};
 }
 

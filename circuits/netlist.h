@@ -28,7 +28,7 @@ class Netlist {
   [[nodiscard]] Origin origin_of(const SourceLine& line) const;
 
   /// Makes a worker load it, with `cards` at its end.
-  [[nodiscard]] Order loading_order(std::vector<std::string> cards) const;
+  [[nodiscard]] WorkerRequest loading_request(std::vector<std::string> cards) const;
   /// The same deck as a file that plain ngspice runs.
   [[nodiscard]] std::string to_text(const std::vector<std::string>& cards) const;
   /// Throws an InputError at the line of which ngspice's messages speak.

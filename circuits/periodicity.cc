@@ -12,7 +12,7 @@ namespace fluxmap::circuits {
 namespace {
 
 constexpr int samples_a_period = 48;
-constexpr int most_periods = 512;
+constexpr int max_periods = 512;
 constexpr double negligible_mismatch = 1e-3;
 constexpr double largest_mismatch = 0.05;
 
@@ -28,7 +28,7 @@ double mean_difference(const std::vector<double>& samples, int lag, int window) 
 }  // namespace
 
 Period fundamental_period(const Waveform& wave, double harmonic) {
-  const double periods = std::min<double>((wave.last() - wave.first()) * harmonic, most_periods);
+  const double periods = std::min<double>((wave.last() - wave.first()) * harmonic, max_periods);
   if (periods < 2) return {1 / harmonic, true};
   std::vector<double> samples(static_cast<int>(periods * samples_a_period));
   for (int index = 0; index < std::ssize(samples); ++index)

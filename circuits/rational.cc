@@ -122,12 +122,13 @@ RationalResponse::Complex RationalResponse::at(double frequency) const {
   const auto interval = static_cast<int>(
       std::upper_bound(frequencies_.begin() + 1, frequencies_.end() - 1, frequency) -
       frequencies_.begin() - 1);
-  const double share =
+  const double fraction =
       (frequency - frequencies_[interval]) / (frequencies_[interval + 1] - frequencies_[interval]);
   const bool is_noise =
       std::max(std::norm(values_[interval]), std::norm(values_[interval + 1])) <= floor_ * floor_;
-  if (share > 0 && is_trusted_[interval] && !is_noise) return point_at(interval, frequency).value;
-  return values_[interval] + share * (values_[interval + 1] - values_[interval]);
+  if (fraction > 0 && is_trusted_[interval] && !is_noise)
+    return point_at(interval, frequency).value;
+  return values_[interval] + fraction * (values_[interval + 1] - values_[interval]);
 }
 
 }  // namespace fluxmap::circuits

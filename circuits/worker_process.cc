@@ -75,10 +75,10 @@ int WorkerProcess::stop() {
   return status;
 }
 
-Reply WorkerProcess::carry_out(const Order& order, double timeout) {
+Reply WorkerProcess::execute(const WorkerRequest& request, double timeout) {
   const auto deadline = std::chrono::steady_clock::now() +
                         std::chrono::microseconds(static_cast<long>(1e6 * timeout));
-  if (send(socket_, order)) {
+  if (send(socket_, request)) {
     for (pollfd watched{socket_, POLLIN, 0};
          poll(&watched, 1, 20) <= 0 && std::chrono::steady_clock::now() < deadline;)
       stop_if_interrupted();

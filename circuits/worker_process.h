@@ -20,7 +20,7 @@ class WorkerProcess {
 
   [[nodiscard]] bool is_alive();
   /// Throws a SimulationError if the worker dies or takes longer than `timeout` seconds.
-  Reply carry_out(const Order& order, double timeout);
+  Reply execute(const WorkerRequest& request, double timeout);
 
  private:
   /// Returns its status from waitpid.

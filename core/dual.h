@@ -17,13 +17,14 @@
 
 namespace fluxmap {
 
-/// A number with its derivatives by the design variables. Without any, it allocates nothing.
+/// A number with its derivatives with respect to the design variables. Without any, it allocates
+/// nothing.
 using Dual = Sacado::Fad::DFad<double>;
 
 /// A number with its first and second derivatives.
-using DualTwice = Sacado::Fad::DFad<Dual>;
+using HyperDual = Sacado::Fad::DFad<Dual>;
 
-inline Dual with_slopes(double value, std::span<const double> slopes) {
+inline Dual make_dual(double value, std::span<const double> slopes) {
   Dual result(static_cast<int>(slopes.size()), value);
   for (int index = 0; index < result.size(); ++index) result.fastAccessDx(index) = slopes[index];
   return result;
@@ -35,13 +36,13 @@ inline bool is_finite(const Dual& number) {
   return std::isfinite(sum);
 }
 
-inline std::vector<double> slopes_of(const Dual& number, int count) {
+inline std::vector<double> gradient_of(const Dual& number, int count) {
   std::vector<double> slopes(count);
   for (int index = 0; index < count; ++index) slopes[index] = number.dx(index);
   return slopes;
 }
 
-/// Makes room for more slopes in each number that has any.
+/// Extends each number that carries derivatives to more variables.
 inline void widen(std::span<Dual> numbers, int count) {
   for (Dual& number : numbers) {
     if (number.size() == 0) continue;

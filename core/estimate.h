@@ -13,10 +13,11 @@ struct Estimate {
   double value = 0;
   double error = 0;
   /// The size of the terms that sum to the value. A value of zero is judged against it.
-  double gross = 0;
+  double absolute_sum = 0;
 };
 
-/// How small a value may be, as a share of its gross, and still be held to the relative accuracy.
+/// How small a value may be, as a fraction of its absolute sum, and still be held to the relative
+/// accuracy.
 enum class Demand {
   /// A hundredth. It has to be met, or the solve fails.
   least,
@@ -27,12 +28,12 @@ enum class Demand {
 };
 
 /// The factor by which an error exceeds the relative `accuracy`.
-inline double shortfall(const Estimate& estimate, double accuracy, Demand demand) {
+inline double error_ratio(const Estimate& estimate, double accuracy, Demand demand) {
   if (estimate.error == 0) return 0;
   const double size = std::abs(estimate.value);
   const bool is_held_closely = demand == Demand::usual && size > 2 * estimate.error;
-  const double share = is_held_closely ? 1e-4 : 1e-2;
-  const double floor = demand == Demand::strict ? 0 : share * estimate.gross;
+  const double fraction = is_held_closely ? 1e-4 : 1e-2;
+  const double floor = demand == Demand::strict ? 0 : fraction * estimate.absolute_sum;
   return estimate.error / (accuracy * std::max({size, floor, estimate.error}));
 }
 

@@ -8,9 +8,9 @@
 namespace fluxmap {
 
 /// A failure that comes with files by which the user can look into it.
-class DocumentedFailure : public SimulationError {
+class FailureWithArtifacts : public SimulationError {
  public:
-  DocumentedFailure(const std::string& cause, std::map<std::string, std::string> evidence)
+  FailureWithArtifacts(const std::string& cause, std::map<std::string, std::string> evidence)
       : SimulationError(cause), evidence_(std::move(evidence)) {}
 
   /// Their contents, by name.

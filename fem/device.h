@@ -11,8 +11,8 @@
 
 namespace fluxmap::fem {
 
-/// The share of the accuracy that cutting off open space may cost.
-inline constexpr double cut_off_share = 1.0 / 200;
+/// The fraction of the accuracy that cutting off open space may cost.
+inline constexpr double cut_off_fraction = 1.0 / 200;
 
 enum class Symmetry { planar, axisymmetric, solid };
 
@@ -29,7 +29,7 @@ struct Winding {
 };
 
 /// A piece of a region or, in the plane, a hole in the last piece before it.
-struct Sheet {
+struct RegionPiece {
   Prism prism;
   bool is_hole = false;
 };
@@ -49,7 +49,7 @@ struct Region {
   Extrusion extrusion{};
   std::optional<Winding> winding{};
   /// What a physical group has besides its first outline.
-  std::vector<Sheet> further{};
+  std::vector<RegionPiece> extra_pieces{};
   /// Where the current is exactly zero: what it would be if the names in its formula, `drive`, rose
   /// a little. Only regions with the same drive can be compared by it.
   double incipient_current = 0;

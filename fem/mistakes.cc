@@ -26,7 +26,7 @@ class Shapes {
   [[nodiscard]] bool contains(const Region& region, const Point3& point) const {
     bool is_inside = false;
     bool is_in_piece = contains(region.outline, region.extrusion, point);
-    for (const Sheet& sheet : region.further) {
+    for (const RegionPiece& sheet : region.extra_pieces) {
       const bool is_there = contains(sheet.prism.outline, sheet.prism.extrusion, point);
       is_inside |= is_in_piece && !sheet.is_hole;
       is_in_piece = sheet.is_hole ? is_in_piece && !is_there : is_there;
@@ -61,16 +61,16 @@ class Shapes {
         for (const double t : {0.0731, 0.4873, 0.9391}) {
           const Point inwards = 1 / norm(curve.tangent(t)) * left_of(curve.tangent(t));
           const Point flat = curve.at(t) + inset * std::min(size.x, size.y) * inwards;
-          for (const double share : {inset, 1 - inset}) {
+          for (const double fraction : {inset, 1 - inset}) {
             points.push_back(lift(flat, extrusion.axis,
-                                  std::lerp(extrusion.from.val(), extrusion.to.val(), share)));
+                                  std::lerp(extrusion.from.val(), extrusion.to.val(), fraction)));
             if (!device_->is_solid()) break;
           }
         }
       }
     };
     add(region.outline, region.extrusion);
-    for (const Sheet& sheet : region.further) {
+    for (const RegionPiece& sheet : region.extra_pieces) {
       if (!sheet.is_hole) add(sheet.prism.outline, sheet.prism.extrusion);
     }
     return points;

@@ -19,12 +19,14 @@ std::vector<Dual> region_volumes(const Device& device) {
   return volumes;
 }
 
-std::string Solver::stored() const { return stored_.empty() ? backend().store(memory_) : stored_; }
+std::string Solver::stored() const {
+  return stored_.empty() ? backend().store(warm_start_) : stored_;
+}
 
 Solution Solver::solve(const Device& device, std::span<const Quantity> quantities,
                        const Task& task) {
-  if (!stored_.empty()) memory_ = backend().restore(std::exchange(stored_, ""));
-  return backend().solve(device, quantities, task, memory_);
+  if (!stored_.empty()) warm_start_ = backend().restore(std::exchange(stored_, ""));
+  return backend().solve(device, quantities, task, warm_start_);
 }
 
 }  // namespace fluxmap::fem

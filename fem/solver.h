@@ -58,7 +58,7 @@ class Solver {
   Solution solve(const Device& device, std::span<const Quantity> quantities, const Task& task);
 
  private:
-  std::any memory_;
+  std::any warm_start_;
   /// It is read only when it is needed, by the ranks that then solve.
   std::string stored_;
 };

@@ -7,12 +7,13 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr int most_kept_meshes = 64;
+constexpr int max_kept_meshes = 64;
 /// Stands for the point that owns a mesh which all share.
 constexpr int all_points = -1;
 constexpr int longest_chain = 25;
-constexpr std::size_t most_guide_curves = 400;
-// Shorter moves, as a share of the region's size, would cut the mesh into slivers; they morph well.
+constexpr std::size_t max_guide_curves = 400;
+// Shorter moves, as a fraction of the region's size, would cut the mesh into slivers; they morph
+// well.
 constexpr double shortest_move = 1e-2;
 
 bool is_among(int owner, int first, int count) {
@@ -39,7 +40,7 @@ bool keeps_matrix(const SweepPoint& before, const SweepPoint& after) {
     const double move = move_between(a.outline, b.outline);
     const bool may_move = a.material.relative_permeability == 1.0 &&
                           move >= shortest_move * a.outline.box().diagonal();
-    return !a.material.curve && a.further.empty() &&
+    return !a.material.curve && a.extra_pieces.empty() &&
            a.material.relative_permeability == b.material.relative_permeability &&
            (move == 0 || may_move);
   };
@@ -65,7 +66,7 @@ std::optional<std::vector<Outline>> guides_for(std::span<const SweepPoint> all) 
     for (const SweepPoint& point : all)
       curves += guides.emplace_back(outline_at(point)).curves().size();
   }
-  return curves <= most_guide_curves ? std::optional(std::move(guides)) : std::nullopt;
+  return curves <= max_guide_curves ? std::optional(std::move(guides)) : std::nullopt;
 }
 
 }  // namespace
@@ -126,7 +127,7 @@ Solver Sweep::take_solver(int point) {
 void Sweep::keep_solver(int point, Solver solver) {
   const std::scoped_lock lock(mutex_);
   solvers_[point] = std::move(solver);
-  if (points_ <= most_kept_meshes) return;
+  if (points_ <= max_kept_meshes) return;
   if (point % chain_ > 0) solvers_.erase(point - 1);
   if (point % chain_ == chain_ - 1) solvers_.erase(point);
 }

@@ -23,7 +23,7 @@ struct SweepPoint {
 class Sweep {
  public:
   /// Beyond this, one mesh for all positions would be too fine to pay.
-  static constexpr int most_shared_points = 32;
+  static constexpr int max_shared_points = 32;
 
   /// In 3-D no mesh is shared.
   explicit Sweep(bool is_solid) : is_solid_(is_solid) {}

@@ -1,3 +1,12 @@
+// The field of a current I in a circle of radius a, at the radius r and the height z (Smythe,
+// 1950):
+//
+//   B_z = mu0 I / (2 pi s) (K + (a^2 - r^2 - z^2) / d^2 E),
+//   B_r = mu0 I z / (2 pi r s) ((a^2 + r^2 + z^2) / d^2 E - K),
+//
+// with s^2 = (a + r)^2 + z^2, d^2 = (a - r)^2 + z^2, and the elliptic integrals K and E of 4 a r /
+// s^2.
+
 #include "mec/current_loop.h"
 
 #include "core/constants.h"

@@ -1,3 +1,7 @@
+// A reluctance network in its loop fluxes q. With the loop matrix C, the branch fluxes are C^T q,
+// and Ampere's law round each loop is C (U(C^T q) - NI) = 0. Here U is each branch's drop of
+// magnetic potential, and NI its ampere-turns. Newton's method solves it.
+
 #include "mec/network.h"
 
 #include <Eigen/Cholesky>
@@ -45,17 +49,17 @@ std::vector<Dual> with_derivatives(std::span<const Branch> branches, const Eigen
     drops.emplace_back(branches[index].drop(fluxes[index]) - branches[index].ampere_turns);
     variables = std::max(variables, drops.back().size());
   }
-  Eigen::MatrixXd slopes(fluxes.size(), variables);
+  Eigen::MatrixXd derivatives(fluxes.size(), variables);
   for (int index = 0; index < fluxes.size(); ++index) {
     for (int variable = 0; variable < variables; ++variable)
-      slopes(index, variable) = drops[index].dx(variable);
+      derivatives(index, variable) = drops[index].dx(variable);
   }
-  if (variables > 0) slopes = -loops.transpose() * jacobian.solve(loops * slopes);
+  if (variables > 0) derivatives = -loops.transpose() * jacobian.solve(loops * derivatives);
   std::vector<Dual> result;
   for (int index = 0; index < fluxes.size(); ++index) {
     Dual& flux = result.emplace_back(variables, fluxes[index]);
     for (int variable = 0; variable < variables; ++variable)
-      flux.fastAccessDx(variable) = slopes(index, variable);
+      flux.fastAccessDx(variable) = derivatives(index, variable);
   }
   return result;
 }

@@ -13,16 +13,16 @@ const EvolutionModule& evolution_module() {
 
 Method de_method() {
   return {{"de", "Differential evolution on the fine model, with a penalty (pagmo)"},
-          [](Search& search) { return evolution_module().run_de(search); },
-          /*appetite=*/100,
+          [](OptimizationRun& run) { return evolution_module().run_de(run); },
+          /*budget_multiplier=*/100,
           /*finds_front=*/false,
           /*takes_discrete_variables=*/true};
 }
 
 Method nsga2_method() {
   return {{"nsga2", "A population's search for the front of several objectives (pagmo)"},
-          [](Search& search) { return evolution_module().run_nsga2(search); },
-          /*appetite=*/100,
+          [](OptimizationRun& run) { return evolution_module().run_nsga2(run); },
+          /*budget_multiplier=*/100,
           /*finds_front=*/true,
           /*takes_discrete_variables=*/true};
 }

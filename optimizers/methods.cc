@@ -22,14 +22,14 @@ std::span<const Method> methods() {
 }
 
 int default_budget(const Method& method, const Problem& problem) {
-  return method.appetite * (50 + 25 * static_cast<int>(problem.variables.size()));
+  return method.budget_multiplier * (50 + 25 * static_cast<int>(problem.variables.size()));
 }
 
-Verdict run_to_verdict(const Method& method, Search& search) {
+Termination run_to_termination(const Method& method, OptimizationRun& run) {
   try {
-    return method.run(search);
-  } catch (const Stop& stop) {
-    return stop.verdict;
+    return method.run(run);
+  } catch (const Terminate& stop) {
+    return stop.termination;
   }
 }
 
@@ -37,25 +37,24 @@ Result run_method(const Method& method, const Problem& problem, Options options,
                   std::vector<SolvedDesign>* solved) {
   const int budget_of_each = options.max_fine ? 0 : default_budget(method, problem);
   if (!options.max_fine) options.max_fine = budget_of_each;
-  Search search(problem, options);
-  if (!search.space().discrete_axes().empty() && !method.takes_discrete_variables)
-    refuse_problem(search, "cannot keep a variable to whole numbers or listed values",
-                   "auto or de");
-  FinalCheck check(search);
+  OptimizationRun run(problem, options);
+  if (!run.space().discrete_axes().empty() && !method.takes_discrete_variables)
+    refuse_problem(run, "cannot keep a variable to whole numbers or listed values", "auto or de");
+  FinalCheck check(run);
   Result result;
   try {
-    Verdict verdict = search_from_all_starts(method, search, budget_of_each);
-    while (!check.verify(verdict)) verdict = run_to_verdict(method, search);
-    result = report_run(search, check, verdict);
+    Termination termination = search_from_all_starts(method, run, budget_of_each);
+    while (!check.verify(termination)) termination = run_to_termination(method, run);
+    result = report_run(run, check, termination);
   } catch (const Interrupted&) {
-    result = report_run(search, check,
-                        {Status::budget, "stopped by a signal, at the best design so far"});
+    result =
+        report_run(run, check, {Status::budget, "stopped by a signal, at the best design so far"});
     result.is_interrupted = true;
   }
   if (solved == nullptr) return result;
   solved->clear();
-  for (const Visit& visit : search.evaluations().visits())
-    solved->push_back({search.space().design(visit.point), visit.evaluation});
+  for (const FineEvaluation& fine_point : run.evaluations().fine_points())
+    solved->push_back({run.space().design(fine_point.point), fine_point.evaluation});
   return result;
 }
 

@@ -8,10 +8,10 @@ namespace fluxmap::optimizers {
 
 struct Method {
   MethodName name;
-  Verdict (*run)(Search&);
+  Termination (*run)(OptimizationRun&);
   /// Multiplies the default budget.
-  int appetite = 1;
-  /// Whether it takes several objectives at once, so that the front is among its visits.
+  int budget_multiplier = 1;
+  /// Whether it takes several objectives at once, so that the front is among its evaluations.
   bool finds_front = false;
   bool takes_discrete_variables = false;
   /// Whether it searches a cheap single model from several starts unasked.
@@ -55,7 +55,7 @@ std::span<const Method> methods();
 int default_budget(const Method& method, const Problem& problem);
 
 /// One search from the starting point, however it ends.
-Verdict run_to_verdict(const Method& method, Search& search);
+Termination run_to_termination(const Method& method, OptimizationRun& run);
 
 /// A search from each start, and the final check of the best. `solved` gets what the finest level
 /// gave, if it is not null.

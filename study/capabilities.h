@@ -49,7 +49,7 @@ class SecondOrderSimulator {
  public:
   virtual ~SecondOrderSimulator() = default;
   [[nodiscard]] virtual bool has_second_derivatives() const = 0;
-  virtual void simulate_twice(std::vector<DualTwice>& values) = 0;
+  virtual void simulate_second_order(std::vector<HyperDual>& values) = 0;
 };
 
 }  // namespace fluxmap::study

@@ -23,14 +23,14 @@ namespace fluxmap::study {
 namespace {
 
 constexpr double newest_format = 1;
-constexpr std::size_t most_variables = 1000;
+constexpr std::size_t max_variables = 1000;
 
 const std::map<std::string, double> length_units{
     {"m", 1}, {"cm", 1e-2}, {"mm", 1e-3}, {"um", 1e-6}, {"in", 0.0254}};
 
-const Section& top_section() {
+const TableSchema& top_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "The top of the file",
       {{"format", formula, "The version of the file format: `format = 1`.", true},
        {"title", text, "One line that says what the case is."},
@@ -51,22 +51,23 @@ const Section& top_section() {
   return section;
 }
 
-void check_format(const Entry& document) {
-  const Entry* format = document.find("format");
-  if (format == nullptr || (format->kind == Entry::Kind::number && format->number == newest_format))
+void check_format(const ConfigNode& document) {
+  const ConfigNode* format = document.find("format");
+  if (format == nullptr ||
+      (format->kind == ConfigNode::Kind::number && format->number == newest_format))
     return;
   format->refuse(fmt::format("this fluxmap reads format = {}. Write that, or take a newer fluxmap",
                              newest_format));
 }
 
 /// Gives a lone model a coarse one, if its kind knows how. Returns the keys that were changed.
-std::string derive_coarse_model(Entry& document) {
-  std::vector<Entry>& models = document.find("models")->items;
+std::string derive_coarse_model(ConfigNode& document) {
+  std::vector<ConfigNode>& models = document.find("models")->items;
   if (models.size() != 1 || models.front().name == "coarse" || document.find("goal") == nullptr)
     return "";
-  const std::vector<Entry> changes = coarsening_of(models.front());
+  const std::vector<ConfigNode> changes = coarsening_of(models.front());
   if (changes.empty()) return "";
-  Entry coarse = models.front();
+  ConfigNode coarse = models.front();
   merge(coarse, {.name = "coarse", .origin = coarse.origin, .items = changes});
   models.push_back(std::move(coarse));
   std::string text = to_toml({.items = changes});
@@ -76,7 +77,7 @@ std::string derive_coarse_model(Entry& document) {
 
 }  // namespace
 
-std::vector<const Section*> case_sections() {
+std::vector<const TableSchema*> case_sections() {
   return {&top_section(), &variable_section(), &solve_section()};
 }
 
@@ -87,7 +88,7 @@ Case Case::load(const std::filesystem::path& file, const std::vector<Override>& 
 Case::Case(std::string_view text, std::filesystem::path file,
            const std::vector<Override>& overrides)
     : file_(std::move(file)),
-      recipe_(std::make_shared<Recipe>(Recipe{std::string(text), file_, overrides})),
+      case_source_(std::make_shared<CaseSource>(CaseSource{std::string(text), file_, overrides})),
       document_(parse_toml(text, file_.string())) {
   check_format(document_);
   top_section().check(document_);
@@ -105,43 +106,43 @@ Case::Case(std::string_view text, std::filesystem::path file,
   architecture_of(document_).restate(document_);
   const Table top(document_, top_section());
   title_ = top.text_or("title", "");
-  for (const Entry& alias : top.items("aliases")) static_cast<void>(alias.as_text());
+  for (const ConfigNode& alias : top.items("aliases")) static_cast<void>(alias.as_text());
   for (const char* table : {"variables", "parameters"}) {
-    for (const Entry& entry : top.items(table)) entry.check_name();
+    for (const ConfigNode& entry : top.items(table)) entry.check_name();
   }
-  if (top.items("variables").size() > most_variables)
-    top["variables"].refuse(fmt::format("there may be {} at most", most_variables));
+  if (top.items("variables").size() > max_variables)
+    top["variables"].refuse(fmt::format("there may be {} at most", max_variables));
 
-  Program program;
+  Tape program;
   Scope scope(program);
   Inputs constants(scope);
-  for (const Entry& variable : top.items("variables")) {
+  for (const ConfigNode& variable : top.items("variables")) {
     scope.define(variable.name, variable.origin,
                  [&] { return Slots{program.input(Stage::design)}; });
   }
-  for (const Entry& parameter : top.items("parameters"))
+  for (const ConfigNode& parameter : top.items("parameters"))
     scope.define(parameter.name, parameter.as_formula());
-  for (const Entry& variable : top.items("variables"))
+  for (const ConfigNode& variable : top.items("variables"))
     variables_.push_back(read_variable(variable, scope));
   levels_ = read_levels(top.find("solve"), top["models"]);
   options_ = read_options(top.find("solve"), constants);
   if (!derived_by_.empty() && levels_.size() == 1) levels_.emplace_back("coarse");
 
-  commons_ =
-      std::make_shared<Commons>(Commons{variables_,
-                                        top.items("variables"),
-                                        parameters_with_guesses(document_),
-                                        Materials(top.items("materials"), file_.parent_path()),
-                                        length_units.at(top.text_or("length_unit", "m")),
-                                        file_.parent_path(),
-                                        top.find("goal"),
-                                        nullptr,
-                                        recipe_,
-                                        "",
-                                        &top["models"],
-                                        states,
-                                        {},
-                                        top.find("length_unit") != nullptr});
+  commons_ = std::make_shared<CaseContext>(
+      CaseContext{variables_,
+                  top.items("variables"),
+                  parameters_with_guesses(document_),
+                  Materials(top.items("materials"), file_.parent_path()),
+                  length_units.at(top.text_or("length_unit", "m")),
+                  file_.parent_path(),
+                  top.find("goal"),
+                  nullptr,
+                  case_source_,
+                  "",
+                  &top["models"],
+                  states,
+                  {},
+                  top.find("length_unit") != nullptr});
   build_models(*commons_);
   std::vector<std::shared_ptr<CaseModel>> levels;
   for (const std::string& name : levels_) levels.push_back(find_model(name, {}));
@@ -150,14 +151,15 @@ Case::Case(std::string_view text, std::filesystem::path file,
     add_goals(levels, checked);
     goal_ = checked.goal;
   }
-  static_cast<void>(contenders_of(document_, {}));
-  for (const Entry& expected : top.items("expected"))
+  static_cast<void>(comparison_rows_of(document_, {}));
+  for (const ConfigNode& expected : top.items("expected"))
     static_cast<void>(read_expectation(expected, document_));
 }
 
-std::shared_ptr<CaseModel> Case::build_model(const ModelAddress& address) {
-  const Recipe& recipe = *address.recipe;
-  const auto study = std::make_shared<Case>(recipe.text, recipe.file, recipe.overrides);
+std::shared_ptr<CaseModel> Case::build_model(const ModelSource& address) {
+  const CaseSource& case_source = *address.case_source;
+  const auto study =
+      std::make_shared<Case>(case_source.text, case_source.file, case_source.overrides);
   std::shared_ptr<CaseModel> model = study->model(address.model);
   if (!address.freed.empty()) {
     model = study->models_.emplace_back(std::static_pointer_cast<CaseModel>(
@@ -166,12 +168,12 @@ std::shared_ptr<CaseModel> Case::build_model(const ModelAddress& address) {
   return {study, model.get()};
 }
 
-void Case::build_models(const Commons& commons) {
-  Commons linked = commons;
-  linked.find_model = [this](const Entry& name) { return find_model(name.text, name.origin); };
-  const Entry& models = *document_.find("models");
+void Case::build_models(const CaseContext& case_context) {
+  CaseContext linked = case_context;
+  linked.find_model = [this](const ConfigNode& name) { return find_model(name.text, name.origin); };
+  const ConfigNode& models = *document_.find("models");
   models_.push_back(std::make_shared<CaseModel>(*models.find(levels_.front()), linked, nullptr));
-  for (const Entry& model : models.items) {
+  for (const ConfigNode& model : models.items) {
     if (model.name == levels_.front()) continue;
     models_.push_back(std::make_shared<CaseModel>(model, linked, models_.front()));
     for (const char* key : {"free", "refit"})
@@ -179,29 +181,31 @@ void Case::build_models(const Commons& commons) {
   }
 }
 
-std::optional<FreedModel> Case::free_parameters(const std::shared_ptr<CaseModel>& model,
-                                                const char* key) const {
-  Entry entry = *document_.find("models")->find(model->name());
+std::optional<ParameterisedModel> Case::free_parameters(const std::shared_ptr<CaseModel>& model,
+                                                        const char* key) const {
+  ConfigNode entry = *document_.find("models")->find(model->name());
   if (entry.find(key) == nullptr || entry.find(key)->items.empty()) return std::nullopt;
-  const Entry* free = entry.find("free");
+  const ConfigNode* free = entry.find("free");
   const auto first =
       std::string_view(key) == "refit" && free != nullptr ? std::ssize(free->items) : 0;
-  FreedModel freed;
-  Commons commons = *commons_;
-  commons.freed = key;
-  commons.find_model = [this](const Entry& name) { return find_model(name.text, name.origin); };
-  Program program;
+  ParameterisedModel freed;
+  CaseContext case_context = *commons_;
+  case_context.freed = key;
+  case_context.find_model = [this](const ConfigNode& name) {
+    return find_model(name.text, name.origin);
+  };
+  Tape program;
   Scope scope(program);
-  for (const Entry& parameter : std::vector(entry.find(key)->items)) {
-    commons.variables.push_back(freed.variables.emplace_back(read_variable(parameter, scope)));
+  for (const ConfigNode& parameter : std::vector(entry.find(key)->items)) {
+    case_context.variables.push_back(freed.variables.emplace_back(read_variable(parameter, scope)));
     if (freed.variables.back().is_discrete())
       parameter.refuse("a fitted parameter is continuous. Give it only min and max");
-    commons.variable_entries.push_back(parameter);
-    const auto is_it = [&](const Entry& other) { return other.name == parameter.name; };
-    std::erase_if(commons.parameters, is_it);
-    if (Entry* own = entry.find("parameters")) std::erase_if(own->items, is_it);
+    case_context.variable_entries.push_back(parameter);
+    const auto is_it = [&](const ConfigNode& other) { return other.name == parameter.name; };
+    std::erase_if(case_context.parameters, is_it);
+    if (ConfigNode* own = entry.find("parameters")) std::erase_if(own->items, is_it);
   }
-  freed.model = std::make_shared<CaseModel>(entry, commons, models_.front());
+  freed.model = std::make_shared<CaseModel>(entry, case_context, models_.front());
   freed.nominal = [model, first,
                    count = std::ssize(freed.variables)](std::span<const double> design) {
     const std::vector<double> all = model->tunables_at(design);

@@ -18,13 +18,13 @@ struct GoalNames;
 namespace fluxmap::study {
 
 class CaseModel;
-struct Commons;
-struct ModelAddress;
-struct Recipe;
-struct Section;
+struct CaseContext;
+struct ModelSource;
+struct CaseSource;
+struct TableSchema;
 
 /// The tables of a case file that are read here, for the reference.
-std::vector<const Section*> case_sections();
+std::vector<const TableSchema*> case_sections();
 
 /// A case file, read and checked. Everything here throws an InputError for bad input.
 class Case {
@@ -35,7 +35,7 @@ class Case {
        const std::vector<Override>& overrides = {});
 
   /// A model of a case of its own, which lives as long as the model does.
-  static std::shared_ptr<CaseModel> build_model(const ModelAddress& address);
+  static std::shared_ptr<CaseModel> build_model(const ModelSource& address);
 
   /// Its models point into its document, so it can be moved but not copied.
   Case(Case&&) = default;
@@ -43,12 +43,12 @@ class Case {
   ~Case() = default;
 
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
-  [[nodiscard]] const Recipe& recipe() const { return *recipe_; }
+  [[nodiscard]] const CaseSource& case_source() const { return *case_source_; }
   /// The finest if `name` is empty.
   [[nodiscard]] const std::shared_ptr<CaseModel>& model(const std::string& name) const;
   [[nodiscard]] const std::string& title() const { return title_; }
   /// With overrides and inheritance applied.
-  [[nodiscard]] const Entry& document() const { return document_; }
+  [[nodiscard]] const ConfigNode& document() const { return document_; }
   [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
   [[nodiscard]] std::vector<double> start() const;
   /// Finest first.
@@ -83,20 +83,20 @@ class Case {
   [[nodiscard]] GoalNames goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels) const;
   void add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels, Problem& problem) const;
   void add_shared_outputs(GoalNames& names) const;
-  void build_models(const Commons& commons);
+  void build_models(const CaseContext& case_context);
   /// The model again, with the parameters under `key` as further variables.
-  [[nodiscard]] std::optional<FreedModel> free_parameters(const std::shared_ptr<CaseModel>& model,
-                                                          const char* key) const;
+  [[nodiscard]] std::optional<ParameterisedModel> free_parameters(
+      const std::shared_ptr<CaseModel>& model, const char* key) const;
 
   std::filesystem::path file_;
-  std::shared_ptr<const Recipe> recipe_;
-  Entry document_;
+  std::shared_ptr<const CaseSource> case_source_;
+  ConfigNode document_;
   std::string title_;
   std::string derived_by_;
   std::vector<Variable> variables_;
   std::vector<std::string> levels_;
   Options options_;
-  std::shared_ptr<const Commons> commons_;
+  std::shared_ptr<const CaseContext> commons_;
   std::shared_ptr<const Goal> goal_;
   std::vector<std::shared_ptr<CaseModel>> models_;
 };

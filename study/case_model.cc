@@ -11,18 +11,19 @@
 namespace fluxmap::study {
 namespace {
 
-bool mentions(const Entry& entry, const std::string& name) {
+bool mentions(const ConfigNode& entry, const std::string& name) {
   return entry.name == name || entry.text.find(name) != std::string::npos ||
-         std::ranges::any_of(entry.items, [&](const Entry& item) { return mentions(item, name); });
+         std::ranges::any_of(entry.items,
+                             [&](const ConfigNode& item) { return mentions(item, name); });
 }
 
 /// Whether it is a state that the model has as an output, and so not as an input.
-bool is_given_by(const Table& model, const Entry& name, const Commons& commons) {
-  return commons.states.contains(name.name) && model["outputs"].find(name.name) != nullptr;
+bool is_given_by(const Table& model, const ConfigNode& name, const CaseContext& case_context) {
+  return case_context.states.contains(name.name) && model["outputs"].find(name.name) != nullptr;
 }
 
-const ModelKind& kind_of(const Entry& model) {
-  Section only_kind{"", {model_section().keys.front()}};
+const ModelKind& kind_of(const ConfigNode& model) {
+  TableSchema only_kind{"", {model_section().keys.front()}};
   if (model.find("kind") == nullptr) {
     // Without a kind, any kind's key may be right, and a misspelt `kind` should be named as such.
     only_kind = model_section();
@@ -36,9 +37,9 @@ const ModelKind& kind_of(const Entry& model) {
 
 }  // namespace
 
-const Section& model_section() {
+const TableSchema& model_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[models.NAME]",
       {{"kind", text,
         fmt::format("What simulates it: {}.", fmt::join(names_of(model_kinds()), ", ")), true,
@@ -63,61 +64,63 @@ const Section& model_section() {
   return section;
 }
 
-std::vector<Entry> coarsening_of(const Entry& model) {
+std::vector<ConfigNode> coarsening_of(const ConfigNode& model) {
   const ModelKind& kind = kind_of(model);
-  return kind.coarsen != nullptr ? kind.coarsen(model) : std::vector<Entry>();
+  return kind.coarsen != nullptr ? kind.coarsen(model) : std::vector<ConfigNode>();
 }
 
-CaseModel::CaseModel(const Entry& entry, const Commons& commons,
+CaseModel::CaseModel(const ConfigNode& entry, const CaseContext& case_context,
                      std::shared_ptr<const CaseModel> finest)
     : name_(entry.name),
       origin_(entry.origin),
-      address_{commons.recipe, entry.name, commons.freed},
-      variables_(commons.variables),
+      address_{case_context.case_source, entry.name, case_context.freed},
+      variables_(case_context.variables),
       finest_(std::move(finest)) {
   const ModelKind& kind = kind_of(entry);
   kind_ = kind.name;
   file_stem_ = kind.file_stem;
-  Section section = model_section();
+  TableSchema section = model_section();
   section.keys.insert(section.keys.end(), kind.keys.begin(), kind.keys.end());
   const Table table(entry, section);
-  const std::vector<Entry> names = define_names(table, commons, kind.corner_values);
-  std::vector<Entry> variables = commons.variable_entries;
-  std::erase_if(variables,
-                [&](const Entry& variable) { return is_given_by(table, variable, commons); });
-  const Setting setting{table,
-                        inputs_,
-                        commons.materials,
-                        commons.unit,
-                        commons.folder,
-                        variables,
-                        names,
-                        [&](const Slots& slots) { return variables_outside(slots, commons); },
-                        commons.find_model,
-                        commons,
-                        !finest_ && commons.owners.empty()};
+  const std::vector<ConfigNode> names = define_names(table, case_context, kind.corner_values);
+  std::vector<ConfigNode> variables = case_context.variable_entries;
+  std::erase_if(variables, [&](const ConfigNode& variable) {
+    return is_given_by(table, variable, case_context);
+  });
+  const SimulatorContext setting{
+      table,
+      inputs_,
+      case_context.materials,
+      case_context.unit,
+      case_context.folder,
+      variables,
+      names,
+      [&](const Slots& slots) { return variables_outside(slots, case_context); },
+      case_context.find_model,
+      case_context,
+      !finest_ && case_context.owners.empty()};
   simulator_ = kind.make(setting);
   add_outputs(table.items("outputs"));
   add_outputs(simulator_->states());
   for (const char* key : {"free", "refit"}) {
-    for (const Entry& tunable : table.items(key))
+    for (const ConfigNode& tunable : table.items(key))
       tunable_slots_.push_back(
           inputs_.add({{.kind = Expression::Kind::name, .text = tunable.name}, tunable.origin}));
   }
   simulator_->finish(setting);
-  check_own_names_are_used(table, commons);
-  digest_ = make_digest(entry, commons);
-  if (finest_ || !commons.owners.empty()) return;
+  check_own_names_are_used(table, case_context);
+  digest_ = make_digest(entry, case_context);
+  if (finest_ || !case_context.owners.empty()) return;
   // What no model uses would otherwise never be checked.
-  for (const Entry& parameter : commons.parameters)
+  for (const ConfigNode& parameter : case_context.parameters)
     scope_.look_up(parameter.name, parameter.origin);
   Inputs unused(scope_);
   // A material may depend on a state, which only a discipline has as an input.
-  if (simulator_->states().empty()) commons.materials.check_all(unused);
+  if (simulator_->states().empty()) case_context.materials.check_all(unused);
 }
 
-void CaseModel::add_outputs(const std::vector<Entry>& entries) {
-  for (const Entry& output : entries) {
+void CaseModel::add_outputs(const std::vector<ConfigNode>& entries) {
+  for (const ConfigNode& output : entries) {
     const Slot slot =
         output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
     outputs_.push_back(
@@ -125,36 +128,37 @@ void CaseModel::add_outputs(const std::vector<Entry>& entries) {
   }
 }
 
-std::vector<Entry> CaseModel::define_names(const Table& table, const Commons& commons,
-                                           CornerValues corner_values) {
-  std::vector<Entry> names;
-  for (const Entry& variable : commons.variable_entries) {
+std::vector<ConfigNode> CaseModel::define_names(const Table& table, const CaseContext& case_context,
+                                                CornerValues corner_values) {
+  std::vector<ConfigNode> names;
+  for (const ConfigNode& variable : case_context.variable_entries) {
     const Slot slot = variable_slots_.emplace_back(program_.input(Stage::design));
-    if (is_given_by(table, variable, commons)) continue;
+    if (is_given_by(table, variable, case_context)) continue;
     scope_.define(variable.name, variable.origin, [slot] { return Slots{slot}; });
     names.push_back(variable);
   }
-  const auto is_in = [&](std::string_view key, const Entry& parameter) {
-    return std::ranges::count(table.items(key), parameter.name, &Entry::name) > 0;
+  const auto is_in = [&](std::string_view key, const ConfigNode& parameter) {
+    return std::ranges::count(table.items(key), parameter.name, &ConfigNode::name) > 0;
   };
-  const auto define = [&](const Entry& parameter) {
-    const bool is_fed = commons.states.contains(parameter.name) && scope_.defines(parameter.name);
-    if (is_fed || is_given_by(table, parameter, commons) || is_in("sweep", parameter) ||
+  const auto define = [&](const ConfigNode& parameter) {
+    const bool is_fed =
+        case_context.states.contains(parameter.name) && scope_.defines(parameter.name);
+    if (is_fed || is_given_by(table, parameter, case_context) || is_in("sweep", parameter) ||
         is_in("corners", parameter))
       return;
     scope_.define(parameter.name, parameter.as_formula());
     names.push_back(parameter);
   };
-  for (const Entry& parameter : commons.parameters) {
+  for (const ConfigNode& parameter : case_context.parameters) {
     if (!is_in("parameters", parameter)) define(parameter);
   }
-  for (const Entry& parameter : table.items("parameters")) define(parameter);
+  for (const ConfigNode& parameter : table.items("parameters")) define(parameter);
   for (const char* key : {"sweep", "corners"})
     names.insert(names.end(), table.items(key).begin(), table.items(key).end());
-  for (const Entry& corners : table.items("corners"))
+  for (const ConfigNode& corners : table.items("corners"))
     grid_.add_corners(corners, inputs_, corner_values);
-  for (const Entry& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
-  for (const Entry& output : table.items("outputs"))
+  for (const ConfigNode& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
+  for (const ConfigNode& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
   if (finest_) borrow_outputs();
   return names;
@@ -173,11 +177,12 @@ bool CaseModel::uses(const std::string& name) const {
          std::ranges::count(outputs_, name, &GoalNames::OutputName::name) == 0;
 }
 
-std::vector<Entry> CaseModel::variables_outside(const Slots& slots, const Commons& commons) const {
+std::vector<ConfigNode> CaseModel::variables_outside(const Slots& slots,
+                                                     const CaseContext& case_context) const {
   const std::vector<bool> is_source = program_.sources_of(slots);
-  std::vector<Entry> outside;
+  std::vector<ConfigNode> outside;
   for (std::size_t index = 0; index < variable_slots_.size(); ++index) {
-    if (!is_source[variable_slots_[index]]) outside.push_back(commons.variable_entries[index]);
+    if (!is_source[variable_slots_[index]]) outside.push_back(case_context.variable_entries[index]);
   }
   return outside;
 }
@@ -192,39 +197,42 @@ void CaseModel::borrow_outputs() {
 }
 
 /// A misspelt override would otherwise change nothing, and say nothing.
-void CaseModel::check_own_names_are_used(const Table& table, const Commons& commons) const {
+void CaseModel::check_own_names_are_used(const Table& table,
+                                         const CaseContext& case_context) const {
   for (const char* key : {"parameters", "sweep", "corners"}) {
-    for (const Entry& own : table.items(key)) {
+    for (const ConfigNode& own : table.items(key)) {
       const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
       if (scope_.is_used(own.name) || is_inherited ||
-          std::ranges::count(commons.parameters, own.name, &Entry::name) > 0)
+          std::ranges::count(case_context.parameters, own.name, &ConfigNode::name) > 0)
         continue;
       own.refuse(fmt::format(
           "'{}' is not in [parameters], and nothing in this model uses it. {}", own.name,
-          commons.parameters.empty() ? "Remove it"
-                                     : suggest(own.name, names_of(commons.parameters))));
+          case_context.parameters.empty() ? "Remove it"
+                                          : suggest(own.name, names_of(case_context.parameters))));
     }
   }
 }
 
 /// What only the goal or another model uses is left out, and so are the bounds and the starts.
-std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) const {
+std::string CaseModel::make_digest(const ConfigNode& entry, const CaseContext& case_context) const {
   Json parts{
-      {"model", to_json(entry)}, {"variables", names_of(variables_)}, {"unit", commons.unit}};
+      {"model", to_json(entry)}, {"variables", names_of(variables_)}, {"unit", case_context.unit}};
   for (const char* key : {"from", "timeout", "parallel", "free", "refit"})
     parts["model"].erase(key);
-  for (const Entry& parameter : commons.parameters) {
+  for (const ConfigNode& parameter : case_context.parameters) {
     if (uses(parameter.name)) parts["parameters"][parameter.name] = to_json(parameter);
   }
   std::vector<std::filesystem::path> files = simulator_->sources().files;
-  for (const Entry& material : commons.materials.entries()) {
+  for (const ConfigNode& material : case_context.materials.entries()) {
     if (!mentions(entry, material.name)) continue;
     parts["materials"][material.name] = to_json(material);
-    if (const Entry* curve = material.find("bh")) files.push_back(commons.folder / curve->text);
+    if (const ConfigNode* curve = material.find("bh"))
+      files.push_back(case_context.folder / curve->text);
   }
-  for (const Entry& name : entry.find("depends_on") != nullptr ? entry.find("depends_on")->items
-                                                               : std::vector<Entry>()) {
-    if (!std::filesystem::is_regular_file(files.emplace_back(commons.folder / name.as_text())))
+  for (const ConfigNode& name : entry.find("depends_on") != nullptr
+                                    ? entry.find("depends_on")->items
+                                    : std::vector<ConfigNode>()) {
+    if (!std::filesystem::is_regular_file(files.emplace_back(case_context.folder / name.as_text())))
       name.refuse("there is no such file. Its name is relative to the case file");
   }
   for (const std::filesystem::path& file : files) parts["files"].push_back(digest_of_file(file));
@@ -234,20 +242,20 @@ std::string CaseModel::make_digest(const Entry& entry, const Commons& commons) c
   return digest_of(nlohmann::json(parts).dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-Json CaseModel::to_order() const {
-  return {{"case", address_.recipe->to_order()},
+Json CaseModel::to_message() const {
+  return {{"case", address_.case_source->to_message()},
           {"name", name_},
           {"freed", address_.freed},
           {"digest", digest_}};
 }
 
-std::shared_ptr<CaseModel> CaseModel::from_order(const Json& order) {
-  return rebuild({std::make_shared<Recipe>(Recipe::from_order(order.at("case"))), order.at("name"),
-                  order.at("freed")},
-                 order.at("digest"));
+std::shared_ptr<CaseModel> CaseModel::from_message(const Json& message) {
+  return rebuild({std::make_shared<CaseSource>(CaseSource::from_message(message.at("case"))),
+                  message.at("name"), message.at("freed")},
+                 message.at("digest"));
 }
 
-std::shared_ptr<CaseModel> CaseModel::rebuild(const ModelAddress& address,
+std::shared_ptr<CaseModel> CaseModel::rebuild(const ModelSource& address,
                                               const std::string& digest) {
   std::shared_ptr<CaseModel> model = Case::build_model(address);
   if (model->digest_ == digest) return model;

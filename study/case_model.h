@@ -13,23 +13,23 @@
 
 namespace fluxmap::study {
 
-const Section& model_section();
+const TableSchema& model_section();
 
 /// What all models of a case share.
-struct Commons {
+struct CaseContext {
   std::vector<Variable> variables;
-  std::vector<Entry> variable_entries;
-  std::vector<Entry> parameters;
+  std::vector<ConfigNode> variable_entries;
+  std::vector<ConfigNode> parameters;
   Materials materials;
   double unit;
   std::filesystem::path folder;
   /// Null if there is none.
-  const Entry* goal;
-  std::function<std::shared_ptr<CaseModel>(const Entry& name)> find_model;
-  std::shared_ptr<const Recipe> recipe;
-  /// As in a ModelAddress.
+  const ConfigNode* goal;
+  std::function<std::shared_ptr<CaseModel>(const ConfigNode& name)> find_model;
+  std::shared_ptr<const CaseSource> case_source;
+  /// As in a ModelSource.
   std::string freed{};
-  const Entry* models = nullptr;
+  const ConfigNode* models = nullptr;
   /// The names that coupled models solve for. A model's own output of such a name goes before a
   /// variable, and that before a parameter.
   std::set<std::string> states{};
@@ -40,14 +40,15 @@ struct Commons {
 };
 
 /// The keys that make a coarse model of `model`, by its kind; none if there is no way.
-std::vector<Entry> coarsening_of(const Entry& model);
+std::vector<ConfigNode> coarsening_of(const ConfigNode& model);
 
 /// A model of a case file: its formulas, its sweep, and the simulator of its kind.
 class CaseModel : public Model, public FixedPoint {
  public:
   /// `entry` has its inheritance resolved. Formulas may use those outputs of `finest` that need no
   /// simulation.
-  CaseModel(const Entry& entry, const Commons& commons, std::shared_ptr<const CaseModel> finest);
+  CaseModel(const ConfigNode& entry, const CaseContext& case_context,
+            std::shared_ptr<const CaseModel> finest);
   CaseModel(const CaseModel&) = delete;
   CaseModel& operator=(const CaseModel&) = delete;
   ~CaseModel() override = default;
@@ -80,7 +81,7 @@ class CaseModel : public Model, public FixedPoint {
   Advance advance(std::span<const double> design, std::span<const double> state) override;
   [[nodiscard]] bool has_second_derivatives() const;
   /// By name. Throws a SimulationError if there are none at this design.
-  std::map<std::string, DualTwice> outputs_twice(std::span<const DualTwice> design);
+  std::map<std::string, HyperDual> second_order_outputs(std::span<const HyperDual> design);
 
   /// Only the outputs that need no simulation.
   [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
@@ -106,14 +107,14 @@ class CaseModel : public Model, public FixedPoint {
   [[nodiscard]] Meshes meshes() const { return meshes(0, grid_.size()); }
   void set_meshes(const Meshes& meshes) { set_meshes(0, grid_.size(), meshes); }
   /// The same model built anew. Throws an InputError if its files have changed since.
-  [[nodiscard]] std::shared_ptr<CaseModel> twin() const { return rebuild(address_, digest_); }
+  [[nodiscard]] std::shared_ptr<CaseModel> clone() const { return rebuild(address_, digest_); }
   /// What another rank needs to build a twin.
-  [[nodiscard]] Json to_order() const;
-  static std::shared_ptr<CaseModel> from_order(const Json& order);
+  [[nodiscard]] Json to_message() const;
+  static std::shared_ptr<CaseModel> from_message(const Json& message);
   /// The message that asks another rank for an evaluation, and that rank's part.
-  [[nodiscard]] Json solve_order(std::span<const double> design, const Request& request,
-                                 bool returns_meshes) const;
-  static Json carry_out(const Json& order);
+  [[nodiscard]] Json solve_message(std::span<const double> design, const Request& request,
+                                   bool returns_meshes) const;
+  static Json execute(const Json& message);
 
  private:
   /// Null unless the simulator has it.
@@ -130,15 +131,16 @@ class CaseModel : public Model, public FixedPoint {
   }
   [[nodiscard]] bool is_plain() const { return grid_.size() == 1 && borrowed_.empty(); }
   /// Returns the entries that it has defined as inputs, the variables first.
-  std::vector<Entry> define_names(const Table& table, const Commons& commons,
-                                  CornerValues corner_values);
-  void add_outputs(const std::vector<Entry>& entries);
-  [[nodiscard]] std::vector<Entry> variables_outside(const Slots& slots,
-                                                     const Commons& commons) const;
+  std::vector<ConfigNode> define_names(const Table& table, const CaseContext& case_context,
+                                       CornerValues corner_values);
+  void add_outputs(const std::vector<ConfigNode>& entries);
+  [[nodiscard]] std::vector<ConfigNode> variables_outside(const Slots& slots,
+                                                          const CaseContext& case_context) const;
   void borrow_outputs();
-  [[nodiscard]] std::string make_digest(const Entry& entry, const Commons& commons) const;
-  static std::shared_ptr<CaseModel> rebuild(const ModelAddress& address, const std::string& digest);
-  void check_own_names_are_used(const Table& table, const Commons& commons) const;
+  [[nodiscard]] std::string make_digest(const ConfigNode& entry,
+                                        const CaseContext& case_context) const;
+  static std::shared_ptr<CaseModel> rebuild(const ModelSource& address, const std::string& digest);
+  void check_own_names_are_used(const Table& table, const CaseContext& case_context) const;
 
   [[nodiscard]] Values prepare(std::span<const double> design, bool with_gradient, int point) const;
   void measure(std::span<const double> design, bool with_gradient, Values& values) const;
@@ -171,11 +173,11 @@ class CaseModel : public Model, public FixedPoint {
 
   std::string name_, kind_, file_stem_;
   Origin origin_;
-  ModelAddress address_;
+  ModelSource address_;
   std::string digest_;
   std::vector<Variable> variables_;
   std::shared_ptr<const CaseModel> finest_;
-  Program program_;
+  Tape program_;
   Scope scope_{program_};
   Inputs inputs_{scope_};
   std::unique_ptr<Simulator> simulator_;

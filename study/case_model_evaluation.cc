@@ -34,7 +34,7 @@ void catch_failure(Evaluation& evaluation, Work work) {
     fail(error.what(), {{unwritten_file, error.origin().file}, {unwritten_cause, error.cause()}});
   } catch (const InputError& error) {
     fail(error.what(), {});
-  } catch (const DocumentedFailure& error) {
+  } catch (const FailureWithArtifacts& error) {
     fail(error.what(), error.evidence());
   } catch (const SimulationError& error) {
     fail(error.what(), {});
@@ -73,7 +73,7 @@ void CaseModel::measure(std::span<const double> design, bool with_gradient, Valu
       // Freed parameters come after the variables that the finest model knows.
       std::vector<double> slopes = with_gradient ? output.gradient[0] : std::vector<double>();
       if (with_gradient) slopes.resize(design.size());
-      values[slot] = with_slopes(output.values[0], slopes);
+      values[slot] = make_dual(output.values[0], slopes);
     }
   }
   program_.run(Stage::measured, values);
@@ -98,20 +98,20 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
     output.values.push_back(value.val());
     if (!estimates.empty()) output.errors.push_back(estimates[index].error);
     if (request.gradient)
-      output.gradient.push_back(slopes_of(value, static_cast<int>(variables_.size())));
+      output.gradient.push_back(gradient_of(value, static_cast<int>(variables_.size())));
   }
 }
 
 /// They hold no figures, so that a sweep gives each only once.
 std::vector<std::string> CaseModel::accuracy_warnings(std::span<const Estimate> outputs,
                                                       const std::vector<std::string>& given) const {
-  const auto [remedy, least_share] = traits().inaccuracy;
+  const auto [remedy, min_fraction] = traits().inaccuracy;
   std::vector<std::string> found;
   for (std::size_t index = 0; index < outputs.size() && !remedy.empty(); ++index) {
-    const auto& [size, error, gross] = outputs[index];
+    const auto& [size, error, absolute_sum] = outputs[index];
     const std::string place = located(outputs_[index].origin, "");
     const auto explains_it = [&](const std::string& warning) { return warning.starts_with(place); };
-    if (error <= accuracy() * std::max(size, least_share * gross) ||
+    if (error <= accuracy() * std::max(size, min_fraction * absolute_sum) ||
         (error >= size && std::ranges::any_of(given, explains_it)))
       continue;
     found.push_back(
@@ -134,7 +134,7 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
   measure(design, request.gradient, values);
   const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
   simulation.rule = [&](std::span<const Estimate> estimates, Demand demand) {
-    return budget.shortfalls(estimates, accuracy(), demand);
+    return budget.error_ratios(estimates, accuracy(), demand);
   };
   if (!request.folder.empty()) {
     simulation.file_stem =
@@ -204,18 +204,19 @@ CaseModel::Answer CaseModel::simulate_all(std::span<const double> design, const 
   for (int done = 0; done < chains && !whole.evaluation.failure; done += batch) {
     std::vector<Answer> answers(std::min(batch, chains - done));
     std::atomic<int> failed = batch;
-    // Another thread would wait for the Room that this one holds.
-    for_each_index(static_cast<int>(answers.size()), fem::Room::sharers() == 0, [&](int index) {
-      // Which meshes have moved on must not depend on the number of jobs.
-      if (index > failed && !traits().keeps_meshes) return;
-      stop_if_interrupted();
-      const int first = (done + index) * length;
-      run_side_by_side(traits().ranks == Ranks::all ? chains : 1, [&] {
-        answers[index] =
-            solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
-      });
-      if (answers[index].evaluation.failure) failed = index;
-    });
+    // Another thread would wait for the MemoryReservation that this one holds.
+    for_each_index(
+        static_cast<int>(answers.size()), fem::MemoryReservation::sharers() == 0, [&](int index) {
+          // Which meshes have moved on must not depend on the number of jobs.
+          if (index > failed && !traits().keeps_meshes) return;
+          stop_if_interrupted();
+          const int first = (done + index) * length;
+          run_side_by_side(traits().ranks == Ranks::all ? chains : 1, [&] {
+            answers[index] =
+                solve_anywhere({design, request, first, std::min(length, grid_.size() - first)});
+          });
+          if (answers[index].evaluation.failure) failed = index;
+        });
     for (Answer& answer : answers) whole.append(std::move(answer));
   }
   return whole;
@@ -227,10 +228,10 @@ std::vector<double> CaseModel::nudged(std::span<const double> design, int attemp
   std::vector<double> result(design.begin(), design.end());
   for (std::size_t index = 0; index < result.size(); ++index) {
     const Variable& variable = variables_[index];
-    const double share =
+    const double fraction =
         std::fmod(static_cast<double>((index + 1) * (attempt + 1)) * std::numbers::phi, 1);
     const double step =
-        (attempt == 1 ? -1e-4 : 1e-4) * (1 + 4 * share) * variable.size_at(design[index]);
+        (attempt == 1 ? -1e-4 : 1e-4) * (1 + 4 * fraction) * variable.size_at(design[index]);
     result[index] +=
         design[index] + step <= variable.max && design[index] + step >= variable.min ? step : -step;
   }
@@ -244,10 +245,10 @@ Evaluation CaseModel::evaluate(std::span<const double> design, const Request& re
   if (const auto& evidence = evaluation.evidence; evidence.contains(unwritten_file))
     throw OutputError({evidence.at(unwritten_file)}, evidence.at(unwritten_cause));
   if (has_derivatives || evaluation.failure) return std::move(evaluation);
-  constexpr int most_nudges = 3;
+  constexpr int max_nudges = 3;
   Answer beside{{}, false};
   for (int attempt = 0;
-       attempt < most_nudges && (!beside.has_derivatives || beside.evaluation.failure); ++attempt) {
+       attempt < max_nudges && (!beside.has_derivatives || beside.evaluation.failure); ++attempt) {
     beside = simulate_all(nudged(design, attempt), {.gradient = true});
     ++evaluation.solves;
   }
@@ -286,8 +287,8 @@ std::vector<double> CaseModel::tunables_at(std::span<const double> design) const
 }
 
 std::vector<std::string> CaseModel::check(std::span<const double> design) const {
-  constexpr int most_checked = 200;
-  const int checked = std::min(grid_.size(), most_checked);
+  constexpr int max_checked = 200;
+  const int checked = std::min(grid_.size(), max_checked);
   std::vector<std::string> found;
   for (int index = 0; index < checked; ++index) {
     const int point = checked > 1 ? index * (grid_.size() - 1) / (checked - 1) : 0;

@@ -30,7 +30,7 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
       const Dual& value = values[output_slots_[index]];
       result.outputs.push_back({.name = outputs_[index].name,
                                 .values = {value.val()},
-                                .gradient = {slopes_of(value, columns)}});
+                                .gradient = {gradient_of(value, columns)}});
     }
     return result;
   } catch (const InputError& error) {
@@ -38,17 +38,18 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
   }
 }
 
-std::map<std::string, DualTwice> CaseModel::outputs_twice(std::span<const DualTwice> design) {
-  std::vector<DualTwice> values = program_.blank_values<DualTwice>();
+std::map<std::string, HyperDual> CaseModel::second_order_outputs(
+    std::span<const HyperDual> design) {
+  std::vector<HyperDual> values = program_.blank_values<HyperDual>();
   Values point = program_.blank_values();
   grid_.choose(0, point);
   for (std::size_t slot = 0; slot < point.size(); ++slot) values[slot] = point[slot].val();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[variable_slots_[index]] = design[index];
   program_.run(Stage::design, values);
-  capability<SecondOrderSimulator>()->simulate_twice(values);
+  capability<SecondOrderSimulator>()->simulate_second_order(values);
   program_.run(Stage::simulated, values);
-  std::map<std::string, DualTwice> outputs;
+  std::map<std::string, HyperDual> outputs;
   for (std::size_t index = 0; index < outputs_.size(); ++index)
     outputs[outputs_[index].name] = values[output_slots_[index]];
   return outputs;

@@ -88,19 +88,20 @@ std::vector<std::string> hidden_variables(const Problem& problem, const CaseMode
 
 Curvatures curvatures_at(CaseModel& model, const Goal& goal, std::span<const double> design) {
   const auto count = static_cast<int>(design.size());
-  std::vector<DualTwice> seeded(count);
+  std::vector<HyperDual> seeded(count);
   for (int index = 0; index < count; ++index)
-    seeded[index] = DualTwice(count, index, Dual(count, index, design[index]));
-  const auto matrix_of = [&](const DualTwice& number) {
+    seeded[index] = HyperDual(count, index, Dual(count, index, design[index]));
+  const auto matrix_of = [&](const HyperDual& number) {
     std::vector<double> entries;
     for (int row = 0; row < count; ++row)
-      std::ranges::copy(slopes_of(number.dx(row), count), std::back_inserter(entries));
+      std::ranges::copy(gradient_of(number.dx(row), count), std::back_inserter(entries));
     return entries;
   };
-  const std::map<std::string, DualTwice> outputs = model.outputs_twice(seeded);
+  const std::map<std::string, HyperDual> outputs = model.second_order_outputs(seeded);
   Curvatures result;
-  for (const DualTwice& aim : goal.aims_at(seeded, outputs)) result.aims.push_back(matrix_of(aim));
-  for (const Entry& state : model.simulator().states())
+  for (const HyperDual& objective_row : goal.objective_rows_at(seeded, outputs))
+    result.objectives.push_back(matrix_of(objective_row));
+  for (const ConfigNode& state : model.simulator().states())
     result.states.push_back(matrix_of(outputs.at(state.name)));
   return result;
 }
@@ -126,13 +127,14 @@ GoalNames Case::goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels
     });
   }
   // The goal sees the parameters as the finest model does.
-  Entry parameters;
-  for (const Entry* table : {document_.find("parameters"),
-                             document_.find("models")->find(finest->name())->find("parameters")}) {
+  ConfigNode parameters;
+  for (const ConfigNode* table :
+       {document_.find("parameters"),
+        document_.find("models")->find(finest->name())->find("parameters")}) {
     if (table != nullptr && !table->items.empty()) merge(parameters, *table);
   }
   // Of a state, the parameter is only the first guess.
-  for (const Entry& parameter : parameters.items) {
+  for (const ConfigNode& parameter : parameters.items) {
     const bool is_solved =
         commons_->states.contains(parameter.name) &&
         std::ranges::count(names.outputs, parameter.name, &GoalNames::OutputName::name) +
@@ -148,7 +150,7 @@ void Case::add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels,
                      Problem& problem) const {
   GoalNames names = goal_names(levels);
   const std::vector<NamedGoal> texts = read_goals(*document_.find("goal"));
-  std::vector<const Entry*> tables;
+  std::vector<const ConfigNode*> tables;
   tables.reserve(levels.size());
   for (const auto& level : levels) tables.push_back(document_.find("models")->find(level->name()));
   // A match gains nothing by it, and the states of a coupled model are no plain outputs.
@@ -208,8 +210,8 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
     const Simulator& simulator = model->simulator();
     const bool is_built_in = model->offers_gradient() && simulator.states().empty();
     problem.levels.push_back(
-        {name, model, name == "coarse" ? derived_by_ : "", aside_view(model),
-         is_built_in && !simulator.traits().is_dear && model->kind() != "compiled",
+        {name, model, name == "coarse" ? derived_by_ : "", make_concurrent_view(model),
+         is_built_in && !simulator.traits().is_expensive && model->kind() != "compiled",
          is_built_in || model->kind() == "spice"});
   }
   add_goals(chosen, problem);

@@ -1,3 +1,6 @@
+// First-order propagation of errors. An output y(q) of the simulated results q_i, which have the
+// errors e_i, gets the error sum_i |dy/dq_i| e_i.
+
 #include "study/error_budget.h"
 
 #include <utility>
@@ -17,12 +20,12 @@ Estimate propagated(const Dual& output, std::span<const Estimate> estimates) {
   const double size =
       std::max(std::abs(output.val()), 1e-2 * weighted(output, estimates, &Estimate::value));
   return {size, weighted(output, estimates, &Estimate::error),
-          weighted(output, estimates, &Estimate::gross)};
+          weighted(output, estimates, &Estimate::absolute_sum)};
 }
 
 }  // namespace
 
-ErrorBudget::ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs)
+ErrorBudget::ErrorBudget(const Tape& program, const Values& values, Slots results, Slots outputs)
     : program_(&program),
       values_(&values),
       results_(std::move(results)),
@@ -46,18 +49,18 @@ std::vector<Estimate> ErrorBudget::of_outputs(std::span<const Estimate> estimate
   return result;
 }
 
-std::vector<double> ErrorBudget::shortfalls(std::span<const Estimate> estimates, double accuracy,
-                                            Demand demand) const {
+std::vector<double> ErrorBudget::error_ratios(std::span<const Estimate> estimates, double accuracy,
+                                              Demand demand) const {
   std::vector<double> factors(estimates.size());
   for (const Dual& output : outputs_at(estimates)) {
     if (!is_finite(output)) continue;
     const Estimate whole = propagated(output, estimates);
-    const double factor = shortfall(whole, accuracy, demand);
+    const double factor = error_ratio(whole, accuracy, demand);
     for (int result = 0; result < output.size() && factor > 0; ++result) {
-      // A result that has less than its even share of the error has less to do.
-      const double share = std::abs(output.dx(result)) * estimates[result].error / whole.error;
+      // A result that causes less than its even part of the error is refined less.
+      const double fraction = std::abs(output.dx(result)) * estimates[result].error / whole.error;
       factors[result] =
-          std::max(factors[result], factor * std::min(1.0, 2 * share * output.size()));
+          std::max(factors[result], factor * std::min(1.0, 2 * fraction * output.size()));
     }
   }
   return factors;

@@ -13,19 +13,19 @@ namespace fluxmap::study {
 class ErrorBudget {
  public:
   /// `values` must hold all stages before `simulated`.
-  ErrorBudget(const Program& program, const Values& values, Slots results, Slots outputs);
+  ErrorBudget(const Tape& program, const Values& values, Slots results, Slots outputs);
 
   /// By output. Its `value` is the size that its error is judged against.
   [[nodiscard]] std::vector<Estimate> of_outputs(std::span<const Estimate> estimates) const;
   /// By result; see AccuracyRule.
-  [[nodiscard]] std::vector<double> shortfalls(std::span<const Estimate> estimates, double accuracy,
-                                               Demand demand) const;
+  [[nodiscard]] std::vector<double> error_ratios(std::span<const Estimate> estimates,
+                                                 double accuracy, Demand demand) const;
 
  private:
-  /// The outputs, with their derivatives by the results.
+  /// The outputs, with their derivatives with respect to the results.
   [[nodiscard]] std::vector<Dual> outputs_at(std::span<const Estimate> estimates) const;
 
-  const Program* program_;
+  const Tape* program_;
   const Values* values_;
   Slots results_, outputs_;
 };

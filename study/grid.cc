@@ -8,42 +8,42 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr int most_points = 100000;
+constexpr int max_points = 100000;
 
 }  // namespace
 
-const Section& sweep_section() {
+const TableSchema& sweep_section() {
   using enum Key::Type;
-  static const Section section{"A sweep",
-                               {{"from", formula, "The first value.", true},
-                                {"to", formula, "The last value.", true},
-                                {"points", formula, "How many values, evenly spaced.", true}}};
+  static const TableSchema section{"A sweep",
+                                   {{"from", formula, "The first value.", true},
+                                    {"to", formula, "The last value.", true},
+                                    {"points", formula, "How many values, evenly spaced.", true}}};
   return section;
 }
 
-bool lists_words(const Entry& corners, const Scope& scope) {
-  const auto is_word = [&](const Entry& item) {
+bool lists_words(const ConfigNode& corners, const Scope& scope) {
+  const auto is_word = [&](const ConfigNode& item) {
     char* end = nullptr;
     std::strtod(item.text.c_str(), &end);
-    return item.kind == Entry::Kind::text && *end != '\0' && is_plain_name("_" + item.text) &&
+    return item.kind == ConfigNode::Kind::text && *end != '\0' && is_plain_name("_" + item.text) &&
            !scope.defines(item.text);
   };
-  return corners.kind == Entry::Kind::list && !corners.items.empty() &&
+  return corners.kind == ConfigNode::Kind::list && !corners.items.empty() &&
          std::ranges::all_of(corners.items, is_word);
 }
 
-Slot Grid::add_axis(const Entry& entry, std::vector<double> values, Program& program) {
-  if (std::ssize(values) > most_points / size_)
-    entry.refuse(fmt::format("sweep and corners may have {} points in all", most_points));
+Slot Grid::add_axis(const ConfigNode& entry, std::vector<double> values, Tape& program) {
+  if (std::ssize(values) > max_points / size_)
+    entry.refuse(fmt::format("sweep and corners may have {} points in all", max_points));
   size_ *= static_cast<int>(values.size());
   return axes_.emplace_back(Axis{program.input(Stage::design), std::move(values)}).input;
 }
 
-void Grid::add_corners(const Entry& entry, Inputs& inputs, CornerValues allowed) {
+void Grid::add_corners(const ConfigNode& entry, Inputs& inputs, CornerValues allowed) {
   const bool has_words =
       allowed == CornerValues::numbers_or_words && lists_words(entry, inputs.scope());
   std::vector<double> values;
-  for (const Entry& value : entry.as_list()) {
+  for (const ConfigNode& value : entry.as_list()) {
     values.push_back(has_words ? static_cast<double>(values.size() + 1)
                                : inputs.scope().compile_constant(value.as_formula()));
   }
@@ -53,21 +53,22 @@ void Grid::add_corners(const Entry& entry, Inputs& inputs, CornerValues allowed)
   inputs.scope().define(entry.name, entry.origin, [input] { return Slots{input}; });
 }
 
-void Grid::add_sweep(const Entry& entry, Inputs& inputs) {
+void Grid::add_sweep(const ConfigNode& entry, Inputs& inputs) {
   const Table table(entry, sweep_section());
-  std::vector<double> shares(inputs.whole_number(table["points"], 1, most_points));
-  for (std::size_t index = 1; index < shares.size(); ++index)
-    shares[index] = static_cast<double>(index) / static_cast<double>(shares.size() - 1);
-  sweep_points_.push_back(static_cast<int>(shares.size()));
-  Program& program = inputs.scope().program();
-  const Slot share = add_axis(entry, std::move(shares), program);
+  std::vector<double> fractions(inputs.whole_number(table["points"], 1, max_points));
+  for (std::size_t index = 1; index < fractions.size(); ++index)
+    fractions[index] = static_cast<double>(index) / static_cast<double>(fractions.size() - 1);
+  sweep_points_.push_back(static_cast<int>(fractions.size()));
+  Tape& program = inputs.scope().program();
+  const Slot fraction = add_axis(entry, std::move(fractions), program);
   is_swept_ = true;
   inputs.scope().define(
       entry.name, entry.origin,
-      [&inputs, &program, share, from = table["from"].as_formula(), to = table["to"].as_formula()] {
+      [&inputs, &program, fraction, from = table["from"].as_formula(),
+       to = table["to"].as_formula()] {
         const Slot first = inputs.add(from);
         return Slots{program.apply(
-            "+", first, program.apply("*", share, program.apply("-", inputs.add(to), first)))};
+            "+", first, program.apply("*", fraction, program.apply("-", inputs.add(to), first)))};
       });
 }
 

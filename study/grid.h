@@ -7,21 +7,21 @@
 
 namespace fluxmap::study {
 
-const Section& sweep_section();
+const TableSchema& sweep_section();
 
 /// Words are the sections of a circuit's libraries.
 enum class CornerValues { numbers, numbers_or_words };
 
 /// Whether a list of corners holds only words, none of which is a name in `scope`.
-bool lists_words(const Entry& corners, const Scope& scope);
+bool lists_words(const ConfigNode& corners, const Scope& scope);
 
 /// All points at which a model is solved for one design: its sweep, at each of its corners.
 class Grid {
  public:
   /// Each defines its name in the scope of `inputs`. Corners must be added first. The name of
   /// a list of words stands for the place in that list, from 1.
-  void add_corners(const Entry& entry, Inputs& inputs, CornerValues allowed);
-  void add_sweep(const Entry& entry, Inputs& inputs);
+  void add_corners(const ConfigNode& entry, Inputs& inputs, CornerValues allowed);
+  void add_sweep(const ConfigNode& entry, Inputs& inputs);
 
   [[nodiscard]] bool is_swept() const { return is_swept_; }
   [[nodiscard]] int corners() const { return corners_; }
@@ -40,7 +40,7 @@ class Grid {
     std::vector<double> values;
   };
 
-  Slot add_axis(const Entry& entry, std::vector<double> values, Program& program);
+  Slot add_axis(const ConfigNode& entry, std::vector<double> values, Tape& program);
 
   std::vector<Axis> axes_;
   std::vector<int> sweep_points_;

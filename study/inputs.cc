@@ -28,17 +28,17 @@ Slot Inputs::add(const Formula& formula, Rule rule) {
   return input.slot;
 }
 
-Slot Inputs::add_or(const Entry* entry, double otherwise, Rule rule) {
+Slot Inputs::add_or(const ConfigNode* entry, double otherwise, Rule rule) {
   return entry != nullptr ? add(*entry, rule) : scope_->program().constant(otherwise);
 }
 
-Slots Inputs::add_list(const Entry& entry, std::size_t count, std::string_view shape) {
+Slots Inputs::add_list(const ConfigNode& entry, std::size_t count, std::string_view shape) {
   Slots slots;
-  for (const Entry& item : entry.as_list(count, shape)) slots.push_back(add(item));
+  for (const ConfigNode& item : entry.as_list(count, shape)) slots.push_back(add(item));
   return slots;
 }
 
-double Inputs::constant(const Entry& entry, double least, double most) const {
+double Inputs::constant(const ConfigNode& entry, double least, double most) const {
   const double value = scope_->compile_constant(entry.as_formula());
   if (value < least || value > most) {
     entry.refuse(
@@ -47,7 +47,7 @@ double Inputs::constant(const Entry& entry, double least, double most) const {
   return value;
 }
 
-int Inputs::whole_number(const Entry& entry, int least, int most) const {
+int Inputs::whole_number(const ConfigNode& entry, int least, int most) const {
   const double value = constant(entry, least, most);
   if (value != std::round(value))
     entry.refuse(fmt::format("the value is {:g}, and must be a whole number", value));
@@ -58,7 +58,7 @@ void Inputs::warn(const Origin& origin, const std::string& text) {
   add_warnings({located(origin, text)}, warnings_);
 }
 
-void Inputs::question(const Entry* entry, Slot slot, double least, double most,
+void Inputs::question(const ConfigNode* entry, Slot slot, double least, double most,
                       const std::string& text) {
   if (entry != nullptr) questions_.push_back({slot, least, most, located(entry->origin, text)});
 }

@@ -18,20 +18,23 @@ class Inputs {
   [[nodiscard]] Scope& scope() const { return *scope_; }
 
   Slot add(const Formula& formula, Rule rule = Rule::finite);
-  Slot add(const Entry& entry, Rule rule = Rule::finite) { return add(entry.as_formula(), rule); }
+  Slot add(const ConfigNode& entry, Rule rule = Rule::finite) {
+    return add(entry.as_formula(), rule);
+  }
   /// `otherwise` if there is no entry.
-  Slot add_or(const Entry* entry, double otherwise, Rule rule = Rule::finite);
+  Slot add_or(const ConfigNode* entry, double otherwise, Rule rule = Rule::finite);
   /// A list of numbers; `shape` shows the user what they are.
-  Slots add_list(const Entry& entry, std::size_t count, std::string_view shape);
+  Slots add_list(const ConfigNode& entry, std::size_t count, std::string_view shape);
   /// A number that does not change with the design, within limits.
-  [[nodiscard]] double constant(const Entry& entry, double least, double most) const;
-  [[nodiscard]] int whole_number(const Entry& entry, int least, int most) const;
+  [[nodiscard]] double constant(const ConfigNode& entry, double least, double most) const;
+  [[nodiscard]] int whole_number(const ConfigNode& entry, int least, int most) const;
 
   /// Notes a likely mistake that does not depend on the design.
   void warn(const Origin& origin, const std::string& text);
   /// Warns wherever the size of the entry's value lies between `least` and `most`, since it is then
   /// plainly in another unit. There may be no entry.
-  void question(const Entry* entry, Slot slot, double least, double most, const std::string& text);
+  void question(const ConfigNode* entry, Slot slot, double least, double most,
+                const std::string& text);
   /// Likewise for an angle in a sine or cosine that looks like degrees.
   void question_angles() { questions_angles_ = true; }
   [[nodiscard]] std::vector<std::string> warnings_at(const Values& values) const;

@@ -6,24 +6,24 @@
 namespace fluxmap::study {
 namespace {
 
-const Entry* member_at(const Entry& model, const char* table, const std::string& name) {
+const ConfigNode* member_at(const ConfigNode& model, const char* table, const std::string& name) {
   return model.find(table) != nullptr ? model.find(table)->find(name) : nullptr;
 }
 
 class Inliner {
  public:
-  Inliner(const std::vector<const Entry*>& levels, const GoalNames& names)
+  Inliner(const std::vector<const ConfigNode*>& levels, const GoalNames& names)
       : levels_(&levels), names_(&names) {}
 
   /// The formula of an output that is to be inlined.
   const std::optional<Formula>& formula_of(const std::string& output) {
     if (const auto known = formulas_.find(output); known != formulas_.end()) return known->second;
     std::optional<Formula>& result = formulas_[output];
-    const Entry* finest = member_at(*levels_->front(), "outputs", output);
-    if (finest == nullptr || finest->kind != Entry::Kind::text) return result;
+    const ConfigNode* finest = member_at(*levels_->front(), "outputs", output);
+    if (finest == nullptr || finest->kind != ConfigNode::Kind::text) return result;
     const Formula formula = finest->as_formula();
-    const bool is_shared = std::ranges::all_of(*levels_, [&](const Entry* level) {
-      const Entry* own = member_at(*level, "outputs", output);
+    const bool is_shared = std::ranges::all_of(*levels_, [&](const ConfigNode* level) {
+      const ConfigNode* own = member_at(*level, "outputs", output);
       return own != nullptr && own->as_formula().root == formula.root;
     });
     if (is_shared && is_open_to_goal(formula.root) && has_kink(formula.root)) result = formula;
@@ -46,7 +46,7 @@ class Inliner {
              std::ranges::all_of(expression.arguments,
                                  [&](const Expression& part) { return is_open_to_goal(part); });
     }
-    const bool is_everywhere = std::ranges::all_of(*levels_, [&](const Entry* level) {
+    const bool is_everywhere = std::ranges::all_of(*levels_, [&](const ConfigNode* level) {
       return is_output(name)
                  ? member_at(*level, "outputs", name) != nullptr
                  : std::ranges::none_of(std::array{"parameters", "sweep", "corners"},
@@ -68,14 +68,14 @@ class Inliner {
                                [&](const Expression& part) { return has_kink(part); });
   }
 
-  const std::vector<const Entry*>* levels_;
+  const std::vector<const ConfigNode*>* levels_;
   const GoalNames* names_;
   std::map<std::string, std::optional<Formula>> formulas_;
 };
 
 }  // namespace
 
-void inline_kinked_outputs(const std::vector<const Entry*>& levels, GoalNames& names) {
+void inline_kinked_outputs(const std::vector<const ConfigNode*>& levels, GoalNames& names) {
   const GoalNames before = names;
   Inliner inliner(levels, before);
   std::erase_if(names.outputs, [&](const GoalNames::OutputName& output) {

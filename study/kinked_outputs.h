@@ -10,6 +10,6 @@ namespace fluxmap::study {
 /// A `max`, `min` or `abs` can be restated only if the goal sees it. So an output that has one, and
 /// is the same formula of other outputs on every level, becomes a formula of the goal itself.
 /// `levels` are the models' tables.
-void inline_kinked_outputs(const std::vector<const Entry*>& levels, GoalNames& names);
+void inline_kinked_outputs(const std::vector<const ConfigNode*>& levels, GoalNames& names);
 
 }  // namespace fluxmap::study

@@ -15,10 +15,10 @@
 namespace fluxmap::study {
 
 class CaseModel;
-struct Commons;
+struct CaseContext;
 
 /// What a model kind is built from.
-struct Setting {
+struct SimulatorContext {
   const Table& table;
   Inputs& inputs;
   const Materials& materials;
@@ -26,15 +26,15 @@ struct Setting {
   double unit;
   /// Of the case file.
   std::filesystem::path folder;
-  const std::vector<Entry>& variables;
+  const std::vector<ConfigNode>& variables;
   /// The variables, and all parameters that the model can see.
-  std::vector<Entry> names;
+  std::vector<ConfigNode> names;
   /// The variables on which none of the slots depends.
-  std::function<std::vector<Entry>(const Slots&)> variables_outside;
+  std::function<std::vector<ConfigNode>(const Slots&)> variables_outside;
   /// A model that has been built before this one.
-  std::function<std::shared_ptr<CaseModel>(const Entry& name)> other_model;
+  std::function<std::shared_ptr<CaseModel>(const ConfigNode& name)> other_model;
   /// For a kind that builds models of its own.
-  const Commons& commons;
+  const CaseContext& case_context;
   /// False for a coarse level, and for a discipline.
   bool is_finest;
 };
@@ -78,8 +78,8 @@ struct ProgramFile {
 struct Inaccuracy {
   /// Empty for no warning.
   std::string_view remedy{};
-  /// An output is judged against at least this share of its Estimate::gross.
-  double least_share = 0;
+  /// An output is judged against at least this fraction of its Estimate::absolute_sum.
+  double min_fraction = 0;
 };
 
 /// What the run has to know of a simulator to schedule it and to judge its answers.
@@ -93,7 +93,7 @@ struct SimulatorTraits {
   double noise = 0;
   Inaccuracy inaccuracy{};
   /// Whether a simulation is worth a place in a journal, and a message to another rank.
-  bool is_dear = false;
+  bool is_expensive = false;
   Ranks ranks = Ranks::first;
   /// Whether it carries meshes from design to design, so that its answers depend on their order.
   bool keeps_meshes = false;
@@ -118,7 +118,7 @@ class Simulator {
   virtual ~Simulator() = default;
 
   /// Called once all outputs are compiled.
-  virtual void finish(const Setting& /*setting*/) {}
+  virtual void finish(const SimulatorContext& /*setting*/) {}
   /// Throws an InputError if the design is degenerate, and returns warnings. It solves nothing.
   [[nodiscard]] virtual std::vector<std::string> check(const Values& /*values*/) const {
     return {};
@@ -133,7 +133,7 @@ class Simulator {
   /// The slots for which `simulate` gives error estimates.
   [[nodiscard]] virtual Slots results() const { return {}; }
   /// The unknowns of a coupled model, which it has defined in the scope. They are outputs too.
-  [[nodiscard]] virtual std::vector<Entry> states() const { return {}; }
+  [[nodiscard]] virtual std::vector<ConfigNode> states() const { return {}; }
   [[nodiscard]] virtual SimulatorTraits traits() const { return {}; }
   [[nodiscard]] virtual SimulatorSources sources() const { return {}; }
 };
@@ -144,12 +144,12 @@ struct ModelKind {
   /// Its own keys in a model's table.
   std::vector<Key> keys;
   /// The tables within those, for the reference.
-  std::vector<const Section*> sections;
-  std::unique_ptr<Simulator> (*make)(const Setting&);
+  std::vector<const TableSchema*> sections;
+  std::unique_ptr<Simulator> (*make)(const SimulatorContext&);
   /// What `eval --out` calls its files.
   std::string file_stem = "field";
   /// The keys that turn a model into a coarse one for it; none if there is no way.
-  std::vector<Entry> (*coarsen)(const Entry& model) = nullptr;
+  std::vector<ConfigNode> (*coarsen)(const ConfigNode& model) = nullptr;
   CornerValues corner_values = CornerValues::numbers;
 };
 

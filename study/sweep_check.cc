@@ -27,9 +27,9 @@ bool has_meaning_between_points(const GoalText& goal) {
 }
 
 /// Two points from 0 to 1 are a switch, which has no states between them.
-bool is_switch(const Entry& sweep, int points) {
+bool is_switch(const ConfigNode& sweep, int points) {
   const auto is_at = [&](const char* key, double value) {
-    return sweep.find(key)->kind == Entry::Kind::number && sweep.find(key)->number == value;
+    return sweep.find(key)->kind == ConfigNode::Kind::number && sweep.find(key)->number == value;
   };
   return points == 2 &&
          ((is_at("from", 0) && is_at("to", 1)) || (is_at("from", 1) && is_at("to", 0)));
@@ -53,7 +53,7 @@ std::vector<Dual> joined_values(const Goal& goal, const Result& result, const Ev
 }
 
 /// Empty if the goal holds.
-std::string shortfall(const Goal& goal, const Result& result, const std::vector<Dual>& values) {
+std::string error_ratio(const Goal& goal, const Result& result, const std::vector<Dual>& values) {
   const Goal::Response response =
       goal.respond(std::vector<Dual>(result.design.begin(), result.design.end()), values);
   // The points between are solved on meshes of their own, each with its own error.
@@ -61,7 +61,7 @@ std::string shortfall(const Goal& goal, const Result& result, const std::vector<
   std::string text;
   for (std::size_t index = 0; index < goal.constraints().size(); ++index) {
     const Goal::Constraint& constraint = goal.constraints()[index];
-    const double row = response.rows[goal.aim_count() + index].val();
+    const double row = response.rows[goal.objective_row_count() + index].val();
     const double size = constraint.limit.value_or(response.sizes[index]);
     const double violation = (constraint.equality ? std::abs(row) : row) / (size > 0 ? size : 1);
     if (violation <= worst) continue;
@@ -90,9 +90,9 @@ void count_verification(Result& result, int solves) {
 
 std::string check_sweep(const Case& study, const CaseModel& finest, const Override& change,
                         const GoalText& text, GoalNames names, Result& result) {
-  Recipe recipe = study.recipe();
-  recipe.overrides.push_back(change);
-  const Case moved(recipe.text, recipe.file, recipe.overrides);
+  CaseSource case_source = study.case_source();
+  case_source.overrides.push_back(change);
+  const Case moved(case_source.text, case_source.file, case_source.overrides);
   CaseModel& model = *moved.model(finest.name());
   const Evaluation between = model.evaluate(result.design, {});
   count_verification(result, between.solves);
@@ -103,7 +103,7 @@ std::string check_sweep(const Case& study, const CaseModel& finest, const Overri
     output.is_direct = false;
   }
   const Goal goal(text, names);
-  return shortfall(goal, result, joined_values(goal, result, between));
+  return error_ratio(goal, result, joined_values(goal, result, between));
 }
 
 }  // namespace
@@ -113,9 +113,9 @@ void check_between_sweep_points(const Case& study, const CaseModel& finest, cons
   const GoalText text = read_goals(*study.document().find("goal")).front().goal;
   if (!finest.is_swept() || !has_meaning_between_points(text)) return;
   const auto started = std::chrono::steady_clock::now();
-  const Entry& sweeps = *study.document().find("models")->find(finest.name())->find("sweep");
+  const ConfigNode& sweeps = *study.document().find("models")->find(finest.name())->find("sweep");
   for (std::size_t axis = 0; axis < sweeps.items.size(); ++axis) {
-    const Entry& sweep = sweeps.items[axis];
+    const ConfigNode& sweep = sweeps.items[axis];
     const int points = finest.sweep_points()[axis];
     if (points < 2 || is_switch(sweep, points)) continue;
     std::string fault;

@@ -28,8 +28,8 @@
 namespace fluxmap::circuits {
 namespace {
 
-constexpr long most_growth = 8L * 1024;  // kB since the first analysis
-constexpr std::size_t most_messages = 200;
+constexpr long max_growth = 8L * 1024;  // kB since the first analysis
+constexpr std::size_t max_messages = 200;
 constexpr int deepest_include = 500;
 
 enum class Phase { starting, reading, simulating };
@@ -52,8 +52,8 @@ int note_message(char* text, int /*id*/, void* /*data*/) {
   const std::string_view line = text;
   if (!line.starts_with("stderr ") && !is_complaint(line)) return 0;
   // The first messages tell of the netlist, and the last of the analysis.
-  if (pending_reply.messages.size() == most_messages)
-    pending_reply.messages.erase(pending_reply.messages.begin() + most_messages / 2);
+  if (pending_reply.messages.size() == max_messages)
+    pending_reply.messages.erase(pending_reply.messages.begin() + max_messages / 2);
   pending_reply.messages.emplace_back(line.substr(line.find(' ') + 1));
   return 0;
 }
@@ -114,12 +114,12 @@ bool has_said(std::string_view words) {
   });
 }
 
-void load(const Order& order) {
-  only_reads = order.only_reads;
+void load(const WorkerRequest& request) {
+  only_reads = request.only_reads;
   if (only_reads) command("set ngdebug");
-  std::vector<std::string> deck = netlist_text.emplace(".", order.sections).deck(order.netlist);
+  std::vector<std::string> deck = netlist_text.emplace(".", request.sections).deck(request.netlist);
   deck.insert(deck.begin(), "fluxmap");
-  deck.insert(deck.end(), order.cards.begin(), order.cards.end());
+  deck.insert(deck.end(), request.cards.begin(), request.cards.end());
   deck.emplace_back(".end");
   std::vector<char*> lines(deck.size() + 1);
   std::ranges::transform(deck, lines.begin(), [](std::string& line) { return line.data(); });
@@ -139,7 +139,7 @@ std::string oldest_plot() {
 }
 
 /// Returns whether it ran to its end. The last results are dropped first, so none can be stale.
-bool analyse(const Order::Analysis& analysis) {
+bool analyse(const WorkerRequest::Analysis& analysis) {
   command("destroy all");
   for (const std::string& text : analysis.commands) command(text);
   const std::string plot_name = oldest_plot();
@@ -187,23 +187,23 @@ void serve() {
   phase = Phase::simulating;
   long first_memory = 0;
   std::vector<std::string> messages_of_loading;
-  while (const std::optional<Order> order = receive_order(worker_socket)) {
+  while (const std::optional<WorkerRequest> request = receive_request(worker_socket)) {
     pending_reply = {.messages = messages_of_loading};
-    if (!order->netlist.empty()) load(*order);
+    if (!request->netlist.empty()) load(*request);
     messages_of_loading = pending_reply.messages;
-    for (const std::string& text : order->commands) {
+    for (const std::string& text : request->commands) {
       if (!has_said("Error")) command(text);
     }
     pending_reply.is_loaded = !has_said("Error");
-    for (const std::string& text : order->setup) {
+    for (const std::string& text : request->setup) {
       if (pending_reply.is_loaded) command(text);
     }
     command("set num_threads=1");
-    for (const Order::Analysis& analysis : order->analyses) {
+    for (const WorkerRequest::Analysis& analysis : request->analyses) {
       if (!pending_reply.is_loaded || !analyse(analysis)) break;
     }
-    if (first_memory == 0 && !order->analyses.empty()) first_memory = resident_memory();
-    pending_reply.is_worn = first_memory > 0 && resident_memory() > first_memory + most_growth;
+    if (first_memory == 0 && !request->analyses.empty()) first_memory = resident_memory();
+    pending_reply.needs_restart = first_memory > 0 && resident_memory() > first_memory + max_growth;
     send(worker_socket, pending_reply);
   }
   watchdog.join();

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t longest_formula = 20000;
 constexpr int deepest_nesting = 200;
-constexpr int most_operators = 2000;
+constexpr int max_operators = 2000;
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
@@ -86,10 +86,10 @@ class FormulaParser {
   }
 
   Expression binary(const std::string& sign, Expression left, Expression right) {
-    if (++operators_ > most_operators) {
+    if (++operators_ > max_operators) {
       throw InputError(origin_, fmt::format("a formula may have {} operators at most. Split it "
                                             "into parameters",
-                                            most_operators));
+                                            max_operators));
     }
     Expression result{.kind = Expression::Kind::call, .text = sign};
     result.arguments.push_back(std::move(left));

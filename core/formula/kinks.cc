@@ -6,12 +6,11 @@
 namespace fluxmap {
 namespace {
 
-std::string_view name_of(const Program::Instruction& step) {
+std::string_view name_of(const Tape::Instruction& step) {
   return operations()[step.operation].name;
 }
 
-Kink flatten(const Program::Instruction& top,
-             const std::map<Slot, Program::Instruction>& producers) {
+Kink flatten(const Tape::Instruction& top, const std::map<Slot, Tape::Instruction>& producers) {
   if (name_of(top) == "abs") return {top.result, 1, {{top.first, 1}, {top.first, -1}}};
   Kink kink{top.result, name_of(top) == "max" ? 1.0 : -1.0, {}};
   std::vector<bool> is_seen(top.result);
@@ -32,15 +31,15 @@ Kink flatten(const Program::Instruction& top,
 
 }  // namespace
 
-std::vector<Kink> find_kinks(const Program& program, std::span<const Slot> results) {
-  const std::vector<Program::Instruction> tape = program.instructions();
-  std::map<Slot, Program::Instruction> producers;
-  for (const Program::Instruction& step : tape) producers.emplace(step.result, step);
+std::vector<Kink> find_kinks(const Tape& program, std::span<const Slot> results) {
+  const std::vector<Tape::Instruction> tape = program.instructions();
+  std::map<Slot, Tape::Instruction> producers;
+  for (const Tape::Instruction& step : tape) producers.emplace(step.result, step);
   std::vector<bool> is_needed(program.size());
   for (const Slot slot : results) is_needed[slot] = true;
   std::vector<Kink> kinks;
   for (auto place = tape.size(); place-- > 0;) {
-    const Program::Instruction* step = &tape[place];
+    const Tape::Instruction* step = &tape[place];
     if (!is_needed[step->result]) continue;
     if (const auto name = name_of(*step); name != "max" && name != "min" && name != "abs") {
       is_needed[step->first] = is_needed[step->second] = true;

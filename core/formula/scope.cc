@@ -22,7 +22,7 @@ bool is_reduction(const Expression& call) {
 
 }  // namespace
 
-Scope::Scope(Program& program) : program_(&program) {
+Scope::Scope(Tape& program) : program_(&program) {
   define("pi", constant_formula(pi, {}));
   define("mu0", constant_formula(mu0, {}));
 }
@@ -34,7 +34,7 @@ void Scope::define(const std::string& name, Formula formula) {
 }
 
 void Scope::define(const std::string& name, const Origin& origin, std::function<Slots()> compile) {
-  const auto [entry, is_new] = entries_.try_emplace(name, Entry{origin, std::move(compile)});
+  const auto [entry, is_new] = entries_.try_emplace(name, ConfigNode{origin, std::move(compile)});
   if (is_new) return;
   const Origin& first = entry->second.origin;
   throw InputError(origin, first.key.empty()
@@ -57,7 +57,7 @@ Slots Scope::look_up(const std::string& name, const Origin& origin) {
     for (const auto& entry : entries_) names.push_back(entry.first);
     throw InputError(origin, fmt::format("unknown name '{}'. {}", name, suggest(name, names)));
   }
-  Entry& entry = found->second;
+  ConfigNode& entry = found->second;
   if (entry.slots) return *entry.slots;
   const auto loop = std::ranges::find(being_compiled_, name);
   if (loop != being_compiled_.end()) {

@@ -91,13 +91,13 @@ std::span<const OperationOn<Number>> operations_on() {
 }
 
 /// Marks the slots that `results` are computed from by any operation but the `barred` ones.
-std::vector<bool> trace_back(const Program& program, std::span<const Slot> results,
+std::vector<bool> trace_back(const Tape& program, std::span<const Slot> results,
                              const std::vector<std::string_view>& barred) {
   std::vector<bool> needed(program.size());
   for (const Slot slot : results) needed[slot] = true;
-  const std::vector<Program::Instruction> tape = program.instructions();
+  const std::vector<Tape::Instruction> tape = program.instructions();
   for (auto place = tape.size(); place-- > 0;) {
-    const Program::Instruction* step = &tape[place];
+    const Tape::Instruction* step = &tape[place];
     if (needed[step->result] && std::ranges::count(barred, operations()[step->operation].name) == 0)
       needed[step->first] = needed[step->second] = true;
   }
@@ -108,19 +108,19 @@ std::vector<bool> trace_back(const Program& program, std::span<const Slot> resul
 
 std::span<const Operation> operations() { return operations_on<Dual>(); }
 
-Slot Program::constant(double value) {
+Slot Tape::constant(double value) {
   const Slot slot = input(Stage::constant);
   constants_[slot] = value;
   return slot;
 }
 
-Slot Program::input(Stage stage) {
+Slot Tape::input(Stage stage) {
   constants_.push_back(0);
   stages_.push_back(stage);
   return static_cast<Slot>(stages_.size()) - 1;
 }
 
-Slot Program::apply(std::string_view operation, Slot first, Slot second) {
+Slot Tape::apply(std::string_view operation, Slot first, Slot second) {
   const auto table = operations();
   const Operation& found = *std::ranges::find(table, operation, &Operation::name);
   const Stage latest = std::max(stage(first), stage(second));
@@ -133,19 +133,19 @@ Slot Program::apply(std::string_view operation, Slot first, Slot second) {
   return result;
 }
 
-std::vector<Program::Instruction> Program::instructions() const {
+std::vector<Tape::Instruction> Tape::instructions() const {
   std::vector<Instruction> all;
   for (const std::vector<Instruction>& stage : instructions_)
     all.insert(all.end(), stage.begin(), stage.end());
   return all;
 }
 
-std::vector<bool> Program::sources_of(std::span<const Slot> results) const {
+std::vector<bool> Tape::sources_of(std::span<const Slot> results) const {
   return trace_back(*this, results, {});
 }
 
-std::vector<Dependence> Program::dependence_on(std::span<const Slot> inputs,
-                                               std::span<const Slot> results) const {
+std::vector<Dependence> Tape::dependence_on(std::span<const Slot> inputs,
+                                            std::span<const Slot> results) const {
   const std::vector<bool> any = sources_of(results);
   const std::vector<bool> smooth = trace_back(*this, results, {"round", "floor", "ceil", "sign"});
   std::vector<Dependence> all;
@@ -157,8 +157,8 @@ std::vector<Dependence> Program::dependence_on(std::span<const Slot> inputs,
 }
 
 template <class Number>
-void Program::run(Stage stage, std::vector<Number>& values,
-                  const std::function<void(Slot)>& on_result) const {
+void Tape::run(Stage stage, std::vector<Number>& values,
+               const std::function<void(Slot)>& on_result) const {
   const auto table = operations_on<Number>();
   for (const Instruction& step : instructions_.at(static_cast<int>(stage))) {
     values[step.result] = table[step.operation].apply(values[step.first], values[step.second]);
@@ -166,7 +166,7 @@ void Program::run(Stage stage, std::vector<Number>& values,
   }
 }
 
-template void Program::run(Stage, std::vector<Dual>&, const std::function<void(Slot)>&) const;
-template void Program::run(Stage, std::vector<DualTwice>&, const std::function<void(Slot)>&) const;
+template void Tape::run(Stage, std::vector<Dual>&, const std::function<void(Slot)>&) const;
+template void Tape::run(Stage, std::vector<HyperDual>&, const std::function<void(Slot)>&) const;
 
 }  // namespace fluxmap

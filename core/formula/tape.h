@@ -32,7 +32,7 @@ using Values = std::vector<Dual>;
 enum class Dependence { none, through_steps, smooth };
 
 /// All the formulas of a model as one straight list of operations, run stage by stage.
-class Program {
+class Tape {
  public:
   struct Instruction {
     /// Its place among `operations()`.
@@ -61,7 +61,7 @@ class Program {
   [[nodiscard]] std::vector<Dependence> dependence_on(std::span<const Slot> inputs,
                                                       std::span<const Slot> results) const;
 
-  /// For a Dual or a DualTwice. `on_result` may change each value before the next one uses it.
+  /// For a Dual or a HyperDual. `on_result` may change each value before the next one uses it.
   template <class Number>
   void run(Stage stage, std::vector<Number>& values,
            const std::function<void(Slot)>& on_result = {}) const;

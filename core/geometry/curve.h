@@ -18,7 +18,7 @@ struct Box {
   [[nodiscard]] double diagonal() const { return norm(high - low); }
 };
 
-/// The point a share `t` along the arc that turns by `sweep` radians, anticlockwise.
+/// The point a fraction `t` along the arc that turns by `sweep` radians, anticlockwise.
 template <class Scalar>
 Vector2<Scalar> point_on_arc(const Vector2<Scalar>& from, const Vector2<Scalar>& to,
                              const Scalar& sweep, double t) {

@@ -30,7 +30,8 @@ std::vector<GaussPoint> gauss_rule(bool for_arc) {
 
 }  // namespace
 
-Drawing::Drawing(std::vector<Layer> layers, const std::vector<Point>& marks, double tolerance)
+Arrangement::Arrangement(std::vector<Layer> layers, const std::vector<Point>& marks,
+                         double tolerance)
     : layers_(std::move(layers)), tolerance_(tolerance) {
   for (const Layer& layer : layers_) {
     for (const Curve& curve : layer.outline->curves()) add_vertex(curve.from());
@@ -53,11 +54,11 @@ Drawing::Drawing(std::vector<Layer> layers, const std::vector<Point>& marks, dou
   drop_unused_vertices();
 }
 
-const Curve& Drawing::curve_of(Source source) const {
+const Curve& Arrangement::curve_of(Source source) const {
   return layers_[source.layer].outline->curves()[source.curve];
 }
 
-int Drawing::add_vertex(const Point& point) {
+int Arrangement::add_vertex(const Point& point) {
   for (int vertex = 0; vertex < std::ssize(vertices_); ++vertex) {
     const Point apart = vertices_[vertex] - point;
     if (dot(apart, apart) < 4 * tolerance_ * tolerance_) return vertex;
@@ -66,7 +67,7 @@ int Drawing::add_vertex(const Point& point) {
   return static_cast<int>(vertices_.size()) - 1;
 }
 
-void Drawing::add_crossings() {
+void Arrangement::add_crossings() {
   for (auto first = layers_.begin(); first != layers_.end(); ++first) {
     for (auto second = first + 1; second != layers_.end(); ++second) {
       if (!first->outline->box().touches(second->outline->box(), tolerance_)) continue;
@@ -79,7 +80,7 @@ void Drawing::add_crossings() {
   }
 }
 
-void Drawing::cut_curve(Source source, std::vector<std::vector<int>>& pieces_at) {
+void Arrangement::cut_curve(Source source, std::vector<std::vector<int>>& pieces_at) {
   const Curve& curve = curve_of(source);
   std::vector<std::pair<double, int>> cuts;
   for (int vertex = 0; vertex < std::ssize(vertices_); ++vertex) {
@@ -109,7 +110,7 @@ void Drawing::cut_curve(Source source, std::vector<std::vector<int>>& pieces_at)
   }
 }
 
-void Drawing::find_sides(Piece& piece) const {
+void Arrangement::find_sides(Piece& piece) const {
   const Point middle = piece.curve.at(0.5);
   std::pair beneath{Layer::nothing, Layer::nothing};
   for (int index = 0; index < std::ssize(layers_); ++index) {
@@ -135,7 +136,7 @@ void Drawing::find_sides(Piece& piece) const {
 }
 
 /// Hidden outlines leave cuts that would only crowd the mesh.
-void Drawing::join_needless_cuts() {
+void Arrangement::join_needless_cuts() {
   std::vector<int> uses(vertices_.size());
   for (const int vertex : marked_) ++uses[vertex];
   for (const Piece& piece : pieces_) {
@@ -162,7 +163,7 @@ void Drawing::join_needless_cuts() {
 }
 
 /// Numbering by first use keeps the numbers the same for designs that look the same.
-void Drawing::drop_unused_vertices() {
+void Arrangement::drop_unused_vertices() {
   std::vector<int> new_number(vertices_.size(), -1);
   std::vector<Point> kept;
   const auto renumber = [&](int& vertex) {
@@ -180,7 +181,7 @@ void Drawing::drop_unused_vertices() {
   vertices_ = std::move(kept);
 }
 
-int Drawing::part_at(const Point& point) const {
+int Arrangement::part_at(const Point& point) const {
   int part = Layer::nothing;
   int beneath = Layer::nothing;
   for (const Layer& layer : layers_) {
@@ -192,7 +193,7 @@ int Drawing::part_at(const Point& point) const {
 }
 
 /// A part ends at its own outline if that runs along the piece, and else at the one that covers it.
-Drawing::Source Drawing::edge_of(int part, const Piece& piece) const {
+Arrangement::Source Arrangement::edge_of(int part, const Piece& piece) const {
   for (const Source& source : piece.sources) {
     if (layers_[source.layer].part == part) return source;
   }
@@ -201,7 +202,7 @@ Drawing::Source Drawing::edge_of(int part, const Piece& piece) const {
 
 /// The value is Green's boundary integral. The derivative is the boundary's outward speed, summed
 /// along it, which stays right where corners of different parts slide past each other.
-std::vector<Dual> Drawing::sizes(int parts, bool revolved) const {
+std::vector<Dual> Arrangement::sizes(int parts, bool revolved) const {
   static const std::array rules{gauss_rule(false), gauss_rule(true)};
   std::vector<Dual> result(parts, 0.0);
   for (const Piece& piece : pieces_) {
@@ -213,9 +214,9 @@ std::vector<Dual> Drawing::sizes(int parts, bool revolved) const {
         const Point step = sign * gauss.weight * piece.curve.tangent(gauss.t);
         const MovingPoint moving = layers_[mover.layer].outline->follow(mover.curve, point);
         const double density = revolved ? 2 * pi * point.x : 1;
-        Dual share = density * (moving.x * step.y - moving.y * step.x);
-        share.val() = (revolved ? pi * point.x : 1) * point.x * step.y;
-        result[part] += share;
+        Dual fraction = density * (moving.x * step.y - moving.y * step.x);
+        fraction.val() = (revolved ? pi * point.x : 1) * point.x * step.y;
+        result[part] += fraction;
       }
     }
   }

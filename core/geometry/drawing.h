@@ -26,7 +26,7 @@ struct Layer {
 ///
 /// A CAD kernel could cut the layers too, but a mass is needed at every coarse evaluation, in
 /// microseconds and with derivatives, and a morphing mesh needs to know how each vertex moves.
-class Drawing {
+class Arrangement {
  public:
   /// A curve of a layer's outline.
   struct Source {
@@ -44,7 +44,7 @@ class Drawing {
 
   /// Each of `marks` becomes a vertex. Points closer than `tolerance` are one. The outlines must
   /// outlive the drawing.
-  Drawing(std::vector<Layer> layers, const std::vector<Point>& marks, double tolerance);
+  Arrangement(std::vector<Layer> layers, const std::vector<Point>& marks, double tolerance);
 
   [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
   [[nodiscard]] const std::vector<Point>& vertices() const { return vertices_; }

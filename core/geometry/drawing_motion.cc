@@ -15,13 +15,13 @@ Dual along(const Point& direction, const MovingPoint& point) {
   return direction.x * point.x + direction.y * point.y;
 }
 
-std::vector<std::vector<Guide>> guides_by_vertex(const Drawing& drawing,
+std::vector<std::vector<Guide>> guides_by_vertex(const Arrangement& drawing,
                                                  const std::vector<MovingPoint>& marks) {
   std::vector<std::vector<Guide>> guides(drawing.vertices().size());
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     for (const auto& [vertex, t] : {std::pair{piece.from, 0.0}, {piece.to, 1.0}}) {
       const Point tangent = piece.curve.tangent(t);
-      for (const Drawing::Source& source : piece.sources) {
+      for (const Arrangement::Source& source : piece.sources) {
         const Layer& layer = drawing.layers()[source.layer];
         const bool is_hidden = layer.part != piece.left && layer.part != piece.right;
         if (is_hidden && source.layer != piece.sources.back().layer) continue;
@@ -62,20 +62,20 @@ bool strays(const MovingPoint& vertex, const Guide& guide) {
 
 }  // namespace
 
-DrawingMotion find_motion(const Drawing& drawing, const std::vector<MovingPoint>& marks) {
-  DrawingMotion motion;
+ArrangementMotion find_motion(const Arrangement& drawing, const std::vector<MovingPoint>& marks) {
+  ArrangementMotion motion;
   const auto guides = guides_by_vertex(drawing, marks);
   for (std::size_t index = 0; index < guides.size(); ++index) {
     MovingPoint vertex = follow_guides(guides[index]);
     vertex.x.val() = drawing.vertices()[index].x;
     vertex.y.val() = drawing.vertices()[index].y;
-    for (const Guide& guide : guides[index]) motion.tears |= strays(vertex, guide);
+    for (const Guide& guide : guides[index]) motion.topology_changes |= strays(vertex, guide);
     motion.vertices.push_back(vertex);
   }
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     Dual sweep = 0.0;
     if (piece.curve.is_arc()) {
-      const Drawing::Source& source = piece.sources.front();
+      const Arrangement::Source& source = piece.sources.front();
       const Dual radius = drawing.layers()[source.layer].outline->radius(source.curve);
       const MovingPoint chord = motion.vertices[piece.to] - motion.vertices[piece.from];
       sweep =

@@ -7,14 +7,14 @@
 namespace fluxmap {
 
 /// How the vertices and pieces of a drawing move with the design variables.
-struct DrawingMotion {
+struct ArrangementMotion {
   std::vector<MovingPoint> vertices;
   /// By piece.
   std::vector<Dual> sweeps;
   /// Edges meet by chance at this very design and part at any other, so no mesh can follow them.
-  bool tears = false;
+  bool topology_changes = false;
 };
 
-DrawingMotion find_motion(const Drawing& drawing, const std::vector<MovingPoint>& marks);
+ArrangementMotion find_motion(const Arrangement& drawing, const std::vector<MovingPoint>& marks);
 
 }  // namespace fluxmap

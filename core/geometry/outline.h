@@ -8,7 +8,7 @@
 
 namespace fluxmap {
 
-/// A point with its derivatives by the design variables.
+/// A point with its derivatives with respect to the design variables.
 using MovingPoint = Vector2<Dual>;
 
 inline Point place_of(const MovingPoint& point) { return {point.x.val(), point.y.val()}; }

@@ -99,8 +99,8 @@ class Slicer {
       const double middle = (rank_of(low) + rank_of(high)) / 2;
       const int samples = varies_at(middle) ? varying_slab_samples : 1;
       for (int sample = 0; sample < samples; ++sample) {
-        const auto [share, weight] = fejer_point(sample, samples);
-        const std::vector<Dual> areas = areas_at(low + share * (high - low), middle);
+        const auto [fraction, weight] = fejer_point(sample, samples);
+        const std::vector<Dual> areas = areas_at(low + fraction * (high - low), middle);
         for (int part = 0; part < parts_; ++part) sums[part] += weight * (high - low) * areas[part];
       }
     }
@@ -181,7 +181,7 @@ class Slicer {
       std::vector<Dual> nothing(parts_, 0.0);
       return nothing;
     }
-    return Drawing(std::move(drawn), {}, tolerance_).sizes(parts_, false);
+    return Arrangement(std::move(drawn), {}, tolerance_).sizes(parts_, false);
   }
 
   std::span<const PrismLayer> layers_;

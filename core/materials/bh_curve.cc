@@ -1,3 +1,7 @@
+// H(B) is a piecewise cubic Hermite interpolant. Its slope at each knot is a weighted harmonic mean
+// of the two secants, which keeps it monotone (Fritsch and Butland, 1984). Beyond the table, dH/dB
+// = 1/mu0.
+
 #include "core/materials/bh_curve.h"
 
 #include <algorithm>

@@ -12,8 +12,8 @@ namespace fluxmap {
 namespace {
 
 /// Iron-cobalt reaches 2.45 T. Only rare earths near absolute zero go further.
-constexpr double most_usual_polarisation = 2.6;  // T
-constexpr double most_polarisation = 10;
+constexpr double max_usual_polarisation = 2.6;  // T
+constexpr double max_polarisation = 10;
 
 /// Whether the first of three or more columns counts the rows, as pandas and R write it.
 bool has_index_column(const NumberTable& table) {
@@ -48,7 +48,7 @@ void settle_order(const NumberTable& table, std::size_t first, BhHeading& headin
   }
   const auto is_physical = [&] {
     return std::ranges::all_of(table.rows, [&](const NumberTable::Row& row) {
-      return is_magnetic(point_in(row, heading), most_usual_polarisation);
+      return is_magnetic(point_in(row, heading), max_usual_polarisation);
     });
   };
   field.place = first;
@@ -86,7 +86,7 @@ std::string doubt_about(const std::vector<BhPoint>& points, const BhHeading& hea
   }
   const BhPoint& last = points.back();
   const BhPoint& before = points[points.size() - 2];
-  if (last.flux_density - mu0 * last.field > most_usual_polarisation)
+  if (last.flux_density - mu0 * last.field > max_usual_polarisation)
     return "no steel has so large a polarisation B - mu0 H. Check the order and the units";
   if (last.flux_density - before.flux_density < 0.7 * mu0 * (last.field - before.field)) {
     return "at its end the curve rises more slowly than vacuum's. If the table holds the "
@@ -123,7 +123,7 @@ BhTable parse_bh_table(std::string_view text, const std::string& file) {
                       "to row, starting at (0, 0)",
                       point.flux_density, point.field, before.flux_density, before.field));
     }
-    if (!is_magnetic(point, most_polarisation)) {
+    if (!is_magnetic(point, max_polarisation)) {
       throw InputError({file, row.line},
                        fmt::format("no material has B = {:g} T at H = {:g} A/m. Name the columns "
                                    "and their units in a header, as in \"B (mT),H (kA/m)\"",

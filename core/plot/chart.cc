@@ -7,8 +7,8 @@
 namespace fluxmap {
 namespace {
 
-constexpr std::size_t most_dots = 60;
-constexpr std::size_t most_runs = 800;
+constexpr std::size_t max_dots = 60;
+constexpr std::size_t max_runs = 800;
 
 void add_margin(double& low, double& high) {
   const double margin = high - low > 1e-9 * std::abs(high) ? 0.04 * (high - low)
@@ -19,7 +19,7 @@ void add_margin(double& low, double& high) {
 
 /// Keeps the lowest and the highest point of each short run, so that no spike is lost.
 std::vector<Point> thinned(const std::vector<Point>& points) {
-  const std::size_t run = points.size() / most_runs;
+  const std::size_t run = points.size() / max_runs;
   if (run < 3) return points;
   std::vector<Point> kept;
   for (std::size_t first = 0; first < points.size(); first += run) {
@@ -52,7 +52,7 @@ std::string line_chart(std::string_view title, const Canvas::Axes& axes,
     const std::vector<Point>& points = series[index].points;
     canvas.add_path(canvas.path_through(thinned(points), false),
                     fmt::format(R"(fill="none" stroke="{}" stroke-width="1.5")", colour_of(index)));
-    for (std::size_t dot = 0; points.size() <= most_dots && dot < points.size(); ++dot)
+    for (std::size_t dot = 0; points.size() <= max_dots && dot < points.size(); ++dot)
       canvas.add_dot(points[dot], colour_of(index));
     if (series.size() > 1) canvas.add_key(colour_of(index), series[index].name);
   }

@@ -7,10 +7,10 @@
 
 namespace fluxmap {
 
-double step_aside(const Variable& variable, double value, bool is_above, double noise,
-                  double least_size) {
-  const double share = std::min(std::cbrt(std::max(noise, 1e-15)), 1e-2);
-  const double step = share * std::max(variable.size_at(value), least_size);
+double perturbed_value(const Variable& variable, double value, bool is_above, double noise,
+                       double min_size) {
+  const double fraction = std::min(std::cbrt(std::max(noise, 1e-15)), 1e-2);
+  const double step = fraction * std::max(variable.size_at(value), min_size);
   const double moved = is_above ? std::min(value + step, std::max(value, variable.max))
                                 : std::max(value - step, std::min(value, variable.min));
   return is_above ? variable.ceil(moved) : variable.floor(moved);
@@ -27,7 +27,7 @@ Evaluation evaluate_with_differences(Model& model, std::span<const Variable> var
   for_each_index(static_cast<int>(beside.size()), model.is_thread_safe(), [&](int side) {
     std::vector<double> moved(design.begin(), design.end());
     places[side] = moved[side / 2] =
-        step_aside(variables[side / 2], design[side / 2], side % 2 == 1, model.noise());
+        perturbed_value(variables[side / 2], design[side / 2], side % 2 == 1, model.noise());
     beside[side] = model.evaluate(moved, {});
   });
   for (const Evaluation& evaluation : beside) {

@@ -8,8 +8,8 @@ namespace fluxmap {
 
 /// Where a central difference looks, below or above `value`, for a model with this relative noise.
 /// It keeps within the bounds.
-double step_aside(const Variable& variable, double value, bool is_above, double noise,
-                  double least_size = 0);
+double perturbed_value(const Variable& variable, double value, bool is_above, double noise,
+                       double min_size = 0);
 
 /// Like `Model::evaluate`, but a gradient that the model does not offer is taken by central
 /// differences, which are one-sided at a bound.

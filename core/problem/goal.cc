@@ -34,23 +34,24 @@ Goal::Goal(const GoalText& text, const GoalNames& names)
   std::vector<double> targets;
   for (int corner = 0; corner < corners_; ++corner) {
     define_names(names, corner, scopes.emplace_back(program_));
-    add_aims(text, scopes.back(), targets);
+    add_objective_rows(text, scopes.back(), targets);
   }
   double norm = 0;
   for (const double target : targets) norm = std::hypot(norm, target);
-  for (std::size_t aim = 0; aim < targets.size(); ++aim) {
-    if (norm > 0) row_slots_[aim] = program_.apply("/", row_slots_[aim], program_.constant(norm));
-    target_shares_.push_back(targets[aim] == 0 ? 1 : std::abs(targets[aim]) / norm);
+  for (std::size_t row_index = 0; row_index < targets.size(); ++row_index) {
+    if (norm > 0)
+      row_slots_[row_index] = program_.apply("/", row_slots_[row_index], program_.constant(norm));
+    target_fractions_.push_back(targets[row_index] == 0 ? 1 : std::abs(targets[row_index]) / norm);
   }
-  aim_count_ = static_cast<int>(row_slots_.size());
+  objective_row_count_ = static_cast<int>(row_slots_.size());
   for (const auto& [words, comparison] : text.constraints) {
     for (int corner = 0; corner < corners_; ++corner)
       add_constraint(words, comparison, scopes[corner], corner);
   }
   kinks_ = find_kinks(program_, row_slots_);
   // Each is one more unknown of dense subproblems, so their number is limited as the variables' is.
-  constexpr std::size_t most_kinks = 1000;
-  if (kinks_.size() > most_kinks) kinks_.clear();
+  constexpr std::size_t max_kinks = 1000;
+  if (kinks_.size() > max_kinks) kinks_.clear();
 }
 
 void Goal::define_names(const GoalNames& names, int corner, Scope& scope) {
@@ -82,7 +83,7 @@ Slots Goal::slots_of(const GoalNames::OutputName& output) {
   return slots;
 }
 
-void Goal::add_aims(const GoalText& text, Scope& scope, std::vector<double>& targets) {
+void Goal::add_objective_rows(const GoalText& text, Scope& scope, std::vector<double>& targets) {
   if (kind_ != GoalText::Kind::match) {
     const bool negated = kind_ == GoalText::Kind::maximize;
     for (const Slot slot :
@@ -138,14 +139,14 @@ void Goal::add_constraint(const std::string& text, const Comparison& comparison,
 void Goal::fill_direct(std::span<const Dual> design, Values& values) const {
   std::vector<double> plain;
   for (const Dual& variable : design) plain.push_back(variable.val());
-  const bool with_slopes = !design.empty() && design.front().size() > 0;
-  const Evaluation evaluation = evaluate_direct_(plain, {.gradient = with_slopes});
+  const bool make_dual = !design.empty() && design.front().size() > 0;
+  const Evaluation evaluation = evaluate_direct_(plain, {.gradient = make_dual});
   if (evaluation.failure) throw SimulationError(*evaluation.failure);
   for (const auto& [name, slots] : direct_) {
     const Output& output = *evaluation.find(name);
     for (std::size_t index = 0; index < slots.size(); ++index) {
       Dual& value = values[slots[index]];
-      for (std::size_t variable = 0; with_slopes && variable < design.size(); ++variable) {
+      for (std::size_t variable = 0; make_dual && variable < design.size(); ++variable) {
         value += output.gradient[index % output.values.size()][variable] * design[variable];
       }
       value.val() = output.values[index % output.values.size()];
@@ -178,7 +179,7 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
     throw SimulationError("an argument of max, min or abs has no finite value or slope");
   for (const Slot slot : row_slots_) {
     if (!is_finite(values[slot])) {
-      const auto row = std::ssize(response.rows) - aim_count_;
+      const auto row = std::ssize(response.rows) - objective_row_count_;
       throw SimulationError(fmt::format("{} has no finite value or slope",
                                         row < 0 ? "the cost" : constraints_[row].text));
     }
@@ -190,17 +191,18 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
   return response;
 }
 
-std::vector<DualTwice> Goal::aims_at(std::span<const DualTwice> design,
-                                     const std::map<std::string, DualTwice>& outputs) const {
-  std::vector<DualTwice> values = program_.blank_values<DualTwice>();
+std::vector<HyperDual> Goal::objective_rows_at(
+    std::span<const HyperDual> design, const std::map<std::string, HyperDual>& outputs) const {
+  std::vector<HyperDual> values = program_.blank_values<HyperDual>();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[design_slots_[index]] = design[index];
   for (const auto& [name, slots] : output_slots_) values[slots.front()] = outputs.at(name);
   for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
     program_.run(stage, values);
-  std::vector<DualTwice> aims(aim_count_);
-  for (int aim = 0; aim < aim_count_; ++aim) aims[aim] = values[row_slots_[aim]];
-  return aims;
+  std::vector<HyperDual> objectives(objective_row_count_);
+  for (int row_index = 0; row_index < objective_row_count_; ++row_index)
+    objectives[row_index] = values[row_slots_[row_index]];
+  return objectives;
 }
 
 std::optional<std::vector<double>> Goal::gather(std::span<const Output> outputs) const {
@@ -219,9 +221,9 @@ double Goal::cost(std::span<const double> design, std::span<const double> simula
                                          std::vector<Dual>(simulated.begin(), simulated.end()))
                                      .rows;
   double result = kind_ == GoalText::Kind::match ? 0 : -HUGE_VAL;
-  for (int aim = 0; aim < aim_count_; ++aim) {
-    result = kind_ == GoalText::Kind::match ? std::hypot(result, rows[aim].val())
-                                            : std::max(result, rows[aim].val());
+  for (int row_index = 0; row_index < objective_row_count_; ++row_index) {
+    result = kind_ == GoalText::Kind::match ? std::hypot(result, rows[row_index].val())
+                                            : std::max(result, rows[row_index].val());
   }
   return kind_ == GoalText::Kind::maximize ? -result : result;
 }
@@ -236,8 +238,9 @@ std::vector<double> Goal::badness(std::span<const double> design,
       respond(std::vector<Dual>(design.begin(), design.end()), seeded).rows;
   std::vector<double> result(count, -HUGE_VAL);
   for (int row = 0; row < std::ssize(rows); ++row) {
-    const bool is_two_sided =
-        row < aim_count_ ? kind_ == GoalText::Kind::match : constraints_[row - aim_count_].equality;
+    const bool is_two_sided = row < objective_row_count_
+                                  ? kind_ == GoalText::Kind::match
+                                  : constraints_[row - objective_row_count_].equality;
     const double excess = is_two_sided ? std::abs(rows[row].val()) : rows[row].val();
     for (int index = 0; index < count; ++index) {
       if (rows[row].dx(index) != 0)

@@ -50,8 +50,8 @@ struct GoalNames {
   std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct{};
 };
 
-/// Turns a design and its simulated outputs into aims and constraints. The cost is the norm of the
-/// aims for a match, and else the largest of them.
+/// Turns a design and its simulated outputs into objectives and constraints. The cost is the norm
+/// of the objectives for a match, and else the largest of them.
 class Goal {
  public:
   /// Holds if its value is at most zero or, for an equality, zero.
@@ -65,7 +65,7 @@ class Goal {
   };
 
   struct Response {
-    /// The aims, then the constraints.
+    /// The objectives, then the constraints.
     std::vector<Dual> rows;
     /// By constraint: the larger of its two sides.
     std::vector<double> sizes;
@@ -76,9 +76,9 @@ class Goal {
   Goal(const GoalText& text, const GoalNames& names);
 
   [[nodiscard]] GoalText::Kind kind() const { return kind_; }
-  [[nodiscard]] int aim_count() const { return aim_count_; }
-  /// For a match: each target as a share of the norm of all.
-  [[nodiscard]] const std::vector<double>& target_shares() const { return target_shares_; }
+  [[nodiscard]] int objective_row_count() const { return objective_row_count_; }
+  /// For a match: each target as a fraction of the norm of all.
+  [[nodiscard]] const std::vector<double>& target_fractions() const { return target_fractions_; }
   [[nodiscard]] const std::vector<Constraint>& constraints() const { return constraints_; }
   [[nodiscard]] int corners() const { return corners_; }
   /// The outputs that every level has to give, in the order that `respond` takes their values. Each
@@ -101,9 +101,9 @@ class Goal {
   [[nodiscard]] Response respond(std::span<const Dual> design, std::span<const Dual> simulated,
                                  std::optional<int> first_kink = {}) const;
 
-  /// The aims with second derivatives, where `outputs` has every output as one number.
-  [[nodiscard]] std::vector<DualTwice> aims_at(
-      std::span<const DualTwice> design, const std::map<std::string, DualTwice>& outputs) const;
+  /// The objectives with second derivatives, where `outputs` has every output as one number.
+  [[nodiscard]] std::vector<HyperDual> objective_rows_at(
+      std::span<const HyperDual> design, const std::map<std::string, HyperDual>& outputs) const;
 
   /// The values that `respond` takes; nothing if `outputs` lack some.
   [[nodiscard]] std::optional<std::vector<double>> gather(std::span<const Output> outputs) const;
@@ -118,22 +118,22 @@ class Goal {
  private:
   void define_names(const GoalNames& names, int corner, Scope& scope);
   Slots slots_of(const GoalNames::OutputName& output);
-  void add_aims(const GoalText& text, Scope& scope, std::vector<double>& targets);
+  void add_objective_rows(const GoalText& text, Scope& scope, std::vector<double>& targets);
   void add_constraint(const std::string& text, const Comparison& comparison, Scope& scope,
                       int corner);
   void fill_direct(std::span<const Dual> design, Values& values) const;
 
   GoalText::Kind kind_;
   int corners_;
-  Program program_;
+  Tape program_;
   std::map<std::string, Slots> output_slots_;
-  int aim_count_ = 0;
+  int objective_row_count_ = 0;
   Slots design_slots_, simulated_slots_, row_slots_;
   std::vector<std::pair<Slot, Slot>> sides_;
   std::vector<std::pair<std::string, Slots>> direct_;
   std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct_;
   std::vector<GoalNames::OutputName> simulated_;
-  std::vector<double> target_shares_;
+  std::vector<double> target_fractions_;
   std::vector<Constraint> constraints_;
   std::vector<Kink> kinks_;
 };

@@ -28,7 +28,7 @@ inline void add_discipline_counts(const Evaluation& evaluation,
 }
 
 /// A coarse model with some of its parameters made variables.
-struct FreedModel {
+struct ParameterisedModel {
   std::vector<Variable> variables{};
   /// Takes the problem's variables, then these.
   std::shared_ptr<Model> model{};
@@ -55,9 +55,9 @@ struct SolvedDesign {
   Evaluation evaluation;
 };
 
-/// Second derivatives by the variables, each a square matrix row after row.
+/// Second derivatives with respect to the variables, each a square matrix row after row.
 struct Curvatures {
-  std::vector<std::vector<double>> aims{}, states{};
+  std::vector<std::vector<double>> objectives{}, states{};
 };
 
 struct Objective {
@@ -78,8 +78,8 @@ struct Problem {
   std::shared_ptr<const Goal> goal{};
   /// Of the second level: the variables that space mapping maps to, and the parameters that
   /// implicit space mapping refits.
-  std::optional<FreedModel> coarse_variables{};
-  std::optional<FreedModel> refit{};
+  std::optional<ParameterisedModel> coarse_variables{};
+  std::optional<ParameterisedModel> refit{};
   /// What the finest level gave in earlier searches of this same problem.
   std::vector<SolvedDesign> inherited{};
   /// Where the check on a finer mesh leaves its field; nowhere if empty.

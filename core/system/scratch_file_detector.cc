@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t most_watched_files = 2000;
+constexpr std::size_t max_watched_files = 2000;
 constexpr std::size_t compared_bytes = 4096;
 
 struct Look {
@@ -24,7 +24,7 @@ struct Look {
 std::map<fs::path, Look> look_through(const fs::path& top) {
   std::map<fs::path, Look> looks;
   std::error_code ignored;
-  for (std::deque<fs::path> queue{top}; !queue.empty() && looks.size() < most_watched_files;
+  for (std::deque<fs::path> queue{top}; !queue.empty() && looks.size() < max_watched_files;
        queue.pop_front()) {
     const fs::path& path = queue.front();
     Look& look =
@@ -52,14 +52,15 @@ bool is_untouched_or_grown(const Look& before, const Look& after) {
 
 }  // namespace
 
-Probation& Probation::of(const std::vector<std::string>& words, const fs::path& folder) {
+ScratchFileDetector& ScratchFileDetector::of(const std::vector<std::string>& words,
+                                             const fs::path& folder) {
   static std::mutex mutex;
-  static std::map<std::pair<std::vector<std::string>, fs::path>, Probation> all;
+  static std::map<std::pair<std::vector<std::string>, fs::path>, ScratchFileDetector> all;
   const std::scoped_lock lock(mutex);
   return all.try_emplace({words, folder}, folder.empty() ? "." : folder).first->second;
 }
 
-std::string Probation::run(const std::function<void()>& program) {
+std::string ScratchFileDetector::run(const std::function<void()>& program) {
   std::unique_lock lock(alone_);
   if (has_passed_) lock.unlock();
   if (!lock || has_failed_) {

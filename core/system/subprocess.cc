@@ -22,7 +22,7 @@
 namespace fluxmap {
 namespace {
 
-constexpr off_t most_output_bytes = 64 << 20;
+constexpr off_t max_output_bytes = 64 << 20;
 
 /// Returns why the program failed, if it did.
 std::string wait_for(pid_t process, ProcessGroup& group, double timeout, const MemoryFile& out,
@@ -35,7 +35,7 @@ std::string wait_for(pid_t process, ProcessGroup& group, double timeout, const M
     const Seconds taken = std::chrono::steady_clock::now() - started;
     if (taken.count() > timeout)
       cause = fmt::format("took longer than the `timeout` of {:g} s", timeout);
-    if (out.size() + error.size() > most_output_bytes) cause = "printed more than 64 MB";
+    if (out.size() + error.size() > max_output_bytes) cause = "printed more than 64 MB";
     if (is_interrupted()) cause = "was stopped";
     if (!cause.empty()) {
       group.stop(process);
@@ -51,8 +51,8 @@ std::string wait_for(pid_t process, ProcessGroup& group, double timeout, const M
 
 }  // namespace
 
-Transcript run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
-                          const std::string& input, double timeout) {
+ProcessResult run_subprocess(std::vector<std::string> words, const std::filesystem::path& folder,
+                             const std::string& input, double timeout) {
   stop_if_interrupted();
   const MemoryFile in(input);
   const MemoryFile out;
@@ -74,7 +74,8 @@ Transcript run_subprocess(std::vector<std::string> words, const std::filesystem:
                         words[0], std::strerror(refusal))};
   }
   const std::string cause = wait_for(process, group, timeout, out, error);
-  Transcript transcript{out.last_bytes(most_output_bytes), error.last_bytes(most_output_bytes), ""};
+  ProcessResult transcript{out.last_bytes(max_output_bytes), error.last_bytes(max_output_bytes),
+                           ""};
   if (cause.empty()) return transcript;
   stop_if_interrupted();
   std::string said = error.last_bytes(400);

@@ -63,8 +63,8 @@ std::string suggest(std::string_view word, const std::vector<std::string>& choic
     }
   }
   if (nearest != nullptr) return fmt::format("Did you mean '{}'?", *nearest);
-  constexpr std::ptrdiff_t most_shown = 40;
-  const auto shown = std::min(std::ssize(choices), most_shown);
+  constexpr std::ptrdiff_t max_shown = 40;
+  const auto shown = std::min(std::ssize(choices), max_shown);
   return fmt::format("Choose from: {}{}", fmt::join(choices.begin(), choices.begin() + shown, ", "),
                      shown < std::ssize(choices) ? ", ..." : "");
 }

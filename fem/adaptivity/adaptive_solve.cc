@@ -13,7 +13,7 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr int most_passes = 40;
+constexpr int max_passes = 40;
 // How many unknowns a value is worth that is small against the terms that cancel in it: about ten
 // seconds of work, or a fraction of one if it may well be zero.
 constexpr double unknowns_for_a_small_value = 400'000;
@@ -73,10 +73,11 @@ class FieldRun {
 
   /// What no refinement lessens: the cut through open space, and the shapes of the first mesh.
   [[nodiscard]] double fixed_error(std::size_t quantity) const {
-    const Assessment& assessment = field_->assessment(quantity);
-    return assessment.cut_off_error + device_->outline_error * assessment.near_gross +
-           (cut_off_share * task_->accuracy + field_->shape_error()) *
-               std::abs(assessment.estimate.value);
+    const ErrorEstimate& error_estimate = field_->error_estimate(quantity);
+    return error_estimate.cut_off_error +
+           device_->outline_error * error_estimate.near_absolute_sum +
+           (cut_off_fraction * task_->accuracy + field_->shape_error()) *
+               std::abs(error_estimate.estimate.value);
   }
 
   /// The cut is placed for the device's own field, which is too near where that field cancels.
@@ -84,7 +85,7 @@ class FieldRun {
     std::vector<Estimate> estimates = solution_.estimates;
     for (std::size_t index = 0; index < estimates.size(); ++index) {
       const bool is_known = std::abs(estimates[index].value) > 2 * estimates[index].error;
-      estimates[index].error = is_known ? field_->assessment(index).cut_off_error : 0;
+      estimates[index].error = is_known ? field_->error_estimate(index).cut_off_error : 0;
     }
     const double worst =
         estimates.empty() ? 0 : std::ranges::max(task_->rule(estimates, Demand::usual));
@@ -93,7 +94,7 @@ class FieldRun {
 
   /// By quantity, the factor by which its error has to fall. A demand beyond the least one holds as
   /// far as it can be afforded.
-  std::vector<double> shortfalls() {
+  std::vector<double> error_ratios() {
     std::vector<Estimate> estimates = solution_.estimates;
     for (std::size_t index = 0; index < estimates.size(); ++index)
       estimates[index].error += std::min(estimates[index].error, fixed_error(index));
@@ -116,8 +117,8 @@ class FieldRun {
     solution_.estimates.clear();
     solution_.warnings.clear();
     for (std::size_t index = 0; index < quantities_.size(); ++index)
-      solution_.estimates.push_back(field_->assessment(index).estimate);
-    factors_ = shortfalls();
+      solution_.estimates.push_back(field_->error_estimate(index).estimate);
+    factors_ = error_ratios();
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = field_->caveat(index);
       if (const auto singularity =
@@ -135,18 +136,18 @@ class FieldRun {
 
   /// Returns false if the mesh is at a limit, and will do.
   bool refine(int pass) {
-    std::vector<double> excess(field_->assessment(0).indicators.size());
+    std::vector<double> excess(field_->error_estimate(0).indicators.size());
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       // An error that is nearly too large would only call for one more pass.
       if (factors_[index] > 0.7)
-        mark_cells(field_->assessment(index), factors_[index], dimension_, excess);
+        mark_cells(field_->error_estimate(index), factors_[index], dimension_, excess);
     }
     const auto worst = std::ranges::max_element(factors_) - factors_.begin();
     try {
-      if (pass == most_passes) throw TooLarge("refining does not help. Raise `accuracy`");
+      if (pass == max_passes) throw MeshLimitExceeded("refining does not help. Raise `accuracy`");
       field_->refine(std::move(excess), factors_[worst]);
       return true;
-    } catch (const TooLarge& limit) {
+    } catch (const MeshLimitExceeded& limit) {
       if (is_optional_ && !task_->finer) return false;
       throw SimulationError(
           fmt::format("{} is still {:.2g} times less accurate than asked at {} unknowns, and {}",
@@ -173,11 +174,11 @@ class FieldRun {
     const int variables = solution_.has_derivatives ? task_->variables : 0;
     for (const Estimate& estimate : solution_.estimates)
       solution_.values.emplace_back(variables, estimate.value);
-    for (int first = 0; first < variables; first += tangent_width) {
-      const std::vector<Tangent> slopes = field_->derivatives(first);
-      for (std::size_t quantity = 0; quantity < slopes.size(); ++quantity) {
-        for (int index = 0; index < tangent_width && first + index < variables; ++index)
-          solution_.values[quantity].fastAccessDx(first + index) = slopes[quantity].dx(index);
+    for (int first = 0; first < variables; first += dual_width) {
+      const std::vector<FixedDual> derivatives = field_->derivatives(first);
+      for (std::size_t quantity = 0; quantity < derivatives.size(); ++quantity) {
+        for (int index = 0; index < dual_width && first + index < variables; ++index)
+          solution_.values[quantity].fastAccessDx(first + index) = derivatives[quantity].dx(index);
       }
     }
   }

@@ -17,7 +17,7 @@ void DwrEstimator::add_boundary_point(int cell, const ShapeTable& shapes, double
 void DwrEstimator::divide_by(std::span<const double> diagonal) {
   for (int index = 0; index < std::ssize(amplitudes_); ++index) {
     const bool is_free =
-        diagonal[index] > 0 && (index >= space_->size() || !space_->is_fixed(index));
+        diagonal[index] > 0 && (index >= space_->size() || !space_->is_dirichlet(index));
     amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
   }
 }
@@ -25,9 +25,10 @@ void DwrEstimator::divide_by(std::span<const double> diagonal) {
 DwrEstimator::Bubble DwrEstimator::bubble_of(int cell, int local) const {
   if (local == 3) return {space_->size() + cell, 1};
   const CellNodes& nodes = space_->nodes(cell);
-  // The cells on the two sides of a seam run along it in opposite ways, as at any other edge.
-  if (const Space::Tie& tie = space_->tie(nodes[3 + local]); tie.is_on_seam)
-    return {tie.leader, tie.leader == nodes[3 + local] ? 1 : -tie.sign};
+  // The cells on the two sides of a periodic boundary run along it in opposite ways, as at any
+  // other edge.
+  if (const Space::DofConstraint& tie = space_->tie(nodes[3 + local]); tie.is_periodic)
+    return {tie.primary_dof, tie.primary_dof == nodes[3 + local] ? 1 : -tie.sign};
   return {nodes[3 + local], nodes[local] < nodes[(local + 1) % 3] ? 1.0 : -1.0};
 }
 
@@ -41,8 +42,8 @@ Shape DwrEstimator::correction(int cell, const ShapeTable& shapes) const {
   return sum;
 }
 
-void DwrEstimator::add_point(int cell, const ShapeTable& shapes, const Load<double>& derivative,
-                             Sensitivity& sum) const {
+void DwrEstimator::add_point(int cell, const ShapeTable& shapes,
+                             const LinearForm<double>& derivative, Sensitivity& sum) const {
   for (int node = 0; node < cell_nodes; ++node)
     sum.by_node[space_->nodes(cell)[node]] += derivative.on(shapes.nodal[node]);
   for (int local = 0; local < cell_bubbles; ++local) {
@@ -52,7 +53,7 @@ void DwrEstimator::add_point(int cell, const ShapeTable& shapes, const Load<doub
 }
 
 void DwrEstimator::weigh_residuals(std::vector<double> dual_residual,
-                                   std::span<const double> adjoint, Assessment& result) const {
+                                   std::span<const double> adjoint, ErrorEstimate& result) const {
   const Space& space = *space_;
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     for (int local = 0; local < cell_bubbles; ++local) {
@@ -68,10 +69,10 @@ void DwrEstimator::weigh_residuals(std::vector<double> dual_residual,
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     for (int local = 0; local < cell_bubbles; ++local) {
       const int index = bubble_of(cell, local).index;
-      result.add_share(cell, (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index]);
+      result.add_indicator(cell, (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index]);
     }
   }
-  result.sum_shares(2);
+  result.sum_indicators(2);
 }
 
 }  // namespace fluxmap::fem::plane

@@ -43,11 +43,11 @@ class DwrEstimator {
   [[nodiscard]] Sensitivity zero_sensitivity() const {
     return {std::vector<double>(space_->size()), std::vector<double>(amplitudes_.size())};
   }
-  void add_point(int cell, const ShapeTable& shapes, const Load<double>& derivative,
+  void add_point(int cell, const ShapeTable& shapes, const LinearForm<double>& derivative,
                  Sensitivity& sum) const;
   /// Adds each cell's indicator to `result`, and sums them. `dual_residual` comes as J' by bubble.
   void weigh_residuals(std::vector<double> dual_residual, std::span<const double> adjoint,
-                       Assessment& result) const;
+                       ErrorEstimate& result) const;
 
  private:
   /// A cell's bubble in the global numbering: edges by their middle node, then the interiors.
@@ -64,7 +64,7 @@ class DwrEstimator {
       const auto point = form.linearise(cell, shapes);
       for (int local = 0; local < cell_bubbles; ++local) {
         const Shape& shape = shapes.bubbles[local];
-        const Load<double> row = point.jacobian_times(shape);
+        const LinearForm<double> row = point.jacobian_times(shape);
         amplitudes_[bubbles[local].index] -= bubbles[local].sign * point.residual.on(shape);
         diagonal[bubbles[local].index] += row.on(shape);
         for (int node = 0; node < cell_nodes; ++node)

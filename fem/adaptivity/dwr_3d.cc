@@ -10,7 +10,8 @@ void DwrEstimator::add_to_bubbles(int cell, const ByBubble& values,
   }
 }
 
-Point3 DwrEstimator::correction(int cell, const Frame<double>& at, const ShapeTable& shapes) const {
+Point3 DwrEstimator::correction(int cell, const MappedPoint<double>& at,
+                                const ShapeTable& shapes) const {
   Point3 slope;
   for (int local = 0; local < cell_bubbles; ++local) {
     const auto [index, sign] = space_->bubble(cell, local);

@@ -22,7 +22,7 @@ class DwrEstimator {
   explicit DwrEstimator(const Form& form);
 
   /// The estimated error of -grad u at one point.
-  [[nodiscard]] Point3 correction(int cell, const Frame<double>& at,
+  [[nodiscard]] Point3 correction(int cell, const MappedPoint<double>& at,
                                   const ShapeTable& shapes) const;
   void add_to_bubbles(int cell, const ByBubble& values, std::vector<double>& sums) const;
 
@@ -32,7 +32,7 @@ class DwrEstimator {
   template <class Form>
   double weigh_residuals(const Form& form, std::vector<double> dual_residual,
                          std::span<const double> adjoint, const Box3& inner_half,
-                         Assessment& result) const;
+                         ErrorEstimate& result) const;
 
  private:
   const Space* space_;
@@ -51,7 +51,7 @@ DwrEstimator::DwrEstimator(const Form& form)
     ByBubble fluxes{};
     ByBubble stiffnesses{};
     for (const ShapeTable& shapes : element().fine_rule) {
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const auto [flux, response] = map.linearise(at, shapes);
       for (int local = 0; local < cell_bubbles; ++local) {
         const Point3 gradient = at.gradient(shapes.bubbles[local]);
@@ -74,7 +74,7 @@ DwrEstimator::DwrEstimator(const Form& form)
   sum_over_ranks(diagonal);
   sum_over_ranks(spans_);
   for (int index = 0; index < std::ssize(amplitudes_); ++index) {
-    const bool is_free = diagonal[index] > 0 && !space.is_fixed(index);
+    const bool is_free = diagonal[index] > 0 && !space.is_dirichlet(index);
     amplitudes_[index] = is_free ? amplitudes_[index] / diagonal[index] : 0;
   }
 }
@@ -82,7 +82,7 @@ DwrEstimator::DwrEstimator(const Form& form)
 template <class Form>
 double DwrEstimator::weigh_residuals(const Form& form, std::vector<double> dual_residual,
                                      std::span<const double> adjoint, const Box3& inner_half,
-                                     Assessment& result) const {
+                                     ErrorEstimate& result) const {
   const Space& space = *space_;
   const std::vector<int>& cells = space.numbering().own_cells;
   struct Terms {
@@ -90,15 +90,15 @@ double DwrEstimator::weigh_residuals(const Form& form, std::vector<double> dual_
     /// What the equations' few quadrature points miss is an error too.
     double missed = 0;
     /// Of flux . grad z: its size, and its sum in the outer half of space.
-    double gross = 0, far_sum = 0;
+    double absolute_sum = 0, far_sum = 0;
   };
   const auto integrate = [&](int own) {
     const int cell = cells[own];
     const auto map = form.on_cell(cell);
     Terms terms;
-    auto& [pulls, missed, gross, far_sum] = terms;
+    auto& [pulls, missed, absolute_sum, far_sum] = terms;
     for (const ShapeTable& shapes : element().fine_rule) {
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const auto [flux, response] = map.linearise(at, shapes);
       const Point3 gradient = at.volume * at.gradient(space.slope(adjoint, cell, shapes));
       const Point3 load = at.pull_back(response * gradient);
@@ -106,11 +106,11 @@ double DwrEstimator::weigh_residuals(const Form& form, std::vector<double> dual_
         pulls[local] -= dot(load, shapes.bubbles[local]);
       const double product = dot(flux, gradient);
       missed += product;
-      gross += std::abs(product);
+      absolute_sum += std::abs(product);
       if (inner_half.distance({at.position, at.position}) > 0) far_sum += product;
     }
     for (const ShapeTable& shapes : element().coarse_rule) {
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       missed -=
           at.volume * dot(map.flux(at, shapes), at.gradient(space.slope(adjoint, cell, shapes)));
     }
@@ -119,8 +119,8 @@ double DwrEstimator::weigh_residuals(const Form& form, std::vector<double> dual_
   Terms sums;
   compute_and_gather(cells.size(), integrate, [&](int own, const Terms& terms) {
     add_to_bubbles(cells[own], terms.pulls, dual_residual);
-    result.add_share(cells[own], terms.missed);
-    sums.gross += terms.gross;
+    result.add_indicator(cells[own], terms.missed);
+    sums.absolute_sum += terms.absolute_sum;
     sums.far_sum += terms.far_sum;
   });
   result.cut_off_error = std::abs(sum_over_ranks(sums.far_sum));
@@ -128,13 +128,13 @@ double DwrEstimator::weigh_residuals(const Form& form, std::vector<double> dual_
   for (const int cell : cells) {
     for (int local = 0; local < cell_bubbles; ++local) {
       const int index = space.bubble(cell, local).index;
-      result.add_share(cell, dual_residual[index] * amplitudes_[index] / spans_[index]);
+      result.add_indicator(cell, dual_residual[index] * amplitudes_[index] / spans_[index]);
     }
   }
   sum_over_ranks(result.indicators);
   result.net_error = sum_over_ranks(result.net_error);
-  result.sum_shares(3);
-  return sum_over_ranks(sums.gross);
+  result.sum_indicators(3);
+  return sum_over_ranks(sums.absolute_sum);
 }
 
 }  // namespace fluxmap::fem::solid

@@ -7,8 +7,9 @@
 namespace fluxmap::fem {
 
 /// Raises each cell's `excess` to the factor by which its error must fall, so that the error of
-/// `assessment` falls by `factor` with the fewest new cells: all cells then have equal shares.
-void mark_cells(const Assessment& assessment, double factor, int dimension,
+/// `error_estimate` falls by `factor` with the fewest new cells: all cells then have equal
+/// indicators.
+void mark_cells(const ErrorEstimate& error_estimate, double factor, int dimension,
                 std::vector<double>& excess);
 
 }  // namespace fluxmap::fem

@@ -8,21 +8,21 @@ namespace fluxmap::fem::plane {
 
 /// A weak form's residual at each node, with its partial derivatives with respect to the design.
 template <class Form>
-std::vector<Tangent> assemble_residual(const Form& form) {
+std::vector<FixedDual> assemble_residual(const Form& form) {
   const Space& space = form.space();
-  std::vector<Tangent> residual(space.size(), 0.0);
+  std::vector<FixedDual> residual(space.size(), 0.0);
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     for (const ShapeTable& shapes : element().quadrature) {
-      const Load<Tangent> load = form.residual(cell, shapes);
+      const LinearForm<FixedDual> load = form.residual(cell, shapes);
       for (int node = 0; node < cell_nodes; ++node)
         residual[space.nodes(cell)[node]] += load.on(shapes.nodal[node]);
     }
   }
-  form.for_boundary_points(
-      [&](int cell, const ShapeTable& shapes, const Tangent& load, const Tangent& /*jacobian*/) {
-        for (int node = 0; node < cell_nodes; ++node)
-          residual[space.nodes(cell)[node]] += shapes.nodal[node].value * load;
-      });
+  form.for_boundary_points([&](int cell, const ShapeTable& shapes, const FixedDual& load,
+                               const FixedDual& /*jacobian*/) {
+    for (int node = 0; node < cell_nodes; ++node)
+      residual[space.nodes(cell)[node]] += shapes.nodal[node].value * load;
+  });
   return residual;
 }
 

@@ -12,17 +12,17 @@ namespace fluxmap::fem::solid {
 /// This rank's part of -int flux . grad v at each node, with its partial derivatives with respect
 /// to the design. That sign gives the residual a positive Jacobian.
 template <class Form>
-std::vector<Tangent> assemble_residual(const Form& form) {
+std::vector<FixedDual> assemble_residual(const Form& form) {
   const Space& space = form.space();
   const std::vector<int>& cells = space.numbering().own_cells;
-  std::vector<Tangent> residual(space.size(), 0.0);
+  std::vector<FixedDual> residual(space.size(), 0.0);
   const auto fluxes_of = [&](int own) {
     const auto cell = form.on_cell(cells[own]);
-    std::array<Tangent, cell_nodes> fluxes;
+    std::array<FixedDual, cell_nodes> fluxes;
     fluxes.fill(0.0);
     for (const ShapeTable& shapes : element().coarse_rule) {
-      const Frame<Tangent> at = cell.at(shapes);
-      const Vector3<Tangent> load = at.volume * at.pull_back(cell.flux(at, shapes));
+      const MappedPoint<FixedDual> at = cell.at(shapes);
+      const Vector3<FixedDual> load = at.volume * at.pull_back(cell.flux(at, shapes));
       for (int node = 0; node < cell_nodes; ++node) {
         const Point3& gradient = shapes.nodal[node];
         fluxes[node] += load.x * gradient.x + load.y * gradient.y + load.z * gradient.z;

@@ -12,8 +12,8 @@
 namespace fluxmap::fem {
 
 /// `partial` and `residual` carry J_p and R_p, which are taken at a fixed u.
-inline Tangent total_derivative(Tangent partial, std::span<const double> adjoint,
-                                std::span<const Tangent> residual) {
+inline FixedDual total_derivative(FixedDual partial, std::span<const double> adjoint,
+                                  std::span<const FixedDual> residual) {
   for (std::size_t node = 0; node < adjoint.size(); ++node)
     partial -= adjoint[node] * residual[node];
   return partial;

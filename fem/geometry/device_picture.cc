@@ -20,7 +20,7 @@ std::vector<Patch> patches_of(const Device& device, int normal) {
   if (!device.is_solid()) {
     for (int region = 0; region < device.air(); ++region) {
       patches.push_back({device.regions[region].outline, region});
-      for (const auto& [prism, is_hole] : device.regions[region].further)
+      for (const auto& [prism, is_hole] : device.regions[region].extra_pieces)
         is_hole ? patches.back().holes.push_back(prism.outline)
                 : patches.push_back({prism.outline, region});
     }

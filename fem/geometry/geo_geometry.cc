@@ -9,7 +9,7 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr std::size_t most_remembered = 64;
+constexpr std::size_t max_remembered = 64;
 
 double largest_of(std::span<const double> numbers) {
   double largest = 0;
@@ -37,8 +37,8 @@ GeoGeometry::GeoGeometry(GeoScript script, bool is_solid, double accuracy)
       is_solid_(is_solid),
       arc_tolerance_(is_solid ? 1e-5 : std::clamp(1e-3 * accuracy, 1e-8, 1e-5)) {}
 
-std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double> values,
-                                           const GeoGroups& here) const {
+std::vector<double> GeoGeometry::jacobian_by(std::size_t name, std::vector<double> values,
+                                             const GeoGroups& here) const {
   const double value = values[name];
   const double size = largest_of(here.numbers);
   const auto change_after = [&](double step) -> std::optional<std::vector<double>> {
@@ -69,8 +69,8 @@ std::vector<double> GeoGeometry::slopes_by(std::size_t name, std::vector<double>
                                    "that meet here",
                                    script_.names()[name], value));
     }
-    std::vector<double> slopes = central_or_one_sided(std::move(changes));
-    if (largest_of(slopes) * step > 1e-7 * size || step > 1e-5) return slopes;
+    std::vector<double> derivatives = central_or_one_sided(std::move(changes));
+    if (largest_of(derivatives) * step > 1e-7 * size || step > 1e-5) return derivatives;
   }
 }
 
@@ -79,17 +79,17 @@ GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
   std::vector<double> plain(values.size());
   std::ranges::transform(values, plain.begin(), [](const Dual& value) { return value.val(); });
   if (!recent_.contains(plain)) {
-    if (recent_.size() == most_remembered) recent_.clear();
+    if (recent_.size() == max_remembered) recent_.clear();
     recent_.emplace(plain, Reading{backend().read_geo(script_, plain, is_solid_, arc_tolerance_)});
   }
   Reading& reading = recent_.at(plain);
   std::vector<Dual> numbers(reading.groups.numbers.begin(), reading.groups.numbers.end());
   for (std::size_t name = 0; name < values.size(); ++name) {
-    if (largest_of(slopes_of(values[name], values[name].size())) == 0) continue;
-    if (!reading.slopes.contains(name))
-      reading.slopes[name] = slopes_by(name, plain, reading.groups);
+    if (largest_of(gradient_of(values[name], values[name].size())) == 0) continue;
+    if (!reading.derivatives.contains(name))
+      reading.derivatives[name] = jacobian_by(name, plain, reading.groups);
     for (std::size_t index = 0; index < numbers.size(); ++index)
-      numbers[index] += reading.slopes[name][index] * (values[name] - plain[name]);
+      numbers[index] += reading.derivatives[name][index] * (values[name] - plain[name]);
   }
   std::vector<Group> groups;
   auto next = numbers.begin();

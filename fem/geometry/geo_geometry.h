@@ -17,7 +17,7 @@ class GeoGeometry {
   struct Group {
     std::string name;
     int number;
-    std::vector<Sheet> sheets;
+    std::vector<RegionPiece> sheets;
   };
 
   struct Shapes {
@@ -37,11 +37,11 @@ class GeoGeometry {
   struct Reading {
     GeoGroups groups;
     /// Of the numbers, by each name that has been asked for.
-    std::map<std::size_t, std::vector<double>> slopes{};
+    std::map<std::size_t, std::vector<double>> derivatives{};
   };
 
-  [[nodiscard]] std::vector<double> slopes_by(std::size_t name, std::vector<double> values,
-                                              const GeoGroups& here) const;
+  [[nodiscard]] std::vector<double> jacobian_by(std::size_t name, std::vector<double> values,
+                                                const GeoGroups& here) const;
 
   GeoScript script_;
   bool is_solid_;

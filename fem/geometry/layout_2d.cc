@@ -43,7 +43,7 @@ Box extent_of(const Device& device, std::span<const Quantity> quantities) {
   Box extent;
   for (const Region& region : device.regions) {
     extent.include(region.outline.box());
-    for (const Sheet& sheet : region.further) extent.include(sheet.prism.outline.box());
+    for (const RegionPiece& sheet : region.extra_pieces) extent.include(sheet.prism.outline.box());
   }
   for (const Outline& guide : device.guides) extent.include(guide.box());
   for (const Outline& hole : device.holes) extent.include(hole.box());
@@ -63,7 +63,7 @@ Box far_box(const Device& device, const Box& extent, double accuracy) {
   // The cut reflects the device's dipole field, which falls with the square of the distance in
   // the plane and with the cube about an axis.
   const double reach =
-      std::pow(1 / (cut_off_share * accuracy), device.is_axisymmetric() ? 1.0 / 3 : 1.0 / 2);
+      std::pow(1 / (cut_off_fraction * accuracy), device.is_axisymmetric() ? 1.0 / 3 : 1.0 / 2);
   return square_about(extent, reach * extent.diagonal());
 }
 
@@ -82,19 +82,19 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
                bool with_planes)
     : device_(&device), extent_(extent_of(device, quantities)) {
   std::vector<Layer> layers;
-  const auto add = [&](const Layer& layer, const Wall& wall) {
+  const auto add = [&](const Layer& layer, const BoundaryCondition& wall) {
     layers.push_back(layer);
     walls_.push_back(wall);
   };
   const Outline& edge =
       device.boundary ? device.boundary->outline : own_outlines_.emplace_back(outline_of(far));
-  const Wall edge_wall{device.boundary ? device.boundary->flux : Flux::parallel};
+  const BoundaryCondition edge_wall{device.boundary ? device.boundary->flux : Flux::parallel};
   add({&edge, device.air()}, edge_wall);
   // Guides come first, so that the pieces are the same wherever among them a region stands.
   for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
   for (int region = 0; region < device.air(); ++region) {
     add({&device.regions[region].outline, region}, edge_wall);
-    for (const Sheet& sheet : device.regions[region].further)
+    for (const RegionPiece& sheet : device.regions[region].extra_pieces)
       add({&sheet.prism.outline, sheet.is_hole ? Layer::hole : region}, edge_wall);
   }
   for (const Outline& hole : device.holes) add({&hole}, edge_wall);
@@ -115,10 +115,10 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   draw(layers);
   if (std::ranges::all_of(device.edges, [](const BoundaryEdge& own) { return own.partner < 0; }))
     return;
-  std::ranges::move(seam_images(device, drawing(), find_motion(drawing(), marks_), edges_),
+  std::ranges::move(periodic_images(device, drawing(), find_motion(drawing(), marks_), edges_),
                     std::back_inserter(marks_));
   draw(layers);
-  seams_ = find_seams(device, drawing(), edges_);
+  periodic_pairs_ = find_periodic_pairs(device, drawing(), edges_);
 }
 
 void Layout::draw(const std::vector<Layer>& layers) {
@@ -126,9 +126,9 @@ void Layout::draw(const std::vector<Layer>& layers) {
   std::ranges::transform(marks_, places.begin(), [](const auto& mark) { return place_of(mark); });
   drawing_.emplace(layers, places, drawing_resolution * extent_.diagonal());
   edges_.clear();
-  for (const Drawing::Piece& piece : drawing_->pieces()) {
+  for (const Arrangement::Piece& piece : drawing_->pieces()) {
     edges_.push_back(nullptr);
-    const Wall& wall = walls_[piece.sources.back().layer];
+    const BoundaryCondition& wall = walls_[piece.sources.back().layer];
     if (std::min(piece.left, piece.right) != Layer::nothing || wall.plane >= 0 || wall.is_axis)
       continue;
     for (const BoundaryEdge& edge : device_->edges) {
@@ -138,19 +138,20 @@ void Layout::draw(const std::vector<Layer>& layers) {
   }
 }
 
-std::optional<Layout::Wall> Layout::wall_along(const Drawing::Piece& piece) const {
+std::optional<Layout::BoundaryCondition> Layout::boundary_condition_on(
+    const Arrangement::Piece& piece) const {
   if (piece.left != Layer::nothing && piece.right != Layer::nothing) return std::nullopt;
   const BoundaryEdge* edge = edges_[&piece - drawing_->pieces().data()];
   if (edge == nullptr) return walls_[piece.sources.back().layer];
   const bool is_parallel = edge->condition == BoundaryEdge::Condition::parallel;
-  return Wall{.flux = is_parallel ? Flux::parallel : Flux::normal, .edge = edge};
+  return BoundaryCondition{.flux = is_parallel ? Flux::parallel : Flux::normal, .edge = edge};
 }
 
 bool Layout::potential_floats() const {
   using enum BoundaryEdge::Condition;
 
-  return std::ranges::none_of(drawing_->pieces(), [&](const Drawing::Piece& piece) {
-    const auto wall = wall_along(piece);
+  return std::ranges::none_of(drawing_->pieces(), [&](const Arrangement::Piece& piece) {
+    const auto wall = boundary_condition_on(piece);
     if (!wall || wall->edge == nullptr) return wall && wall->flux == Flux::parallel;
     const BoundaryEdge& edge = *wall->edge;
     return edge.condition == mixed ? edge.numbers[0] > 0.0
@@ -160,7 +161,7 @@ bool Layout::potential_floats() const {
 
 std::vector<int> Layout::parts_at(int vertex) const {
   std::vector<int> parts;
-  for (const Drawing::Piece& piece : drawing_->pieces()) {
+  for (const Arrangement::Piece& piece : drawing_->pieces()) {
     if (piece.from == vertex || piece.to == vertex)
       parts.insert(parts.end(), {piece.left, piece.right});
   }

@@ -25,7 +25,7 @@ std::vector<Dual> solved_plane_volumes(const Device& device);
 class Layout {
  public:
   /// What bounds the solved part along a piece.
-  struct Wall {
+  struct BoundaryCondition {
     Flux flux = Flux::parallel;
     /// The symmetry plane's index, or -1.
     int plane = -1;
@@ -34,7 +34,7 @@ class Layout {
     const BoundaryEdge* edge = nullptr;
 
     /// Whether its condition is prescribed or mixed.
-    [[nodiscard]] bool has_law() const { return edge != nullptr && !edge->numbers.empty(); }
+    [[nodiscard]] bool is_robin() const { return edge != nullptr && !edge->numbers.empty(); }
   };
 
   Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
@@ -43,13 +43,15 @@ class Layout {
   Layout& operator=(const Layout&) = delete;
 
   [[nodiscard]] const Device& device() const { return *device_; }
-  [[nodiscard]] const Drawing& drawing() const { return *drawing_; }
+  [[nodiscard]] const Arrangement& drawing() const { return *drawing_; }
   [[nodiscard]] const Box& extent() const { return extent_; }
-  /// The probed points, in the order of their quantities; then those that cut seams alike.
+  /// The probed points, in the order of their quantities; then those that cut periodic boundaries
+  /// alike.
   [[nodiscard]] const std::vector<MovingPoint>& marks() const { return marks_; }
-  [[nodiscard]] std::optional<Wall> wall_along(const Drawing::Piece& piece) const;
-  [[nodiscard]] const std::vector<Seam>& seams() const { return seams_; }
-  /// Whether no wall fixes the level of the potential, as within ideal iron.
+  [[nodiscard]] std::optional<BoundaryCondition> boundary_condition_on(
+      const Arrangement::Piece& piece) const;
+  [[nodiscard]] const std::vector<PeriodicPair>& periodic_pairs() const { return periodic_pairs_; }
+  /// Whether no boundary fixes the level of the potential, as within ideal iron.
   [[nodiscard]] bool potential_floats() const;
   /// The parts that meet at a vertex, the topmost first.
   [[nodiscard]] std::vector<int> parts_at(int vertex) const;
@@ -63,11 +65,11 @@ class Layout {
   const Device* device_;
   Box extent_;
   std::deque<Outline> own_outlines_;
-  std::vector<Wall> walls_;  // by layer
+  std::vector<BoundaryCondition> walls_;  // by layer
   std::vector<MovingPoint> marks_;
-  std::optional<Drawing> drawing_;
+  std::optional<Arrangement> drawing_;
   std::vector<const BoundaryEdge*> edges_;  // by piece
-  std::vector<Seam> seams_;
+  std::vector<PeriodicPair> periodic_pairs_;
 };
 
 /// The regions' areas in m^2 before symmetry planes cut them, which is what their turns fill.

@@ -45,7 +45,7 @@ std::vector<Outline> rounded_pieces(const Winding& winding, const Dual& radius,
 
 Box3 box_of(const Region& region) {
   Box3 box = Prism{region.outline, region.extrusion}.box();
-  for (const Sheet& sheet : region.further) box.include(sheet.prism.box());
+  for (const RegionPiece& sheet : region.extra_pieces) box.include(sheet.prism.box());
   if (!region.winding) return box;
   const double thickness = region.winding->thickness.val();
   const Point3 out = lift(Point{thickness, thickness}, region.extrusion.axis, 0.0);
@@ -79,7 +79,7 @@ Box3 far_box(const Device& device, const Box3& extent, double accuracy) {
     return cube_about(all, 2 * all.diagonal());
   }
   // The cut reflects the device's dipole field, which falls with the cube of the distance.
-  return cube_about(extent, std::cbrt(1 / (cut_off_share * accuracy)) * extent.diagonal());
+  return cube_about(extent, std::cbrt(1 / (cut_off_fraction * accuracy)) * extent.diagonal());
 }
 
 std::vector<Solid> solids_of(const Device& device, const Box3& far) {
@@ -93,7 +93,7 @@ std::vector<Solid> solids_of(const Device& device, const Box3& far) {
     solids.push_back({{region.outline, region.extrusion},
                       region.winding ? Solid::Role::bore : Solid::Role::matter,
                       index});
-    for (const Sheet& sheet : region.further)
+    for (const RegionPiece& sheet : region.extra_pieces)
       solids.push_back({sheet.prism, Solid::Role::matter, index});
     if (!region.winding) continue;
     const Winding& winding = *region.winding;

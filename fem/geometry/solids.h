@@ -10,7 +10,7 @@ namespace fluxmap::fem::solid {
 /// A prism whose faces the mesh has to follow.
 struct Solid {
   enum class Role {
-    /// Only what lies inside every wall is solved.
+    /// Only what lies inside every boundary is solved.
     wall,
     matter,
     /// The space that a coil's winding encloses. It covers nothing.

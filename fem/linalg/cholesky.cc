@@ -1,3 +1,5 @@
+// Solves K x = b by the sparse factorisation P K P^T = L L^T, where P is a minimum-degree ordering.
+
 #include "fem/linalg/cholesky.h"
 
 #include <cholmod.h>
@@ -16,7 +18,7 @@ namespace {
 // Dense blocks pay only above so many operations for each entry of the factor, which a plane mesh
 // reaches at about 100,000 unknowns. Each block costs a system call in OpenMP and a process-wide
 // lock in OpenBLAS, so simulations that run side by side do far better without them.
-constexpr double least_work_for_blocks = 150;
+constexpr double min_work_for_blocks = 150;
 
 /// The cores go to whole simulations. The libraries' own threads would only spin against them.
 void keep_libraries_on_this_thread() {
@@ -45,7 +47,7 @@ Cholesky::Cholesky(std::vector<int> column_starts, std::vector<int> rows)
   common.print = 0;
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_AMD;
-  common.supernodal_switch = least_work_for_blocks;
+  common.supernodal_switch = min_work_for_blocks;
   // Fewer and larger blocks: a fifth less time, for a third more memory in the factor.
   common.nrelax[0] = 16;
   common.nrelax[1] = 32;

@@ -8,9 +8,9 @@
 
 namespace fluxmap::fem {
 
-inline constexpr int most_newton_steps = 300;
+inline constexpr int max_newton_steps = 300;
 
-/// The share of a Newton step at which a convex energy is roughly lowest. `slope_at` gives the
+/// The fraction of a Newton step at which a convex energy is roughly lowest. `slope_at` gives the
 /// energy's slope along the step, which only rises.
 template <class Slope>
 double search_line(Slope slope_at, double initial_slope) {
@@ -30,7 +30,7 @@ double search_line(Slope slope_at, double initial_slope) {
   throw SimulationError(fmt::format(
       "Newton's method did not converge in {} steps. Look for a kink in a B-H table, or a "
       "current far too large",
-      most_newton_steps));
+      max_newton_steps));
 }
 
 }  // namespace fluxmap::fem

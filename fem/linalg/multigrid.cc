@@ -1,3 +1,6 @@
+// Solves K x = b by preconditioned conjugate gradients. The preconditioner smooths on the quadratic
+// elements by Gauss-Seidel, and corrects on the linear ones by smoothed-aggregation multigrid.
+
 #include "fem/linalg/multigrid.h"
 
 #include <Epetra_CrsMatrix.h>
@@ -20,7 +23,7 @@
 namespace fluxmap::fem::solid {
 namespace {
 
-constexpr int most_iterations = 2000;
+constexpr int max_iterations = 2000;
 
 /// Sparse rows, and how Trilinos finds them spread over the ranks.
 struct Level {
@@ -45,13 +48,13 @@ std::vector<int> count_vertices(const Numbering& numbering) {
 
 /// The first `width` nodes of each near cell.
 template <class Renumber>
-std::vector<int> free_nodes(const Numbering& numbering, const std::vector<bool>& is_fixed,
+std::vector<int> free_nodes(const Numbering& numbering, const std::vector<bool>& is_dirichlet,
                             int width, Renumber renumber) {
   std::vector<int> nodes;
   nodes.reserve(numbering.near_cells.size() * width);
   for (const int cell : numbering.near_cells) {
     for (const int node : std::span(numbering.cells[cell]).first(width))
-      nodes.push_back(is_fixed[node] ? -1 : renumber(node));
+      nodes.push_back(is_dirichlet[node] ? -1 : renumber(node));
   }
   return nodes;
 }
@@ -64,7 +67,7 @@ double inner_product(std::span<const double> first, std::span<const double> seco
 
 class Multigrid::Levels {
  public:
-  Levels(const Numbering& numbering, const std::vector<bool>& is_fixed,
+  Levels(const Numbering& numbering, const std::vector<bool>& is_dirichlet,
          const std::vector<int>& vertices, SparseRows quadratic_rows, SparseRows linear_rows)
       : first_row(numbering.first_own),
         ranks(rank_count() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF),
@@ -94,7 +97,7 @@ class Multigrid::Levels {
         is_done[row] = true;
         const double half = 0.5;
         for (const int end : local < 4 ? std::array{local, local} : simplex_edges[local - 4]) {
-          if (!is_fixed[nodes[end]])
+          if (!is_dirichlet[nodes[end]])
             prolongation_.InsertGlobalValues(nodes[local], 1, &half, &vertices[nodes[end]]);
         }
       }
@@ -190,17 +193,18 @@ class Multigrid::Levels {
   std::optional<ML_Epetra::MultiLevelPreconditioner> algebraic_;
 };
 
-Multigrid::Multigrid(const Numbering& numbering, const std::vector<bool>& is_fixed) {
+Multigrid::Multigrid(const Numbering& numbering, const std::vector<bool>& is_dirichlet) {
   const std::vector<int> vertices = count_vertices(numbering);
   const int first = numbering.first_own;
   SparseRows quadratic(numbering.count, first, numbering.own_count,
-                       free_nodes(numbering, is_fixed, cell_nodes, std::identity()), cell_nodes);
+                       free_nodes(numbering, is_dirichlet, cell_nodes, std::identity()),
+                       cell_nodes);
   SparseRows linear(
       vertices.back(), vertices[first], vertices[first + numbering.own_count] - vertices[first],
-      free_nodes(numbering, is_fixed, 4, [&](int node) { return vertices[node]; }), 4);
+      free_nodes(numbering, is_dirichlet, 4, [&](int node) { return vertices[node]; }), 4);
   const auto lock = lock_libraries();
   start_mpi();
-  levels_ = std::make_unique<Levels>(numbering, is_fixed, vertices, std::move(quadratic),
+  levels_ = std::make_unique<Levels>(numbering, is_dirichlet, vertices, std::move(quadratic),
                                      std::move(linear));
 }
 
@@ -258,7 +262,7 @@ void Multigrid::solve(std::span<const double> right_side, std::span<double> solu
     const double error = inner_product(residual, guess);
     if (iteration == 0) goal = std::max(goal, relative * relative * error);
     if (std::abs(error) <= goal) break;
-    if (!(error > 0) || iteration == most_iterations) {
+    if (!(error > 0) || iteration == max_iterations) {
       throw SimulationError(
           "the field equations do not converge. Look for an extreme `mu_r`, or a gap far thinner "
           "than its faces are wide");

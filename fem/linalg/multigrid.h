@@ -16,8 +16,8 @@ using CellMatrix = std::array<double, cell_nodes * cell_nodes>;
 /// once, but take turns in ML.
 class Multigrid {
  public:
-  /// `is_fixed` is by unknown.
-  Multigrid(const Numbering& numbering, const std::vector<bool>& is_fixed);
+  /// `is_dirichlet` is by unknown.
+  Multigrid(const Numbering& numbering, const std::vector<bool>& is_dirichlet);
   Multigrid(const Multigrid&) = delete;
   Multigrid& operator=(const Multigrid&) = delete;
   ~Multigrid();

@@ -15,7 +15,7 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr int most_arcs = 256;  // for one curve
+constexpr int max_arcs = 256;  // for one curve
 constexpr int curve_samples = 8;
 
 std::vector<int> bounds_of(int dimension, int tag) {
@@ -78,7 +78,7 @@ std::vector<Arc> arcs_along(int curve, int axis, double tolerance, double& error
       for (int step = 1; step < curve_samples && is_close; ++step)
         deviation = std::max(deviation, Curve(arc.from, arc.to, arc.sweep).distance(at(step)));
     }
-    if (count < most_arcs && !(is_close && deviation <= tolerance * length)) continue;
+    if (count < max_arcs && !(is_close && deviation <= tolerance * length)) continue;
     if (length > 0)
       error = std::max(error, 2 * pi * deviation / length * std::min(1.0, 2 * pi / count));
     return arcs;

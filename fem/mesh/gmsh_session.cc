@@ -78,7 +78,7 @@ void generate_mesh(int dimension) {
 }
 
 std::string with_gmsh_apart(const std::function<std::string()>& work) {
-  constexpr double most_seconds = 600;
+  constexpr double max_seconds = 600;
   auto lock = lock_started_gmsh();
   return run_in_fork(
       [&] {
@@ -86,7 +86,7 @@ std::string with_gmsh_apart(const std::function<std::string()>& work) {
         in_cleared_session([&] { bytes = work(); });
         return bytes;
       },
-      [&] { lock.unlock(); }, "Gmsh", most_seconds);
+      [&] { lock.unlock(); }, "Gmsh", max_seconds);
 }
 
 }  // namespace fluxmap::fem

@@ -1,3 +1,6 @@
+// Mesh motion by harmonic extension: div(k grad d) = 0 for the displacement d, which is given on
+// the geometry's edges. The stiffness k is larger in small cells.
+
 #include "fem/mesh/harmonic_extension.h"
 
 #include <algorithm>
@@ -34,8 +37,9 @@ std::pair<std::array<Place, corner_count>, double> gradients_of(
 }  // namespace
 
 template <class Place, std::size_t corner_count>
-Smoother::Smoother(const std::vector<Place>& points,
-                   const std::vector<std::array<int, corner_count>>& cells, std::vector<bool> given)
+HarmonicExtension::HarmonicExtension(const std::vector<Place>& points,
+                                     const std::vector<std::array<int, corner_count>>& cells,
+                                     std::vector<bool> given)
     : given_(std::move(given)) {
   std::vector<std::vector<int>> below(points.size());
   for (int point = 0; point < std::ssize(points); ++point) below[point].push_back(point);
@@ -75,16 +79,20 @@ Smoother::Smoother(const std::vector<Place>& points,
   solver.factorise(std::move(free_entries));
 }
 
-template Smoother::Smoother(const std::vector<Point>&, const std::vector<std::array<int, 3>>&,
-                            std::vector<bool>);
-template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 2>>&,
-                            std::vector<bool>);
-template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 3>>&,
-                            std::vector<bool>);
-template Smoother::Smoother(const std::vector<Point3>&, const std::vector<std::array<int, 4>>&,
-                            std::vector<bool>);
+template HarmonicExtension::HarmonicExtension(const std::vector<Point>&,
+                                              const std::vector<std::array<int, 3>>&,
+                                              std::vector<bool>);
+template HarmonicExtension::HarmonicExtension(const std::vector<Point3>&,
+                                              const std::vector<std::array<int, 2>>&,
+                                              std::vector<bool>);
+template HarmonicExtension::HarmonicExtension(const std::vector<Point3>&,
+                                              const std::vector<std::array<int, 3>>&,
+                                              std::vector<bool>);
+template HarmonicExtension::HarmonicExtension(const std::vector<Point3>&,
+                                              const std::vector<std::array<int, 4>>&,
+                                              std::vector<bool>);
 
-void Smoother::fill(std::span<double> fields) const {
+void HarmonicExtension::fill(std::span<double> fields) const {
   const std::size_t count = given_.size();
   for (std::size_t first = 0; first < fields.size(); first += count) {
     const std::span<double> field = fields.subspan(first, count);

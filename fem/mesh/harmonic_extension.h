@@ -12,15 +12,16 @@ namespace fluxmap::fem {
 
 /// Spreads values that are given at some points of a mesh over all the others. It solves Laplace's
 /// equation with small cells made stiff, so that the change falls on the large ones.
-class Smoother {
+class HarmonicExtension {
  public:
   /// The cells are lines, triangles or tetrahedra. A point in none of them must be given.
   template <class Place, std::size_t corner_count>
-  Smoother(const std::vector<Place>& points,
-           const std::vector<std::array<int, corner_count>>& cells, std::vector<bool> given);
+  HarmonicExtension(const std::vector<Place>& points,
+                    const std::vector<std::array<int, corner_count>>& cells,
+                    std::vector<bool> given);
 
   /// Only to be read into.
-  Smoother() = default;
+  HarmonicExtension() = default;
   template <class Archive>
   void serialize(Archive& archive) {
     archive(given_, entries_, solver_);

@@ -10,8 +10,8 @@
 namespace fluxmap::fem {
 namespace {
 
-constexpr int most_rounds = 4;
-// What a bisection does to a cell's share of the error at a corner or a probed point, at best.
+constexpr int max_rounds = 4;
+// What a bisection does to a cell's error indicator at a corner or a probed point, at best.
 constexpr double vertex_gain = 2;
 
 }  // namespace
@@ -98,7 +98,7 @@ class RefinedMesh<dimension>::Splitter {
   }
 
   [[nodiscard]] double gain_of(const Cell& cell) const {
-    static const double smooth_gain = std::pow(2, Simplex<dimension>::share_power);
+    static const double smooth_gain = std::pow(2, Simplex<dimension>::fraction_power);
     return std::ranges::min(cell.corners) < mesh_->vertex_count_ ? vertex_gain : smooth_gain;
   }
 
@@ -165,7 +165,7 @@ auto RefinedMesh<dimension>::Cell::from_base(const Place& point) const -> Place 
 
 template <int dimension>
 RefinedMesh<dimension>::RefinedMesh(std::vector<Place> points, std::span<const Corners> cells,
-                                    int vertex_count, std::vector<TwinEdges> twins)
+                                    int vertex_count, std::vector<PeriodicEdges> twins)
     : vertex_count_(vertex_count), points_(std::move(points)), twins_(std::move(twins)) {
   std::array<Place, dimension + 1> reference{};
   reference[1].x = reference[2].y = 1;
@@ -180,7 +180,7 @@ template <int dimension>
 RefinedMesh<dimension> RefinedMesh<dimension>::refined(std::vector<double> excess) const {
   RefinedMesh result = *this;
   for (int index = 0; index < std::ssize(cells_); ++index) result.cells_[index].parent = index;
-  for (int round = 0; round < most_rounds && Splitter(result).split(excess);) ++round;
+  for (int round = 0; round < max_rounds && Splitter(result).split(excess);) ++round;
   result.cells_.shrink_to_fit();
   return result;
 }

@@ -11,7 +11,7 @@
 namespace fluxmap::fem {
 
 /// Two edges, by their points in matching order, that have to be split alike.
-struct TwinEdges {
+struct PeriodicEdges {
   std::array<int, 2> first, second;
 };
 
@@ -42,7 +42,7 @@ class RefinedMesh {
 
   /// At the first `vertex_count` points, the error falls more slowly than elsewhere.
   RefinedMesh(std::vector<Place> points, std::span<const Corners> cells, int vertex_count,
-              std::vector<TwinEdges> twins = {});
+              std::vector<PeriodicEdges> twins = {});
 
   /// Only to be read into.
   RefinedMesh() = default;
@@ -55,7 +55,7 @@ class RefinedMesh {
   [[nodiscard]] const std::vector<Place>& points() const { return points_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
 
-  [[nodiscard]] const std::vector<TwinEdges>& twins() const { return twins_; }
+  [[nodiscard]] const std::vector<PeriodicEdges>& twins() const { return twins_; }
 
   /// `excess` is the factor by which each cell's error is too large. Cells are split until their
   /// children's errors should be small enough.
@@ -67,7 +67,7 @@ class RefinedMesh {
   int vertex_count_ = 0;
   std::vector<Place> points_;
   std::vector<Cell> cells_;
-  std::vector<TwinEdges> twins_;
+  std::vector<PeriodicEdges> twins_;
 };
 
 }  // namespace fluxmap::fem

@@ -14,8 +14,8 @@ struct Simplex {
   static constexpr int edge_count = dimension * (dimension + 1) / 2;
   /// A quadratic cell has its corners, then the middles of its edges.
   static constexpr int node_count = dimension + 1 + edge_count;
-  /// Where the field is smooth, a cell's share of the error goes with this power of its volume.
-  static constexpr double share_power = 1 + 4.0 / dimension;
+  /// Where the field is smooth, a cell's error indicator goes with this power of its volume.
+  static constexpr double fraction_power = 1 + 4.0 / dimension;
 };
 
 }  // namespace fluxmap::fem

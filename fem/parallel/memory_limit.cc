@@ -19,8 +19,8 @@ namespace {
 constexpr double whole_bytes = 500;
 constexpr double shared_bytes = 800;
 // The matrix of one rank counts its entries in 32 bits.
-constexpr double most_own_unknowns = 5e7;
-constexpr double most_unknowns = 4e8;
+constexpr double max_own_unknowns = 5e7;
+constexpr double max_unknowns = 4e8;
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
 /// The number after `label` in a file of the kernel's, or its first word if there is no label.
@@ -66,13 +66,14 @@ double bytes_to_share() {
 
 void check_memory(double unknowns, double present) {
   const double each = whole_bytes + shared_bytes / rank_count();
-  const double available = -most_over_ranks(-free_bytes() / ranks_on_machine()) + each * present;
-  const bool can_be_counted = unknowns <= std::min(most_unknowns, most_own_unknowns * rank_count());
+  const double available = -max_over_ranks(-free_bytes() / ranks_on_machine()) + each * present;
+  const bool can_be_counted = unknowns <= std::min(max_unknowns, max_own_unknowns * rank_count());
   const bool fits = each * unknowns <= available && can_be_counted;
-  if (Room::sharers() > 1 && !(fits && each * unknowns <= bytes_to_share() / Room::sharers()))
-    throw Cramped();
+  if (MemoryReservation::sharers() > 1 &&
+      !(fits && each * unknowns <= bytes_to_share() / MemoryReservation::sharers()))
+    throw MemoryShareExceeded();
   if (fits) return;
-  throw TooLarge(fmt::format(
+  throw MeshLimitExceeded(fmt::format(
       "the accuracy would take at least {:.2g} unknowns and {:.3g} GB of memory{}, where {:.3g} GB "
       "are free. "
       "Raise `accuracy`, use symmetry planes, or run under mpirun on more machines",

@@ -8,7 +8,7 @@ thread_local int present_sharers = 0;
 
 }  // namespace
 
-Room::Room(int sharers) {
+MemoryReservation::MemoryReservation(int sharers) {
   if (present_sharers > 0) return;
   if (sharers > 1) {
     share_ = std::shared_lock(machine_memory);
@@ -18,10 +18,10 @@ Room::Room(int sharers) {
   present_sharers = sharers;
 }
 
-Room::~Room() {
+MemoryReservation::~MemoryReservation() {
   if (whole_ || share_) present_sharers = 0;
 }
 
-int Room::sharers() { return present_sharers; }
+int MemoryReservation::sharers() { return present_sharers; }
 
 }  // namespace fluxmap::fem

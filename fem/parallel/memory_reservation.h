@@ -7,15 +7,15 @@
 namespace fluxmap::fem {
 
 /// The right of this thread's 3-D solves to the machine's memory: to all of it, or to an equal
-/// share. It waits until it can be had. Within another Room it changes nothing.
-class Room {
+/// share. It waits until it can be had. Within another MemoryReservation it changes nothing.
+class MemoryReservation {
  public:
-  explicit Room(int sharers);
-  Room(const Room&) = delete;
-  Room& operator=(const Room&) = delete;
-  ~Room();
+  explicit MemoryReservation(int sharers);
+  MemoryReservation(const MemoryReservation&) = delete;
+  MemoryReservation& operator=(const MemoryReservation&) = delete;
+  ~MemoryReservation();
 
-  /// Of this thread's Room; 0 if it has none.
+  /// Of this thread's MemoryReservation; 0 if it has none.
   static int sharers();
 
  private:
@@ -24,7 +24,7 @@ class Room {
 };
 
 /// A solve has outgrown its share. That is no failure: it may well fit in the whole.
-class Cramped : public std::exception {
+class MemoryShareExceeded : public std::exception {
  public:
   [[nodiscard]] const char* what() const noexcept override {
     return "a 3-D field needs more than its share of the memory";

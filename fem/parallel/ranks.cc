@@ -101,8 +101,8 @@ std::vector<std::uint8_t> receive_message(int rank) {
   return bytes;
 }
 
-Together::Together() { ranks = launched; }
-Together::~Together() { ranks = {}; }
+CollectiveScope::CollectiveScope() { ranks = launched; }
+CollectiveScope::~CollectiveScope() { ranks = {}; }
 
 void stop_if_interrupted_alone() {
   if (ranks.count == 1) stop_if_interrupted();
@@ -129,12 +129,12 @@ double sum_over_ranks(double value) {
   return value;
 }
 
-double most_over_ranks(double value) {
+double max_over_ranks(double value) {
   if (ranks.count > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   return value;
 }
 
-void copy_bytes_from_first_rank(std::span<std::byte> bytes) {
+void broadcast_bytes(std::span<std::byte> bytes) {
   if (ranks.count > 1)
     MPI_Bcast(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, MPI_COMM_WORLD);
 }
@@ -152,7 +152,7 @@ void on_first_rank(const std::function<void()>& work) {
     faults = {Fault::simulation};
     error = std::current_exception();
   }
-  copy_from_first_rank(faults);
+  broadcast(faults);
   if (error) std::rethrow_exception(error);
   if (faults.empty()) return;
   const std::string cause = "the first rank failed";

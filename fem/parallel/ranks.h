@@ -27,12 +27,12 @@ std::vector<std::uint8_t> receive_message(int rank);
 
 /// While it lives, all ranks run the same code on the same numbers, and must make the calls below
 /// in the same order. At other times those calls see one rank only.
-class Together {
+class CollectiveScope {
  public:
-  Together();
-  Together(const Together&) = delete;
-  Together& operator=(const Together&) = delete;
-  ~Together();
+  CollectiveScope();
+  CollectiveScope(const CollectiveScope&) = delete;
+  CollectiveScope& operator=(const CollectiveScope&) = delete;
+  ~CollectiveScope();
 };
 
 /// Ranks do not get a signal at the same moment, so together they go on.
@@ -47,18 +47,18 @@ int ranks_on_machine();
 void sum_over_ranks(std::span<double> values);
 void sum_over_ranks(std::span<int> values);
 double sum_over_ranks(double value);
-double most_over_ranks(double value);
+double max_over_ranks(double value);
 
 /// Only the first rank does `work`, but all throw its SimulationError or InputError.
 void on_first_rank(const std::function<void()>& work);
-void copy_bytes_from_first_rank(std::span<std::byte> bytes);
+void broadcast_bytes(std::span<std::byte> bytes);
 
 template <class Plain>
-void copy_from_first_rank(std::vector<Plain>& values) {
+void broadcast(std::vector<Plain>& values) {
   std::size_t size = values.size();
-  copy_bytes_from_first_rank(std::as_writable_bytes(std::span(&size, 1)));
+  broadcast_bytes(std::as_writable_bytes(std::span(&size, 1)));
   values.resize(size);
-  copy_bytes_from_first_rank(std::as_writable_bytes(std::span(values)));
+  broadcast_bytes(std::as_writable_bytes(std::span(values)));
 }
 
 }  // namespace fluxmap::fem

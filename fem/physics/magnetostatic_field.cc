@@ -26,9 +26,9 @@ void MagnetostaticField::add_remarks(Solution& solution) const {
     return region.material.curve && region.material.curve->ends_unsaturated();
   };
   if (std::ranges::none_of(device_->regions, may_be_beyond)) return;
-  const std::vector<double> shares = shares_beyond_table();
+  const std::vector<double> fractions = fractions_beyond_table();
   for (int part = 0; part < device_->air(); ++part) {
-    if (may_be_beyond(device_->regions[part]) && shares[part] > task_->accuracy / 2)
+    if (may_be_beyond(device_->regions[part]) && fractions[part] > task_->accuracy / 2)
       solution.beyond_table.push_back(part);
   }
 }

@@ -20,9 +20,9 @@ class MagnetostaticField : public Discretisation {
   /// can follow that; the estimate of the error does not see it either.
   [[nodiscard]] virtual std::optional<std::vector<double>> point_contact() const = 0;
 
-  /// By region: the integral of BhCurve::coenergy_in_doubt, as a share of that of |H| |B| over all
-  /// space.
-  [[nodiscard]] virtual std::vector<double> shares_beyond_table() const = 0;
+  /// By region: the integral of BhCurve::coenergy_in_doubt, as a fraction of that of |H| |B| over
+  /// all space.
+  [[nodiscard]] virtual std::vector<double> fractions_beyond_table() const = 0;
 
  private:
   const Device* device_;

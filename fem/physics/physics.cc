@@ -29,12 +29,12 @@ Solution solve_device(const Device& device, std::span<const Quantity> quantities
                       std::any& warm_start) {
   const auto field = physics_of(device).discretise(device, quantities, task, warm_start);
   Solution solution = solve_adaptively(*field, device, quantities, task);
-  warm_start = field->take_memory();
+  warm_start = field->take_warm_start();
   return solution;
 }
 
-constexpr Backend backend_functions{check_device, solve_device, store_memory, restore_memory,
-                                    read_groups};
+constexpr Backend backend_functions{check_device, solve_device, store_warm_start,
+                                    restore_warm_start, read_groups};
 
 }  // namespace
 }  // namespace fluxmap::fem

@@ -32,36 +32,36 @@ namespace fluxmap::fem {
 namespace {
 
 /// Raise it with any change to a stored member.
-constexpr int memory_layout = 1;
+constexpr int stored_layout = 1;
 
-template <class Memory>
-Memory read_memory(cereal::BinaryInputArchive& archive) {
-  Memory memory;
-  archive(memory);
-  return memory;
+template <class Stored>
+Stored read_warm_start(cereal::BinaryInputArchive& archive) {
+  Stored warm_start;
+  archive(warm_start);
+  return warm_start;
 }
 
 }  // namespace
 
-std::string store_memory(const std::any& memory) {
+std::string store_warm_start(const std::any& warm_start) {
   std::ostringstream bytes;
   cereal::BinaryOutputArchive archive(bytes);
-  if (const auto* flat = std::any_cast<plane::PlaneMemory>(&memory))
-    archive(memory_layout, 2, *flat);
-  if (const auto* solid = std::any_cast<solid::SolidMemory>(&memory))
-    archive(memory_layout, 3, *solid);
+  if (const auto* flat = std::any_cast<plane::WarmStart>(&warm_start))
+    archive(stored_layout, 2, *flat);
+  if (const auto* solid = std::any_cast<solid::WarmStart>(&warm_start))
+    archive(stored_layout, 3, *solid);
   return std::move(bytes).str();
 }
 
-std::any restore_memory(const std::string& bytes) {
+std::any restore_warm_start(const std::string& bytes) {
   std::istringstream stream(bytes);
   cereal::BinaryInputArchive archive(stream);
   int layout = 0;
   int dimension = 0;
   archive(layout, dimension);
-  if (layout != memory_layout) return {};
-  if (dimension == 2) return read_memory<plane::PlaneMemory>(archive);
-  return read_memory<solid::SolidMemory>(archive);
+  if (layout != stored_layout) return {};
+  if (dimension == 2) return read_warm_start<plane::WarmStart>(archive);
+  return read_warm_start<solid::WarmStart>(archive);
 }
 
 }  // namespace fluxmap::fem

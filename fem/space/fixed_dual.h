@@ -4,20 +4,21 @@
 
 namespace fluxmap::fem {
 
-/// Carries the derivatives by a few variables at once through the cell loops, without allocating.
-inline constexpr int tangent_width = 4;
-using Tangent = Sacado::Fad::SFad<double, tangent_width>;
+/// Carries the derivatives with respect to a few variables at once through the cell loops, without
+/// allocating.
+inline constexpr int dual_width = 4;
+using FixedDual = Sacado::Fad::SFad<double, dual_width>;
 
 inline double value_of(double number) { return number; }
-inline double value_of(const Tangent& number) { return number.val(); }
+inline double value_of(const FixedDual& number) { return number.val(); }
 
-/// A Dual as a `Scalar`. A Tangent takes the derivatives from variable `first` on, or none if
+/// A Dual as a `Scalar`. A FixedDual takes the derivatives from variable `first` on, or none if
 /// `first` is negative.
 template <class Scalar>
-Scalar narrow(const Dual& number, int first) {
+Scalar to_fixed(const Dual& number, int first) {
   Scalar result = number.val();
-  if constexpr (std::is_same_v<Scalar, Tangent>) {
-    for (int index = 0; first >= 0 && index < tangent_width; ++index) {
+  if constexpr (std::is_same_v<Scalar, FixedDual>) {
+    for (int index = 0; first >= 0 && index < dual_width; ++index) {
       if (first + index < number.size()) result.fastAccessDx(index) = number.dx(first + index);
     }
   }
@@ -25,9 +26,9 @@ Scalar narrow(const Dual& number, int first) {
 }
 
 template <class Scalar>
-Vector3<Scalar> narrow(const MovingPoint3& point, int first) {
-  return {narrow<Scalar>(point.x, first), narrow<Scalar>(point.y, first),
-          narrow<Scalar>(point.z, first)};
+Vector3<Scalar> to_fixed(const MovingPoint3& point, int first) {
+  return {to_fixed<Scalar>(point.x, first), to_fixed<Scalar>(point.y, first),
+          to_fixed<Scalar>(point.z, first)};
 }
 
 /// A length whose slope at zero is zero.

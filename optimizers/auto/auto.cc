@@ -13,59 +13,62 @@ namespace {
 /// A local search, and more of them while it ends short of what is known to be possible.
 class Auto {
  public:
-  explicit Auto(Search& search)
-      : search_(&search), surrogate_(search), planner_(search, surrogate_) {}
+  explicit Auto(OptimizationRun& run) : run_(&run), surrogate_(run), planner_(run, surrogate_) {}
 
-  Verdict run() {
-    const Visit& start = better_coarse_optimum(surrogate_.visit_start());
-    Verdict verdict = search_from(start, search_->levels().has_coarse() ? 0.5 : look_ahead);
-    if (verdict.status != Status::infeasible || search_->starts().has_optimum()) return verdict;
+  Termination run() {
+    const FineEvaluation& start = better_coarse_optimum(surrogate_.evaluate_start());
+    Termination termination = search_from(start, run_->levels().has_coarse() ? 0.5 : look_ahead);
+    if (termination.status != Status::infeasible || run_->starts().has_optimum())
+      return termination;
     try {
-      for (const Vector& point : other_starts(*verdict.visit)) {
-        const Visit* other = surrogate_.visit(point);
+      for (const Vector& point : other_starts(*termination.fine_point)) {
+        const FineEvaluation* other = surrogate_.evaluate_fine(point);
         if (other == nullptr || other == &start) continue;
         surrogate_.forget_all_but(other->point);
-        Verdict later = search_from(*other, look_ahead);
-        if (search_->judge(*later.visit).feasible) return later;
+        Termination later = search_from(*other, look_ahead);
+        if (run_->judge(*later.fine_point).feasible) return later;
         if (later.status == Status::infeasible &&
-            search_->judge(*later.visit).is_better_than(search_->judge(*verdict.visit)))
-          verdict = later;
+            run_->judge(*later.fine_point).is_better_than(run_->judge(*termination.fine_point)))
+          termination = later;
       }
-    } catch (const Stop& stop) {
-      if (stop.verdict.ends_run || search_->judge(*search_->evaluations().best_visit()).feasible)
+    } catch (const Terminate& stop) {
+      if (stop.termination.ends_run || run_->judge(*run_->evaluations().best_evaluation()).feasible)
         throw;
     }
-    return verdict;
+    return termination;
   }
 
  private:
-  /// A search that ends worse than a design on its way goes back there, and on with shorter steps.
-  Verdict search_from(const Visit& start, double radius) {
-    constexpr int most_returns = 4;
-    const Visit* from = &start;
+  /// A search that ends worse than a design that it has passed goes back there, and continues with
+  /// shorter steps.
+  Termination search_from(const FineEvaluation& start, double radius) {
+    constexpr int max_returns = 4;
+    const FineEvaluation* from = &start;
     for (int returns = 0;; ++returns) {
-      Verdict verdict = search_discrete_values(
-          *search_, surrogate_, planner_,
-          SafeMapping(*search_, surrogate_, planner_).descend(*from, radius));
-      from = better_design(*verdict.visit);
-      if (from == nullptr || returns == most_returns || surrogate_.visit(from->point) == nullptr)
-        return verdict;
+      Termination termination = search_discrete_values(
+          *run_, surrogate_, planner_,
+          TrustRegionModelManagement(*run_, surrogate_, planner_).descend(*from, radius));
+      from = better_design(*termination.fine_point);
+      if (from == nullptr || returns == max_returns ||
+          surrogate_.evaluate_fine(from->point) == nullptr)
+        return termination;
       surrogate_.forget_all_but(from->point);
       radius = std::min(radius, look_ahead) / 4;
     }
   }
 
   /// An optimum that the fine model rejects outright may be a flaw of the coarse one.
-  const Visit& better_coarse_optimum(const Visit& first) {
+  const FineEvaluation& better_coarse_optimum(const FineEvaluation& first) {
     constexpr double outright = 0.3;
-    const Visit* best = &first;
-    int tries = search_->starts().first_visit_of_start() == 0 ? 0 : 2;
-    for (const Candidate& candidate : search_->starts().runners_up()) {
-      const double violation = search_->judge(*best).violation;
+    const FineEvaluation* best = &first;
+    int tries = run_->starts().first_of_start() == 0 ? 0 : 2;
+    for (const Iterate& candidate : run_->starts().other_local_optima()) {
+      const double violation = run_->judge(*best).violation;
       if (violation < outright || !candidate.feasible || ++tries > 2) break;
-      const Visit* other = surrogate_.visit(search_->starts().polished(candidate).point);
+      const FineEvaluation* other =
+          surrogate_.evaluate_fine(run_->starts().restart_until_stationary(candidate).point);
       if (other == nullptr || other == best) continue;
-      const bool is_sound = search_->judge(*other).violation < violation / 10;
+      const bool is_sound = run_->judge(*other).violation < violation / 10;
       surrogate_.forget(is_sound ? best->point : other->point);
       if (is_sound) best = other;
     }
@@ -73,55 +76,56 @@ class Auto {
   }
 
   /// The best design that was met on the way, if it is clearly better than the end.
-  [[nodiscard]] const Visit* better_design(const Visit& end) const {
-    Candidate best = search_->judge(end);
-    best.cost -= search_->criteria().clear_gain(best.cost);
+  [[nodiscard]] const FineEvaluation* better_design(const FineEvaluation& end) const {
+    Iterate best = run_->judge(end);
+    best.cost -= run_->criteria().clear_gain(best.cost);
     // Only a feasible one counts, since the violations' scales may have changed on the way.
     best.violation = 0;
-    const Visit* found = nullptr;
-    for (std::size_t index = search_->starts().first_visit_of_start();
-         index < search_->evaluations().visits().size(); ++index) {
-      const Candidate other = search_->judge(search_->evaluations().visits()[index]);
+    const FineEvaluation* found = nullptr;
+    for (std::size_t index = run_->starts().first_of_start();
+         index < run_->evaluations().fine_points().size(); ++index) {
+      const Iterate other = run_->judge(run_->evaluations().fine_points()[index]);
       if (!other.is_better_than(best)) continue;
       best = other;
-      found = &search_->evaluations().visits()[index];
+      found = &run_->evaluations().fine_points()[index];
     }
     return found;
   }
 
   /// A minimum of the violation may be only a local one. These are the surrogate's best point in
   /// the whole box, the user's start, and the best of a sample of the fine model.
-  std::vector<Vector> other_starts(const Visit& end) {
+  std::vector<Vector> other_starts(const FineEvaluation& end) {
     surrogate_.align(end);
     const Subproblem problem = planner_.mapped();
     std::vector<Vector> starts;
-    if (search_->levels().has_coarse()) {
-      const auto found = solve_globally(problem, end.point, search_->scattered_points());
-      if (found && found->violation < search_->judge(end).violation / 2)
+    if (run_->levels().has_coarse()) {
+      const auto found = solve_globally(problem, end.point, run_->scattered_points());
+      if (found && found->violation < run_->judge(end).violation / 2)
         starts.push_back(found->point);
-      starts.push_back(keeping_exact_constraints(problem, search_->space().start()));
+      starts.push_back(keeping_exact_constraints(problem, run_->space().start()));
     }
-    const int size = search_->space().size();
-    std::optional<Candidate> best;
-    for (const Vector& point : scatter(size, std::min(2 * size + 2, 12), search_->options().seed)) {
-      const Visit* there =
-          search_->evaluations().visit(keeping_exact_constraints(problem, point), true);
-      if (there == nullptr || (best && !search_->judge(*there).is_better_than(*best))) continue;
-      best = search_->judge(*there);
+    const int size = run_->space().size();
+    std::optional<Iterate> best;
+    for (const Vector& point :
+         latin_hypercube(size, std::min(2 * size + 2, 12), run_->options().seed)) {
+      const FineEvaluation* there =
+          run_->evaluations().evaluate_fine(keeping_exact_constraints(problem, point), true);
+      if (there == nullptr || (best && !run_->judge(*there).is_better_than(*best))) continue;
+      best = run_->judge(*there);
       if (best->feasible) return {best->point};
     }
     if (best) starts.push_back(best->point);
     return starts;
   }
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate surrogate_;
   Planner planner_;
 };
 
-Verdict run_auto(Search& search) {
-  use_derived_level(search, auto_method());
-  return Auto(search).run();
+Termination run_auto(OptimizationRun& run) {
+  use_derived_level(run, auto_method());
+  return Auto(run).run();
 }
 
 }  // namespace

@@ -19,23 +19,24 @@ namespace fluxmap::optimizers {
 namespace {
 
 // Beyond these, a random or a Krylov subspace stands for the whole.
-constexpr Eigen::Index most_gradient_probes = 10;
-constexpr Eigen::Index most_value_directions = 6;
+constexpr Eigen::Index max_gradient_probes = 10;
+constexpr Eigen::Index max_value_directions = 6;
 constexpr double longest_probe = 0.5;
 
 class Prober {
  public:
-  Prober(Search& search, Surrogate& surrogate, const Plan& plan, const FineDifferences& differences)
-      : search_(&search),
+  Prober(OptimizationRun& run, Surrogate& surrogate, const Plan& plan,
+         const FineDifferences& differences)
+      : run_(&run),
         surrogate_(&surrogate),
         plan_(&plan),
         differences_(&differences),
         centre_(plan.now.point),
-        has_gradient_(search.levels().fine().model().offers_gradient()),
-        is_noisy_(!has_gradient_ && search.levels().is_noisy()),
-        length_(std::clamp(std::sqrt(search.levels().accuracy()), 0.01, 0.05)) {}
+        has_gradient_(run.levels().fine().model().offers_gradient()),
+        is_noisy_(!has_gradient_ && run.levels().is_noisy()),
+        length_(std::clamp(std::sqrt(run.levels().accuracy()), 0.01, 0.05)) {}
 
-  std::vector<const Visit*> run(const Vector& creep) {
+  std::vector<const FineEvaluation*> run(const Vector& creep) {
     sort_directions();
     const Matrix unexplored = unexplored_part();
     if (is_noisy_) probe_through_noise();
@@ -50,16 +51,16 @@ class Prober {
 
  private:
   [[nodiscard]] Vector random(Eigen::Index size) {
-    return scatter(static_cast<int>(size), 1, search_->options().seed + ++draws_).front();
+    return latin_hypercube(static_cast<int>(size), 1, run_->options().seed + ++draws_).front();
   }
 
   void sort_directions() {
     free_ = plan_->optimality.free_directions();
     for (const auto& [vector, margin, is_one_sided] : plan_->optimality.directions()) {
-      double doubt = std::sqrt(search_->tolerance()) * plan_->gradient_scale;
+      double doubt = std::sqrt(run_->tolerance()) * plan_->gradient_scale;
       if (is_noisy_) {
         doubt +=
-            3 * plan_->optimality.residual + 4 * search_->levels().noise() * plan_->sensitivity *
+            3 * plan_->optimality.residual + 4 * run_->levels().noise() * plan_->sensitivity *
                                                  vector.cwiseQuotient(differences_->steps()).norm();
       }
       if (is_one_sided && margin <= doubt) releases_.push_back(vector);
@@ -68,7 +69,7 @@ class Prober {
 
   [[nodiscard]] Matrix unexplored_part() const {
     const double shortest =
-        10 * search_->tolerance() * std::min(1.0, search_->space().reach(centre_).maxCoeff());
+        10 * run_->tolerance() * std::min(1.0, run_->space().reach(centre_).maxCoeff());
     const Matrix steps =
         free_.transpose() * surrogate_->secant_steps(2 * free_.cols() + 1, shortest);
     if (steps.size() == 0) return free_;
@@ -77,10 +78,10 @@ class Prober {
     return free_ * spans.left.rightCols(free_.cols() - (spans.values.array() > least).count());
   }
 
-  const Visit* probe(const Vector& step) {
+  const FineEvaluation* probe(const Vector& step) {
     const Vector point = keeping_exact_constraints(plan_->problem, inside_box(centre_ + step));
     if ((point - centre_).norm() < 0.01 * step.norm()) return nullptr;
-    const Visit* there = surrogate_->visit(point);
+    const FineEvaluation* there = surrogate_->evaluate_fine(point);
     if (there != nullptr) probes_.push_back(there);
     return there;
   }
@@ -94,13 +95,14 @@ class Prober {
   }
 
   /// Of the plan's problem, on the fine model.
-  [[nodiscard]] std::optional<Sample> response_at(const Visit& visit) const {
-    Subproblem problem = search_->subproblem([&](const Vector&, bool) { return visit.outputs; });
+  [[nodiscard]] std::optional<ValueAndJacobian> response_at(
+      const FineEvaluation& fine_point) const {
+    Subproblem problem = run_->subproblem([&](const Vector&, bool) { return fine_point.outputs; });
     if (plan_->restores) problem = problem.restoration(!plan_->problem.form.constraints.empty());
-    return problem.respond(visit.point, visit.outputs.has_jacobian());
+    return problem.respond(fine_point.point, fine_point.outputs.has_jacobian());
   }
 
-  [[nodiscard]] Vector gradient_of(const Sample& response) const {
+  [[nodiscard]] Vector gradient_of(const ValueAndJacobian& response) const {
     return with_pieces(response).jacobian.leftCols(centre_.size()).transpose() *
            plan_->optimality.multipliers;
   }
@@ -108,10 +110,10 @@ class Prober {
   /// Lanczos' process: each change of the gradient gives the next direction.
   void probe_gradients(const Matrix& basis) {
     if (basis.cols() == 0) return;
-    const Sample here = *plan_->problem.respond(centre_, true);
+    const ValueAndJacobian here = *plan_->problem.respond(centre_, true);
     Matrix done(basis.cols(), 0);
     Vector next = Vector::Zero(basis.cols());
-    while (done.cols() < std::min(basis.cols(), most_gradient_probes)) {
+    while (done.cols() < std::min(basis.cols(), max_gradient_probes)) {
       const auto remainder = [&](const Vector& vector) {
         return Vector(vector - done * (done.transpose() * vector));
       };
@@ -120,8 +122,9 @@ class Prober {
       done.conservativeResize(Eigen::NoChange, done.cols() + 1);
       done.rightCols(1) = next;
       const Vector step = length_ * basis * next;
-      const Visit* there = probe(step);
-      const std::optional<Sample> response = there != nullptr ? response_at(*there) : std::nullopt;
+      const FineEvaluation* there = probe(step);
+      const std::optional<ValueAndJacobian> response =
+          there != nullptr ? response_at(*there) : std::nullopt;
       if (!response) {
         probe(-step);
         continue;
@@ -135,10 +138,10 @@ class Prober {
   }
 
   void probe_values(Matrix basis) {
-    if (basis.cols() > most_value_directions) {
-      Matrix blends(basis.cols(), most_value_directions);
+    if (basis.cols() > max_value_directions) {
+      Matrix blends(basis.cols(), max_value_directions);
       for (auto blend : blends.colwise()) blend = random(basis.cols()).array() - 0.5;
-      basis = basis * Svd(blends).left.leftCols(most_value_directions);
+      basis = basis * Svd(blends).left.leftCols(max_value_directions);
     }
     for (int first = 0; first < basis.cols(); ++first) {
       if (!is_noisy_) {
@@ -151,11 +154,11 @@ class Prober {
 
   void probe_releases() {
     Vector blend = Vector::Zero(centre_.size());
-    const Vector shares = random(std::ssize(releases_));
-    for (int index = 0; index < shares.size(); ++index) {
+    const Vector fractions = random(std::ssize(releases_));
+    for (int index = 0; index < fractions.size(); ++index) {
       const Vector& release = releases_[index];
-      blend += (1 + shares[index]) * release;
-      if (index < most_gradient_probes) probe_along(release);
+      blend += (1 + fractions[index]) * release;
+      if (index < max_gradient_probes) probe_along(release);
       // A gradient would show how the release acts on each free direction.
       for (int other = 0; !has_gradient_ && other < free_.cols() && index + other < 3; ++other)
         probe_along((release + free_.col(other)).normalized());
@@ -175,20 +178,22 @@ class Prober {
   }
 
   /// The change of the Lagrangian from the centre.
-  [[nodiscard]] double rise_to(const Visit* there) const {
-    const std::optional<Sample> response = there != nullptr ? response_at(*there) : std::nullopt;
+  [[nodiscard]] double rise_to(const FineEvaluation* there) const {
+    const std::optional<ValueAndJacobian> response =
+        there != nullptr ? response_at(*there) : std::nullopt;
     if (!response) return 0;
     return plan_->lagrangian(response->values) -
            plan_->lagrangian(plan_->problem.respond(centre_, false)->values);
   }
 
   /// Probes, and again farther out until the change stands clear of the noise. Returns the last.
-  std::pair<const Visit*, const Visit*> probe_visibly(const Vector& direction, bool is_two_sided) {
+  std::pair<const FineEvaluation*, const FineEvaluation*> probe_visibly(const Vector& direction,
+                                                                        bool is_two_sided) {
     double length = visible_length(direction);
     if (is_two_sided) length = std::min(length, visible_length(-direction));
     while (true) {
-      const Visit* ahead = probe(length * direction);
-      const Visit* behind = is_two_sided ? probe(-length * direction) : nullptr;
+      const FineEvaluation* ahead = probe(length * direction);
+      const FineEvaluation* behind = is_two_sided ? probe(-length * direction) : nullptr;
       const double change = std::max(std::abs(rise_to(ahead)), std::abs(rise_to(behind)));
       if (change > 3 * plan_->negligible_gain || length >= longest_probe) return {ahead, behind};
       length = std::min(4 * length, longest_probe);
@@ -221,7 +226,7 @@ class Prober {
     surrogate_->learn(std::move(base));
   }
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate* surrogate_;
   const Plan* plan_;
   const FineDifferences* differences_;
@@ -230,22 +235,25 @@ class Prober {
   double length_;
   Matrix free_;
   std::vector<Vector> releases_;
-  std::vector<const Visit*> probes_;
+  std::vector<const FineEvaluation*> probes_;
   unsigned draws_ = 0;
 };
 
 }  // namespace
 
-std::vector<const Visit*> probe_curvature(Search& search, Surrogate& surrogate, const Plan& plan,
-                                          const FineDifferences& differences, const Vector& creep) {
-  return Prober(search, surrogate, plan, differences).run(creep);
+std::vector<const FineEvaluation*> probe_curvature(OptimizationRun& run, Surrogate& surrogate,
+                                                   const Plan& plan,
+                                                   const FineDifferences& differences,
+                                                   const Vector& creep) {
+  return Prober(run, surrogate, plan, differences).run(creep);
 }
 
-std::optional<Vector> point_along_valley(const Search& search, const Surrogate& surrogate,
+std::optional<Vector> point_along_valley(const OptimizationRun& run, const Surrogate& surrogate,
                                          const Plan& plan) {
-  constexpr double least_condition = 10;
-  // Between walls that are less steep, relative to the cost, the probes are long enough.
-  constexpr double least_steepness = 20;
+  constexpr double min_condition = 10;
+  // Where the curvature across the valley is less than this, relative to the cost, the probes are
+  // long enough.
+  constexpr double min_steepness = 20;
   const Matrix free = plan.optimality.free_directions();
   if (free.cols() < 2) return std::nullopt;
   // A valley along an axis does not bend, so the axes' own scales are taken out.
@@ -258,12 +266,12 @@ std::optional<Vector> point_along_valley(const Search& search, const Surrogate& 
   };
   const double stiffest = modes.values.maxCoeff();
   const double steepness =
-      stiffest / std::pow(search.space().distance(centre, centre + step_along(free.cols() - 1)), 2);
-  if (least_condition * modes.values[0] >= stiffest ||
-      steepness < least_steepness * std::max(std::abs(plan.now.cost), plan.sensitivity))
+      stiffest / std::pow(run.space().distance(centre, centre + step_along(free.cols() - 1)), 2);
+  if (min_condition * modes.values[0] >= stiffest ||
+      steepness < min_steepness * std::max(std::abs(plan.now.cost), plan.sensitivity))
     return std::nullopt;
   Vector step = step_along(0);
-  step *= 0.5 / search.space().distance(centre, centre + step);
+  step *= 0.5 / run.space().distance(centre, centre + step);
   return keeping_exact_constraints(plan.problem, inside_box(centre + step));
 }
 

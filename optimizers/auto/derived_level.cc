@@ -11,7 +11,7 @@ namespace {
 
 /// Part of each evaluation's time does not fall with its size, and the fine search still has to
 /// take a few. Without gradients it also has to learn the curvature anew.
-double least_work_ratio(const Visit& fine) { return fine.outputs.has_jacobian() ? 2 : 4; }
+double min_work_ratio(const FineEvaluation& fine) { return fine.outputs.has_jacobian() ? 2 : 4; }
 
 /// A count, and not a time, so that a resumed run decides as the first one did.
 double work_of(const Evaluation& evaluation) {
@@ -47,39 +47,41 @@ class LevelModel : public Model {
 
 }  // namespace
 
-void use_derived_level(Search& search, const Method& method) {
-  Level* level = search.levels().derived_level();
+void use_derived_level(OptimizationRun& run, const Method& method) {
+  Level* level = run.levels().derived_level();
   if (level == nullptr) return;
-  search.starts().start_at(search.space().start());
-  const Visit& first = search.starts().visit_start(true);
-  search.starts().start_at(first.point);
+  run.starts().start_at(run.space().start());
+  const FineEvaluation& first = run.starts().evaluate_start(true);
+  run.starts().start_at(first.point);
   // No coarser mesh saves half of one that refinement has not even doubled.
   const auto doublings = first.evaluation.statistics.find("doublings");
-  if (search.evaluations().visits().size() > 1 ||
+  if (run.evaluations().fine_points().size() > 1 ||
       (doublings != first.evaluation.statistics.end() && doublings->second == 0))
-    return search.drop_derived_level({}, "");
+    return run.drop_derived_level({}, "");
   Level::Record rough = level->solve(first.point, {true});
   level->remember(rough);
   const double ratio = work_of(first.evaluation) / work_of(rough.evaluation);
-  if (!rough.outputs || ratio < least_work_ratio(first))
-    return search.drop_derived_level({}, ". That saves no time, so the run did without it");
+  if (!rough.outputs || ratio < min_work_ratio(first))
+    return run.drop_derived_level({}, ". That saves no time, so the run did without it");
 
   const Problem problem{
-      search.problem().variables,
-      {{level->name(), std::make_shared<LevelModel>(*level, search.space(), std::move(rough))}},
-      search.problem().goal};
-  if (first.outputs.has_jacobian()) search.calibrate(linearisation(first.point, first.outputs));
+      run.problem().variables,
+      {{level->name(), std::make_shared<LevelModel>(*level, run.space(), std::move(rough))}},
+      run.problem().goal};
+  if (first.outputs.has_jacobian()) run.calibrate(linearisation(first.point, first.outputs));
   // It is smooth well below its accuracy, and each step on it spares a dearer one.
-  Options options{.tolerance = search.tolerance(),
+  Options options{.tolerance = run.tolerance(),
                   .max_fine = default_budget(method, problem),
-                  .seed = search.options().seed};
-  Search coarse(problem, options);
+                  .seed = run.options().seed};
+  OptimizationRun coarse(problem, options);
   coarse.starts().start_at(first.point);
-  const Verdict verdict = run_to_verdict(method, coarse);
-  const Visit* end = verdict.visit != nullptr ? verdict.visit : coarse.evaluations().best_visit();
-  if (end != nullptr && verdict.status != Status::infeasible) search.starts().start_at(end->point);
-  search.drop_derived_level(coarse.evaluations().visits(),
-                            ". The fine search started at its optimum");
+  const Termination termination = run_to_termination(method, coarse);
+  const FineEvaluation* end = termination.fine_point != nullptr
+                                  ? termination.fine_point
+                                  : coarse.evaluations().best_evaluation();
+  if (end != nullptr && termination.status != Status::infeasible) run.starts().start_at(end->point);
+  run.drop_derived_level(coarse.evaluations().fine_points(),
+                         ". The fine search started at its optimum");
 }
 
 }  // namespace fluxmap::optimizers

@@ -6,6 +6,6 @@ namespace fluxmap::optimizers {
 
 /// If the search has a derived level: runs `method` on it alone where that saves time, and leaves
 /// the search with the fine level alone, to start where that run has ended.
-void use_derived_level(Search& search, const Method& method);
+void use_derived_level(OptimizationRun& run, const Method& method);
 
 }  // namespace fluxmap::optimizers

@@ -19,19 +19,19 @@ constexpr double near_radius = 3 * look_ahead;
 
 class DiscreteSearch {
  public:
-  DiscreteSearch(Search& search, Surrogate& surrogate, Planner& planner, Verdict first)
-      : search_(&search),
+  DiscreteSearch(OptimizationRun& run, Surrogate& surrogate, Planner& planner, Termination first)
+      : run_(&run),
         surrogate_(&surrogate),
         planner_(&planner),
-        axes_(search.space().discrete_axes()),
+        axes_(run.space().discrete_axes()),
         best_(std::move(first)),
-        tried_{best_.visit->point(axes_)} {}
+        tried_{best_.fine_point->point(axes_)} {}
 
-  Verdict run() {
+  Termination run() {
     planner_->fix_discrete_variables(true);
     // The surrogate is trusted for a few wrong proposals nearby, and for fewer from afar.
     for (int failures = 0, far_failures = 0;;) {
-      surrogate_->align(*best_.visit);
+      surrogate_->align(*best_.fine_point);
       std::optional<Vector> next;
       if (failures < 5 + 2 * std::ssize(axes_)) next = proposal(near_radius);
       if (!next) next = untried_neighbour();
@@ -43,7 +43,7 @@ class DiscreteSearch {
     }
     planner_->fix_discrete_variables(false);
     if (best_.status != Status::converged) return best_;
-    if (std::ssize(axes_) == search_->space().size()) best_.reason = "a local optimum";
+    if (std::ssize(axes_) == run_->space().size()) best_.reason = "a local optimum";
     best_.reason += fmt::format(
         ". Each discrete variable's next values were tried on the fine model, among {} "
         "combinations that branch and bound on the corrected model has led to",
@@ -52,9 +52,9 @@ class DiscreteSearch {
   }
 
  private:
-  [[nodiscard]] bool beats_best(Candidate candidate) const {
-    const Candidate best = search_->judge(*best_.visit);
-    const double least = std::max(0.1 * search_->levels().accuracy(), 1e-12);
+  [[nodiscard]] bool beats_best(Iterate candidate) const {
+    const Iterate best = run_->judge(*best_.fine_point);
+    const double least = std::max(0.1 * run_->levels().accuracy(), 1e-12);
     candidate.cost += least * std::abs(best.cost);
     candidate.violation += least * best.violation;
     return candidate.is_better_than(best);
@@ -62,7 +62,7 @@ class DiscreteSearch {
 
   /// Each discrete variable may go at least two values either way.
   [[nodiscard]] Subproblem neighbourhood(const Vector& centre, double radius = near_radius) const {
-    const DesignSpace& space = search_->space();
+    const DesignSpace& space = run_->space();
     Subproblem problem = planner_->mapped().near(centre, radius);
     for (const int axis : axes_) {
       const auto second_next = [&](bool is_above) {
@@ -75,22 +75,22 @@ class DiscreteSearch {
   }
 
   [[nodiscard]] std::optional<Vector> proposal(double radius) const {
-    const Vector& centre = best_.visit->point;
+    const Vector& centre = best_.fine_point->point;
     const auto found =
-        branch_and_bound(neighbourhood(centre, radius), search_->space(), centre, tried_);
+        branch_and_bound(neighbourhood(centre, radius), run_->space(), centre, tried_);
     return found && beats_best(*found) ? std::optional(found->point) : std::nullopt;
   }
 
   [[nodiscard]] std::optional<Vector> untried_neighbour() const {
-    const Subproblem problem = neighbourhood(best_.visit->point);
+    const Subproblem problem = neighbourhood(best_.fine_point->point);
     for (const int axis : axes_) {
       for (const bool is_above : {false, true}) {
-        Vector point = best_.visit->point;
-        point[axis] = search_->space().next(axis, point[axis], is_above);
+        Vector point = best_.fine_point->point;
+        point[axis] = run_->space().next(axis, point[axis], is_above);
         if (std::ranges::count(tried_, Vector(point(axes_))) > 0) continue;
-        const std::optional<Candidate> found = solve_locally(problem.fixed_at(point, axes_), point);
+        const std::optional<Iterate> found = solve_locally(problem.fixed_at(point, axes_), point);
         if (!found) return point;
-        if (problem.form.worst_exact_violation(found->response) <= search_->tolerance())
+        if (problem.form.worst_exact_violation(found->response) <= run_->tolerance())
           return found->point;
       }
     }
@@ -98,38 +98,38 @@ class DiscreteSearch {
   }
 
   bool improves_at(const Vector& point) {
-    const Visit* there = surrogate_->visit(point);
+    const FineEvaluation* there = surrogate_->evaluate_fine(point);
     if (there == nullptr) return false;
     surrogate_->align(*there);
-    const Candidate found = search_->judge(*there);
-    std::optional<Candidate> hoped =
+    const Iterate found = run_->judge(*there);
+    std::optional<Iterate> hoped =
         solve_locally(neighbourhood(point).fixed_at(point, axes_), point);
     // The surrogate may have understated what the continuous variables can still gain.
     if (hoped) hoped->cost -= std::abs(hoped->cost - found.cost);
     if (!beats_best(found) && !(hoped && beats_best(*hoped))) return false;
-    const Verdict verdict =
-        SafeMapping(*search_, *surrogate_, *planner_).descend(*there, look_ahead);
-    if (!beats_best(search_->judge(*verdict.visit))) return false;
-    best_ = verdict;
+    const Termination termination =
+        TrustRegionModelManagement(*run_, *surrogate_, *planner_).descend(*there, look_ahead);
+    if (!beats_best(run_->judge(*termination.fine_point))) return false;
+    best_ = termination;
     return true;
   }
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate* surrogate_;
   Planner* planner_;
   std::vector<int> axes_;
-  Verdict best_;
+  Termination best_;
   std::vector<Vector> tried_;
 };
 
 }  // namespace
 
-Verdict search_discrete_values(Search& search, Surrogate& surrogate, Planner& planner,
-                               Verdict first) {
-  if (search.space().discrete_axes().empty() ||
-      search.starts().optimum_near(*first.visit) != nullptr)
+Termination search_discrete_values(OptimizationRun& run, Surrogate& surrogate, Planner& planner,
+                                   Termination first) {
+  if (run.space().discrete_axes().empty() ||
+      run.starts().optimum_near(*first.fine_point) != nullptr)
     return first;
-  return DiscreteSearch(search, surrogate, planner, std::move(first)).run();
+  return DiscreteSearch(run, surrogate, planner, std::move(first)).run();
 }
 
 }  // namespace fluxmap::optimizers

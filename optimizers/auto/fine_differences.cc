@@ -10,16 +10,16 @@ namespace fluxmap::optimizers {
 namespace {
 
 constexpr double longest_difference = 0.05;
-constexpr double least_signal = 10;
-constexpr double most_second_difference = 300;
+constexpr double min_signal = 10;
+constexpr double max_second_difference = 300;
 
 }  // namespace
 
-FineDifferences::FineDifferences(Search& search, Surrogate& surrogate)
-    : search_(&search),
+FineDifferences::FineDifferences(OptimizationRun& run, Surrogate& surrogate)
+    : run_(&run),
       surrogate_(&surrogate),
-      shortest_(Vector::Zero(search.space().size())),
-      longest_(Vector::Constant(search.space().size(), longest_difference)) {}
+      shortest_(Vector::Zero(run.space().size())),
+      longest_(Vector::Constant(run.space().size(), longest_difference)) {}
 
 bool FineDifferences::covers(const Vector& point) const {
   const SolvedPoint* base = surrogate_->base();
@@ -28,20 +28,20 @@ bool FineDifferences::covers(const Vector& point) const {
 }
 
 Vector FineDifferences::steps_for(const Vector& centre) const {
-  const Vector usual = std::sqrt(search_->levels().noise()) * search_->space().reach(centre);
+  const Vector usual = std::sqrt(run_->levels().noise()) * run_->space().reach(centre);
   return usual.cwiseMax(shortest_).cwiseMin(longest_).cwiseMax(usual / 100);
 }
 
 /// In the order of choice. A discrete variable goes at least to its next value.
 std::vector<Vector> FineDifferences::trial_points(const Vector& centre, int axis) const {
-  const DesignSpace& space = search_->space();
+  const DesignSpace& space = run_->space();
   std::vector<Vector> points;
-  for (const double share : {1.0, -1.0, 2.0, -2.0, 0.5, -0.5}) {
+  for (const double fraction : {1.0, -1.0, 2.0, -2.0, 0.5, -0.5}) {
     Vector point = centre;
-    point[axis] += share * steps_[axis];
+    point[axis] += fraction * steps_[axis];
     if (space.variable(axis).is_discrete()) {
       point = space.rounded(inside_box(point));
-      if (point[axis] == centre[axis]) point[axis] = space.next(axis, centre[axis], share > 0);
+      if (point[axis] == centre[axis]) point[axis] = space.next(axis, centre[axis], fraction > 0);
     }
     if (point[axis] >= 0 && point[axis] <= 1 && point[axis] != centre[axis] &&
         std::ranges::count(points, point) == 0)
@@ -62,14 +62,14 @@ std::optional<FineDifferences::Signal> FineDifferences::differentiate(
   // The parabola through the centre and two points, or the line through one.
   const double near = found.front().point[axis] - centre.point[axis];
   const double far = found.back().point[axis] - centre.point[axis];
-  const double share = found.size() == 2 ? near / (near - far) : 0;
-  const auto quotient = [&](const SolvedPoint& other, Sample SolvedPoint::*model) {
+  const double fraction = found.size() == 2 ? near / (near - far) : 0;
+  const auto quotient = [&](const SolvedPoint& other, ValueAndJacobian SolvedPoint::*model) {
     return Vector(((other.*model).values - (centre.*model).values) /
                   (other.point[axis] - centre.point[axis]));
   };
   for (const auto model : {&SolvedPoint::fine, &SolvedPoint::coarse}) {
     (centre.*model).jacobian.col(axis) =
-        (1 - share) * quotient(found.front(), model) + share * quotient(found.back(), model);
+        (1 - fraction) * quotient(found.front(), model) + fraction * quotient(found.back(), model);
   }
   centre.steps[axis] = std::abs(near) + (near * far < 0 ? std::abs(far) : 0);
 
@@ -77,7 +77,7 @@ std::optional<FineDifferences::Signal> FineDifferences::differentiate(
   const Vector first = quotient(found.front(), &SolvedPoint::fine);
   Signal signal{weights.cwiseProduct(near * first).lpNorm<1>() / noise};
   if (found.size() == 1) return signal;
-  const Vector second = 2 * share * near * (first - quotient(found.back(), &SolvedPoint::fine));
+  const Vector second = 2 * fraction * near * (first - quotient(found.back(), &SolvedPoint::fine));
   signal.second = weights.cwiseProduct(second).lpNorm<1>() / noise;
   neighbours.insert(neighbours.end(), found.begin(), found.end());
   return signal;
@@ -85,24 +85,24 @@ std::optional<FineDifferences::Signal> FineDifferences::differentiate(
 
 bool FineDifferences::adapt_step(int axis, const Signal& signal) {
   const double step = steps_[axis];
-  if (signal.second > most_second_difference) {
-    longest_[axis] = step * std::max(0.1, std::sqrt(most_second_difference / 3 / *signal.second));
+  if (signal.second > max_second_difference) {
+    longest_[axis] = step * std::max(0.1, std::sqrt(max_second_difference / 3 / *signal.second));
     shortest_[axis] = std::min(shortest_[axis], longest_[axis]);
-    return *signal.second < 100 * most_second_difference;
+    return *signal.second < 100 * max_second_difference;
   }
-  if (signal.first > 100 * least_signal) shortest_[axis] /= 4;
+  if (signal.first > 100 * min_signal) shortest_[axis] /= 4;
   // Without the second difference, a small first one may only mean that the optimum is near.
-  const double usual = std::sqrt(search_->levels().noise());
+  const double usual = std::sqrt(run_->levels().noise());
   const double most = signal.second ? longest_difference : usual;
-  if (signal.second > least_signal || signal.first > 20 * least_signal || step >= most) return true;
-  const double growth = std::min(4.0, std::sqrt(2 * least_signal / signal.second.value_or(0)));
+  if (signal.second > min_signal || signal.first > 20 * min_signal || step >= most) return true;
+  const double growth = std::min(4.0, std::sqrt(2 * min_signal / signal.second.value_or(0)));
   shortest_[axis] = std::min(growth * step, most);
   longest_[axis] = std::max(longest_[axis], shortest_[axis]);
-  return signal.second ? growth < 3 || step > usual / 2 : signal.first > least_signal;
+  return signal.second ? growth < 3 || step > usual / 2 : signal.first > min_signal;
 }
 
 bool FineDifferences::take(const Vector& centre, const Vector& weights) {
-  const DesignSpace& space = search_->space();
+  const DesignSpace& space = run_->space();
   std::optional<SolvedPoint> solved = surrogate_->solve(centre);
   if (!solved) return false;
   steps_ = steps_for(centre);
@@ -112,13 +112,13 @@ bool FineDifferences::take(const Vector& centre, const Vector& weights) {
     points.resize(std::min<std::size_t>(points.size(), is_central_ ? 2 : 1));
     first_choices.insert(first_choices.end(), points.begin(), points.end());
   }
-  search_->evaluations().solve_ahead(first_choices, false);
+  run_->evaluations().evaluate_batch(first_choices, false);
 
   solved->fine.jacobian = solved->coarse.jacobian = Matrix(weights.size(), space.size());
   solved->steps = steps_;
   std::vector<SolvedPoint> neighbours;
   for (int axis = 0; axis < space.size(); ++axis) {
-    for (int attempt = 0; attempt < (search_->levels().is_noisy() ? 3 : 1); ++attempt) {
+    for (int attempt = 0; attempt < (run_->levels().is_noisy() ? 3 : 1); ++attempt) {
       if (attempt > 0) steps_[axis] = steps_for(centre)[axis];
       const std::optional<Signal> signal = differentiate(*solved, axis, weights, neighbours);
       if (!signal && attempt == 0) return false;

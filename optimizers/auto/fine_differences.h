@@ -7,7 +7,7 @@ namespace fluxmap::optimizers {
 /// Gives the surrogate the Jacobian of a fine model that has none, by differences.
 class FineDifferences {
  public:
-  FineDifferences(Search& search, Surrogate& surrogate);
+  FineDifferences(OptimizationRun& run, Surrogate& surrogate);
 
   /// `weights` are those of the outputs in the Lagrangian. Returns false if the model fails on both
   /// sides along some axis.
@@ -34,7 +34,7 @@ class FineDifferences {
   /// Adapts the next step along an axis. Returns false if this one was too far off to be of use.
   bool adapt_step(int axis, const Signal& signal);
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate* surrogate_;
   /// By axis: the latest step, the least that the noise calls for, and the most that the curvature
   /// allows.

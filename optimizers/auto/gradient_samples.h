@@ -10,24 +10,24 @@ namespace fluxmap::optimizers {
 /// estimates the error of its gradient in all directions, which can spare a whole Jacobian.
 class GradientSamples {
  public:
-  enum class Finding { confirmed, sampled, needs_jacobian };
+  enum class CheckResult { confirmed, sampled, needs_jacobian };
 
-  GradientSamples(Search& search, Surrogate& surrogate)
-      : search_(&search), surrogate_(&surrogate) {}
+  GradientSamples(OptimizationRun& run, Surrogate& surrogate)
+      : run_(&run), surrogate_(&surrogate) {}
 
   /// Takes one more, unless those at this centre settle whether its stationarity can be trusted.
-  Finding test(const Plan& plan);
+  CheckResult test(const Plan& plan);
   [[nodiscard]] int count() const { return count_; }
 
  private:
   [[nodiscard]] bool have_steps_spanned(const Plan& plan, double margin) const;
   bool take(const SolvedPoint& centre, const Vector& direction);
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate* surrogate_;
   Vector centre_;
   /// Of each sample at the centre, by output: the derivative found less the one expected.
-  std::vector<Vector> surprises_;
+  std::vector<Vector> prediction_errors_;
   int count_ = 0;
 };
 

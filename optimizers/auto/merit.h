@@ -9,21 +9,21 @@ namespace fluxmap::optimizers {
 /// restoration it is the norm of the violations.
 class Merit {
  public:
-  explicit Merit(const Form& form)
+  explicit Merit(const ResponseLayout& form)
       : form_(&form),
         penalties_(Vector::Zero(std::ssize(form.constraints))),
         multipliers_(penalties_) {}
 
   /// Raises the penalties above the multipliers, and until the planned step counts as progress.
   void prepare(const Plan& plan, double tolerance, double noise);
-  [[nodiscard]] double gain(const Candidate& from, const Candidate& to) const;
+  [[nodiscard]] double gain(const Iterate& from, const Iterate& to) const;
   /// Follows a change of the constraints' working scales by these factors.
   void rescale(const Vector& factors) { penalties_ = penalties_.cwiseProduct(factors); }
 
  private:
-  [[nodiscard]] double mended(const Candidate& from, const Candidate& to) const;
+  [[nodiscard]] double mended(const Iterate& from, const Iterate& to) const;
 
-  const Form* form_;
+  const ResponseLayout* form_;
   Vector penalties_, multipliers_;
   double band_ = 0;
   bool restores_ = false;

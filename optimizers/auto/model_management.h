@@ -7,13 +7,14 @@
 
 namespace fluxmap::optimizers {
 
-/// One local search of `auto`. Its verdict is `infeasible` at any local minimum of the violation.
-class SafeMapping {
+/// One local search of `auto`. Its termination is `infeasible` at any local minimum of the
+/// violation.
+class TrustRegionModelManagement {
  public:
-  SafeMapping(Search& search, Surrogate& surrogate, Planner& planner);
+  TrustRegionModelManagement(OptimizationRun& run, Surrogate& surrogate, Planner& planner);
 
   /// The surrogate must have learnt from `start`.
-  Verdict descend(const Visit& start, double radius);
+  Termination descend(const FineEvaluation& start, double radius);
 
  private:
   Plan plan_step();
@@ -21,11 +22,11 @@ class SafeMapping {
   bool take_differences();
   [[nodiscard]] bool are_differences_due(const Plan& plan) const;
   void take_step(const Plan& plan);
-  void move_to(const Visit& visit);
+  void move_to(const FineEvaluation& fine_point);
   bool recover(const Plan& plan);
   [[nodiscard]] bool has_collapsed(const Plan& plan) const;
   [[nodiscard]] bool is_lost_in_error(const Plan& plan) const;
-  [[nodiscard]] Verdict stall(const Plan& plan) const;
+  [[nodiscard]] Termination stall(const Plan& plan) const;
 
   bool confirm_gradient(const Plan& plan);
   [[nodiscard]] bool trusts_coarse_curvature(const Plan& plan) const;
@@ -33,10 +34,10 @@ class SafeMapping {
   bool confirm_curvature(const Plan& plan);
   bool follow_valley(const Plan& plan);
   [[nodiscard]] Vector creep() const;
-  [[nodiscard]] Verdict conclude(const Plan& plan) const;
+  [[nodiscard]] Termination conclude(const Plan& plan) const;
   [[nodiscard]] std::vector<std::string> idle_variables(const Plan& plan) const;
 
-  Search* search_;
+  OptimizationRun* run_;
   Surrogate* surrogate_;
   Planner* planner_;
   FineDifferences differences_;
@@ -44,7 +45,7 @@ class SafeMapping {
   Merit merit_;
   TrustRegion region_{look_ahead};
   /// The centres so far; the last is the present one.
-  std::vector<const Visit*> path_;
+  std::vector<const FineEvaluation*> path_;
   Vector weights_;
   /// The latest second-order check: its cost or violation, and how far a step off it may go.
   struct Check {
@@ -55,7 +56,7 @@ class SafeMapping {
   std::optional<Check> check_;
   /// Set while the search is away from an optimum, along a valley.
   struct Excursion {
-    Verdict verdict;
+    Termination termination;
     double cost_to_beat;
   };
   std::optional<Excursion> excursion_;

@@ -11,14 +11,14 @@ constexpr double look_ahead = 0.1;
 
 /// The surrogate's optimum within the trust region, and the optimality conditions at the centre.
 struct Plan {
-  Candidate now, next;
+  Iterate now, next;
   /// No point in reach is feasible, so the violation takes the place of the cost.
   bool restores = false;
   /// The coarse model or the goal fails close by, where the gradient leads.
   bool is_blocked = false;
   /// The problem whose conditions were examined: the surrogate's, or its restoration.
   Subproblem problem{};
-  Optimality optimality{};
+  KktConditions optimality{};
   /// The derivative of the Lagrangian by each output.
   Vector weights{};
   /// Its size, there or at the end of the step, whichever is larger.
@@ -39,9 +39,9 @@ struct Plan {
   [[nodiscard]] bool do_models_agree() const { return gap <= 3; }
   [[nodiscard]] double residual() const { return optimality.residual / gradient_scale; }
   /// By constraint of the goal; zero in a restoration.
-  [[nodiscard]] Vector multipliers(const Form& form) const;
+  [[nodiscard]] Vector multipliers(const ResponseLayout& form) const;
   /// From the centre. Taking back a violation is no loss.
-  [[nodiscard]] double gain_to(const Candidate& other) const;
+  [[nodiscard]] double gain_to(const Iterate& other) const;
   /// Of a response of `problem`.
   [[nodiscard]] double lagrangian(const Vector& response) const;
 };
@@ -49,11 +49,11 @@ struct Plan {
 /// Solves the subproblems of `auto` on the surrogate, as that is aligned now.
 class Planner {
  public:
-  Planner(Search& search, const Surrogate& surrogate) : search_(&search), surrogate_(&surrogate) {}
+  Planner(OptimizationRun& run, const Surrogate& surrogate) : run_(&run), surrogate_(&surrogate) {}
 
   [[nodiscard]] Subproblem mapped() const;
   /// `rejections` are the steps that have failed from this centre.
-  Plan plan(const Visit& centre, double radius, int rejections);
+  Plan plan(const FineEvaluation& centre, double radius, int rejections);
   /// Either the step and the residual are within the tolerance, or what is left to gain is lost in
   /// the model's own error.
   [[nodiscard]] bool is_stationary(const Plan& plan, double radius, int rejections) const;
@@ -61,7 +61,7 @@ class Planner {
   [[nodiscard]] double gain_within(const Plan& plan, double radius) const;
   /// The best optimum from a few starts around the centre, if it gains. At a saddle point a search
   /// from the centre itself does not move.
-  [[nodiscard]] std::optional<Candidate> step_off_saddle(const Plan& plan, double radius) const;
+  [[nodiscard]] std::optional<Iterate> step_off_saddle(const Plan& plan, double radius) const;
 
   /// A search on a noisy coarse model ends once its gains are small, which in a flat valley can be
   /// before it has moved at all. Returns whether its tolerance could be tightened.
@@ -70,17 +70,19 @@ class Planner {
 
  private:
   [[nodiscard]] double cost_scale(double cost) const;
-  [[nodiscard]] Candidate step_within(const Candidate& now, const Vector& start, double radius,
-                                      bool may_branch) const;
+  [[nodiscard]] Iterate step_within(const Iterate& now, const Vector& start, double radius,
+                                    bool may_branch) const;
   /// Fills in the problem, its conditions and the weights. Returns its response at the centre.
-  Sample examine_centre(const Visit& centre, Plan& plan) const;
-  void set_scales(const Visit& centre, const Sample& response, int rejections, Plan& plan) const;
-  [[nodiscard]] Vector expected_weights(const Visit& centre, const Sample& response,
-                                        const Plan& plan, double radius) const;
+  ValueAndJacobian examine_centre(const FineEvaluation& centre, Plan& plan) const;
+  void set_scales(const FineEvaluation& centre, const ValueAndJacobian& response, int rejections,
+                  Plan& plan) const;
+  [[nodiscard]] Vector expected_weights(const FineEvaluation& centre,
+                                        const ValueAndJacobian& response, const Plan& plan,
+                                        double radius) const;
   [[nodiscard]] bool is_blocked(const Plan& plan) const;
-  [[nodiscard]] double gap_at(const Visit& centre, const Plan& plan) const;
+  [[nodiscard]] double gap_at(const FineEvaluation& centre, const Plan& plan) const;
 
-  Search* search_;
+  OptimizationRun* run_;
   const Surrogate* surrogate_;
   Matrix hessian_;
   double sharpness_ = 1;

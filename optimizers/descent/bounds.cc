@@ -20,21 +20,21 @@ Vector cut_at_bounds(const Vector& place, double side, Vector direction) {
   return direction;
 }
 
-Vector project_in_metric(const Vector& place, double side, const Vector& slope,
+Vector project_in_metric(const Vector& place, double side, const Vector& gradient,
                          const Matrix& matrix) {
   std::vector<int> free(place.size());
   for (int axis = 0; axis < place.size(); ++axis) free[axis] = axis;
-  Vector direction = -slope;
+  Vector direction = -gradient;
   const auto is_held = [&](int axis) { return leaves(place[axis], side, direction[axis]); };
   std::erase_if(free, is_held);
   do {
     direction.setZero();
-    direction(free) = -solve_square(matrix(free, free), slope(free));
+    direction(free) = -solve_square(matrix(free, free), gradient(free));
   } while (std::erase_if(free, is_held) > 0);
   return direction;
 }
 
-double room_along(const Vector& place, double side, const Vector& direction) {
+double max_feasible_step(const Vector& place, double side, const Vector& direction) {
   double room = HUGE_VAL;
   for (int axis = 0; axis < place.size(); ++axis) {
     if (direction[axis] != 0)
@@ -43,7 +43,7 @@ double room_along(const Vector& place, double side, const Vector& direction) {
   return room;
 }
 
-Vector snapped(Vector place, double side) {
+Vector snap_to_bounds(Vector place, double side) {
   const double rounding = 1e-13 * side;
   for (double& coordinate : place) {
     if (coordinate < rounding) coordinate = 0;
@@ -52,7 +52,7 @@ Vector snapped(Vector place, double side) {
   return place;
 }
 
-Matrix made_positive(const Matrix& matrix, const Matrix& metric) {
+Matrix make_positive_definite(const Matrix& matrix, const Matrix& metric) {
   if (is_positive_definite(matrix)) return matrix;
   double shift = std::max(1e-6 * matrix.norm() / metric.norm(), 1e-100);
   while (shift < HUGE_VAL && !is_positive_definite(matrix + shift * metric)) shift *= 2;

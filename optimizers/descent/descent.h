@@ -8,26 +8,28 @@ namespace fluxmap::optimizers {
 class Descent {
  public:
   /// One iteration. It gives nothing if it finds no way down.
-  using Move = std::function<std::optional<Spot>(const Spot&)>;
+  using Move = std::function<std::optional<ManifoldPoint>(const ManifoldPoint&)>;
   /// Whether a direction is already the step that its method would take.
   enum class Length { unknown, proposed };
 
   /// Throws an InputError if the problem does not suit.
-  explicit Descent(Search& search);
+  explicit Descent(OptimizationRun& run);
 
-  Verdict run(const Move& move);
+  Termination run(const Move& move);
 
-  Terrain& terrain() { return terrain_; }
-  /// Minus the slope, by the inverse of `matrix`, and within the bounds.
-  [[nodiscard]] Vector direction(const Spot& here, const Matrix& matrix) const;
-  std::optional<Spot> step(const Spot& here, const Vector& direction, Length length);
+  RiemannianObjective& objective() { return objective_; }
+  /// Minus the gradient, by the inverse of `matrix`, and within the bounds.
+  [[nodiscard]] Vector direction(const ManifoldPoint& here, const Matrix& matrix) const;
+  std::optional<ManifoldPoint> step(const ManifoldPoint& here, const Vector& direction,
+                                    Length length);
 
  private:
-  std::optional<Spot> calculated_step(const Spot& here, const Vector& direction, Length length);
+  std::optional<ManifoldPoint> calculated_step(const ManifoldPoint& here, const Vector& direction,
+                                               Length length);
 
-  Search* search_;
+  OptimizationRun* run_;
   DescentOptions options_;
-  Terrain terrain_;
+  RiemannianObjective objective_;
   /// How much the cost fell in the iteration before.
   double last_fall_ = 0;
 };

@@ -1,3 +1,6 @@
+// Projected gradient flow (Dean, 1988). The design follows dx/dt = v, where v is the vector nearest
+// to minus the cost's gradient that satisfies the linearised constraints.
+
 #include <fmt/format.h>
 
 #include <boost/numeric/odeint/stepper/generation.hpp>
@@ -13,7 +16,7 @@ namespace {
 
 namespace odeint = boost::numeric::odeint;
 
-constexpr std::size_t most_path_rows = 100'000;
+constexpr std::size_t max_path_rows = 100'000;
 
 /// The shortest vector with `normals` times it at most `limits`; not finite if there is none
 /// (Lawson and Hanson, 1974, chapter 23).
@@ -23,7 +26,7 @@ Vector shortest_within(const Matrix& normals, const Vector& limits) {
   system << -normals.transpose(), -limits.transpose();
   for (auto column : system.colwise()) column.normalize();
   const Vector target = Vector::Unit(size + 1, size);
-  const Vector miss = system * solve_non_negative(system, target) - target;
+  const Vector miss = system * nnls(system, target) - target;
   return miss.norm() > 1e-7 ? Vector(-miss.head(size) / miss[size]) : Vector::Constant(size, NAN);
 }
 
@@ -31,30 +34,30 @@ Vector shortest_within(const Matrix& normals, const Vector& limits) {
 /// draws the flow back, and one that is near slows it, both at one rate.
 class Flow {
  public:
-  explicit Flow(Search& search)
-      : search_(&search),
-        respond_(search.fine_problem(true).respond),
-        size_(search.space().size()),
-        side_(search.space().typical_range()),
-        stepper_(odeint::make_dense_output(search.tolerance() * side_ / 1000, 0.0,
+  explicit Flow(OptimizationRun& run)
+      : run_(&run),
+        respond_(run.fine_problem(true).respond),
+        size_(run.space().size()),
+        side_(run.space().typical_range()),
+        stepper_(odeint::make_dense_output(run.tolerance() * side_ / 1000, 0.0,
                                            odeint::runge_kutta_dopri5<State>())) {}
 
-  Verdict run() {
+  Termination run() {
     if (!start()) return {Status::failed, "the fine model has no slopes at the start"};
-    for (int& steps = search_->trail().iterations.emplace(0);; ++steps) {
+    for (int& steps = run_->iteration_log().iterations.emplace(0);; ++steps) {
       const Vector point = point_of(stepper_.current_state());
       const double speed = velocity_at(point).norm();
-      const Visit* visit = search_->evaluations().visit(point, true);
-      const Form& form = search_->form();
+      const FineEvaluation* fine_point = run_->evaluations().evaluate_fine(point, true);
+      const ResponseLayout& form = run_->form();
       const double scale =
-          form.is_match ? form.utmost_slope(*respond_(point, true)) / side_ : first_speed_;
-      if (speed <= search_->tolerance() * scale && search_->judge(*visit).feasible) {
-        if (search_->options().flow.interval)
+          form.is_least_squares ? form.utmost_slope(*respond_(point, true)) / side_ : first_speed_;
+      if (speed <= run_->tolerance() * scale && run_->judge(*fine_point).feasible) {
+        if (run_->options().flow.interval)
           add_row(stepper_.current_time(), stepper_.current_state());
         return {Status::converged,
-                fmt::format("the flow has come to rest, at a speed of {:.1e}", speed), visit};
+                fmt::format("the flow has come to rest, at a speed of {:.1e}", speed), fine_point};
       }
-      if (steps == search_->options().max_iterations)
+      if (steps == run_->options().max_iterations)
         return {Status::budget, "solve.max_iterations is spent"};
       advance();
       add_rows();
@@ -70,18 +73,18 @@ class Flow {
   }
 
   bool start() {
-    const Vector point = search_->starts().visit_start(true).point;
-    const std::optional<Sample> response = respond_(point, true);
+    const Vector point = run_->starts().evaluate_start(true).point;
+    const std::optional<ValueAndJacobian> response = respond_(point, true);
     if (!response) return false;
-    const Sample cost = search_->form().smooth_cost(*response);
+    const ValueAndJacobian cost = run_->form().smooth_cost(*response);
     first_speed_ = std::max(cost.jacobian.norm(), 1e-3 * std::abs(cost.values[0])) / side_;
     if (first_speed_ == 0) first_speed_ = 1;
     State state(size_ + 1);
     Vector::Map(state.data(), size_) = side_ * point;
     stepper_.initialize(state, 0, 0.01 * side_ / first_speed_);
-    Path& path = search_->trail().path = {names_of(search_->problem().variables)};
+    Path& path = run_->iteration_log().path = {names_of(run_->problem().variables)};
     path.columns.insert(path.columns.begin(),
-                        search_->options().flow.unit_speed ? "path length" : "flow time");
+                        run_->options().flow.unit_speed ? "path length" : "flow time");
     add_row(0, state);
     return true;
   }
@@ -89,14 +92,14 @@ class Flow {
   /// Throws a SimulationError if there is none.
   Vector velocity_at(const Vector& point) {
     constexpr double rate = 20;  // in the time that crosses the cube at the first speed
-    const std::optional<Sample> response = respond_(point, true);
+    const std::optional<ValueAndJacobian> response = respond_(point, true);
     if (!response) throw SimulationError("the fine model fails on the flow's way");
-    const Form& form = search_->form();
+    const ResponseLayout& form = run_->form();
     std::vector<int> rows;
     std::vector<double> signs;
-    for (int row = form.aims; row < form.rows(); ++row) {
+    for (int row = form.objective_count; row < form.rows(); ++row) {
       for (const double sign : {1, -1}) {
-        if (sign < 0 && !form.constraints[row - form.aims].equality) continue;
+        if (sign < 0 && !form.constraints[row - form.objective_count].equality) continue;
         rows.push_back(row);
         signs.push_back(sign);
       }
@@ -111,7 +114,7 @@ class Flow {
         -form.smooth_cost(*response).jacobian.transpose() / (side_ * first_speed_);
     const Vector velocity = downhill + shortest_within(normals, rate * room - normals * downhill);
     if (!velocity.allFinite())
-      throw Stop{{Status::stalled, "the flow finds no way towards the constraints"}};
+      throw Terminate{{Status::stalled, "the flow finds no way towards the constraints"}};
     return first_speed_ * velocity;
   }
 
@@ -133,27 +136,27 @@ class Flow {
         stepper_.initialize(from, time, step / 4);
       }
     }
-    throw Stop{
+    throw Terminate{
         {Status::stalled, "the flow's steps have vanished. The model may fail or jump here"}};
   }
 
   /// The unit-speed flow is the same curve, told by its length. Its steps in length so shrink as it
   /// nears the optimum, which fixed ones would overshoot.
   [[nodiscard]] double clock_of(double time, const State& state) const {
-    return search_->options().flow.unit_speed ? state.back() : time;
+    return run_->options().flow.unit_speed ? state.back() : time;
   }
 
   void add_row(double time, const State& state) {
-    std::vector<double> row = search_->space().design(point_of(state));
+    std::vector<double> row = run_->space().design(point_of(state));
     row.insert(row.begin(), clock_of(time, state));
-    search_->trail().path.rows.push_back(std::move(row));
+    run_->iteration_log().path.rows.push_back(std::move(row));
   }
 
   void add_rows() {
-    const std::optional<double> interval = search_->options().flow.interval;
+    const std::optional<double> interval = run_->options().flow.interval;
     if (!interval) return add_row(stepper_.current_time(), stepper_.current_state());
     State state(size_ + 1);
-    for (std::size_t row = search_->trail().path.rows.size(); row < most_path_rows; ++row) {
+    for (std::size_t row = run_->iteration_log().path.rows.size(); row < max_path_rows; ++row) {
       const double due = *interval * static_cast<double>(row);
       if (due > clock_of(stepper_.current_time(), stepper_.current_state())) return;
       double early = stepper_.previous_time();
@@ -167,18 +170,18 @@ class Flow {
     }
   }
 
-  Search* search_;
-  Function respond_;
+  OptimizationRun* run_;
+  VectorFunction respond_;
   int size_;
   double side_;
   double first_speed_ = 0;
   odeint::result_of::make_dense_output<odeint::runge_kutta_dopri5<State>>::type stepper_;
 };
 
-Verdict run_flow(Search& search) {
-  refuse_kinks(search);
+Termination run_flow(OptimizationRun& run) {
+  refuse_kinks(run);
   try {
-    return Flow(search).run();
+    return Flow(run).run();
   } catch (const SimulationError& error) {
     return {Status::stalled, error.what()};
   }

@@ -1,13 +1,15 @@
+// Newton's method: the search direction is d = -inv(H) g, for the Hessian H and the gradient g.
+
 #include "optimizers/descent/descent.h"
 #include "optimizers/methods.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
-Verdict run_newton(Search& search) {
-  Descent descent(search);
-  return descent.run([&](const Spot& here) {
-    const Vector to_minimum = descent.direction(here, descent.terrain().hessian(here));
+Termination run_newton(OptimizationRun& run) {
+  Descent descent(run);
+  return descent.run([&](const ManifoldPoint& here) {
+    const Vector to_minimum = descent.direction(here, descent.objective().hessian(here));
     return descent.step(here, to_minimum, Descent::Length::proposed);
   });
 }

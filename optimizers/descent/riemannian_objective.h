@@ -4,45 +4,45 @@
 
 namespace fluxmap::optimizers {
 
-/// The fine model's cost at one place of a Terrain.
-struct Spot {
+/// The fine model's cost and its derivatives at one point of a RiemannianObjective.
+struct ManifoldPoint {
   Vector place;
   double cost;
-  Vector slope;
+  Vector gradient;
   /// A row for each state of a coupled model.
-  Matrix state_slopes;
-  /// What the slope is small against at an optimum.
-  double slope_scale;
+  Matrix state_jacobian;
+  /// The scale against which the gradient is tested at an optimum.
+  double gradient_scale;
 };
 
 /// The fine model as a smooth cost on a cube, and the surface that its states form above that
 /// (Bakker and Parks, 2016, section 2).
-class Terrain {
+class RiemannianObjective {
  public:
-  explicit Terrain(Search& search);
+  explicit RiemannianObjective(OptimizationRun& run);
 
   /// Of the cube.
   [[nodiscard]] double side() const { return side_; }
   /// Nothing where the model fails.
-  std::optional<Spot> at(const Vector& place);
+  std::optional<ManifoldPoint> at(const Vector& place);
   /// The identity, or the metric that the surface induces.
-  [[nodiscard]] Matrix metric(const Spot& spot) const;
+  [[nodiscard]] Matrix metric(const ManifoldPoint& iterate) const;
   /// The covariant one, if the metric is the induced one.
-  Matrix hessian(const Spot& spot);
+  Matrix hessian(const ManifoldPoint& iterate);
   /// Of a geodesic of the surface.
-  Vector acceleration(const Spot& spot, const Vector& velocity);
+  Vector acceleration(const ManifoldPoint& iterate, const Vector& velocity);
 
  private:
   /// Second derivatives: of the cost, and then of each state.
-  using Bends = std::vector<Matrix>;
+  using Hessians = std::vector<Matrix>;
 
-  Bends bends(const Spot& spot);
-  Bends exact_bends(const Spot& spot);
-  Bends differenced_bends(const Spot& spot);
+  Hessians bends(const ManifoldPoint& iterate);
+  Hessians exact_hessians(const ManifoldPoint& iterate);
+  Hessians differenced_hessians(const ManifoldPoint& iterate);
 
-  Search* search_;
+  OptimizationRun* run_;
   /// Its differences are central: the bias of one-sided ones is as large as the tolerance.
-  Function respond_;
+  VectorFunction respond_;
   double side_;
 };
 

@@ -10,41 +10,41 @@ namespace {
 /// Runge-Kutta steps as far as they are needed, joined by Hermite's cubics.
 class Geodesic {
  public:
-  Geodesic(Terrain& terrain, const Vector& place, const Vector& velocity)
-      : terrain_(&terrain),
-        step_(terrain.side() / (steps_across * velocity.norm())),
-        moves_((velocity.array() != 0 || (place.array() > 0 && place.array() < terrain.side()))
+  Geodesic(RiemannianObjective& objective, const Vector& place, const Vector& velocity)
+      : objective_(&objective),
+        step_(objective.side() / (steps_across * velocity.norm())),
+        moves_((velocity.array() != 0 || (place.array() > 0 && place.array() < objective.side()))
                    .cast<double>()),
         nodes_{{0, place, velocity}} {}
 
-  Station operator()(double time) {
+  CurvePoint operator()(double time) {
     while (end_ == HUGE_VAL && nodes_.back().time < time) extend();
-    Station station = between(std::min(time, end_));
-    station.place = snapped(station.place, terrain_->side());
-    return station;
+    CurvePoint curve_point = between(std::min(time, end_));
+    curve_point.place = snap_to_bounds(curve_point.place, objective_->side());
+    return curve_point;
   }
 
  private:
   static constexpr double steps_across = 10;
-  static constexpr std::size_t most_nodes = 100;
+  static constexpr std::size_t max_nodes = 100;
 
   void extend() {
     const auto size = moves_.size();
     const auto motion = [&](const std::vector<double>& state, std::vector<double>& rate, double) {
       const Vector velocity = Vector::Map(state.data() + size, size);
-      const std::optional<Spot> spot = terrain_->at(Vector::Map(state.data(), size));
+      const std::optional<ManifoldPoint> iterate = objective_->at(Vector::Map(state.data(), size));
       Vector::Map(rate.data(), size) = velocity;
       Vector::Map(rate.data() + size, size) =
-          spot ? Vector(terrain_->acceleration(*spot, velocity).cwiseProduct(moves_))
-               : Vector::Zero(size);
+          iterate ? Vector(objective_->acceleration(*iterate, velocity).cwiseProduct(moves_))
+                  : Vector::Zero(size);
     };
-    const Station last = nodes_.back();
+    const CurvePoint last = nodes_.back();
     std::vector<double> state(last.place.begin(), last.place.end());
     state.insert(state.end(), last.velocity.begin(), last.velocity.end());
     stepper_.do_step(motion, state, last.time, step_);
     nodes_.push_back({last.time + step_, Vector::Map(state.data(), size),
                       Vector::Map(state.data() + size, size)});
-    if (nodes_.size() == most_nodes) end_ = nodes_.back().time;
+    if (nodes_.size() == max_nodes) end_ = nodes_.back().time;
     if (is_inside(nodes_.back().place)) return;
     double inside = last.time;
     end_ = nodes_.back().time;
@@ -55,41 +55,43 @@ class Geodesic {
   }
 
   [[nodiscard]] bool is_inside(const Vector& place) const {
-    return place.minCoeff() >= 0 && place.maxCoeff() <= terrain_->side();
+    return place.minCoeff() >= 0 && place.maxCoeff() <= objective_->side();
   }
 
-  [[nodiscard]] Station between(double time) const {
+  [[nodiscard]] CurvePoint between(double time) const {
     if (nodes_.size() == 1) return nodes_.front();
     const std::size_t index = std::min(static_cast<std::size_t>(time / step_), nodes_.size() - 2);
-    const Station& from = nodes_[index];
-    const Station& to = nodes_[index + 1];
+    const CurvePoint& from = nodes_[index];
+    const CurvePoint& to = nodes_[index + 1];
     const Vector mean = (to.place - from.place) / step_;
     const Vector square = 3 * mean - 2 * from.velocity - to.velocity;
     const Vector cube = from.velocity + to.velocity - 2 * mean;
-    const double share = (time - from.time) / step_;
-    return {time, from.place + step_ * share * (from.velocity + share * (square + share * cube)),
-            from.velocity + share * (2 * square + 3 * share * cube)};
+    const double fraction = (time - from.time) / step_;
+    return {time,
+            from.place + step_ * fraction * (from.velocity + fraction * (square + fraction * cube)),
+            from.velocity + fraction * (2 * square + 3 * fraction * cube)};
   }
 
-  Terrain* terrain_;
+  RiemannianObjective* objective_;
   double step_;
   Vector moves_;
-  std::vector<Station> nodes_;
+  std::vector<CurvePoint> nodes_;
   double end_ = HUGE_VAL;
   boost::numeric::odeint::runge_kutta4<std::vector<double>> stepper_;
 };
 
 }  // namespace
 
-Track straight_track(const Vector& place, double side, const Vector& velocity) {
-  return [=, room = room_along(place, side, velocity)](double time) {
+SearchCurve straight_track(const Vector& place, double side, const Vector& velocity) {
+  return [=, room = max_feasible_step(place, side, velocity)](double time) {
     time = std::min(time, room);
-    return Station{time, snapped(place + time * velocity, side), velocity};
+    return CurvePoint{time, snap_to_bounds(place + time * velocity, side), velocity};
   };
 }
 
-Track geodesic_track(Terrain& terrain, const Vector& place, const Vector& velocity) {
-  return Geodesic(terrain, place, velocity);
+SearchCurve geodesic_track(RiemannianObjective& objective, const Vector& place,
+                           const Vector& velocity) {
+  return Geodesic(objective, place, velocity);
 }
 
 }  // namespace fluxmap::optimizers

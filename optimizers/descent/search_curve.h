@@ -4,18 +4,19 @@
 
 namespace fluxmap::optimizers {
 
-struct Station {
+struct CurvePoint {
   double time;
   Vector place, velocity;
 };
 
-/// A curve from a spot, by time. It ends at the first face of the cube, and gives that station for
-/// any later time.
-using Track = std::function<Station(double)>;
+/// A curve from an iterate, as a function of the step length. It ends at the first face of the
+/// cube, and stays there for any longer step.
+using SearchCurve = std::function<CurvePoint(double)>;
 
-Track straight_track(const Vector& place, double side, const Vector& velocity);
+SearchCurve straight_track(const Vector& place, double side, const Vector& velocity);
 
-/// It keeps to the faces along which it starts. `terrain` must outlive it.
-Track geodesic_track(Terrain& terrain, const Vector& place, const Vector& velocity);
+/// It keeps to the faces along which it starts. `objective` must outlive it.
+SearchCurve geodesic_track(RiemannianObjective& objective, const Vector& place,
+                           const Vector& velocity);
 
 }  // namespace fluxmap::optimizers

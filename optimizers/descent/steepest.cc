@@ -1,13 +1,15 @@
+// Steepest descent in the metric G: the search direction is d = -inv(G) g, for the gradient g.
+
 #include "optimizers/descent/descent.h"
 #include "optimizers/methods.h"
 
 namespace fluxmap::optimizers {
 namespace {
 
-Verdict run_steepest(Search& search) {
-  Descent descent(search);
-  return descent.run([&](const Spot& here) {
-    const Vector downhill = descent.direction(here, descent.terrain().metric(here));
+Termination run_steepest(OptimizationRun& run) {
+  Descent descent(run);
+  return descent.run([&](const ManifoldPoint& here) {
+    const Vector downhill = descent.direction(here, descent.objective().metric(here));
     return descent.step(here, downhill, Descent::Length::unknown);
   });
 }

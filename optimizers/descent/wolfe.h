@@ -4,10 +4,11 @@
 
 namespace fluxmap::optimizers {
 
-/// A spot at which the cost has fallen enough, and its slope along the track to `tolerance` of the
-/// first (the strong Wolfe conditions); or the track's end. Nothing if the track does not lead
-/// down.
-std::optional<Spot> search_along(Terrain& terrain, const Spot& start, const Track& track,
-                                 double first_time, double tolerance);
+/// A point of the curve that meets the strong Wolfe conditions, where the directional derivative
+/// has fallen to `tolerance` of the first; or else the curve's end. Nothing if the curve does not
+/// descend.
+std::optional<ManifoldPoint> wolfe_line_search(RiemannianObjective& objective,
+                                               const ManifoldPoint& start, const SearchCurve& curve,
+                                               double first_time, double tolerance);
 
 }  // namespace fluxmap::optimizers

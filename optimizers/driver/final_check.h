@@ -7,28 +7,27 @@ namespace fluxmap::optimizers {
 /// Repeats a converged run's last evaluation on a finer mesh, if the finest model has one.
 class FinalCheck {
  public:
-  explicit FinalCheck(Search& search)
-      : search_(&search),
-        verifier_({"verify", search.problem().levels.front().model}, search.space(),
-                  search.goal()) {}
+  explicit FinalCheck(OptimizationRun& run)
+      : run_(&run),
+        verifier_({"verify", run.problem().levels.front().model}, run.space(), run.goal()) {}
 
-  /// `verdict` then refers to the finer solution. Returns false if its claim does not hold there:
-  /// the method is then to be run again, from that design and on that mesh.
-  bool verify(Verdict& verdict);
+  /// `termination` then refers to the finer solution. Returns false if its claim does not hold
+  /// there: the method is then to be run again, from that design and on that mesh.
+  bool verify(Termination& termination);
 
   /// It counts the checks.
   [[nodiscard]] const Level& level() const { return verifier_; }
   /// The evaluation whose check has held, or null.
-  [[nodiscard]] const Visit* checked() const { return checked_; }
+  [[nodiscard]] const FineEvaluation* checked() const { return checked_; }
 
  private:
   /// Why a claim does not hold on the finer mesh; empty if it does.
-  [[nodiscard]] std::string objection(const Verdict& verdict, const Visit& before,
-                                      const Visit& finer) const;
+  [[nodiscard]] std::string objection(const Termination& termination, const FineEvaluation& before,
+                                      const FineEvaluation& finer) const;
 
-  Search* search_;
+  OptimizationRun* run_;
   Level verifier_;
-  const Visit* checked_ = nullptr;
+  const FineEvaluation* checked_ = nullptr;
 };
 
 }  // namespace fluxmap::optimizers

@@ -9,24 +9,24 @@
 
 namespace fluxmap::optimizers {
 
-const Visit* FineEvaluations::find_visit(const Vector& point) const {
+const FineEvaluation* FineEvaluations::find_cached(const Vector& point) const {
   // An inherited point has been rounded on its way to a design and back.
   const double rounding = has_inherited() ? 1e-14 : 0;
-  const auto found = std::ranges::find_if(visits_, [&](const Visit& earlier) {
+  const auto found = std::ranges::find_if(fine_points_, [&](const FineEvaluation& earlier) {
     return ((earlier.point - point).array().abs() <= rounding).all();
   });
-  return found != visits_.end() ? &*found : nullptr;
+  return found != fine_points_.end() ? &*found : nullptr;
 }
 
 long FineEvaluations::budget_left() const {
   return *options_->max_fine + inherited_count_ - fine_->count();
 }
 
-void FineEvaluations::solve_ahead(std::span<const Vector> points, bool with_gradient) {
+void FineEvaluations::evaluate_batch(std::span<const Vector> points, bool with_gradient) {
   std::vector<Vector> unknown;
   for (const Vector& wanted : points) {
     const Vector point = space_->rounded(wanted);
-    if (std::ssize(unknown) < budget_left() && find_visit(point) == nullptr &&
+    if (std::ssize(unknown) < budget_left() && find_cached(point) == nullptr &&
         std::ranges::count(unknown, point) +
                 std::ranges::count(ahead_, point, &Level::Record::point) ==
             0)
@@ -35,49 +35,50 @@ void FineEvaluations::solve_ahead(std::span<const Vector> points, bool with_grad
   std::ranges::move(fine_->solve_all(unknown, with_gradient), std::back_inserter(ahead_));
 }
 
-const Visit* FineEvaluations::visit(const Vector& wanted, bool with_gradient) {
+const FineEvaluation* FineEvaluations::evaluate_fine(const Vector& wanted, bool with_gradient) {
   const Vector point = space_->rounded(wanted);
-  if (const Visit* earlier = find_visit(point)) return earlier;
-  solve_ahead({&point, 1}, with_gradient);
+  if (const FineEvaluation* earlier = find_cached(point)) return earlier;
+  evaluate_batch({&point, 1}, with_gradient);
   const auto ready = std::ranges::find(ahead_, point, &Level::Record::point);
   if (ready == ahead_.end()) {
-    throw Stop{{Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
-                                            "--max-fine to go on",
-                                            *options_->max_fine)}};
+    throw Terminate{
+        {Status::budget, fmt::format("the budget of {} fine evaluations is spent. Raise "
+                                     "--max-fine to go on",
+                                     *options_->max_fine)}};
   }
   Level::Record record = std::move(*ready);
   ahead_.erase(ready);
-  const Visit* there = take_in(std::move(record));
+  const FineEvaluation* there = take_in(std::move(record));
   failures_in_a_row_ = there == nullptr ? failures_in_a_row_ + 1 : 0;
-  if (failures_in_a_row_ >= most_failures_in_a_row) {
-    throw Stop{
+  if (failures_in_a_row_ >= max_failures_in_a_row) {
+    throw Terminate{
         {Status::failed, fmt::format("the model '{}' failed {} times in a row: {}", fine_->name(),
                                      failures_in_a_row_, causes_of_failures())}};
   }
   if (there == nullptr) return nullptr;
-  const Candidate reached = criteria_->judge(*there);
+  const Iterate reached = criteria_->judge(*there);
   if (criteria_->meets_targets(reached))
-    throw Stop{{Status::converged, "every output meets its target", there, {}, true}};
+    throw Terminate{{Status::converged, "every output meets its target", there, {}, true}};
   if (options_->good_enough && reached.feasible &&
       reached.cost <= criteria_->shown_cost(*options_->good_enough)) {
-    throw Stop{{Status::converged,
-                "the cost is as good as `good_enough` asks; it need not be optimal",
-                there,
-                {},
-                true}};
+    throw Terminate{{Status::converged,
+                     "the cost is as good as `good_enough` asks; it need not be optimal",
+                     there,
+                     {},
+                     true}};
   }
   return there;
 }
 
-const Visit* FineEvaluations::take_in(Level::Record record) {
-  if (record.outputs && !responder_->respond(record.point, *record.outputs, false))
-    record.evaluation.failure = responder_->last_failure();
+const FineEvaluation* FineEvaluations::take_in(Level::Record record) {
+  if (record.outputs && !scaled_goal_->respond(record.point, *record.outputs, false))
+    record.evaluation.failure = scaled_goal_->last_failure();
   if (record.evaluation.failure) {
     record_step(record.point, nullptr, record.evaluation);
     return nullptr;
   }
-  const Visit& there = visits_.emplace_back(
-      Visit{record.point, std::move(*record.outputs), std::move(record.evaluation)});
+  const FineEvaluation& there = fine_points_.emplace_back(
+      FineEvaluation{record.point, std::move(*record.outputs), std::move(record.evaluation)});
   record_step(there.point, &there, there.evaluation);
   return &there;
 }
@@ -92,44 +93,44 @@ std::string FineEvaluations::causes_of_failures() const {
   return fmt::format("{}", fmt::join(causes, "; "));
 }
 
-const Visit& FineEvaluations::visit_first(const Vector& point, bool with_gradient) {
+const FineEvaluation& FineEvaluations::evaluate_first(const Vector& point, bool with_gradient) {
   std::vector<Vector> tries{point};
   if (point != space_->start()) {
-    for (const double share : {0.05, 0.2, 0.5, 1.0})
-      tries.emplace_back(point + share * (space_->start() - point));
+    for (const double fraction : {0.05, 0.2, 0.5, 1.0})
+      tries.emplace_back(point + fraction * (space_->start() - point));
   }
   const std::vector<Vector> others =
-      scatter(space_->size(), most_failures_in_a_row, options_->seed);
+      latin_hypercube(space_->size(), max_failures_in_a_row, options_->seed);
   for (std::size_t attempt = 0;; ++attempt) {
     const Vector& other = others[attempt % others.size()];
-    const double share = std::min(1.0, 0.1 * static_cast<double>(attempt));
+    const double fraction = std::min(1.0, 0.1 * static_cast<double>(attempt));
     const Vector next =
-        attempt < tries.size() ? tries[attempt] : Vector(point + share * (other - point));
-    if (const Visit* first = visit(next, with_gradient)) return *first;
+        attempt < tries.size() ? tries[attempt] : Vector(point + fraction * (other - point));
+    if (const FineEvaluation* first = evaluate_fine(next, with_gradient)) return *first;
   }
 }
 
-const Visit* FineEvaluations::inherit() {
-  if (!history_.empty() || !visits_.empty()) return nullptr;
+const FineEvaluation* FineEvaluations::inherit() {
+  if (!history_.empty() || !fine_points_.empty()) return nullptr;
   for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
     Level::Record record = fine_->read(solved);
-    if (record.outputs && responder_->respond(record.point, *record.outputs, false))
-      visits_.push_back({record.point, *record.outputs, record.evaluation});
+    if (record.outputs && scaled_goal_->respond(record.point, *record.outputs, false))
+      fine_points_.push_back({record.point, *record.outputs, record.evaluation});
   }
   for (const SolvedDesign& solved : problem_->inherited) {
     inherited_count_ += solved.evaluation.solves;
     take_in(fine_->adopt(solved));
   }
-  return best_visit();
+  return best_evaluation();
 }
 
-const Visit* FineEvaluations::best_visit() const {
-  const Visit* best = nullptr;
-  Candidate so_far;
-  for (const Visit& visit : visits_) {
-    Candidate candidate = criteria_->judge(visit);
+const FineEvaluation* FineEvaluations::best_evaluation() const {
+  const FineEvaluation* best = nullptr;
+  Iterate so_far;
+  for (const FineEvaluation& fine_point : fine_points_) {
+    Iterate candidate = criteria_->judge(fine_point);
     if (best != nullptr && !candidate.is_better_than(so_far)) continue;
-    best = &visit;
+    best = &fine_point;
     so_far = std::move(candidate);
   }
   return best;
@@ -139,14 +140,15 @@ double FineEvaluations::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
 }
 
-void FineEvaluations::record_step(const Vector& point, const Visit* visit,
+void FineEvaluations::record_step(const Vector& point, const FineEvaluation* fine_point,
                                   const Evaluation& evaluation) {
   Step step{(history_.empty() ? 0 : history_.back().number) + evaluation.solves,
             space_->design(point)};
-  if (visit != nullptr) {
-    const Candidate candidate = criteria_->judge(*visit);
+  if (fine_point != nullptr) {
+    const Iterate candidate = criteria_->judge(*fine_point);
     step.cost = criteria_->shown_cost(candidate.cost);
-    step.violation = responder_->form().worst_violation(criteria_->local_constraints(*visit));
+    step.violation =
+        scaled_goal_->form().worst_violation(criteria_->local_constraints(*fine_point));
   }
   if (!history_.empty()) step.length = (point - last_point_).lpNorm<Eigen::Infinity>();
   step.seconds = seconds();

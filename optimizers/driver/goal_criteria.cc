@@ -4,30 +4,31 @@
 
 namespace fluxmap::optimizers {
 
-Vector GoalCriteria::local_constraints(const Visit& visit) const {
-  return responder_->respond(visit.point, visit.outputs, false)
+Vector GoalCriteria::local_constraints(const FineEvaluation& fine_point) const {
+  return scaled_goal_->respond(fine_point.point, fine_point.outputs, false)
       ->values.tail(form().constraints.size())
-      .cwiseProduct(responder_->scales_over_sizes(visit.point, visit.outputs.values));
+      .cwiseProduct(scaled_goal_->scales_over_sizes(fine_point.point, fine_point.outputs.values));
 }
 
-Candidate GoalCriteria::judge(const Visit& visit) const {
-  Candidate candidate = optimizers::judge(
-      form(), visit.point, responder_->respond(visit.point, visit.outputs, false)->values, 0);
+Iterate GoalCriteria::judge(const FineEvaluation& fine_point) const {
+  Iterate candidate = optimizers::judge(
+      form(), fine_point.point,
+      scaled_goal_->respond(fine_point.point, fine_point.outputs, false)->values, 0);
   candidate.feasible =
-      candidate.feasible || form().worst_violation(local_constraints(visit)) <= tolerance_;
+      candidate.feasible || form().worst_violation(local_constraints(fine_point)) <= tolerance_;
   return candidate;
 }
 
 double GoalCriteria::clear_gain(double cost) const {
   return 10 * tolerance_ *
-         (form().is_match ? 1 : std::abs(cost) + 1e-3 * responder_->cost_spread());
+         (form().is_least_squares ? 1 : std::abs(cost) + 1e-3 * scaled_goal_->cost_spread());
 }
 
-bool GoalCriteria::meets_targets(const Candidate& candidate) const {
-  const std::vector<double>& shares = goal_->target_shares();
-  return form().is_match && candidate.feasible &&
-         (candidate.response.head(form().aims).cwiseAbs().array() <=
-          tolerance_ * Vector::Map(shares.data(), form().aims).array())
+bool GoalCriteria::meets_targets(const Iterate& candidate) const {
+  const std::vector<double>& fractions = goal_->target_fractions();
+  return form().is_least_squares && candidate.feasible &&
+         (candidate.response.head(form().objective_count).cwiseAbs().array() <=
+          tolerance_ * Vector::Map(fractions.data(), form().objective_count).array())
              .all();
 }
 

@@ -8,11 +8,13 @@
 
 namespace fluxmap::optimizers {
 
-std::optional<Sample> interpolate_between_values(const Function& listed, const DesignSpace& space,
-                                                 const Vector& point, bool with_jacobian) {
+std::optional<ValueAndJacobian> interpolate_between_values(const VectorFunction& listed,
+                                                           const DesignSpace& space,
+                                                           const Vector& point,
+                                                           bool with_jacobian) {
   struct Edge {
     int axis;
-    double upper, share;
+    double upper, fraction;
   };
   Vector vertex = space.rounded(point);
   if (!with_jacobian && vertex == point) return listed(point, false);
@@ -23,18 +25,18 @@ std::optional<Sample> interpolate_between_values(const Function& listed, const D
     const double upper = space.next(axis, vertex[axis], true);
     edges.push_back({axis, upper, (point[axis] - vertex[axis]) / (upper - vertex[axis])});
   }
-  std::ranges::stable_sort(edges, std::greater(), &Edge::share);
+  std::ranges::stable_sort(edges, std::greater(), &Edge::fraction);
 
-  std::optional<Sample> last = listed(vertex, with_jacobian);
+  std::optional<ValueAndJacobian> last = listed(vertex, with_jacobian);
   if (!last) return std::nullopt;
-  Sample sum{last->values, with_jacobian ? last->jacobian : Matrix()};
+  ValueAndJacobian sum{last->values, with_jacobian ? last->jacobian : Matrix()};
   Matrix along_edges = Matrix::Zero(sum.values.size(), point.size());
-  for (const auto& [axis, upper, share] : edges) {
+  for (const auto& [axis, upper, fraction] : edges) {
     const double width = upper - std::exchange(vertex[axis], upper);
-    const std::optional<Sample> next = listed(vertex, with_jacobian);
+    const std::optional<ValueAndJacobian> next = listed(vertex, with_jacobian);
     if (!next) return std::nullopt;
-    sum.values += share * (next->values - last->values);
-    if (with_jacobian) sum.jacobian += share * (next->jacobian - last->jacobian);
+    sum.values += fraction * (next->values - last->values);
+    if (with_jacobian) sum.jacobian += fraction * (next->jacobian - last->jacobian);
     along_edges.col(axis) = (next->values - last->values) / width;
     last = next;
   }

@@ -5,7 +5,8 @@
 namespace fluxmap::optimizers {
 
 /// Extends to all points a function that takes only the listed values of the discrete variables.
-std::optional<Sample> interpolate_between_values(const Function& listed, const DesignSpace& space,
-                                                 const Vector& point, bool with_jacobian);
+std::optional<ValueAndJacobian> interpolate_between_values(const VectorFunction& listed,
+                                                           const DesignSpace& space,
+                                                           const Vector& point, bool with_jacobian);
 
 }  // namespace fluxmap::optimizers

@@ -32,16 +32,16 @@ void Level::measure_noise(const Vector& point) {
   Vector inwards = space_->reach(point);
   for (int axis = 0; axis < inwards.size(); ++axis)
     inwards[axis] *= (point[axis] < 0.5 ? 1 : -1) / std::sqrt(1.0 + axis);
-  std::vector<std::optional<Sample>> line(points);
+  std::vector<std::optional<ValueAndJacobian>> line(points);
   for_each_index(points, model().is_thread_safe(), [&](int index) {
     line[index] = sample(point + spacing * index * inwards, false);
   });
-  if (std::ranges::count(line, false, &std::optional<Sample>::has_value) > 0 ||
+  if (std::ranges::count(line, false, &std::optional<ValueAndJacobian>::has_value) > 0 ||
       line[0]->values.size() == 0)
     return;
   Matrix table(line[0]->values.size(), points);
   for (int index = 0; index < points; ++index) table.col(index) = line[index]->values;
-  // Jitter harms a slope by how it compares with the output's change, whatever the output's size.
+  // Noise spoils a difference in proportion to the output's change, whatever the output's size.
   const Vector sizes =
       0.1 * table.col(0).cwiseAbs() +
       (table.rowwise().maxCoeff() - table.rowwise().minCoeff()) / (spacing * points);
@@ -49,17 +49,17 @@ void Level::measure_noise(const Vector& point) {
     table = (table.rightCols(table.cols() - 1) - table.leftCols(table.cols() - 1)).eval();
   const Vector jitters =
       table.rowwise().norm() / std::sqrt(70.0 * static_cast<double>(table.cols()));
-  // The median, so that one rough output of little weight does not blunt the slopes of all.
-  Vector shares = jitters.cwiseQuotient(sizes.cwiseMax(1e-300));
-  std::sort(shares.begin(), shares.end());
-  noise_ = std::clamp(shares[shares.size() / 2], 1e-2 * model().noise(), 3e-3);
+  // The median, so that one noisy output of little weight does not lengthen the steps of all.
+  Vector fractions = jitters.cwiseQuotient(sizes.cwiseMax(1e-300));
+  std::sort(fractions.begin(), fractions.end());
+  noise_ = std::clamp(fractions[fractions.size() / 2], 1e-2 * model().noise(), 3e-3);
   const std::scoped_lock lock(mutex_);
   std::erase_if(recent_, [](const Record& record) { return record.asked_for_gradient; });
 }
 
-std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point) const {
+std::optional<ValueAndJacobian> Level::flatten(Evaluation& evaluation, const Vector& point) const {
   std::vector<double> values;
-  std::vector<double> slopes;
+  std::vector<double> gradients;
   for (const auto& wanted : goal_->simulated()) {
     const Output* output = evaluation.find(wanted.name);
     const auto given = output != nullptr ? std::ssize(output->values) : 0;
@@ -71,13 +71,15 @@ std::optional<Sample> Level::flatten(Evaluation& evaluation, const Vector& point
     // A level without corners stands for all of them.
     for (auto done = 0L; done < wanted.count * goal_->corners(); done += given) {
       values.insert(values.end(), output->values.begin(), output->values.end());
-      for (const auto& row : output->gradient) slopes.insert(slopes.end(), row.begin(), row.end());
+      for (const auto& row : output->gradient)
+        gradients.insert(gradients.end(), row.begin(), row.end());
     }
   }
-  Sample sample{Vector::Map(values.data(), std::ssize(values))};
-  if (std::ssize(slopes) == sample.values.size() * point.size()) {
-    sample.jacobian = Matrix::Map(slopes.data(), point.size(), sample.values.size()).transpose() *
-                      space_->stretch(point).asDiagonal();
+  ValueAndJacobian sample{Vector::Map(values.data(), std::ssize(values))};
+  if (std::ssize(gradients) == sample.values.size() * point.size()) {
+    sample.jacobian =
+        Matrix::Map(gradients.data(), point.size(), sample.values.size()).transpose() *
+        space_->stretch(point).asDiagonal();
   }
   if (sample.values.allFinite() && sample.jacobian.allFinite()) return sample;
   evaluation.failure = "an output or its gradient is not finite";
@@ -148,20 +150,20 @@ void Level::remember(const Record& record) {
   recent_.push_front({record.point, {}, record.outputs, record.asked_for_gradient});
 }
 
-std::optional<Sample> Level::sample(const Vector& point, bool with_jacobian) {
+std::optional<ValueAndJacobian> Level::sample(const Vector& point, bool with_jacobian) {
   if (level_.takes_any_value || space_->discrete_axes().empty())
     return sample_as_it_is(point, with_jacobian);
-  const Function listed = [this](const Vector& vertex, bool with_slopes) {
-    return sample_as_it_is(vertex, with_slopes);
+  const VectorFunction listed = [this](const Vector& vertex, bool make_dual) {
+    return sample_as_it_is(vertex, make_dual);
   };
   return interpolate_between_values(listed, *space_, point, with_jacobian);
 }
 
-std::optional<Sample> Level::sample_as_it_is(const Vector& point, bool with_jacobian) {
+std::optional<ValueAndJacobian> Level::sample_as_it_is(const Vector& point, bool with_jacobian) {
   std::optional<Record> record = recall(point);
   if (record && (!with_jacobian || record->asked_for_gradient)) return record->outputs;
   if (!record || model().offers_gradient()) record = solve(point, {with_jacobian});
-  std::optional<Sample>& outputs = record->outputs;
+  std::optional<ValueAndJacobian>& outputs = record->outputs;
   if (outputs && with_jacobian && !outputs->has_jacobian()) {
     // A noisy model needs long steps, over which its curvature would bias a one-sided difference.
     Stencil stencil{difference_step() * space_->reach(point), noise_ > 1e-7,

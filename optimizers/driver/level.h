@@ -17,7 +17,7 @@ class Level {
     Vector point;
     Evaluation evaluation;
     /// Nothing if the evaluation failed.
-    std::optional<Sample> outputs;
+    std::optional<ValueAndJacobian> outputs;
     bool asked_for_gradient;
   };
 
@@ -54,14 +54,15 @@ class Level {
   void remember(const Record& record);
   /// From memory if possible. A Jacobian that the model does not offer is taken by differences.
   /// Between the values of a discrete variable, a model that takes only those is interpolated.
-  std::optional<Sample> sample(const Vector& point, bool with_jacobian);
+  std::optional<ValueAndJacobian> sample(const Vector& point, bool with_jacobian);
 
  private:
   Record solve_with(Model& solver, const Vector& point, Request request);
   Record take_in(Record record, double seconds);
-  std::optional<Sample> sample_as_it_is(const Vector& point, bool with_jacobian);
+  std::optional<ValueAndJacobian> sample_as_it_is(const Vector& point, bool with_jacobian);
   [[nodiscard]] std::optional<Record> recall(const Vector& point) const;
-  [[nodiscard]] std::optional<Sample> flatten(Evaluation& evaluation, const Vector& point) const;
+  [[nodiscard]] std::optional<ValueAndJacobian> flatten(Evaluation& evaluation,
+                                                        const Vector& point) const;
 
   NamedModel level_;
   const DesignSpace* space_;

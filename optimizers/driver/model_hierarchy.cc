@@ -11,8 +11,8 @@ ModelHierarchy::ModelHierarchy(const Problem& problem, const DesignSpace& space,
   if (problem.refit) refit_.emplace(*problem.refit, problem);
 }
 
-std::vector<Function> ModelHierarchy::coarse_levels() {
-  std::vector<Function> functions;
+std::vector<VectorFunction> ModelHierarchy::coarse_levels() {
+  std::vector<VectorFunction> functions;
   for (auto level = levels_.begin() + 1; level != levels_.end(); ++level) {
     functions.emplace_back([&level = *level](const Vector& point, bool with_jacobian) {
       return level.sample(point, with_jacobian);
@@ -25,13 +25,13 @@ double ModelHierarchy::accuracy() const { return std::min(tolerance_, fine().mod
 
 /// A solver that stops at some accuracy leaves a trace of that in its outputs, whatever it says.
 double ModelHierarchy::fine_noise() const {
-  return std::max({least_noise_, fine().noise(), 1e-3 * accuracy()});
+  return std::max({min_noise_, fine().noise(), 1e-3 * accuracy()});
 }
 
 bool ModelHierarchy::raise_noise() {
   const double most = std::max(1e-6, fine().model().accuracy());
   if (noise() >= most) return false;
-  least_noise_ = std::min(most, noise() * (is_noisy() ? 10 : 1e4));
+  min_noise_ = std::min(most, noise() * (is_noisy() ? 10 : 1e4));
   return true;
 }
 
@@ -41,7 +41,7 @@ Level* ModelHierarchy::derived_level() {
              : nullptr;
 }
 
-bool ModelHierarchy::is_coarse_dear() const {
+bool ModelHierarchy::is_coarse_expensive() const {
   return levels_.size() == 2 && !problem_->levels[1].derived_by.empty() &&
          levels_[1].model().offers_gradient();
 }

@@ -23,14 +23,16 @@ class ModelHierarchy {
   Level& coarsest() { return levels_.back(); }
   [[nodiscard]] bool has_coarse() const { return levels_.size() > 1 && !has_dropped_coarse_; }
   /// The outputs of the level below the finest.
-  Function coarse() { return coarse_levels().front(); }
+  VectorFunction coarse() { return coarse_levels().front(); }
   /// The outputs of each level below the finest.
-  std::vector<Function> coarse_levels();
+  std::vector<VectorFunction> coarse_levels();
   /// Null unless the coarse model declares them.
-  [[nodiscard]] const OwnVariables* own_variables() const {
+  [[nodiscard]] const CoarseParameters* own_variables() const {
     return own_variables_ ? &*own_variables_ : nullptr;
   }
-  [[nodiscard]] const OwnVariables* refit_parameters() const { return refit_ ? &*refit_ : nullptr; }
+  [[nodiscard]] const CoarseParameters* refit_parameters() const {
+    return refit_ ? &*refit_ : nullptr;
+  }
 
   /// The fine model's accuracy, or the tolerance if that is finer.
   [[nodiscard]] double accuracy() const;
@@ -46,7 +48,7 @@ class ModelHierarchy {
   Level* derived_level();
   /// A derived field model is only a few times cheaper than the fine one, so it is not searched
   /// globally.
-  [[nodiscard]] bool is_coarse_dear() const;
+  [[nodiscard]] bool is_coarse_expensive() const;
   void drop_coarse() { has_dropped_coarse_ = true; }
   [[nodiscard]] bool has_dropped_coarse() const { return has_dropped_coarse_; }
 
@@ -54,9 +56,9 @@ class ModelHierarchy {
   const Problem* problem_;
   double tolerance_;
   std::deque<Level> levels_;
-  std::optional<OwnVariables> own_variables_, refit_;
+  std::optional<CoarseParameters> own_variables_, refit_;
   bool has_dropped_coarse_ = false;
-  double least_noise_ = 1e-14;
+  double min_noise_ = 1e-14;
 };
 
 }  // namespace fluxmap::optimizers

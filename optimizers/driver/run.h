@@ -11,28 +11,30 @@
 namespace fluxmap::optimizers {
 
 /// What a method is given: the parts of one run, and the subproblems that can be made of them.
-class Search {
+class OptimizationRun {
  public:
   /// How a derived level came to be dropped, for the report.
   struct DroppedLevel {
     std::string remark;
     /// The fine evaluation at which both levels have been solved.
-    std::optional<Visit> compared;
+    std::optional<FineEvaluation> compared;
   };
 
-  Search(const Problem& problem, Options options);
-  Search(const Search&) = delete;
-  Search& operator=(const Search&) = delete;
+  OptimizationRun(const Problem& problem, Options options);
+  OptimizationRun(const OptimizationRun&) = delete;
+  OptimizationRun& operator=(const OptimizationRun&) = delete;
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] const Goal& goal() const { return *problem_->goal; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const DesignSpace& space() const { return space_; }
-  [[nodiscard]] const Responder& responder() const { return responder_; }
-  [[nodiscard]] const Form& form() const { return responder_.form(); }
+  [[nodiscard]] const ScaledGoal& scaled_goal() const { return scaled_goal_; }
+  [[nodiscard]] const ResponseLayout& form() const { return scaled_goal_.form(); }
   [[nodiscard]] const GoalCriteria& criteria() const { return criteria_; }
   [[nodiscard]] double tolerance() const { return criteria_.tolerance(); }
-  [[nodiscard]] Candidate judge(const Visit& visit) const { return criteria_.judge(visit); }
+  [[nodiscard]] Iterate judge(const FineEvaluation& fine_point) const {
+    return criteria_.judge(fine_point);
+  }
 
   ModelHierarchy& levels() { return levels_; }
   [[nodiscard]] const ModelHierarchy& levels() const { return levels_; }
@@ -40,44 +42,46 @@ class Search {
   [[nodiscard]] const FineEvaluations& evaluations() const { return evaluations_; }
   StartFinder& starts() { return starts_; }
   [[nodiscard]] const StartFinder& starts() const { return starts_; }
-  Trail& trail() { return trail_; }
-  [[nodiscard]] const Trail& trail() const { return trail_; }
+  IterationLog& iteration_log() { return iteration_log_; }
+  [[nodiscard]] const IterationLog& iteration_log() const { return iteration_log_; }
 
   /// The goal on some cheap outputs, over the whole box.
-  [[nodiscard]] Subproblem subproblem(Function outputs) const;
+  [[nodiscard]] Subproblem subproblem(VectorFunction outputs) const;
   /// The same on each of several levels; by default, all below the finest.
-  [[nodiscard]] Ladder ladder(const std::vector<Function>& functions) const;
-  Ladder ladder() { return ladder(levels_.coarse_levels()); }
+  [[nodiscard]] MultilevelSubproblem multilevel(const std::vector<VectorFunction>& functions) const;
+  MultilevelSubproblem multilevel() { return multilevel(levels_.coarse_levels()); }
   /// The goal on the finest model, every call counted. A Jacobian that it lacks is differenced.
   Subproblem fine_problem(bool with_gradient, bool central = false);
   /// A seeded Latin hypercube over the box.
   [[nodiscard]] std::vector<Vector> scattered_points() const;
 
   /// Scales the goal by the spread of these outputs over the box.
-  void calibrate(const Function& outputs);
+  void calibrate(const VectorFunction& outputs);
   [[nodiscard]] bool is_calibrated() const { return is_calibrated_; }
-  void focus(const Vector& point, const Vector& outputs) { responder_.focus(point, outputs); }
+  void rescale_at(const Vector& point, const Vector& outputs) {
+    scaled_goal_.rescale_at(point, outputs);
+  }
   /// Fits the constraints' working scales to a fine evaluation. Returns the factor of each change.
-  Vector balance(const Visit& visit, const Function& outputs);
+  Vector balance(const FineEvaluation& fine_point, const VectorFunction& outputs);
 
   void raise_budget(int evaluations) { *options_.max_fine += evaluations; }
-  /// Goes on without the derived level. `visits` are its evaluations.
-  void drop_derived_level(std::deque<Visit> visits, std::string remark);
+  /// Goes on without the derived level. `fine_points` are its evaluations.
+  void drop_derived_level(std::deque<FineEvaluation> fine_points, std::string remark);
   [[nodiscard]] const DroppedLevel& dropped_level() const { return dropped_level_; }
 
  private:
-  std::optional<Sample> fine_outputs(const Vector& point, bool with_jacobian, bool with_gradient,
-                                     bool central);
+  std::optional<ValueAndJacobian> fine_outputs(const Vector& point, bool with_jacobian,
+                                               bool with_gradient, bool central);
 
   const Problem* problem_;
   Options options_;
   DesignSpace space_;
-  Responder responder_;
+  ScaledGoal scaled_goal_;
   GoalCriteria criteria_;
   ModelHierarchy levels_;
   FineEvaluations evaluations_;
   StartFinder starts_{*this};
-  Trail trail_;
+  IterationLog iteration_log_;
   DroppedLevel dropped_level_;
   bool is_calibrated_ = false;
 };

@@ -5,6 +5,6 @@
 namespace fluxmap::optimizers {
 
 /// The result of a run that has ended with `claimed`. It claims no more than the evaluations show.
-Result report_run(Search& search, const FinalCheck& check, const Verdict& claimed);
+Result report_run(OptimizationRun& run, const FinalCheck& check, const Termination& claimed);
 
 }  // namespace fluxmap::optimizers

@@ -17,26 +17,28 @@ double median(std::vector<double> values) {
 
 }  // namespace
 
-Responder::Responder(const Goal& goal, const DesignSpace& space)
-    : goal_(&goal), space_(&space), form_{goal.kind() == GoalText::Kind::match, goal.aim_count()} {
+ScaledGoal::ScaledGoal(const Goal& goal, const DesignSpace& space)
+    : goal_(&goal),
+      space_(&space),
+      form_{goal.kind() == GoalText::Kind::match, goal.objective_row_count()} {
   for (const Goal::Constraint& constraint : goal.constraints()) {
     form_.constraints.push_back({constraint.equality, constraint.is_exact});
   }
   scales_ = Vector::Ones(form_.rows());
-  for (int row = form_.aims; row < form_.rows(); ++row) {
-    const double limit = goal.constraints()[row - form_.aims].limit.value_or(0);
+  for (int row = form_.objective_count; row < form_.rows(); ++row) {
+    const double limit = goal.constraints()[row - form_.objective_count].limit.value_or(0);
     if (limit > 0) scales_[row] = limit;
   }
   sensitivities_ = Vector::Zero(std::ssize(form_.constraints));
-  may_rise_.assign(form_.aims, !form_.is_match);
-  for (const Form::Constraint& constraint : form_.constraints)
+  may_rise_.assign(form_.objective_count, !form_.is_least_squares);
+  for (const ResponseLayout::Constraint& constraint : form_.constraints)
     may_rise_.push_back(!constraint.equality);
   for (int kink = 0; kink < std::ssize(goal.kinks()); ++kink)
     piece_owners_.insert(piece_owners_.end(), goal.kinks()[kink].pieces.size(), kink);
 }
 
-std::optional<Responder::Raw> Responder::raw(const Vector& point, const Sample& outputs,
-                                             const Vector& stretch) const {
+std::optional<ScaledGoal::Raw> ScaledGoal::raw(const Vector& point, const ValueAndJacobian& outputs,
+                                               const Vector& stretch) const {
   const auto columns = static_cast<int>(std::max(outputs.jacobian.cols(), stretch.size()));
   const int width = columns + static_cast<int>(goal_->kinks().size());
   std::vector<Dual> design;
@@ -55,7 +57,7 @@ std::optional<Responder::Raw> Responder::raw(const Vector& point, const Sample& 
     Goal::Response response = goal_->respond(design, simulated, columns);
     std::vector<Dual>& rows = response.rows;
     rows.insert(rows.end(), response.pieces.begin(), response.pieces.end());
-    Sample partial{Vector(std::ssize(rows)), Matrix(std::ssize(rows), width)};
+    ValueAndJacobian partial{Vector(std::ssize(rows)), Matrix(std::ssize(rows), width)};
     for (int row = 0; row < std::ssize(rows); ++row) {
       partial.values[row] = rows[row].val();
       for (int column = 0; column < width; ++column)
@@ -70,22 +72,24 @@ std::optional<Responder::Raw> Responder::raw(const Vector& point, const Sample& 
   }
 }
 
-std::string Responder::last_failure() const {
+std::string ScaledGoal::last_failure() const {
   const std::scoped_lock lock(mutex_);
   return last_failure_;
 }
 
-std::optional<Sample> Responder::respond(const Vector& point, const Sample& outputs,
-                                         bool with_jacobian) const {
+std::optional<ValueAndJacobian> ScaledGoal::respond(const Vector& point,
+                                                    const ValueAndJacobian& outputs,
+                                                    bool with_jacobian) const {
   const auto result = with_jacobian ? raw(point, outputs, space_->stretch(point))
                                     : raw(point, {outputs.values}, {});
   return scaled(result);
 }
 
-std::optional<Sample> Responder::scaled(const std::optional<Raw>& result) const {
+std::optional<ValueAndJacobian> ScaledGoal::scaled(const std::optional<Raw>& result) const {
   if (!result) return std::nullopt;
   const auto divide = scales_.cwiseInverse().asDiagonal();
-  Sample response{result->sample.values.cwiseQuotient(scales_), divide * result->sample.jacobian};
+  ValueAndJacobian response{result->sample.values.cwiseQuotient(scales_),
+                            divide * result->sample.jacobian};
   if (!result->sample.epigraph) return response;
   Epigraph epigraph = *result->sample.epigraph;
   epigraph.rows_by_excess = divide * epigraph.rows_by_excess;
@@ -93,23 +97,24 @@ std::optional<Sample> Responder::scaled(const std::optional<Raw>& result) const 
   return response;
 }
 
-Function Responder::at_fixed_design(const Vector& point, Function outputs) const {
+VectorFunction ScaledGoal::at_fixed_design(const Vector& point, VectorFunction outputs) const {
   return [this, point, outputs = std::move(outputs)](const Vector& other, bool with_jacobian) {
-    const std::optional<Sample> sample = outputs(other, with_jacobian);
-    return sample ? scaled(raw(point, with_jacobian ? *sample : Sample{sample->values}, {}))
-                  : std::nullopt;
+    const std::optional<ValueAndJacobian> sample = outputs(other, with_jacobian);
+    return sample
+               ? scaled(raw(point, with_jacobian ? *sample : ValueAndJacobian{sample->values}, {}))
+               : std::nullopt;
   };
 }
 
-Function Responder::after(Function outputs) const {
+VectorFunction ScaledGoal::after(VectorFunction outputs) const {
   return [this, outputs = std::move(outputs)](const Vector& point, bool with_jacobian) {
-    const std::optional<Sample> sample = outputs(point, with_jacobian);
+    const std::optional<ValueAndJacobian> sample = outputs(point, with_jacobian);
     return sample ? respond(point, *sample, with_jacobian) : std::nullopt;
   };
 }
 
-Vector Responder::output_weights(const Vector& point, const Vector& outputs,
-                                 const Vector& multipliers) const {
+Vector ScaledGoal::output_weights(const Vector& point, const Vector& outputs,
+                                  const Vector& multipliers) const {
   const auto count = outputs.size();
   const auto response = scaled(raw(point, {outputs, Matrix::Identity(count, count)}, {}));
   if (!response) return Vector::Ones(count);
@@ -117,11 +122,11 @@ Vector Responder::output_weights(const Vector& point, const Vector& outputs,
          multipliers;
 }
 
-void Responder::calibrate(const Function& outputs, const std::vector<Vector>& points) {
+void ScaledGoal::calibrate(const VectorFunction& outputs, const std::vector<Vector>& points) {
   std::vector<double> costs;
   std::vector<std::vector<double>> sizes(form_.constraints.size());
   for (const Vector& point : points) {
-    const std::optional<Sample> sample = outputs(point, false);
+    const std::optional<ValueAndJacobian> sample = outputs(point, false);
     const auto result = sample ? raw(point, {sample->values}, {}) : std::nullopt;
     if (!result) continue;
     costs.push_back(form_.cost(result->sample.values));
@@ -135,11 +140,11 @@ void Responder::calibrate(const Function& outputs, const std::vector<Vector>& po
     const double typical = median(sizes[index]);
     if (limit.value_or(0) > 0 || typical == 0) continue;
     if (limit) sensitivities_[index] = typical;
-    scales_[form_.aims + index] = limit ? std::min(typical, 1.0) : typical;
+    scales_[form_.objective_count + index] = limit ? std::min(typical, 1.0) : typical;
   }
 }
 
-void Responder::note_sensitivities(const Vector& point, const Sample& outputs) {
+void ScaledGoal::note_sensitivities(const Vector& point, const ValueAndJacobian& outputs) {
   if (const auto result = raw(point, outputs, space_->stretch(point))) {
     sensitivities_ =
         result->sample.jacobian.bottomRows(sensitivities_.size()).cwiseAbs() * space_->reach(point);
@@ -149,7 +154,7 @@ void Responder::note_sensitivities(const Vector& point, const Sample& outputs) {
 /// The constant side, or else the larger side. Against zero the tolerance is absolute, unless the
 /// constraint changes by far less than 1. Where both sides vanish, as in x <= y at the origin, the
 /// size is what a thousandth of each variable is worth.
-Vector Responder::sizes_at(const Vector& point, const Vector& outputs) const {
+Vector ScaledGoal::sizes_at(const Vector& point, const Vector& outputs) const {
   const auto result = raw(point, {outputs}, {});
   Vector sizes = scales_.tail(sensitivities_.size());
   for (int index = 0; result && index < sizes.size(); ++index) {
@@ -163,20 +168,20 @@ Vector Responder::sizes_at(const Vector& point, const Vector& outputs) const {
     } else {
       sizes[index] = std::min(1.0, std::max(side, sensitivity));
     }
-    if (sizes[index] == 0) sizes[index] = scales_[form_.aims + index];
+    if (sizes[index] == 0) sizes[index] = scales_[form_.objective_count + index];
   }
   return sizes;
 }
 
-Vector Responder::scales_over_sizes(const Vector& point, const Vector& outputs) const {
+Vector ScaledGoal::scales_over_sizes(const Vector& point, const Vector& outputs) const {
   return scales_.tail(sensitivities_.size()).cwiseQuotient(sizes_at(point, outputs));
 }
 
-void Responder::focus(const Vector& point, const Vector& outputs) {
+void ScaledGoal::rescale_at(const Vector& point, const Vector& outputs) {
   scales_.tail(sensitivities_.size()) = sizes_at(point, outputs);
 }
 
-Vector Responder::balance(const Vector& point, const Vector& outputs, double fraction) {
+Vector ScaledGoal::balance(const Vector& point, const Vector& outputs, double fraction) {
   const Vector before = scales_.tail(sensitivities_.size());
   const Vector wanted = sizes_at(point, outputs).cwiseMax(fraction * sensitivities_);
   const auto is_off = before.array() > 2 * wanted.array() || before.array() < wanted.array() / 4;

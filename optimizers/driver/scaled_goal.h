@@ -12,22 +12,23 @@ namespace fluxmap::optimizers {
 /// The goal as the methods see it: from a point and its outputs to a response. Each constraint is
 /// divided by a working scale, which stays the same from point to point. Whether it holds is judged
 /// against its size at the point itself.
-class Responder {
+class ScaledGoal {
  public:
-  Responder(const Goal& goal, const DesignSpace& space);
+  ScaledGoal(const Goal& goal, const DesignSpace& space);
 
-  [[nodiscard]] const Form& form() const { return form_; }
+  [[nodiscard]] const ResponseLayout& form() const { return form_; }
   /// How much the cost varies over the box.
   [[nodiscard]] double cost_spread() const { return cost_spread_; }
   [[nodiscard]] std::string last_failure() const;
 
   /// The response has a Jacobian if `with_jacobian` is set, and then `outputs` must have one.
-  [[nodiscard]] std::optional<Sample> respond(const Vector& point, const Sample& outputs,
-                                              bool with_jacobian) const;
+  [[nodiscard]] std::optional<ValueAndJacobian> respond(const Vector& point,
+                                                        const ValueAndJacobian& outputs,
+                                                        bool with_jacobian) const;
   /// The response as a function of the point. This object must outlive it.
-  [[nodiscard]] Function after(Function outputs) const;
+  [[nodiscard]] VectorFunction after(VectorFunction outputs) const;
   /// The response at one design, as a function of whatever else `outputs` depends on.
-  [[nodiscard]] Function at_fixed_design(const Vector& point, Function outputs) const;
+  [[nodiscard]] VectorFunction at_fixed_design(const Vector& point, VectorFunction outputs) const;
   /// The derivative of the Lagrangian with respect to each output.
   [[nodiscard]] Vector output_weights(const Vector& point, const Vector& outputs,
                                       const Vector& multipliers) const;
@@ -35,30 +36,30 @@ class Responder {
   [[nodiscard]] Vector scales_over_sizes(const Vector& point, const Vector& outputs) const;
 
   /// Learns the typical sizes of cost and constraints from `outputs` at scattered points.
-  void calibrate(const Function& outputs, const std::vector<Vector>& points);
+  void calibrate(const VectorFunction& outputs, const std::vector<Vector>& points);
   /// Notes how much each constraint changes with the design here. `outputs` has a Jacobian.
-  void note_sensitivities(const Vector& point, const Sample& outputs);
+  void note_sensitivities(const Vector& point, const ValueAndJacobian& outputs);
   /// Makes each working scale the constraint's size here.
-  void focus(const Vector& point, const Vector& outputs);
+  void rescale_at(const Vector& point, const Vector& outputs);
   /// The same, but at least a `fraction` of its sensitivity, so that all weigh alike in a merit
   /// function. A scale that is nearly right stays as it is. Returns the factor of each change.
   Vector balance(const Vector& point, const Vector& outputs, double fraction);
 
  private:
   struct Raw {
-    Sample sample;
+    ValueAndJacobian sample;
     std::vector<double> sides;
   };
 
   /// Unscaled. The Jacobian has the columns of `outputs.jacobian`, which `stretch` shares if given.
-  [[nodiscard]] std::optional<Raw> raw(const Vector& point, const Sample& outputs,
+  [[nodiscard]] std::optional<Raw> raw(const Vector& point, const ValueAndJacobian& outputs,
                                        const Vector& stretch) const;
-  [[nodiscard]] std::optional<Sample> scaled(const std::optional<Raw>& result) const;
+  [[nodiscard]] std::optional<ValueAndJacobian> scaled(const std::optional<Raw>& result) const;
   [[nodiscard]] Vector sizes_at(const Vector& point, const Vector& outputs) const;
 
   const Goal* goal_;
   const DesignSpace* space_;
-  Form form_;
+  ResponseLayout form_;
   std::vector<int> piece_owners_;
   std::vector<bool> may_rise_;  // by row
   Vector scales_;               // by row

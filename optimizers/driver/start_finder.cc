@@ -14,17 +14,17 @@
 namespace fluxmap::optimizers {
 
 Vector StartFinder::descend_from_start() {
-  Vector start = search_->space().start();
-  const std::optional<Sample> first = search_->levels().coarse()(start, true);
+  Vector start = run_->space().start();
+  const std::optional<ValueAndJacobian> first = run_->levels().coarse()(start, true);
   if (!first) return start;
-  search_->calibrate([&](const Vector& point, bool) {
-    return std::optional(Sample{first->values + first->jacobian * (point - start)});
+  run_->calibrate([&](const Vector& point, bool) {
+    return std::optional(ValueAndJacobian{first->values + first->jacobian * (point - start)});
   });
-  const std::optional<Candidate> best =
-      solve_locally(search_->subproblem(search_->levels().coarse()), start);
+  const std::optional<Iterate> best =
+      solve_locally(run_->subproblem(run_->levels().coarse()), start);
   if (!best) return start;
-  if (const auto outputs = search_->levels().coarse()(best->point, false))
-    search_->focus(best->point, outputs->values);
+  if (const auto outputs = run_->levels().coarse()(best->point, false))
+    run_->rescale_at(best->point, outputs->values);
   return best->point;
 }
 
@@ -34,76 +34,75 @@ Vector StartFinder::coarse_optimum() {
 }
 
 Vector StartFinder::search_coarse_levels() {
-  if (!search_->levels().has_coarse()) return search_->space().start();
-  if (search_->levels().is_coarse_dear()) return descend_from_start();
-  Level& level = search_->levels().coarsest();
+  if (!run_->levels().has_coarse()) return run_->space().start();
+  if (run_->levels().is_coarse_expensive()) return descend_from_start();
+  Level& level = run_->levels().coarsest();
   const bool is_noisy = !level.model().offers_gradient() && level.noise() > 0;
-  if (is_noisy) level.measure_noise(search_->space().start());
-  const std::vector<Vector> points = search_->scattered_points();
+  if (is_noisy) level.measure_noise(run_->space().start());
+  const std::vector<Vector> points = run_->scattered_points();
   for_each_index(static_cast<int>(points.size()), level.model().is_thread_safe(),
                  [&](int index) { level.sample(points[index], false); });
-  search_->calibrate(search_->levels().coarse_levels().back());
-  Ladder whole = search_->ladder();
-  if (!search_->options().global_steps && whole.rungs.size() > 1)
-    whole.rungs.erase(whole.rungs.begin(), whole.rungs.end() - 1);
+  run_->calibrate(run_->levels().coarse_levels().back());
+  MultilevelSubproblem whole = run_->multilevel();
+  if (!run_->options().global_steps && whole.levels.size() > 1)
+    whole.levels.erase(whole.levels.begin(), whole.levels.end() - 1);
   whole.scattered = points;
-  auto best = whole.rungs.size() > 1 ? whole.solve(search_->space().start())
-                                     : solve_globally(whole.rungs.front(), search_->space().start(),
-                                                      points, &runners_up_);
+  auto best = whole.levels.size() > 1 ? whole.solve(run_->space().start())
+                                      : solve_globally(whole.levels.front(), run_->space().start(),
+                                                       points, &other_local_optima_);
   if (!best) {
     const std::string cause = level.last_failure();
-    throw Stop{{Status::failed,
-                fmt::format("the model '{}' failed wherever it was tried: {}", level.name(),
-                            cause.empty() ? search_->responder().last_failure() : cause)}};
+    throw Terminate{{Status::failed,
+                     fmt::format("the model '{}' failed wherever it was tried: {}", level.name(),
+                                 cause.empty() ? run_->scaled_goal().last_failure() : cause)}};
   }
   if (is_noisy) level.measure_noise(best->point);
-  if (whole.rungs.size() + 1 < search_->levels().all().size())
-    best = search_->ladder().solve(best->point).value_or(*best);
-  best = polished(*best);
-  if (!search_->space().discrete_axes().empty())
-    best = branch_and_bound(search_->subproblem(search_->levels().coarse()), search_->space(),
-                            best->point)
+  if (whole.levels.size() + 1 < run_->levels().all().size())
+    best = run_->multilevel().solve(best->point).value_or(*best);
+  best = restart_until_stationary(*best);
+  if (!run_->space().discrete_axes().empty())
+    best = branch_and_bound(run_->subproblem(run_->levels().coarse()), run_->space(), best->point)
                .value_or(*best);
-  if (const auto outputs = search_->levels().coarse()(best->point, false))
-    search_->focus(best->point, outputs->values);
+  if (const auto outputs = run_->levels().coarse()(best->point, false))
+    run_->rescale_at(best->point, outputs->values);
   return best->point;
 }
 
-Candidate StartFinder::polished(Candidate optimum) {
-  for (int restart = 0; search_->levels().coarse_noise() > 0 && restart < 8; ++restart) {
-    const std::optional<Candidate> next =
-        solve_locally(search_->subproblem(search_->levels().coarse()), optimum.point);
+Iterate StartFinder::restart_until_stationary(Iterate optimum) {
+  for (int restart = 0; run_->levels().coarse_noise() > 0 && restart < 8; ++restart) {
+    const std::optional<Iterate> next =
+        solve_locally(run_->subproblem(run_->levels().coarse()), optimum.point);
     if (!next || !next->is_better_than(optimum)) break;
     const double gain = std::exchange(optimum, *next).cost - next->cost;
-    if (std::abs(gain) < search_->tolerance() / 4 * std::abs(optimum.cost)) break;
+    if (std::abs(gain) < run_->tolerance() / 4 * std::abs(optimum.cost)) break;
   }
   return optimum;
 }
 
-const Verdict* StartFinder::optimum_near(const Visit& visit) const {
-  const auto found = std::ranges::find_if(optima_, [&](const Verdict& known) {
-    const std::vector<int>& axes = search_->space().discrete_axes();
-    return search_->space().distance(known.visit->point, visit.point) <= 0.03 &&
-           known.visit->point(axes) == visit.point(axes) &&
-           !search_->judge(visit).is_better_than(search_->judge(*known.visit));
+const Termination* StartFinder::optimum_near(const FineEvaluation& fine_point) const {
+  const auto found = std::ranges::find_if(optima_, [&](const Termination& known) {
+    const std::vector<int>& axes = run_->space().discrete_axes();
+    return run_->space().distance(known.fine_point->point, fine_point.point) <= 0.03 &&
+           known.fine_point->point(axes) == fine_point.point(axes) &&
+           !run_->judge(fine_point).is_better_than(run_->judge(*known.fine_point));
   });
   return found != optima_.end() ? &*found : nullptr;
 }
 
-const Visit& StartFinder::visit_start(bool with_gradient) {
+const FineEvaluation& StartFinder::evaluate_start(bool with_gradient) {
   const Vector point = starting_point();
-  if (const Visit* inherited = search_->evaluations().inherit()) return *inherited;
-  return search_->evaluations().visit_first(point, with_gradient);
+  if (const FineEvaluation* inherited = run_->evaluations().inherit()) return *inherited;
+  return run_->evaluations().evaluate_first(point, with_gradient);
 }
 
 void StartFinder::begin_next_start(Vector point) {
   start_at(std::move(point));
-  first_visit_of_start_ = search_->evaluations().visits().size();
+  first_of_start_ = run_->evaluations().fine_points().size();
 }
 
 void StartFinder::forget_optima() {
   optima_.clear();
-  first_visit_of_start_ = 0;
+  first_of_start_ = 0;
 }
 
 }  // namespace fluxmap::optimizers

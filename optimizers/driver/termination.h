@@ -10,17 +10,17 @@
 namespace fluxmap::optimizers {
 
 /// A design at which the finest model has been solved.
-struct Visit {
+struct FineEvaluation {
   Vector point;
-  Sample outputs;
+  ValueAndJacobian outputs;
   Evaluation evaluation;
 };
 
-/// How a method ends. Without a visit, the best one so far is reported.
-struct Verdict {
+/// How a method ends. If it names no evaluation, the best one so far is reported.
+struct Termination {
   Status status;
   std::string reason;
-  const Visit* visit = nullptr;
+  const FineEvaluation* fine_point = nullptr;
   /// By constraint, at an optimum: its Lagrange multiplier.
   Vector multipliers{};
   /// Whether the goal is met outright, so that no other start is needed.
@@ -30,12 +30,13 @@ struct Verdict {
 
 /// Thrown to end a run from any depth: when the targets are met, the budget is spent, or a model
 /// keeps failing.
-struct Stop {
-  Verdict verdict;
+struct Terminate {
+  Termination termination;
 };
 
-/// What a method tells of its way. It is kept apart from the verdict, to outlast a Stop.
-struct Trail {
+/// What a method reports of its iterations. It is kept apart from the Termination, so that it
+/// outlasts a thrown Terminate.
+struct IterationLog {
   std::optional<int> iterations{};
   Path path{};
   /// Calls of `FixedPoint::advance`.

@@ -10,11 +10,12 @@ namespace fluxmap::optimizers {
 /// One of pagmo's populations on the fine model, each generation of which is solved at once.
 class Evolution {
  public:
-  /// The numbers to be minimised at a point, from visits to the fine model.
+  /// The numbers to be minimised at a point, from evaluations of the fine model.
   using Fitness = std::function<std::vector<double>(const Vector&)>;
 
   /// `start` is one of the `members`.
-  Evolution(Search& search, Fitness fitness, int objectives, const Vector& start, int members);
+  Evolution(OptimizationRun& run, Fitness fitness, int objectives, const Vector& start,
+            int members);
   Evolution(const Evolution&) = delete;
   Evolution& operator=(const Evolution&) = delete;
   ~Evolution() = default;
@@ -24,15 +25,15 @@ class Evolution {
   [[nodiscard]] const pagmo::population& population() const { return population_; }
 
  private:
-  struct Landscape;
+  struct PagmoProblem;
 
   /// pagmo asks for one member at a time. A rehearsal with the same random numbers shows which it
   /// will ask for.
-  void solve_wishes_of(const std::function<void()>& rehearsal);
+  void prefetch_generation(const std::function<void()>& rehearsal);
 
-  Search* search_;
+  OptimizationRun* run_;
   Fitness fitness_;
-  std::optional<std::vector<Vector>> wishes_;
+  std::optional<std::vector<Vector>> requested_;
   pagmo::population population_;
 };
 

@@ -6,11 +6,11 @@ namespace fluxmap::optimizers {
 
 /// The methods that need pagmo. Their folder is a module, which is loaded when one of them runs.
 struct EvolutionModule {
-  Verdict (*run_de)(Search&);
-  Verdict (*run_nsga2)(Search&);
+  Termination (*run_de)(OptimizationRun&);
+  Termination (*run_nsga2)(OptimizationRun&);
 };
 
-Verdict run_de(Search& search);
-Verdict run_nsga2(Search& search);
+Termination run_de(OptimizationRun& run);
+Termination run_nsga2(OptimizationRun& run);
 
 }  // namespace fluxmap::optimizers

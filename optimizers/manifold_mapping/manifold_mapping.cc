@@ -1,3 +1,11 @@
+// Manifold mapping (Echeverria, 2007, chapter 3), for a fine model f, a coarse model c and a target
+// y. The coarse model is corrected by an affine map about the latest design x_k:
+//
+//   c_k(x) = f(x_k) + S (c(x) - c(x_k)),   S = dF pinv(dC),
+//
+// where the columns of dF and dC are differences of f and c between earlier designs, or their
+// Jacobians.
+
 #include "optimizers/manifold_mapping/manifold_mapping.h"
 
 #include "optimizers/numerics/decompositions.h"
@@ -15,18 +23,18 @@ Matrix inverse_mapping(const Matrix& fine, const Matrix& coarse) {
   return coarse * factors.pseudo_inverse() + Svd(coarse).complement() * factors.complement();
 }
 
-Restatement mapped_by(const Vector& base, const Vector& anchor, const Matrix& aim_map,
-                      const Tangents& tangents) {
+SubproblemTransform mapped_by(const Vector& base, const Vector& anchor, const Matrix& objective_map,
+                              const Tangents& tangents) {
   return [=](const Subproblem& coarse) {
-    const Form& form = coarse.form;
+    const ResponseLayout& form = coarse.form;
     const std::vector<int> limits = form.expensive_rows();
     Matrix map = Matrix::Identity(form.rows(), form.rows());
-    map.topLeftCorner(form.aims, form.aims) = aim_map;
+    map.topLeftCorner(form.objective_count, form.objective_count) = objective_map;
     map(limits, limits) =
         mapping_between(tangents.coarse(limits, Eigen::all), tangents.fine(limits, Eigen::all));
     Subproblem mapped = coarse;
     mapped.respond = [=](const Vector& point, bool with_jacobian) {
-      std::optional<Sample> sample = coarse.respond(point, with_jacobian);
+      std::optional<ValueAndJacobian> sample = coarse.respond(point, with_jacobian);
       if (sample) sample->values = anchor + map * (sample->values - base);
       if (sample && sample->has_jacobian()) sample->jacobian = map * sample->jacobian;
       if (sample && sample->epigraph) {
@@ -40,11 +48,14 @@ Restatement mapped_by(const Vector& base, const Vector& anchor, const Matrix& ai
   };
 }
 
-Restatement with_aim_moved(const Form& form, const Vector& fine, const Vector& coarse,
-                           const Matrix& inverse_map, const Tangents& tangents) {
+SubproblemTransform with_target_moved(const ResponseLayout& form, const Vector& fine,
+                                      const Vector& coarse, const Matrix& inverse_map,
+                                      const Tangents& tangents) {
   Vector anchor = fine;
-  if (form.is_match) anchor.head(form.aims) = inverse_map * fine.head(form.aims);
-  return mapped_by(coarse, anchor, Matrix::Identity(form.aims, form.aims), tangents);
+  if (form.is_least_squares)
+    anchor.head(form.objective_count) = inverse_map * fine.head(form.objective_count);
+  return mapped_by(coarse, anchor, Matrix::Identity(form.objective_count, form.objective_count),
+                   tangents);
 }
 
 void Secants::add(const Vector& fine, const Vector& coarse) {
@@ -62,10 +73,10 @@ Tangents Secants::tangents() const {
   return result;
 }
 
-Restatement Secants::manifold_mapping() const {
-  const Tangents aims = tangents().of_aims(form_);
-  return with_aim_moved(form_, fine_.back(), coarse_.back(),
-                        inverse_mapping(aims.fine, aims.coarse), tangents());
+SubproblemTransform Secants::manifold_mapping() const {
+  const Tangents of_objective = tangents().of_objectives(form_);
+  return with_target_moved(form_, fine_.back(), coarse_.back(),
+                           inverse_mapping(of_objective.fine, of_objective.coarse), tangents());
 }
 
 }  // namespace fluxmap::optimizers

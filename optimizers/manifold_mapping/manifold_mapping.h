@@ -18,34 +18,36 @@ Matrix inverse_mapping(const Matrix& fine, const Matrix& coarse);
 struct Tangents {
   Matrix fine, coarse;
 
-  [[nodiscard]] Tangents of_aims(const Form& form) const {
-    return {fine.topRows(form.aims), coarse.topRows(form.aims)};
+  [[nodiscard]] Tangents of_objectives(const ResponseLayout& form) const {
+    return {fine.topRows(form.objective_count), coarse.topRows(form.objective_count)};
   }
 };
 
-/// The coarse problem, made to answer `anchor` where it answered `base`. Its aims are mapped by
-/// `aim_map`, and its expensive constraints by the K of figure 3.6.
-Restatement mapped_by(const Vector& base, const Vector& anchor, const Matrix& aim_map,
-                      const Tangents& tangents);
+/// The coarse problem, made to answer `anchor` where it answered `base`. Its objectives are mapped
+/// by `objective_map`, and its expensive constraints by the K of figure 3.6.
+SubproblemTransform mapped_by(const Vector& base, const Vector& anchor, const Matrix& objective_map,
+                              const Tangents& tangents);
 
-/// The coarse problem with its aim moved to c - T (f - y), as in figures 3.3 to 3.5. A cost that is
-/// no match has no aim to move, and is only shifted.
-Restatement with_aim_moved(const Form& form, const Vector& fine, const Vector& coarse,
-                           const Matrix& inverse_map, const Tangents& tangents);
+/// The coarse problem with its objective moved to c - T (f - y), as in figures 3.3 to 3.5. A cost
+/// that is no match has no objective to move, and is only shifted.
+SubproblemTransform with_target_moved(const ResponseLayout& form, const Vector& fine,
+                                      const Vector& coarse, const Matrix& inverse_map,
+                                      const Tangents& tangents);
 
 /// Both models' responses at the latest designs.
 class Secants {
  public:
-  Secants(Form form, Eigen::Index variables) : form_(std::move(form)), variables_(variables) {}
+  Secants(ResponseLayout form, Eigen::Index variables)
+      : form_(std::move(form)), variables_(variables) {}
 
   void add(const Vector& fine, const Vector& coarse);
   /// From the latest design back to each of the n before it.
   [[nodiscard]] Tangents tangents() const;
   /// The step of figure 3.3.
-  [[nodiscard]] Restatement manifold_mapping() const;
+  [[nodiscard]] SubproblemTransform manifold_mapping() const;
 
  private:
-  Form form_;
+  ResponseLayout form_;
   Eigen::Index variables_;
   std::vector<Vector> fine_, coarse_;
 };

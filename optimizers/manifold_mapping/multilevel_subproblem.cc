@@ -6,24 +6,24 @@
 
 namespace fluxmap::optimizers {
 
-Ladder Ladder::restated(const Restatement& restate) const {
-  Ladder result = *this;
-  for (Subproblem& rung : result.rungs) rung = restate(rung);
+MultilevelSubproblem MultilevelSubproblem::restated(const SubproblemTransform& restate) const {
+  MultilevelSubproblem result = *this;
+  for (Subproblem& level_problem : result.levels) level_problem = restate(level_problem);
   return result;
 }
 
-std::optional<Candidate> Ladder::solve(const Vector& start) const {
-  const Subproblem& top = rungs.front();
-  if (rungs.size() == 1)
+std::optional<Iterate> MultilevelSubproblem::solve(const Vector& start) const {
+  const Subproblem& top = levels.front();
+  if (levels.size() == 1)
     return scattered.empty() ? solve_locally(top, start) : solve_globally(top, start, scattered);
-  constexpr int most_iterations = 40;
-  const Ladder below{{rungs.begin() + 1, rungs.end()}, scattered, tolerance / 10};
+  constexpr int max_iterations = 40;
+  const MultilevelSubproblem below{{levels.begin() + 1, levels.end()}, scattered, tolerance / 10};
   Secants secants(top.form, start.size());
-  std::optional<Candidate> next = below.solve(start);
-  for (int iteration = 0; next && iteration < most_iterations; ++iteration) {
+  std::optional<Iterate> next = below.solve(start);
+  for (int iteration = 0; next && iteration < max_iterations; ++iteration) {
     const Vector point = next->point;
     const auto fine = top.respond(point, false);
-    const auto coarse = rungs[1].respond(point, false);
+    const auto coarse = levels[1].respond(point, false);
     if (!fine || !coarse) break;
     secants.add(fine->values, coarse->values);
     next = below.restated(secants.manifold_mapping()).solve(point);

@@ -1,3 +1,6 @@
+// The epsilon-constraint method. Each point of the Pareto front solves min f1(x) subject to
+// f2(x) <= epsilon, for a limit epsilon of its own.
+
 #include "optimizers/multiobjective/front.h"
 
 #include <fmt/format.h>
@@ -11,8 +14,8 @@ namespace fluxmap::optimizers {
 namespace {
 
 /// Differences within `tolerance` of each objective's range count as ties.
-std::vector<FrontPoint> unbeaten(const Problem& problem, std::vector<FrontPoint> points,
-                                 double tolerance) {
+std::vector<FrontPoint> nondominated(const Problem& problem, std::vector<FrontPoint> points,
+                                     double tolerance) {
   const auto losses = [&](const FrontPoint& point) { return as_losses(problem, point.objectives); };
   std::ranges::sort(points, {}, losses);
   Matrix all(std::ssize(problem.objectives), std::ssize(points));
@@ -43,7 +46,8 @@ void add_point(const Problem& problem, const SolvedDesign& solved,
   keep_worst_corners(points.back().outputs, problem.goal.get(), solved.design);
 }
 
-Result front_among_visits(const Method& method, const Problem& problem, const Options& options) {
+Result front_among_evaluations(const Method& method, const Problem& problem,
+                               const Options& options) {
   std::vector<SolvedDesign> solved;
   Result result = run_method(method, problem, options, &solved);
   auto next = solved.begin();
@@ -52,14 +56,14 @@ Result front_among_visits(const Method& method, const Problem& problem, const Op
     if (step.violation <= result.tolerance) add_point(problem, *next, result.front);
     ++next;
   }
-  result.front = unbeaten(problem, std::move(result.front), 0);
+  result.front = nondominated(problem, std::move(result.front), 0);
   return result;
 }
 
 /// One search for each point. Each starts from all that the earlier ones have solved.
-class FrontTracer {
+class EpsilonConstraintMethod {
  public:
-  FrontTracer(const Method& method, const Problem& problem, const Options& options)
+  EpsilonConstraintMethod(const Method& method, const Problem& problem, const Options& options)
       : method_(&method), problem_(&problem), options_(&options) {}
 
   Result trace() {
@@ -80,7 +84,7 @@ class FrontTracer {
     const auto [first, last] = *options_->front.limits;
     for (int point = 0; point < points; ++point) {
       const double limit = std::lerp(first, last, point / (points - 1.0));
-      keep(search(problem_->limited_goal(limit), fmt::format("the limit {:g}", limit)));
+      keep(run(problem_->limited_goal(limit), fmt::format("the limit {:g}", limit)));
     }
   }
 
@@ -88,9 +92,9 @@ class FrontTracer {
   /// a point on the line between them (Pascoletti and Serafini, 1984). Gaps along a connected front
   /// then differ by a factor of sqrt(2) at most, whatever its shape.
   void trace_between_ends(int points) {
-    std::optional<Result> last = search(problem_->objectives[1].goal, "the second objective alone");
+    std::optional<Result> last = run(problem_->objectives[1].goal, "the second objective alone");
     std::optional<Result> first;
-    if (last) first = search(problem_->goal, "the first objective alone");
+    if (last) first = run(problem_->goal, "the first objective alone");
     if (first && are_apart(*first, *last)) {
       first = undominated_end(*first, *last, 0);
       last = undominated_end(*last, *first, 1);
@@ -101,11 +105,11 @@ class FrontTracer {
     const Pair start = objectives_of(*first);
     const Pair span = objectives_of(*last) - start;
     for (int point = 1; point < points - 1; ++point) {
-      const double share = point / (points - 1.0);
+      const double fraction = point / (points - 1.0);
       // The 1 gives the cost a size for the tolerance to refer to.
-      const std::vector<Blend> distances{{1 / span[0], 0, 1 - start[0] / span[0] - share},
-                                         {0, -1 / span[1], 1 + start[1] / span[1] + share}};
-      keep(search(problem_->blended_goal(distances), fmt::format("point {}", point + 1)));
+      const std::vector<Blend> distances{{1 / span[0], 0, 1 - start[0] / span[0] - fraction},
+                                         {0, -1 / span[1], 1 + start[1] / span[1] + fraction}};
+      keep(run(problem_->blended_goal(distances), fmt::format("point {}", point + 1)));
     }
   }
 
@@ -124,21 +128,22 @@ class FrontTracer {
     return (lead.array() > total_.tolerance * losses(first).array().abs()).all();
   }
 
-  /// Where an objective's optimum leaves freedom, a small share of the other one takes it up.
+  /// Where an objective's optimum leaves freedom, a small fraction of the other one takes it up.
   Result undominated_end(const Result& end, const Result& other_end, int own) {
-    const double share = std::sqrt(total_.tolerance);
+    const double fraction = std::sqrt(total_.tolerance);
     const Pair start = objectives_of(end);
     const Pair span = objectives_of(other_end) - start;
     Pair weights = span.cwiseInverse();
-    weights[1 - own] *= -share;
-    const std::optional<Result> polished =
-        search(problem_->blended_goal({{weights[0], weights[1], 1 - weights.dot(start)}}),
-               "an end of the front");
-    if (!polished) return end;
+    weights[1 - own] *= -fraction;
+    const std::optional<Result> restart_until_stationary =
+        run(problem_->blended_goal({{weights[0], weights[1], 1 - weights.dot(start)}}),
+            "an end of the front");
+    if (!restart_until_stationary) return end;
     // Along a smooth front the gain is 2 / share times the loss.
-    const Pair moved = (objectives_of(*polished) - start).cwiseQuotient(span);
-    return moved[1 - own] > std::max(3 * moved[own] / share, 10 * total_.tolerance) ? *polished
-                                                                                    : end;
+    const Pair moved = (objectives_of(*restart_until_stationary) - start).cwiseQuotient(span);
+    return moved[1 - own] > std::max(3 * moved[own] / fraction, 10 * total_.tolerance)
+               ? *restart_until_stationary
+               : end;
   }
 
   void keep(const std::optional<Result>& result) {
@@ -148,7 +153,7 @@ class FrontTracer {
   }
 
   /// Nothing unless it converges.
-  std::optional<Result> search(const std::shared_ptr<const Goal>& goal, const std::string& name) {
+  std::optional<Result> run(const std::shared_ptr<const Goal>& goal, const std::string& name) {
     const long spent = total_.evaluations.empty() ? 0 : total_.evaluations.front().second;
     if (total_.is_interrupted) return std::nullopt;
     Options options = *options_;
@@ -205,7 +210,7 @@ class FrontTracer {
   }
 
   Result conclude() {
-    total_.front = unbeaten(*problem_, std::move(total_.front), total_.tolerance);
+    total_.front = nondominated(*problem_, std::move(total_.front), total_.tolerance);
     if (!total_.front.empty()) {
       show(*std::ranges::find(kept_, total_.front.front().design, &Result::design));
       total_.cost = total_.front.front().objectives.front();
@@ -257,8 +262,8 @@ Result find_front(const Method& method, const Problem& problem, const Options& o
         {.key = "--method"},
         fmt::format("{} traces the front of two objectives, not more. Use nsga2", options.method));
   }
-  Result result = method.finds_front ? front_among_visits(method, problem, options)
-                                     : FrontTracer(method, problem, options).trace();
+  Result result = method.finds_front ? front_among_evaluations(method, problem, options)
+                                     : EpsilonConstraintMethod(method, problem, options).trace();
   for (const Objective& objective : problem.objectives) result.objectives.push_back(objective.text);
   return result;
 }

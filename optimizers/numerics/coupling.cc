@@ -1,3 +1,6 @@
+// The states y of a coupled system solve y = G(y), by fixed-point iteration with the acceleration
+// of Anderson (1965), or R(y) = 0, by Newton's method.
+
 #include "optimizers/numerics/coupling.h"
 
 #include <fmt/format.h>
@@ -10,10 +13,10 @@
 namespace fluxmap::optimizers {
 namespace {
 
-constexpr int most_retreats = 8;
+constexpr int max_retreats = 8;
 
 Vector sizes_at(const Coupling& coupling, const Vector& states) {
-  return states.cwiseAbs().cwiseMax(coupling.least_sizes);
+  return states.cwiseAbs().cwiseMax(coupling.min_sizes);
 }
 
 Vector within_bounds(const Coupling& coupling, const Vector& states) {
@@ -32,11 +35,12 @@ bool is_negligible(const Coupling& coupling, const Vector& states, const Vector&
                     coupling.names[index], states[index]));
   }
   Eigen::Index worst = 0;
-  const double share = change.cwiseAbs().cwiseQuotient(sizes_at(coupling, states)).maxCoeff(&worst);
+  const double fraction =
+      change.cwiseAbs().cwiseQuotient(sizes_at(coupling, states)).maxCoeff(&worst);
   throw SimulationError(
       fmt::format("the coupling did not converge: the state '{}' = {:g} still changes by a share "
                   "of {:.1e}. If it has a solution, try another `start`, `solver` or `tolerance`",
-                  coupling.names[worst], states[worst], share));
+                  coupling.names[worst], states[worst], fraction));
 }
 
 /// The blend of the latest sweeps whose changes cancel best.
@@ -58,8 +62,8 @@ Vector extrapolate(const std::deque<Vector>& results, const std::deque<Vector>& 
 
 }  // namespace
 
-Vector solve_by_sweeps(const Coupling& coupling,
-                       const std::function<Vector(const Vector&)>& sweep) {
+Vector anderson_fixed_point(const Coupling& coupling,
+                            const std::function<Vector(const Vector&)>& sweep) {
   const auto depth = std::min<std::size_t>(coupling.start.size(), 5);
   std::deque<Vector> results;
   std::deque<Vector> changes;
@@ -69,7 +73,7 @@ Vector solve_by_sweeps(const Coupling& coupling,
     try {
       results.push_back(sweep(states));
     } catch (const SimulationError&) {
-      if (!last_good || ++retreats > most_retreats) throw;
+      if (!last_good || ++retreats > max_retreats) throw;
       states = (states + *last_good) / 2;
       continue;
     }
@@ -83,7 +87,7 @@ Vector solve_by_sweeps(const Coupling& coupling,
     Vector next =
         within_bounds(coupling, extrapolate(results, changes, sizes_at(coupling, states)));
     if (next == states) next = within_bounds(coupling, results.back());
-    if (next == states || iteration >= coupling.most_iterations)
+    if (next == states || iteration >= coupling.max_iterations)
       give_up(coupling, states, changes.back());
     states = next;
   }
@@ -92,10 +96,10 @@ Vector solve_by_sweeps(const Coupling& coupling,
 /// A step is halved until the next one, by the same Jacobian, is shorter. That test does not depend
 /// on the units of the residuals (Deuflhard, 2004).
 Vector solve_by_newton(const Coupling& coupling,
-                       const std::function<Sample(const Vector&, bool)>& residuals) {
+                       const std::function<ValueAndJacobian(const Vector&, bool)>& residuals) {
   Vector states = within_bounds(coupling, coupling.start);
   for (int iteration = 1;; ++iteration) {
-    const Sample here = residuals(states, true);
+    const ValueAndJacobian here = residuals(states, true);
     const Vector step = -solve_square(here.jacobian, here.values);
     if (!step.allFinite()) {
       throw SimulationError(
@@ -111,10 +115,11 @@ Vector solve_by_newton(const Coupling& coupling,
         return false;
       }
     };
-    double share = 1;
-    while (share > 1e-6 && !is_progress(within_bounds(coupling, states + share * step))) share /= 2;
-    if (share <= 1e-6 || iteration >= coupling.most_iterations) give_up(coupling, states, step);
-    states = within_bounds(coupling, states + share * step);
+    double fraction = 1;
+    while (fraction > 1e-6 && !is_progress(within_bounds(coupling, states + fraction * step)))
+      fraction /= 2;
+    if (fraction <= 1e-6 || iteration >= coupling.max_iterations) give_up(coupling, states, step);
+    states = within_bounds(coupling, states + fraction * step);
   }
 }
 

@@ -91,7 +91,7 @@ bool is_positive_definite(const Matrix& matrix) {
   return matrix.allFinite() && matrix.llt().info() == Eigen::Success;
 }
 
-Vector solve_non_negative(const Matrix& matrix, const Vector& target) {
+Vector nnls(const Matrix& matrix, const Vector& target) {
   Vector solution = Vector::Zero(matrix.cols());
   std::vector<int> free;
   for (int pass = 0; pass < 3 * matrix.cols(); ++pass) {
@@ -101,17 +101,19 @@ Vector solve_non_negative(const Matrix& matrix, const Vector& target) {
     if (pull.maxCoeff(&strongest) <= 1e-12 * target.norm()) break;
     free.push_back(strongest);
     // Move towards the least-squares solution, dropping each entry that reaches zero on the way.
-    for (double share = 0; share < 1 && !free.empty();) {
-      const Vector aim = Svd(matrix(Eigen::all, free)).pseudo_inverse() * target;
+    for (double fraction = 0; fraction < 1 && !free.empty();) {
+      const Vector objective_row = Svd(matrix(Eigen::all, free)).pseudo_inverse() * target;
       const Vector now = solution(free);
-      share = 1;
+      fraction = 1;
       int blocking = -1;
-      for (int index = 0; index < aim.size(); ++index) {
-        if (aim[index] >= 0 || now[index] / (now[index] - aim[index]) >= share) continue;
-        share = now[index] / (now[index] - aim[index]);
+      for (int index = 0; index < objective_row.size(); ++index) {
+        if (objective_row[index] >= 0 ||
+            now[index] / (now[index] - objective_row[index]) >= fraction)
+          continue;
+        fraction = now[index] / (now[index] - objective_row[index]);
         blocking = index;
       }
-      solution(free) = now + share * (aim - now);
+      solution(free) = now + fraction * (objective_row - now);
       if (blocking >= 0) solution[free[blocking]] = 0;
       std::erase_if(free, [&](int column) { return solution[column] <= 0; });
     }

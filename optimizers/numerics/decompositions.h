@@ -47,6 +47,6 @@ Matrix solve_square(const Matrix& matrix, const Matrix& targets);
 bool is_positive_definite(const Matrix& matrix);
 
 /// The least-squares solution with no negative entry (Lawson and Hanson, 1974).
-Vector solve_non_negative(const Matrix& matrix, const Vector& target);
+Vector nnls(const Matrix& matrix, const Vector& target);
 
 }  // namespace fluxmap::optimizers

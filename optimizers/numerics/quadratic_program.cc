@@ -30,10 +30,10 @@ class DualActiveSet {
   std::optional<QuadraticSolution> solve() {
     for (Eigen::Index pass = 0; pass < 10 * (size_ + rows_) + 50; ++pass) {
       stop_if_interrupted();
-      std::optional<Side> violated = most_violated();
+      std::optional<Side> violated = max_violated();
       if (!violated) {
         refine();
-        violated = most_violated();
+        violated = max_violated();
       }
       if (!violated) return point_.allFinite() ? std::optional(solution()) : std::nullopt;
       if (!activate(*violated)) break;
@@ -66,7 +66,7 @@ class DualActiveSet {
                          : program_->lower[axis] - point_[axis];
   }
 
-  [[nodiscard]] std::optional<Side> most_violated() const {
+  [[nodiscard]] std::optional<Side> max_violated() const {
     std::optional<Side> worst;
     double largest = 1e-13 * point_.lpNorm<Eigen::Infinity>();
     for (Eigen::Index index = 0; index < rows_ + size_; ++index) {
@@ -264,8 +264,8 @@ Vector predicted_sides(const QuadraticProgram& program) {
 std::optional<QuadraticSolution> solve_quadratic_program(const QuadraticProgram& program) {
   // Each bound that the method adds takes n^2 operations, and in a trust region most are active. So
   // a large program starts with those that its diagonal predicts, and releases the wrong ones.
-  constexpr Eigen::Index least_large = 50;
-  if (program.gradient.size() < least_large) return solve_whole(program);
+  constexpr Eigen::Index min_large = 50;
+  if (program.gradient.size() < min_large) return solve_whole(program);
   Vector sides = predicted_sides(program);
   for (int round = 0; round < 10 && sides.cwiseAbs().sum() > 0; ++round) {
     std::optional<QuadraticSolution> solution = solve_with_held_bounds(program, sides);

@@ -13,7 +13,7 @@ using Matrix = Eigen::MatrixXd;
 struct Epigraph;
 
 /// A vector function at one point of the unit box. The Jacobian has no columns unless asked for.
-struct Sample {
+struct ValueAndJacobian {
   Vector values{};
   Matrix jacobian{};
   /// Of a goal's response that has kinks: its smooth restatement at this point.
@@ -23,11 +23,13 @@ struct Sample {
 };
 
 /// Gives nothing where the function fails.
-using Function = std::function<std::optional<Sample>(const Vector& point, bool with_jacobian)>;
+using VectorFunction =
+    std::function<std::optional<ValueAndJacobian>(const Vector& point, bool with_jacobian)>;
 
-inline Function linearisation(const Vector& centre, const Sample& there) {
+inline VectorFunction linearisation(const Vector& centre, const ValueAndJacobian& there) {
   return [centre, there](const Vector& point, bool /*with_jacobian*/) {
-    return std::optional(Sample{there.values + there.jacobian * (point - centre), there.jacobian});
+    return std::optional(
+        ValueAndJacobian{there.values + there.jacobian * (point - centre), there.jacobian});
   };
 }
 

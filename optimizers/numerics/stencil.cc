@@ -1,3 +1,6 @@
+// Finite differences along the axis e: (f(x + h e) - f(x)) / h, or centrally
+// (f(x + h e) - f(x - h e)) / (2 h).
+
 #include "optimizers/numerics/stencil.h"
 
 #include "core/system/parallel.h"
@@ -19,7 +22,7 @@ Vector shifted(const Vector& point, int axis, double step) {
   return point + step * Vector::Unit(point.size(), axis);
 }
 
-std::optional<Vector> difference(const Function& function, const Vector& point,
+std::optional<Vector> difference(const VectorFunction& function, const Vector& point,
                                  const Vector& values, int axis, double step, bool central) {
   Vector rise = Vector::Zero(values.size());
   double run = 0;
@@ -46,23 +49,25 @@ std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil) {
   return points;
 }
 
-std::optional<Sample> with_differences(const Function& function, const Vector& point,
-                                       const Vector& values, const Stencil& stencil) {
+std::optional<ValueAndJacobian> with_differences(const VectorFunction& function,
+                                                 const Vector& point, const Vector& values,
+                                                 const Stencil& stencil) {
   Matrix jacobian = Matrix::Constant(values.size(), point.size(), NAN);
   for_each_index(static_cast<int>(point.size()), stencil.concurrent, [&](int column) {
     if (stencil.steps[column] == 0) {
       jacobian.col(column).setZero();
       return;
     }
-    for (const double share : {1.0, 2.0, 0.5, 4.0}) {
-      const double step = share * stencil.steps[column];
-      if (const auto slopes = difference(function, point, values, column, step, stencil.central)) {
-        jacobian.col(column) = *slopes;
+    for (const double fraction : {1.0, 2.0, 0.5, 4.0}) {
+      const double step = fraction * stencil.steps[column];
+      if (const auto gradients =
+              difference(function, point, values, column, step, stencil.central)) {
+        jacobian.col(column) = *gradients;
         return;
       }
     }
   });
-  return jacobian.allFinite() ? std::optional(Sample{values, jacobian}) : std::nullopt;
+  return jacobian.allFinite() ? std::optional(ValueAndJacobian{values, jacobian}) : std::nullopt;
 }
 
 }  // namespace fluxmap::optimizers

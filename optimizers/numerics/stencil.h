@@ -18,7 +18,8 @@ std::vector<Vector> first_choices(const Vector& point, const Stencil& stencil);
 
 /// `values` with a Jacobian by differences. They are one-sided at a bound of the unit box, and
 /// where the function fails on the other side. Where it fails on both, three other steps are tried.
-std::optional<Sample> with_differences(const Function& function, const Vector& point,
-                                       const Vector& values, const Stencil& stencil);
+std::optional<ValueAndJacobian> with_differences(const VectorFunction& function,
+                                                 const Vector& point, const Vector& values,
+                                                 const Stencil& stencil);
 
 }  // namespace fluxmap::optimizers

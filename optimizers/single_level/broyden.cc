@@ -6,14 +6,14 @@ namespace fluxmap::optimizers {
 /// The quasi-Newton scheme of Echeverria (2007), section 5.2.1. Its first Jacobian is the coarse
 /// model's, if there is one.
 Method broyden_method() {
-  return {{"broyden", "Broyden's quasi-Newton method on the fine model"}, [](Search& search) {
-            const Visit& start = search.starts().visit_start(false);
-            const Subproblem guide = search.levels().has_coarse()
-                                         ? search.subproblem(search.levels().coarse())
-                                         : search.fine_problem(false);
-            const auto slopes = guide.respond(start.point, true);
-            if (!slopes) return Verdict{Status::failed, "there are no slopes at the start"};
-            return descend_linearly(search, start, slopes->jacobian);
+  return {{"broyden", "Broyden's quasi-Newton method on the fine model"}, [](OptimizationRun& run) {
+            const FineEvaluation& start = run.starts().evaluate_start(false);
+            const Subproblem guide = run.levels().has_coarse()
+                                         ? run.subproblem(run.levels().coarse())
+                                         : run.fine_problem(false);
+            const auto gradients = guide.respond(start.point, true);
+            if (!gradients) return Termination{Status::failed, "there are no slopes at the start"};
+            return descend_linearly(run, start, gradients->jacobian);
           }};
 }
 

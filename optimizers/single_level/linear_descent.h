@@ -7,6 +7,6 @@ namespace fluxmap::optimizers {
 /// Optimises the fine model on its linearisation, within a trust region. `jacobian`, of the
 /// response, is kept up by Broyden's update, and renewed by differences when its steps fail or
 /// vanish.
-Verdict descend_linearly(Search& search, const Visit& start, Matrix jacobian);
+Termination descend_linearly(OptimizationRun& run, const FineEvaluation& start, Matrix jacobian);
 
 }  // namespace fluxmap::optimizers

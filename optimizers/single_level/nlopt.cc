@@ -8,35 +8,35 @@ namespace fluxmap::optimizers {
 
 Method sqp_method() {
   return {{"sqp", "Sequential quadratic programming on the fine model (NLopt's SLSQP)"},
-          [](Search& search) { return run_on_fine_model(search, NLOPT_LD_SLSQP); }};
+          [](OptimizationRun& run) { return run_on_fine_model(run, NLOPT_LD_SLSQP); }};
 }
 
 Method mma_method() {
   return {{"mma", "The method of moving asymptotes on the fine model (NLopt)"},
-          [](Search& search) {
-            if (std::ranges::any_of(search.form().constraints, &Form::Constraint::equality))
-              refuse_problem(search, "cannot keep an equality constraint", "sqp or cobyla");
-            return run_on_fine_model(search, NLOPT_LD_MMA);
+          [](OptimizationRun& run) {
+            if (std::ranges::any_of(run.form().constraints, &ResponseLayout::Constraint::equality))
+              refuse_problem(run, "cannot keep an equality constraint", "sqp or cobyla");
+            return run_on_fine_model(run, NLOPT_LD_MMA);
           },
           10};
 }
 
 Method cobyla_method() {
   return {{"cobyla", "Powell's linear approximations on the fine model (NLopt)"},
-          [](Search& search) { return run_on_fine_model(search, NLOPT_LN_COBYLA); },
+          [](OptimizationRun& run) { return run_on_fine_model(run, NLOPT_LN_COBYLA); },
           10};
 }
 
 Method nelder_mead_method() {
   return {{"nelder-mead", "The simplex method on the fine model, with a penalty (NLopt)"},
-          [](Search& search) { return run_on_fine_model(search, NLOPT_LN_NELDERMEAD); },
+          [](OptimizationRun& run) { return run_on_fine_model(run, NLOPT_LN_NELDERMEAD); },
           10};
 }
 
 Method direct_method() {
   return {{"direct",
            "Global search of the fine model by dividing rectangles, then the simplex (NLopt)"},
-          [](Search& search) { return run_on_fine_model(search, NLOPT_GN_DIRECT); },
+          [](OptimizationRun& run) { return run_on_fine_model(run, NLOPT_GN_DIRECT); },
           30};
 }
 

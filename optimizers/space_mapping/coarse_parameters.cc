@@ -16,18 +16,18 @@ Vector stacked(const Vector& first, const Vector& second) {
 
 }  // namespace
 
-OwnVariables::OwnVariables(const FreedModel& freed, const Problem& problem)
+CoarseParameters::CoarseParameters(const ParameterisedModel& freed, const Problem& problem)
     : freed_(&freed),
       design_space_(problem.variables),
       own_space_(freed.variables),
       joint_space_(joined(problem.variables, freed.variables)),
       level_({"", freed.model}, joint_space_, *problem.goal) {}
 
-Sample OwnVariables::nominal(const Vector& point) const {
+ValueAndJacobian CoarseParameters::nominal(const Vector& point) const {
   const auto at = [&](const Vector& place) {
     return own_space_.point(freed_->nominal(design_space_.design(place)));
   };
-  Sample result{at(point), Matrix(size(), point.size())};
+  ValueAndJacobian result{at(point), Matrix(size(), point.size())};
   for (int axis = 0; axis < point.size(); ++axis) {
     const double step = point[axis] < 0.5 ? 1e-7 : -1e-7;
     result.jacobian.col(axis) =
@@ -36,18 +36,18 @@ Sample OwnVariables::nominal(const Vector& point) const {
   return result;
 }
 
-Function OwnVariables::outputs(const Vector& point) const {
+VectorFunction CoarseParameters::outputs(const Vector& point) const {
   return [this, point](const Vector& own, bool with_jacobian) {
-    std::optional<Sample> sample = level_.sample(stacked(point, own), with_jacobian);
+    std::optional<ValueAndJacobian> sample = level_.sample(stacked(point, own), with_jacobian);
     if (sample && sample->has_jacobian())
       sample->jacobian = sample->jacobian.rightCols(own.size()).eval();
     return sample;
   };
 }
 
-Function OwnVariables::outputs_with(const Vector& own) const {
+VectorFunction CoarseParameters::outputs_with(const Vector& own) const {
   return [this, own](const Vector& point, bool with_jacobian) {
-    std::optional<Sample> sample = level_.sample(stacked(point, own), with_jacobian);
+    std::optional<ValueAndJacobian> sample = level_.sample(stacked(point, own), with_jacobian);
     if (sample && sample->has_jacobian())
       sample->jacobian = sample->jacobian.leftCols(point.size()).eval();
     return sample;

@@ -5,24 +5,24 @@
 namespace fluxmap::optimizers {
 
 /// A coarse model with some of its parameters set free, all in unit boxes.
-class OwnVariables {
+class CoarseParameters {
  public:
-  OwnVariables(const FreedModel& freed, const Problem& problem);
-  OwnVariables(const OwnVariables&) = delete;
-  OwnVariables& operator=(const OwnVariables&) = delete;
+  CoarseParameters(const ParameterisedModel& freed, const Problem& problem);
+  CoarseParameters(const CoarseParameters&) = delete;
+  CoarseParameters& operator=(const CoarseParameters&) = delete;
 
   [[nodiscard]] Eigen::Index size() const { return own_space_.size(); }
   [[nodiscard]] const Level& level() const { return level_; }
 
-  /// The values that the case gives them at a design, and their slopes by it.
-  [[nodiscard]] Sample nominal(const Vector& point) const;
+  /// The values that the case gives them at a design, and their derivatives with respect to it.
+  [[nodiscard]] ValueAndJacobian nominal(const Vector& point) const;
   /// The outputs as a function of the own variables, at a fixed design.
-  [[nodiscard]] Function outputs(const Vector& point) const;
+  [[nodiscard]] VectorFunction outputs(const Vector& point) const;
   /// The outputs as a function of the design, with fixed own variables.
-  [[nodiscard]] Function outputs_with(const Vector& own) const;
+  [[nodiscard]] VectorFunction outputs_with(const Vector& own) const;
 
  private:
-  const FreedModel* freed_;
+  const ParameterisedModel* freed_;
   DesignSpace design_space_, own_space_, joint_space_;
   mutable Level level_;
 };

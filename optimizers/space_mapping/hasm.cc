@@ -9,25 +9,25 @@ namespace fluxmap::optimizers {
 /// and helps, and then the fine model's linearisation.
 Method hasm_method() {
   return {{"hasm", "Hybrid space mapping, which ends on a linear model of the fine one"},
-          [](Search& search) {
-            Iteration iteration(search);
-            const SpaceMapping mapping(search);
-            LinearMapping linear(mapping, iteration.visit());
+          [](OptimizationRun& run) {
+            Iteration iteration(run);
+            const SpaceMapping mapping(run);
+            LinearMapping linear(mapping, iteration.fine_point());
             Matrix jacobian = iteration.coarse(true).jacobian;
             while (true) {
-              const Visit& visit_before = iteration.visit();
-              const Candidate before = iteration.here();
+              const FineEvaluation& point_before = iteration.fine_point();
+              const Iterate before = iteration.here();
               if (!iteration.advance(point_of(mapping.dual(linear.function()).solve(before.point))))
                 break;
               update_by_broyden(jacobian, iteration.point() - before.point,
                                 iteration.here().response - before.response);
               if (!iteration.here().is_better_than(before)) {
-                iteration.go_back_to(visit_before);
+                iteration.go_back_to(point_before);
                 break;
               }
-              linear.update(iteration.visit());
+              linear.update(iteration.fine_point());
             }
-            return descend_linearly(search, iteration.visit(), jacobian);
+            return descend_linearly(run, iteration.fine_point(), jacobian);
           }};
 }
 

@@ -5,9 +5,9 @@ namespace fluxmap::optimizers {
 
 /// Echeverria (2007), figure 2.4.
 Method sm_dual_method() {
-  return {{"sm-dual", "Dual space mapping: the goal on c(p(x))"}, [](Search& search) {
+  return {{"sm-dual", "Dual space mapping: the goal on c(p(x))"}, [](OptimizationRun& run) {
             return minimise_over_mapping(
-                search, [](const SpaceMapping& mapping, const Function& approximate) {
+                run, [](const SpaceMapping& mapping, const VectorFunction& approximate) {
                   return mapping.dual(approximate);
                 });
           }};

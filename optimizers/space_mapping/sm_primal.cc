@@ -5,9 +5,9 @@ namespace fluxmap::optimizers {
 
 /// Echeverria (2007), figure 2.3.
 Method sm_primal_method() {
-  return {{"sm-primal", "Primal space mapping: least |p(x) - z*|"}, [](Search& search) {
+  return {{"sm-primal", "Primal space mapping: least |p(x) - z*|"}, [](OptimizationRun& run) {
             return minimise_over_mapping(
-                search, [](const SpaceMapping& mapping, const Function& approximate) {
+                run, [](const SpaceMapping& mapping, const VectorFunction& approximate) {
                   return mapping.primal_if_possible(approximate);
                 });
           }};

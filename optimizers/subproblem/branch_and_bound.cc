@@ -19,7 +19,7 @@ class Tree {
         axes_(space.discrete_axes()),
         excluded_(&excluded) {}
 
-  std::optional<Candidate> run(const Vector& start) {
+  std::optional<Iterate> run(const Vector& start) {
     open_.push_back({space_->rounded(problem_.lower), space_->rounded(problem_.upper), start, {}});
     for (const int axis : axes_) {
       double& lower = open_.back().lower[axis];
@@ -27,7 +27,7 @@ class Tree {
       if (lower < problem_.lower[axis] - 1e-12) lower = space_->next(axis, lower, true);
       if (upper > problem_.upper[axis] + 1e-12) upper = space_->next(axis, upper, false);
     }
-    // A noisy model is a simulation, and its relaxations are dear.
+    // A noisy model is a simulation, and its relaxations are expensive.
     const auto most =
         problem_.noise > 0 ? 10 + 4 * std::ssize(axes_) : 300 + 20 * std::ssize(axes_);
     for (int solved = 0; !open_.empty() && (solved < most || (!best_ && solved < 10 * most));) {
@@ -44,17 +44,17 @@ class Tree {
   struct Node {
     Vector lower, upper, start;
     /// The optimum of the parent's relaxation.
-    std::optional<Candidate> bound;
+    std::optional<Iterate> bound;
   };
 
-  [[nodiscard]] bool is_promising(const Candidate& bound) const {
+  [[nodiscard]] bool is_promising(const Iterate& bound) const {
     return !best_ || bound.is_better_than(*best_);
   }
 
   void expand(const Node& node) {
     problem_.lower = node.lower;
     problem_.upper = node.upper;
-    const std::optional<Candidate> relaxed = solve_locally(problem_, node.start);
+    const std::optional<Iterate> relaxed = solve_locally(problem_, node.start);
     if (!relaxed || !is_promising(*relaxed)) return;
     const Vector rounded = space_->rounded(relaxed->point);
     Eigen::Index axis = 0;
@@ -71,7 +71,7 @@ class Tree {
   }
 
   /// Into the nearest value, which is searched first, and the ranges to either side of it.
-  void branch(const Node& node, const Candidate& relaxed, int axis, double nearest) {
+  void branch(const Node& node, const Iterate& relaxed, int axis, double nearest) {
     const auto add = [&](double lower, double upper) {
       Node& child = open_.emplace_back(Node{node.lower, node.upper, relaxed.point, relaxed});
       child.lower[axis] = lower;
@@ -91,14 +91,13 @@ class Tree {
   std::vector<int> axes_;
   const std::vector<Vector>* excluded_;
   std::vector<Node> open_;
-  std::optional<Candidate> best_;
+  std::optional<Iterate> best_;
 };
 
 }  // namespace
 
-std::optional<Candidate> branch_and_bound(const Subproblem& problem, const DesignSpace& space,
-                                          const Vector& start,
-                                          const std::vector<Vector>& excluded) {
+std::optional<Iterate> branch_and_bound(const Subproblem& problem, const DesignSpace& space,
+                                        const Vector& start, const std::vector<Vector>& excluded) {
   if (space.discrete_axes().empty()) return solve_locally(problem, start);
   return Tree(problem, space, excluded).run(start);
 }

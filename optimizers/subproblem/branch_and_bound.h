@@ -9,8 +9,8 @@ namespace fluxmap::optimizers {
 
 /// Like `solve_locally`, but each discrete variable ends at a value that it takes. `excluded` lists
 /// combinations of them, by their coordinates, that may not be the answer.
-std::optional<Candidate> branch_and_bound(const Subproblem& problem, const DesignSpace& space,
-                                          const Vector& start,
-                                          const std::vector<Vector>& excluded = {});
+std::optional<Iterate> branch_and_bound(const Subproblem& problem, const DesignSpace& space,
+                                        const Vector& start,
+                                        const std::vector<Vector>& excluded = {});
 
 }  // namespace fluxmap::optimizers

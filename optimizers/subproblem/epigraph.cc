@@ -4,8 +4,8 @@
 
 namespace fluxmap::optimizers {
 
-Sample restate_kinks(const Sample& partial, const std::vector<int>& owners,
-                     const std::vector<bool>& may_rise) {
+ValueAndJacobian restate_kinks(const ValueAndJacobian& partial, const std::vector<int>& owners,
+                               const std::vector<bool>& may_rise) {
   const auto rows = std::ssize(may_rise);
   const auto pieces = std::ssize(owners);
   const int kinks = owners.back() + 1;
@@ -46,22 +46,22 @@ Sample restate_kinks(const Sample& partial, const std::vector<int>& owners,
           std::make_shared<Epigraph>(std::move(epigraph))};
 }
 
-Sample with_pieces(const Sample& response) {
+ValueAndJacobian with_pieces(const ValueAndJacobian& response) {
   if (!response.epigraph) return response;
   const Epigraph& epigraph = *response.epigraph;
   const auto rows = response.values.size();
   const auto pieces = epigraph.pieces.values.size();
   const auto columns = response.jacobian.cols();
   const auto kinks = epigraph.maxima.values.size();
-  Sample all{Vector(rows + pieces), Matrix(rows + pieces, columns + kinks)};
+  ValueAndJacobian all{Vector(rows + pieces), Matrix(rows + pieces, columns + kinks)};
   all.values << response.values, epigraph.pieces.values;
   if (columns > 0) all.jacobian.leftCols(columns) << response.jacobian, epigraph.pieces.jacobian;
   all.jacobian.rightCols(kinks) << epigraph.rows_by_excess, epigraph.pieces_by_excess;
   return all;
 }
 
-Sample linearised_after(const Sample& response, const Vector& step) {
-  Sample partial = with_pieces(response);
+ValueAndJacobian linearised_after(const ValueAndJacobian& response, const Vector& step) {
+  ValueAndJacobian partial = with_pieces(response);
   partial.values += partial.jacobian.leftCols(step.size()) * step;
   if (!response.epigraph) return partial;
   // Each excess is the largest of its pieces, and the inner ones come first.
@@ -78,8 +78,8 @@ Sample linearised_after(const Sample& response, const Vector& step) {
   return restate_kinks(partial, owners, std::vector<bool>(rows, true));
 }
 
-Sample rows_of(const Sample& response, const std::vector<int>& rows) {
-  Sample picked{response.values(rows)};
+ValueAndJacobian rows_of(const ValueAndJacobian& response, const std::vector<int>& rows) {
+  ValueAndJacobian picked{response.values(rows)};
   if (response.has_jacobian()) picked.jacobian = response.jacobian(rows, Eigen::all);
   if (!response.epigraph) return picked;
   Epigraph epigraph = *response.epigraph;

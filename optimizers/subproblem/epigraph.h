@@ -18,7 +18,7 @@ namespace fluxmap::optimizers {
 
 struct Epigraph {
   /// m, by kink, and p - m, by piece. They have Jacobians if the response has one.
-  Sample maxima, pieces;
+  ValueAndJacobian maxima, pieces;
   /// R and P.
   Matrix rows_by_excess, pieces_by_excess;
   /// By piece: its kink.
@@ -28,16 +28,16 @@ struct Epigraph {
 /// The response with its total derivatives and its epigraph. `partial` has the rows and then the
 /// pieces; the last columns of its Jacobian are those of the kinks, which come inner ones first.
 /// `may_rise` tells the rows that are minimised or bounded from above.
-Sample restate_kinks(const Sample& partial, const std::vector<int>& owners,
-                     const std::vector<bool>& may_rise);
+ValueAndJacobian restate_kinks(const ValueAndJacobian& partial, const std::vector<int>& owners,
+                               const std::vector<bool>& may_rise);
 
 /// The rows and then the pieces, as smooth functions of the point and then the excess.
-Sample with_pieces(const Sample& response);
+ValueAndJacobian with_pieces(const ValueAndJacobian& response);
 
 /// The linearisation of a response after a step, with each kink at its largest piece there.
-Sample linearised_after(const Sample& response, const Vector& step);
+ValueAndJacobian linearised_after(const ValueAndJacobian& response, const Vector& step);
 
 /// Some rows of a response, in this order.
-Sample rows_of(const Sample& response, const std::vector<int>& rows);
+ValueAndJacobian rows_of(const ValueAndJacobian& response, const std::vector<int>& rows);
 
 }  // namespace fluxmap::optimizers

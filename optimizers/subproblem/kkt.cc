@@ -12,7 +12,8 @@ namespace fluxmap::optimizers {
 namespace {
 
 /// By kink: how far below the maximum a piece may be and still tie with it.
-Vector tie_slacks(const Form& form, const Sample& response, const ActiveSetSlack& slack) {
+Vector tie_slacks(const ResponseLayout& form, const ValueAndJacobian& response,
+                  const ActiveSetSlack& slack) {
   const Epigraph& epigraph = *response.epigraph;
   Vector slacks = Vector::Constant(epigraph.maxima.values.size(), HUGE_VAL);
   for (auto kink = slacks.size() - 1; kink >= 0; --kink) {
@@ -20,9 +21,9 @@ Vector tie_slacks(const Form& form, const Sample& response, const ActiveSetSlack
       if (factor > 0) slacks[kink] = std::min(slacks[kink], allowed / factor);
     };
     for (int row = 0; row < form.rows(); ++row) {
-      const bool is_aim = row < form.aims;
-      if (is_aim || response.values[row] >= -slack.constraint)
-        limit_by(is_aim ? slack.cost : slack.constraint, epigraph.rows_by_excess(row, kink));
+      const bool is_objective = row < form.objective_count;
+      if (is_objective || response.values[row] >= -slack.constraint)
+        limit_by(is_objective ? slack.cost : slack.constraint, epigraph.rows_by_excess(row, kink));
     }
     for (int piece = 0; piece < std::ssize(epigraph.owners); ++piece)
       limit_by(slacks[epigraph.owners[piece]], epigraph.pieces_by_excess(piece, kink));
@@ -32,14 +33,15 @@ Vector tie_slacks(const Form& form, const Sample& response, const ActiveSetSlack
 }
 
 /// The rows and pieces with the value 0 where they are active, and minus infinity where not. A
-/// match has its cost as its one aim.
-Sample active_part(const Form& form, const Sample& response, const ActiveSetSlack& slack) {
-  Sample smooth = with_pieces(response);
+/// match has its cost as its one objective.
+ValueAndJacobian active_part(const ResponseLayout& form, const ValueAndJacobian& response,
+                             const ActiveSetSlack& slack) {
+  ValueAndJacobian smooth = with_pieces(response);
   Vector slacks = Vector::Constant(smooth.values.size(), slack.constraint);
-  slacks.head(form.aims).setConstant(form.is_match ? HUGE_VAL : slack.cost);
-  smooth.values.head(form.aims).array() -= form.cost(response.values);
-  for (int row = form.aims; row < form.rows(); ++row) {
-    if (form.constraints[row - form.aims].equality) slacks[row] = HUGE_VAL;
+  slacks.head(form.objective_count).setConstant(form.is_least_squares ? HUGE_VAL : slack.cost);
+  smooth.values.head(form.objective_count).array() -= form.cost(response.values);
+  for (int row = form.objective_count; row < form.rows(); ++row) {
+    if (form.constraints[row - form.objective_count].equality) slacks[row] = HUGE_VAL;
   }
   if (response.epigraph) {
     slacks.tail(slacks.size() - form.rows()) =
@@ -47,17 +49,18 @@ Sample active_part(const Form& form, const Sample& response, const ActiveSetSlac
   }
   smooth.values =
       (smooth.values.array() >= -slacks.array()).select(Vector::Zero(slacks.size()), -HUGE_VAL);
-  if (!form.is_match) return smooth;
-  const auto others = slacks.size() - form.aims;
-  Sample merged{smooth.values.tail(others + 1), smooth.jacobian.bottomRows(others + 1)};
-  merged.jacobian.row(0) =
-      form.residuals(response.values).normalized().transpose() * smooth.jacobian.topRows(form.aims);
+  if (!form.is_least_squares) return smooth;
+  const auto others = slacks.size() - form.objective_count;
+  ValueAndJacobian merged{smooth.values.tail(others + 1), smooth.jacobian.bottomRows(others + 1)};
+  merged.jacobian.row(0) = form.residuals(response.values).normalized().transpose() *
+                           smooth.jacobian.topRows(form.objective_count);
   return merged;
 }
 
 /// Collects the normals of what is active. Aims that tie are held to the heaviest of them.
-void collect_normals(const Form& form, const Sample& active, const SqpStep& descent,
-                     const Vector& lower, const Vector& upper, Optimality& result) {
+void collect_normals(const ResponseLayout& form, const ValueAndJacobian& active,
+                     const SqpStep& descent, const Vector& lower, const Vector& upper,
+                     KktConditions& result) {
   std::vector<Vector> normals;
   std::vector<double> forces;
   const auto add = [&](const Vector& normal, double multiplier, bool is_equality) {
@@ -66,14 +69,14 @@ void collect_normals(const Form& form, const Sample& active, const SqpStep& desc
     forces.push_back(is_equality ? HUGE_VAL : std::max(multiplier, 0.0) * normal.norm());
   };
   Eigen::Index heaviest = 0;
-  descent.multipliers.head(form.aims).maxCoeff(&heaviest);
+  descent.multipliers.head(form.objective_count).maxCoeff(&heaviest);
   for (int row = 0; row < active.values.size(); ++row) {
     if (!std::isfinite(active.values[row])) continue;
     Vector normal = active.jacobian.row(row);
-    if (row < form.aims) normal -= active.jacobian.row(heaviest);
-    const bool is_constraint = row >= form.aims && row < form.rows();
+    if (row < form.objective_count) normal -= active.jacobian.row(heaviest);
+    const bool is_constraint = row >= form.objective_count && row < form.rows();
     add(normal, descent.multipliers[row],
-        is_constraint && form.constraints[row - form.aims].equality);
+        is_constraint && form.constraints[row - form.objective_count].equality);
   }
   for (int axis = 0; axis < lower.size(); ++axis) {
     if (lower[axis] != 0 && upper[axis] != 0) continue;
@@ -88,30 +91,33 @@ void collect_normals(const Form& form, const Sample& active, const SqpStep& desc
 
 }  // namespace
 
-Optimality examine(const Form& form, const Vector& point, const Sample& response,
-                   const ActiveSetSlack& slack) {
+KktConditions check_kkt(const ResponseLayout& form, const Vector& point,
+                        const ValueAndJacobian& response, const ActiveSetSlack& slack) {
   const auto size = point.size();
   const Vector zero = Vector::Zero(size);
   const Vector lower = (point.array() <= slack.bounds.array()).select(zero, -HUGE_VAL);
   const Vector upper = (point.array() >= 1 - slack.bounds.array()).select(zero, HUGE_VAL);
-  const Form scalar{.aims = form.is_match ? 1 : form.aims, .constraints = form.constraints};
-  const Sample active = active_part(form, response, slack);
+  const ResponseLayout scalar{.objective_count = form.is_least_squares ? 1 : form.objective_count,
+                              .constraints = form.constraints};
+  const ValueAndJacobian active = active_part(form, response, slack);
   // With this curvature the step is at most of length 1.
-  double curvature = active.jacobian.topLeftCorner(scalar.aims, size).norm();
+  double curvature = active.jacobian.topLeftCorner(scalar.objective_count, size).norm();
   if (response.epigraph)
-    curvature += (active.jacobian.topRightCorner(scalar.aims, active.jacobian.cols() - size) *
-                  response.epigraph->maxima.jacobian)
-                     .norm();
+    curvature +=
+        (active.jacobian.topRightCorner(scalar.objective_count, active.jacobian.cols() - size) *
+         response.epigraph->maxima.jacobian)
+            .norm();
   if (!(curvature > 1e-150)) curvature = 1;
   std::optional<SqpStep> descent =
       sqp_step(scalar, active, curvature * Matrix::Identity(size, size), lower, upper);
   // Without multipliers, the whole gradient is the residual.
   if (!descent) descent = {Vector::Unit(size, 0), Vector::Unit(active.values.size(), 0), zero, {}};
 
-  const auto others = active.values.size() - scalar.aims;
-  Optimality result{Vector(form.aims + others), curvature * descent->step.norm()};
-  result.multipliers << (form.is_match ? Vector(form.residuals(response.values).normalized())
-                                       : Vector(descent->multipliers.head(form.aims))),
+  const auto others = active.values.size() - scalar.objective_count;
+  KktConditions result{Vector(form.objective_count + others), curvature * descent->step.norm()};
+  result.multipliers << (form.is_least_squares
+                             ? Vector(form.residuals(response.values).normalized())
+                             : Vector(descent->multipliers.head(form.objective_count))),
       descent->multipliers.tail(others);
   result.variables = size;
   result.descent = descent->step.normalized();
@@ -119,7 +125,7 @@ Optimality examine(const Form& form, const Vector& point, const Sample& response
   return result;
 }
 
-Matrix Optimality::free_directions() const {
+Matrix KktConditions::free_directions() const {
   std::vector<Direction> all = directions();
   std::erase_if(all, [](const Direction& direction) { return direction.is_one_sided; });
   Matrix free(variables, std::ssize(all));
@@ -127,7 +133,7 @@ Matrix Optimality::free_directions() const {
   return free;
 }
 
-std::vector<Optimality::Direction> Optimality::directions() const {
+std::vector<KktConditions::Direction> KktConditions::directions() const {
   std::vector<int> binding;
   for (int column = 0; column < forces.size(); ++column) {
     if (forces[column] > 0) binding.push_back(column);

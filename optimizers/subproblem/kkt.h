@@ -7,7 +7,7 @@
 namespace fluxmap::optimizers {
 
 /// The first-order (Karush-Kuhn-Tucker) conditions at one point of the unit box.
-struct Optimality {
+struct KktConditions {
   /// A unit direction that keeps the binding constraints, or releases exactly one.
   struct Direction {
     Vector vector;
@@ -38,13 +38,13 @@ struct Optimality {
 /// How near counts as active.
 struct ActiveSetSlack {
   double constraint = 0;
-  /// Of an aim, or a piece of a kink in the cost.
+  /// Of an objective, or a piece of a kink in the cost.
   double cost = 0;
   /// By variable. One whose bounds are both this near is fixed.
   Vector bounds{};
 };
 
-Optimality examine(const Form& form, const Vector& point, const Sample& response,
-                   const ActiveSetSlack& slack);
+KktConditions check_kkt(const ResponseLayout& form, const Vector& point,
+                        const ValueAndJacobian& response, const ActiveSetSlack& slack);
 
 }  // namespace fluxmap::optimizers

@@ -17,7 +17,7 @@ namespace {
 
 class Sqp {
  public:
-  Sqp(const Subproblem& problem, Vector start, const Sample& first)
+  Sqp(const Subproblem& problem, Vector start, const ValueAndJacobian& first)
       : problem_(&problem),
         form_(problem.form),
         point_(std::move(start)),
@@ -26,11 +26,11 @@ class Sqp {
     reset_hessian(problem.hessian);
   }
 
-  Candidate run() {
-    Candidate best = here();
+  Iterate run() {
+    Iterate best = here();
     int restarts = 0;
     int iteration = 0;
-    for (int idle = 0; iteration < most_iterations() && idle < 3; ++iteration) {
+    for (int idle = 0; iteration < max_iterations() && idle < 3; ++iteration) {
       stop_if_interrupted();
       const std::optional<SqpStep> step = step_for(smooth_);
       if (step) raise_penalties(*step);
@@ -49,25 +49,25 @@ class Sqp {
         here().feasible && merit(smooth_.values) <= merit(best.response) + 10 * rounding();
     // If the iterations have run out on the way, the caller restores feasibility from there.
     const bool is_on_its_way =
-        iteration == most_iterations() && merit(smooth_.values) < merit(best.response);
+        iteration == max_iterations() && merit(smooth_.values) < merit(best.response);
     return is_last_as_good || is_on_its_way ? here() : best;
   }
 
  private:
   [[nodiscard]] Eigen::Index size() const { return point_.size(); }
   /// Whoever gives a Hessian will call again, so a large problem need not be solved to the end.
-  [[nodiscard]] Eigen::Index most_iterations() const {
+  [[nodiscard]] Eigen::Index max_iterations() const {
     const auto affordable = 15 + 1'000'000'000 / (size() * size() * size());
     return std::min(150 + 5 * size(), problem_->hessian.size() > 0 ? affordable : 10'000);
   }
-  [[nodiscard]] Candidate here() const {
-    Candidate now = judge(form_, point_, smooth_.values.head(form_.rows()), problem_->tolerance);
+  [[nodiscard]] Iterate here() const {
+    Iterate now = judge(form_, point_, smooth_.values.head(form_.rows()), problem_->tolerance);
     now.multipliers = multipliers_;
     return now;
   }
 
   [[nodiscard]] double objective(const Vector& rows) const {
-    return form_.is_match ? form_.residuals(rows).squaredNorm() / 2 : form_.cost(rows);
+    return form_.is_least_squares ? form_.residuals(rows).squaredNorm() / 2 : form_.cost(rows);
   }
   [[nodiscard]] Vector violations(const Vector& rows) const {
     return form_.violations(rows.head(form_.rows()));
@@ -82,9 +82,10 @@ class Sqp {
   /// Without an estimate, the first step is to cross about a third of the box.
   void reset_hessian(const Matrix& estimate) {
     const double width = std::clamp(10 * (problem_->upper - problem_->lower).maxCoeff(), 1e-9, 0.3);
-    const auto gradients = smooth_.jacobian.topLeftCorner(form_.aims, size());
-    double curvature = form_.is_match ? 1e-4 * gradients.squaredNorm() / static_cast<double>(size())
-                                      : gradients.rowwise().norm().maxCoeff() / width;
+    const auto gradients = smooth_.jacobian.topLeftCorner(form_.objective_count, size());
+    double curvature = form_.is_least_squares
+                           ? 1e-4 * gradients.squaredNorm() / static_cast<double>(size())
+                           : gradients.rowwise().norm().maxCoeff() / width;
     if (!(curvature > 1e-150)) curvature = 1e-6;
     hessian_ = curvature * Matrix::Identity(size(), size());
     if (estimate.size() == 0 || !estimate.allFinite()) return;
@@ -97,7 +98,7 @@ class Sqp {
                modes.vectors.transpose();
   }
 
-  [[nodiscard]] std::optional<SqpStep> step_for(const Sample& smooth) const {
+  [[nodiscard]] std::optional<SqpStep> step_for(const ValueAndJacobian& smooth) const {
     return sqp_step(form_, smooth, hessian_, problem_->lower - point_, problem_->upper - point_);
   }
 
@@ -114,14 +115,16 @@ class Sqp {
   bool search_line(const SqpStep& step) {
     const double start = merit(smooth_.values);
     const double promised = std::max(start - merit(step.predicted), 0.0);
-    const auto suffices = [&](const std::optional<Sample>& trial, double length) {
+    const auto suffices = [&](const std::optional<ValueAndJacobian>& trial, double length) {
       return trial && merit(trial->values) <= start - 1e-4 * length * promised + 4 * rounding();
     };
     double length = 1;
     for (int cut = 0; cut < 25 && length * step.step.norm() > 1e-17; ++cut) {
-      const std::optional<Sample> trial = problem_->respond(moved(length * step.step), false);
+      const std::optional<ValueAndJacobian> trial =
+          problem_->respond(moved(length * step.step), false);
       if (suffices(trial, length)) return move_to(moved(length * step.step), step.multipliers);
-      if (cut == 0 && trial && smooth_.values.size() > (form_.is_match ? form_.aims : 1)) {
+      if (cut == 0 && trial &&
+          smooth_.values.size() > (form_.is_least_squares ? form_.objective_count : 1)) {
         const std::optional<Vector> other = second_order_correction(step, *trial);
         if (other && suffices(problem_->respond(*other, false), 1))
           return move_to(*other, step.multipliers);
@@ -143,23 +146,24 @@ class Sqp {
 
   /// The step again, with each row shifted by what its linearisation has missed.
   [[nodiscard]] std::optional<Vector> second_order_correction(const SqpStep& step,
-                                                              const Sample& trial) const {
-    Sample shifted = smooth_;
+                                                              const ValueAndJacobian& trial) const {
+    ValueAndJacobian shifted = smooth_;
     const Vector reached = with_pieces(trial).values;
     if (reached.size() != shifted.values.size()) return std::nullopt;
     shifted.values = reached - smooth_.jacobian.leftCols(size()) * step.step;
-    if (form_.is_match) shifted.values.head(form_.aims) = smooth_.values.head(form_.aims);
+    if (form_.is_least_squares)
+      shifted.values.head(form_.objective_count) = smooth_.values.head(form_.objective_count);
     const std::optional<SqpStep> again = step_for(shifted);
     return again ? std::optional(moved(again->step)) : std::nullopt;
   }
 
   bool move_to(const Vector& point, const Vector& multipliers) {
-    const std::optional<Sample> there = problem_->respond(point, true);
+    const std::optional<ValueAndJacobian> there = problem_->respond(point, true);
     if (!there) return false;
-    Sample smooth = with_pieces(*there);
+    ValueAndJacobian smooth = with_pieces(*there);
     update_hessian(point - point_,
                    (smooth.jacobian - smooth_.jacobian).leftCols(size()).transpose() * multipliers);
-    if (form_.is_match && objective(smooth.values) < 0.25 * objective(smooth_.values))
+    if (form_.is_least_squares && objective(smooth.values) < 0.25 * objective(smooth_.values))
       hessian_ *= std::max(0.1, std::sqrt(objective(smooth.values) / objective(smooth_.values)));
     point_ = point;
     smooth_ = std::move(smooth);
@@ -177,69 +181,72 @@ class Sqp {
   }
 
   const Subproblem* problem_;
-  Form form_;
+  ResponseLayout form_;
   Vector point_;
-  Sample smooth_;
+  ValueAndJacobian smooth_;
   Matrix hessian_;
   Vector penalties_, multipliers_;
 };
 
-std::optional<Candidate> descend(const Subproblem& problem, const Vector& start) {
+std::optional<Iterate> descend(const Subproblem& problem, const Vector& start) {
   const Vector point = start.cwiseMax(problem.lower).cwiseMin(problem.upper);
-  const std::optional<Sample> first = problem.respond(point, true);
+  const std::optional<ValueAndJacobian> first = problem.respond(point, true);
   return first ? std::optional(Sqp(problem, point, *first).run()) : std::nullopt;
 }
 
 /// It keeps the constraints that need no simulation, if it can.
-std::optional<Candidate> least_violation(const Subproblem& problem, const Vector& near,
-                                         const Vector& start) {
+std::optional<Iterate> min_violation(const Subproblem& problem, const Vector& near,
+                                     const Vector& start) {
   const Subproblem restoration = problem.restoration(true);
-  std::optional<Candidate> least;
-  if (restoration.form.aims > 0) least = descend(restoration, near);
+  std::optional<Iterate> least;
+  if (restoration.form.objective_count > 0) least = descend(restoration, near);
   if (least && !least->feasible) least = descend(restoration, start);
   if (!least || !least->feasible) least = descend(problem.restoration(false), near);
-  const std::optional<Sample> there = least ? problem.respond(least->point, false) : std::nullopt;
+  const std::optional<ValueAndJacobian> there =
+      least ? problem.respond(least->point, false) : std::nullopt;
   if (!there) return std::nullopt;
   return judge(problem.form, least->point, there->values, problem.tolerance);
 }
 
 }  // namespace
 
-std::optional<Candidate> solve_locally(const Subproblem& problem, const Vector& start) {
+std::optional<Iterate> solve_locally(const Subproblem& problem, const Vector& start) {
   if (problem.noise > 0) return search_through_noise(problem, start);
-  std::optional<Candidate> best = descend(problem, start);
+  std::optional<Iterate> best = descend(problem, start);
   if (!best || best->feasible) return best;
-  std::optional<Candidate> least = least_violation(problem, best->point, start);
+  std::optional<Iterate> least = min_violation(problem, best->point, start);
   if (!least) return best;
   if (least->violation > 1e3 * problem.tolerance) return least;
-  const std::optional<Candidate> again = descend(problem, least->point);
+  const std::optional<Iterate> again = descend(problem, least->point);
   return again && again->feasible ? again : least;
 }
 
 Vector keeping_exact_constraints(const Subproblem& problem, const Vector& point) {
   Subproblem nearest{{}, {}, problem.lower, problem.upper};
   std::vector<int> rows{0};
-  for (int row = problem.form.aims; row < problem.form.rows(); ++row) {
-    const Form::Constraint& constraint = problem.form.constraints[row - problem.form.aims];
+  for (int row = problem.form.objective_count; row < problem.form.rows(); ++row) {
+    const ResponseLayout::Constraint& constraint =
+        problem.form.constraints[row - problem.form.objective_count];
     if (!constraint.is_exact) continue;
     rows.push_back(row);
     nearest.form.constraints.push_back(constraint);
   }
   if (rows.size() == 1) return point;
   nearest.hessian = Matrix::Identity(point.size(), point.size());
-  nearest.respond = [&](const Vector& other, bool with_jacobian) -> std::optional<Sample> {
-    const std::optional<Sample> whole = problem.respond(other, with_jacobian);
+  nearest.respond = [&](const Vector& other,
+                        bool with_jacobian) -> std::optional<ValueAndJacobian> {
+    const std::optional<ValueAndJacobian> whole = problem.respond(other, with_jacobian);
     if (!whole) return std::nullopt;
-    Sample part{whole->values(rows)};
+    ValueAndJacobian part{whole->values(rows)};
     part.values[0] = (other - point).squaredNorm() / 2;
     if (!with_jacobian) return part;
     part.jacobian = whole->jacobian(rows, Eigen::all);
     part.jacobian.row(0) = other - point;
     return part;
   };
-  const std::optional<Sample> here = nearest.respond(point, false);
+  const std::optional<ValueAndJacobian> here = nearest.respond(point, false);
   if (!here || nearest.form.worst_violation(here->values) <= nearest.tolerance) return point;
-  const std::optional<Candidate> found = descend(nearest, point);
+  const std::optional<Iterate> found = descend(nearest, point);
   return found && found->feasible ? found->point : point;
 }
 

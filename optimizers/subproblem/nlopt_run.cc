@@ -12,7 +12,7 @@ namespace fluxmap::optimizers {
 namespace {
 
 /// Restates a subproblem for NLopt. A match becomes a sum of squares. Each kink becomes one more
-/// unknown, which its pieces have to stay below, and so does the largest of several aims.
+/// unknown, which its pieces have to stay below, and so does the largest of several objectives.
 class NloptRun {
  public:
   NloptRun(const Subproblem& problem, const NloptSettings& settings)
@@ -20,12 +20,12 @@ class NloptRun {
         form_(problem.form),
         settings_(settings),
         size_(static_cast<int>(problem.lower.size())),
-        has_ceiling_(!form_.is_match && form_.aims > 1) {}
+        has_ceiling_(!form_.is_least_squares && form_.objective_count > 1) {}
 
-  std::optional<Candidate> run(const Vector& start) {
-    const bool uses_slopes =
+  std::optional<Iterate> run(const Vector& start) {
+    const bool uses_gradient =
         settings_.algorithm == NLOPT_LD_SLSQP || settings_.algorithm == NLOPT_LD_MMA;
-    const Sample* first = visit(start, uses_slopes);
+    const ValueAndJacobian* first = evaluate_fine(start, uses_gradient);
     if (first == nullptr) return std::nullopt;
     scale_kinks(*first);
     scale_cost(*first);
@@ -33,7 +33,7 @@ class NloptRun {
     const auto unknowns = size_ + first_maxima_.size() + static_cast<int>(has_ceiling_);
     Vector point = Vector::Zero(unknowns);
     point.head(size_) = start;
-    configure(unknowns, uses_slopes);
+    configure(unknowns, uses_gradient);
     double ignored = 0;
     const nlopt_result result = nlopt_optimize(handle_.get(), point.data(), &ignored);
     if (error_) std::rethrow_exception(error_);
@@ -53,7 +53,7 @@ class NloptRun {
                                       message != nullptr ? message : "it gives no cause"));
   }
 
-  void configure(Eigen::Index unknowns, bool uses_slopes) {
+  void configure(Eigen::Index unknowns, bool uses_gradient) {
     handle_.reset(nlopt_create(settings_.algorithm, unknowns));
     if (!handle_) throw std::bad_alloc();
     nlopt_opt handle = handle_.get();
@@ -78,12 +78,12 @@ class NloptRun {
                                            this, tolerances.data()));
     }
     check(nlopt_set_xtol_abs1(handle, settings_.step_tolerance));
-    check(nlopt_set_maxeval(handle, settings_.most_calls));
-    if (!uses_slopes) check(nlopt_set_initial_step1(handle, 0.1 * settings_.first_step_share));
+    check(nlopt_set_maxeval(handle, settings_.max_calls));
+    if (!uses_gradient) check(nlopt_set_initial_step1(handle, 0.1 * settings_.first_step_fraction));
   }
 
   /// A kink's unknown is 0 at the start, and changes about as fast as the point does.
-  void scale_kinks(const Sample& first) {
+  void scale_kinks(const ValueAndJacobian& first) {
     if (!first.epigraph) return;
     const Epigraph& epigraph = *first.epigraph;
     first_maxima_ = epigraph.maxima.values;
@@ -100,28 +100,31 @@ class NloptRun {
   }
 
   /// SLSQP's first step is the gradient itself, so that should be about a tenth of the box.
-  void scale_cost(const Sample& first) {
-    offset_ = form_.is_match ? 0 : form_.cost(first.values);
+  void scale_cost(const ValueAndJacobian& first) {
+    offset_ = form_.is_least_squares ? 0 : form_.cost(first.values);
     const double width = (problem_->upper - problem_->lower).maxCoeff();
+    const Matrix jacobian = smooth_rows(first, Vector::Zero(first_maxima_.size())).jacobian;
     const Matrix gradients =
-        smooth_rows(first, Vector::Zero(first_maxima_.size())).jacobian.topRows(form_.aims);
+        first.has_jacobian() ? Matrix(jacobian.topRows(form_.objective_count)) : Matrix();
     if (!first.has_jacobian()) {
-      scale_ = form_.is_match ? 1 : std::abs(offset_);
-    } else if (form_.is_match) {
+      scale_ = form_.is_least_squares ? 1 : std::abs(offset_);
+    } else if (form_.is_least_squares) {
       scale_ = gradients.squaredNorm() / size_;
     } else {
       scale_ = std::max(gradients.rowwise().norm().maxCoeff(), 1e-4 * std::abs(offset_)) /
-               std::min(0.3 * settings_.first_step_share, 10 * width);
+               std::min(0.3 * settings_.first_step_fraction, 10 * width);
     }
     if (!(scale_ > 1e-200)) scale_ = 1;
   }
 
   /// SLSQP breaks down on equalities that repeat one another, so it is given only the first.
-  void choose_rows(const Sample& first) {
-    for (int aim = 0; has_ceiling_ && aim < form_.aims; ++aim) inequalities_.push_back({aim, 1});
+  void choose_rows(const ValueAndJacobian& first) {
+    for (int objective_row = 0; has_ceiling_ && objective_row < form_.objective_count;
+         ++objective_row)
+      inequalities_.push_back({objective_row, 1});
     std::vector<Vector> basis;
-    for (int row = form_.aims; row < form_.rows(); ++row) {
-      if (!form_.constraints[row - form_.aims].equality) {
+    for (int row = form_.objective_count; row < form_.rows(); ++row) {
+      if (!form_.constraints[row - form_.objective_count].equality) {
         inequalities_.push_back({row, 1});
         continue;
       }
@@ -141,10 +144,11 @@ class NloptRun {
   }
 
   /// The rows and the pieces, as functions of the point and of the kinks' unknowns.
-  [[nodiscard]] Sample smooth_rows(const Sample& response, const Vector& kinks) const {
+  [[nodiscard]] ValueAndJacobian smooth_rows(const ValueAndJacobian& response,
+                                             const Vector& kinks) const {
     if (!response.epigraph) return response;
-    const Sample& maxima = response.epigraph->maxima;
-    Sample smooth = with_pieces(response);
+    const ValueAndJacobian& maxima = response.epigraph->maxima;
+    ValueAndJacobian smooth = with_pieces(response);
     const Matrix by_excess = smooth.jacobian.rightCols(kinks.size());
     smooth.values += by_excess * (first_maxima_ + kink_scales_.cwiseProduct(kinks) - maxima.values);
     if (response.has_jacobian()) smooth.jacobian.leftCols(size_) -= by_excess * maxima.jacobian;
@@ -152,7 +156,7 @@ class NloptRun {
     return smooth;
   }
 
-  const Sample* visit(const Vector& point, bool with_jacobian) {
+  const ValueAndJacobian* evaluate_fine(const Vector& point, bool with_jacobian) {
     if (!point.allFinite()) return nullptr;
     if (point.size() != visited_.size() || point != visited_ ||
         (with_jacobian && sample_ && !sample_->has_jacobian())) {
@@ -168,9 +172,10 @@ class NloptRun {
   }
 
   /// An exception must not unwind through NLopt's C frames.
-  std::optional<Sample> visit_safely(const double* point, bool with_jacobian) {
+  std::optional<ValueAndJacobian> evaluate_safely(const double* point, bool with_jacobian) {
     try {
-      const Sample* sample = error_ ? nullptr : visit(Vector::Map(point, size_), with_jacobian);
+      const ValueAndJacobian* sample =
+          error_ ? nullptr : evaluate_fine(Vector::Map(point, size_), with_jacobian);
       if (sample != nullptr)
         return smooth_rows(*sample, Vector::Map(point + size_, first_maxima_.size()));
     } catch (...) {
@@ -183,20 +188,23 @@ class NloptRun {
 
   static double objective(unsigned unknowns, const double* point, double* gradient, void* data) {
     auto& run = *static_cast<NloptRun*>(data);
-    const std::optional<Sample> sample = run.visit_safely(point, gradient != nullptr);
-    Vector slope = Vector::Zero(unknowns);
+    const std::optional<ValueAndJacobian> sample = run.evaluate_safely(point, gradient != nullptr);
+    Vector own_gradient = Vector::Zero(unknowns);
     double value = HUGE_VAL;
     if (sample && run.has_ceiling_) {
       value = point[unknowns - 1];
-      slope[unknowns - 1] = 1;
+      own_gradient[unknowns - 1] = 1;
     } else if (sample) {
-      const Vector aims = sample->values.head(run.form_.aims);
-      const Vector weights = run.form_.is_match ? aims : Vector::Ones(1);
-      value = (run.form_.is_match ? aims.squaredNorm() / 2 : aims[0] - run.offset_) / run.scale_;
+      const Vector objectives = sample->values.head(run.form_.objective_count);
+      const Vector weights = run.form_.is_least_squares ? objectives : Vector::Ones(1);
+      value = (run.form_.is_least_squares ? objectives.squaredNorm() / 2
+                                          : objectives[0] - run.offset_) /
+              run.scale_;
       if (gradient != nullptr)
-        slope = sample->jacobian.topRows(aims.size()).transpose() * weights / run.scale_;
+        own_gradient =
+            sample->jacobian.topRows(objectives.size()).transpose() * weights / run.scale_;
     }
-    if (gradient != nullptr) Vector::Map(gradient, unknowns) = slope;
+    if (gradient != nullptr) Vector::Map(gradient, unknowns) = own_gradient;
     return value;
   }
 
@@ -204,20 +212,21 @@ class NloptRun {
   static void constrain(unsigned count, double* values, unsigned unknowns, const double* point,
                         double* gradient, void* data) {
     auto& run = *static_cast<NloptRun*>(data);
-    const std::optional<Sample> sample = run.visit_safely(point, gradient != nullptr);
-    Matrix slopes = Matrix::Zero(unknowns, count);
+    const std::optional<ValueAndJacobian> sample = run.evaluate_safely(point, gradient != nullptr);
+    Matrix gradients = Matrix::Zero(unknowns, count);
     Vector::Map(values, count).setOnes();
     for (unsigned index = 0; sample && index < count; ++index) {
       const auto [row, weight] = (equality ? run.equalities_ : run.inequalities_)[index];
-      const bool is_aim = row < run.form_.aims;
-      const double factor = is_aim ? 1 / run.scale_ : weight;
-      values[index] = is_aim ? factor * (sample->values[row] - run.offset_) - point[unknowns - 1]
-                             : factor * sample->values[row];
+      const bool is_objective = row < run.form_.objective_count;
+      const double factor = is_objective ? 1 / run.scale_ : weight;
+      values[index] = is_objective
+                          ? factor * (sample->values[row] - run.offset_) - point[unknowns - 1]
+                          : factor * sample->values[row];
       if (gradient != nullptr)
-        slopes.col(index).head(sample->jacobian.cols()) = factor * sample->jacobian.row(row);
-      if (is_aim) slopes(unknowns - 1, index) = -1;
+        gradients.col(index).head(sample->jacobian.cols()) = factor * sample->jacobian.row(row);
+      if (is_objective) gradients(unknowns - 1, index) = -1;
     }
-    if (gradient != nullptr) Matrix::Map(gradient, unknowns, count) = slopes;
+    if (gradient != nullptr) Matrix::Map(gradient, unknowns, count) = gradients;
   }
 
   struct WeightedRow {
@@ -226,7 +235,7 @@ class NloptRun {
   };
 
   const Subproblem* problem_;
-  Form form_;
+  ResponseLayout form_;
   NloptSettings settings_;
   int size_;
   bool has_ceiling_;
@@ -236,16 +245,16 @@ class NloptRun {
   std::vector<WeightedRow> inequalities_, equalities_;
   std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> handle_{nullptr, &nlopt_destroy};
   Vector visited_;
-  std::optional<Sample> sample_;
-  Candidate last_;
-  std::optional<Candidate> best_;
+  std::optional<ValueAndJacobian> sample_;
+  Iterate last_;
+  std::optional<Iterate> best_;
   std::exception_ptr error_;
 };
 
 }  // namespace
 
-std::optional<Candidate> run_nlopt(const Subproblem& problem, const Vector& start,
-                                   const NloptSettings& settings) {
+std::optional<Iterate> run_nlopt(const Subproblem& problem, const Vector& start,
+                                 const NloptSettings& settings) {
   return NloptRun(problem, settings).run(start.cwiseMax(problem.lower).cwiseMin(problem.upper));
 }
 

@@ -12,19 +12,19 @@
 namespace fluxmap::optimizers {
 namespace {
 
-/// Each response's value, slope and learnt curvature about a centre.
+/// Each response's value, gradient and learnt curvature about a centre.
 class QuadraticModel {
  public:
-  QuadraticModel(Vector centre, Sample sample)
+  QuadraticModel(Vector centre, ValueAndJacobian sample)
       : centre_(std::move(centre)),
         sample_(std::move(sample)),
         curvatures_(sample_.values.size(), Matrix::Zero(centre_.size(), centre_.size())) {}
 
-  [[nodiscard]] const Sample& sample() const { return sample_; }
+  [[nodiscard]] const ValueAndJacobian& sample() const { return sample_; }
 
-  [[nodiscard]] Sample at(const Vector& point) const {
+  [[nodiscard]] ValueAndJacobian at(const Vector& point) const {
     const Vector offset = point - centre_;
-    Sample result = linearised_after(sample_, offset);
+    ValueAndJacobian result = linearised_after(sample_, offset);
     for (int row = 0; row < result.values.size(); ++row) {
       const Vector change = curvatures_[row] * offset;
       result.jacobian.row(row) += change;
@@ -33,7 +33,7 @@ class QuadraticModel {
     return result;
   }
 
-  /// Bends each response along the step so that it meets the value found there.
+  /// Hessians each response along the step so that it meets the value found there.
   void learn_values(const Vector& point, const Vector& values) {
     const Vector step = point - centre_;
     const Vector misses = values - at(point).values;
@@ -44,7 +44,7 @@ class QuadraticModel {
   }
 
   /// The symmetric rank-one update where it is safe, else Powell's symmetric Broyden update.
-  void learn_slopes(const Vector& point, const Matrix& jacobian) {
+  void learn_gradient(const Vector& point, const Matrix& jacobian) {
     const Vector step = point - centre_;
     const Matrix misses = jacobian - at(point).jacobian;
     for (int row = 0; row < misses.rows(); ++row) {
@@ -87,32 +87,32 @@ class QuadraticModel {
     }
   }
 
-  void move_to(Vector centre, Sample sample) {
+  void move_to(Vector centre, ValueAndJacobian sample) {
     centre_ = std::move(centre);
     sample_ = std::move(sample);
   }
 
  private:
   Vector centre_;
-  Sample sample_;
+  ValueAndJacobian sample_;
   std::vector<Matrix> curvatures_;
 };
 
 class NoisySearch {
  public:
-  NoisySearch(const Subproblem& problem, const Vector& start, const Sample& first)
+  NoisySearch(const Subproblem& problem, const Vector& start, const ValueAndJacobian& first)
       : problem_(&problem),
         resolution_(std::sqrt(problem.noise)),
         model_(start, first),
         now_(judge(problem.form, start, first.values, problem.tolerance)),
         best_(now_) {}
 
-  Candidate run() {
+  Iterate run() {
     survey_if_due();
     for (int step = 0;
          step < 60 + 10 * now_.point.size() && idle_steps_ < 4 && region_.rejections() < 6;
          ++step) {
-      const std::optional<Candidate> planned = plan_step();
+      const std::optional<Iterate> planned = plan_step();
       if (!planned) break;
       try_step(*planned);
     }
@@ -130,19 +130,21 @@ class NoisySearch {
   }
 
   /// Nothing if no step is worth taking.
-  std::optional<Candidate> plan_step() {
-    const Form& form = problem_->form;
+  std::optional<Iterate> plan_step() {
+    const ResponseLayout& form = problem_->form;
     const Subproblem modelled{form, [&](const Vector& point, bool) { return model_.at(point); },
                               problem_->lower, problem_->upper, 1e-7};
-    Candidate planned =
+    Iterate planned =
         solve_locally(modelled.near(now_.point, region_.radius()), now_.point).value_or(now_);
     const bool restores =
         !now_.feasible && form.worst_violation(planned.response) > problem_->tolerance;
-    const Optimality conditions = examine(form, planned.point, model_.at(planned.point),
-                                          {1e-5, 0, Vector::Constant(planned.point.size(), 1e-9)});
-    region_.prepare(now_, planned, restores,
-                    1.5 * conditions.multipliers.segment(form.aims, form.constraints.size()).norm(),
-                    problem_->tolerance);
+    const KktConditions conditions =
+        check_kkt(form, planned.point, model_.at(planned.point),
+                  {1e-5, 0, Vector::Constant(planned.point.size(), 1e-9)});
+    region_.prepare(
+        now_, planned, restores,
+        1.5 * conditions.multipliers.segment(form.objective_count, form.constraints.size()).norm(),
+        problem_->tolerance);
     negligible_ = restores ? 1e-2 * now_.violation : problem_->tolerance / 10 * std::abs(now_.cost);
     const double promised = region_.gain(now_, planned);
     const double length = step_length(now_, planned);
@@ -153,12 +155,12 @@ class NoisySearch {
     return planned;
   }
 
-  void try_step(const Candidate& planned) {
-    std::optional<Sample> there = problem_->respond(planned.point, false);
-    const Candidate reached =
+  void try_step(const Iterate& planned) {
+    std::optional<ValueAndJacobian> there = problem_->respond(planned.point, false);
+    const Iterate reached =
         there ? judge(problem_->form, planned.point, there->values, problem_->tolerance) : now_;
     if (reached.is_better_than(best_)) best_ = reached;
-    // Over less than a difference step, new slopes would tell only of the noise.
+    // Over less than a difference step, new derivatives would tell only of the noise.
     const bool is_resolved = step_length(now_, planned) > resolution_;
     if (region_.gain(now_, reached) > 0 && is_resolved)
       there = problem_->respond(planned.point, true);
@@ -167,19 +169,19 @@ class NoisySearch {
       return;
     }
     idle_steps_ = region_.gain(now_, reached) < negligible_ ? idle_steps_ + 1 : 0;
-    const Matrix slopes_before = model_.sample().jacobian;
+    const Matrix gradients_before = model_.sample().jacobian;
     const Vector before = std::exchange(now_, reached).point;
-    Sample moved = is_resolved ? *there : model_.at(now_.point);
+    ValueAndJacobian moved = is_resolved ? *there : model_.at(now_.point);
     moved.values = there->values;
     model_.move_to(now_.point, std::move(moved));
     survey_if_due();
-    if (is_resolved) model_.learn_slopes(before, slopes_before);
+    if (is_resolved) model_.learn_gradient(before, gradients_before);
   }
 
   const Subproblem* problem_;
   double resolution_;  // of the differences
   QuadraticModel model_;
-  Candidate now_, best_;
+  Iterate now_, best_;
   TrustRegion region_{0.1};
   Vector surveyed_at_;
   double negligible_ = 0;
@@ -188,8 +190,8 @@ class NoisySearch {
 
 }  // namespace
 
-std::optional<Candidate> search_through_noise(const Subproblem& problem, const Vector& start) {
-  const std::optional<Sample> first = problem.respond(start, true);
+std::optional<Iterate> search_through_noise(const Subproblem& problem, const Vector& start) {
+  const std::optional<ValueAndJacobian> first = problem.respond(start, true);
   return first ? std::optional(NoisySearch(problem, start, *first).run()) : std::nullopt;
 }
 

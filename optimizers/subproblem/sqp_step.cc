@@ -1,6 +1,6 @@
 // The quadratic program of one SQP iteration (Nocedal and Wright, 2006, chapter 18). Its unknowns
-// are the step, the excess of each kink, and slacks: one that bounds several aims from above, or
-// one for each one-sided aim of a match.
+// are the step, the excess of each kink, and slacks: one that bounds several objectives from above,
+// or one for each one-sided objective of a match.
 
 #include "optimizers/subproblem/sqp_step.h"
 
@@ -24,13 +24,13 @@ double natural_scale(const QuadraticProgram& program, Eigen::Index unknown, Eige
 
 }  // namespace
 
-std::optional<SqpStep> sqp_step(const Form& form, const Sample& smooth, const Matrix& hessian,
-                                const Vector& lower, const Vector& upper) {
+std::optional<SqpStep> sqp_step(const ResponseLayout& form, const ValueAndJacobian& smooth,
+                                const Matrix& hessian, const Vector& lower, const Vector& upper) {
   const auto size = lower.size();
   const auto columns = smooth.jacobian.cols();
-  const bool has_ceiling = !form.is_match && form.aims > 1;
+  const bool has_ceiling = !form.is_least_squares && form.objective_count > 1;
   const int slacks = has_ceiling ? 1 : form.one_sided;
-  const int in_cost = has_ceiling ? 0 : form.aims - form.one_sided;
+  const int in_cost = has_ceiling ? 0 : form.objective_count - form.one_sided;
   const auto unknowns = columns + slacks;
   std::vector<int> rows;
   for (int row = in_cost; row < smooth.values.size(); ++row) {
@@ -50,23 +50,25 @@ std::optional<SqpStep> sqp_step(const Form& form, const Sample& smooth, const Ma
   const double cost = form.cost(smooth.values);
   for (int place = 0; place < std::ssize(rows); ++place) {
     const int row = rows[place];
-    const bool is_constraint = row >= form.aims && row < form.rows();
-    program.is_equality.push_back(is_constraint && form.constraints[row - form.aims].equality);
-    if (row >= form.aims) continue;
+    const bool is_constraint = row >= form.objective_count && row < form.rows();
+    program.is_equality.push_back(is_constraint &&
+                                  form.constraints[row - form.objective_count].equality);
+    if (row >= form.objective_count) continue;
     program.normals(columns + (has_ceiling ? 0 : row - in_cost), place) = -1;
     if (has_ceiling) program.values[place] -= cost;
   }
 
-  const auto aim_gradients = smooth.jacobian.topRows(in_cost);
+  const auto objective_gradients = smooth.jacobian.topRows(in_cost);
   program.hessian.topLeftCorner(size, size) = hessian;
-  if (form.is_match) {
-    program.hessian.topLeftCorner(columns, columns) += aim_gradients.transpose() * aim_gradients;
+  if (form.is_least_squares) {
+    program.hessian.topLeftCorner(columns, columns) +=
+        objective_gradients.transpose() * objective_gradients;
     program.hessian.diagonal().tail(slacks).setOnes();
-    program.gradient.head(columns) = aim_gradients.transpose() * smooth.values.head(in_cost);
+    program.gradient.head(columns) = objective_gradients.transpose() * smooth.values.head(in_cost);
   } else if (has_ceiling) {
     program.gradient[columns] = 1;
   } else {
-    program.gradient.head(columns) = aim_gradients.transpose();
+    program.gradient.head(columns) = objective_gradients.transpose();
   }
 
   // In these units an excess is a length, like the step.
@@ -89,7 +91,7 @@ std::optional<SqpStep> sqp_step(const Form& form, const Sample& smooth, const Ma
                  (smooth.values + smooth.jacobian * moves).head(form.rows())};
   result.multipliers(rows) = solution->multipliers;
   result.multipliers.head(in_cost) =
-      form.is_match ? Vector(result.predicted.head(in_cost)) : Vector::Ones(in_cost);
+      form.is_least_squares ? Vector(result.predicted.head(in_cost)) : Vector::Ones(in_cost);
   return result;
 }
 

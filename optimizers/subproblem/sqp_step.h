@@ -17,7 +17,7 @@ struct SqpStep {
 /// Minimises the linearised cost plus step.hessian step / 2, under the linearised constraints and
 /// bounds on the step. `smooth` is a response `with_pieces`; a row whose value is minus infinity is
 /// left out. A match adds its own Gauss-Newton term. Nothing if the constraints cannot be met.
-std::optional<SqpStep> sqp_step(const Form& form, const Sample& smooth, const Matrix& hessian,
-                                const Vector& lower, const Vector& upper);
+std::optional<SqpStep> sqp_step(const ResponseLayout& form, const ValueAndJacobian& smooth,
+                                const Matrix& hessian, const Vector& lower, const Vector& upper);
 
 }  // namespace fluxmap::optimizers

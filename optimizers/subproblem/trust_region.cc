@@ -2,8 +2,8 @@
 
 namespace fluxmap::optimizers {
 
-void TrustRegion::prepare(const Candidate& now, const Candidate& planned, bool restores,
-                          double least, double tolerance) {
+void TrustRegion::prepare(const Iterate& now, const Iterate& planned, bool restores, double least,
+                          double tolerance) {
   restores_ = restores;
   if (restores) return;
   const double mended = now.violation - planned.violation;
@@ -12,27 +12,27 @@ void TrustRegion::prepare(const Candidate& now, const Candidate& planned, bool r
   penalty_ = std::max(needed, (penalty_ + needed) / 2);
 }
 
-double TrustRegion::gain(const Candidate& from, const Candidate& to) const {
+double TrustRegion::gain(const Iterate& from, const Iterate& to) const {
   const double mended = from.violation - to.violation;
   return restores_ ? mended : from.cost - to.cost + penalty_ * mended;
 }
 
-bool TrustRegion::judge(const Candidate& now, const Candidate& planned, const Candidate* reached) {
-  std::optional<double> share;
-  if (reached != nullptr) share = gain(now, *reached) / gain(now, planned);
-  return adapt(step_length(now, planned), share);
+bool TrustRegion::judge(const Iterate& now, const Iterate& planned, const Iterate* reached) {
+  std::optional<double> fraction;
+  if (reached != nullptr) fraction = gain(now, *reached) / gain(now, planned);
+  return adapt(step_length(now, planned), fraction);
 }
 
-bool TrustRegion::adapt(double length, std::optional<double> share) {
-  if (share > 0) {
-    if (share > 0.5) radius_ = std::min(1.0, std::max(radius_, 2 * length));
-    if (share < 0.1) radius_ = std::max(radius_ / 4, length / 2);
+bool TrustRegion::adapt(double length, std::optional<double> fraction) {
+  if (fraction > 0) {
+    if (fraction > 0.5) radius_ = std::min(1.0, std::max(radius_, 2 * length));
+    if (fraction < 0.1) radius_ = std::max(radius_ / 4, length / 2);
     trusted_radius_ = radius_;
     rejections_ = 0;
     return true;
   }
-  // A first miss teaches the model enough to try more than half as far again.
-  radius_ = share && rejections_ == 0 ? 0.6 * length : std::max(length / 2, radius_ / 10);
+  // One rejected step already improves the model, so the radius shrinks by less than half.
+  radius_ = fraction && rejections_ == 0 ? 0.6 * length : std::max(length / 2, radius_ / 10);
   ++rejections_;
   return false;
 }

@@ -18,14 +18,14 @@ class TrustRegion {
 
   /// Raises the penalty until the planned step counts as progress. `least` is what the multipliers
   /// call for. While restoring feasibility, only the violation counts.
-  void prepare(const Candidate& now, const Candidate& planned, bool restores, double least,
+  void prepare(const Iterate& now, const Iterate& planned, bool restores, double least,
                double tolerance);
-  [[nodiscard]] double gain(const Candidate& from, const Candidate& to) const;
+  [[nodiscard]] double gain(const Iterate& from, const Iterate& to) const;
 
   /// Adapts the radius, and returns whether to keep the step. `reached` is null if it failed.
-  bool judge(const Candidate& now, const Candidate& planned, const Candidate* reached);
-  /// The same for a step of this length that has gained this share of its promise.
-  bool adapt(double length, std::optional<double> share);
+  bool judge(const Iterate& now, const Iterate& planned, const Iterate* reached);
+  /// The same for a step of this length, with this ratio of actual to predicted reduction.
+  bool adapt(double length, std::optional<double> fraction);
   /// After the model has been mended, goes back to half of the last radius that worked.
   void forgive() { radius_ = std::max(radius_, trusted_radius_ / 2); }
 
@@ -36,7 +36,7 @@ class TrustRegion {
   int rejections_ = 0;
 };
 
-inline double step_length(const Candidate& from, const Candidate& to) {
+inline double step_length(const Iterate& from, const Iterate& to) {
   return (to.point - from.point).lpNorm<Eigen::Infinity>();
 }
 

@@ -15,7 +15,7 @@ namespace fluxmap::optimizers {
 namespace {
 
 // The expected sizes, over the unit box, of the second- and third-order parts of the models'
-// difference, as multiples of its first-order part; and of that part as a share of an output.
+// difference, as multiples of its first-order part; and of that part as a fraction of an output.
 constexpr double second_order = 2;
 constexpr double third_order = 2;
 constexpr double usual_disagreement = 0.1;
@@ -61,12 +61,14 @@ Correction::Correction(const Observation& centre, std::vector<Observation> other
   if (derivatives.size() > 0) coefficients_ = solve_square(gram, derivatives).transpose();
 }
 
-Sample Correction::apply(const Vector& point, const Sample& coarse, bool with_jacobian) const {
+ValueAndJacobian Correction::apply(const Vector& point, const ValueAndJacobian& coarse,
+                                   bool with_jacobian) const {
   const Vector offset = point - centre_;
   const Vector on_at = at_.transpose() * offset;
   const Vector on_along = along_.transpose() * offset;
-  Sample result{scales_.cwiseProduct(coarse.values) + shift_ +
-                coefficients_ * (on_along + curvature_weight * on_at.cwiseProduct(on_along))};
+  ValueAndJacobian result{scales_.cwiseProduct(coarse.values) + shift_ +
+                          coefficients_ *
+                              (on_along + curvature_weight * on_at.cwiseProduct(on_along))};
   if (!with_jacobian) return result;
   const Matrix gradients =
       along_ + curvature_weight * (along_ * on_at.asDiagonal() + at_ * on_along.asDiagonal());

@@ -27,7 +27,8 @@ class Correction {
   /// `scales` multiply the coarse outputs.
   Correction(const Observation& centre, std::vector<Observation> others, Vector scales);
 
-  [[nodiscard]] Sample apply(const Vector& point, const Sample& coarse, bool with_jacobian) const;
+  [[nodiscard]] ValueAndJacobian apply(const Vector& point, const ValueAndJacobian& coarse,
+                                       bool with_jacobian) const;
 
  private:
   Vector centre_, scales_, shift_;

@@ -22,7 +22,7 @@ using Places = std::map<const SolvedPoint*, Place>;
 
 /// The output and its gradient, from q and its gradient over the unit box.
 std::pair<double, Vector> output_of(const Quadratic& form, double value, const Vector& gradient,
-                                    const Sample& coarse, int output) {
+                                    const ValueAndJacobian& coarse, int output) {
   const double factor = form.scale * (form.is_ratio ? std::exp(std::min(value, 50.0)) : 1);
   const double scaled = factor * coarse.values[output];
   Vector total = (form.is_ratio ? scaled : 1) * gradient;
@@ -100,7 +100,7 @@ class OutputFit {
     const Matrix overlaps = (units.transpose() * units).array().square();
     const double typical = std::max((misses.cwiseAbs() - errors).maxCoeff(), 0.0);
     if (typical == 0) return form_;
-    // The farther off a point, the more of its miss is of third order.
+    // The farther off a point is, the more of its residual is of third order.
     Matrix gram = overlaps;
     gram.diagonal().array() += 1e-9 + (errors / typical).array().square() / 3 +
                                (0.1 * lengths / lengths.maxCoeff()).array().square();
@@ -223,13 +223,13 @@ QuasiNewtonModel::QuasiNewtonModel(const DesignSpace& space, const SecantData& d
   }
 }
 
-Sample QuasiNewtonModel::apply(const Vector& point, const Sample& coarse,
-                               bool with_jacobian) const {
+ValueAndJacobian QuasiNewtonModel::apply(const Vector& point, const ValueAndJacobian& coarse,
+                                         bool with_jacobian) const {
   std::vector<Place> places;
   places.reserve(coordinates_.size());
   for (const Coordinates& coordinates : coordinates_) places.push_back(coordinates.at(point));
   const auto count = std::ssize(quadratics_);
-  Sample result{Vector(count), Matrix(count, with_jacobian ? point.size() : 0)};
+  ValueAndJacobian result{Vector(count), Matrix(count, with_jacobian ? point.size() : 0)};
   for (int output = 0; output < count; ++output) {
     const Quadratic& form = quadratics_[output];
     const Place& place = places[form.coordinates];

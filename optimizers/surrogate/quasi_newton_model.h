@@ -28,7 +28,8 @@ class QuasiNewtonModel {
   /// `scales` multiply the coarse outputs where their difference is modelled.
   QuasiNewtonModel(const DesignSpace& space, const SecantData& data, const Vector& scales);
 
-  [[nodiscard]] Sample apply(const Vector& point, const Sample& coarse, bool with_jacobian) const;
+  [[nodiscard]] ValueAndJacobian apply(const Vector& point, const ValueAndJacobian& coarse,
+                                       bool with_jacobian) const;
   /// Of the weighted sum of the outputs at the base point, less the coarse model's own.
   [[nodiscard]] Matrix hessian(const Vector& weights) const;
 

@@ -8,10 +8,10 @@ namespace fluxmap::optimizers {
 namespace {
 
 /// An update is skipped if it would divide by a smaller cosine.
-constexpr double least_cosine = 0.02;
+constexpr double min_cosine = 0.02;
 
 bool is_safe(const Vector& step, const Vector& vector) {
-  return std::abs(step.dot(vector)) > least_cosine * step.norm() * vector.norm();
+  return std::abs(step.dot(vector)) > min_cosine * step.norm() * vector.norm();
 }
 
 }  // namespace

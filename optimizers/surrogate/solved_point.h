@@ -9,9 +9,9 @@ namespace fluxmap::optimizers {
 /// The outputs of both models at one point. Both have a Jacobian, or neither.
 struct SolvedPoint {
   Vector point;
-  Sample fine;
+  ValueAndJacobian fine;
   /// Without a coarse model this is 1, and constant.
-  Sample coarse;
+  ValueAndJacobian coarse;
   /// Of the values, relative to them.
   double noise = 0;
   /// Of a model with derivatives of its own: the relative error of those, and of its values.

@@ -73,62 +73,64 @@ Observation value_of(const SolvedPoint& seen) {
 
 }  // namespace
 
-Surrogate::Surrogate(Search& search) : search_(&search) {
-  for (const auto& output : search.goal().simulated())
-    output_count_ += output.count * search.goal().corners();
-  if (search.levels().has_coarse()) return;
-  for (const std::deque<Visit>& visits : search.evaluations().visits_on_other_meshes()) {
+Surrogate::Surrogate(OptimizationRun& run) : run_(&run) {
+  for (const auto& output : run.goal().simulated())
+    output_count_ += output.count * run.goal().corners();
+  if (run.levels().has_coarse()) return;
+  for (const std::deque<FineEvaluation>& fine_points : run.evaluations().on_other_meshes()) {
     on_other_meshes_.emplace_back();
-    for (const Visit& visit : visits) on_other_meshes_.back().push_back(*paired(visit));
+    for (const FineEvaluation& fine_point : fine_points)
+      on_other_meshes_.back().push_back(*paired(fine_point));
   }
 }
 
-std::optional<Sample> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
-  if (search_->levels().has_coarse()) return search_->levels().coarse()(point, with_jacobian);
-  return Sample{Vector::Ones(output_count_),
-                Matrix::Zero(output_count_, with_jacobian ? point.size() : 0)};
+std::optional<ValueAndJacobian> Surrogate::coarse(const Vector& point, bool with_jacobian) const {
+  if (run_->levels().has_coarse()) return run_->levels().coarse()(point, with_jacobian);
+  return ValueAndJacobian{Vector::Ones(output_count_),
+                          Matrix::Zero(output_count_, with_jacobian ? point.size() : 0)};
 }
 
-std::optional<SolvedPoint> Surrogate::paired(const Visit& visit) const {
-  std::optional<Sample> cheap = coarse(visit.point, visit.outputs.has_jacobian());
+std::optional<SolvedPoint> Surrogate::paired(const FineEvaluation& fine_point) const {
+  std::optional<ValueAndJacobian> cheap =
+      coarse(fine_point.point, fine_point.outputs.has_jacobian());
   if (!cheap) return std::nullopt;
-  const Model& model = search_->levels().fine().model();
-  return SolvedPoint{visit.point, visit.outputs, std::move(*cheap), search_->levels().noise(),
-                     model.offers_gradient() ? model.accuracy() : 0};
+  const Model& model = run_->levels().fine().model();
+  return SolvedPoint{fine_point.point, fine_point.outputs, std::move(*cheap),
+                     run_->levels().noise(), model.offers_gradient() ? model.accuracy() : 0};
 }
 
 std::optional<SolvedPoint> Surrogate::solve(const Vector& point) {
   const bool works =
-      coarse(search_->space().rounded(point), search_->levels().fine().model().offers_gradient())
+      coarse(run_->space().rounded(point), run_->levels().fine().model().offers_gradient())
           .has_value();
-  const Visit* there = works ? search_->evaluations().visit(point, true) : nullptr;
+  const FineEvaluation* there = works ? run_->evaluations().evaluate_fine(point, true) : nullptr;
   return there != nullptr ? paired(*there) : std::nullopt;
 }
 
-const Visit* Surrogate::visit(const Vector& point) {
+const FineEvaluation* Surrogate::evaluate_fine(const Vector& point) {
   std::optional<SolvedPoint> solved = solve(point);
   if (!solved) return nullptr;
   if (std::ranges::count(solved_, solved->point, &SolvedPoint::point) == 0)
     learn(std::move(*solved));
-  return search_->evaluations().visit(point, true);
+  return run_->evaluations().evaluate_fine(point, true);
 }
 
-const Visit& Surrogate::visit_start() {
-  const Vector start = search_->starts().visit_start(true).point;
+const FineEvaluation& Surrogate::evaluate_start() {
+  const Vector start = run_->starts().evaluate_start(true).point;
   constexpr double neighbourhood = 0.2;
   std::vector<Vector> known;
-  for (const Visit& earlier : search_->evaluations().visits()) {
-    const bool is_of_use = search_->evaluations().has_inherited() ||
+  for (const FineEvaluation& earlier : run_->evaluations().fine_points()) {
+    const bool is_of_use = run_->evaluations().has_inherited() ||
                            (earlier.outputs.has_jacobian() &&
                             (earlier.point - start).lpNorm<Eigen::Infinity>() < neighbourhood);
     if (is_of_use) known.push_back(earlier.point);
   }
   std::ranges::stable_sort(known, {}, [&](const Vector& point) { return (point - start).norm(); });
   known.resize(std::min<std::size_t>(known.size(), 2 * start.size() + 2));
-  for (const Vector& point : known) visit(point);
-  const Visit* first = visit(start);
+  for (const Vector& point : known) evaluate_fine(point);
+  const FineEvaluation* first = evaluate_fine(start);
   if (first == nullptr)
-    throw Stop{{Status::failed, "no design was found at which both models work"}};
+    throw Terminate{{Status::failed, "no design was found at which both models work"}};
   return *first;
 }
 
@@ -155,13 +157,13 @@ void Surrogate::forget_all_but(const Vector& point) {
 
 /// The ratio of fine to coarse values, where it is plausible and has been steady.
 Vector Surrogate::output_scales(const SolvedPoint& centre) const {
-  if (!search_->levels().has_coarse()) return Vector::Zero(output_count_);
+  if (!run_->levels().has_coarse()) return Vector::Zero(output_count_);
   const Vector ratios = centre.fine.values.cwiseQuotient(centre.coarse.values);
-  Vector scaled_miss = Vector::Zero(output_count_);
-  Vector shifted_miss = Vector::Zero(output_count_);
+  Vector scaled_residual = Vector::Zero(output_count_);
+  Vector shifted_residual = Vector::Zero(output_count_);
   const auto compare = [&](const Matrix& fine, const Matrix& coarse) {
-    scaled_miss += (fine - ratios.asDiagonal() * coarse).rowwise().squaredNorm();
-    shifted_miss += (fine - coarse).rowwise().squaredNorm();
+    scaled_residual += (fine - ratios.asDiagonal() * coarse).rowwise().squaredNorm();
+    shifted_residual += (fine - coarse).rowwise().squaredNorm();
   };
   for (const SolvedPoint& seen : solved_) {
     compare(seen.fine.values - centre.fine.values, seen.coarse.values - centre.coarse.values);
@@ -170,9 +172,9 @@ Vector Surrogate::output_scales(const SolvedPoint& centre) const {
   for (const Observation& seen : derivatives_) compare(seen.fine, seen.coarse);
   Vector scales = Vector::Ones(output_count_);
   for (int output = 0; output < output_count_; ++output) {
-    const double widest = shifted_miss[output] > 0 ? 1e3 : 3;
+    const double widest = shifted_residual[output] > 0 ? 1e3 : 3;
     if (ratios[output] > 1 / widest && ratios[output] < widest &&
-        scaled_miss[output] <= shifted_miss[output])
+        scaled_residual[output] <= shifted_residual[output])
       scales[output] = ratios[output];
   }
   return scales;
@@ -196,16 +198,16 @@ SecantData Surrogate::secant_data(const Vector& centre) const {
   return data;
 }
 
-void Surrogate::align(const Visit& centre) {
+void Surrogate::align(const FineEvaluation& centre) {
   const SolvedPoint& here = *std::ranges::find(solved_, centre.point, &SolvedPoint::point);
   data_ = secant_data(centre.point);
   shift_ = Vector::Zero(output_count_);
   model_.reset();
   // The regression weighs values and gradients together, which pays while they are few.
-  const bool is_regressed = search_->levels().has_coarse() && here.fine.has_jacobian() &&
+  const bool is_regressed = run_->levels().has_coarse() && here.fine.has_jacobian() &&
                             here.steps.size() == 0 && here.point.size() <= 30;
   if (data_.base != nullptr && !is_regressed) {
-    model_.emplace(search_->space(), data_, output_scales(here));
+    model_.emplace(run_->space(), data_, output_scales(here));
     shift_ = here.fine.values - model_->apply(here.point, here.coarse, false).values;
     return;
   }
@@ -221,29 +223,30 @@ void Surrogate::align(const Visit& centre) {
   correction_.emplace(value_of(here), std::move(others), output_scales(here));
 }
 
-Sample Surrogate::correct(const Vector& point, const Sample& coarse, bool with_jacobian) const {
-  Sample result = model_ ? model_->apply(point, coarse, with_jacobian)
-                         : correction_->apply(point, coarse, with_jacobian);
+ValueAndJacobian Surrogate::correct(const Vector& point, const ValueAndJacobian& coarse,
+                                    bool with_jacobian) const {
+  ValueAndJacobian result = model_ ? model_->apply(point, coarse, with_jacobian)
+                                   : correction_->apply(point, coarse, with_jacobian);
   result.values += shift_;
   return result;
 }
 
-Function Surrogate::corrected(const Function& level) const {
-  return [this, level](const Vector& point, bool with_jacobian) -> std::optional<Sample> {
-    const std::optional<Sample> outputs = level(point, with_jacobian);
+VectorFunction Surrogate::corrected(const VectorFunction& level) const {
+  return [this, level](const Vector& point, bool with_jacobian) -> std::optional<ValueAndJacobian> {
+    const std::optional<ValueAndJacobian> outputs = level(point, with_jacobian);
     if (!outputs) return std::nullopt;
     return correct(point, *outputs, with_jacobian);
   };
 }
 
-Function Surrogate::outputs() const {
+VectorFunction Surrogate::outputs() const {
   return corrected(
       [this](const Vector& point, bool with_jacobian) { return coarse(point, with_jacobian); });
 }
 
-std::vector<Function> Surrogate::all_levels() const {
-  std::vector<Function> levels = search_->levels().coarse_levels();
-  for (Function& level : levels) level = corrected(level);
+std::vector<VectorFunction> Surrogate::all_levels() const {
+  std::vector<VectorFunction> levels = run_->levels().coarse_levels();
+  for (VectorFunction& level : levels) level = corrected(level);
   return levels;
 }
 
@@ -252,7 +255,7 @@ Matrix Surrogate::hessian(const Vector& weights) const {
 }
 
 Matrix Surrogate::secant_steps(Eigen::Index most, double shortest) const {
-  Matrix steps(search_->space().size(), most);
+  Matrix steps(run_->space().size(), most);
   Eigen::Index count = 0;
   for (auto pair = data_.pairs.rbegin(); pair != data_.pairs.rend() && count < most; ++pair) {
     const Vector step = pair->to->point - pair->from->point;

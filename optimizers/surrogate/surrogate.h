@@ -15,14 +15,14 @@ namespace fluxmap::optimizers {
 /// somewhere, and a quasi-Newton model from then on.
 class Surrogate {
  public:
-  explicit Surrogate(Search& search);
+  explicit Surrogate(OptimizationRun& run);
 
   /// Solves both models, and learns nothing. Nothing if either fails there.
   std::optional<SolvedPoint> solve(const Vector& point);
   /// Solves the fine model and learns from it. Null if either model fails there.
-  const Visit* visit(const Vector& point);
+  const FineEvaluation* evaluate_fine(const Vector& point);
   /// It also learns from the designs near the start that are solved already.
-  const Visit& visit_start();
+  const FineEvaluation& evaluate_start();
   /// Replaces what was known at that point.
   void learn(SolvedPoint solved);
   /// A derivative along one direction, while no Jacobian is known.
@@ -32,12 +32,13 @@ class Surrogate {
   void forget_all_but(const Vector& point);
 
   /// Fits the correction about `centre`; all below refers to that fit.
-  void align(const Visit& centre);
-  [[nodiscard]] Function outputs() const;
+  void align(const FineEvaluation& centre);
+  [[nodiscard]] VectorFunction outputs() const;
   /// The same correction on each level below the finest.
-  [[nodiscard]] std::vector<Function> all_levels() const;
+  [[nodiscard]] std::vector<VectorFunction> all_levels() const;
   /// The corrected outputs, where the coarse ones are known.
-  [[nodiscard]] Sample correct(const Vector& point, const Sample& coarse, bool with_jacobian) const;
+  [[nodiscard]] ValueAndJacobian correct(const Vector& point, const ValueAndJacobian& coarse,
+                                         bool with_jacobian) const;
   /// Of the weighted sum of the outputs, less the coarse model's own; empty if it is unknown.
   [[nodiscard]] Matrix hessian(const Vector& weights) const;
   /// The nearest point with a Jacobian; null if there is none.
@@ -46,13 +47,14 @@ class Surrogate {
   [[nodiscard]] Matrix secant_steps(Eigen::Index most, double shortest) const;
 
  private:
-  [[nodiscard]] std::optional<Sample> coarse(const Vector& point, bool with_jacobian) const;
-  [[nodiscard]] std::optional<SolvedPoint> paired(const Visit& visit) const;
-  [[nodiscard]] Function corrected(const Function& level) const;
+  [[nodiscard]] std::optional<ValueAndJacobian> coarse(const Vector& point,
+                                                       bool with_jacobian) const;
+  [[nodiscard]] std::optional<SolvedPoint> paired(const FineEvaluation& fine_point) const;
+  [[nodiscard]] VectorFunction corrected(const VectorFunction& level) const;
   [[nodiscard]] SecantData secant_data(const Vector& centre) const;
   [[nodiscard]] Vector output_scales(const SolvedPoint& centre) const;
 
-  Search* search_;
+  OptimizationRun* run_;
   Eigen::Index output_count_ = 0;
   /// In the order of learning.
   std::deque<SolvedPoint> solved_;

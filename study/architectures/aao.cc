@@ -5,8 +5,9 @@ namespace fluxmap::study {
 
 /// All at once: like sand, and the disciplines read copies of what they hand one another.
 Architecture aao_architecture() {
-  return {"aao", [](Entry& document) {
-            add_copies(document, open_states(document, [](const Entry&) { return true; }));
+  return {"aao", [](ConfigNode& document) {
+            add_copies(document, promote_states_to_variables(
+                                     document, [](const ConfigNode&) { return true; }));
           }};
 }
 

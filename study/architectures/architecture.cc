@@ -12,8 +12,8 @@ std::span<const Architecture> architectures() {
   return all;
 }
 
-const Architecture& architecture_of(const Entry& document) {
-  const Entry* solve = document.find("solve");
+const Architecture& architecture_of(const ConfigNode& document) {
+  const ConfigNode* solve = document.find("solve");
   const std::string name =
       solve != nullptr ? Table(*solve, solve_section()).text_or("architecture", "mdf") : "mdf";
   return *std::ranges::find(architectures(), name, &Architecture::name);

@@ -13,7 +13,7 @@ class Case;
 struct Architecture {
   std::string name;
   /// Rewrites the document before anything is built from it.
-  void (*restate)(Entry& document);
+  void (*restate)(ConfigNode& document);
   /// One that has subproblems builds each as a Case from `study.recipe()`, and runs them in turn.
   Result (*solve)(const Case& study, const Problem& problem, const Options& options) =
       [](const Case&, const Problem& problem, const Options& options) {
@@ -30,6 +30,6 @@ Architecture sand_architecture();
 std::span<const Architecture> architectures();
 
 /// The one that `solve.architecture` names.
-const Architecture& architecture_of(const Entry& document);
+const Architecture& architecture_of(const ConfigNode& document);
 
 }  // namespace fluxmap::study

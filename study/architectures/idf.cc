@@ -6,9 +6,10 @@ namespace fluxmap::study {
 /// Individual discipline feasible: the optimiser balances what the disciplines hand one another.
 /// States with a residual stay with the model.
 Architecture idf_architecture() {
-  return {"idf", [](Entry& document) {
-            open_states(document,
-                        [](const Entry& state) { return state.find("residual") == nullptr; });
+  return {"idf", [](ConfigNode& document) {
+            promote_states_to_variables(document, [](const ConfigNode& state) {
+              return state.find("residual") == nullptr;
+            });
           }};
 }
 

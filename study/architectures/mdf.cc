@@ -4,7 +4,7 @@ namespace fluxmap::study {
 
 /// Multidisciplinary feasible: each evaluation solves for all states.
 Architecture mdf_architecture() {
-  return {"mdf", [](Entry& /*document*/) {}};
+  return {"mdf", [](ConfigNode& /*document*/) {}};
 }
 
 }  // namespace fluxmap::study

@@ -5,8 +5,9 @@ namespace fluxmap::study {
 
 /// Simultaneous analysis and design: the optimiser solves for every state.
 Architecture sand_architecture() {
-  return {"sand",
-          [](Entry& document) { open_states(document, [](const Entry&) { return true; }); }};
+  return {"sand", [](ConfigNode& document) {
+            promote_states_to_variables(document, [](const ConfigNode&) { return true; });
+          }};
 }
 
 }  // namespace fluxmap::study

@@ -19,14 +19,14 @@ std::filesystem::path cases_folder() {
 
 ShippedCase describe(const std::filesystem::path& folder) {
   ShippedCase shipped{folder.filename().string(), folder / "case.toml"};
-  const Entry document = parse_toml(read_text_file(shipped.file, {}), shipped.file.string());
-  if (const Entry* title = document.find("title")) shipped.title = title->text;
-  if (const Entry* aliases = document.find("aliases")) {
-    for (const Entry& alias : aliases->items) shipped.aliases.push_back(alias.text);
+  const ConfigNode document = parse_toml(read_text_file(shipped.file, {}), shipped.file.string());
+  if (const ConfigNode* title = document.find("title")) shipped.title = title->text;
+  if (const ConfigNode* aliases = document.find("aliases")) {
+    for (const ConfigNode& alias : aliases->items) shipped.aliases.push_back(alias.text);
   }
-  if (const Entry* expected = document.find("expected");
+  if (const ConfigNode* expected = document.find("expected");
       expected != nullptr && !expected->items.empty()) {
-    if (const Entry* standing = expected->items.front().find("standing"))
+    if (const ConfigNode* standing = expected->items.front().find("standing"))
       shipped.standing = standing->text;
   }
   return shipped;

@@ -81,7 +81,7 @@ Outcome outcome_of(const std::filesystem::path& file, const Expectation& expecta
 }
 
 void compare(const Expectation& expectation, const Expectation::Figure& figure,
-             const Outcome& outcome, std::vector<Finding>& findings) {
+             const Outcome& outcome, std::vector<CheckResult>& findings) {
   const auto found = outcome.values.find({figure.of, figure.name});
   std::vector<double> ours = found != outcome.values.end() ? found->second : std::vector<double>();
   if (figure.of == Expectation::Figure::Of::path)
@@ -90,8 +90,8 @@ void compare(const Expectation& expectation, const Expectation::Figure& figure,
       !ours.empty() && (figure.values.size() == 1 || figure.values.size() == ours.size());
   const std::size_t count = fits ? ours.size() : 1;
   for (std::size_t index = 0; index < count; ++index) {
-    Finding finding{count > 1 ? fmt::format("{}[{}]", figure.name, index + 1) : figure.name,
-                    expectation.basis, expectation.source};
+    CheckResult finding{count > 1 ? fmt::format("{}[{}]", figure.name, index + 1) : figure.name,
+                        expectation.basis, expectation.source};
     finding.expected = figure.values.empty() ? NAN : figure.values[index % figure.values.size()];
     finding.actual = fits ? ours[index] : NAN;
     finding.is_upper_limit = figure.is_upper_limit;
@@ -104,9 +104,9 @@ void compare(const Expectation& expectation, const Expectation::Figure& figure,
     const double excess = finding.actual - finding.expected;
     if (finding.note.empty() &&
         (figure.is_upper_limit ? excess : std::abs(excess)) <= finding.allowed) {
-      finding.verdict = Finding::Verdict::pass;
+      finding.verdict = CheckResult::Verdict::pass;
     }
-    if (expectation.only_shown) finding.verdict = Finding::Verdict::shown;
+    if (expectation.only_shown) finding.verdict = CheckResult::Verdict::shown;
     findings.push_back(finding);
   }
 }
@@ -124,7 +124,7 @@ std::string task_of(const Expectation& expectation) {
 CaseCheck check_here(const std::filesystem::path& file) {
   const auto started = std::chrono::steady_clock::now();
   const Case study = Case::load(file);
-  const Entry* expected = study.document().find("expected");
+  const ConfigNode* expected = study.document().find("expected");
   if (expected == nullptr || expected->items.empty()) {
     study.document().refuse(
         "there is nothing to check against. Add an [[expected]] table, or use `validate`");
@@ -132,7 +132,7 @@ CaseCheck check_here(const std::filesystem::path& file) {
   std::vector<Expectation> expectations;
   std::map<std::string, int> places;
   std::vector<Expectation> tasks;
-  for (const Entry& entry : expected->items) {
+  for (const ConfigNode& entry : expected->items) {
     const Expectation& expectation =
         expectations.emplace_back(read_expectation(entry, study.document()));
     if (places.try_emplace(task_of(expectation), tasks.size()).second) tasks.push_back(expectation);
@@ -153,16 +153,16 @@ CaseCheck check_here(const std::filesystem::path& file) {
 
 }  // namespace
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Finding, name, basis, source, expected, actual, allowed,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CheckResult, name, basis, source, expected, actual, allowed,
                                    is_upper_limit, verdict, note)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CaseCheck, standing, findings, seconds)
 
 bool CaseCheck::passed() const {
-  return std::ranges::count(findings, Finding::Verdict::miss, &Finding::verdict) == 0;
+  return std::ranges::count(findings, CheckResult::Verdict::miss, &CheckResult::verdict) == 0;
 }
 
-Json carry_out_check(const Json& order) {
-  Json reply = nlohmann::json(check_here(order.at("file").get<std::string>()));
+Json execute_check(const Json& message) {
+  Json reply = nlohmann::json(check_here(message.at("file").get<std::string>()));
   return reply;
 }
 

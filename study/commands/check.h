@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 
 /// One figure of a case beside our own.
-struct Finding {
+struct CheckResult {
   enum class Verdict { pass, miss, shown };
 
   std::string name;
@@ -28,7 +28,7 @@ struct Finding {
 
 struct CaseCheck {
   std::string standing{};
-  std::vector<Finding> findings{};
+  std::vector<CheckResult> findings{};
   double seconds = 0;
 
   [[nodiscard]] bool passed() const;
@@ -38,6 +38,6 @@ struct CaseCheck {
 CaseCheck check_case(const std::filesystem::path& file);
 
 /// Checks a case that another rank has ordered.
-Json carry_out_check(const Json& order);
+Json execute_check(const Json& message);
 
 }  // namespace fluxmap::study

@@ -14,27 +14,28 @@
 namespace fluxmap::study {
 namespace {
 
-Contender read_contender(const Entry& entry) {
+ComparisonRow read_contender(const ConfigNode& entry) {
   using enum Key::Type;
-  static const Section published{"",
-                                 {{"fine", formula, ""},
-                                  {"coarse", formula, ""},
-                                  {"equivalent", formula, ""},
-                                  {"cost", formula, ""},
-                                  {"design", list, ""},
-                                  {"most", formula, ""},
-                                  {"least", formula, ""},
-                                  {"mean", formula, ""},
-                                  {"converged", formula, ""}}};
+  static const TableSchema published{"",
+                                     {{"fine", formula, ""},
+                                      {"coarse", formula, ""},
+                                      {"equivalent", formula, ""},
+                                      {"cost", formula, ""},
+                                      {"design", list, ""},
+                                      {"most", formula, ""},
+                                      {"least", formula, ""},
+                                      {"mean", formula, ""},
+                                      {"converged", formula, ""}}};
   const Table row(entry, comparison_section());
-  Contender contender{row.text_or("label", row["method"].text), row["method"].text};
+  ComparisonRow contender{row.text_or("label", row["method"].text), row["method"].text};
   check_method_name(contender.method, row["method"].origin);
-  for (const Entry& level : row.items("levels")) contender.levels.push_back(level.as_text());
-  for (const Entry& setting : row.items("set"))
+  for (const ConfigNode& level : row.items("levels")) contender.levels.push_back(level.as_text());
+  for (const ConfigNode& setting : row.items("set"))
     contender.overrides.push_back(parse_override(setting.as_text()));
-  if (const Entry* figures = row.find("published")) published.check(contender.published = *figures);
-  if (const Entry* starts = row.find("starts")) {
-    Program program;
+  if (const ConfigNode* figures = row.find("published"))
+    published.check(contender.published = *figures);
+  if (const ConfigNode* starts = row.find("starts")) {
+    Tape program;
     Scope scope(program);
     contender.starts = Inputs(scope).whole_number(*starts, 1, 100'000);
   }
@@ -43,9 +44,9 @@ Contender read_contender(const Entry& entry) {
 
 }  // namespace
 
-const Section& comparison_section() {
+const TableSchema& comparison_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[[comparison]]",
       {{"method", text, "One of `fluxmap list`.", true},
        {"label", text, "The row's name. Default: the method."},
@@ -59,31 +60,32 @@ const Section& comparison_section() {
   return section;
 }
 
-std::vector<Contender> contenders_of(const Entry& document,
-                                     const std::vector<std::string>& methods) {
-  std::vector<Contender> rows;
-  if (const Entry* comparison = document.find("comparison")) {
-    for (const Entry& entry : comparison->items) rows.push_back(read_contender(entry));
+std::vector<ComparisonRow> comparison_rows_of(const ConfigNode& document,
+                                              const std::vector<std::string>& methods) {
+  std::vector<ComparisonRow> rows;
+  if (const ConfigNode* comparison = document.find("comparison")) {
+    for (const ConfigNode& entry : comparison->items) rows.push_back(read_contender(entry));
   }
   if (methods.empty())
-    return rows.empty() ? contenders_of(document, {"auto", "mm", "asm", "sqp"}) : rows;
-  std::vector<Contender> chosen;
+    return rows.empty() ? comparison_rows_of(document, {"auto", "mm", "asm", "sqp"}) : rows;
+  std::vector<ComparisonRow> chosen;
   for (const std::string& method : methods) {
     check_method_name(method, {.key = "--methods"});
     const std::size_t before = chosen.size();
-    std::ranges::copy_if(rows, std::back_inserter(chosen),
-                         [&](const Contender& row) { return row.method == lower_case(method); });
+    std::ranges::copy_if(rows, std::back_inserter(chosen), [&](const ComparisonRow& row) {
+      return row.method == lower_case(method);
+    });
     if (chosen.size() == before) chosen.push_back({method, method});
   }
   return chosen;
 }
 
-Tally run_from_starts(const Case& study, Problem problem, Options options, int starts) {
+MultistartSummary run_from_starts(const Case& study, Problem problem, Options options, int starts) {
   options.starts = 1;
   // With a coarse level, every run would begin at its optimum.
   problem.levels.resize(1);
   const double sign = problem.goal->kind() == GoalText::Kind::maximize ? -1 : 1;
-  Tally tally{starts};
+  MultistartSummary tally{starts};
   for (const std::vector<double>& start : sobol_designs(study.variables(), starts)) {
     for (std::size_t index = 0; index < start.size(); ++index)
       problem.variables[index].start = start[index];

@@ -9,22 +9,22 @@
 
 namespace fluxmap::study {
 
-const Section& comparison_section();
+const TableSchema& comparison_section();
 
 /// One run of a comparison, and what was published of it.
-struct Contender {
+struct ComparisonRow {
   std::string label{};
   std::string method{};
   std::vector<std::string> levels{};
   std::vector<Override> overrides{};
   /// The table `published`, whose keys are those of a result.
-  Entry published{};
+  ConfigNode published{};
   /// If not 0, the finest level is run from so many designs of Sobol's sequence.
   int starts = 0;
 };
 
 /// The runs from many starts.
-struct Tally {
+struct MultistartSummary {
   int starts = 0;
   /// Of each run that has converged; its fine evaluations if the method counts none.
   std::vector<long> iterations{};
@@ -33,11 +33,11 @@ struct Tally {
   std::optional<double> cost{};
 };
 
-Tally run_from_starts(const Case& study, Problem problem, Options options, int starts);
+MultistartSummary run_from_starts(const Case& study, Problem problem, Options options, int starts);
 
 /// The case's `[[comparison]]` rows. With `methods`, those rows that have one of them, and a plain
 /// row for each that has none. With neither, a few methods that take any problem.
-std::vector<Contender> contenders_of(const Entry& document,
-                                     const std::vector<std::string>& methods);
+std::vector<ComparisonRow> comparison_rows_of(const ConfigNode& document,
+                                              const std::vector<std::string>& methods);
 
 }  // namespace fluxmap::study

@@ -11,7 +11,7 @@ namespace {
 
 using Of = Expectation::Figure::Of;
 
-void check_is_member(const Entry& blamed, const std::string& name, const Entry* table,
+void check_is_member(const ConfigNode& blamed, const std::string& name, const ConfigNode* table,
                      std::string_view noun) {
   if (table != nullptr && table->find(name) != nullptr) return;
   blamed.refuse(fmt::format(
@@ -19,26 +19,29 @@ void check_is_member(const Entry& blamed, const std::string& name, const Entry* 
       suggest(name, table != nullptr ? names_of(table->items) : std::vector<std::string>())));
 }
 
-void read_figures(const Table& table, const Entry& document, Scope& scope, Expectation& result) {
-  const auto add = [&](Of of, const Entry& entry, const std::string& name, bool is_upper_limit) {
+void read_figures(const Table& table, const ConfigNode& document, Scope& scope,
+                  Expectation& result) {
+  const auto add = [&](Of of, const ConfigNode& entry, const std::string& name,
+                       bool is_upper_limit) {
     result.figures.push_back({of, name, {}, is_upper_limit});
-    for (const Entry& value : entry.one_or_many())
+    for (const ConfigNode& value : entry.one_or_many())
       result.figures.back().values.push_back(scope.compile_constant(value.as_formula()));
     if (result.is_evaluation && of != Of::output && of != Of::cost)
       entry.refuse("only a run has this. Remove `at`, or this key");
   };
-  for (const Entry& output : table.items("outputs")) add(Of::output, output, output.name, false);
-  for (const Entry& variable : table.items("design")) {
+  for (const ConfigNode& output : table.items("outputs"))
+    add(Of::output, output, output.name, false);
+  for (const ConfigNode& variable : table.items("design")) {
     check_is_member(variable, variable.name, document.find("variables"), "variable");
     add(Of::variable, variable, variable.name, false);
   }
-  for (const Entry& column : table.items("path")) add(Of::path, column, column.name, false);
-  for (const Entry& column : table.items("front")) add(Of::front, column, column.name, false);
-  if (const Entry* cost = table.find("cost")) add(Of::cost, *cost, "cost", false);
-  if (const Entry* cost = table.find("cost_at_most")) add(Of::cost, *cost, "cost", true);
-  if (const Entry* count = table.find("fine_at_most"))
+  for (const ConfigNode& column : table.items("path")) add(Of::path, column, column.name, false);
+  for (const ConfigNode& column : table.items("front")) add(Of::front, column, column.name, false);
+  if (const ConfigNode* cost = table.find("cost")) add(Of::cost, *cost, "cost", false);
+  if (const ConfigNode* cost = table.find("cost_at_most")) add(Of::cost, *cost, "cost", true);
+  if (const ConfigNode* count = table.find("fine_at_most"))
     add(Of::fine_evaluations, *count, "fine evaluations", true);
-  if (const Entry* count = table.find("coarse_at_most"))
+  if (const ConfigNode* count = table.find("coarse_at_most"))
     add(Of::coarse_evaluations, *count, "coarse evaluations", true);
   if (result.figures.empty())
     table.entry().refuse(
@@ -47,9 +50,9 @@ void read_figures(const Table& table, const Entry& document, Scope& scope, Expec
 
 }  // namespace
 
-const Section& expectation_section() {
+const TableSchema& expectation_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[[expected]]",
       {{"source", text, "Where the figures come from.", true},
        {"standing",
@@ -87,7 +90,7 @@ const Section& expectation_section() {
   return section;
 }
 
-long coarse_evaluations_of(const Result& result, const Entry& document) {
+long coarse_evaluations_of(const Result& result, const ConfigNode& document) {
   long total = 0;
   for (const auto& [level, count] : std::span(result.evaluations).subspan(1)) {
     if (level == "coarse" || document.find("models")->find(level) != nullptr) total += count;
@@ -95,35 +98,35 @@ long coarse_evaluations_of(const Result& result, const Entry& document) {
   return total;
 }
 
-Expectation read_expectation(const Entry& entry, const Entry& document) {
+Expectation read_expectation(const ConfigNode& entry, const ConfigNode& document) {
   const Table table(entry, expectation_section());
-  Program program;
+  Tape program;
   Scope scope(program);
   const Inputs constants(scope);
   Expectation result{table.text_or("standing", ""), table.text_or("basis", "reference"),
                      table["source"].text, table.find("at") != nullptr, table.text_or("model", "")};
-  if (const Entry* model = table.find("model")) {
+  if (const ConfigNode* model = table.find("model")) {
     check_is_member(*model, model->text, document.find("models"), "model");
     if (!result.is_evaluation) model->refuse("a run has `levels`. For an evaluation, add at = {}");
   }
-  for (const Entry& setting : table.items("at")) {
+  for (const ConfigNode& setting : table.items("at")) {
     result.overrides.push_back(
         {setting.name, fmt::format("{}", scope.compile_constant(setting.as_formula()))});
   }
-  for (const Entry& setting : table.items("set"))
+  for (const ConfigNode& setting : table.items("set"))
     result.overrides.push_back(parse_override(setting.as_text()));
-  if (const Entry* method = table.find("method"))
+  if (const ConfigNode* method = table.find("method"))
     check_method_name(result.method = method->text, method->origin);
-  for (const Entry& level : table.items("levels")) {
+  for (const ConfigNode& level : table.items("levels")) {
     check_is_member(level, result.levels.emplace_back(level.as_text()), document.find("models"),
                     "model");
   }
-  if (const Entry* budget = table.find("max_fine"))
+  if (const ConfigNode* budget = table.find("max_fine"))
     result.max_fine = constants.whole_number(*budget, 1, 100'000'000);
   result.only_shown = table.is_set("only_shown");
-  if (const Entry* given = table.find("tolerance"))
+  if (const ConfigNode* given = table.find("tolerance"))
     result.tolerance = constants.constant(*given, 0, 1);
-  if (const Entry* given = table.find("absolute_tolerance"))
+  if (const ConfigNode* given = table.find("absolute_tolerance"))
     result.absolute_tolerance = constants.constant(*given, 0, 1e300);
   read_figures(table, document, scope, result);
   for (const Expectation::Figure& figure : result.figures) {

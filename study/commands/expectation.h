@@ -10,7 +10,7 @@
 
 namespace fluxmap::study {
 
-const Section& expectation_section();
+const TableSchema& expectation_section();
 
 /// One `[[expected]]` table: an evaluation or a run, and the figures that it is held to.
 struct Expectation {
@@ -39,8 +39,8 @@ struct Expectation {
 };
 
 /// Of all levels but the finest.
-long coarse_evaluations_of(const Result& result, const Entry& document);
+long coarse_evaluations_of(const Result& result, const ConfigNode& document);
 
-Expectation read_expectation(const Entry& entry, const Entry& document);
+Expectation read_expectation(const ConfigNode& entry, const ConfigNode& document);
 
 }  // namespace fluxmap::study

@@ -57,10 +57,10 @@ class Bundle {
   [[nodiscard]] const std::map<fs::path, File>& files() const { return files_; }
 
  private:
-  void add_named_files(const Entry& entry, std::string& text) {
-    for (const Entry& item : entry.items) add_named_files(item, text);
+  void add_named_files(const ConfigNode& entry, std::string& text) {
+    for (const ConfigNode& item : entry.items) add_named_files(item, text);
     std::error_code ignored;
-    if (entry.kind != Entry::Kind::text || fs::path(entry.text).is_absolute() ||
+    if (entry.kind != ConfigNode::Kind::text || fs::path(entry.text).is_absolute() ||
         !fs::is_regular_file(home_ / entry.text, ignored))
       return;
     const fs::path place = add(home_ / entry.text, entry.name == "netlist");
@@ -70,7 +70,7 @@ class Bundle {
       replace_all(text, quote + entry.text + quote, quote + place.string() + quote);
   }
 
-  void add_included_geometry(const Entry& entry) {
+  void add_included_geometry(const ConfigNode& entry) {
     const fem::GeoScript script(home_ / entry.text, entry.origin, {});
     for (const fs::path& file : script.files()) add(file, false);
   }

@@ -20,9 +20,9 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr double most_survey_points = 1e8;
+constexpr double max_sweep_points = 1e8;
 
-constexpr int longest_survey_chain = 32;
+constexpr int longest_sweep_chain = 32;
 
 long size_of(const std::vector<Range>& ranges) {
   double total = 1;
@@ -31,15 +31,16 @@ long size_of(const std::vector<Range>& ranges) {
     if (std::ranges::count(ranges, range.name, &Range::name) > 1)
       throw InputError({.key = "--vary " + range.name}, "it is varied twice. Keep one");
   }
-  if (total > most_survey_points)
+  if (total > max_sweep_points)
     throw InputError({.key = "--vary"},
-                     fmt::format("a sweep may have {:g} points in all", most_survey_points));
+                     fmt::format("a sweep may have {:g} points in all", max_sweep_points));
   return static_cast<long>(total);
 }
 
-std::vector<Variable> discrete_variables(const Recipe& recipe) {
+std::vector<Variable> discrete_variables(const CaseSource& case_source) {
   try {
-    std::vector<Variable> all = Case(recipe.text, recipe.file, recipe.overrides).variables();
+    std::vector<Variable> all =
+        Case(case_source.text, case_source.file, case_source.overrides).variables();
     std::erase_if(all, [](const Variable& variable) { return !variable.is_discrete(); });
     return all;
   } catch (const InputError&) {  // the first point may mend it, or will report it
@@ -55,30 +56,30 @@ Range parse_range(const std::string& text) {
     throw InputError(origin, "expected name=from:to:points, as in --vary x1=5:10:21");
   }
   const Override parts = parse_override(text);
-  Program program;
+  Tape program;
   Scope scope(program);
   std::vector<double> numbers;
   std::istringstream stream(parts.value + ":");
   for (std::string part; std::getline(stream, part, ':');)
     numbers.push_back(scope.compile_constant(parse_formula(part, origin)));
-  if (numbers.size() != 3 || numbers[2] < 1 || numbers[2] > most_survey_points ||
+  if (numbers.size() != 3 || numbers[2] < 1 || numbers[2] > max_sweep_points ||
       numbers[2] != std::round(numbers[2])) {
-    throw InputError(origin, fmt::format("the points must be a whole number from 1 to {:g}",
-                                         most_survey_points));
+    throw InputError(
+        origin, fmt::format("the points must be a whole number from 1 to {:g}", max_sweep_points));
   }
   return {parts.name, numbers[0], numbers[1], static_cast<int>(numbers[2])};
 }
 
-Survey::Survey(Recipe recipe, std::string model, std::vector<Range> ranges)
-    : recipe_(std::move(recipe)),
+ParameterSweep::ParameterSweep(CaseSource case_source, std::string model, std::vector<Range> ranges)
+    : case_source_(std::move(case_source)),
       model_(std::move(model)),
       ranges_(std::move(ranges)),
       size_(size_of(ranges_)),
-      discrete_(discrete_variables(recipe_)),
+      discrete_(discrete_variables(case_source_)),
       first_case_(load_first()),
       keeps_meshes_(first_case_.model(model_)->traits().keeps_meshes) {}
 
-Case Survey::load_first() {
+Case ParameterSweep::load_first() {
   try {
     return load_at(0);
   } catch (const InputError&) {  // a name has to stay constant, as in a count or an accuracy
@@ -87,15 +88,15 @@ Case Survey::load_first() {
   }
 }
 
-Case Survey::load_at(long point) const {
-  std::vector<Override> all = recipe_.overrides;
+Case ParameterSweep::load_at(long point) const {
+  std::vector<Override> all = case_source_.overrides;
   const std::vector<double> values = values_at(point);
   for (std::size_t axis = 0; axis < ranges_.size(); ++axis)
     all.push_back({ranges_[axis].name, fmt::format("{}", values[axis]), can_morph_});
-  return {recipe_.text, recipe_.file, all};
+  return {case_source_.text, case_source_.file, all};
 }
 
-Json Survey::description() const {
+Json ParameterSweep::description() const {
   Json description{{"level", first_case_.model(model_)->name()}};
   for (const Range& range : ranges_) {
     description["ranges"].push_back(
@@ -104,7 +105,7 @@ Json Survey::description() const {
   return description;
 }
 
-std::vector<double> Survey::values_at(long point) const {
+std::vector<double> ParameterSweep::values_at(long point) const {
   std::vector<double> values(ranges_.size());
   for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
     values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
@@ -115,7 +116,7 @@ std::vector<double> Survey::values_at(long point) const {
   return values;
 }
 
-std::vector<double> Survey::design_at(const Case& study, long point) const {
+std::vector<double> ParameterSweep::design_at(const Case& study, long point) const {
   std::vector<double> design = study.start();
   const std::vector<double> values = values_at(point);
   for (std::size_t axis = 0; axis < ranges_.size() && can_morph_; ++axis) {
@@ -127,13 +128,13 @@ std::vector<double> Survey::design_at(const Case& study, long point) const {
 
 /// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
 /// jobs, since the values would; a power of two shares out evenly on most machines.
-long Survey::count_chains() const {
+long ParameterSweep::count_chains() const {
   if (!keeps_meshes_ || !can_morph_) return size_;
   const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(size_)));
-  return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_survey_chain);
+  return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_sweep_chain);
 }
 
-void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const {
+void ParameterSweep::solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const {
   const long chains = count_chains();
   const long first = chain * size_ / chains;
   const long end = (chain + 1) * size_ / chains;
@@ -142,7 +143,7 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
   const std::shared_ptr<CaseModel>& original = study.model(model_);
   // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
   const std::shared_ptr<CaseModel> model =
-      keeps_meshes_ && can_morph_ ? original->twin() : original;
+      keeps_meshes_ && can_morph_ ? original->clone() : original;
   std::optional<SweepJournal::Chain> recorded;
   if (journal != nullptr)
     recorded.emplace(*journal, *model, can_morph_ ? std::vector<double>() : values_at(first));
@@ -150,12 +151,12 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
   const Ranks ranks = model->traits().ranks;
   long point = first;
   run_side_by_side(ranks == Ranks::all ? static_cast<int>(chains) : 1, [&] {
-    // With the whole Room, this rank leads all others through each point.
+    // With the whole MemoryReservation, this rank leads all others through each point.
     const bool needs_one_rank =
-        ranks == Ranks::all ? fem::Room::sharers() > 1 : ranks == Ranks::any;
-    std::optional<PostedModel> posted;
-    if (keeps_meshes_ && needs_one_rank) posted.emplace(model, journal != nullptr);
-    Model& solver = posted ? static_cast<Model&>(*posted) : *model;
+        ranks == Ranks::all ? fem::MemoryReservation::sharers() > 1 : ranks == Ranks::any;
+    std::optional<RemoteModel> remote;
+    if (keeps_meshes_ && needs_one_rank) remote.emplace(model, journal != nullptr);
+    Model& solver = remote ? static_cast<Model&>(*remote) : *model;
     for (; point < end; ++point) {
       stop_if_interrupted();
       const std::vector<double> design = design_at(study, point);
@@ -166,7 +167,7 @@ void Survey::solve_chain(long chain, SweepJournal* journal, const Deliver& deliv
   });
 }
 
-void Survey::run(SweepJournal* journal, const Take& take) const {
+void ParameterSweep::run(SweepJournal* journal, const Take& take) const {
   std::mutex mutex;
   std::map<long, Evaluation> waiting;
   long next = 0;

@@ -29,12 +29,12 @@ struct Range {
 Range parse_range(const std::string& text);
 
 /// A model on a grid of variables or parameters, the last running fastest.
-class Survey {
+class ParameterSweep {
  public:
   using Take = std::function<void(const std::vector<double>& values, const Evaluation&)>;
 
   /// Throws an InputError if the grid, the case or the model's name makes no sense.
-  Survey(Recipe recipe, std::string model, std::vector<Range> ranges);
+  ParameterSweep(CaseSource case_source, std::string model, std::vector<Range> ranges);
 
   [[nodiscard]] long size() const { return size_; }
   /// The case at the first point.
@@ -56,7 +56,7 @@ class Survey {
   [[nodiscard]] long count_chains() const;
   void solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const;
 
-  Recipe recipe_;
+  CaseSource case_source_;
   std::string model_;
   std::vector<Range> ranges_;
   long size_;

@@ -2,19 +2,19 @@
 
 namespace fluxmap::study {
 
-Json Recipe::to_order() const {
-  Json order{{"text", text}, {"file", file.string()}, {"overrides", Json::array()}};
+Json CaseSource::to_message() const {
+  Json message{{"text", text}, {"file", file.string()}, {"overrides", Json::array()}};
   for (const Override& change : overrides)
-    order["overrides"].push_back(
+    message["overrides"].push_back(
         Json::array({change.name, change.value, change.frees, change.takes_midpoints}));
-  return order;
+  return message;
 }
 
-Recipe Recipe::from_order(const Json& order) {
-  Recipe recipe{order.at("text"), order.at("file").get<std::string>(), {}};
-  for (const Json& change : order.at("overrides"))
-    recipe.overrides.push_back({change[0], change[1], change[2], change[3]});
-  return recipe;
+CaseSource CaseSource::from_message(const Json& message) {
+  CaseSource case_source{message.at("text"), message.at("file").get<std::string>(), {}};
+  for (const Json& change : message.at("overrides"))
+    case_source.overrides.push_back({change[0], change[1], change[2], change[3]});
+  return case_source;
 }
 
 }  // namespace fluxmap::study

@@ -8,18 +8,18 @@
 namespace fluxmap::study {
 
 /// All that another thread or rank needs to build a case for itself.
-struct Recipe {
+struct CaseSource {
   std::string text;
   std::filesystem::path file;
   std::vector<Override> overrides;
 
-  [[nodiscard]] Json to_order() const;
-  static Recipe from_order(const Json& order);
+  [[nodiscard]] Json to_message() const;
+  static CaseSource from_message(const Json& message);
 };
 
 /// Likewise for one of its models.
-struct ModelAddress {
-  std::shared_ptr<const Recipe> recipe{};
+struct ModelSource {
+  std::shared_ptr<const CaseSource> case_source{};
   std::string model{};
   /// `free` or `refit`, if the parameters under that key are variables.
   std::string freed{};

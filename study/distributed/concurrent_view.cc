@@ -6,17 +6,17 @@
 namespace fluxmap::study {
 namespace {
 
-class AsideView : public ModelView {
+class ConcurrentView : public ModelView {
  public:
-  explicit AsideView(const std::shared_ptr<CaseModel>& model)
+  explicit ConcurrentView(const std::shared_ptr<CaseModel>& model)
       : ModelView(model), model_(model.get()) {}
 
   Evaluation evaluate(std::span<const double> design, const Request& request) override {
     Evaluation evaluation;
     run_side_by_side(model_->traits().ranks == Ranks::all ? job_count() : 1, [&] {
-      const std::shared_ptr<CaseModel> twin = model_->twin();
-      twin->set_meshes(model_->meshes());
-      evaluation = twin->evaluate(design, request);
+      const std::shared_ptr<CaseModel> clone = model_->clone();
+      clone->set_meshes(model_->meshes());
+      evaluation = clone->evaluate(design, request);
     });
     return evaluation;
   }
@@ -28,8 +28,8 @@ class AsideView : public ModelView {
 
 }  // namespace
 
-std::shared_ptr<Model> aside_view(const std::shared_ptr<CaseModel>& model) {
-  return model->traits().keeps_meshes ? std::make_shared<AsideView>(model) : nullptr;
+std::shared_ptr<Model> make_concurrent_view(const std::shared_ptr<CaseModel>& model) {
+  return model->traits().keeps_meshes ? std::make_shared<ConcurrentView>(model) : nullptr;
 }
 
 }  // namespace fluxmap::study

@@ -4,7 +4,7 @@
 
 namespace fluxmap::study {
 
-/// A model that answers as another one does, but by a way of its own.
+/// A model that gives the answers of another one, but solves it elsewhere.
 class ModelView : public Model {
  public:
   explicit ModelView(std::shared_ptr<Model> seen) : seen_(std::move(seen)) {}
@@ -23,6 +23,6 @@ class ModelView : public Model {
 };
 
 /// Solves each design in a twin of `model`, on copies of its meshes. Null if it keeps none.
-std::shared_ptr<Model> aside_view(const std::shared_ptr<CaseModel>& model);
+std::shared_ptr<Model> make_concurrent_view(const std::shared_ptr<CaseModel>& model);
 
 }  // namespace fluxmap::study

@@ -15,28 +15,28 @@
 namespace fluxmap::study {
 namespace {
 
-/// Work within an errand stays on its rank.
-thread_local bool is_on_errand = false;
+/// Work within a task stays on its rank.
+thread_local bool is_in_task = false;
 
 }  // namespace
 
 /// Books one rank, or all, while it lives.
-class Booking {
+class RankReservation {
  public:
-  explicit Booking(bool of_all) {
+  explicit RankReservation(bool of_all) {
     std::unique_lock lock(mutex);
     freed.wait(lock, [&] { return std::ssize(busy) < (of_all ? 1 : fem::launched_count()); });
     for (int rank = 0; rank < fem::launched_count() && (of_all || ranks_.empty()); ++rank) {
       if (busy.insert(rank).second) ranks_.push_back(rank);
     }
-    is_on_errand = true;
+    is_in_task = true;
   }
-  Booking(const Booking&) = delete;
-  Booking& operator=(const Booking&) = delete;
-  ~Booking() {
+  RankReservation(const RankReservation&) = delete;
+  RankReservation& operator=(const RankReservation&) = delete;
+  ~RankReservation() {
     const std::scoped_lock lock(mutex);
     for (const int rank : ranks_) busy.erase(rank);
-    is_on_errand = false;
+    is_in_task = false;
     freed.notify_all();
   }
 
@@ -53,13 +53,13 @@ class Booking {
 
 namespace {
 
-Json carry_out(const Json& order) {
-  static const std::map<std::string, Json (*)(const Json&)> tasks{{"solve", &CaseModel::carry_out},
-                                                                  {"check", carry_out_check}};
+Json execute(const Json& message) {
+  static const std::map<std::string, Json (*)(const Json&)> tasks{{"solve", &CaseModel::execute},
+                                                                  {"check", execute_check}};
   try {
-    std::optional<fem::Room> room;
-    if (order.contains("sharers")) room.emplace(order["sharers"].get<int>());
-    return {{"reply", tasks.at(order.at("task"))(order)}};
+    std::optional<fem::MemoryReservation> room;
+    if (message.contains("sharers")) room.emplace(message["sharers"].get<int>());
+    return {{"reply", tasks.at(message.at("task"))(message)}};
   } catch (const InputError& error) {
     const Origin& origin = error.origin();
     return {{"bad_input", error.cause()},
@@ -68,59 +68,60 @@ Json carry_out(const Json& order) {
             {"key", origin.key}};
   } catch (const SimulationError& error) {
     return {{"failure", error.what()}};
-  } catch (const fem::Cramped&) {
+  } catch (const fem::MemoryShareExceeded&) {
     return {{"is_cramped", true}};
   } catch (const Interrupted&) {
     return Json::object();
   }
 }
 
-Json carry_out_together(const Json& order) {
-  const fem::Together together;
-  return carry_out(order);
+Json execute_collectively(const Json& message) {
+  const fem::CollectiveScope together;
+  return execute(message);
 }
 
 const Json& reply_in(const Json& answer) {
   if (answer.contains("bad_input"))
     throw InputError({answer["file"], answer["line"], answer["key"]}, answer["bad_input"]);
   if (answer.contains("failure")) throw SimulationError(answer["failure"].get<std::string>());
-  if (answer.contains("is_cramped")) throw fem::Cramped();
+  if (answer.contains("is_cramped")) throw fem::MemoryShareExceeded();
   if (!answer.contains("reply")) throw Interrupted();
   return answer["reply"];
 }
 
-void send_to_others(const Json& order) {
-  const std::vector<std::uint8_t> bytes = Json::to_cbor(order);
+void send_to_others(const Json& message) {
+  const std::vector<std::uint8_t> bytes = Json::to_cbor(message);
   for (int rank = 1; rank < fem::launched_count(); ++rank) fem::send_message(rank, bytes);
 }
 
 }  // namespace
 
-Stay::Stay() {
-  if (fem::launched_count() > 1 && !is_on_errand) booking_ = std::make_unique<Booking>(false);
+RankLease::RankLease() {
+  if (fem::launched_count() > 1 && !is_in_task)
+    reservation_ = std::make_unique<RankReservation>(false);
 }
 
-Stay::~Stay() = default;
+RankLease::~RankLease() = default;
 
-void Stay::run(const Errand& errand) const {
-  if (!booking_ || booking_->rank() == 0) return errand.here();
-  Json order = errand.order();
-  if (fem::Room::sharers() > 1) order["sharers"] = fem::Room::sharers();
-  fem::send_message(booking_->rank(), Json::to_cbor(order));
-  errand.take_reply(reply_in(Json::from_cbor(fem::receive_message(booking_->rank()))));
+void RankLease::run(const RemoteTask& task) const {
+  if (!reservation_ || reservation_->rank() == 0) return task.here();
+  Json message = task.message();
+  if (fem::MemoryReservation::sharers() > 1) message["sharers"] = fem::MemoryReservation::sharers();
+  fem::send_message(reservation_->rank(), Json::to_cbor(message));
+  task.take_reply(reply_in(Json::from_cbor(fem::receive_message(reservation_->rank()))));
 }
 
-void run_on_any_rank(const Errand& errand) { Stay().run(errand); }
+void run_on_any_rank(const RemoteTask& task) { RankLease().run(task); }
 
-void run_on_all_ranks(const Errand& errand) {
-  if (fem::launched_count() == 1 || is_on_errand) return errand.here();
-  if (fem::Room::sharers() > 1) return run_on_any_rank(errand);
-  const Booking booking(true);
-  Json order = errand.order();
-  order["together"] = true;
-  send_to_others(order);
+void run_on_all_ranks(const RemoteTask& task) {
+  if (fem::launched_count() == 1 || is_in_task) return task.here();
+  if (fem::MemoryReservation::sharers() > 1) return run_on_any_rank(task);
+  const RankReservation reservation(true);
+  Json message = task.message();
+  message["together"] = true;
+  send_to_others(message);
 
-  errand.take_reply(reply_in(carry_out_together(order)));
+  task.take_reply(reply_in(execute_collectively(message)));
 }
 
 void run_side_by_side(int pieces, const std::function<void()>& work) {
@@ -129,24 +130,24 @@ void run_side_by_side(int pieces, const std::function<void()>& work) {
   const int at_once =
       fem::launched_count() > 1 ? std::max(fem::launched_on_machine(), 2) : job_count();
   const int sharers = std::min(pieces, at_once);
-  if (sharers == 1 || fem::Room::sharers() > 0) return work();
+  if (sharers == 1 || fem::MemoryReservation::sharers() > 0) return work();
   try {
-    const fem::Room share(sharers);
+    const fem::MemoryReservation share(sharers);
     work();
-  } catch (const fem::Cramped&) {
-    const fem::Room whole(1);
+  } catch (const fem::MemoryShareExceeded&) {
+    const fem::MemoryReservation whole(1);
     work();
   }
 }
 
 void serve_first_rank() {
-  is_on_errand = true;
+  is_in_task = true;
   set_jobs(1);
-  for (Json order; !(order = Json::from_cbor(fem::receive_message(0))).is_null();) {
-    if (order.contains("together")) {
-      carry_out_together(order);
+  for (Json message; !(message = Json::from_cbor(fem::receive_message(0))).is_null();) {
+    if (message.contains("together")) {
+      execute_collectively(message);
     } else {
-      fem::send_message(0, Json::to_cbor(carry_out(order)));
+      fem::send_message(0, Json::to_cbor(execute(message)));
     }
   }
 }

@@ -5,22 +5,22 @@
 
 namespace fluxmap::study {
 
-Evaluation PostedModel::evaluate(std::span<const double> design, const Request& /*request*/) {
+Evaluation RemoteModel::evaluate(std::span<const double> design, const Request& /*request*/) {
   Evaluation evaluation;
-  const auto make_order = [&] {
-    Json order = model_->solve_order(design, {.errors = true}, returns_meshes_);
+  const auto make_message = [&] {
+    Json message = model_->solve_message(design, {.errors = true}, returns_meshes_);
     if (Meshes meshes = model_->meshes(); meshes != exchanged_)
-      order["meshes"] = exchanged_.emplace(std::move(meshes));
-    return order;
+      message["meshes"] = exchanged_.emplace(std::move(meshes));
+    return message;
   };
   const auto take_reply = [&](const Json& reply) {
     if (reply.contains("meshes"))
       model_->set_meshes(exchanged_.emplace(reply["meshes"].get<Meshes>()));
-    if (!reply.contains("evaluation")) throw fem::Cramped();
+    if (!reply.contains("evaluation")) throw fem::MemoryShareExceeded();
     evaluation = evaluation_from(reply["evaluation"]);
   };
-  stay_.run(
-      {[&] { evaluation = model_->evaluate(design, {.errors = true}); }, make_order, take_reply});
+  lease_.run(
+      {[&] { evaluation = model_->evaluate(design, {.errors = true}); }, make_message, take_reply});
   return evaluation;
 }
 

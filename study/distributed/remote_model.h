@@ -10,11 +10,11 @@ namespace fluxmap::study {
 
 /// A field model on the first rank that is idle, which it has to itself while it lives. The meshes
 /// stay there from design to design, because sending them costs as much as a small solve.
-class PostedModel : public ModelView {
+class RemoteModel : public ModelView {
  public:
   /// `model` gets the meshes back after each design if `returns_meshes`, and else only when a solve
-  /// is Cramped.
-  PostedModel(const std::shared_ptr<CaseModel>& model, bool returns_meshes)
+  /// is MemoryShareExceeded.
+  RemoteModel(const std::shared_ptr<CaseModel>& model, bool returns_meshes)
       : ModelView(model), model_(model.get()), returns_meshes_(returns_meshes) {}
 
   /// Values only.
@@ -25,7 +25,7 @@ class PostedModel : public ModelView {
   bool returns_meshes_;
   /// What `model_` had at the last exchange; nothing before the first.
   std::optional<Meshes> exchanged_;
-  Stay stay_;
+  RankLease lease_;
 };
 
 }  // namespace fluxmap::study

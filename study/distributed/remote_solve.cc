@@ -12,21 +12,21 @@ namespace {
 /// Models are kept between messages, so that a circuit's ngspice stays loaded.
 CaseModel& resident_model(const Json& source) {
   static std::map<std::string, std::shared_ptr<CaseModel>> built;
-  constexpr std::size_t most_built = 8;
+  constexpr std::size_t max_built = 8;
   const std::string digest = source.at("digest");
   if (!built.contains(digest)) {
-    if (built.size() == most_built) built.clear();
-    built.emplace(digest, CaseModel::from_order(source));
+    if (built.size() == max_built) built.clear();
+    built.emplace(digest, CaseModel::from_message(source));
   }
   return *built.at(digest);
 }
 
 }  // namespace
 
-Json CaseModel::solve_order(std::span<const double> design, const Request& request,
-                            bool returns_meshes) const {
+Json CaseModel::solve_message(std::span<const double> design, const Request& request,
+                              bool returns_meshes) const {
   return {{"task", "solve"},
-          {"model", to_order()},
+          {"model", to_message()},
           {"design", std::vector(design.begin(), design.end())},
           {"gradient", request.gradient},
           {"folder", request.folder.string()},
@@ -38,10 +38,10 @@ Json CaseModel::solve_order(std::span<const double> design, const Request& reque
 CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
   const Ranks ranks = traits().ranks;
   // A discipline has no address, and goes where its coupled model goes.
-  if (ranks == Ranks::first || !address_.recipe) return solve_here(chain);
+  if (ranks == Ranks::first || !address_.case_source) return solve_here(chain);
   Answer answer;
-  const auto order = [&] {
-    Json json = solve_order(chain.design, chain.request, /*returns_meshes=*/true);
+  const auto message = [&] {
+    Json json = solve_message(chain.design, chain.request, /*returns_meshes=*/true);
     json["first"] = chain.first;
     json["count"] = chain.count;
     json["meshes"] = meshes(chain.first, chain.count);
@@ -51,36 +51,36 @@ CaseModel::Answer CaseModel::solve_anywhere(const Chain& chain) {
     answer = {evaluation_from(reply.at("evaluation")), reply.at("has_derivatives")};
     set_meshes(chain.first, chain.count, reply.at("meshes"));
   };
-  (ranks == Ranks::all ? run_on_all_ranks
-                       : run_on_any_rank)({[&] { answer = solve_here(chain); }, order, take_reply});
+  (ranks == Ranks::all ? run_on_all_ranks : run_on_any_rank)(
+      {[&] { answer = solve_here(chain); }, message, take_reply});
   return answer;
 }
 
-Json CaseModel::carry_out(const Json& order) {
-  CaseModel& model = resident_model(order.at("model"));
-  const std::vector<double> design = order.at("design");
-  const Request request{order.at("gradient"), order.at("folder").get<std::string>(),
-                        order.at("finer"), order.at("errors")};
-  if (order.contains("meshes")) model.set_meshes(order["meshes"]);
+Json CaseModel::execute(const Json& message) {
+  CaseModel& model = resident_model(message.at("model"));
+  const std::vector<double> design = message.at("design");
+  const Request request{message.at("gradient"), message.at("folder").get<std::string>(),
+                        message.at("finer"), message.at("errors")};
+  if (message.contains("meshes")) model.set_meshes(message["meshes"]);
   Json reply;
   try {
     Answer answer;
-    if (order.contains("first")) {
+    if (message.contains("first")) {
       model.plan(design, request);
-      answer = model.solve_here({design, request, order["first"], order.at("count")});
+      answer = model.solve_here({design, request, message["first"], message.at("count")});
     } else {
       answer.evaluation = model.evaluate(design, request);
     }
     reply = {{"evaluation", record_of(answer.evaluation)},
              {"has_derivatives", answer.has_derivatives}};
-  } catch (const fem::Cramped&) {
-    if (order.contains("first")) throw;
+  } catch (const fem::MemoryShareExceeded&) {
+    if (message.contains("first")) throw;
     reply["meshes"] = model.meshes();
     model.set_meshes({});
     return reply;
   }
-  if (order.at("returns_meshes")) reply["meshes"] = model.meshes();
-  if (order.contains("first")) model.set_meshes({});
+  if (message.at("returns_meshes")) reply["meshes"] = model.meshes();
+  if (message.contains("first")) model.set_meshes({});
   return reply;
 }
 

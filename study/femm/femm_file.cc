@@ -12,7 +12,7 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr int most_rows = 20000;
+constexpr int max_rows = 20000;
 constexpr double largest_number = 1e30;
 
 double number_in(std::string_view word, const Origin& origin) {
@@ -85,20 +85,20 @@ class FemmReader {
   }
 
   [[nodiscard]] int count_in(const std::string& value) const {
-    return FemmFile::Row{origin_, {number_in(value, origin_)}}.index(0, 0, most_rows, "count");
+    return FemmFile::Row{origin_, {number_in(value, origin_)}}.index(0, 0, max_rows, "count");
   }
 
-  FemmFile::Row read_row(std::size_t least_columns) {
+  FemmFile::Row read_row(std::size_t min_columns) {
     advance_or_refuse();
     FemmFile::Row row{origin_};
     const std::size_t quote = line_.find('"');
     if (quote != std::string::npos) row.quoted = trimmed(line_.substr(quote), "\" \t");
     std::istringstream words(line_.substr(0, quote));
     for (std::string word; words >> word;) row.numbers.push_back(number_in(word, origin_));
-    if (row.numbers.size() < least_columns)
+    if (row.numbers.size() < min_columns)
       throw InputError(
           origin_,
-          fmt::format("the row needs {} numbers. Save the file from FEMM again", least_columns));
+          fmt::format("the row needs {} numbers. Save the file from FEMM again", min_columns));
     return row;
   }
 

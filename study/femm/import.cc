@@ -70,7 +70,7 @@ class Importer {
         "# Imported from FEMM. To optimise it, put [variables] in place of numbers, and add a "
         "[goal].\n";
     for (const std::string& note : result_.notes) text += "# Note: " + note + ".\n";
-    text += "format = 1\n" + to_toml({.items = {{.kind = Entry::Kind::text,
+    text += "format = 1\n" + to_toml({.items = {{.kind = ConfigNode::Kind::text,
                                                  .name = "title",
                                                  .text = file_->header.text("comment")}}});
     result_.files["case.toml"] = fmt::format(

@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr std::size_t most_areas = 2000;
+constexpr std::size_t max_areas = 2000;
 
 std::vector<Link> links_of(const FemmFile& file, FemmPlan& plan) {
   std::vector<Link> links;
@@ -117,8 +117,8 @@ FemmPlan plan_of(const FemmFile& file) {
   for (const Loop& loop : loops) {
     if (loop.area > 0) plan.areas.push_back({loop, nullptr});
   }
-  if (plan.areas.size() > most_areas)
-    file.header.refuse("numblocklabels", fmt::format("there may be {} areas at most", most_areas));
+  if (plan.areas.size() > max_areas)
+    file.header.refuse("numblocklabels", fmt::format("there may be {} areas at most", max_areas));
   place_labels(file, plan);
   take_out_holes(file, plan);
   for (const FemmPlan::Area& area : plan.areas) {

@@ -39,10 +39,10 @@ struct WallWriter {
 
   [[nodiscard]] std::string potential(const FemmFile::Record& property) const {
     // The real part is all that a static problem sees of a phase.
-    const double share = std::cos(property.number("phi") * pi / 180);
-    const double constant = share * property.number("a_0");
+    const double fraction = std::cos(property.number("phi") * pi / 180);
+    const double constant = fraction * property.number("a_0");
     const Point slope =
-        share / shapes->scale() * Point{property.number("a_1"), property.number("a_2")};
+        fraction / shapes->scale() * Point{property.number("a_1"), property.number("a_2")};
     if (norm(slope) > 0 && lower_case(file->header.text("coordinates")) == "polar")
       property.refuse(slope.x != 0 ? "a_1" : "a_2",
                       "a potential in polar coordinates cannot be imported. Give it in x and y");

@@ -5,10 +5,10 @@
 
 namespace fluxmap::study {
 
-const std::vector<Entry>& built_in_materials() {
+const std::vector<ConfigNode>& built_in_materials() {
   // Each remanence is the middle of the range that makers quote for the grade at 20 C. Stored
   // cases rely on these numbers: add grades, but change none.
-  static const Entry materials = parse_toml(R"(
+  static const ConfigNode materials = parse_toml(R"(
 mild_steel = { density = 7850 }
 copper = { density = 8960 }
 aluminium = { density = 2700 }
@@ -21,7 +21,7 @@ N52 = { remanence = 1.45, mu_r = 1.05, density = 7500 }
 SmCo26 = { remanence = 1.04, mu_r = 1.08, density = 8400 }
 Y30 = { remanence = 0.385, mu_r = 1.1, density = 4900 }
 )",
-                                            "the built-in materials");
+                                                 "the built-in materials");
   return materials.items;
 }
 

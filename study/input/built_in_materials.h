@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 
 /// The materials that a case may name without defining them, as its own tables would be.
-const std::vector<Entry>& built_in_materials();
+const std::vector<ConfigNode>& built_in_materials();
 
 /// The one of them that has a curve.
 inline constexpr const char* built_in_steel = "mild_steel";

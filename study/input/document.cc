@@ -10,31 +10,31 @@
 namespace fluxmap::study {
 namespace {
 
-Entry entry_for(const Override& change, const std::string& name) {
-  Entry entry{.kind = Entry::Kind::text,
-              .name = name,
-              .origin = {.key = "--set " + change.name},
-              .text = change.value};
+ConfigNode entry_for(const Override& change, const std::string& name) {
+  ConfigNode entry{.kind = ConfigNode::Kind::text,
+                   .name = name,
+                   .origin = {.key = "--set " + change.name},
+                   .text = change.value};
   if (change.value == "true" || change.value == "false") {
-    entry.kind = Entry::Kind::flag;
+    entry.kind = ConfigNode::Kind::flag;
     entry.flag = change.value == "true";
   }
   return entry;
 }
 
-void put(Entry& table, const Entry& member) {
+void put(ConfigNode& table, const ConfigNode& member) {
   static_cast<void>(table.as_table());
   merge(table, {.name = table.name, .origin = table.origin, .items = {member}});
 }
 
-void apply_dotted(const Override& change, Entry& document) {
+void apply_dotted(const Override& change, ConfigNode& document) {
   if (change.name.starts_with("solve.") && document.find("solve") == nullptr)
     put(document, {.name = "solve"});
-  Entry* table = &document;
+  ConfigNode* table = &document;
   const std::size_t last_dot = change.name.rfind('.');
   std::istringstream path(change.name.substr(0, last_dot));
   for (std::string key; std::getline(path, key, '.');) {
-    Entry* next = table->find(key);
+    ConfigNode* next = table->find(key);
     if (next == nullptr)
       entry_for(change, key)
           .refuse(fmt::format("the case has no table '{}' there. {}", key,
@@ -44,11 +44,11 @@ void apply_dotted(const Override& change, Entry& document) {
   put(*table, entry_for(change, change.name.substr(last_dot + 1)));
 }
 
-void free_parameter(const Override& change, Entry& document) {
+void free_parameter(const Override& change, ConfigNode& document) {
   if (document.find("variables") == nullptr) put(document, {.name = "variables"});
   if (document.find("variables")->find(change.name) != nullptr) return;
-  Entry* parameters = document.find("parameters");
-  if (parameters == nullptr || std::erase_if(parameters->items, [&](const Entry& item) {
+  ConfigNode* parameters = document.find("parameters");
+  if (parameters == nullptr || std::erase_if(parameters->items, [&](const ConfigNode& item) {
                                  return item.name == change.name;
                                }) == 0) {
     entry_for(change, "").refuse("only a parameter of all models can be freed");
@@ -58,10 +58,10 @@ void free_parameter(const Override& change, Entry& document) {
       {.name = change.name, .items = {entry_for({"", "-1"}, "min"), entry_for({"", "1"}, "max")}});
 }
 
-void inherit(Entry& models, Entry& model, std::vector<std::string>& chain) {
-  const Entry* from = model.find("from");
+void inherit(ConfigNode& models, ConfigNode& model, std::vector<std::string>& chain) {
+  const ConfigNode* from = model.find("from");
   if (from == nullptr) return;
-  Entry* parent = models.find(from->as_text());
+  ConfigNode* parent = models.find(from->as_text());
   if (parent == nullptr)
     from->refuse(fmt::format("there is no model '{}'. {}", from->text,
                              suggest(from->text, names_of(models.items))));
@@ -71,9 +71,9 @@ void inherit(Entry& models, Entry& model, std::vector<std::string>& chain) {
                              fmt::join(chain, " -> "), parent->name));
   }
   inherit(models, *parent, chain);
-  Entry merged = *parent;
+  ConfigNode merged = *parent;
   merge(merged, model);
-  std::erase_if(merged.items, [](const Entry& item) { return item.name == "from"; });
+  std::erase_if(merged.items, [](const ConfigNode& item) { return item.name == "from"; });
   model = std::move(merged);
 }
 
@@ -89,23 +89,23 @@ Override parse_override(const std::string& text) {
   return {name, text.substr(equals + 1)};
 }
 
-void apply(const Override& change, Entry& document) {
+void apply(const Override& change, ConfigNode& document) {
   if (change.frees) free_parameter(change, document);
   if (change.name.find('.') != std::string::npos) return apply_dotted(change, document);
   std::vector<std::string> known;
   // Returns the member to be changed, and notes the others for a suggestion.
-  const auto look_in = [&](Entry& parent, const char* key) -> Entry* {
-    Entry* table = parent.find(key);
+  const auto look_in = [&](ConfigNode& parent, const char* key) -> ConfigNode* {
+    ConfigNode* table = parent.find(key);
     if (table == nullptr) return nullptr;
     std::ranges::move(names_of(table->items), std::back_inserter(known));
     return table->find(change.name);
   };
-  if (Entry* variable = look_in(document, "variables"))
+  if (ConfigNode* variable = look_in(document, "variables"))
     return put(*variable, entry_for(change, "start"));
-  std::vector<Entry*> targets{look_in(document, "parameters")};
+  std::vector<ConfigNode*> targets{look_in(document, "parameters")};
   const bool is_shared = targets.front() != nullptr;
-  if (Entry* models = document.find("models"); models != nullptr && !is_shared) {
-    for (Entry& model : models->items) targets.push_back(look_in(model, "parameters"));
+  if (ConfigNode* models = document.find("models"); models != nullptr && !is_shared) {
+    for (ConfigNode& model : models->items) targets.push_back(look_in(model, "parameters"));
   }
   std::erase(targets, nullptr);
   if (targets.empty()) {
@@ -113,19 +113,19 @@ void apply(const Override& change, Entry& document) {
         .refuse(fmt::format("there is no variable or parameter '{}'. {}", change.name,
                             suggest(change.name, known)));
   }
-  for (Entry* target : targets) *target = entry_for(change, change.name);
+  for (ConfigNode* target : targets) *target = entry_for(change, change.name);
 }
 
-void move_sweep_to_midpoints(const Override& change, Entry& document) {
+void move_sweep_to_midpoints(const Override& change, ConfigNode& document) {
   const int gaps = std::stoi(change.value) - 1;
-  for (Entry& model : document.find("models")->items) {
-    Entry* sweep =
+  for (ConfigNode& model : document.find("models")->items) {
+    ConfigNode* sweep =
         model.find("sweep") != nullptr ? model.find("sweep")->find(change.name) : nullptr;
     if (sweep == nullptr) continue;
     const auto text_of = [&](const char* key) {
-      const Entry& end = *sweep->find(key);
-      return end.kind == Entry::Kind::number ? fmt::format("({})", end.number)
-                                             : "(" + end.text + ")";
+      const ConfigNode& end = *sweep->find(key);
+      return end.kind == ConfigNode::Kind::number ? fmt::format("({})", end.number)
+                                                  : "(" + end.text + ")";
     };
     const std::string half = fmt::format("({} - {})/{}", text_of("to"), text_of("from"), 2 * gaps);
     put(*sweep, entry_for({change.name, text_of("from") + " + " + half}, "from"));
@@ -134,9 +134,9 @@ void move_sweep_to_midpoints(const Override& change, Entry& document) {
   }
 }
 
-void resolve_inheritance(Entry& document) {
-  Entry& models = *document.find("models");
-  for (Entry& model : models.items) {
+void resolve_inheritance(ConfigNode& document) {
+  ConfigNode& models = *document.find("models");
+  for (ConfigNode& model : models.items) {
     static_cast<void>(model.as_table());
     if (model.name == "verify")
       model.refuse("results count the final check under this name. Rename the model");
@@ -145,15 +145,15 @@ void resolve_inheritance(Entry& document) {
   }
 }
 
-void spell_out_results(Entry& document) {
-  for (Entry& model : document.find("models")->items) {
-    const Entry* kind = model.find("kind");
-    Entry* outputs = model.find("outputs");
+void spell_out_results(ConfigNode& document) {
+  for (ConfigNode& model : document.find("models")->items) {
+    const ConfigNode* kind = model.find("kind");
+    ConfigNode* outputs = model.find("outputs");
     if (kind == nullptr || kind->text != "command" || outputs == nullptr ||
-        outputs->kind != Entry::Kind::list)
+        outputs->kind != ConfigNode::Kind::list)
       continue;
-    outputs->kind = Entry::Kind::table;
-    for (Entry& output : outputs->items) {
+    outputs->kind = ConfigNode::Kind::table;
+    for (ConfigNode& output : outputs->items) {
       if (output.as_text().find('\'') != std::string::npos)
         output.refuse("a name cannot hold a single quote. Rename it");
       output.name = output.text;

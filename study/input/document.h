@@ -21,15 +21,15 @@ struct Override {
 /// From `name=value`.
 Override parse_override(const std::string& text);
 
-void apply(const Override& change, Entry& document);
+void apply(const Override& change, ConfigNode& document);
 
 /// In every model that has that sweep.
-void move_sweep_to_midpoints(const Override& change, Entry& document);
+void move_sweep_to_midpoints(const Override& change, ConfigNode& document);
 
 /// Gives each model the keys of the one that it names in `from`.
-void resolve_inheritance(Entry& document);
+void resolve_inheritance(ConfigNode& document);
 
 /// Turns a command's `outputs = ["p"]` into the table `p = "result(p)"`.
-void spell_out_results(Entry& document);
+void spell_out_results(ConfigNode& document);
 
 }  // namespace fluxmap::study

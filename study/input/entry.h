@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 
 /// A value of a case file, with its place in the file. Tables keep the file's order.
-struct Entry {
+struct ConfigNode {
   enum class Kind { number, text, flag, list, table };
 
   Kind kind = Kind::table;
@@ -19,20 +19,21 @@ struct Entry {
   double number = 0;
   std::string text{};
   bool flag = false;
-  std::vector<Entry> items{};
+  std::vector<ConfigNode> items{};
 
-  [[nodiscard]] const Entry* find(std::string_view key) const;
-  [[nodiscard]] Entry* find(std::string_view key);
+  [[nodiscard]] const ConfigNode* find(std::string_view key) const;
+  [[nodiscard]] ConfigNode* find(std::string_view key);
 
   /// Each of these throws an InputError if the entry is of another kind.
   [[nodiscard]] Formula as_formula() const;
   [[nodiscard]] const std::string& as_text() const;
-  [[nodiscard]] const std::vector<Entry>& as_table() const;
-  [[nodiscard]] const std::vector<Entry>& as_list() const;
+  [[nodiscard]] const std::vector<ConfigNode>& as_table() const;
+  [[nodiscard]] const std::vector<ConfigNode>& as_list() const;
   /// A list of `count` items; `shape` shows the user what they are.
-  [[nodiscard]] const std::vector<Entry>& as_list(std::size_t count, std::string_view shape) const;
+  [[nodiscard]] const std::vector<ConfigNode>& as_list(std::size_t count,
+                                                       std::string_view shape) const;
   /// A list's items, or else the entry itself.
-  [[nodiscard]] std::vector<Entry> one_or_many() const;
+  [[nodiscard]] std::vector<ConfigNode> one_or_many() const;
 
   /// Throws an InputError unless its key can stand in a formula.
   void check_name() const;
@@ -41,6 +42,6 @@ struct Entry {
 };
 
 /// Lays `over` on top of `base`. Tables are merged key by key, but an empty one clears.
-void merge(Entry& base, const Entry& over);
+void merge(ConfigNode& base, const ConfigNode& over);
 
 }  // namespace fluxmap::study

@@ -2,9 +2,9 @@
 
 namespace fluxmap::study {
 
-const Section& goal_section() {
+const TableSchema& goal_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[goal]",
       {{"match", table,
         "`output = target`; for a list, one target or a list. The cost is the norm of the miss "
@@ -18,32 +18,32 @@ const Section& goal_section() {
   return section;
 }
 
-std::vector<NamedGoal> read_goals(const Entry& entry) {
+std::vector<NamedGoal> read_goals(const ConfigNode& entry) {
   const Table table(entry, goal_section());
   GoalText goal;
-  for (const Entry& constraint : table.items("subject_to")) {
+  for (const ConfigNode& constraint : table.items("subject_to")) {
     goal.constraints.emplace_back(constraint.as_text(),
                                   parse_comparison(constraint.text, constraint.origin));
   }
   if (table.find("match") != nullptr ||
       (table.find("minimize") == nullptr && table.find("maximize") == nullptr)) {
-    const Entry& match = table.one_of({"match", "minimize", "maximize"});
+    const ConfigNode& match = table.one_of({"match", "minimize", "maximize"});
     goal.kind = GoalText::Kind::match;
     if (match.items.empty()) match.refuse("name at least one output and its target");
-    for (const Entry& target : match.items) {
+    for (const ConfigNode& target : match.items) {
       goal.targets.push_back(
           {{{.kind = Expression::Kind::name, .text = target.name}, target.origin}, {}});
-      for (const Entry& value : target.one_or_many())
+      for (const ConfigNode& value : target.one_or_many())
         goal.targets.back().values.push_back(value.as_formula());
     }
     return {{"", goal}};
   }
   std::vector<NamedGoal> goals;
-  for (const Entry& aim : entry.items) {
+  for (const ConfigNode& aim : entry.items) {
     if (aim.name == "subject_to") continue;
     if (aim.one_or_many().empty()) aim.refuse("name at least one formula");
     goal.kind = aim.name == "minimize" ? GoalText::Kind::minimize : GoalText::Kind::maximize;
-    for (const Entry& objective : aim.one_or_many()) {
+    for (const ConfigNode& objective : aim.one_or_many()) {
       goal.objective = objective.as_formula();
       goals.push_back({objective.text, goal});
     }

@@ -5,7 +5,7 @@
 
 namespace fluxmap::study {
 
-const Section& goal_section();
+const TableSchema& goal_section();
 
 /// One objective, with all the constraints.
 struct NamedGoal {
@@ -14,6 +14,6 @@ struct NamedGoal {
 };
 
 /// One for each objective, in the file's order.
-std::vector<NamedGoal> read_goals(const Entry& entry);
+std::vector<NamedGoal> read_goals(const ConfigNode& entry);
 
 }  // namespace fluxmap::study

@@ -29,9 +29,9 @@ void question_units(const Table& table, const MaterialSlots& slots, Inputs& inpu
 
 }  // namespace
 
-const Section& material_section() {
+const TableSchema& material_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[materials.NAME]",
       {{"mu_r", formula, "Relative permeability; for a magnet, on recoil. Default 1."},
        {"bh", text, "A file with the B-H curve, in place of `mu_r`."},
@@ -44,13 +44,13 @@ Material MaterialSlots::at(const Values& values) const {
   return {values[relative_permeability], curve, values[remanence], values[density], is_magnetic};
 }
 
-Materials::Materials(std::vector<Entry> entries, const std::filesystem::path& folder)
+Materials::Materials(std::vector<ConfigNode> entries, const std::filesystem::path& folder)
     : entries_(std::move(entries)) {
-  if (std::ranges::count(entries_, built_in_steel, &Entry::name) == 0)
+  if (std::ranges::count(entries_, built_in_steel, &ConfigNode::name) == 0)
     curves_[built_in_steel] = built_in_steel_curve();
-  for (const Entry& entry : entries_) {
+  for (const ConfigNode& entry : entries_) {
     const Table table(entry, material_section());
-    const Entry* file = table.find("bh");
+    const ConfigNode* file = table.find("bh");
     if (file == nullptr) continue;
     static_cast<void>(table.at_most_one_of({"bh", "mu_r"}));
     static_cast<void>(table.at_most_one_of({"bh", "remanence"}));
@@ -62,12 +62,12 @@ Materials::Materials(std::vector<Entry> entries, const std::filesystem::path& fo
   }
 }
 
-MaterialSlots Materials::compile(const Entry* name, bool linear, Inputs& inputs) const {
+MaterialSlots Materials::compile(const ConfigNode* name, bool linear, Inputs& inputs) const {
   if (name != nullptr) {
-    const auto found = std::ranges::find(entries_, name->text, &Entry::name);
+    const auto found = std::ranges::find(entries_, name->text, &ConfigNode::name);
     if (found != entries_.end()) return compile_entry(*found, linear, inputs);
-    const std::vector<Entry>& built_in = built_in_materials();
-    const auto known = std::ranges::find(built_in, name->text, &Entry::name);
+    const std::vector<ConfigNode>& built_in = built_in_materials();
+    const auto known = std::ranges::find(built_in, name->text, &ConfigNode::name);
     if (known != built_in.end()) return compile_entry(*known, linear, inputs);
     if (name->text != "air") {
       std::vector<std::string> names = names_of(entries_);
@@ -79,9 +79,10 @@ MaterialSlots Materials::compile(const Entry* name, bool linear, Inputs& inputs)
   return compile_entry({}, linear, inputs);
 }
 
-MaterialSlots Materials::compile_entry(const Entry& material, bool linear, Inputs& inputs) const {
+MaterialSlots Materials::compile_entry(const ConfigNode& material, bool linear,
+                                       Inputs& inputs) const {
   const Table table(material, material_section());
-  Program& program = inputs.scope().program();
+  Tape& program = inputs.scope().program();
   MaterialSlots slots{inputs.add_or(table.find("mu_r"), 1, Inputs::Rule::positive),
                       inputs.add_or(table.find("remanence"), 0),
                       inputs.add_or(table.find("density"), 0, Inputs::Rule::not_negative)};
@@ -111,7 +112,7 @@ MaterialSlots Materials::compile_entry(const Entry& material, bool linear, Input
 }
 
 void Materials::check_all(Inputs& inputs) const {
-  for (const Entry& entry : entries_) compile_entry(entry, false, inputs);
+  for (const ConfigNode& entry : entries_) compile_entry(entry, false, inputs);
 }
 
 }  // namespace fluxmap::study

@@ -11,7 +11,7 @@
 
 namespace fluxmap::study {
 
-const Section& material_section();
+const TableSchema& material_section();
 
 /// A material's numbers in one model's program.
 struct MaterialSlots {
@@ -32,18 +32,18 @@ struct MaterialSlots {
 /// A case's materials, with their B-H tables read.
 class Materials {
  public:
-  Materials(std::vector<Entry> entries, const std::filesystem::path& folder);
+  Materials(std::vector<ConfigNode> entries, const std::filesystem::path& folder);
 
-  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+  [[nodiscard]] const std::vector<ConfigNode>& entries() const { return entries_; }
   /// Air if `name` is null. With `linear`, a curve gives way to its largest permeability.
-  MaterialSlots compile(const Entry* name, bool linear, Inputs& inputs) const;
+  MaterialSlots compile(const ConfigNode* name, bool linear, Inputs& inputs) const;
   /// Checks the formulas of all materials, used or not.
   void check_all(Inputs& inputs) const;
 
  private:
-  MaterialSlots compile_entry(const Entry& material, bool linear, Inputs& inputs) const;
+  MaterialSlots compile_entry(const ConfigNode& material, bool linear, Inputs& inputs) const;
 
-  std::vector<Entry> entries_;
+  std::vector<ConfigNode> entries_;
   std::map<std::string, std::shared_ptr<const BhCurve>> curves_;
   std::map<std::string, std::vector<std::string>> table_warnings_;
 };

@@ -17,9 +17,9 @@ std::string key_reference() {
       "# Keys of the case file\n\nWritten by `fluxmap keys`, from the declarations that the reader "
       "checks against.\nA number may be a formula in quotes. See [the case format](case-format.md) "
       "for examples.\n";
-  std::set<const Section*> written;
-  const auto add = [&](const std::vector<const Section*>& sections) {
-    for (const Section* section : sections) {
+  std::set<const TableSchema*> written;
+  const auto add = [&](const std::vector<const TableSchema*>& sections) {
+    for (const TableSchema* section : sections) {
       if (written.insert(section).second) text += "\n" + section->to_markdown();
     }
   };
@@ -27,8 +27,8 @@ std::string key_reference() {
   add({&goal_section(), &material_section(), &model_section(), &sweep_section()});
   for (const ModelKind& kind : model_kinds()) {
     const std::string title = fmt::format("kind = \"{}\"\n\n{}", kind.name, kind.help);
-    text +=
-        "\n" + (kind.keys.empty() ? "## " + title + "\n" : Section{title, kind.keys}.to_markdown());
+    text += "\n" + (kind.keys.empty() ? "## " + title + "\n"
+                                      : TableSchema{title, kind.keys}.to_markdown());
     add(kind.sections);
   }
   add({&expectation_section(), &comparison_section()});

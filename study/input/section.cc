@@ -11,12 +11,12 @@
 namespace fluxmap::study {
 namespace {
 
-void check_value(const Key& key, const Entry& entry) {
+void check_value(const Key& key, const ConfigNode& entry) {
   if (key.type == Key::Type::formula) static_cast<void>(entry.as_formula());
   if (key.type == Key::Type::text) static_cast<void>(entry.as_text());
   if (key.type == Key::Type::list) static_cast<void>(entry.as_list());
   if (key.type == Key::Type::table) static_cast<void>(entry.as_table());
-  if (key.type == Key::Type::flag && entry.kind != Entry::Kind::flag)
+  if (key.type == Key::Type::flag && entry.kind != ConfigNode::Kind::flag)
     entry.refuse_kind("true or false");
   if (!key.choices.empty() && std::ranges::count(key.choices, entry.text) == 0) {
     entry.refuse(fmt::format("'{}' is not one of {}. {}", entry.text, fmt::join(key.choices, ", "),
@@ -26,8 +26,8 @@ void check_value(const Key& key, const Entry& entry) {
 
 }  // namespace
 
-void Section::check(const Entry& table) const {
-  for (const Entry& member : table.as_table()) {
+void TableSchema::check(const ConfigNode& table) const {
+  for (const ConfigNode& member : table.as_table()) {
     const auto key = std::ranges::find(keys, member.name, &Key::name);
     if (key == keys.end()) {
       member.refuse(
@@ -42,7 +42,7 @@ void Section::check(const Entry& table) const {
   }
 }
 
-std::string Section::to_markdown() const {
+std::string TableSchema::to_markdown() const {
   constexpr std::array type_names{"number", "text", "true, false", "list", "table", "see right"};
   std::string text = fmt::format("## {}\n\n| Key | Value | Meaning |\n|---|---|---|\n", title);
   for (const Key& key : keys) {
@@ -55,11 +55,12 @@ std::string Section::to_markdown() const {
   return text;
 }
 
-Table::Table(const Entry& entry, const Section& section) : entry_(&entry), section_(&section) {
+Table::Table(const ConfigNode& entry, const TableSchema& section)
+    : entry_(&entry), section_(&section) {
   section.check(entry);
 }
 
-const Entry* Table::find(std::string_view key) const {
+const ConfigNode* Table::find(std::string_view key) const {
   if (std::ranges::count(section_->keys, key, &Key::name) == 0) {
     throw std::logic_error(fmt::format("{} declares no key '{}'", section_->title, key));
   }
@@ -67,25 +68,25 @@ const Entry* Table::find(std::string_view key) const {
 }
 
 std::string Table::text_or(std::string_view key, const std::string& otherwise) const {
-  const Entry* found = find(key);
+  const ConfigNode* found = find(key);
   return found != nullptr ? found->text : otherwise;
 }
 
 bool Table::is_set(std::string_view flag) const {
-  const Entry* found = find(flag);
+  const ConfigNode* found = find(flag);
   return found != nullptr && found->flag;
 }
 
-const std::vector<Entry>& Table::items(std::string_view key) const {
-  static const std::vector<Entry> none;
-  const Entry* found = find(key);
+const std::vector<ConfigNode>& Table::items(std::string_view key) const {
+  static const std::vector<ConfigNode> none;
+  const ConfigNode* found = find(key);
   return found != nullptr ? found->items : none;
 }
 
-const Entry* Table::at_most_one_of(const std::vector<std::string>& keys) const {
-  const Entry* given = nullptr;
+const ConfigNode* Table::at_most_one_of(const std::vector<std::string>& keys) const {
+  const ConfigNode* given = nullptr;
   for (const std::string& key : keys) {
-    const Entry* found = find(key);
+    const ConfigNode* found = find(key);
     if (found == nullptr) continue;
     if (given != nullptr)
       found->refuse(fmt::format("'{}' and '{}' exclude each other. Keep one", given->name, key));
@@ -94,8 +95,8 @@ const Entry* Table::at_most_one_of(const std::vector<std::string>& keys) const {
   return given;
 }
 
-const Entry& Table::one_of(const std::vector<std::string>& keys) const {
-  const Entry* given = at_most_one_of(keys);
+const ConfigNode& Table::one_of(const std::vector<std::string>& keys) const {
+  const ConfigNode* given = at_most_one_of(keys);
   if (given == nullptr)
     entry_->refuse(fmt::format("one of these keys is needed: {}", fmt::join(keys, ", ")));
   return *given;

@@ -22,36 +22,36 @@ struct Key {
 };
 
 /// The keys of one kind of table.
-struct Section {
+struct TableSchema {
   std::string title;
   std::vector<Key> keys;
 
   /// Throws an InputError for an unknown key, a missing one, or a value of the wrong type.
-  void check(const Entry& table) const;
+  void check(const ConfigNode& table) const;
   [[nodiscard]] std::string to_markdown() const;
 };
 
 /// A table that has passed its section's check.
 class Table {
  public:
-  Table(const Entry& entry, const Section& section);
+  Table(const ConfigNode& entry, const TableSchema& section);
 
-  [[nodiscard]] const Entry& entry() const { return *entry_; }
+  [[nodiscard]] const ConfigNode& entry() const { return *entry_; }
   /// Null if the key is not given.
-  [[nodiscard]] const Entry* find(std::string_view key) const;
+  [[nodiscard]] const ConfigNode* find(std::string_view key) const;
   /// A required key.
-  [[nodiscard]] const Entry& operator[](std::string_view key) const { return *find(key); }
+  [[nodiscard]] const ConfigNode& operator[](std::string_view key) const { return *find(key); }
   [[nodiscard]] std::string text_or(std::string_view key, const std::string& otherwise) const;
   [[nodiscard]] bool is_set(std::string_view flag) const;
   /// The members of the table, or the items of the list, under `key`; none if it is not given.
-  [[nodiscard]] const std::vector<Entry>& items(std::string_view key) const;
+  [[nodiscard]] const std::vector<ConfigNode>& items(std::string_view key) const;
   /// Which of several keys that exclude one another is given, if any.
-  [[nodiscard]] const Entry* at_most_one_of(const std::vector<std::string>& keys) const;
-  [[nodiscard]] const Entry& one_of(const std::vector<std::string>& keys) const;
+  [[nodiscard]] const ConfigNode* at_most_one_of(const std::vector<std::string>& keys) const;
+  [[nodiscard]] const ConfigNode& one_of(const std::vector<std::string>& keys) const;
 
  private:
-  const Entry* entry_;
-  const Section* section_;
+  const ConfigNode* entry_;
+  const TableSchema* section_;
 };
 
 }  // namespace fluxmap::study

@@ -11,7 +11,7 @@
 namespace fluxmap::study {
 namespace {
 
-std::vector<std::string> default_levels(const Entry& models) {
+std::vector<std::string> default_levels(const ConfigNode& models) {
   std::vector<std::string> others = names_of(models.items);
   if (others.empty()) models.refuse("give at least one model, as in [models.fine]");
   const auto is_part = [&](const std::string& name) { return is_discipline(name, models); };
@@ -32,27 +32,27 @@ void read_descent(const Table& solve, Inputs& constants, DescentOptions& options
   if (solve.text_or("step", "") == "geodesic") options.step = DescentOptions::Step::geodesic;
   options.as_published = solve.text_or("projection", "") == "published";
   options.uses_dfp = solve.text_or("update", "") == "dfp";
-  if (const Entry* share = solve.find("line_tolerance"))
-    options.line_tolerance = constants.constant(*share, 1e-9, 0.99);
-  if (const Entry* limit = solve.find("gradient_tolerance"))
+  if (const ConfigNode* fraction = solve.find("line_tolerance"))
+    options.line_tolerance = constants.constant(*fraction, 1e-9, 0.99);
+  if (const ConfigNode* limit = solve.find("gradient_tolerance"))
     options.gradient_tolerance = constants.constant(*limit, 1e-300, 1e300);
 }
 
 void read_other_methods(const Table& solve, Inputs& constants, Options& options) {
   options.flow.unit_speed = solve.text_or("speed", "") == "unit";
-  if (const Entry* interval = solve.find("interval"))
+  if (const ConfigNode* interval = solve.find("interval"))
     options.flow.interval = constants.constant(*interval, 1e-300, 1e300);
-  if (const Entry* lambda = solve.find("lambda")) {
+  if (const ConfigNode* lambda = solve.find("lambda")) {
     options.one_shot.lambda = constants.constant(*lambda, -1e9, 1e9);
     if (std::abs(options.one_shot.lambda) < 1)
       lambda->refuse("the extra iterations may diverge between -1 and 1. Choose -1");
   }
-  if (const Entry* hold = solve.find("hold"))
+  if (const ConfigNode* hold = solve.find("hold"))
     options.one_shot.hold = constants.whole_number(*hold, 0, 10'000'000);
-  if (const Entry* points = solve.find("points"))
+  if (const ConfigNode* points = solve.find("points"))
     options.front.points = constants.whole_number(*points, 2, 10'000);
-  if (const Entry* limits = solve.find("limits")) {
-    const std::vector<Entry>& ends = limits->as_list(2, "[first, last]");
+  if (const ConfigNode* limits = solve.find("limits")) {
+    const std::vector<ConfigNode>& ends = limits->as_list(2, "[first, last]");
     options.front.limits = {constants.constant(ends[0], -1e300, 1e300),
                             constants.constant(ends[1], -1e300, 1e300)};
   }
@@ -60,9 +60,9 @@ void read_other_methods(const Table& solve, Inputs& constants, Options& options)
 
 }  // namespace
 
-const Section& solve_section() {
+const TableSchema& solve_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[solve]",
       {{"levels", list,
         "Models, finest first. Default: `fine` or else the first model, then `coarse` or else the "
@@ -125,13 +125,13 @@ const Section& solve_section() {
   return section;
 }
 
-std::vector<std::string> read_levels(const Entry* solve, const Entry& models) {
+std::vector<std::string> read_levels(const ConfigNode* solve, const ConfigNode& models) {
   if (solve != nullptr) solve_section().check(*solve);
-  const Entry* named = solve != nullptr ? solve->find("levels") : nullptr;
+  const ConfigNode* named = solve != nullptr ? solve->find("levels") : nullptr;
   if (named == nullptr) return default_levels(models);
   if (named->items.empty()) named->refuse("name at least one model");
   std::vector<std::string> levels;
-  for (const Entry& level : named->items) {
+  for (const ConfigNode& level : named->items) {
     if (models.find(level.as_text()) == nullptr) {
       level.refuse(fmt::format("there is no model '{}'. {}", level.text,
                                suggest(level.text, names_of(models.items))));
@@ -143,27 +143,27 @@ std::vector<std::string> read_levels(const Entry* solve, const Entry& models) {
   return levels;
 }
 
-Options read_options(const Entry* entry, Inputs& constants) {
+Options read_options(const ConfigNode* entry, Inputs& constants) {
   Options options;
   if (entry == nullptr) return options;
   const Table solve(*entry, solve_section());
-  if (const Entry* method = solve.find("method"))
+  if (const ConfigNode* method = solve.find("method"))
     check_method_name(options.method = method->text, method->origin);
-  if (const Entry* tolerance = solve.find("tolerance"))
+  if (const ConfigNode* tolerance = solve.find("tolerance"))
     options.tolerance = constants.constant(*tolerance, 1e-14, 0.5);
-  if (const Entry* budget = solve.find("max_fine"))
+  if (const ConfigNode* budget = solve.find("max_fine"))
     options.max_fine = constants.whole_number(*budget, 1, 100'000'000);
-  if (const Entry* cost = solve.find("good_enough"))
+  if (const ConfigNode* cost = solve.find("good_enough"))
     options.good_enough = constants.constant(*cost, -1e300, 1e300);
-  if (const Entry* damping = solve.find("damping"))
+  if (const ConfigNode* damping = solve.find("damping"))
     options.damping = constants.constant(*damping, 0, 1e9);
   options.global_steps = solve.is_set("global_steps");
   options.broyden_jacobian = solve.text_or("jacobian", "") == "broyden";
-  if (const Entry* seed = solve.find("seed"))
+  if (const ConfigNode* seed = solve.find("seed"))
     options.seed = constants.whole_number(*seed, 0, 2'000'000'000);
-  if (const Entry* starts = solve.find("starts"))
+  if (const ConfigNode* starts = solve.find("starts"))
     options.starts = constants.whole_number(*starts, 1, 10'000);
-  if (const Entry* most = solve.find("max_iterations"))
+  if (const ConfigNode* most = solve.find("max_iterations"))
     options.max_iterations = constants.whole_number(*most, 1, 10'000'000);
   read_descent(solve, constants, options.descent);
   read_other_methods(solve, constants, options);

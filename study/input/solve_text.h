@@ -9,11 +9,11 @@
 
 namespace fluxmap::study {
 
-const Section& solve_section();
+const TableSchema& solve_section();
 
 /// The names of the levels, finest first. `solve` is null if the case has no `[solve]`.
-std::vector<std::string> read_levels(const Entry* solve, const Entry& models);
+std::vector<std::string> read_levels(const ConfigNode* solve, const ConfigNode& models);
 
-Options read_options(const Entry* entry, Inputs& constants);
+Options read_options(const ConfigNode* entry, Inputs& constants);
 
 }  // namespace fluxmap::study

@@ -14,8 +14,8 @@ namespace {
 
 constexpr int deepest_table = 20;
 
-Entry convert(const toml::node& node, std::string name, Origin origin, int depth) {
-  Entry entry{.name = std::move(name), .origin = std::move(origin)};
+ConfigNode convert(const toml::node& node, std::string name, Origin origin, int depth) {
+  ConfigNode entry{.name = std::move(name), .origin = std::move(origin)};
   if (depth > deepest_table) entry.refuse("tables and lists are nested too deep");
   const auto add = [&](const toml::node& child, const std::string& key, const std::string& path) {
     const auto line = static_cast<int>(child.source().begin.line);
@@ -32,7 +32,7 @@ Entry convert(const toml::node& node, std::string name, Origin origin, int depth
       add(*value, word, entry.origin.key.empty() ? word : entry.origin.key + "." + word);
     }
   } else if (const toml::array* array = node.as_array()) {
-    entry.kind = Entry::Kind::list;
+    entry.kind = ConfigNode::Kind::list;
     for (const toml::node& item : *array) {
       // A named item is easier to find by its name than by its number.
       const auto label =
@@ -42,15 +42,15 @@ Entry convert(const toml::node& node, std::string name, Origin origin, int depth
                       label.value_or(std::to_string(entry.items.size() + 1))));
     }
   } else if (node.is_number()) {
-    entry.kind = Entry::Kind::number;
+    entry.kind = ConfigNode::Kind::number;
     entry.number =
         node.is_integer() ? static_cast<double>(**node.as_integer()) : **node.as_floating_point();
     if (!std::isfinite(entry.number)) entry.refuse("the number must be finite");
   } else if (node.is_string()) {
-    entry.kind = Entry::Kind::text;
+    entry.kind = ConfigNode::Kind::text;
     entry.text = **node.as_string();
   } else if (node.is_boolean()) {
-    entry.kind = Entry::Kind::flag;
+    entry.kind = ConfigNode::Kind::flag;
     entry.flag = **node.as_boolean();
   } else {
     entry.refuse("a date has no meaning here. Put text in quotes");
@@ -73,14 +73,14 @@ std::string key_text(const std::string& key) {
   return !key.empty() && std::ranges::all_of(key, is_bare) ? key : in_quotes(key);
 }
 
-bool is_table(const Entry& entry) { return entry.kind == Entry::Kind::table; }
+bool is_table(const ConfigNode& entry) { return entry.kind == ConfigNode::Kind::table; }
 
-std::string inline_text(const Entry& entry) {
-  if (entry.kind == Entry::Kind::number) return fmt::format("{}", entry.number);
-  if (entry.kind == Entry::Kind::text) return in_quotes(entry.text);
-  if (entry.kind == Entry::Kind::flag) return entry.flag ? "true" : "false";
+std::string inline_text(const ConfigNode& entry) {
+  if (entry.kind == ConfigNode::Kind::number) return fmt::format("{}", entry.number);
+  if (entry.kind == ConfigNode::Kind::text) return in_quotes(entry.text);
+  if (entry.kind == ConfigNode::Kind::flag) return entry.flag ? "true" : "false";
   std::vector<std::string> parts;
-  for (const Entry& item : entry.items) {
+  for (const ConfigNode& item : entry.items) {
     parts.push_back((is_table(entry) ? key_text(item.name) + " = " : "") + inline_text(item));
   }
   if (is_table(entry)) return fmt::format("{{ {} }}", fmt::join(parts, ", "));
@@ -89,18 +89,18 @@ std::string inline_text(const Entry& entry) {
   return fmt::format("[{}]", fmt::join(parts, ", "));
 }
 
-void write_table(const Entry& table, const std::string& path, std::string& text) {
-  const auto has_heading = [&](const Entry& item) {
+void write_table(const ConfigNode& table, const std::string& path, std::string& text) {
+  const auto has_heading = [&](const ConfigNode& item) {
     return is_table(item) &&
            (path.empty() || path == "models" || path == "materials" || item.name == "outputs");
   };
   if (!path.empty() && (table.items.empty() || !std::ranges::all_of(table.items, has_heading))) {
     text += "\n[" + path + "]\n";
   }
-  for (const Entry& item : table.items) {
+  for (const ConfigNode& item : table.items) {
     if (!has_heading(item)) text += key_text(item.name) + " = " + inline_text(item) + "\n";
   }
-  for (const Entry& item : table.items) {
+  for (const ConfigNode& item : table.items) {
     if (has_heading(item))
       write_table(item, (path.empty() ? "" : path + ".") + key_text(item.name), text);
   }
@@ -108,7 +108,7 @@ void write_table(const Entry& table, const std::string& path, std::string& text)
 
 }  // namespace
 
-Entry parse_toml(std::string_view text, const std::string& file) {
+ConfigNode parse_toml(std::string_view text, const std::string& file) {
   try {
     return convert(toml::parse(text), "", {file, 1}, 0);
   } catch (const toml::parse_error& error) {
@@ -120,7 +120,7 @@ Entry parse_toml(std::string_view text, const std::string& file) {
   }
 }
 
-std::string to_toml(const Entry& document) {
+std::string to_toml(const ConfigNode& document) {
   std::string text;
   write_table(document, "", text);
   return text;

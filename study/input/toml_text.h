@@ -8,9 +8,9 @@
 namespace fluxmap::study {
 
 /// `file` is only for messages.
-Entry parse_toml(std::string_view text, const std::string& file);
+ConfigNode parse_toml(std::string_view text, const std::string& file);
 
 /// TOML that keeps the order of the keys, which toml++'s own writer would sort.
-std::string to_toml(const Entry& document);
+std::string to_toml(const ConfigNode& document);
 
 }  // namespace fluxmap::study

@@ -10,17 +10,17 @@
 namespace fluxmap::study {
 namespace {
 
-double bound_of(const Entry& entry, const char* key, double otherwise, Scope& scope) {
-  if (const Entry* bound = entry.find(key)) return scope.compile_constant(bound->as_formula());
+double bound_of(const ConfigNode& entry, const char* key, double otherwise, Scope& scope) {
+  if (const ConfigNode* bound = entry.find(key)) return scope.compile_constant(bound->as_formula());
   if (entry.find("values") == nullptr)
     entry.refuse(
         fmt::format("the key '{}' is missing. Give min and max, or a list of values", key));
   return otherwise;
 }
 
-std::vector<double> listed_values(const Entry& list, const Variable& variable, Scope& scope) {
+std::vector<double> listed_values(const ConfigNode& list, const Variable& variable, Scope& scope) {
   std::vector<double> values;
-  for (const Entry& item : list.items) {
+  for (const ConfigNode& item : list.items) {
     const double value = values.emplace_back(scope.compile_constant(item.as_formula()));
     if (variable.integer && value != std::round(value))
       item.refuse(fmt::format("{:g} is no whole number. Remove it, or `integer`", value));
@@ -34,7 +34,7 @@ std::vector<double> listed_values(const Entry& list, const Variable& variable, S
   return values;
 }
 
-std::vector<double> series_values(const Entry& series, const Variable& variable) {
+std::vector<double> series_values(const ConfigNode& series, const Variable& variable) {
   if (variable.min <= 0) series.refuse("a series needs min > 0. Raise min");
   std::vector<double> values =
       preferred_numbers(std::stoi(series.text.substr(1)), variable.min, variable.max);
@@ -52,8 +52,8 @@ std::vector<double> series_values(const Entry& series, const Variable& variable)
 /// Draws the bounds in to the first and the last value that the variable takes.
 void read_discrete(const Table& table, Variable& variable, Scope& scope) {
   variable.integer = table.is_set("integer");
-  const Entry* series = table.find("series");
-  if (const Entry* list = table.find("values")) {
+  const ConfigNode* series = table.find("series");
+  if (const ConfigNode* list = table.find("values")) {
     if (series != nullptr) series->refuse("give values or a series, not both");
     variable.values = listed_values(*list, variable, scope);
   }
@@ -75,7 +75,7 @@ void read_discrete(const Table& table, Variable& variable, Scope& scope) {
   }
 }
 
-double read_start(const Entry& start, const Variable& variable, Scope& scope) {
+double read_start(const ConfigNode& start, const Variable& variable, Scope& scope) {
   const double value = scope.compile_constant(start.as_formula());
   const double inside = std::clamp(value, variable.min, variable.max);
   const double nearest = variable.nearest(inside);
@@ -97,9 +97,9 @@ double read_start(const Entry& start, const Variable& variable, Scope& scope) {
 
 }  // namespace
 
-const Section& variable_section() {
+const TableSchema& variable_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "[variables]: `name = { ... }`",
       {{"min", formula, "The lower bound. Required, unless there are `values`."},
        {"max", formula, "The upper bound. Likewise."},
@@ -121,8 +121,8 @@ const Section& variable_section() {
   return section;
 }
 
-Variable read_variable(const Entry& entry, Scope& scope) {
-  if (entry.kind != Entry::Kind::table)
+Variable read_variable(const ConfigNode& entry, Scope& scope) {
+  if (entry.kind != ConfigNode::Kind::table)
     entry.refuse_kind("{ min, max, start }; a fixed value belongs in [parameters]");
   const Table table(entry, variable_section());
   Variable variable{.name = entry.name,
@@ -141,7 +141,7 @@ Variable read_variable(const Entry& entry, Scope& scope) {
   variable.logarithmic = table.text_or("scale", spans_decades ? "log" : "linear") == "log";
   if (variable.logarithmic && variable.min <= 0)
     table["scale"].refuse("a log scale needs min > 0. Raise min, or remove the scale");
-  const Entry* start = table.find("start");
+  const ConfigNode* start = table.find("start");
   const double middle = variable.logarithmic ? std::sqrt(variable.min * variable.max)
                                              : (variable.min + variable.max) / 2;
   variable.start =

@@ -6,9 +6,9 @@
 
 namespace fluxmap::study {
 
-const Section& variable_section();
+const TableSchema& variable_section();
 
 /// Reads `name = { min, max, start }`, whose formulas may use the constants of `scope`.
-Variable read_variable(const Entry& entry, Scope& scope);
+Variable read_variable(const ConfigNode& entry, Scope& scope);
 
 }  // namespace fluxmap::study

@@ -82,7 +82,7 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
   for (NamedModel& level : problem.levels) {
     const bool is_finest = &level == &problem.levels.front();
     const std::shared_ptr<CaseModel>& model = study.model(level.name);
-    if (!is_finest && !model->traits().is_dear) continue;
+    if (!is_finest && !model->traits().is_expensive) continue;
     const auto replay = std::make_shared<Replay>(*this, model, is_finest);
     if (replay->stale_count() > 0) {
       notes_.push_back(
@@ -94,9 +94,9 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
     level.model = replay->view(model, true);
     if (level.aside) level.aside = replay->view(level.aside, false);
   }
-  for (std::optional<FreedModel>* freed : {&problem.coarse_variables, &problem.refit}) {
+  for (std::optional<ParameterisedModel>* freed : {&problem.coarse_variables, &problem.refit}) {
     const auto model = *freed ? std::static_pointer_cast<CaseModel>((*freed)->model) : nullptr;
-    if (model && model->traits().is_dear)
+    if (model && model->traits().is_expensive)
       (*freed)->model = std::make_shared<Replay>(*this, model, false)->view(model, true);
   }
   return problem;

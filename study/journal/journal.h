@@ -24,7 +24,7 @@ class Journal {
   explicit Journal(std::filesystem::path folder);
 
   /// Starts a search, or resumes the last one. Returns the problem with its finest level, and all
-  /// other dear ones, working through the journal, which must outlive it.
+  /// other expensive ones, working through the journal, which must outlive it.
   Problem begin(const Case& study, Problem problem, const Options& options);
   void end(const Result& result);
   /// What the user should know of the journal's past.

@@ -25,7 +25,7 @@ std::string MeshStore::save(const Meshes& meshes, bool durably) {
 void MeshStore::keep(const std::string& name) {
   std::erase(kept_, name);
   kept_.push_back(name);
-  drop_until(most_kept_);
+  drop_until(max_kept_);
 }
 
 void MeshStore::drop_until(std::size_t left) {

@@ -11,12 +11,12 @@ namespace fluxmap::study {
 /// the very numbers that an unbroken one would. Without them it only meshes anew.
 class MeshStore {
  public:
-  MeshStore(std::filesystem::path folder, std::size_t most_kept)
-      : folder_(std::move(folder)), most_kept_(most_kept) {}
+  MeshStore(std::filesystem::path folder, std::size_t max_kept)
+      : folder_(std::move(folder)), max_kept_(max_kept) {}
   /// Deletes the meshes of all stores in this folder.
   static void empty_folder(const std::filesystem::path& folder);
 
-  /// Returns their name, or nothing if there is no room for them.
+  /// Returns their name. Throws an OutputError if they cannot be written.
   std::string save(const Meshes& meshes, bool durably);
   /// Makes them the latest, and deletes the oldest.
   void keep(const std::string& name);
@@ -33,7 +33,7 @@ class MeshStore {
   void drop_until(std::size_t left);
 
   std::filesystem::path folder_;
-  std::size_t most_kept_;
+  std::size_t max_kept_;
   std::deque<std::string> kept_;
   std::string due_;
 };

@@ -10,10 +10,10 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr int most_documented_failures = 200;
+constexpr int max_documented_failures = 200;
 constexpr std::size_t longest_evidence = 1U << 20U;  // bytes
 /// Flushing takes milliseconds, which quicker evaluations share.
-constexpr double most_unflushed_seconds = 0.1;
+constexpr double max_unflushed_seconds = 0.1;
 
 /// A design that has no mesh can often still be drawn.
 void add_drawings(const CaseModel& model, JournalRecord& record) {
@@ -41,7 +41,7 @@ void Recorder::announce(const Json& line) {
 
 Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& solver,
                            MeshStore* store, bool durably) {
-  if (model.traits().is_dear) {
+  if (model.traits().is_expensive) {
     const std::scoped_lock lock(mutex_);
     file_.reserve_room();
   }
@@ -49,7 +49,7 @@ Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& 
   const auto started = std::chrono::steady_clock::now();
   record.evaluation = solver.evaluate(record.design, record.request);
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
-  durably |= taken.count() >= most_unflushed_seconds;
+  durably |= taken.count() >= max_unflushed_seconds;
   for (const auto& [name, digest] : digests_of_program_files(model)) {
     if (!record.files.contains(name) || record.files[name] != digest)
       record.written.push_back(name);
@@ -67,13 +67,13 @@ void Recorder::add(const JournalRecord& record, double seconds, bool durably) {
   const std::scoped_lock lock(mutex_);
   file_.append(record.to_line(seconds, record.evaluation.failure ? keep_evidence(record) : ""));
   unflushed_seconds_ += seconds;
-  if (!durably && unflushed_seconds_ < most_unflushed_seconds) return;
+  if (!durably && unflushed_seconds_ < max_unflushed_seconds) return;
   file_.flush();
   unflushed_seconds_ = 0;
 }
 
 std::string Recorder::keep_evidence(const JournalRecord& record) {
-  if (failures_ >= most_documented_failures) return "";
+  if (failures_ >= max_documented_failures) return "";
   std::string place = fmt::format("failed/{:03}", ++failures_);
   write_text_file(folder_ / place / "cause.txt",
                   fmt::format("'{}' at {}: {}\n", record.level, fmt::join(record.design, ", "),

@@ -78,7 +78,7 @@ Evaluation Replay::evaluate(Model& solver, bool moves_meshes, JournalRecord aske
     if (const std::optional<Meshes> meshes = store_.take_due()) model_->set_meshes(*meshes);
   }
   return journal_->solve(std::move(asked), *model_, solver, moves_meshes ? &store_ : nullptr,
-                         is_finest_ && model_->traits().is_dear);
+                         is_finest_ && model_->traits().is_expensive);
 }
 
 std::optional<Evaluation> Replay::recall(const JournalRecord& asked) {

@@ -29,7 +29,7 @@ Json read_answer(const std::string& program, const std::string& output) {
 
 class CommandSimulator : public Simulator {
  public:
-  explicit CommandSimulator(const Setting& setting)
+  explicit CommandSimulator(const SimulatorContext& setting)
       : command_(setting.table["command"]),
         folder_(setting.folder),
         results_(std::nullopt, setting.inputs.scope()),
@@ -37,18 +37,19 @@ class CommandSimulator : public Simulator {
                         setting.table.is_set("parallel")) {
     const Table& table = setting.table;
     if (command_.items.empty()) command_.refuse("name the program, as in [\"./model.py\"]");
-    for (const Entry& word : command_.items) words_.push_back(word.as_text());
-    if (table.find("parallel") == nullptr) probation_ = &Probation::of(words_, folder_);
+    for (const ConfigNode& word : command_.items) words_.push_back(word.as_text());
+    if (table.find("parallel") == nullptr)
+      scratch_detector_ = &ScratchFileDetector::of(words_, folder_);
     for (const auto* names : {&setting.variables, &table.items("parameters"), &table.items("sweep"),
                               &table.items("corners")}) {
-      for (const Entry& name : *names) {
+      for (const ConfigNode& name : *names) {
         inputs_.emplace_back(
             name.name,
             setting.inputs.add({{.kind = Expression::Kind::name, .text = name.name}, name.origin}));
       }
     }
     const auto read = [&](const char* key, double least, double most, double& value) {
-      if (const Entry* entry = table.find(key))
+      if (const ConfigNode* entry = table.find(key))
         value = setting.inputs.constant(*entry, least, most);
     };
     read("timeout", 1e-3, 1e8, timeout_);
@@ -74,8 +75,8 @@ class CommandSimulator : public Simulator {
     static std::mutex one_at_a_time;
     const auto turn =
         is_thread_safe_ ? std::unique_lock<std::mutex>() : std::unique_lock(one_at_a_time);
-    if (probation_ == nullptr) return run();
-    if (const std::string file = probation_->run(run); !file.empty()) {
+    if (scratch_detector_ == nullptr) return run();
+    if (const std::string file = scratch_detector_->run(run); !file.empty()) {
       simulation.warnings.push_back(
           fmt::format("{} rewrites '{}', so only one copy of it runs at a time. Say `parallel = "
                       "true` or `false`",
@@ -96,18 +97,19 @@ class CommandSimulator : public Simulator {
   }
 
   [[nodiscard]] SimulatorTraits traits() const override {
-    const bool may_spread = is_thread_safe_ && (probation_ == nullptr || probation_->has_passed());
+    const bool may_spread =
+        is_thread_safe_ && (scratch_detector_ == nullptr || scratch_detector_->has_passed());
     return {.offers_gradient = false,
             .is_thread_safe = is_thread_safe_,
             .accuracy = accuracy_,
             .noise = noise_,
-            .is_dear = true,
+            .is_expensive = true,
             .ranks = may_spread ? Ranks::any : Ranks::first};
   }
 
  private:
   void ask(const std::string& question, Values& values) const {
-    const Transcript transcript = run_subprocess(words_, folder_, question, timeout_);
+    const ProcessResult transcript = run_subprocess(words_, folder_, question, timeout_);
     try {
       if (!transcript.failure.empty()) throw SimulationError(transcript.failure);
       const Json answer = read_answer(words_.front(), transcript.output);
@@ -121,20 +123,20 @@ class CommandSimulator : public Simulator {
     } catch (const SimulationError& error) {
       // A script may end well although the simulator in it was stopped.
       if (transcript.failure.empty()) stop_if_interrupted_with_child(0);
-      throw DocumentedFailure(error.what(), {{"input.json", question},
-                                             {"output.txt", transcript.output},
-                                             {"errors.txt", transcript.errors}});
+      throw FailureWithArtifacts(error.what(), {{"input.json", question},
+                                                {"output.txt", transcript.output},
+                                                {"errors.txt", transcript.errors}});
     }
   }
 
-  Entry command_;
+  ConfigNode command_;
   std::filesystem::path folder_;
   std::vector<std::string> words_;
   std::vector<std::pair<std::string, Slot>> inputs_;
   Results results_;
   bool is_thread_safe_;
   /// Null if the case says whether copies may run at once.
-  Probation* probation_ = nullptr;
+  ScratchFileDetector* scratch_detector_ = nullptr;
   double timeout_ = 1e8;
   double accuracy_ = 0;
   double noise_ = 0;
@@ -157,7 +159,7 @@ ModelKind command_kind() {
             "Whether several copies may run at once. Default: if it is seen to rewrite no file in "
             "its folder."}},
           {},
-          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<CommandSimulator>(setting);
           }};
 }

@@ -9,7 +9,7 @@
 namespace fluxmap::study {
 namespace {
 
-const CompiledModel& find_compiled(const Entry& name) {
+const CompiledModel& find_compiled(const ConfigNode& name) {
   const auto found = std::ranges::find(registered_models(), name.text, &CompiledModel::name);
   if (found == registered_models().end()) {
     name.refuse("no model '" + name.text + "' is compiled in. " +
@@ -20,7 +20,7 @@ const CompiledModel& find_compiled(const Entry& name) {
 
 class CompiledSimulator : public Simulator, public FixedPointSimulator {
  public:
-  CompiledSimulator(const CompiledModel& compiled, const Setting& setting)
+  CompiledSimulator(const CompiledModel& compiled, const SimulatorContext& setting)
       : model_(compiled.make()), results_(compiled.outputs, setting.inputs.scope()) {
     for (const std::string& name : compiled.inputs) {
       inputs_.push_back(setting.inputs.add(
@@ -48,8 +48,8 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
     for (const auto& [row, column, value] : own.slopes) {
       if (column >= inputs) result.slopes.push_back({row, column - inputs + variables, value});
       for (int variable = 0; column < inputs && variable < variables; ++variable) {
-        if (const double share = values[inputs_.at(column)].dx(variable); share != 0)
-          result.slopes.push_back({row, variable, value * share});
+        if (const double fraction = values[inputs_.at(column)].dx(variable); fraction != 0)
+          result.slopes.push_back({row, variable, value * fraction});
       }
     }
     return result;
@@ -104,7 +104,7 @@ ModelKind compiled_kind() {
             "names.",
             true}},
           {},
-          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<CompiledSimulator>(find_compiled(setting.table["model"]),
                                                        setting);
           }};

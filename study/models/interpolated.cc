@@ -7,17 +7,17 @@
 namespace fluxmap::study {
 namespace {
 
-constexpr std::size_t most_interpolated_variables = 8;
+constexpr std::size_t max_interpolated_variables = 8;
 
 class Interpolator : public Simulator {
  public:
-  explicit Interpolator(const Setting& setting)
+  explicit Interpolator(const SimulatorContext& setting)
       : source_(setting.other_model(setting.table["of"])),
         results_(names_of(source_->outputs()), setting.inputs.scope()) {
-    if (source_->variables().size() > most_interpolated_variables) {
+    if (source_->variables().size() > max_interpolated_variables) {
       setting.table["of"].refuse(
           fmt::format("the corners of more than {} variables are too many. Use that model itself",
-                      most_interpolated_variables));
+                      max_interpolated_variables));
     }
     for (const Variable& variable : source_->variables()) {
       variable_slots_.push_back(setting.inputs.scope().look_up(variable.name, {}).front());
@@ -79,7 +79,7 @@ ModelKind interpolated_kind() {
           "`result(name)`.",
           {{"of", Key::Type::text, "That model; it must stand earlier in the file.", true}},
           {},
-          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<Interpolator>(setting);
           }};
 }

@@ -11,8 +11,8 @@
 namespace fluxmap::study {
 namespace {
 
-Section section_of(const mec::TubeShape& shape) {
-  Section section{std::string(shape.name), {}};
+TableSchema section_of(const mec::TubeShape& shape) {
+  TableSchema section{std::string(shape.name), {}};
   for (const auto& dimension : shape.dimensions) {
     section.keys.push_back(
         {std::string(dimension.name), Key::Type::formula, "a length", !dimension.may_be_zero});
@@ -20,10 +20,10 @@ Section section_of(const mec::TubeShape& shape) {
   return section;
 }
 
-const Section& branch_section() {
+const TableSchema& branch_section() {
   using enum Key::Type;
-  static const Section section = [] {
-    Section result{
+  static const TableSchema section = [] {
+    TableSchema result{
         "A branch",
         {{"name", text, "What outputs call it.", true},
          {"from", text, "The node that positive flux leaves.", true},
@@ -45,11 +45,11 @@ const Section& branch_section() {
 
 class NetworkSimulator : public Simulator {
  public:
-  explicit NetworkSimulator(const Setting& setting)
+  explicit NetworkSimulator(const SimulatorContext& setting)
       : inputs_(&setting.inputs), unit_(setting.unit) {
-    const std::vector<Entry>& entries = setting.table.items("branches");
+    const std::vector<ConfigNode>& entries = setting.table.items("branches");
     if (entries.empty()) setting.table["branches"].refuse("give at least one branch");
-    for (const Entry& entry : entries) add_branch(Table(entry, branch_section()), setting);
+    for (const ConfigNode& entry : entries) add_branch(Table(entry, branch_section()), setting);
     network_.emplace(connect(entries));
     inputs_->question_angles();
     inputs_->scope().offer_calls(
@@ -101,11 +101,11 @@ class NetworkSimulator : public Simulator {
     Slot slot;
   };
 
-  void add_branch(const Table& branch, const Setting& setting) {
+  void add_branch(const Table& branch, const SimulatorContext& setting) {
     std::vector<std::string> kinds = names_of(mec::tube_shapes());
     kinds.emplace_back("permeance");
-    const Entry* given = branch.find("ampere_turns") != nullptr ? branch.at_most_one_of(kinds)
-                                                                : &branch.one_of(kinds);
+    const ConfigNode* given = branch.find("ampere_turns") != nullptr ? branch.at_most_one_of(kinds)
+                                                                     : &branch.one_of(kinds);
     Path path{.ampere_turns = inputs_->add_or(branch.find("ampere_turns"), 0)};
     if (given != nullptr && given->name == "permeance") {
       path.sizes = {inputs_->add(*given, Inputs::Rule::positive)};
@@ -119,7 +119,7 @@ class NetworkSimulator : public Simulator {
                             may_be_zero ? Inputs::Rule::not_negative : Inputs::Rule::positive));
       }
     }
-    const Entry* material = branch.find("material");
+    const ConfigNode* material = branch.find("material");
     if (material != nullptr && path.shape == nullptr)
       material->refuse("a material needs a shape to fill. Give the branch one");
     parts_.add(branch["name"],
@@ -127,9 +127,9 @@ class NetworkSimulator : public Simulator {
     paths_.push_back(std::move(path));
   }
 
-  static std::vector<std::pair<int, int>> connect(const std::vector<Entry>& branches) {
-    std::map<std::string, std::vector<const Entry*>> uses;
-    for (const Entry& branch : branches) {
+  static std::vector<std::pair<int, int>> connect(const std::vector<ConfigNode>& branches) {
+    std::map<std::string, std::vector<const ConfigNode*>> uses;
+    for (const ConfigNode& branch : branches) {
       for (const char* end : {"from", "to"})
         uses[branch.find(end)->text].push_back(branch.find(end));
     }
@@ -144,17 +144,17 @@ class NetworkSimulator : public Simulator {
                       suggest(node, others)));
     }
     std::vector<std::pair<int, int>> ends;
-    const auto number = [&](const Entry* end) {
+    const auto number = [&](const ConfigNode* end) {
       return static_cast<int>(std::distance(uses.begin(), uses.find(end->text)));
     };
     ends.reserve(branches.size());
-    for (const Entry& branch : branches)
+    for (const ConfigNode& branch : branches)
       ends.emplace_back(number(branch.find("from")), number(branch.find("to")));
     return ends;
   }
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Program& program = inputs_->scope().program();
+    Tape& program = inputs_->scope().program();
     if (call.text == "volume" || call.text == "mass")
       return parts_.compile_volume_or_mass(call, origin, program);
     const bool is_lorentz = call.text == "lorentz_force";
@@ -243,7 +243,7 @@ ModelKind mec_kind() {
       {{"branches", Key::Type::list, "A list of branches between named nodes.", true},
        {"linear", Key::Type::flag, "Gives each B-H steel the largest permeability of its curve."}},
       {&branch_section()},
-      [](const Setting& setting) -> std::unique_ptr<Simulator> {
+      [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
         return std::make_unique<NetworkSimulator>(setting);
       }};
 }

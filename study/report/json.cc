@@ -99,12 +99,12 @@ Json to_json(const Result& result, std::span<const Variable> variables) {
   return json;
 }
 
-Json to_json(const Entry& entry) {
-  if (entry.kind == Entry::Kind::number) return entry.number;
-  if (entry.kind == Entry::Kind::text) return entry.text;
-  if (entry.kind == Entry::Kind::flag) return entry.flag;
-  Json json = entry.kind == Entry::Kind::list ? Json::array() : Json::object();
-  for (const Entry& item : entry.items)
+Json to_json(const ConfigNode& entry) {
+  if (entry.kind == ConfigNode::Kind::number) return entry.number;
+  if (entry.kind == ConfigNode::Kind::text) return entry.text;
+  if (entry.kind == ConfigNode::Kind::flag) return entry.flag;
+  Json json = entry.kind == ConfigNode::Kind::list ? Json::array() : Json::object();
+  for (const ConfigNode& item : entry.items)
     (json.is_array() ? json.emplace_back() : json[item.name]) = to_json(item);
   return json;
 }

@@ -80,7 +80,7 @@ std::string verdict_of(const Result& result) {
   return result.derived ? html + paragraph(result.derived->summary + ".") : html;
 }
 
-std::string design_of(const Case& study, const Result& result, const Exhibits& exhibits) {
+std::string design_of(const Case& study, const Result& result, const ReportAssets& assets) {
   std::vector<Row> rows{{"Variable", "Start", "Final", "Bounds", ""}};
   for (std::size_t index = 0; index < result.design.size(); ++index) {
     const Variable& variable = study.variables()[index];
@@ -92,10 +92,10 @@ std::string design_of(const Case& study, const Result& result, const Exhibits& e
          variable.is_at_bound(result.design[index]) ? "at its bound" : ""});
   }
   std::string html = table_of(rows);
-  for (std::size_t index = 0; index < exhibits.final_pictures.size(); ++index) {
-    if (index < exhibits.start_pictures.size())
-      html += captioned("Start", exhibits.start_pictures[index]);
-    html += captioned("Final", exhibits.final_pictures[index]);
+  for (std::size_t index = 0; index < assets.final_pictures.size(); ++index) {
+    if (index < assets.start_pictures.size())
+      html += captioned("Start", assets.start_pictures[index]);
+    html += captioned("Final", assets.final_pictures[index]);
   }
   return html;
 }
@@ -169,7 +169,7 @@ std::string convergence_of(const Result& result) {
 }
 
 std::string front_of(const Case& study, const Result& result) {
-  constexpr std::size_t most_listed = 50;
+  constexpr std::size_t max_listed = 50;
   std::string html;
   for (std::size_t other = 1; other < result.objectives.size(); ++other) {
     Series front{"front"};
@@ -181,7 +181,7 @@ std::string front_of(const Case& study, const Result& result) {
         line_chart("The front", {result.objectives[other], result.objectives[0]}, {front}));
   }
   return html + table_of(front_table(result, study.variables(), figure_of,
-                                     1 + result.front.size() / most_listed));
+                                     1 + result.front.size() / max_listed));
 }
 
 std::string path_of(const Path& path) {
@@ -215,7 +215,7 @@ std::string our_figure(const Case& study, const Result& result, const Expectatio
 
 std::string published_of(const Case& study, const Result& result) {
   std::vector<Row> rows{{"Figure", "Expected", "This run", "Basis", "Source"}};
-  const Entry* all = study.document().find("expected");
+  const ConfigNode* all = study.document().find("expected");
   for (std::size_t index = 0; all != nullptr && index < all->items.size(); ++index) {
     const Expectation expected = read_expectation(all->items[index], study.document());
     // Those of other settings are not of this run.
@@ -230,9 +230,9 @@ std::string published_of(const Case& study, const Result& result) {
     }
   }
   std::vector<Row> methods{{"Published method", "Fine evaluations", "Cost"}};
-  for (const Contender& contender : contenders_of(study.document(), {})) {
+  for (const ComparisonRow& contender : comparison_rows_of(study.document(), {})) {
     const auto cell = [&](const char* key) {
-      const Entry* entry = contender.published.find(key);
+      const ConfigNode* entry = contender.published.find(key);
       return entry != nullptr ? figure_of(entry->number) : "";
     };
     if (!contender.published.items.empty() && contender.starts == 0)
@@ -243,15 +243,15 @@ std::string published_of(const Case& study, const Result& result) {
 
 }  // namespace
 
-std::string report_page(const Case& study, const Result& result, const Exhibits& exhibits) {
-  return fmt::format(
-      page_frame, escape_markup(study.title().empty() ? study.file().string() : study.title()),
-      verdict_of(result) + titled("Front", front_of(study, result)) +
-          titled("Design", design_of(study, result, exhibits)) +
-          titled("Constraints", constraints_of(result)) +
-          titled("Outputs at the final design", outputs_of(result, exhibits.coarse)) +
-          titled("Convergence", path_of(result.path) + convergence_of(result)) +
-          titled("Published and reference figures", published_of(study, result)));
+std::string report_page(const Case& study, const Result& result, const ReportAssets& assets) {
+  return fmt::format(page_frame,
+                     escape_markup(study.title().empty() ? study.file().string() : study.title()),
+                     verdict_of(result) + titled("Front", front_of(study, result)) +
+                         titled("Design", design_of(study, result, assets)) +
+                         titled("Constraints", constraints_of(result)) +
+                         titled("Outputs at the final design", outputs_of(result, assets.coarse)) +
+                         titled("Convergence", path_of(result.path) + convergence_of(result)) +
+                         titled("Published and reference figures", published_of(study, result)));
 }
 
 }  // namespace fluxmap::study

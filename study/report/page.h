@@ -8,7 +8,7 @@
 namespace fluxmap::study {
 
 /// What a report shows besides the result.
-struct Exhibits {
+struct ReportAssets {
   /// As SVG.
   std::vector<std::string> start_pictures, final_pictures;
   /// The second level at the final design.
@@ -16,6 +16,6 @@ struct Exhibits {
 };
 
 /// One HTML page that needs no other file and runs no script.
-std::string report_page(const Case& study, const Result& result, const Exhibits& exhibits);
+std::string report_page(const Case& study, const Result& result, const ReportAssets& assets);
 
 }  // namespace fluxmap::study

@@ -20,7 +20,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t most_pictures = 4;  // of one design
+constexpr std::size_t max_pictures = 4;  // of one design
 
 std::string history_csv(const Result& result, const std::vector<Variable>& variables) {
   std::string text = fmt::format("evaluation,cost,violation,step,seconds,{},failure\n",
@@ -56,7 +56,7 @@ std::vector<std::string> pictures_in(const fs::path& folder, const std::string& 
       files.push_back(item.path());
   }
   std::ranges::sort(files);
-  files.resize(std::min(files.size(), most_pictures));
+  files.resize(std::min(files.size(), max_pictures));
   std::vector<std::string> pictures;
   pictures.reserve(files.size());
   for (const fs::path& file : files) pictures.push_back(read_text_file(file, {}));
@@ -110,25 +110,25 @@ std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<
   return pictures_in(folder, model.file_stem(), model.points() > 1);
 }
 
-Exhibits RunFolder::gather_exhibits(Result& result) {
-  Exhibits exhibits;
+ReportAssets RunFolder::gather_assets(Result& result) {
+  ReportAssets assets;
   const std::vector<NamedModel>& levels = problem_.levels;
   const CaseModel& finest = *study_->model(levels.front().name);
   if (levels.size() > 1) {
-    exhibits.coarse =
+    assets.coarse =
         (levels[1].aside ? levels[1].aside : levels[1].model)->evaluate(result.design, {});
-    keep_worst_corners(exhibits.coarse.outputs, problem_.goal.get(), result.design);
-    count(exhibits.coarse, 1, result);
+    keep_worst_corners(assets.coarse.outputs, problem_.goal.get(), result.design);
+    count(assets.coarse, 1, result);
   }
-  if (!finest.traits().writes_pictures) return exhibits;
+  if (!finest.traits().writes_pictures) return assets;
   result.evaluations.emplace_back("report", 0);
-  exhibits.final_pictures = depict(0, result.design, "final", result);
+  assets.final_pictures = depict(0, result.design, "final", result);
   // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
   const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
   const bool has_like_coarse = coarse != nullptr && coarse->kind() == finest.kind() &&
                                coarse->traits().keeps_meshes == finest.traits().keeps_meshes;
-  exhibits.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
-  return exhibits;
+  assets.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
+  return assets;
 }
 
 void RunFolder::finish(Result& result) {
@@ -142,14 +142,14 @@ void RunFolder::finish(Result& result) {
   write_text_file(folder / "history.csv", history_csv(result, study_->variables()));
   if (!result.objectives.empty())
     write_text_file(folder / "front.csv", front_csv(result, study_->variables()));
-  Exhibits exhibits;
+  ReportAssets assets;
   try {
-    if (!result.design.empty() && !result.is_interrupted) exhibits = gather_exhibits(result);
+    if (!result.design.empty() && !result.is_interrupted) assets = gather_assets(result);
   } catch (const Interrupted&) {
     result.warnings.emplace_back("the report has no pictures, because the run was stopped");
   }
   write_result();
-  write_text_file(folder / "report.html", report_page(*study_, result, exhibits));
+  write_text_file(folder / "report.html", report_page(*study_, result, assets));
 }
 
 }  // namespace fluxmap::study

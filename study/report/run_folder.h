@@ -27,7 +27,7 @@ class RunFolder {
   /// By one level; none if it draws none.
   std::vector<std::string> depict(std::size_t level, const std::vector<double>& design,
                                   const char* name, Result& result);
-  Exhibits gather_exhibits(Result& result);
+  ReportAssets gather_assets(Result& result);
 
   const Case* study_;
   Journal journal_;

@@ -24,7 +24,7 @@ const std::filesystem::path& claimed_for_sweep(const std::filesystem::path& fold
 
 }  // namespace
 
-SweepFolder::SweepFolder(const std::filesystem::path& folder, const Survey& survey,
+SweepFolder::SweepFolder(const std::filesystem::path& folder, const ParameterSweep& survey,
                          SweepJournal::Warn warn)
     : journal_(claimed_for_sweep(folder, survey.first_case()), survey.description(),
                std::move(warn)),

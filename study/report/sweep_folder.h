@@ -13,7 +13,8 @@ class SweepFolder {
  public:
   /// Throws an InputError if the folder is in use, or has a file of the user's or of a run's under
   /// one of our names.
-  SweepFolder(const std::filesystem::path& folder, const Survey& survey, SweepJournal::Warn warn);
+  SweepFolder(const std::filesystem::path& folder, const ParameterSweep& survey,
+              SweepJournal::Warn warn);
 
   [[nodiscard]] SweepJournal& journal() { return journal_; }
   /// To sweep.csv, at once.

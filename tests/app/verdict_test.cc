@@ -6,13 +6,13 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-/// Each run has one start, so that a second one cannot cover up a false verdict.
-class Verdict : public SmallCase {
+/// Each run has one start, so that a second one cannot cover up a false termination.
+class Termination : public SmallCase {
  protected:
   static std::vector<std::string> once() { return {"--starts", "1"}; }
 };
 
-TEST_F(Verdict, JudgesAConstraintOnTheScaleThatItHasAtTheDesign) {
+TEST_F(Termination, JudgesAConstraintOnTheScaleThatItHasAtTheDesign) {
   const Json result = run(R"~(x = { min = 0, max = 40, start = 30 }
 allowed = { min = 0.01, max = 0.1, start = 0.1 }
 [models.fine]
@@ -29,7 +29,7 @@ subject_to = ["ripple <= allowed"]
   EXPECT_NEAR(result["constraints"][0]["violation"], 0.8, 1e-3);
 }
 
-TEST_F(Verdict, LeavesAMaximumASaddleAndAnInflection) {
+TEST_F(Termination, LeavesAMaximumASaddleAndAnInflection) {
   const std::string box = "x = { min = -1, max = 1 }\ny = { min = -1, max = 1 }\n";
   const std::string goal = "[goal]\nminimize = 'f'\n";
   const auto formula = [](const std::string& text) {
@@ -43,7 +43,7 @@ TEST_F(Verdict, LeavesAMaximumASaddleAndAnInflection) {
   expect_optimum(box + saddle + goal, -0.1);
 }
 
-TEST_F(Verdict, LooksOffEachBoundOfAVertex) {
+TEST_F(Termination, LooksOffEachBoundOfAVertex) {
   const std::string fine =
       program("fine", {{"mass", R"(v["y"] + 0.5*v["x"])"}, {"force", R"(1.25*v["y"])"}});
   for (const char* accuracy : {"", "accuracy = 1e-3\n"}) {
@@ -60,7 +60,7 @@ subject_to = ["force >= 1"]
   }
 }
 
-TEST_F(Verdict, IsNotInfeasibleAfterAFeasibleStart) {
+TEST_F(Termination, IsNotInfeasibleAfterAFeasibleStart) {
   expect_optimum(R"~(a = { min = 0, max = 20, start = 1.5 }
 b = { min = 0, max = 20, start = 1.2 }
 c = { min = 0, max = 20, start = 1 }
@@ -74,7 +74,7 @@ subject_to = ["volume >= 1"]
                  6, once());
 }
 
-TEST_F(Verdict, IsNotInfeasibleWhereTheViolationIsLargest) {
+TEST_F(Termination, IsNotInfeasibleWhereTheViolationIsLargest) {
   expect_optimum(R"~(x = { min = -2, max = 2 }
 y = { min = -2, max = 2 }
 [models.fine]
@@ -87,7 +87,7 @@ subject_to = ["distance >= 1"]
                  1, once());
 }
 
-TEST_F(Verdict, IsReachedWhateverAccuracyAProgramStates) {
+TEST_F(Termination, IsReachedWhateverAccuracyAProgramStates) {
   const std::string model = program("fine", {{"f", R"(v["x"] + 2*v["y"] + 3*v["z"])"},
                                              {"r2", R"(v["x"]^2 + v["y"]^2 + v["z"]^2)"}});
   for (const char* accuracy : {"1e-2", "1e-3", "1e-6", "1e-8"}) {
@@ -103,7 +103,7 @@ subject_to = ["r2 <= 14"]
   }
 }
 
-TEST_F(Verdict, HoldsAMatchAndAnActiveConstraintOnTheFinerMesh) {
+TEST_F(Termination, HoldsAMatchAndAnActiveConstraintOnTheFinerMesh) {
   const std::string coil = R"~(h = { min = 0.002, max = 0.04, start = 0.03 }
 [models.fine]
 kind = "fem"
@@ -125,7 +125,7 @@ outputs = { centre = "B(0, 0)" }
   }
 }
 
-TEST_F(Verdict, WarnsOfAGoalThatFailsBetweenTheSweepsPoints) {
+TEST_F(Termination, WarnsOfAGoalThatFailsBetweenTheSweepsPoints) {
   // The ripple is zero at five points, and 1 halfway between them.
   const auto with_points = [](const std::string& points, const std::string& goal) {
     return "a = { min = 0, max = 1 }\n[models.fine]\nkind = 'formula'\n"
@@ -145,7 +145,7 @@ TEST_F(Verdict, WarnsOfAGoalThatFailsBetweenTheSweepsPoints) {
               HasSubstr("the cost is 1, not -1"));
 }
 
-TEST_F(Verdict, SaysWhenAStepFunctionHidesAVariable) {
+TEST_F(Termination, SaysWhenAStepFunctionHidesAVariable) {
   const std::string model =
       "[parameters]\nturns = 'round(n)'\n[models.fine]\nkind = 'formula'\n"
       "outputs = { loss = '1 + (turns - 12)^2' }\n[goal]\nminimize = 'loss'\n";
@@ -161,7 +161,7 @@ TEST_F(Verdict, SaysWhenAStepFunctionHidesAVariable) {
   EXPECT_THAT(warnings_of(inside), HasSubstr("small changes of 'n' have no effect"));
 }
 
-TEST_F(Verdict, OfSqpIsNotGivenAtTheStartOfANoisyModel) {
+TEST_F(Termination, OfSqpIsNotGivenAtTheStartOfANoisyModel) {
   // Problem 43 of Hock and Schittkowski (1981), whose optimum is -44.
   const auto jittered = [](const std::string& formula, const std::string& rate) {
     return R"(((a = v["a"]) + (b = v["b"]) + (c = v["c"]) + (d = v["d"]))*0 + ()" + formula +
@@ -179,7 +179,7 @@ TEST_F(Verdict, OfSqpIsNotGivenAtTheStartOfANoisyModel) {
   EXPECT_NEAR(run(text, {"--method", "sqp"})["cost"], -44, 0.44);
 }
 
-TEST_F(Verdict, DoesNotDenyTheFeasibleDesignThatItShows) {
+TEST_F(Termination, DoesNotDenyTheFeasibleDesignThatItShows) {
   // Problem g08 of Liang et al. (2006).
   const std::string text = R"~(x = { min = 0.1, max = 10 }
 y = { min = 0.1, max = 10 }
@@ -196,7 +196,7 @@ subject_to = ["p <= -1", "q <= -1"]
   expect_optimum(text, -0.095825);
 }
 
-TEST_F(Verdict, OfCobylaHoldsEveryEquality) {
+TEST_F(Termination, OfCobylaHoldsEveryEquality) {
   // Freed memory then holds negative numbers, which NLopt refuses as tolerances.
   const std::string file = folder.write("case.toml", R"~(format = 1
 [variables]

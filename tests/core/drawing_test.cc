@@ -10,7 +10,7 @@ namespace {
 
 using testing::HasSubstr;
 
-Drawing paint(const std::vector<Outline>& outlines) {
+Arrangement paint(const std::vector<Outline>& outlines) {
   std::vector<Layer> layers;
   layers.reserve(outlines.size());
   for (const Outline& outline : outlines)
@@ -25,7 +25,7 @@ Outline polygon_of(const std::vector<Point>& points) {
   return Outline::polygon(corners, {});
 }
 
-TEST(Drawing, RectanglesOnAGridCoverAsManySquaresAsTheyShow) {
+TEST(Arrangement, RectanglesOnAGridCoverAsManySquaresAsTheyShow) {
   check_property(200, [] {
     std::array<std::array<int, 6>, 6> owner{};
     std::vector<Outline> outlines;
@@ -48,7 +48,7 @@ TEST(Drawing, RectanglesOnAGridCoverAsManySquaresAsTheyShow) {
   });
 }
 
-TEST(Drawing, ACrescentHasTheAreaAndSlopeOfItsClosedForm) {
+TEST(Arrangement, ACrescentHasTheAreaAndSlopeOfItsClosedForm) {
   const Dual apart(1, 0, 0.8);
   const Dual lens = 2 * acos(apart / 2) - apart / 2 * sqrt(4 - apart * apart);
   const std::vector outlines{Outline::circle({0.0, 0.0}, 1.0, {}),
@@ -58,20 +58,20 @@ TEST(Drawing, ACrescentHasTheAreaAndSlopeOfItsClosedForm) {
   EXPECT_NEAR(crescent.dx(0), -lens.dx(0), 1e-8);
 }
 
-TEST(Drawing, ARevolvedCircleIsATorus) {
+TEST(Arrangement, ARevolvedCircleIsATorus) {
   const std::vector outlines{Outline::circle({3.0, 1.0}, Dual(1, 0, 0.5), {})};
   const Dual volume = paint(outlines).sizes(1, true)[0];
   EXPECT_NEAR(volume.val(), 2 * pi * 3 * pi * 0.25, 1e-7);
   EXPECT_NEAR(volume.dx(0), 2 * pi * 3 * pi, 1e-7);
 }
 
-TEST(Drawing, CornersThatMeetByChanceTearTheMeshButNotTheArea) {
+TEST(Arrangement, CornersThatMeetByChanceTearTheMeshButNotTheArea) {
   const auto stacked = [](double width) {
     return std::vector{Outline::rectangle({0.0, 0.0}, {2.0, 1.0}, {}),
                        Outline::rectangle({0.0, 1.0}, {Dual(1, 0, width), 4.0}, {})};
   };
-  EXPECT_FALSE(find_motion(paint(stacked(1.5)), {}).tears);
-  EXPECT_TRUE(find_motion(paint(stacked(2)), {}).tears);
+  EXPECT_FALSE(find_motion(paint(stacked(1.5)), {}).topology_changes);
+  EXPECT_TRUE(find_motion(paint(stacked(2)), {}).topology_changes);
   EXPECT_NEAR(paint(stacked(2)).sizes(2, false)[0].dx(0), 0, 1e-12);
   EXPECT_NEAR(paint(stacked(2)).sizes(2, false)[1].dx(0), 3, 1e-12);
 }

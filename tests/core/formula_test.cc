@@ -10,7 +10,7 @@ namespace {
 using testing::HasSubstr;
 
 Dual formula_at(const std::string& text, double x = 0) {
-  Program program;
+  Tape program;
   Scope scope(program);
   const Slot input = program.input(Stage::design);
   scope.define("x", {}, [input] { return Slots{input}; });
@@ -54,12 +54,12 @@ TEST(Formula, EveryOperationHasTheSlopeOfItsDifferences) {
 TEST(Formula, EveryOperationHasTheCurvatureOfItsSlopes) {
   for (const Operation& operation : operations()) {
     const double x = operation.name == "acosh" ? 1.3 : 0.3;
-    Program program;
+    Tape program;
     const Slot input = program.input(Stage::design);
     const Slot result = program.apply(operation.name, input, program.apply("cos", input, input));
     const auto at = [&](double value) {
-      std::vector<DualTwice> values = program.blank_values<DualTwice>();
-      values[input] = DualTwice(1, 0, Dual(1, 0, value));
+      std::vector<HyperDual> values = program.blank_values<HyperDual>();
+      values[input] = HyperDual(1, 0, Dual(1, 0, value));
       program.run(Stage::design, values);
       return Dual(values[result].dx(0));
     };
@@ -81,7 +81,7 @@ TEST(Formula, SaysWhereAndWhatIsWrong) {
 }
 
 TEST(Scope, TakesDefinitionsInAnyOrderAndNamesACycle) {
-  Program program;
+  Tape program;
   Scope scope(program);
   for (const auto& [name, text] :
        {std::pair{"a", "2*b"}, {"b", "21"}, {"p", "q"}, {"q", "r + 1"}, {"r", "q"}}) {

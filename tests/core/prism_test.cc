@@ -28,8 +28,8 @@ TEST(PrismVolumes, KeepTheirSlopesWhereHeightsAreEqualByChance) {
   const Prism right = Prism::cuboid({1.0, 0.0, 0.0}, {5.0, 2.0, Dual(2, 1, 3.0)});
   const std::vector<Dual> volumes =
       visible_volumes(std::vector<PrismLayer>{{&left, 0}, {&right, 1}}, 2);
-  EXPECT_EQ(slopes_of(volumes[0], 2), (std::vector{2.0, 0.0}));
-  EXPECT_EQ(slopes_of(volumes[1], 2), (std::vector{0.0, 8.0}));
+  EXPECT_EQ(gradient_of(volumes[0], 2), (std::vector{2.0, 0.0}));
+  EXPECT_EQ(gradient_of(volumes[1], 2), (std::vector{0.0, 8.0}));
 }
 
 TEST(PrismVolumes, EndAtAWall) {

@@ -73,12 +73,12 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
     mesh = mesh.refined(std::vector<double>(mesh.cells().size(), 8.1));
     const fem::plane::Space space(base, mesh, layout);
     const fem::plane::Domain<double> domain{
-        {&space, false, 1, space.carry(placement->nodes, 1), placement->parts},
-        fem::plane::narrow<double>(media, -1)};
+        {&space, false, 1, space.interpolate_from_base(placement->nodes, 1), placement->parts},
+        fem::plane::to_fixed<double>(media, -1)};
     fem::plane::SymmetricSystem system(space);
     std::vector<double> potential(space.size());
     fem::plane::Newton(domain, system).solve(potential, 1e-6);
-    const Estimate found = fem::plane::Analyser(domain, system, potential, {})
+    const Estimate found = fem::plane::OutputEvaluator(domain, system, potential, {})
                                .analyse(fem::plane::functionals_of(layout, media, energy))[0]
                                .estimate;
     EXPECT_GT(found.error, exact - found.value);

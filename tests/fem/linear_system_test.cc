@@ -57,8 +57,8 @@ TEST(LinearSystem, TakesAComplexUnsymmetricFormWithoutAnyPhysics) {
   while (mesh.cells().size() < 50)
     mesh = mesh.refined(std::vector<double>(mesh.cells().size(), 2.1));
   const plane::Space space(base, mesh, layout);
-  const plane::Mapping<double> mapping{&space, false, 1, space.carry(placement->nodes, 1),
-                                       placement->parts};
+  const plane::Mapping<double> mapping{
+      &space, false, 1, space.interpolate_from_base(placement->nodes, 1), placement->parts};
   const double velocity = 4;
   const Complex reaction(0, 10);
   const auto exact = [](const Point& p) { return p.x * (1 - p.x) * p.y * (1 - p.y); };

@@ -64,9 +64,11 @@ TEST(Descent, ConjugateAndSecantStepsEndOnAQuadraticAfterOneForEachVariable) {
 }
 
 TEST(Descent, DoesNotTakeTheFlatValleyOfAMatchForItsOptimum) {
-  const Physics narrow = [](const Numbers& x) { return Numbers{x[0] + x[1], x[0] + 1.02 * x[1]}; };
+  const Physics to_fixed = [](const Numbers& x) {
+    return Numbers{x[0] + x[1], x[0] + 1.02 * x[1]};
+  };
   for (const char* method : {"cg", "newton", "quasi-newton", "trust-region", "steepest", "flow"}) {
-    const Result result = optimize(Sketch{2, 2, -4, 4, {narrow}, {1, 1.06}}.problem(),
+    const Result result = optimize(Sketch{2, 2, -4, 4, {to_fixed}, {1, 1.06}}.problem(),
                                    {.method = method, .tolerance = 1e-3});
     EXPECT_EQ(result.status == Status::converged, result.cost < 2e-3) << method << result.cost;
     // These two follow the gradient alone, and may spend their budget in such a valley.

@@ -30,7 +30,7 @@ class TestModel : public Model {
     for (const Dual& value : physics_(variables)) {
       evaluation.outputs.push_back(
           {"y" + std::to_string(evaluation.outputs.size()), {value.val()}});
-      if (request.gradient) evaluation.outputs.back().gradient = {slopes_of(value, count)};
+      if (request.gradient) evaluation.outputs.back().gradient = {gradient_of(value, count)};
     }
     return evaluation;
   }

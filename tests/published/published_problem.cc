@@ -21,12 +21,12 @@ double from_minus_to_plus_one(std::mt19937_64& random) {
 
 std::string output_name(std::size_t index) { return index == 0 ? "f" : fmt::format("c{}", index); }
 
-std::vector<Variable> variables_of(const study::Entry& entry) {
-  const study::Entry* start = entry.find("start");
+std::vector<Variable> variables_of(const study::ConfigNode& entry) {
+  const study::ConfigNode* start = entry.find("start");
   std::vector<Variable> variables((start != nullptr ? start : entry.find("min"))->items.size());
   for (std::size_t index = 0; index < variables.size(); ++index) {
     const auto bound = [&](const char* key) {
-      const std::vector<study::Entry> all = entry.find(key)->one_or_many();
+      const std::vector<study::ConfigNode> all = entry.find(key)->one_or_many();
       return all[index % all.size()].number;
     };
     // The scale and the middle are those that a case file would get.
@@ -60,7 +60,7 @@ class PublishedProblem::TestedModel : public Model {
       Output& output = evaluation.outputs.emplace_back(
           Output{output_name(evaluation.outputs.size()),
                  {value.val() * (1 + noise() * from_minus_to_plus_one(random))}});
-      if (request.gradient) output.gradient = {slopes_of(value, static_cast<int>(design.size()))};
+      if (request.gradient) output.gradient = {gradient_of(value, static_cast<int>(design.size()))};
     }
     return evaluation;
   }
@@ -92,12 +92,12 @@ class PublishedProblem::TestedModel : public Model {
   unsigned seed_;
 };
 
-PublishedProblem::PublishedProblem(const study::Entry& entry)
+PublishedProblem::PublishedProblem(const study::ConfigNode& entry)
     : name(entry.name), variables(variables_of(entry)), optimum(entry.find("optimum")->number) {
   const auto items_of = [&](const char* key) {
-    const study::Entry* found = entry.find(key);
-    if (found == nullptr) return std::vector<study::Entry>();
-    return found->kind == study::Entry::Kind::text ? std::vector{*found} : found->items;
+    const study::ConfigNode* found = entry.find(key);
+    if (found == nullptr) return std::vector<study::ConfigNode>();
+    return found->kind == study::ConfigNode::Kind::text ? std::vector{*found} : found->items;
   };
   Scope scope(program_);
   GoalNames names{.outputs = {{"f"}}};
@@ -105,10 +105,10 @@ PublishedProblem::PublishedProblem(const study::Entry& entry)
     const Slot slot = inputs_.emplace_back(program_.input(Stage::design));
     scope.define(names.variables.emplace_back(variable.name), {}, [slot] { return Slots{slot}; });
   }
-  for (const study::Entry& part : items_of("let")) scope.define(part.name, part.as_formula());
+  for (const study::ConfigNode& part : items_of("let")) scope.define(part.name, part.as_formula());
   fine_.push_back(scope.compile_input(entry.find("minimize")->as_formula()));
   GoalText goal{.objective = parse_formula("f", {})};
-  for (const study::Entry& constraint : items_of("subject_to")) {
+  for (const study::ConfigNode& constraint : items_of("subject_to")) {
     const std::size_t place = constraint.text.find_first_of("<>=");
     const char relation = constraint.text[place];
     limits.push_back({static_cast<int>(relation == '<') - static_cast<int>(relation == '>'),
@@ -118,14 +118,14 @@ PublishedProblem::PublishedProblem(const study::Entry& entry)
     const std::string text = names.outputs.back().name + " " + constraint.text.substr(place);
     goal.constraints.emplace_back(text, parse_comparison(text, {}));
   }
-  for (const study::Entry& output : items_of("coarse"))
+  for (const study::ConfigNode& output : items_of("coarse"))
     coarse_.push_back(scope.compile_input(output.as_formula()));
   goal_ = std::make_shared<Goal>(goal, names);
 }
 
 std::vector<PublishedProblem> PublishedProblem::all() {
   const std::string file = source("tests/published/problems.toml");
-  const study::Entry document = study::parse_toml(contents_of(file), file);
+  const study::ConfigNode document = study::parse_toml(contents_of(file), file);
   return {document.items.begin(), document.items.end()};
 }
 

@@ -15,7 +15,7 @@ enum class Mode { derivatives, black_box, noisy };
 /// An entry of problems.toml. Its outputs are the cost f and the left sides c1, c2, ...
 class PublishedProblem {
  public:
-  explicit PublishedProblem(const study::Entry& entry);
+  explicit PublishedProblem(const study::ConfigNode& entry);
 
   static std::vector<PublishedProblem> all();
 
@@ -45,7 +45,7 @@ class PublishedProblem {
   [[nodiscard]] std::vector<Dual> evaluate(const Slots& slots,
                                            std::span<const double> design) const;
 
-  Program program_;
+  Tape program_;
   Slots inputs_, fine_, coarse_;
   std::shared_ptr<const Goal> goal_;
 };

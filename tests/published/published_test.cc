@@ -9,7 +9,7 @@
 namespace fluxmap::test {
 namespace {
 
-struct Tally {
+struct MultistartSummary {
   int solved = 0;
   /// Fine evaluations of `auto`, and of SLSQP on the fine level alone.
   std::vector<long> ours{}, theirs{};
@@ -21,8 +21,8 @@ long median(std::vector<long> counts) {
 }
 
 /// With one level, the pairs are left out: most are there for their several minima.
-Tally run_all(Mode mode, int levels) {
-  Tally tally;
+MultistartSummary run_all(Mode mode, int levels) {
+  MultistartSummary tally;
   unsigned seed = 0;
   for (const PublishedProblem& published : PublishedProblem::all()) {
     ++seed;
@@ -47,12 +47,12 @@ Tally run_all(Mode mode, int levels) {
   return tally;
 }
 
-void expect_solved(Mode mode, double least_share) {
-  const Tally one = run_all(mode, 1);
-  const Tally two = run_all(mode, 2);
+void expect_solved(Mode mode, double min_fraction) {
+  const MultistartSummary one = run_all(mode, 1);
+  const MultistartSummary two = run_all(mode, 2);
   EXPECT_GE(one.ours.size(), 60);
-  for (const Tally& tally : {one, two})
-    EXPECT_GE(tally.solved, least_share * static_cast<double>(tally.ours.size()));
+  for (const MultistartSummary& tally : {one, two})
+    EXPECT_GE(tally.solved, min_fraction * static_cast<double>(tally.ours.size()));
   EXPECT_LE(median(one.ours), median(one.theirs));
   EXPECT_LE(2 * median(two.ours), median(two.theirs));
 }

@@ -26,7 +26,8 @@ struct Row {
       const auto [sign, limit] = row.problem->limits[row.index - 1];
       value = (sign < 0 ? -1 : 1) * (value - limit / row.size);
     }
-    if (gradient != nullptr) std::ranges::copy(slopes_of(value, static_cast<int>(count)), gradient);
+    if (gradient != nullptr)
+      std::ranges::copy(gradient_of(value, static_cast<int>(count)), gradient);
     return value.val();
   }
 };

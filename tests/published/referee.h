@@ -7,7 +7,7 @@ namespace fluxmap::test {
 
 struct Ruling {
   bool is_solved;
-  /// Why the verdict is false; empty if it is true.
+  /// Why the termination is false; empty if it is true.
   std::string objection;
 };
 

@@ -83,7 +83,7 @@ TEST(Coupled, SecondDerivativesAgreeWithDifferencesOfTheFirst) {
         design[row] += step;
         return Outputs(study.evaluate_at("", design, {true}));
       };
-      for (const auto& [output, matrix] : {std::pair{std::string("f"), exact.aims[0]},
+      for (const auto& [output, matrix] : {std::pair{std::string("f"), exact.objective_count[0]},
                                            {problem.states.back(), exact.states.back()}}) {
         for (std::size_t column = 0; column < count; ++column) {
           const double rise = beside(1e-4).whole(output).gradient[0][column] -
@@ -172,7 +172,7 @@ sweep.I = { from = 1, to = 2, points = 2 })~");
   EXPECT_THAT(Outputs(study)["two"], close_to(2e-4, 2e-3));
   const study::Meshes meshes = study.model("")->meshes();
   ASSERT_EQ(meshes.size(), 2);
-  const auto twin = study.model("")->twin();
+  const auto twin = study.model("")->clone();
   twin->set_meshes(meshes);
   EXPECT_EQ(twin->meshes().size(), 2);
   EXPECT_THAT(Outputs(twin->evaluate({}, {}))["two"], close_to(2e-4, 2e-3));

@@ -8,7 +8,7 @@
 
 namespace fluxmap::fem::plane {
 
-ArcDefects find_arc_defects(const BaseMesh& mesh, const Drawing& drawing,
+ArcDefects find_arc_defects(const BaseMesh& mesh, const Arrangement& drawing,
                             const std::vector<Point>& nodes) {
   ArcDefects defects{std::vector<Point>(nodes.size())};
   for (const BaseMesh::Cell& cell : mesh.cells()) {

@@ -14,7 +14,7 @@ struct ArcDefects {
   double largest = 0;
 };
 
-ArcDefects find_arc_defects(const BaseMesh& mesh, const Drawing& drawing,
+ArcDefects find_arc_defects(const BaseMesh& mesh, const Arrangement& drawing,
                             const std::vector<Point>& nodes);
 
 }  // namespace fluxmap::fem::plane

@@ -7,11 +7,11 @@
 namespace fluxmap::fem::plane {
 namespace {
 
-constexpr double most_distortion = 3;  // ratio of a cell's stretch in two directions
+constexpr double max_distortion = 3;  // ratio of a cell's stretch in two directions
 
-std::vector<int> topology_of(const Drawing& drawing) {
+std::vector<int> topology_of(const Arrangement& drawing) {
   std::vector<int> topology = drawing.marked();
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     topology.insert(topology.end(), {piece.from, piece.to, static_cast<int>(piece.curve.is_arc()),
                                      std::min(piece.left, 0), std::min(piece.right, 0)});
     if (piece.left == Layer::nothing || piece.right == Layer::nothing) {
@@ -21,8 +21,8 @@ std::vector<int> topology_of(const Drawing& drawing) {
   return topology;
 }
 
-int part_of(const BaseMesh::Cell& cell, const Drawing& drawing) {
-  const Drawing::Piece& piece = drawing.pieces()[cell.bordering_piece];
+int part_of(const BaseMesh::Cell& cell, const Arrangement& drawing) {
+  const Arrangement::Piece& piece = drawing.pieces()[cell.bordering_piece];
   return cell.is_left ? piece.left : piece.right;
 }
 
@@ -57,7 +57,8 @@ std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout, const SameM
   }
 }
 
-BaseMesh::BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool> sharp_vertices)
+BaseMesh::BaseMesh(const Arrangement& drawing, Triangles triangles,
+                   std::vector<bool> sharp_vertices)
     : triangles_(std::move(triangles)),
       sharp_vertices_(std::move(sharp_vertices)),
       topology_(topology_of(drawing)) {
@@ -75,11 +76,11 @@ BaseMesh::BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool
   straighten_folded_cells(drawing);
   std::vector<bool> is_guided(is_used.size());
   std::fill_n(is_guided.begin(), vertex_count(), true);
-  for (const Rider& rider : corner_riders_) is_guided[rider.node] = true;
-  smoother_.emplace(triangles_.points, triangles_.corners, std::move(is_guided));
+  for (const CurveNode& curve_node : corner_curve_nodes_) is_guided[curve_node.node] = true;
+  extension_.emplace(triangles_.points, triangles_.corners, std::move(is_guided));
 }
 
-void BaseMesh::add_edges(const Drawing& drawing) {
+void BaseMesh::add_edges(const Arrangement& drawing) {
   struct Side {
     int cell, edge;
   };
@@ -103,7 +104,7 @@ void BaseMesh::add_edges(const Drawing& drawing) {
     }
   }
   for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
-    const Drawing::Piece& piece = drawing.pieces()[index];
+    const Arrangement::Piece& piece = drawing.pieces()[index];
     const auto claim = [&](int from, int to, bool is_left) {
       if ((is_left ? piece.left : piece.right) == Layer::nothing) return -1;
       const auto side = left_side.find({from, to});
@@ -120,8 +121,8 @@ void BaseMesh::add_edges(const Drawing& drawing) {
       const double t = piece.curve.nearest(triangles_.points[points[step]]);
       const int middle = std::max(claim(points[step - 1], points[step], true),
                                   claim(points[step], points[step - 1], false));
-      if (step + 1 < points.size()) corner_riders_.push_back({points[step], index, t});
-      if (piece.curve.is_arc()) middle_riders_.push_back({middle, index, (before + t) / 2});
+      if (step + 1 < points.size()) corner_curve_nodes_.push_back({points[step], index, t});
+      if (piece.curve.is_arc()) middle_curve_nodes_.push_back({middle, index, (before + t) / 2});
       before = t;
     }
   }
@@ -129,7 +130,7 @@ void BaseMesh::add_edges(const Drawing& drawing) {
 }
 
 /// Floods each part inwards from its pieces, which also proves that the mesh has no gap.
-void BaseMesh::spread_parts(const Drawing& drawing,
+void BaseMesh::spread_parts(const Arrangement& drawing,
                             const std::vector<std::array<int, 3>>& neighbours) {
   std::vector<int> front;
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
@@ -153,18 +154,19 @@ void BaseMesh::spread_parts(const Drawing& drawing,
 }
 
 /// Where an arc grazes another edge, the cell in the cusp can only be straight.
-void BaseMesh::straighten_folded_cells(const Drawing& drawing) {
-  for (std::size_t before = 0; before != middle_riders_.size();) {
-    before = middle_riders_.size();
+void BaseMesh::straighten_folded_cells(const Arrangement& drawing) {
+  for (std::size_t before = 0; before != middle_curve_nodes_.size();) {
+    before = middle_curve_nodes_.size();
     std::vector<Point> nodes = triangles_.points;
     for (const auto& [from, to] : edges_) nodes.push_back(0.5 * (nodes[from] + nodes[to]));
-    for (const Rider& rider : middle_riders_) {
-      nodes[rider.node] = drawing.pieces()[rider.piece].curve.at(rider.t);
+    for (const CurveNode& curve_node : middle_curve_nodes_) {
+      nodes[curve_node.node] = drawing.pieces()[curve_node.piece].curve.at(curve_node.t);
     }
     for (const Cell& cell : cells_) {
       if (!is_folded(cell.nodes, nodes)) continue;
-      std::erase_if(middle_riders_,
-                    [&](const Rider& rider) { return std::ranges::count(cell.nodes, rider.node); });
+      std::erase_if(middle_curve_nodes_, [&](const CurveNode& curve_node) {
+        return std::ranges::count(cell.nodes, curve_node.node);
+      });
     }
   }
 }
@@ -178,20 +180,20 @@ bool BaseMesh::is_sound(const Cell& cell, const std::vector<Point>& nodes) const
   // The columns of the map from the cell as it was made, times its doubled area.
   const Point x_image = second.y * edge(nodes, 1) - first.y * edge(nodes, 2);
   const Point y_image = first.x * edge(nodes, 2) - second.x * edge(nodes, 1);
-  const bool is_straight = std::ranges::max(cell.pieces) < 0 || middle_riders_.empty();
+  const bool is_straight = std::ranges::max(cell.pieces) < 0 || middle_curve_nodes_.empty();
   return dot(x_image, x_image) + dot(y_image, y_image) <
-             (most_distortion + 1 / most_distortion) * cross(x_image, y_image) &&
+             (max_distortion + 1 / max_distortion) * cross(x_image, y_image) &&
          (is_straight || !is_folded(cell.nodes, nodes));
 }
 
-std::optional<BaseMesh::Placement> BaseMesh::place(const Drawing& drawing,
-                                                   const DrawingMotion& motion,
+std::optional<BaseMesh::Placement> BaseMesh::place(const Arrangement& drawing,
+                                                   const ArrangementMotion& motion,
                                                    int variables) const {
   if (topology_of(drawing) != topology_) return std::nullopt;
-  const auto ride = [&](const Rider& rider) {
-    const Drawing::Piece& piece = drawing.pieces()[rider.piece];
+  const auto project_to_geometry = [&](const CurveNode& curve_node) {
+    const Arrangement::Piece& piece = drawing.pieces()[curve_node.piece];
     return point_on_arc(motion.vertices[piece.from], motion.vertices[piece.to],
-                        motion.sweeps[rider.piece], rider.t);
+                        motion.sweeps[curve_node.piece], curve_node.t);
   };
   // Field 0 is the shift since the mesh was made; the others are the velocities.
   const auto component = [](const MovingPoint& point, int field) {
@@ -208,8 +210,9 @@ std::optional<BaseMesh::Placement> BaseMesh::place(const Drawing& drawing,
     }
   };
   for (int vertex = 0; vertex < vertex_count(); ++vertex) guide(vertex, motion.vertices[vertex]);
-  for (const Rider& rider : corner_riders_) guide(rider.node, ride(rider));
-  smoother_->fill(fields);
+  for (const CurveNode& curve_node : corner_curve_nodes_)
+    guide(curve_node.node, project_to_geometry(curve_node));
+  extension_->fill(fields);
 
   std::vector<std::vector<Point>> placed(variables + 1);
   for (int field = 0; field <= variables; ++field) {
@@ -220,10 +223,10 @@ std::optional<BaseMesh::Placement> BaseMesh::place(const Drawing& drawing,
     }
     for (const auto& [from, to] : edges_) nodes.push_back(0.5 * (nodes[from] + nodes[to]));
   }
-  for (const Rider& rider : middle_riders_) {
-    const MovingPoint point = ride(rider);
+  for (const CurveNode& curve_node : middle_curve_nodes_) {
+    const MovingPoint point = project_to_geometry(curve_node);
     for (int field = 0; field <= variables; ++field)
-      placed[field][rider.node] = component(point, field);
+      placed[field][curve_node.node] = component(point, field);
   }
   if (!std::ranges::all_of(cells_, [&](const Cell& cell) { return is_sound(cell, placed[0]); })) {
     return std::nullopt;

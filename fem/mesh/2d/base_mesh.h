@@ -37,14 +37,15 @@ class BaseMesh {
   /// Throws a SimulationError if no sound mesh is found.
   static std::shared_ptr<const BaseMesh> make(const Layout& layout, const SameMatter& same_matter,
                                               double accuracy);
-  BaseMesh(const Drawing& drawing, Triangles triangles, std::vector<bool> sharp_vertices);
+  BaseMesh(const Arrangement& drawing, Triangles triangles, std::vector<bool> sharp_vertices);
 
   /// Only to be read into.
   BaseMesh() = default;
   template <class Archive>
   void serialize(Archive& archive) {
     archive(triangles_.points, triangles_.corners, triangles_.along_piece, triangles_.twins,
-            sharp_vertices_, topology_, cells_, edges_, corner_riders_, middle_riders_, smoother_);
+            sharp_vertices_, topology_, cells_, edges_, corner_curve_nodes_, middle_curve_nodes_,
+            extension_);
   }
 
   [[nodiscard]] const Triangles& triangles() const { return triangles_; }
@@ -56,19 +57,20 @@ class BaseMesh {
   }
 
   /// Nothing if the drawing is of another kind, or if it would distort a cell too much.
-  [[nodiscard]] std::optional<Placement> place(const Drawing& drawing, const DrawingMotion& motion,
+  [[nodiscard]] std::optional<Placement> place(const Arrangement& drawing,
+                                               const ArrangementMotion& motion,
                                                int variables) const;
 
  private:
-  /// A node that stays a share `t` along a piece.
-  struct Rider {
+  /// A node that stays a fraction `t` along a piece.
+  struct CurveNode {
     int node, piece;
     double t;
   };
 
-  void add_edges(const Drawing& drawing);
-  void spread_parts(const Drawing& drawing, const std::vector<std::array<int, 3>>& neighbours);
-  void straighten_folded_cells(const Drawing& drawing);
+  void add_edges(const Arrangement& drawing);
+  void spread_parts(const Arrangement& drawing, const std::vector<std::array<int, 3>>& neighbours);
+  void straighten_folded_cells(const Arrangement& drawing);
   [[nodiscard]] bool is_sound(const Cell& cell, const std::vector<Point>& nodes) const;
 
   Triangles triangles_;
@@ -77,9 +79,9 @@ class BaseMesh {
   std::vector<Cell> cells_;
   /// The two ends of each edge; its middle is node `triangles_.points.size() + edge`.
   std::vector<std::array<int, 2>> edges_;
-  std::vector<Rider> corner_riders_;
-  std::vector<Rider> middle_riders_;
-  std::optional<Smoother> smoother_;
+  std::vector<CurveNode> corner_curve_nodes_;
+  std::vector<CurveNode> middle_curve_nodes_;
+  std::optional<HarmonicExtension> extension_;
 };
 
 }  // namespace fluxmap::fem::plane

@@ -6,14 +6,14 @@
 namespace fluxmap::fem::plane {
 namespace {
 
-constexpr double growth = 0.9;          // of the size with the distance from a feature
-constexpr double cells_along_gap = 3;   // a cell's length in gap widths
-constexpr double most_gap_cells = 500;  // along one piece
+constexpr double growth = 0.9;         // of the size with the distance from a feature
+constexpr double cells_along_gap = 3;  // a cell's length in gap widths
+constexpr double max_gap_cells = 500;  // along one piece
 
-std::vector<bool> find_sharp_vertices(const Drawing& drawing, const SameMatter& same_matter) {
+std::vector<bool> find_sharp_vertices(const Arrangement& drawing, const SameMatter& same_matter) {
   std::vector<std::vector<Point>> interfaces(drawing.vertices().size());
   std::vector<std::vector<Point>> walls(drawing.vertices().size());
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     const bool is_wall = piece.left == Layer::nothing || piece.right == Layer::nothing;
     if (!is_wall && same_matter(piece.left, piece.right)) continue;
     for (const auto& [vertex, t] : {std::pair{piece.from, 0.0}, {piece.to, 1.0}}) {
@@ -33,14 +33,14 @@ std::vector<bool> find_sharp_vertices(const Drawing& drawing, const SameMatter& 
   return sharp;
 }
 
-bool ends_at(const Drawing::Piece& piece, int vertex) {
+bool ends_at(const Arrangement::Piece& piece, int vertex) {
   return piece.from == vertex || piece.to == vertex;
 }
 
-double clearance_of(const Drawing& drawing, int vertex) {
+double clearance_of(const Arrangement& drawing, int vertex) {
   const Point& point = drawing.vertices()[vertex];
   double clearance = Box::far;
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     if (!ends_at(piece, vertex)) clearance = std::min(clearance, piece.curve.distance(point));
   }
   for (int other = 0; other < std::ssize(drawing.vertices()); ++other) {
@@ -51,7 +51,7 @@ double clearance_of(const Drawing& drawing, int vertex) {
 
 }  // namespace
 
-MeshSizes::MeshSizes(const Drawing& drawing, const SameMatter& same_matter, double accuracy)
+MeshSizes::MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, double accuracy)
     // Refinement keeps the first mesh's parabolic edges, so they alone decide how true an arc is.
     // Their direction is off by about step^3 / 32.
     : drawing_(&drawing),
@@ -77,10 +77,10 @@ double MeshSizes::at(const Point& point) const {
       size = std::min(size, arc_step_ * curve.radius() + growth * distances[index]);
   }
   const auto nearest_index = std::ranges::min_element(distances) - distances.begin();
-  const Drawing::Piece& nearest = pieces[nearest_index];
-  const double least = norm(nearest.curve.to() - nearest.curve.from()) / most_gap_cells;
+  const Arrangement::Piece& nearest = pieces[nearest_index];
+  const double least = norm(nearest.curve.to() - nearest.curve.from()) / max_gap_cells;
   for (std::size_t index = 0; index < pieces.size(); ++index) {
-    const Drawing::Piece& piece = pieces[index];
+    const Arrangement::Piece& piece = pieces[index];
     if (ends_at(piece, nearest.from) || ends_at(piece, nearest.to)) continue;
     const double width = distances[index] + distances[nearest_index];
     double along = std::max(cells_along_gap * width, least);

@@ -15,14 +15,14 @@ using SameMatter = std::function<bool(int, int)>;
 /// arcs. The error estimate refines it from there.
 class MeshSizes {
  public:
-  MeshSizes(const Drawing& drawing, const SameMatter& same_matter, double accuracy);
+  MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, double accuracy);
 
   [[nodiscard]] double at(const Point& point) const;
   /// Whether the field may be infinite at a vertex: an interface has a sharp corner there.
   [[nodiscard]] const std::vector<bool>& sharp_vertices() const { return sharp_; }
 
  private:
-  const Drawing* drawing_;
+  const Arrangement* drawing_;
   double arc_step_;  // radians
   std::vector<bool> sharp_;
   std::vector<double> vertex_sizes_;

@@ -25,15 +25,15 @@ struct GmshView {
   [[nodiscard]] Point to_drawing(double x, double y) const { return centre + size * Point{x, y}; }
 };
 
-bool is_outer(const Drawing::Piece& piece) {
+bool is_outer(const Arrangement::Piece& piece) {
   return piece.left == Layer::nothing || piece.right == Layer::nothing;
 }
 
 /// Gmsh's signed curve tags once round the solved part, and then round each hole in it.
-std::vector<std::vector<int>> outer_loops(const Drawing& drawing) {
+std::vector<std::vector<int>> outer_loops(const Arrangement& drawing) {
   std::vector<Link> links;
   for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
-    const Drawing::Piece& piece = drawing.pieces()[index];
+    const Arrangement::Piece& piece = drawing.pieces()[index];
     if (is_outer(piece)) links.push_back({piece.from, piece.to, piece.curve.sweep(), index});
   }
   std::vector<std::vector<int>> loops;
@@ -42,7 +42,7 @@ std::vector<std::vector<int>> outer_loops(const Drawing& drawing) {
     std::vector<int> tags;
     for (const Link& link : loop.links)
       tags.push_back(link.from == drawing.pieces()[link.id].from ? link.id + 1 : -link.id - 1);
-    const Drawing::Piece& piece = drawing.pieces()[loop.links.front().id];
+    const Arrangement::Piece& piece = drawing.pieces()[loop.links.front().id];
     if ((tags.front() > 0 ? piece.left : piece.right) == Layer::nothing) continue;
     islands += loop.area > 0 ? 1 : 0;
     loops.push_back(std::move(tags));
@@ -55,11 +55,11 @@ std::vector<std::vector<int>> outer_loops(const Drawing& drawing) {
 }
 
 /// One surface with everything embedded in it. Vertex and piece `i` get the tag `i + 1`.
-void describe(const Drawing& drawing, const GmshView& view) {
+void describe(const Arrangement& drawing, const GmshView& view) {
   std::vector<bool> on_piece(drawing.vertices().size());
   for (const Point& vertex : drawing.vertices()) static_cast<void>(view.add_point(vertex));
   std::vector<int> inner_curves;
-  for (const Drawing::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
     on_piece[piece.from] = on_piece[piece.to] = true;
     const int tag =
         piece.curve.is_arc()
@@ -80,10 +80,10 @@ void describe(const Drawing& drawing, const GmshView& view) {
   if (!lone_points.empty()) gmsh::model::mesh::embed(0, lone_points, 2, surface);
 }
 
-/// Has Gmsh copy the nodes of each seam's first piece to its second.
-void join_seams(std::span<const Seam> seams, const GmshView& view) {
+/// Has Gmsh copy the nodes of each periodic pair's first piece to its second.
+void join_periodic_edges(std::span<const PeriodicPair> periodic_pairs, const GmshView& view) {
   gmsh::option::setNumber("Geometry.Tolerance", 1e-5);
-  for (const Seam& seam : seams) {
+  for (const PeriodicPair& seam : periodic_pairs) {
     const Point turn = place_of(seam.map.turn);
     const Point shift = 1 / view.size * (seam.map(view.centre) - view.centre);
     gmsh::model::mesh::setPeriodic(
@@ -93,9 +93,10 @@ void join_seams(std::span<const Seam> seams, const GmshView& view) {
   gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
 }
 
-std::vector<TwinEdges> twins_of(std::span<const Seam> seams, const Triangles& triangles) {
-  std::vector<TwinEdges> twins;
-  for (const Seam& seam : seams) {
+std::vector<PeriodicEdges> twins_of(std::span<const PeriodicPair> periodic_pairs,
+                                    const Triangles& triangles) {
+  std::vector<PeriodicEdges> twins;
+  for (const PeriodicPair& seam : periodic_pairs) {
     const std::vector<int>& first = triangles.along_piece[seam.first];
     std::vector<int> second = triangles.along_piece[seam.second];
     if (first.size() != second.size()) throw SimulationError("Gmsh meshed periodic edges unlike");
@@ -106,7 +107,7 @@ std::vector<TwinEdges> twins_of(std::span<const Seam> seams, const Triangles& tr
   return twins;
 }
 
-Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
+Triangles read_triangles(const Arrangement& drawing, const GmshView& view) {
   Triangles result;
   std::vector<int> point_of_tag;
   const auto read_nodes = [&](int dimension, int entity) {
@@ -128,7 +129,7 @@ Triangles read_triangles(const Drawing& drawing, const GmshView& view) {
     result.points.back() = drawing.vertices()[vertex];
   }
   for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
-    const Drawing::Piece& piece = drawing.pieces()[index];
+    const Arrangement::Piece& piece = drawing.pieces()[index];
     std::vector<int> points = read_nodes(1, index + 1);
     std::ranges::sort(points, {}, [&](int p) { return piece.curve.nearest(result.points[p]); });
     points.insert(points.begin(), piece.from);
@@ -185,7 +186,7 @@ void flip_flat_triangles(Triangles& mesh) {
 }  // namespace
 
 Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt) {
-  const Drawing& drawing = layout.drawing();
+  const Arrangement& drawing = layout.drawing();
   const Box& extent = layout.extent();
   constexpr double delaunay = 5;
   constexpr double mesh_adapt = 1;
@@ -198,12 +199,12 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
     gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
     gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
     describe(drawing, view);
-    join_seams(layout.seams(), view);
+    join_periodic_edges(layout.periodic_pairs(), view);
     const double scale = 1 - 0.07 * attempt;
     gmsh::model::mesh::setSizeCallback([&](int dimension, int tag, double x, double y, double) {
       const Point point = view.to_drawing(x, y);
       double size = sizes.at(point);
-      for (const Seam& seam : layout.seams()) {
+      for (const PeriodicPair& seam : layout.periodic_pairs()) {
         if (dimension == 1 && tag == seam.first + 1)
           size = std::min(size, sizes.at(seam.map(point)));
       }
@@ -213,7 +214,7 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
     triangles = read_triangles(drawing, view);
   });
   flip_flat_triangles(triangles);
-  triangles.twins = twins_of(layout.seams(), triangles);
+  triangles.twins = twins_of(layout.periodic_pairs(), triangles);
   return triangles;
 }
 

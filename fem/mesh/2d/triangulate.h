@@ -16,8 +16,8 @@ struct Triangles {
   std::vector<std::array<int, 3>> corners;
   /// The points along each piece, from end to end.
   std::vector<std::vector<int>> along_piece;
-  /// The edges that meet across seams.
-  std::vector<TwinEdges> twins;
+  /// The edges that meet across periodic boundaries.
+  std::vector<PeriodicEdges> twins;
 };
 
 /// Gmsh's settings to try in turn: none of them succeeds on every drawing.

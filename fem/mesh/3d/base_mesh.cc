@@ -10,7 +10,7 @@
 namespace fluxmap::fem::solid {
 namespace {
 
-constexpr double least_kept_quality = 1.0 / 3;  // of a cell's own when it was made
+constexpr double min_kept_quality = 1.0 / 3;  // of a cell's own when it was made
 // A straight edge misses its arc by up to an eighth of the gap beside it.
 constexpr double error_of_straight_edge = 0.1;
 constexpr double volume_tolerance = 5e-3;
@@ -171,8 +171,8 @@ void BaseMesh::add_wall(const Layout& layout, int cell, int face) {
   };
   if (std::ranges::none_of(layout.solids(), lies_in))
     throw SimulationError("Gmsh's mesh has a crack between two regions");
-  Wall& wall = walls_.emplace_back(
-      Wall{cell, face, device.boundary ? device.boundary->flux : Flux::normal, -1});
+  BoundaryCondition& wall = walls_.emplace_back(
+      BoundaryCondition{cell, face, device.boundary ? device.boundary->flux : Flux::normal, -1});
   for (int index = 0; index < std::ssize(device.planes); ++index) {
     const SymmetryPlane& plane = device.planes[index];
     const auto is_in_plane = [&](int corner) {
@@ -201,7 +201,7 @@ void BaseMesh::straighten_folded_cells(const Layout& layout) {
       cell.is_curved =
           std::ranges::any_of(cell.nodes, [&](int node) { return morpher_->is_bent(node); });
       if (cell.is_curved && is_folded(cell.nodes, placement->nodes, 0.05))
-        morpher_->straighten(most_bent_node(cell, placement->nodes));
+        morpher_->straighten(max_bent_node(cell, placement->nodes));
     }
   }
   for (const int node : on_magnetic_arcs) {
@@ -210,7 +210,7 @@ void BaseMesh::straighten_folded_cells(const Layout& layout) {
   }
 }
 
-int BaseMesh::most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const {
+int BaseMesh::max_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const {
   std::pair<double, int> most{-1, -1};
   for (int edge = 0; edge < std::ssize(simplex_edges); ++edge) {
     const auto [from, to] = simplex_edges.at(edge);
@@ -221,7 +221,7 @@ int BaseMesh::most_bent_node(const Cell& cell, const std::vector<Point3>& nodes)
   return most.second;
 }
 
-/// This also shows whether a solid has come in across a wall.
+/// This also shows whether a solid has come in across a boundary.
 bool BaseMesh::holds_volumes(const Layout& layout, const std::vector<Point3>& nodes) const {
   std::vector<double> volumes(layout.device().air() + 1);
   for (int cell = 0; cell < std::ssize(cells_); ++cell)
@@ -241,7 +241,7 @@ std::optional<Placement> BaseMesh::place(const Layout& layout, int variables) co
   for (std::size_t index = 0; index < cells_.size(); ++index) {
     const Corners& corners = corners_[index];
     if (!(quality_of(corners, placement->nodes) >
-          least_kept_quality * quality_of(corners, points_)) ||
+          min_kept_quality * quality_of(corners, points_)) ||
         (cells_[index].is_curved && is_folded(cells_[index].nodes, placement->nodes, 0.01)))
       return std::nullopt;
   }

@@ -27,7 +27,7 @@ class BaseMesh {
   };
 
   /// A cell's face where the solved space ends.
-  struct Wall {
+  struct BoundaryCondition {
     int cell, face;
     Flux flux;
     /// The symmetry plane's index, or -1.
@@ -58,7 +58,7 @@ class BaseMesh {
   [[nodiscard]] const std::vector<Corners>& corners() const { return corners_; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
   [[nodiscard]] const std::vector<Zone>& zones() const { return zones_; }
-  [[nodiscard]] const std::vector<Wall>& walls() const { return walls_; }
+  [[nodiscard]] const std::vector<BoundaryCondition>& walls() const { return walls_; }
   /// The point of each of the layout's marks.
   [[nodiscard]] const std::vector<int>& marked() const { return marked_; }
   [[nodiscard]] int part(int cell) const { return zones_[cells_[cell].zone].part; }
@@ -75,7 +75,7 @@ class BaseMesh {
   void add_cells(const Layout& layout, std::span<const int> zones);
   void add_wall(const Layout& layout, int cell, int face);
   void straighten_folded_cells(const Layout& layout);
-  [[nodiscard]] int most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const;
+  [[nodiscard]] int max_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const;
   [[nodiscard]] bool holds_volumes(const Layout& layout, const std::vector<Point3>& nodes) const;
 
   std::vector<int> topology_;
@@ -83,7 +83,7 @@ class BaseMesh {
   std::vector<Corners> corners_;
   std::vector<Cell> cells_;
   std::vector<Zone> zones_;
-  std::vector<Wall> walls_;
+  std::vector<BoundaryCondition> walls_;
   std::vector<int> marked_;
   std::optional<Morpher> morpher_;
   double shape_error_ = 0;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double growth = 0.9;           // of the size with the distance from a feature
 constexpr double cells_along_gap = 7;    // a cell's length in gap widths
-constexpr double most_gap_cells = 30;    // along the diagonal of one face
+constexpr double max_gap_cells = 30;     // along the diagonal of one face
 constexpr double cells_over_extent = 6;  // at least
 
 }  // namespace
@@ -45,7 +45,7 @@ void MeshSizes::add_opposite(Feature& feature, int other) const {
   const double gap = first.gap_to(second);
   if (gap < layout_->tolerance()) return;
   double size = std::max(cells_along_gap * gap,
-                         std::min(first.box.diagonal(), second.box.diagonal()) / most_gap_cells);
+                         std::min(first.box.diagonal(), second.box.diagonal()) / max_gap_cells);
   // An arc's chord must stay well clear of the gap's other side.
   for (const Curve* side : {first.curve, second.curve}) {
     if (side == nullptr || !side->is_arc()) continue;

@@ -25,21 +25,21 @@ std::vector<int> faces_under(const Layout& layout, const std::array<Point3, 3>& 
 }
 
 /// Where two sides of a solid meet, even if smoothly, a node keeps to the edge between them.
-void add_seams(const Layout& layout, const Point3& place, std::vector<int>& surfaces) {
-  std::vector<int> seams;
+void add_periodic_pairs(const Layout& layout, const Point3& place, std::vector<int>& surfaces) {
+  std::vector<int> periodic_pairs;
   for (const int index : surfaces) {
     if (index >= std::ssize(layout.faces())) continue;
     const Face& face = layout.faces()[index];
     if (face.curve == nullptr || std::ranges::count(surfaces, face.before) == 0) continue;
     const Point flat = across(place, face.solid->prism.extrusion.axis);
     if (norm(flat - face.curve->from()) < 4 * layout.tolerance())
-      seams.insert(seams.end(), {face.seam, face.seam + 1});
+      periodic_pairs.insert(periodic_pairs.end(), {face.seam, face.seam + 1});
   }
-  surfaces.insert(surfaces.begin(), seams.begin(), seams.end());
+  surfaces.insert(surfaces.begin(), periodic_pairs.begin(), periodic_pairs.end());
 }
 
-/// The shifts of all points since the mesh was made, and their velocities, as a Smoother takes
-/// them.
+/// The shifts of all points since the mesh was made, and their velocities, as a HarmonicExtension
+/// takes them.
 class MotionFields {
  public:
   MotionFields(const std::vector<Point3>& points, int variables)
@@ -131,7 +131,7 @@ Morpher::Guides Morpher::rank_guides(const Layout& layout, const Point3& place,
                                      std::vector<int> surfaces) {
   std::ranges::sort(surfaces);
   surfaces.erase(std::unique(surfaces.begin(), surfaces.end()), surfaces.end());
-  add_seams(layout, place, surfaces);
+  add_periodic_pairs(layout, place, surfaces);
   std::vector<Point3> normals;
   normals.reserve(surfaces.size());
   for (const int surface : surfaces) normals.push_back(layout.surfaces()[surface].normal_at(place));
@@ -175,7 +175,8 @@ void Morpher::add_stage(const std::vector<std::array<int, corner_count>>& cells)
   stages_.at(rank).emplace(points_, cells, std::move(given));
 }
 
-bool Morpher::ride(const Layout& layout, const Guides& guides, MovingPoint3& point, bool& tears) {
+bool Morpher::project_to_geometry(const Layout& layout, const Guides& guides, MovingPoint3& point,
+                                  bool& topology_changes) {
   const auto surface = [&](int index) -> const Surface& {
     return layout.surfaces()[guides.surfaces[index]];
   };
@@ -198,7 +199,7 @@ bool Morpher::ride(const Layout& layout, const Guides& guides, MovingPoint3& poi
     for (int variable = 0; variable < gap.size(); ++variable) {
       const double speed =
           norm(velocity_of(point, variable)) + norm(velocity_of(surface(index).origin, variable));
-      tears |= std::abs(gap.dx(variable)) > 1e-5 * speed + 1e-6 * layout.tolerance();
+      topology_changes |= std::abs(gap.dx(variable)) > 1e-5 * speed + 1e-6 * layout.tolerance();
     }
   }
   return true;
@@ -212,7 +213,8 @@ std::optional<Placement> Morpher::place(const Layout& layout, int variables) con
     for (int point = 0; rank > 0 && point < std::ssize(points_); ++point) {
       if (guides_[point].rank != rank) continue;
       MovingPoint3 moved = motion.at(point);
-      if (!ride(layout, guides_[point], moved, placement.tears)) return std::nullopt;
+      if (!project_to_geometry(layout, guides_[point], moved, placement.topology_changes))
+        return std::nullopt;
       motion.set(point, moved);
     }
   }
@@ -226,7 +228,8 @@ std::optional<Placement> Morpher::place(const Layout& layout, int variables) con
   for (const auto& [node, guides] : bent_middles_) {
     const auto [from, to] = edges_[node - points_.size()];
     MovingPoint3 middle = Dual(0.5) * (motion.at(from) + motion.at(to));
-    if (!ride(layout, guides, middle, placement.tears)) return std::nullopt;
+    if (!project_to_geometry(layout, guides, middle, placement.topology_changes))
+      return std::nullopt;
     placement.nodes[node] = place_of(middle);
     for (int variable = 0; variable < variables; ++variable)
       placement.velocities[variable][node] = velocity_of(middle, variable);

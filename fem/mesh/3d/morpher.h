@@ -17,7 +17,7 @@ struct Placement {
   /// velocities[variable][node]
   std::vector<std::vector<Point3>> velocities;
   /// Faces meet by chance at this very design and part at any other, so no mesh can follow them.
-  bool tears = false;
+  bool topology_changes = false;
 };
 
 /// Moves the nodes of a mesh with the surfaces that they lie on. Points where three surfaces meet
@@ -26,7 +26,7 @@ struct Placement {
 class Morpher {
  public:
   /// The middle of edge `e` is node `points.size() + e`. `triangles` are the mesh's faces between
-  /// zones and on walls, and `marked` the point of each of the layout's marks. Throws a
+  /// zones and on boundaries, and `marked` the point of each of the layout's marks. Throws a
   /// SimulationError if a triangle lies on no face of the layout.
   Morpher(const Layout& layout, const std::vector<Point3>& points,
           const std::vector<Corners>& cells, const std::map<std::pair<int, int>, int>& edges,
@@ -61,7 +61,8 @@ class Morpher {
 
   static Guides rank_guides(const Layout& layout, const Point3& place, std::vector<int> surfaces);
   /// Returns whether the point stays on all its surfaces.
-  static bool ride(const Layout& layout, const Guides& guides, MovingPoint3& point, bool& tears);
+  static bool project_to_geometry(const Layout& layout, const Guides& guides, MovingPoint3& point,
+                                  bool& topology_changes);
   template <std::size_t corner_count>
   void add_stage(const std::vector<std::array<int, corner_count>>& cells);
 
@@ -70,7 +71,7 @@ class Morpher {
   std::vector<Guides> guides_;  // by point
   std::map<int, Guides> bent_middles_;
   /// By the rank of the points that they move.
-  std::array<std::optional<Smoother>, 3> stages_;
+  std::array<std::optional<HarmonicExtension>, 3> stages_;
 };
 
 }  // namespace fluxmap::fem::solid

@@ -95,7 +95,7 @@ std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshV
   return marked;
 }
 
-/// Returns Gmsh's tag of each zone inside all walls.
+/// Returns Gmsh's tag of each zone inside all boundaries.
 std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
   const std::vector<Solid>& solids = layout.solids();
   const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
@@ -146,10 +146,10 @@ void read_tetrahedra(const std::vector<int>& tags, const GmshView& view, Tetrahe
 /// Gmsh can leave a face unrefined without a word. Its long needles would stiffen the field, and
 /// the estimate of the error would not see that.
 void check_grading(const Tetrahedra& mesh, const MeshSizes& sizes) {
-  constexpr double most_oversize = 8;
+  constexpr double max_oversize = 8;
   std::vector<double> allowed;
   allowed.reserve(mesh.points.size());
-  for (const Point3& point : mesh.points) allowed.push_back(most_oversize * sizes.at(point));
+  for (const Point3& point : mesh.points) allowed.push_back(max_oversize * sizes.at(point));
   for (const auto& corners : mesh.corners) {
     for (const auto& [first, second] : simplex_edges) {
       const int from = corners.at(first);
@@ -209,10 +209,10 @@ Tetrahedra tetrahedralise(const Layout& layout, const MeshSizes& sizes, int atte
     std::istringstream bytes(with_gmsh_apart(mesh));
     transfer(cereal::BinaryInputArchive(bytes), result);
   });
-  copy_from_first_rank(result.points);
-  copy_from_first_rank(result.corners);
-  copy_from_first_rank(result.zones);
-  copy_from_first_rank(result.memberships);
+  broadcast(result.points);
+  broadcast(result.corners);
+  broadcast(result.zones);
+  broadcast(result.memberships);
   return result;
 }
 

@@ -6,8 +6,9 @@
 
 namespace fluxmap::fem::plane {
 
-Analyser::Analyser(const Domain<double>& domain, const SymmetricSystem& system,
-                   std::span<const double> potential, const Surroundings& surroundings)
+OutputEvaluator::OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
+                                 std::span<const double> potential,
+                                 const Surroundings& surroundings)
     : domain_(&domain),
       system_(&system),
       potential_(potential),
@@ -21,8 +22,8 @@ Analyser::Analyser(const Domain<double>& domain, const SymmetricSystem& system,
   }
 }
 
-DwrEstimator::Sensitivity Analyser::linearise(const Functional& functional,
-                                              Analysis& result) const {
+DwrEstimator::Sensitivity OutputEvaluator::linearise(const Functional& functional,
+                                                     AdjointSolution& result) const {
   const Space& space = *domain_->space;
   DwrEstimator::Sensitivity sensitivity = estimator_.zero_sensitivity();
   for (const auto& [cell, points] : result.support.patches) {
@@ -30,19 +31,19 @@ DwrEstimator::Sensitivity Analyser::linearise(const Functional& functional,
     const Medium<double>& medium = domain_->medium(cell);
     double curvature = 0;
     for (const ShapeTable& shapes : points) {
-      const Frame<double> at = domain_->frame(cell, shapes);
+      const MappedPoint<double> at = domain_->frame(cell, shapes);
       const Shape potential = interpolate(potential_, space.nodes(cell), shapes);
       const Point flux_density = at.curl(potential);
-      const Tangent value = term(
-          at, shapes, seeded_media_[domain_->part(cell)],
-          Tangent(tangent_width, 0, potential.value),
-          {Tangent(tangent_width, 1, flux_density.x), Tangent(tangent_width, 2, flux_density.y)});
+      const FixedDual value = term(
+          at, shapes, seeded_media_[domain_->part(cell)], FixedDual(dual_width, 0, potential.value),
+          {FixedDual(dual_width, 1, flux_density.x), FixedDual(dual_width, 2, flux_density.y)});
       const Point by_flux_density{value.dx(1), value.dx(2)};
       result.estimate.value += value.val();
-      const double gross =
+      const double absolute_sum =
           std::max(std::abs(value.val()), norm(by_flux_density) * norm(flux_density) / 2);
-      result.estimate.gross += gross;
-      if (surroundings_.near.touches({at.position, at.position}, 0)) result.near_gross += gross;
+      result.estimate.absolute_sum += absolute_sum;
+      if (surroundings_.near.touches({at.position, at.position}, 0))
+        result.near_absolute_sum += absolute_sum;
       estimator_.add_point(cell, shapes, at.load(by_flux_density, value.dx(0)), sensitivity);
       // The square of the field's error is of the same order as the weighted residual.
       const Point error = at.curl(estimator_.correction(cell, shapes));
@@ -51,49 +52,51 @@ DwrEstimator::Sensitivity Analyser::linearise(const Functional& functional,
                        2 -
                    value.val();
     }
-    result.add_share(cell, curvature);
+    result.add_indicator(cell, curvature);
   }
   return sensitivity;
 }
 
-/// The terms H . curl z sum to the value of a linear functional. Their sizes give a point value a
-/// gross that does not vanish at a null of the field; one point in each cell is enough for that.
-void Analyser::pair_with_adjoint(const Functional& functional, Analysis& result) const {
+/// The terms H . curl z sum to the value of a linear functional. Their sizes give a point value an
+/// absolute sum that does not vanish at a null of the field; one point in each cell is enough for
+/// that.
+void OutputEvaluator::pair_with_adjoint(const Functional& functional,
+                                        AdjointSolution& result) const {
   const Space& space = *domain_->space;
   const auto is_far = [&](const Point& place) {
     return surroundings_.inner_half && !surroundings_.inner_half->touches({place, place}, 0);
   };
-  double gross = 0;
+  double absolute_sum = 0;
   double far_sum = 0;
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     const CellNodes& nodes = space.nodes(cell);
-    const auto term = [&](const Frame<double>& at, const ShapeTable& shapes) {
+    const auto term = [&](const MappedPoint<double>& at, const ShapeTable& shapes) {
       return at.volume *
              dot(domain_->medium(cell).field(at.curl(interpolate(potential_, nodes, shapes))),
                  at.curl(interpolate(result.adjoint, nodes, shapes)));
     };
     const ShapeTable& one = element().quadrature.front();
     if (functional.vertex >= 0)
-      gross += std::abs(term(domain_->frame(cell, one), one)) / (2 * one.weight);
+      absolute_sum += std::abs(term(domain_->frame(cell, one), one)) / (2 * one.weight);
     if (std::none_of(nodes.begin(), nodes.begin() + 3,
                      [&](int node) { return is_far(domain_->nodes[node]); }))
       continue;
     for (const ShapeTable& shapes : element().quadrature) {
-      const Frame<double> at = domain_->frame(cell, shapes);
+      const MappedPoint<double> at = domain_->frame(cell, shapes);
       if (is_far(at.position)) far_sum += term(at, shapes);
     }
   }
-  result.estimate.gross = std::max(result.estimate.gross, gross);
+  result.estimate.absolute_sum = std::max(result.estimate.absolute_sum, absolute_sum);
   result.cut_off_error = std::abs(far_sum);
 }
 
-void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {
+void OutputEvaluator::find_overshoots(const Functional& functional, AdjointSolution& result) const {
   const Space& space = *domain_->space;
   result.overshoots.resize(space.cell_count());
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     if (functional.factors[domain_->part(cell)] == 0.0) continue;
     for (const ShapeTable& shapes : element().nodes) {
-      const Frame<double> at = domain_->frame(cell, shapes);
+      const MappedPoint<double> at = domain_->frame(cell, shapes);
       const double bound = norm(at.curl(interpolate(potential_, space.nodes(cell), shapes))) +
                            norm(at.curl(estimator_.correction(cell, shapes)));
       result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
@@ -102,11 +105,12 @@ void Analyser::find_overshoots(const Functional& functional, Analysis& result) c
   result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
 }
 
-std::vector<Analysis> Analyser::analyse(std::span<const Functional> functionals) const {
+std::vector<AdjointSolution> OutputEvaluator::analyse(
+    std::span<const Functional> functionals) const {
   const Space& space = *domain_->space;
-  std::vector<Analysis> results;
+  std::vector<AdjointSolution> results;
   for (const Functional& functional : functionals) {
-    Analysis& result = results.emplace_back();
+    AdjointSolution& result = results.emplace_back();
     result.support = support_of(functional, *domain_, potential_);
     result.indicators.resize(space.cell_count());
     DwrEstimator::Sensitivity sensitivity = linearise(functional, result);

@@ -11,14 +11,14 @@
 namespace fluxmap::fem::plane {
 
 /// One functional of a solved field.
-struct Analysis : Assessment {
+struct AdjointSolution : ErrorEstimate {
   Support support;
   /// The derivative of the value with respect to a current at each node.
   std::vector<double> adjoint;
 };
 
 /// Evaluates the outputs of a solved field, each with its adjoint and its estimated error.
-class Analyser {
+class OutputEvaluator {
  public:
   /// Boxes round the device, in metres.
   struct Surroundings {
@@ -28,23 +28,23 @@ class Analyser {
   };
 
   /// `system` must still hold the factorised Jacobian.
-  Analyser(const Domain<double>& domain, const SymmetricSystem& system,
-           std::span<const double> potential, const Surroundings& surroundings);
+  OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
+                  std::span<const double> potential, const Surroundings& surroundings);
 
-  [[nodiscard]] std::vector<Analysis> analyse(std::span<const Functional> functionals) const;
+  [[nodiscard]] std::vector<AdjointSolution> analyse(std::span<const Functional> functionals) const;
 
  private:
   /// Sums the value into `result`, and returns its derivatives with respect to the potential.
-  DwrEstimator::Sensitivity linearise(const Functional& functional, Analysis& result) const;
-  void pair_with_adjoint(const Functional& functional, Analysis& result) const;
-  void find_overshoots(const Functional& functional, Analysis& result) const;
+  DwrEstimator::Sensitivity linearise(const Functional& functional, AdjointSolution& result) const;
+  void pair_with_adjoint(const Functional& functional, AdjointSolution& result) const;
+  void find_overshoots(const Functional& functional, AdjointSolution& result) const;
 
   const Domain<double>* domain_;
   const SymmetricSystem* system_;
   std::span<const double> potential_;
   Surroundings surroundings_;
   DwrEstimator estimator_;
-  std::vector<Medium<Tangent>> seeded_media_;
+  std::vector<Medium<FixedDual>> seeded_media_;
 };
 
 }  // namespace fluxmap::fem::plane

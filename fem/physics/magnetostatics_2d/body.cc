@@ -8,30 +8,31 @@
 namespace fluxmap::fem::plane {
 namespace {
 
-/// Whether the body of a force lies against a wall, along a piece.
-bool rests_on(const Quantity& force, const Drawing::Piece& piece) {
+/// Whether the body of a force lies against a boundary, along a piece.
+bool rests_on(const Quantity& force, const Arrangement::Piece& piece) {
   return force.names(piece.left) || force.names(piece.right);
 }
 
 bool cuts_body(const Layout& layout, int plane, const Quantity& force) {
-  return std::ranges::any_of(layout.drawing().pieces(), [&](const Drawing::Piece& piece) {
-    const auto wall = layout.wall_along(piece);
+  return std::ranges::any_of(layout.drawing().pieces(), [&](const Arrangement::Piece& piece) {
+    const auto wall = layout.boundary_condition_on(piece);
     return wall && wall->plane == plane && rests_on(force, piece);
   });
 }
 
 /// Whether the displacement does no work on a piece of the boundary: it runs along the piece, or
-/// comes back in through the other side of a seam.
+/// comes back in through the other side of a periodic boundary.
 bool is_free_at(const Layout& layout, const Quantity& force, int index) {
   const Point pivot = across(place_of(force.point), 2);
   const double tolerance = 100 * layout.drawing().tolerance();
   const bool turns = force.kind == Quantity::Kind::torque;
-  for (const Seam& seam : layout.seams()) {
+  for (const PeriodicPair& seam : layout.periodic_pairs()) {
     if (seam.first == index || seam.second == index)
       return turns ? norm(seam.map(pivot) - pivot) < tolerance : seam.map.is_shift();
   }
-  const Drawing::Piece& piece = layout.drawing().pieces()[index];
-  if (const auto wall = layout.wall_along(piece); !wall || wall->edge == nullptr || wall->has_law())
+  const Arrangement::Piece& piece = layout.drawing().pieces()[index];
+  if (const auto wall = layout.boundary_condition_on(piece);
+      !wall || wall->edge == nullptr || wall->is_robin())
     return false;
   if (piece.curve.is_arc()) return turns && norm(piece.curve.centre() - pivot) < tolerance;
   const Point chord = piece.curve.to() - piece.curve.from();
@@ -48,7 +49,7 @@ void check_contact(const Layout& layout, const Quantity& force, const std::vecto
     refuse_body_on_matter(force, device.regions[*magnetic(true)], device.regions[*magnetic(false)]);
 }
 
-/// The points at which walls hold the displacement at zero.
+/// The points at which boundaries hold the displacement at zero.
 std::vector<bool> held_points(const Layout& layout, const Quantity& force, const BaseMesh& mesh) {
   const auto& pieces = layout.drawing().pieces();
   bool slides = false;
@@ -56,7 +57,7 @@ std::vector<bool> held_points(const Layout& layout, const Quantity& force, const
     slides |= rests_on(force, pieces[index]) && is_free_at(layout, force, index);
   std::vector<bool> held(mesh.triangles().points.size());
   for (int index = 0; index < std::ssize(pieces); ++index) {
-    const auto wall = layout.wall_along(pieces[index]);
+    const auto wall = layout.boundary_condition_on(pieces[index]);
     // Along the axis or a plane that cuts the body, too, it slides and does no work.
     if (!wall || wall->is_axis || (wall->plane >= 0 && cuts_body(layout, wall->plane, force)) ||
         (slides && is_free_at(layout, force, index)))
@@ -72,7 +73,7 @@ void check_body_is_free(const Layout& layout, const Quantity& force) {
   const auto& pieces = layout.drawing().pieces();
   for (int vertex = 0; vertex < std::ssize(layout.drawing().vertices()); ++vertex)
     check_contact(layout, force, layout.parts_at(vertex));
-  for (const Seam& seam : layout.seams()) {
+  for (const PeriodicPair& seam : layout.periodic_pairs()) {
     const std::array ends{pieces[seam.second].from, pieces[seam.second].to};
     for (const bool is_last : {false, true}) {
       std::vector<int> parts =
@@ -83,8 +84,8 @@ void check_body_is_free(const Layout& layout, const Quantity& force) {
     }
   }
   for (int index = 0; index < std::ssize(pieces); ++index) {
-    const Drawing::Piece& piece = pieces[index];
-    const auto wall = layout.wall_along(piece);
+    const Arrangement::Piece& piece = pieces[index];
+    const auto wall = layout.boundary_condition_on(piece);
     if (!wall || wall->is_axis || !rests_on(force, piece)) continue;
     if (wall->plane >= 0 && force.kind == Quantity::Kind::torque) refuse_torque_of_cut_body(force);
     if (wall->plane < 0 && layout.device().is_magnetic(std::max(piece.left, piece.right)) &&
@@ -106,30 +107,31 @@ std::vector<double> virtual_displacement(const Layout& layout, const Quantity& f
   if (std::ranges::none_of(force.regions, [&](int part) { return device.is_magnetic(part); }))
     return {};
   const Triangles& triangles = mesh.triangles();
-  std::vector<double> shares(triangles.points.size());
+  std::vector<double> fractions(triangles.points.size());
   std::vector<bool> given = held_points(layout, force, mesh);
   for (std::size_t index = 0; index < parts.size(); ++index) {
     if (!device.is_magnetic(parts[index])) continue;
     for (const int point : triangles.corners[index]) {
       given[point] = true;
-      shares[point] = force.names(parts[index]) ? 1 : 0;
+      fractions[point] = force.names(parts[index]) ? 1 : 0;
     }
   }
-  Smoother(triangles.points, triangles.corners, given).fill(shares);
-  if (triangles.twins.empty()) return shares;
-  // Both sides of a seam have to move alike. Twice, for a corner that lies on two seams.
+  HarmonicExtension(triangles.points, triangles.corners, given).fill(fractions);
+  if (triangles.twins.empty()) return fractions;
+  // Both sides of a periodic boundary have to move alike. Twice, for a corner that lies on two
+  // periodic boundaries.
   for (int round = 0; round < 4; ++round) {
     for (const auto& [first, second] : triangles.twins) {
       const int own = first.at(round % 2);
       const int twin = second.at(round % 2);
-      shares[own] = shares[twin] = shares[given[twin] ? twin : own];
+      fractions[own] = fractions[twin] = fractions[given[twin] ? twin : own];
       given[own] = given[twin] = given[own] || given[twin];
     }
   }
   for (const auto& [first, second] : triangles.twins)
     given[first[0]] = given[first[1]] = given[second[0]] = given[second[1]] = true;
-  Smoother(triangles.points, triangles.corners, given).fill(shares);
-  return shares;
+  HarmonicExtension(triangles.points, triangles.corners, given).fill(fractions);
+  return fractions;
 }
 
 }  // namespace fluxmap::fem::plane

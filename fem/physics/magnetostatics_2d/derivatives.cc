@@ -6,21 +6,22 @@
 
 namespace fluxmap::fem::plane {
 
-std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
-                                   std::span<const double> potential,
-                                   std::span<const Functional> functionals,
-                                   std::span<const Analysis> analyses) {
+std::vector<FixedDual> differentiate(const Domain<FixedDual>& moving, int first,
+                                     std::span<const double> potential,
+                                     std::span<const Functional> functionals,
+                                     std::span<const AdjointSolution> analyses) {
   const Space& space = *moving.space;
-  const std::vector<Tangent> residual = assemble_residual(WeakForm(moving, potential));
-  std::vector<Tangent> results(functionals.size(), 0.0);
+  const std::vector<FixedDual> residual = assemble_residual(WeakForm(moving, potential));
+  std::vector<FixedDual> results(functionals.size(), 0.0);
   for (std::size_t index = 0; index < functionals.size(); ++index) {
-    const Analysis& analysis = analyses[index];
+    const AdjointSolution& analysis = analyses[index];
     for (const auto& [cell, points] : analysis.support.patches) {
-      const Integrand<Tangent> term(functionals[index], analysis.support, moving, cell, first);
+      const Integrand<FixedDual> term(functionals[index], analysis.support, moving, cell, first);
       for (const ShapeTable& shapes : points) {
-        const Frame<Tangent> at = moving.frame(cell, shapes);
+        const MappedPoint<FixedDual> at = moving.frame(cell, shapes);
         const Shape here = interpolate(potential, space.nodes(cell), shapes);
-        results[index] += term(at, shapes, moving.medium(cell), Tangent(here.value), at.curl(here));
+        results[index] +=
+            term(at, shapes, moving.medium(cell), FixedDual(here.value), at.curl(here));
       }
     }
     results[index] = total_derivative(results[index], analysis.adjoint, residual);

@@ -7,9 +7,10 @@
 
 namespace fluxmap::fem::plane {
 
-/// Along a wall, the tangential H is `stiffness` A + `source` + `slope` . position, in SI units.
+/// Along a boundary, the tangential H is `stiffness` A + `source` + `slope` . position, in SI
+/// units.
 template <class Scalar>
-struct WallLaw {
+struct RobinCondition {
   Scalar stiffness = 0.0;
   Scalar source = 0.0;
   Vector2<Scalar> slope{};
@@ -20,7 +21,7 @@ template <class Scalar>
 struct Domain : Mapping<Scalar> {
   std::vector<Medium<Scalar>> media{};
   /// By piece of the drawing.
-  std::vector<WallLaw<Scalar>> walls{};
+  std::vector<RobinCondition<Scalar>> walls{};
 
   [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[this->part(cell)]; }
 };

@@ -10,7 +10,7 @@ namespace fluxmap::fem::plane {
 /// A planar or axisymmetric device, in the vector potential. All arguments must outlive it.
 std::unique_ptr<Discretisation> discretise(const Device& device,
                                            std::span<const Quantity> quantities, const Task& task,
-                                           const std::any& memory);
+                                           const std::any& warm_start);
 
 void check(const Device& device, std::span<const Quantity> quantities);
 

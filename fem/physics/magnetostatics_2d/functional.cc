@@ -18,23 +18,23 @@ bool reaches_far(const Quantity& quantity) {
          (quantity.kind >= Kind::energy && quantity.regions.empty());
 }
 
-/// Whether the currents, with those that mixed walls stand for, do not sum to zero.
+/// Whether the currents, with those that mixed boundaries stand for, do not sum to zero.
 bool has_net_current(const Layout& layout, const std::vector<Medium<Dual>>& media) {
   const std::vector<Dual> areas = layout.areas();
   double net = 0;
-  double gross = 0;
+  double absolute_sum = 0;
   const auto add = [&](double current) {
     net += current;
-    gross += std::abs(current);
+    absolute_sum += std::abs(current);
   };
   for (std::size_t part = 0; part < areas.size(); ++part)
     add(areas[part].val() * media[part].current_density.val());
-  for (const Drawing::Piece& piece : layout.drawing().pieces()) {
-    const auto wall = layout.wall_along(piece);
-    if (wall && wall->has_law())
+  for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
+    const auto wall = layout.boundary_condition_on(piece);
+    if (wall && wall->is_robin())
       add(-wall->edge->numbers[1].val() * norm(piece.curve.tangent(0.5)) * layout.device().unit);
   }
-  return std::abs(net) > 1e-6 * gross;
+  return std::abs(net) > 1e-6 * absolute_sum;
 }
 
 void weigh_winding(const Layout& layout, const Quantity& linkage, Functional& result) {
@@ -100,7 +100,7 @@ std::optional<Point> find_point_contact(const Layout& layout,
            media[part].reluctivity < 0.1 / mu0;
   };
   std::vector<int> surfaces(layout.drawing().vertices().size());
-  for (const Drawing::Piece& piece : layout.drawing().pieces()) {
+  for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
     if (is_iron(piece.left) == is_iron(piece.right)) continue;
     for (const int vertex : {piece.from, piece.to}) {
       if (++surfaces[vertex] > 2) return layout.drawing().vertices()[vertex];

@@ -13,12 +13,12 @@ namespace fluxmap::fem::plane {
 struct Functional {
   Quantity::Kind kind = Quantity::Kind::energy;
   int axis = 0;
-  /// By part: what its share is multiplied by. For a force, 1 in the body and 0 elsewhere.
+  /// By part: the weight of its integral. For a force, 1 in the body and 0 elsewhere.
   std::vector<Dual> factors{};
   /// The drawing's vertex at which a flux density is taken.
   int vertex = -1;
   /// For a force: what its sum is multiplied by, the pivot in metres, and at the base mesh's points
-  /// the share of the body's virtual displacement (empty if the body is not magnetic).
+  /// the fraction of the body's virtual displacement (empty if the body is not magnetic).
   double copies = 1;
   MovingPoint pivot{};
   std::vector<double> displacement{};

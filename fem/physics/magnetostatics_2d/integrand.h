@@ -1,3 +1,10 @@
+// The outputs of a plane field. With a virtual displacement w that is 1 on a body and 0 on other
+// iron,
+//
+//   force = int (|B|^2 / 2 grad w - (B . grad w) B) / mu0 dV + int (body - w) J x B dV,
+//
+// where `body` is 1 in the body and 0 elsewhere. Flux linkage is a weighted integral of A, and the
+// energy is int int H . dB dV.
 #pragma once
 
 #include <span>
@@ -24,8 +31,8 @@ struct Support {
 Support support_of(const Functional& functional, const Domain<double>& domain,
                    std::span<const double> potential);
 
-/// A functional's terms on one cell. `Scalar` carries the derivatives by the design, from variable
-/// `first` on, and the field's number type may carry others.
+/// A functional's terms on one cell. `Scalar` carries the derivatives with respect to the design,
+/// from variable `first` on, and the field's number type may carry others.
 template <class Scalar>
 class Integrand {
  public:
@@ -37,26 +44,27 @@ class Integrand {
         orientation_(domain.is_axisymmetric ? -1 : 1),
         copies_(functional.copies),
         gap_(&functional.gap),
-        factor_(narrow<Scalar>(functional.factors[domain.part(cell)], first)),
-        pivot_{narrow<Scalar>(functional.pivot.x, first),
-               narrow<Scalar>(functional.pivot.y, first)} {
+        factor_(to_fixed<Scalar>(functional.factors[domain.part(cell)], first)),
+        pivot_{to_fixed<Scalar>(functional.pivot.x, first),
+               to_fixed<Scalar>(functional.pivot.y, first)} {
     if (support.node >= 0) factor_ /= static_cast<double>(support.patches.size());
     if (functional.displacement.empty()) return;
     const RefinedMesh<2>::Cell& shape = domain.space->mesh().cells()[cell];
     const CellNodes& points = domain.space->base()->cells()[shape.base].nodes;
     std::array<double, 3> at_corner{};
     for (int corner = 0; corner < 3; ++corner) {
-      const auto shares = barycentric(shape.inside[corner]);
+      const auto fractions = barycentric(shape.inside[corner]);
       for (int index = 0; index < 3; ++index) {
-        at_corner[corner] += shares[index] * functional.displacement[points[index]];
+        at_corner[corner] += fractions[index] * functional.displacement[points[index]];
       }
     }
     displacement_ = {at_corner[0], {at_corner[1] - at_corner[0], at_corner[2] - at_corner[0]}};
   }
 
   template <class Number>
-  Number operator()(const Frame<Scalar>& at, const ShapeTable& shapes, const Medium<Number>& medium,
-                    const Number& potential, const Vector2<Number>& flux_density) const {
+  Number operator()(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
+                    const Medium<Number>& medium, const Number& potential,
+                    const Vector2<Number>& flux_density) const {
     using Kind = Quantity::Kind;
     if (*gap_ && !(shapes.inward.x == 0 && shapes.inward.y == 0))
       return stress_in_gap(at, shapes, medium, flux_density);
@@ -83,7 +91,7 @@ class Integrand {
   /// The displacement rises from 0 across the gap. The normal B and the tangential H pass into it,
   /// and on a symmetry plane one of the two is zero.
   template <class Number>
-  [[nodiscard]] Number stress_in_gap(const Frame<Scalar>& at, const ShapeTable& shapes,
+  [[nodiscard]] Number stress_in_gap(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
                                      const Medium<Number>& medium,
                                      const Vector2<Number>& flux_density) const {
     const Vector2<Scalar> inward = at.gradient(shapes.inward);
@@ -101,7 +109,7 @@ class Integrand {
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
-  [[nodiscard]] Number virtual_work(const Frame<Scalar>& at, const ShapeTable& shapes,
+  [[nodiscard]] Number virtual_work(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
                                     const Medium<Number>& medium,
                                     const Vector2<Number>& flux_density) const {
     const Vector2<Scalar> slope = at.gradient(displacement_.gradient);

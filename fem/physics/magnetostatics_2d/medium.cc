@@ -5,7 +5,8 @@
 #include <algorithm>
 
 namespace fluxmap::fem::plane {
-Stiffness::Stiffness(const Medium<double>& medium, const Point& flux_density)
+DifferentialReluctivity::DifferentialReluctivity(const Medium<double>& medium,
+                                                 const Point& flux_density)
     : across(medium.reluctivity) {
   if (medium.curve == nullptr) return;
   const double size = magnitude(flux_density);

@@ -37,12 +37,12 @@ struct Medium {
 };
 
 /// dH/dB at one point: `across` in every direction, and `extra` more along `direction`.
-struct Stiffness {
+struct DifferentialReluctivity {
   double across = 0;
   double extra = 0;
   Point direction{};
 
-  Stiffness(const Medium<double>& medium, const Point& flux_density);
+  DifferentialReluctivity(const Medium<double>& medium, const Point& flux_density);
 
   Point operator*(const Point& change) const {
     return across * change + extra * dot(direction, change) * direction;
@@ -55,18 +55,18 @@ bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second);
 /// By part, the air last.
 std::vector<Medium<Dual>> media_of(const Layout& layout);
 
-using fem::narrow;
+using fem::to_fixed;
 
 template <class Scalar>
-std::vector<Medium<Scalar>> narrow(const std::vector<Medium<Dual>>& media, int first) {
+std::vector<Medium<Scalar>> to_fixed(const std::vector<Medium<Dual>>& media, int first) {
   std::vector<Medium<Scalar>> result;
   result.reserve(media.size());
   for (const Medium<Dual>& medium : media) {
     result.push_back(
-        {narrow<Scalar>(medium.reluctivity, first),
+        {to_fixed<Scalar>(medium.reluctivity, first),
          medium.curve,
-         {narrow<Scalar>(medium.remanence.x, first), narrow<Scalar>(medium.remanence.y, first)},
-         narrow<Scalar>(medium.current_density, first),
+         {to_fixed<Scalar>(medium.remanence.x, first), to_fixed<Scalar>(medium.remanence.y, first)},
+         to_fixed<Scalar>(medium.current_density, first),
          medium.is_magnetic});
   }
   return result;

@@ -1,3 +1,6 @@
+// Newton's method on the residual R of weak_form.h: R'(A_k) s = -R(A_k), and A_{k+1} = A_k + t s.
+// R is the gradient of a convex energy, and the step length t roughly minimises that energy.
+
 #include "fem/physics/magnetostatics_2d/newton.h"
 
 #include <numeric>
@@ -28,15 +31,16 @@ Newton::Newton(const Domain<double>& domain, SymmetricSystem& system)
       add_cell(cell, {}, linear_entries_, linear_residual_);
     }
   }
-  for_wall_points(domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
-    SymmetricSystem::CellMatrix matrix{};
-    for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-      linear_residual_[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
-      for (int column = 0; column <= row; ++column)
-        matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
-    }
-    system_->add_to_matrix(cell, matrix, linear_entries_);
-  });
+  for_robin_points(
+      domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
+        SymmetricSystem::CellMatrix matrix{};
+        for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+          linear_residual_[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
+          for (int column = 0; column <= row; ++column)
+            matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
+        }
+        system_->add_to_matrix(cell, matrix, linear_entries_);
+      });
 }
 
 /// An empty `potential` stands for zero.
@@ -48,11 +52,11 @@ void Newton::add_cell(int cell, std::span<const double> potential, std::vector<d
   SymmetricSystem::CellMatrix matrix{};
   std::array<double, cell_nodes> forces{};
   for (const ShapeTable& shapes : element().quadrature) {
-    const Frame<double> at = domain_->frame(cell, shapes);
+    const MappedPoint<double> at = domain_->frame(cell, shapes);
     const Point flux_density =
         potential.empty() ? Point{} : at.curl(interpolate(potential, nodes, shapes));
-    const Stiffness stiffness(medium, flux_density);
-    const Load<double> load = imbalance(at, medium, flux_density);
+    const DifferentialReluctivity stiffness(medium, flux_density);
+    const LinearForm<double> load = ampere_residual(at, medium, flux_density);
     std::array<Point, cell_nodes> curls;
     for (int row = 0, entry = 0; row < cell_nodes; ++row) {
       curls[row] = at.curl(shapes.nodal[row]);
@@ -72,7 +76,7 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
   for (const int cell : steel_cells_) {
     const CellNodes& nodes = domain_->space->nodes(cell);
     for (const ShapeTable& shapes : element().quadrature) {
-      const Frame<double> at = domain_->frame(cell, shapes);
+      const MappedPoint<double> at = domain_->frame(cell, shapes);
       points.push_back({&domain_->medium(cell), at.volume,
                         at.curl(interpolate(potential, nodes, shapes)),
                         at.curl(interpolate(step, nodes, shapes))});
@@ -100,7 +104,7 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
 
 int Newton::solve(std::vector<double>& potential, double tolerance) {
   int factorisations = 0;
-  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+  for (int iteration = 0; iteration < max_newton_steps; ++iteration) {
     stop_if_interrupted_alone();
     std::vector<double> entries = linear_entries_;
     std::vector<double> residual = system_->matrix().multiply(linear_entries_, potential);

@@ -11,7 +11,7 @@ namespace fluxmap::fem::plane {
 using SymmetricSystem = LinearSystem<Cholesky>;
 
 /// What a solution in the plane hands on to the next design.
-struct PlaneMemory {
+struct WarmStart {
   Box far;
   Box extent;
   std::shared_ptr<const Space> space;

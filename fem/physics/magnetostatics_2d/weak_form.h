@@ -14,8 +14,8 @@ namespace fluxmap::fem::plane {
 
 /// Ampere's law at one point: H . curl v - J v, weighted for quadrature.
 template <class Scalar>
-Load<Scalar> imbalance(const Frame<Scalar>& at, const Medium<Scalar>& medium,
-                       const Vector2<Scalar>& flux_density) {
+LinearForm<Scalar> ampere_residual(const MappedPoint<Scalar>& at, const Medium<Scalar>& medium,
+                                   const Vector2<Scalar>& flux_density) {
   return at.load(at.volume * medium.field(flux_density), -at.volume * medium.current_density);
 }
 
@@ -24,11 +24,11 @@ template <class Scalar>
 class WeakForm {
  public:
   struct Linearisation {
-    Frame<double> at;
-    Stiffness stiffness;
-    Load<double> residual;
+    MappedPoint<double> at;
+    DifferentialReluctivity stiffness;
+    LinearForm<double> residual;
 
-    [[nodiscard]] Load<double> jacobian_times(const Shape& change) const {
+    [[nodiscard]] LinearForm<double> jacobian_times(const Shape& change) const {
       return at.load(at.volume * (stiffness * at.curl(change)), 0);
     }
   };
@@ -38,23 +38,23 @@ class WeakForm {
 
   [[nodiscard]] const Space& space() const { return *domain_->space; }
 
-  [[nodiscard]] Load<Scalar> residual(int cell, const ShapeTable& shapes) const {
-    const Frame<Scalar> at = domain_->frame(cell, shapes);
-    return imbalance(at, domain_->medium(cell), at.curl(potential_at(cell, shapes)));
+  [[nodiscard]] LinearForm<Scalar> residual(int cell, const ShapeTable& shapes) const {
+    const MappedPoint<Scalar> at = domain_->frame(cell, shapes);
+    return ampere_residual(at, domain_->medium(cell), at.curl(potential_at(cell, shapes)));
   }
 
   [[nodiscard]] Linearisation linearise(int cell, const ShapeTable& shapes) const {
-    const Frame<double> at = domain_->frame(cell, shapes);
+    const MappedPoint<double> at = domain_->frame(cell, shapes);
     const Point flux_density = at.curl(potential_at(cell, shapes));
-    return {at, Stiffness(domain_->medium(cell), flux_density),
-            imbalance(at, domain_->medium(cell), flux_density)};
+    return {at, DifferentialReluctivity(domain_->medium(cell), flux_density),
+            ampere_residual(at, domain_->medium(cell), flux_density)};
   }
 
   /// Calls `visit(cell, shapes, residual, jacobian)` with the factors of v and of v dA.
   template <class Visit>
   void for_boundary_points(const Visit& visit) const {
-    for_wall_points(*domain_, [&](int cell, const ShapeTable& shapes, const Scalar& stiffness,
-                                  const Scalar& source) {
+    for_robin_points(*domain_, [&](int cell, const ShapeTable& shapes, const Scalar& stiffness,
+                                   const Scalar& source) {
       visit(cell, shapes, Scalar(stiffness * potential_at(cell, shapes).value + source), stiffness);
     });
   }

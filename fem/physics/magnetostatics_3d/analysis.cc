@@ -7,18 +7,19 @@
 
 namespace fluxmap::fem::solid {
 
-Analyser::Analyser(const Domain<double>& domain, std::span<const double> potential,
-                   Multigrid& equations, const Box3& inner_half)
+OutputEvaluator::OutputEvaluator(const Domain<double>& domain, std::span<const double> potential,
+                                 Multigrid& equations, const Box3& inner_half)
     : domain_(&domain),
       potential_(potential),
       equations_(&equations),
       inner_half_(inner_half),
       estimator_(WeakForm(domain, potential)) {}
 
-void Analyser::linearise(const Functional& functional, Analysis& result,
-                         std::vector<double>& by_node, std::vector<double>& by_bubble) const {
+void OutputEvaluator::linearise(const Functional& functional, AdjointSolution& result,
+                                std::vector<double>& by_node,
+                                std::vector<double>& by_bubble) const {
   struct Terms {
-    double value = 0, gross = 0, curvature = 0;
+    double value = 0, absolute_sum = 0, curvature = 0;
     std::array<double, cell_nodes> by_node{};
     DwrEstimator::ByBubble by_bubble{};
   };
@@ -31,15 +32,15 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
     const auto term = integrand.in_cell(cell, map.medium());
     Terms terms;
     for (const ShapeTable& shapes : patches[patch].points) {
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential_, at, shapes);
-      const Tangent value = term(
+      const FixedDual value = term(
           at, shapes,
-          Vector3<Tangent>{Tangent(tangent_width, 0, field.x), Tangent(tangent_width, 1, field.y),
-                           Tangent(tangent_width, 2, field.z)});
+          Vector3<FixedDual>{FixedDual(dual_width, 0, field.x), FixedDual(dual_width, 1, field.y),
+                             FixedDual(dual_width, 2, field.z)});
       const Point3 by_field{value.dx(0), value.dx(1), value.dx(2)};
       terms.value += value.val();
-      terms.gross += std::max(std::abs(value.val()), norm(by_field) * norm(field) / 2);
+      terms.absolute_sum += std::max(std::abs(value.val()), norm(by_field) * norm(field) / 2);
       const Point3 load = at.pull_back(by_field);
       for (int local = 0; local < cell_nodes; ++local) {
         terms.by_node[local] -= dot(load, shapes.nodal[local]);
@@ -55,27 +56,28 @@ void Analyser::linearise(const Functional& functional, Analysis& result,
   compute_and_gather(patches.size(), integrate, [&](int patch, const Terms& terms) {
     const int cell = patches[patch].cell;
     result.estimate.value += terms.value;
-    result.estimate.gross += terms.gross;
-    result.add_share(cell, terms.curvature);
+    result.estimate.absolute_sum += terms.absolute_sum;
+    result.add_indicator(cell, terms.curvature);
     estimator_.add_to_bubbles(cell, terms.by_bubble, by_bubble);
     for (int local = 0; local < cell_nodes; ++local) {
       const int node = space.nodes(cell)[local];
-      if (!space.is_fixed(node)) by_node[node] += terms.by_node[local];
+      if (!space.is_dirichlet(node)) by_node[node] += terms.by_node[local];
     }
   });
   result.estimate.value = sum_over_ranks(result.estimate.value);
-  result.near_gross = result.estimate.gross = sum_over_ranks(result.estimate.gross);
+  result.near_absolute_sum = result.estimate.absolute_sum =
+      sum_over_ranks(result.estimate.absolute_sum);
   sum_over_ranks(by_node);
 }
 
-void Analyser::find_overshoots(const Functional& functional, Analysis& result) const {
+void OutputEvaluator::find_overshoots(const Functional& functional, AdjointSolution& result) const {
   const Space& space = *domain_->space;
   result.overshoots.resize(space.cell_count());
   for (const int cell : space.numbering().own_cells) {
     if (functional.factors[space.zone(cell)] == 0.0) continue;
     const CellMap<double> map(*domain_, cell);
     for (const ShapeTable& shapes : element().nodes) {
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const Response response(map.medium(), map.field(potential_, at, shapes));
       const double bound =
           norm(response.flux_density) + norm(response * estimator_.correction(cell, at, shapes));
@@ -86,10 +88,10 @@ void Analyser::find_overshoots(const Functional& functional, Analysis& result) c
   result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
 }
 
-Analysis Analyser::analyse(const Functional& functional, std::vector<double> guess,
-                           double tolerance) const {
+AdjointSolution OutputEvaluator::analyse(const Functional& functional, std::vector<double> guess,
+                                         double tolerance) const {
   const Space& space = *domain_->space;
-  Analysis result;
+  AdjointSolution result;
   result.support = support_of(functional, *domain_, potential_);
   result.indicators.resize(space.cell_count());
   std::vector<double> by_node(space.size());
@@ -101,11 +103,11 @@ Analysis Analyser::analyse(const Functional& functional, std::vector<double> gue
       std::inner_product(by_node.begin(), by_node.end(), result.adjoint.begin(), 0.0);
   if (!(size > 0)) std::ranges::fill(result.adjoint, 0);
   equations_->solve(by_node, result.adjoint, tolerance, tolerance * std::sqrt(std::max(size, 0.0)));
-  const double gross = estimator_.weigh_residuals(
+  const double absolute_sum = estimator_.weigh_residuals(
       WeakForm(*domain_, potential_), std::move(by_bubble), result.adjoint, inner_half_, result);
   // Unlike |B| itself, this does not vanish at a null of the field.
   if (!result.support.round_point.empty())
-    result.estimate.gross = std::max(result.estimate.gross, gross);
+    result.estimate.absolute_sum = std::max(result.estimate.absolute_sum, absolute_sum);
   if (functional.quantity->is_peak()) find_overshoots(functional, result);
   return result;
 }

@@ -53,7 +53,7 @@ void check_body_is_free(const Device& device, const BaseMesh& mesh, const Quanti
       refuse_body_on_matter(force, device.regions[moving[point]], device.regions[resting[point]]);
     }
   }
-  for (const BaseMesh::Wall& wall : mesh.walls()) {
+  for (const BaseMesh::BoundaryCondition& wall : mesh.walls()) {
     if (!force.names(mesh.part(wall.cell))) continue;
     if (wall.plane < 0 && device.is_magnetic(mesh.part(wall.cell))) {
       refuse_body_on_boundary(force);
@@ -72,9 +72,9 @@ Point3 normal_of(const BaseMesh& mesh, int cell, int face) {
   return 1 / norm(normal) * normal;
 }
 
-/// No current can pass through a wall that the flux meets at right angles.
+/// No current can pass through a boundary that the flux meets at right angles.
 void check_coils_clear_walls(const Device& device, const BaseMesh& mesh) {
-  for (const BaseMesh::Wall& wall : mesh.walls()) {
+  for (const BaseMesh::BoundaryCondition& wall : mesh.walls()) {
     if (wall.flux != Flux::normal) continue;
     const BaseMesh::Zone& zone = mesh.zones()[mesh.cells()[wall.cell].zone];
     std::vector<int> coils = zone.bores;
@@ -192,7 +192,7 @@ std::vector<bool> find_sharp_points(const Device& device, const BaseMesh& mesh) 
                          b.material.remanence * b.magnetization)) == 0;
   };
   // The facets of a cylinder turn by less than this, even from one side of a point to the other.
-  constexpr double least_cosine = 0.8;
+  constexpr double min_cosine = 0.8;
   std::vector<Point3> first_normals(mesh.points().size());
   std::vector<bool> is_sharp(first_normals.size());
   for (int side = 0; side < 4 * std::ssize(mesh.cells()); ++side) {
@@ -202,7 +202,7 @@ std::vector<bool> find_sharp_points(const Device& device, const BaseMesh& mesh) 
     const Point3 normal = normal_of(mesh, cell, side % 4);
     for (const int point : face_corners(mesh.corners()[cell], side % 4)) {
       if (norm(first_normals[point]) == 0) first_normals[point] = normal;
-      if (std::abs(dot(first_normals[point], normal)) < least_cosine) is_sharp[point] = true;
+      if (std::abs(dot(first_normals[point], normal)) < min_cosine) is_sharp[point] = true;
     }
   }
   return is_sharp;

@@ -6,32 +6,32 @@
 
 namespace fluxmap::fem::solid {
 
-std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
-                                   std::span<const double> potential,
-                                   std::span<const Functional> functionals,
-                                   std::span<const Analysis> analyses) {
+std::vector<FixedDual> differentiate(const Domain<FixedDual>& moving, int first,
+                                     std::span<const double> potential,
+                                     std::span<const Functional> functionals,
+                                     std::span<const AdjointSolution> analyses) {
   const Space& space = *moving.space;
-  const std::vector<Tangent> residual = assemble_residual(WeakForm(moving, potential));
-  std::vector<Tangent> results(functionals.size(), 0.0);
+  const std::vector<FixedDual> residual = assemble_residual(WeakForm(moving, potential));
+  std::vector<FixedDual> results(functionals.size(), 0.0);
   for (std::size_t index = 0; index < functionals.size(); ++index) {
-    const Analysis& analysis = analyses[index];
-    const Integrand<Tangent> integrand(functionals[index], analysis.support, space, first);
+    const AdjointSolution& analysis = analyses[index];
+    const Integrand<FixedDual> integrand(functionals[index], analysis.support, space, first);
     const auto integrate = [&](int patch) {
       const Support::Patch& where = analysis.support.patches[patch];
-      const CellMap<Tangent> map(moving, where.cell);
+      const CellMap<FixedDual> map(moving, where.cell);
       const auto term = integrand.in_cell(where.cell, map.medium());
-      Tangent sum = 0.0;
+      FixedDual sum = 0.0;
       for (const ShapeTable& shapes : where.points) {
-        const Frame<Tangent> at = map.at(shapes);
+        const MappedPoint<FixedDual> at = map.at(shapes);
         sum += term(at, shapes, map.field(potential, at, shapes));
       }
       return sum;
     };
-    Tangent& result = results[index];
+    FixedDual& result = results[index];
     compute_and_gather(analysis.support.patches.size(), integrate,
-                       [&](int, const Tangent& sum) { result += sum; });
+                       [&](int, const FixedDual& sum) { result += sum; });
     result = total_derivative(result, analysis.adjoint, residual);
-    sum_over_ranks(std::span(&result.fastAccessDx(0), tangent_width));
+    sum_over_ranks(std::span(&result.fastAccessDx(0), dual_width));
   }
   return results;
 }

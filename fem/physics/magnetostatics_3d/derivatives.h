@@ -7,12 +7,12 @@
 
 namespace fluxmap::fem::solid {
 
-/// The exact derivatives of the discrete functionals by `tangent_width` variables, from variable
+/// The exact derivatives of the discrete functionals by `dual_width` variables, from variable
 /// `first` on, whose node velocities and media `moving` carries. As in the plane, the adjoints of
 /// the error estimate serve again.
-std::vector<Tangent> differentiate(const Domain<Tangent>& moving, int first,
-                                   std::span<const double> potential,
-                                   std::span<const Functional> functionals,
-                                   std::span<const Analysis> analyses);
+std::vector<FixedDual> differentiate(const Domain<FixedDual>& moving, int first,
+                                     std::span<const double> potential,
+                                     std::span<const Functional> functionals,
+                                     std::span<const AdjointSolution> analyses);
 
 }  // namespace fluxmap::fem::solid

@@ -10,7 +10,7 @@ namespace fluxmap::fem::solid {
 /// A 3-D device, in the scalar potential. All arguments must outlive it.
 std::unique_ptr<Discretisation> discretise(const Device& device,
                                            std::span<const Quantity> quantities, const Task& task,
-                                           const std::any& memory);
+                                           const std::any& warm_start);
 
 void check(const Device& device, std::span<const Quantity> quantities);
 

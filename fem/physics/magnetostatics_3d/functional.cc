@@ -47,7 +47,7 @@ std::vector<Dual> weights_of(const Layout& layout, const Quantity& quantity) {
 }  // namespace
 
 bool cuts_body(const BaseMesh& mesh, int plane, const Quantity& force) {
-  return std::ranges::any_of(mesh.walls(), [&](const BaseMesh::Wall& wall) {
+  return std::ranges::any_of(mesh.walls(), [&](const BaseMesh::BoundaryCondition& wall) {
     return wall.plane == plane && force.names(mesh.part(wall.cell));
   });
 }
@@ -85,12 +85,12 @@ std::vector<double> virtual_displacement(const Device& device, const BaseMesh& m
                                          const Quantity& force) {
   if (std::ranges::none_of(force.regions, [&](int part) { return device.is_magnetic(part); }))
     return {};
-  std::vector<double> shares(mesh.points().size());
-  std::vector<bool> given(shares.size());
+  std::vector<double> fractions(mesh.points().size());
+  std::vector<bool> given(fractions.size());
   std::vector<bool> slides_along(device.planes.size());
   for (int plane = 0; plane < std::ssize(slides_along); ++plane)
     slides_along[plane] = cuts_body(mesh, plane, force);
-  for (const BaseMesh::Wall& wall : mesh.walls()) {
+  for (const BaseMesh::BoundaryCondition& wall : mesh.walls()) {
     if (wall.plane >= 0 && slides_along[wall.plane]) continue;
     for (const int point : face_corners(mesh.corners()[wall.cell], wall.face)) given[point] = true;
   }
@@ -98,11 +98,11 @@ std::vector<double> virtual_displacement(const Device& device, const BaseMesh& m
     if (!device.is_magnetic(mesh.part(cell))) continue;
     for (const int point : mesh.corners()[cell]) {
       given[point] = true;
-      shares[point] = force.names(mesh.part(cell)) ? 1 : 0;
+      fractions[point] = force.names(mesh.part(cell)) ? 1 : 0;
     }
   }
-  Smoother(mesh.points(), mesh.corners(), given).fill(shares);
-  return shares;
+  HarmonicExtension(mesh.points(), mesh.corners(), given).fill(fractions);
+  return fractions;
 }
 
 }  // namespace fluxmap::fem::solid

@@ -11,12 +11,12 @@ namespace fluxmap::fem::solid {
 /// A quantity as a weighted sum over the field, with all that does not depend on the refinement.
 struct Functional {
   const Quantity* quantity = nullptr;
-  /// By zone: what its share is multiplied by. For a force, 1 in the body and 0 elsewhere.
+  /// By zone: the weight of its integral. For a force, 1 in the body and 0 elsewhere.
   std::vector<Dual> factors{};
   /// The base mesh's point at which a flux density is taken.
   int point = -1;
   /// For a force: what its sum is multiplied by, the pivot in metres, and at the base mesh's points
-  /// the share of the body's virtual displacement (empty if the body is not magnetic).
+  /// the fraction of the body's virtual displacement (empty if the body is not magnetic).
   double copies = 1;
   MovingPoint3 pivot{};
   std::span<const double> displacement{};

@@ -1,3 +1,10 @@
+// The outputs of a 3-D field. With a virtual displacement w that is 1 on a body and 0 on other
+// iron,
+//
+//   force = mu0 int (|H|^2 / 2 grad w - (H . grad w) H + (body - w) J x H) dV,
+//
+// where `body` is 1 in the body and 0 elsewhere. Flux linkage is int T . B dV, for the field T of a
+// unit current in the coil.
 #pragma once
 
 #include <span>
@@ -26,30 +33,32 @@ struct Support {
 Support support_of(const Functional& functional, const Domain<double>& domain,
                    std::span<const double> potential);
 
-/// A functional's terms. `Scalar` carries the derivatives by the design, from variable `first` on,
-/// and the field's number type may carry others.
+/// A functional's terms. `Scalar` carries the derivatives with respect to the design, from variable
+/// `first` on, and the field's number type may carry others.
 template <class Scalar>
 class Integrand {
  public:
-  /// A share of the virtual displacement that is linear in a cell's reference coordinates.
+  /// A fraction of the virtual displacement that is linear in a cell's reference coordinates.
   struct Displacement {
     double value = 0;
     Point3 slope{};
   };
 
   Integrand(const Functional& functional, const Support& support, const Space& space, int first)
-      : functional_(&functional), space_(&space), pivot_(narrow<Scalar>(functional.pivot, first)) {
+      : functional_(&functional),
+        space_(&space),
+        pivot_(to_fixed<Scalar>(functional.pivot, first)) {
     const auto samples = static_cast<double>(std::max<std::size_t>(support.round_point.size(), 1));
     for (const Dual& factor : functional.factors)
-      factors_.push_back(narrow<Scalar>(factor, first) / samples);
+      factors_.push_back(to_fixed<Scalar>(factor, first) / samples);
     for (const Source<Dual>& source : functional.linked)
-      linked_.push_back(narrow_source<Scalar>(source, first));
+      linked_.push_back(to_fixed_source<Scalar>(source, first));
   }
 
   /// The term at one point of a cell, as a function of H.
   [[nodiscard]] auto in_cell(int cell, const Medium<Scalar>& medium) const {
     return [this, &medium, zone = space_->zone(cell), displacement = displacement_in(cell)](
-               const Frame<Scalar>& at, const ShapeTable& shapes, const auto& field) {
+               const MappedPoint<Scalar>& at, const ShapeTable& shapes, const auto& field) {
       using Number = std::decay_t<decltype(field.x)>;
       if (functional_->gap && dot(shapes.inward, shapes.inward) > 0)
         return stress_in_gap(at, displacement, shapes, medium, field);
@@ -65,17 +74,17 @@ class Integrand {
     const CellNodes& points = space_->base_cell(cell).nodes;
     std::array<double, 4> at_corner{};
     for (int corner = 0; corner < 4; ++corner) {
-      const auto shares = barycentric(space_->mesh().cells()[cell].inside[corner]);
+      const auto fractions = barycentric(space_->mesh().cells()[cell].inside[corner]);
       for (int index = 0; index < 4; ++index)
-        at_corner[corner] += shares[index] * functional_->displacement[points[index]];
+        at_corner[corner] += fractions[index] * functional_->displacement[points[index]];
     }
     const auto [origin, x, y, z] = at_corner;
     return {origin, {x - origin, y - origin, z - origin}};
   }
 
   template <class Number>
-  [[nodiscard]] Number density(const Frame<Scalar>& at, int zone, const Medium<Scalar>& medium,
-                               const Vector3<Number>& field) const {
+  [[nodiscard]] Number density(const MappedPoint<Scalar>& at, int zone,
+                               const Medium<Scalar>& medium, const Vector3<Number>& field) const {
     using Kind = Quantity::Kind;
     const Vector3<Number> flux_density = medium.flux_density(field);
     switch (functional_->quantity->kind) {
@@ -97,8 +106,9 @@ class Integrand {
   /// The displacement rises from 0 across the gap. The normal B and the tangential H pass into it,
   /// and on a symmetry plane one of the two is zero.
   template <class Number>
-  [[nodiscard]] Number stress_in_gap(const Frame<Scalar>& at, const Displacement& displacement,
-                                     const ShapeTable& shapes, const Medium<Scalar>& medium,
+  [[nodiscard]] Number stress_in_gap(const MappedPoint<Scalar>& at,
+                                     const Displacement& displacement, const ShapeTable& shapes,
+                                     const Medium<Scalar>& medium,
                                      const Vector3<Number>& field) const {
     const int axis = functional_->gap->axis;
     const Scalar area = at.volume * at.gradient(shapes.inward)[axis];
@@ -113,7 +123,7 @@ class Integrand {
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
-  [[nodiscard]] Number virtual_work(const Frame<Scalar>& at, const Displacement& displacement,
+  [[nodiscard]] Number virtual_work(const MappedPoint<Scalar>& at, const Displacement& displacement,
                                     const ShapeTable& shapes, const Medium<Scalar>& medium,
                                     const Vector3<Number>& field, const Scalar& in_body) const {
     const auto normal = widen<Number>(at.gradient(displacement.slope));

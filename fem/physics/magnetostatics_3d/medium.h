@@ -108,27 +108,27 @@ std::vector<Source<Dual>> sources_of(const Device& device, std::span<const BaseM
 std::vector<Medium<Dual>> media_of(const Device& device, std::span<const BaseMesh::Zone> zones);
 
 template <class Scalar>
-Source<Scalar> narrow_source(const Source<Dual>& source, int first) {
+Source<Scalar> to_fixed_source(const Source<Dual>& source, int first) {
   const auto pair = [&](const MovingPoint& point) {
-    return Vector2<Scalar>{narrow<Scalar>(point.x, first), narrow<Scalar>(point.y, first)};
+    return Vector2<Scalar>{to_fixed<Scalar>(point.x, first), to_fixed<Scalar>(point.y, first)};
   };
-  return {narrow<Scalar>(source.uniform, first),
+  return {to_fixed<Scalar>(source.uniform, first),
           source.axis,
-          narrow<Scalar>(source.current_density, first),
+          to_fixed<Scalar>(source.current_density, first),
           pair(source.centre),
           pair(source.half),
-          narrow<Scalar>(source.reach, first),
+          to_fixed<Scalar>(source.reach, first),
           source.is_mitred};
 }
 
 template <class Scalar>
-std::vector<Medium<Scalar>> narrow_media(const std::vector<Medium<Dual>>& media, int first) {
+std::vector<Medium<Scalar>> to_fixed_media(const std::vector<Medium<Dual>>& media, int first) {
   std::vector<Medium<Scalar>> result;
   result.reserve(media.size());
   for (const Medium<Dual>& medium : media) {
-    result.push_back({narrow<Scalar>(medium.permeability, first), medium.curve,
-                      narrow<Scalar>(medium.remanence, first), medium.is_magnetic,
-                      narrow_source<Scalar>(medium.source, first)});
+    result.push_back({to_fixed<Scalar>(medium.permeability, first), medium.curve,
+                      to_fixed<Scalar>(medium.remanence, first), medium.is_magnetic,
+                      to_fixed_source<Scalar>(medium.source, first)});
   }
   return result;
 }

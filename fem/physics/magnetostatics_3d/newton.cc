@@ -1,3 +1,6 @@
+// Newton's method on the residual R of weak_form.h, in the primal-dual form of Chan, Golub and
+// Mulet (1999), which keeps B at each quadrature point as a second unknown.
+
 #include "fem/physics/magnetostatics_3d/newton.h"
 
 #include <numeric>
@@ -70,7 +73,7 @@ double Newton::assemble(std::span<const double> potential, Law law) {
     Terms terms;
     for (int point = 0; point < cell_points; ++point) {
       const ShapeTable& shapes = element().coarse_rule[point];
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential, at, shapes);
       const int steel = steel_places_[near];
       const Leaning slope = steel < 0 ? plain({map.medium(), field})
@@ -100,7 +103,7 @@ double Newton::assemble(std::span<const double> potential, Law law) {
     size += terms.size;
     for (int local = 0; local < cell_nodes; ++local) {
       const int node = space.nodes(cells[near])[local];
-      if (!space.is_fixed(node)) imbalance_[node] += terms.fluxes[local];
+      if (!space.is_dirichlet(node)) imbalance_[node] += terms.fluxes[local];
     }
   });
   sum_over_ranks(imbalance_);
@@ -182,7 +185,7 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
     std::array<SteelPoint, cell_points> found{};
     for (int point = 0; point < cell_points; ++point) {
       const ShapeTable& shapes = element().coarse_rule[point];
-      const Frame<double> at = map.at(shapes);
+      const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential, at, shapes);
       const Point3 change = -1.0 * at.gradient(space.slope(step, cell, shapes));
       Leaning slope = plain({map.medium(), field});
@@ -215,7 +218,7 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
       leanings_[index] = leaning_of(point.foretold, reached);
       return point.volume * dot(reached, point.change);
     };
-    compute_and_gather(points.size(), term, [&](int, double share) { sum += share; });
+    compute_and_gather(points.size(), term, [&](int, double fraction) { sum += fraction; });
     return sum_over_ranks(sum);
   };
   double steel_curvature = 0;
@@ -227,7 +230,7 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
   const double linear_curvature = decrement - sum_over_ranks(steel_curvature);
   const double offset = -decrement - sum_over_ranks(steel_start);
   const double length = search_line(
-      [&](double share) { return offset + share * linear_curvature + steel_slope(share); },
+      [&](double fraction) { return offset + fraction * linear_curvature + steel_slope(fraction); },
       -decrement);
   for (std::size_t node = 0; node < step.size(); ++node) potential[node] += length * step[node];
 }
@@ -238,7 +241,7 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     if (!leanings_.empty()) slope.toward = leanings_[point];
     return slope;
   };
-  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+  for (int iteration = 0; iteration < max_newton_steps; ++iteration) {
     stop_if_interrupted_alone();
     const double allowed = tolerance * std::sqrt(assemble(potential, leaning));
     std::vector<double> step(potential.size());

@@ -30,7 +30,7 @@ class Newton {
   [[nodiscard]] Multigrid& equations() { return equations_; }
   [[nodiscard]] const Multigrid& equations() const { return equations_; }
   /// The flux that still enters at each node.
-  [[nodiscard]] const std::vector<double>& imbalance() const { return imbalance_; }
+  [[nodiscard]] const std::vector<double>& ampere_residual() const { return imbalance_; }
   [[nodiscard]] long steps() const { return steps_; }
 
  private:

@@ -8,7 +8,7 @@
 namespace fluxmap::fem::solid {
 
 /// What a solution in space hands on to the next design.
-struct SolidMemory {
+struct WarmStart {
   Box3 far;
   Box3 extent;
   std::shared_ptr<const Space> space;

@@ -39,7 +39,8 @@ class CellMap : public CellMapping<Scalar> {
   [[nodiscard]] const Medium<Scalar>& medium() const { return *medium_; }
 
   /// H in A/m.
-  [[nodiscard]] Vector3<Scalar> field(std::span<const double> potential, const Frame<Scalar>& frame,
+  [[nodiscard]] Vector3<Scalar> field(std::span<const double> potential,
+                                      const MappedPoint<Scalar>& frame,
                                       const ShapeTable& shapes) const {
     return medium_->source.field(frame.position) -
            frame.gradient(space_->slope(potential, cell_, shapes));
@@ -61,11 +62,12 @@ class WeakForm {
         : CellMap<Scalar>(domain, cell), potential_(potential) {}
 
     /// What multiplies grad v.
-    [[nodiscard]] Vector3<Scalar> flux(const Frame<Scalar>& frame, const ShapeTable& shapes) const {
+    [[nodiscard]] Vector3<Scalar> flux(const MappedPoint<Scalar>& frame,
+                                       const ShapeTable& shapes) const {
       return this->medium().flux_density(this->field(potential_, frame, shapes));
     }
     /// The flux, and its derivative with respect to -grad phi as an operator.
-    [[nodiscard]] std::pair<Point3, Response> linearise(const Frame<double>& frame,
+    [[nodiscard]] std::pair<Point3, Response> linearise(const MappedPoint<double>& frame,
                                                         const ShapeTable& shapes) const {
       const Response response(this->medium(), this->field(potential_, frame, shapes));
       return {response.flux_density, response};

@@ -31,10 +31,10 @@ class LinearSystem {
       const CellNodes& nodes = space.nodes(cell);
       for (int row = 0, entry = 0; row < cell_nodes; ++row) {
         for (int column = 0; column < columns_of(row); ++column) {
-          const bool is_held = space.is_fixed(nodes[row]) || space.is_fixed(nodes[column]);
+          const bool is_held = space.is_dirichlet(nodes[row]) || space.is_dirichlet(nodes[column]);
           places_[cell][entry++] = is_held ? -1
-                                           : solver_->place(space.tie(nodes[row]).leader,
-                                                            space.tie(nodes[column]).leader);
+                                           : solver_->place(space.tie(nodes[row]).primary_dof,
+                                                            space.tie(nodes[column]).primary_dof);
         }
       }
     }
@@ -53,12 +53,13 @@ class LinearSystem {
   void add_to_matrix(int cell, const CellMatrix& own, std::vector<Number>& entries) const {
     const CellNodes& nodes = space_->nodes(cell);
     for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-      const Space::Tie& first = space_->tie(nodes[row]);
+      const Space::DofConstraint& first = space_->tie(nodes[row]);
       for (int column = 0; column < columns_of(row); ++column, ++entry) {
-        const Space::Tie& second = space_->tie(nodes[column]);
+        const Space::DofConstraint& second = space_->tie(nodes[column]);
         // Between two periodic images of one node, an entry and its transpose are both diagonal.
         const double times =
-            Solver::is_symmetric && row != column && first.leader == second.leader ? 2 : 1;
+            Solver::is_symmetric && row != column && first.primary_dof == second.primary_dof ? 2
+                                                                                             : 1;
         if (const int place = places_[cell][entry]; place >= 0)
           entries[place] += times * first.sign * second.sign * own[entry];
       }
@@ -68,7 +69,7 @@ class LinearSystem {
   /// Returns false if the entries are those that have been factorised already.
   bool factorise(std::vector<Number> entries) {
     for (int node = 0; node < space_->size(); ++node) {
-      if (space_->is_fixed(node) || space_->tie(node).leader != node)
+      if (space_->is_dirichlet(node) || space_->tie(node).primary_dof != node)
         entries[solver_->place(node, node)] = 1;
     }
     return solver_->factorise(std::move(entries));
@@ -93,15 +94,15 @@ class LinearSystem {
 
   void condense(std::span<Number> values) const {
     for (int node = 0; node < space_->size(); ++node) {
-      if (space_->is_fixed(node)) values[node] = 0;
-      if (const Space::Tie& tie = space_->tie(node); tie.leader != node)
-        values[tie.leader] += tie.sign * std::exchange(values[node], 0);
+      if (space_->is_dirichlet(node)) values[node] = 0;
+      if (const Space::DofConstraint& tie = space_->tie(node); tie.primary_dof != node)
+        values[tie.primary_dof] += tie.sign * std::exchange(values[node], 0);
     }
   }
 
   void distribute(std::span<Number> values) const {
     for (int node = 0; node < space_->size(); ++node)
-      values[node] = space_->tie(node).sign * values[space_->tie(node).leader];
+      values[node] = space_->tie(node).sign * values[space_->tie(node).primary_dof];
   }
 
   const Space* space_;

@@ -13,7 +13,7 @@ namespace fluxmap::fem::plane {
 
 /// A linear form in a function's value and reference gradient at one point.
 template <class Scalar>
-struct Load {
+struct LinearForm {
   Scalar by_value;
   Vector2<Scalar> by_gradient;
 
@@ -26,12 +26,12 @@ struct Load {
 /// The map from the reference triangle at one point, in metres. It is written on a scalar type,
 /// rather than taken from deal.II's FEValues, so that it can be differentiated by the design.
 template <class Scalar>
-struct Frame {
+struct MappedPoint {
   Vector2<Scalar> position;
   /// The gradients of the two reference coordinates.
   Vector2<Scalar> first, second;
   /// The length of the line that the point stands for: the depth, or the way round the axis.
-  Scalar girth;
+  Scalar out_of_plane_length;
   /// The quadrature weight in m^3.
   Scalar volume;
   /// With e out of the plane, curl(u e) = `by_first` u_xi + `by_second` u_eta + (0, `by_value` u).
@@ -48,7 +48,7 @@ struct Frame {
         shape.gradient.x * by_first.y + shape.gradient.y * by_second.y + shape.value * by_value};
   }
   /// The form that takes a test function v to `field` . curl v + `source` v.
-  [[nodiscard]] Load<Scalar> load(const Vector2<Scalar>& field, const Scalar& source) const {
+  [[nodiscard]] LinearForm<Scalar> load(const Vector2<Scalar>& field, const Scalar& source) const {
     return {source + field.y * by_value, {dot(field, by_first), dot(field, by_second)}};
   }
 };
@@ -65,10 +65,10 @@ struct Mapping {
 
   [[nodiscard]] int part(int cell) const { return parts[space->mesh().cells()[cell].base]; }
 
-  [[nodiscard]] Frame<Scalar> frame(int cell, const ShapeTable& shapes) const {
+  [[nodiscard]] MappedPoint<Scalar> frame(int cell, const ShapeTable& shapes) const {
     const CellNodes& indices = space->nodes(cell);
     const Vector2<Scalar>& origin = nodes[indices[0]];
-    Frame<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
+    MappedPoint<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
     Vector2<Scalar> along_first;
     Vector2<Scalar> along_second;
     for (int node = 1; node < cell_nodes; ++node) {
@@ -87,16 +87,16 @@ struct Mapping {
       at.by_second = inverse * along_first;
     } else if (const double radius = value_of(at.position.x);
                radius * std::abs(radius) > 1e-12 * value_of(determinant)) {
-      at.girth = 2 * pi * at.position.x;
+      at.out_of_plane_length = 2 * pi * at.position.x;
       at.by_first = left_of(at.first);
       at.by_second = left_of(at.second);
       at.by_value = 1.0 / at.position.x;
     } else {  // on the axis u / r has the limit du/dr, and the curl has no radial part
-      at.girth = 0.0;
+      at.out_of_plane_length = 0.0;
       at.by_first = {0.0, 2.0 * at.first.x};
       at.by_second = {0.0, 2.0 * at.second.x};
     }
-    at.volume = shapes.weight * determinant * at.girth;
+    at.volume = shapes.weight * determinant * at.out_of_plane_length;
     return at;
   }
 };

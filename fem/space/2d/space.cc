@@ -15,12 +15,12 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const La
   cells_ = std::move(numbering.cells);
   homes_.resize(numbering.count);
   fixed_.resize(numbering.count);
-  for (int node = 0; node < numbering.count; ++node) ties_.push_back({node});
-  const std::vector<WallEdge> walls = edges_on_walls(layout);
-  fix_walls(layout, walls);
+  for (int node = 0; node < numbering.count; ++node) constraints_.push_back({node});
+  const std::vector<BoundaryFace> walls = boundary_faces(layout);
+  mark_dirichlet_nodes(layout, walls);
   if (!mesh_.twins().empty()) {
-    tie_seams(layout, walls);
-    couple_leaders(numbering);
+    constrain_periodic_nodes(layout, walls);
+    couple_primary_dofs(numbering);
   }
   pattern_ = {std::move(numbering.column_starts), std::move(numbering.rows)};
   for (int cell = 0; cell < cell_count(); ++cell) {
@@ -30,13 +30,13 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const La
   }
 }
 
-std::vector<Space::WallEdge> Space::edges_on_walls(const Layout& layout) const {
-  std::vector<WallEdge> walls;
+std::vector<Space::BoundaryFace> Space::boundary_faces(const Layout& layout) const {
+  std::vector<BoundaryFace> walls;
   for (int cell = 0; cell < cell_count(); ++cell) {
     const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
     for (int side = 0; side < 3; ++side) {
       const int piece = base_->cells()[shape.base].pieces.at(side);
-      if (piece < 0 || !layout.wall_along(layout.drawing().pieces()[piece])) continue;
+      if (piece < 0 || !layout.boundary_condition_on(layout.drawing().pieces()[piece])) continue;
       for (int edge = 0; edge < 3; ++edge) {
         // Bisection halves reference coordinates without rounding.
         if (barycentric(shape.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0)
@@ -47,10 +47,11 @@ std::vector<Space::WallEdge> Space::edges_on_walls(const Layout& layout) const {
   return walls;
 }
 
-void Space::fix_walls(const Layout& layout, std::span<const WallEdge> walls) {
+void Space::mark_dirichlet_nodes(const Layout& layout, std::span<const BoundaryFace> walls) {
   for (const auto& [cell, edge, piece] : walls) {
-    const Layout::Wall wall = *layout.wall_along(layout.drawing().pieces()[piece]);
-    if (wall.has_law()) law_edges_.push_back({cell, edge, piece});
+    const Layout::BoundaryCondition wall =
+        *layout.boundary_condition_on(layout.drawing().pieces()[piece]);
+    if (wall.is_robin()) robin_edges_.push_back({cell, edge, piece});
     if (wall.flux != Flux::parallel) continue;
     for (const int node : {edge, (edge + 1) % 3, 3 + edge}) fixed_[cells_[cell].at(node)] = true;
   }
@@ -58,14 +59,15 @@ void Space::fix_walls(const Layout& layout, std::span<const WallEdge> walls) {
   if (layout.potential_floats()) fixed_.front() = true;
 }
 
-Space::Tie Space::last_leader(int node) const {
-  Tie tie{node, 1, ties_[node].is_on_seam};
-  for (; ties_[tie.leader].leader != tie.leader; tie.leader = ties_[tie.leader].leader)
-    tie.sign *= ties_[tie.leader].sign;
+Space::DofConstraint Space::resolved_constraint(int node) const {
+  DofConstraint tie{node, 1, constraints_[node].is_periodic};
+  for (; constraints_[tie.primary_dof].primary_dof != tie.primary_dof;
+       tie.primary_dof = constraints_[tie.primary_dof].primary_dof)
+    tie.sign *= constraints_[tie.primary_dof].sign;
   return tie;
 }
 
-void Space::tie_seams(const Layout& layout, std::span<const WallEdge> walls) {
+void Space::constrain_periodic_nodes(const Layout& layout, std::span<const BoundaryFace> walls) {
   // The nodes at the start, the end and the middle of each edge, either way round.
   std::map<std::array<int, 2>, std::pair<std::array<int, 3>, int>> edges;
   for (const auto& [cell, edge, piece] : walls) {
@@ -74,35 +76,39 @@ void Space::tie_seams(const Layout& layout, std::span<const WallEdge> walls) {
     for (const auto& [from, to] : {std::pair{edge, (edge + 1) % 3}, {(edge + 1) % 3, edge}})
       edges[{corners[from], corners[to]}] = {{nodes[from], nodes[to], nodes[3 + edge]}, piece};
   }
-  for (const TwinEdges& twins : mesh_.twins()) {
+  for (const PeriodicEdges& twins : mesh_.twins()) {
     const auto& [nodes, piece] = edges.at(twins.first);
-    const bool flips = layout.wall_along(layout.drawing().pieces()[piece])->edge->condition ==
-                       BoundaryEdge::Condition::antiperiodic;
+    const bool flips =
+        layout.boundary_condition_on(layout.drawing().pieces()[piece])->edge->condition ==
+        BoundaryEdge::Condition::antiperiodic;
     for (int index = 0; index < 3; ++index) {
-      const Tie own = last_leader(nodes[index]);
-      const Tie twin = last_leader(edges.at(twins.second).first[index]);
+      const DofConstraint own = resolved_constraint(nodes[index]);
+      const DofConstraint twin = resolved_constraint(edges.at(twins.second).first[index]);
       const double sign = own.sign * twin.sign * (flips ? -1 : 1);
       // A node that is its own negative, as at the tip of a sector, is zero.
-      if (fixed_[twin.leader] || (own.leader == twin.leader && sign < 0)) fixed_[own.leader] = true;
-      if (own.leader != twin.leader) ties_[twin.leader] = {own.leader, sign, true};
-      ties_[own.leader].is_on_seam = true;
+      if (fixed_[twin.primary_dof] || (own.primary_dof == twin.primary_dof && sign < 0))
+        fixed_[own.primary_dof] = true;
+      if (own.primary_dof != twin.primary_dof)
+        constraints_[twin.primary_dof] = {own.primary_dof, sign, true};
+      constraints_[own.primary_dof].is_periodic = true;
     }
   }
   for (int node = 0; node < size(); ++node) {
-    ties_[node] = last_leader(node);
-    fixed_[node] = fixed_[ties_[node].leader];
+    constraints_[node] = resolved_constraint(node);
+    fixed_[node] = fixed_[constraints_[node].primary_dof];
   }
 }
 
-/// Makes the pattern anew, since leaders also meet the neighbours of their followers.
-void Space::couple_leaders(Numbering& numbering) const {
+/// Builds the pattern anew, since a primary node also couples to the neighbours of its periodic
+/// images.
+void Space::couple_primary_dofs(Numbering& numbering) const {
   std::vector<std::vector<int>> columns(size());
   for (int node = 0; node < size(); ++node) columns[node].push_back(node);
   for (const CellNodes& nodes : cells_) {
     for (const int row : nodes) {
       for (const int column : nodes) {
-        if (ties_[row].leader > ties_[column].leader)
-          columns[ties_[column].leader].push_back(ties_[row].leader);
+        if (constraints_[row].primary_dof > constraints_[column].primary_dof)
+          columns[constraints_[column].primary_dof].push_back(constraints_[row].primary_dof);
       }
     }
   }
@@ -115,7 +121,8 @@ void Space::couple_leaders(Numbering& numbering) const {
   }
 }
 
-std::vector<Point> Space::carry(const std::vector<Point>& at_base, double scale) const {
+std::vector<Point> Space::interpolate_from_base(const std::vector<Point>& at_base,
+                                                double scale) const {
   std::vector<Point> result(homes_.size());
   for (std::size_t node = 0; node < homes_.size(); ++node) {
     const auto weights = quadratic_weights(homes_[node].inside);

@@ -14,14 +14,15 @@ namespace fluxmap::fem::plane {
 class Space {
  public:
   /// An edge of a cell that lies on a piece of the drawing.
-  struct WallEdge {
+  struct BoundaryFace {
     int cell, edge, piece;
   };
-  /// A node's value is `sign` times that of its `leader`, which off the seams is the node itself.
-  struct Tie {
-    int leader;
+  /// A node's value is `sign` times that of its `primary_dof`, which off the periodic boundaries is
+  /// the node itself.
+  struct DofConstraint {
+    int primary_dof;
     double sign = 1;
-    bool is_on_seam = false;
+    bool is_periodic = false;
   };
 
   Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout);
@@ -30,7 +31,7 @@ class Space {
   Space() = default;
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(base_, mesh_, cells_, homes_, fixed_, ties_, law_edges_);
+    archive(base_, mesh_, cells_, homes_, fixed_, constraints_, robin_edges_);
   }
 
   [[nodiscard]] const std::shared_ptr<const BaseMesh>& base() const { return base_; }
@@ -40,16 +41,17 @@ class Space {
   [[nodiscard]] const CellNodes& nodes(int cell) const { return cells_[cell]; }
 
   /// Whether the potential is held at zero there.
-  [[nodiscard]] bool is_fixed(int node) const { return fixed_[node]; }
-  [[nodiscard]] const Tie& tie(int node) const { return ties_[node]; }
-  /// Those on walls with a mixed or a prescribed condition.
-  [[nodiscard]] const std::vector<WallEdge>& law_edges() const { return law_edges_; }
+  [[nodiscard]] bool is_dirichlet(int node) const { return fixed_[node]; }
+  [[nodiscard]] const DofConstraint& tie(int node) const { return constraints_[node]; }
+  /// Those on boundaries with a mixed or a prescribed condition.
+  [[nodiscard]] const std::vector<BoundaryFace>& robin_edges() const { return robin_edges_; }
 
   /// Which nodes share a cell. It is empty in a space that has been read from an archive.
   [[nodiscard]] const SparsityPattern& pattern() const { return pattern_; }
 
   /// Positions or velocities of the base mesh's nodes, carried to this mesh's and scaled.
-  [[nodiscard]] std::vector<Point> carry(const std::vector<Point>& at_base, double scale) const;
+  [[nodiscard]] std::vector<Point> interpolate_from_base(const std::vector<Point>& at_base,
+                                                         double scale) const;
   /// A function on the space that this one was refined from.
   [[nodiscard]] std::vector<double> prolong(const Space& parent,
                                             std::span<const double> values) const;
@@ -60,19 +62,19 @@ class Space {
     Point inside;
   };
 
-  [[nodiscard]] std::vector<WallEdge> edges_on_walls(const Layout& layout) const;
-  void fix_walls(const Layout& layout, std::span<const WallEdge> walls);
-  void tie_seams(const Layout& layout, std::span<const WallEdge> walls);
-  [[nodiscard]] Tie last_leader(int node) const;
-  void couple_leaders(Numbering& numbering) const;
+  [[nodiscard]] std::vector<BoundaryFace> boundary_faces(const Layout& layout) const;
+  void mark_dirichlet_nodes(const Layout& layout, std::span<const BoundaryFace> walls);
+  void constrain_periodic_nodes(const Layout& layout, std::span<const BoundaryFace> walls);
+  [[nodiscard]] DofConstraint resolved_constraint(int node) const;
+  void couple_primary_dofs(Numbering& numbering) const;
 
   std::shared_ptr<const BaseMesh> base_;
   RefinedMesh<2> mesh_;
   std::vector<CellNodes> cells_;
   std::vector<Home> homes_;
   std::vector<bool> fixed_;
-  std::vector<Tie> ties_;
-  std::vector<WallEdge> law_edges_;
+  std::vector<DofConstraint> constraints_;
+  std::vector<BoundaryFace> robin_edges_;
   SparsityPattern pattern_;
 };
 

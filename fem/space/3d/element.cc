@@ -26,13 +26,13 @@ ShapeTable tabulate(const dealii::Point<3>& point, double weight) {
     table.nodal.at(node) = {gradient[0], gradient[1], gradient[2]};
   }
   using Polynomial = dealii::BarycentricPolynomial<3>;
-  const auto share = [](int corner) { return Polynomial::monomial(corner % 4); };
+  const auto fraction = [](int corner) { return Polynomial::monomial(corner % 4); };
   std::vector<Polynomial> cubics;
   cubics.reserve(cell_bubbles);
   for (const auto& [from, to] : simplex_edges)
-    cubics.push_back(share(from) * share(to) * (share(from) - share(to)));
+    cubics.push_back(fraction(from) * fraction(to) * (fraction(from) - fraction(to)));
   for (int face = 0; face < 4; ++face)
-    cubics.push_back(share(face + 1) * share(face + 2) * share(face + 3));
+    cubics.push_back(fraction(face + 1) * fraction(face + 2) * fraction(face + 3));
   for (int bubble = 0; bubble < cell_bubbles; ++bubble) {
     for (int axis = 0; axis < 3; ++axis)
       table.bubbles.at(bubble)[axis] = cubics[bubble].derivative(axis).value(point);
@@ -53,12 +53,12 @@ Element tabulate_element() {
   const dealii::QWitherdenVincentSimplex<2> flat(3);
   for (int face = 0; face < 4; ++face) {
     for (unsigned index = 0; index < flat.size(); ++index) {
-      std::array<double, 4> shares{};
-      shares.at((face + 1) % 4) = flat.point(index)[0];
-      shares.at((face + 2) % 4) = flat.point(index)[1];
-      shares.at((face + 3) % 4) = 1 - flat.point(index)[0] - flat.point(index)[1];
+      std::array<double, 4> fractions{};
+      fractions.at((face + 1) % 4) = flat.point(index)[0];
+      fractions.at((face + 2) % 4) = flat.point(index)[1];
+      fractions.at((face + 3) % 4) = 1 - flat.point(index)[0] - flat.point(index)[1];
       ShapeTable& shapes = result.faces.at(face).emplace_back(
-          tabulate({shares[1], shares[2], shares[3]}, flat.weight(index)));
+          tabulate({fractions[1], fractions[2], fractions[3]}, flat.weight(index)));
       shapes.inward = face == 0 ? Point3{-1, -1, -1} : unit_vector<double>(face - 1);
     }
   }

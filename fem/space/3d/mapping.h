@@ -12,7 +12,7 @@ namespace fluxmap::fem::solid {
 /// The map from the reference tetrahedron at one point, in metres. It is written on a scalar type,
 /// rather than taken from deal.II's FEValues, so that it can be differentiated by the design.
 template <class Scalar>
-struct Frame {
+struct MappedPoint {
   Vector3<Scalar> position;
   /// The gradients of the three reference coordinates.
   Vector3<Scalar> first, second, third;
@@ -63,12 +63,12 @@ class CellMapping {
     if (!is_curved_) straight_ = invert({nodes_[1], nodes_[2], nodes_[3]});
   }
 
-  [[nodiscard]] Frame<Scalar> at(const ShapeTable& shapes) const {
+  [[nodiscard]] MappedPoint<Scalar> at(const ShapeTable& shapes) const {
     const auto scaled = [&](double weight, int node) {
       return Vector3<Scalar>{weight * nodes_[node].x, weight * nodes_[node].y,
                              weight * nodes_[node].z};
     };
-    Frame<Scalar> frame = straight_;
+    MappedPoint<Scalar> frame = straight_;
     if (is_curved_) {
       std::array<Vector3<Scalar>, 3> along{};
       Vector3<Scalar> position;
@@ -89,7 +89,7 @@ class CellMapping {
   }
 
  private:
-  static Frame<Scalar> invert(const std::array<Vector3<Scalar>, 3>& along) {
+  static MappedPoint<Scalar> invert(const std::array<Vector3<Scalar>, 3>& along) {
     const Vector3<Scalar> across_first = cross(along[1], along[2]);
     const Scalar determinant = dot(along[0], across_first);
     const Scalar inverse = 1.0 / determinant;
@@ -103,7 +103,7 @@ class CellMapping {
   bool is_curved_;
   /// The first one's place, and the others' offsets from it.
   std::array<Vector3<Scalar>, cell_nodes> nodes_{};
-  Frame<Scalar> straight_{};
+  MappedPoint<Scalar> straight_{};
 };
 
 }  // namespace fluxmap::fem::solid

@@ -23,12 +23,12 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<3> mesh)
     face = face >= 0 && face < side ? faces_[face / 4][face % 4] : count++;
   }
   fixed_.resize(count);
-  fix_walls();
+  mark_dirichlet_nodes();
 }
 
-void Space::fix_walls() {
+void Space::mark_dirichlet_nodes() {
   std::vector<std::vector<int>> held_faces(base_->cells().size());
-  for (const BaseMesh::Wall& wall : base_->walls()) {
+  for (const BaseMesh::BoundaryCondition& wall : base_->walls()) {
     if (wall.flux == Flux::normal) held_faces[wall.cell].push_back(wall.face);
   }
   for (int cell = 0; cell < cell_count(); ++cell) {
@@ -50,7 +50,7 @@ void Space::fix_walls() {
     }
   }
   // Where no flux leaves, only differences of the potential have a meaning.
-  if (std::ranges::count(base_->walls(), Flux::normal, &BaseMesh::Wall::flux) == 0)
+  if (std::ranges::count(base_->walls(), Flux::normal, &BaseMesh::BoundaryCondition::flux) == 0)
     fixed_[nodes(0).front()] = true;
 }
 

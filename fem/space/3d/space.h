@@ -44,7 +44,7 @@ class Space {
     return {all[4 + local], all[from] < all[to] ? 1.0 : -1.0};
   }
   /// Whether the potential is held at zero at a node or a bubble.
-  [[nodiscard]] bool is_fixed(int index) const { return fixed_[index]; }
+  [[nodiscard]] bool is_dirichlet(int index) const { return fixed_[index]; }
   [[nodiscard]] const std::vector<bool>& fixed() const { return fixed_; }
 
   /// The gradient of a function in a cell's reference coordinates.
@@ -61,7 +61,7 @@ class Space {
                                             std::span<const double> values) const;
 
  private:
-  void fix_walls();
+  void mark_dirichlet_nodes();
 
   std::shared_ptr<const BaseMesh> base_;
   RefinedMesh<3> mesh_;

@@ -4,7 +4,7 @@
 
 namespace fluxmap::study {
 
-AnalysisText::AnalysisText(const Entry& entry, Inputs& inputs) : origin_(entry.origin) {
+AnalysisText::AnalysisText(const ConfigNode& entry, Inputs& inputs) : origin_(entry.origin) {
   std::string_view rest = entry.as_text();
   for (auto open = rest.find('{'); open != std::string_view::npos; open = rest.find('{')) {
     const auto close = rest.find('}', open);

@@ -11,7 +11,7 @@ namespace fluxmap::study {
 /// An analysis whose {formulas} are filled in at each design.
 class AnalysisText {
  public:
-  AnalysisText(const Entry& entry, Inputs& inputs);
+  AnalysisText(const ConfigNode& entry, Inputs& inputs);
 
   [[nodiscard]] circuits::Analysis::Kind kind() const { return kind_; }
   [[nodiscard]] const Origin& origin() const { return origin_; }

@@ -13,12 +13,12 @@ namespace {
 using circuits::SourceLine;
 
 /// The `.lib` lines that call one of the listed sections, or else the netlist's only one.
-std::vector<SourceLine> calls_for(const Entry& corners, const circuits::Netlist& netlist) {
+std::vector<SourceLine> calls_for(const ConfigNode& corners, const circuits::Netlist& netlist) {
   const std::vector<SourceLine>& all = netlist.notes().library_calls;
   std::vector<SourceLine> calls;
   std::ranges::copy_if(all, std::back_inserter(calls), [&](const SourceLine& call) {
     return std::ranges::any_of(
-        corners.items, [&](const Entry& item) { return lower_case(item.text) == call.text; });
+        corners.items, [&](const ConfigNode& item) { return lower_case(item.text) == call.text; });
   });
   if (calls.empty() && all.size() == 1) return all;
   if (calls.empty()) {
@@ -32,11 +32,11 @@ std::vector<SourceLine> calls_for(const Entry& corners, const circuits::Netlist&
 
 }  // namespace
 
-LibraryCorners::LibraryCorners(const Setting& setting) {
-  const Entry& name = setting.table["netlist"];
+LibraryCorners::LibraryCorners(const SimulatorContext& setting) {
+  const ConfigNode& name = setting.table["netlist"];
   const circuits::Netlist written(setting.folder / name.text, name.origin);
   std::vector<std::vector<SourceLine>> combinations(1);
-  for (const Entry& corners : setting.table.items("corners")) {
+  for (const ConfigNode& corners : setting.table.items("corners")) {
     if (!lists_words(corners, setting.inputs.scope())) continue;
     axes_.push_back({setting.inputs.scope().look_up(corners.name, corners.origin).front(),
                      corners.items.size()});
@@ -47,7 +47,7 @@ LibraryCorners::LibraryCorners(const Setting& setting) {
             return call.file == calls.front().file && call.line == calls.front().line;
           }))
         corners.refuse("another list of corners sets the same `.lib` line. Join the two lists");
-      for (const Entry& section : corners.items) {
+      for (const ConfigNode& section : corners.items) {
         longer.push_back(earlier);
         for (const SourceLine& call : calls)
           longer.back().push_back({section.text, call.file, call.line});

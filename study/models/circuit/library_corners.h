@@ -10,7 +10,7 @@ namespace fluxmap::study {
 /// A model's netlist, read with each combination of the `.lib` sections among its corners.
 class LibraryCorners {
  public:
-  explicit LibraryCorners(const Setting& setting);
+  explicit LibraryCorners(const SimulatorContext& setting);
 
   /// There is one if the corners name no section.
   [[nodiscard]] const std::vector<circuits::Netlist>& netlists() const { return netlists_; }

@@ -73,10 +73,10 @@ double harmonic(Signal& signal, Given given) {
 }
 
 double total_harmonic_distortion(Signal& signal, Given given) {
-  constexpr double most_harmonics = 1000;
+  constexpr double max_harmonics = 1000;
   const double highest = given.size() % 2 == 0 ? given.back() : 9;  // as in ngspice's `fourier`
-  if (!(highest >= 2 && highest <= most_harmonics))
-    throw SimulationError(fmt::format("the highest harmonic must be from 2 to {}", most_harmonics));
+  if (!(highest >= 2 && highest <= max_harmonics))
+    throw SimulationError(fmt::format("the highest harmonic must be from 2 to {}", max_harmonics));
   const Waveform wave = signal.waveform();
   const auto [from, to] = fourier_window(signal, wave, given);
   double distortion = 0;
@@ -85,7 +85,8 @@ double total_harmonic_distortion(Signal& signal, Given given) {
   return distortion / wave.harmonic(given[0], from, to);
 }
 
-/// The band is a share of the largest distance from the final value, which for a step is the step.
+/// The band is a fraction of the largest distance from the final value, which for a step is the
+/// step.
 double settling_time(Signal& signal, Given given) {
   if (!(given[0] > 0 && given[0] < 1))
     throw SimulationError("the band must be a share between 0 and 1, such as 0.02");

@@ -13,47 +13,48 @@ namespace fluxmap::study {
 namespace {
 
 /// Whether a formula at or below `entry` has the name in it.
-bool has_in_a_formula(const Entry& entry, const std::string& name) {
+bool has_in_a_formula(const ConfigNode& entry, const std::string& name) {
   return (entry.name != "netlist" &&
           circuits::identifiers_in(entry.text).contains(lower_case(name))) ||
          std::ranges::any_of(entry.items,
-                             [&](const Entry& item) { return has_in_a_formula(item, name); });
+                             [&](const ConfigNode& item) { return has_in_a_formula(item, name); });
 }
 
-bool is_in_any_formula(const std::string& name, const Commons& commons) {
-  const auto has_it = [&](const Entry& entry) { return has_in_a_formula(entry, name); };
-  return has_it(*commons.models) || (commons.goal != nullptr && has_it(*commons.goal)) ||
-         std::ranges::any_of(commons.parameters, has_it) ||
-         std::ranges::any_of(commons.variable_entries, has_it);
+bool is_in_any_formula(const std::string& name, const CaseContext& case_context) {
+  const auto has_it = [&](const ConfigNode& entry) { return has_in_a_formula(entry, name); };
+  return has_it(*case_context.models) ||
+         (case_context.goal != nullptr && has_it(*case_context.goal)) ||
+         std::ranges::any_of(case_context.parameters, has_it) ||
+         std::ranges::any_of(case_context.variable_entries, has_it);
 }
 
 /// A bound on the outputs, such as t in "minimize t subject to t >= error", needs no circuit.
-bool has_a_use_of_its_own(const std::string& variable, const Setting& setting) {
-  const Entry* goal = setting.commons.goal;
-  const auto is_beside_an_output = [&](const Entry& formula) {
+bool has_a_use_of_its_own(const std::string& variable, const SimulatorContext& setting) {
+  const ConfigNode* goal = setting.case_context.goal;
+  const auto is_beside_an_output = [&](const ConfigNode& formula) {
     return has_in_a_formula(formula, variable) &&
            (formula.name == "subject_to" ||
-            std::ranges::any_of(setting.table.items("outputs"), [&](const Entry& output) {
+            std::ranges::any_of(setting.table.items("outputs"), [&](const ConfigNode& output) {
               return has_in_a_formula(formula, output.name);
             }));
   };
   return has_in_a_formula(setting.table["outputs"], variable) ||
          std::ranges::any_of(
-             setting.commons.parameters,
-             [&](const Entry& other) { return has_in_a_formula(other, variable); }) ||
+             setting.case_context.parameters,
+             [&](const ConfigNode& other) { return has_in_a_formula(other, variable); }) ||
          std::ranges::any_of(
              setting.table.items("parameters"),
-             [&](const Entry& other) { return has_in_a_formula(other, variable); }) ||
+             [&](const ConfigNode& other) { return has_in_a_formula(other, variable); }) ||
          (goal != nullptr && std::ranges::any_of(goal->items, is_beside_an_output));
 }
 
 }  // namespace
 
-ParameterLinks::ParameterLinks(const Setting& setting,
+ParameterLinks::ParameterLinks(const SimulatorContext& setting,
                                const std::vector<circuits::Netlist>& netlists)
     : netlists_(&netlists) {
   std::map<std::string, std::string> linked;
-  for (const Entry& entry : setting.names) {
+  for (const ConfigNode& entry : setting.names) {
     const std::string name = lower_case(entry.name);
     if (lists_words(entry, setting.inputs.scope()) ||
         std::ranges::none_of(netlists,
@@ -96,7 +97,8 @@ std::string ParameterLinks::obstacle_for(const std::string& name) const {
   return "";
 }
 
-void ParameterLinks::check_variable(const Setting& setting, const Entry& variable) const {
+void ParameterLinks::check_variable(const SimulatorContext& setting,
+                                    const ConfigNode& variable) const {
   const circuits::Netlist& netlist = netlists_->front();
   const std::string obstacle = obstacle_for(lower_case(variable.name));
   // Among several disciplines, or on a coarse level, a variable may be meant for another model.
@@ -117,10 +119,11 @@ void ParameterLinks::check_variable(const Setting& setting, const Entry& variabl
   setting.inputs.warn(variable.origin, cause);
 }
 
-void ParameterLinks::check_parameter(const Setting& setting, const Entry& parameter) const {
+void ParameterLinks::check_parameter(const SimulatorContext& setting,
+                                     const ConfigNode& parameter) const {
   const circuits::Netlist& netlist = netlists_->front();
   const std::string name = lower_case(parameter.name);
-  const bool is_in_formulas = is_in_any_formula(parameter.name, setting.commons);
+  const bool is_in_formulas = is_in_any_formula(parameter.name, setting.case_context);
   if (effective_.contains(name)) {
     if (!is_in_formulas || netlist.mentions(name) || !netlist.listing().definitions.contains(name))
       return;
@@ -138,14 +141,14 @@ void ParameterLinks::check_parameter(const Setting& setting, const Entry& parame
     setting.inputs.warn(parameter.origin, "it never reaches the circuit: " + obstacle);
 }
 
-void ParameterLinks::check(const Setting& setting, Slots analysis_inputs) const {
+void ParameterLinks::check(const SimulatorContext& setting, Slots analysis_inputs) const {
   for (std::size_t index = 0; index < names_.size(); ++index) {
     if (effective_.contains(names_[index])) analysis_inputs.push_back(slots_[index]);
   }
-  const std::vector<Entry> idle = setting.variables_outside(analysis_inputs);
-  for (const Entry& entry : setting.names) {
-    const auto is_among = [&](const std::vector<Entry>& entries) {
-      return std::ranges::count(entries, entry.name, &Entry::name) > 0;
+  const std::vector<ConfigNode> idle = setting.variables_outside(analysis_inputs);
+  for (const ConfigNode& entry : setting.names) {
+    const auto is_among = [&](const std::vector<ConfigNode>& entries) {
+      return std::ranges::count(entries, entry.name, &ConfigNode::name) > 0;
     };
     if (is_among(idle)) {
       check_variable(setting, entry);

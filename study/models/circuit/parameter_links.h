@@ -12,7 +12,7 @@ namespace fluxmap::study {
 class ParameterLinks {
  public:
   /// `netlists` differ only in their library sections, and must outlive this.
-  ParameterLinks(const Setting& setting, const std::vector<circuits::Netlist>& netlists);
+  ParameterLinks(const SimulatorContext& setting, const std::vector<circuits::Netlist>& netlists);
 
   /// In lower case.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -20,13 +20,13 @@ class ParameterLinks {
 
   /// Refuses a variable that reaches neither a device nor `analysis_inputs`, and warns of a name
   /// that does less, or more, than it seems to.
-  void check(const Setting& setting, Slots analysis_inputs) const;
+  void check(const SimulatorContext& setting, Slots analysis_inputs) const;
 
  private:
   /// Why a name that the netlist has does not reach the circuit; empty if it has no such name.
   [[nodiscard]] std::string obstacle_for(const std::string& name) const;
-  void check_variable(const Setting& setting, const Entry& variable) const;
-  void check_parameter(const Setting& setting, const Entry& parameter) const;
+  void check_variable(const SimulatorContext& setting, const ConfigNode& variable) const;
+  void check_parameter(const SimulatorContext& setting, const ConfigNode& parameter) const;
 
   const std::vector<circuits::Netlist>* netlists_;
   std::vector<std::string> names_;

@@ -20,10 +20,10 @@ double scale_of(const Measure* measure, const Signal& signal) {
 
 }  // namespace
 
-Readings::Readings(const Setting& setting, const circuits::Names& words)
+Readings::Readings(const SimulatorContext& setting, const circuits::Names& words)
     : inputs_(&setting.inputs), words_(&words) {
-  if (const Entry* entry = setting.table.find("analysis")) {
-    for (const Entry& text : entry->one_or_many()) analyses_.emplace_back(text, *inputs_);
+  if (const ConfigNode* entry = setting.table.find("analysis")) {
+    for (const ConfigNode& text : entry->one_or_many()) analyses_.emplace_back(text, *inputs_);
   }
   std::vector<std::string> names = WaveFormula::call_names();
   std::ranges::move(names_of(measures()), std::back_inserter(names));
@@ -70,7 +70,7 @@ void Readings::bind(Reading& reading) {
                        "this is a waveform. Take a number from it, as in at(wave, x) or max(wave)");
     }
     if (!has(Kind::op))
-      analyses_.emplace_back(Entry{.kind = Entry::Kind::text, .text = "op"}, *inputs_);
+      analyses_.emplace_back(ConfigNode{.kind = ConfigNode::Kind::text, .text = "op"}, *inputs_);
     needed = Kind::op;
   } else if (reading.measure->domain != Measure::Domain::any) {
     needed = reading.measure->domain == Measure::Domain::time ? Kind::tran : Kind::ac;

@@ -21,7 +21,7 @@ class Readings {
   };
 
   /// Offers the measures to the model's scope. `words` are the netlist's, and must outlive this.
-  Readings(const Setting& setting, const circuits::Names& words);
+  Readings(const SimulatorContext& setting, const circuits::Names& words);
   Readings(const Readings&) = delete;
   Readings& operator=(const Readings&) = delete;
   ~Readings() = default;

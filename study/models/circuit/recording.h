@@ -12,7 +12,7 @@ namespace fluxmap::study {
 
 /// One simulation of a circuit, as waveforms are read from it.
 struct Recording {
-  std::vector<circuits::Experiment> experiments;
+  std::vector<circuits::AnalysisRequest> experiments;
   circuits::Outcome outcome;
   /// The relative error allowed between the samples of a frequency sweep.
   double accuracy;

@@ -21,8 +21,8 @@ namespace {
 using circuits::Analysis;
 
 /// A frequency sweep that is too sparse is repeated four times as densely, within these limits.
-constexpr int most_frequency_halvings = 8;
-constexpr std::size_t most_frequencies = 25000;
+constexpr int max_frequency_halvings = 8;
+constexpr std::size_t max_frequencies = 25000;
 
 void write_waveforms(const std::filesystem::path& stem, const Recording& recording) {
   for (std::size_t index = 0; index < recording.experiments.size(); ++index) {
@@ -41,7 +41,7 @@ void write_waveforms(const std::filesystem::path& stem, const Recording& recordi
   }
 }
 
-void warn_of_home_settings(const std::filesystem::path& folder, const Setting& setting) {
+void warn_of_home_settings(const std::filesystem::path& folder, const SimulatorContext& setting) {
   std::error_code ignored;
   const passwd* user = getpwuid(getuid());
   if (user == nullptr || std::filesystem::exists(folder / ".spiceinit", ignored) ||
@@ -54,20 +54,22 @@ void warn_of_home_settings(const std::filesystem::path& folder, const Setting& s
 
 class CircuitSimulator : public Simulator, public WarmStarted {
  public:
-  explicit CircuitSimulator(const Setting& setting)
+  explicit CircuitSimulator(const SimulatorContext& setting)
       : corners_(setting),
         links_(setting, corners_.netlists()),
         readings_(setting, corners_.netlists().front().listing().words),
         is_step_fixed_(setting.table.is_set("fixed_step")) {
     const Table& table = setting.table;
     const Inputs& inputs = setting.inputs;
-    if (const Entry* entry = table.find("sampling")) sampling_ = inputs.constant(*entry, 1e-6, 1e6);
-    if (const Entry* entry = table.find("timeout")) timeout_ = inputs.constant(*entry, 1e-3, 1e8);
-    if (const Entry* entry = table.find("accuracy"))
+    if (const ConfigNode* entry = table.find("sampling"))
+      sampling_ = inputs.constant(*entry, 1e-6, 1e6);
+    if (const ConfigNode* entry = table.find("timeout"))
+      timeout_ = inputs.constant(*entry, 1e-3, 1e8);
+    if (const ConfigNode* entry = table.find("accuracy"))
       accuracy_ = inputs.constant(*entry, 1e-12, 0.5);
   }
 
-  void finish(const Setting& setting) override {
+  void finish(const SimulatorContext& setting) override {
     circuits::Names vectors;
     Slots analysis_inputs;
     for (const AnalysisText& analysis : readings_.analyses()) {
@@ -136,7 +138,7 @@ class CircuitSimulator : public Simulator, public WarmStarted {
         // A transient's time steps change with the design; the other analyses end on a Newton step.
         .noise = can_refine() ? 1e-5 : 1e-9,
         .inaccuracy = {"Give the transient a smaller step, or set `sampling = 4` or more", 1e-1},
-        .is_dear = true,
+        .is_expensive = true,
         .ranks = Ranks::any,
         .writes_pictures = true};
   }
@@ -149,9 +151,9 @@ class CircuitSimulator : public Simulator, public WarmStarted {
     return halvings_.contains(point) ? halvings_.at(point) : 0;
   }
 
-  [[nodiscard]] std::vector<circuits::Experiment> experiments_at(const Values& values,
-                                                                 int halvings) const {
-    std::vector<circuits::Experiment> experiments;
+  [[nodiscard]] std::vector<circuits::AnalysisRequest> experiments_at(const Values& values,
+                                                                      int halvings) const {
+    std::vector<circuits::AnalysisRequest> experiments;
     for (const AnalysisText& text : readings_.analyses()) {
       experiments.push_back({text.at(values, sampling_), text.vectors});
       if (text.kind() == Analysis::Kind::tran) experiments.back().analysis.halve_steps(halvings);
@@ -161,7 +163,7 @@ class CircuitSimulator : public Simulator, public WarmStarted {
 
   void record(const Values& values, std::span<const int> analyses, Recording& recording,
               Simulation& simulation) const {
-    std::vector<circuits::Experiment> experiments;
+    std::vector<circuits::AnalysisRequest> experiments;
     for (const int index : analyses) experiments.push_back(recording.experiments[index]);
     circuits::Outcome outcome =
         circuits_[corners_.index_at(values)].simulate(links_.values_at(values), experiments);
@@ -187,8 +189,8 @@ class CircuitSimulator : public Simulator, public WarmStarted {
       pending.clear();
       for (const int index : recording.unresolved) {
         Analysis& sweep = recording.experiments[index].analysis;
-        if (sweep.halvings() >= most_frequency_halvings ||
-            recording.outcome.traces[index].axis.size() > most_frequencies)
+        if (sweep.halvings() >= max_frequency_halvings ||
+            recording.outcome.traces[index].axis.size() > max_frequencies)
           continue;
         sweep.halve_steps(2);
         pending.push_back(index);
@@ -213,13 +215,13 @@ class CircuitSimulator : public Simulator, public WarmStarted {
   void estimate_step_errors(const Values& values, int halvings, bool is_refined,
                             Simulation& simulation) const {
     constexpr double converging_change = 0.1;
-    constexpr int most_halvings = 3;
+    constexpr int max_halvings = 3;
     std::vector<Estimate>& estimates = simulation.estimates;
     std::vector<Estimate> before = estimates;
     Simulation other;
     try {
       bool is_converging = false;
-      for (int more = 1; more <= most_halvings && !is_converging; ++more) {
+      for (int more = 1; more <= max_halvings && !is_converging; ++more) {
         Values again = values;
         const std::vector<Estimate> next =
             read(again, is_refined ? halvings - 1 : halvings + more, other).estimates;
@@ -230,7 +232,7 @@ class CircuitSimulator : public Simulator, public WarmStarted {
               std::abs(next[index].value - estimates[index].value) + (is_refined ? 0 : change);
           is_converging &=
               is_refined || change <= converging_change * std::max(std::abs(next[index].value),
-                                                                   1e-2 * next[index].gross);
+                                                                   1e-2 * next[index].absolute_sum);
         }
         before = next;
       }
@@ -257,15 +259,15 @@ class CircuitSimulator : public Simulator, public WarmStarted {
 };
 
 /// A tenth of the samples. An operating point alone has none to spare.
-std::vector<Entry> fewer_samples(const Entry& model) {
-  const Entry* analysis = model.find("analysis");
-  const auto is_sweep = [](const Entry& text) {
+std::vector<ConfigNode> fewer_samples(const ConfigNode& model) {
+  const ConfigNode* analysis = model.find("analysis");
+  const auto is_sweep = [](const ConfigNode& text) {
     return Analysis::kind_of(text.as_text(), text.origin) != Analysis::Kind::op;
   };
   if (analysis == nullptr || model.find("sampling") != nullptr ||
       std::ranges::none_of(analysis->one_or_many(), is_sweep))
     return {};
-  return {{.kind = Entry::Kind::number, .name = "sampling", .number = 0.1}};
+  return {{.kind = ConfigNode::Kind::number, .name = "sampling", .number = 0.1}};
 }
 
 }  // namespace
@@ -290,7 +292,7 @@ ModelKind spice_kind() {
         "The relative error that you trust the outputs to. It sets the default tolerance, and a "
         "larger estimated error is warned of. Default 1e-3."}},
       {},
-      [](const Setting& setting) -> std::unique_ptr<Simulator> {
+      [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
         return std::make_unique<CircuitSimulator>(setting);
       },
       "waveform",

@@ -12,9 +12,9 @@ class CoupledSimulator : public Simulator,
                          public FixedPointSimulator,
                          public SecondOrderSimulator {
  public:
-  explicit CoupledSimulator(const Setting& setting) : system_(setting) {}
+  explicit CoupledSimulator(const SimulatorContext& setting) : system_(setting) {}
 
-  void finish(const Setting& /*setting*/) override {
+  void finish(const SimulatorContext& /*setting*/) override {
     for (const Discipline& discipline : system_.disciplines) {
       if (discipline.simulates()) simulated_.push_back(&discipline.model());
     }
@@ -29,11 +29,11 @@ class CoupledSimulator : public Simulator,
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-    Balance(system_, values, simulation).solve(values);
+    MdaSolver(system_, values, simulation).solve(values);
   }
 
-  [[nodiscard]] std::vector<Entry> states() const override {
-    std::vector<Entry> entries;
+  [[nodiscard]] std::vector<ConfigNode> states() const override {
+    std::vector<ConfigNode> entries;
     for (const CoupledSystem::State& state : system_.states) entries.push_back(state.feed.entry);
     return entries;
   }
@@ -44,11 +44,11 @@ class CoupledSimulator : public Simulator,
       return discipline.model().has_second_derivatives();
     });
   }
-  void simulate_twice(std::vector<DualTwice>& values) override {
+  void simulate_second_order(std::vector<HyperDual>& values) override {
     Values plain;
-    for (const DualTwice& value : values) plain.emplace_back(value.val().val());
+    for (const HyperDual& value : values) plain.emplace_back(value.val().val());
     Simulation simulation;
-    Balance(system_, plain, simulation).solve_twice(values);
+    MdaSolver(system_, plain, simulation).solve_second_order(values);
   }
 
   [[nodiscard]] bool has_steps() const override {
@@ -64,7 +64,7 @@ class CoupledSimulator : public Simulator,
   }
   Advance advance(Values& values, int variables, std::span<const double> state) override {
     Simulation simulation{.variables = variables};
-    return Balance(system_, values, simulation).advance(values, state);
+    return MdaSolver(system_, values, simulation).advance(values, state);
   }
 
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const override {
@@ -104,12 +104,12 @@ class CoupledSimulator : public Simulator,
       whole.can_refine |= part.can_refine;
       whole.accuracy = std::max(whole.accuracy, part.accuracy);
       whole.noise = std::max(whole.noise, part.noise);
-      whole.is_dear |= part.is_dear;
+      whole.is_expensive |= part.is_expensive;
       whole.keeps_meshes |= part.keeps_meshes;
       whole.writes_pictures |= part.writes_pictures;
-      is_tied_to_first_rank |= part.is_dear && part.ranks == Ranks::first;
+      is_tied_to_first_rank |= part.is_expensive && part.ranks == Ranks::first;
     }
-    whole.ranks = whole.is_dear && !is_tied_to_first_rank ? Ranks::any : Ranks::first;
+    whole.ranks = whole.is_expensive && !is_tied_to_first_rank ? Ranks::any : Ranks::first;
     return whole;
   }
 
@@ -145,7 +145,7 @@ ModelKind coupled_kind() {
           "`result(discipline, output)`, and use the states by name.",
           CoupledSystem::keys(),
           {&state_section()},
-          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<CoupledSimulator>(setting);
           },
           "files"};

@@ -12,45 +12,49 @@
 namespace fluxmap::study {
 namespace {
 
-std::shared_ptr<CaseModel> build_with(const Entry& name, const std::vector<Feed>& feeds,
-                                      const Setting& setting) {
-  Commons commons = setting.commons;
-  const Entry* entry = commons.models->find(name.as_text());
+std::shared_ptr<CaseModel> build_with(const ConfigNode& name,
+                                      const std::vector<DisciplineInput>& feeds,
+                                      const SimulatorContext& setting) {
+  CaseContext case_context = setting.case_context;
+  const ConfigNode* entry = case_context.models->find(name.as_text());
   if (entry == nullptr) {
     name.refuse(fmt::format("there is no model '{}'. {}", name.text,
-                            suggest(name.text, names_of(commons.models->items))));
+                            suggest(name.text, names_of(case_context.models->items))));
   }
-  commons.owners.push_back(setting.table.entry().name);
-  if (std::ranges::count(commons.owners, name.text) > 0) {
+  case_context.owners.push_back(setting.table.entry().name);
+  if (std::ranges::count(case_context.owners, name.text) > 0) {
     name.refuse(fmt::format("the models contain one another: {} -> {}. Remove one",
-                            fmt::join(commons.owners, " -> "), name.text));
+                            fmt::join(case_context.owners, " -> "), name.text));
   }
-  if (const Entry* corners = entry->find("corners"); corners != nullptr && !corners->items.empty())
+  if (const ConfigNode* corners = entry->find("corners");
+      corners != nullptr && !corners->items.empty())
     corners->refuse("a discipline cannot have corners. Give them to the coupled model");
-  commons.recipe = nullptr;
-  commons.variables.clear();
-  commons.variable_entries.clear();
-  for (const Feed& feed : feeds) {
-    commons.variables.push_back(feed.variable);
-    commons.variable_entries.push_back(feed.entry);
-    if (std::ranges::count(setting.variables, feed.entry.name, &Entry::name) == 0)
-      commons.states.insert(feed.entry.name);
+  case_context.case_source = nullptr;
+  case_context.variables.clear();
+  case_context.variable_entries.clear();
+  for (const DisciplineInput& feed : feeds) {
+    case_context.variables.push_back(feed.variable);
+    case_context.variable_entries.push_back(feed.entry);
+    if (std::ranges::count(setting.variables, feed.entry.name, &ConfigNode::name) == 0)
+      case_context.states.insert(feed.entry.name);
   }
-  for (const Entry& own : setting.table.items("parameters")) {
-    std::erase_if(commons.parameters, [&](const Entry& shared) { return shared.name == own.name; });
-    commons.parameters.push_back(own);
+  for (const ConfigNode& own : setting.table.items("parameters")) {
+    std::erase_if(case_context.parameters,
+                  [&](const ConfigNode& shared) { return shared.name == own.name; });
+    case_context.parameters.push_back(own);
   }
-  return std::make_shared<CaseModel>(*entry, commons, nullptr);
+  return std::make_shared<CaseModel>(*entry, case_context, nullptr);
 }
 
 }  // namespace
 
-Discipline::Discipline(const Entry& name, const std::vector<Feed>& feeds, const Setting& setting)
+Discipline::Discipline(const ConfigNode& name, const std::vector<DisciplineInput>& feeds,
+                       const SimulatorContext& setting)
     : program_(&setting.inputs.scope().program()), model_(build_with(name, feeds, setting)) {
-  for (const Feed& feed : feeds) inputs_.push_back({feed});
+  for (const DisciplineInput& feed : feeds) inputs_.push_back({feed});
 }
 
-void Discipline::connect(const std::function<Slot(const Feed&)>& slot_of) {
+void Discipline::connect(const std::function<Slot(const DisciplineInput&)>& slot_of) {
   for (Input& input : inputs_) {
     if (model_->uses(input.feed.entry.name)) input.slot = slot_of(input.feed);
   }
@@ -81,7 +85,7 @@ std::vector<double> Discipline::inputs_at(const Values& values) const {
 bool Discipline::holds_for(const Answer& answer, const Values& values, double slack) const {
   const std::vector<double> now = inputs_at(values);
   for (std::size_t index = 0; index < now.size(); ++index) {
-    const double size = std::max(std::abs(now[index]), inputs_[index].feed.least_size);
+    const double size = std::max(std::abs(now[index]), inputs_[index].feed.min_size);
     if (!(std::abs(now[index] - answer.inputs[index]) <= slack * size)) return false;
   }
   return true;
@@ -119,7 +123,7 @@ Discipline::Answer Discipline::solve(const std::vector<double>& inputs, const Re
   Answer answer{inputs, evaluate(inputs, request), std::vector<std::vector<double>>(inputs.size())};
   count(answer.evaluation, simulation);
   if (answer.evaluation.failure) {
-    throw DocumentedFailure(
+    throw FailureWithArtifacts(
         fmt::format("in the discipline '{}': {}", model_->name(), *answer.evaluation.failure),
         answer.evaluation.evidence);
   }
@@ -136,9 +140,9 @@ void Discipline::take_differences(const std::vector<int>& columns, Answer& answe
                                   Simulation& simulation) const {
   std::vector<Answer> sides(2 * columns.size(), {answer.inputs});
   for_each_index(static_cast<int>(sides.size()), model_->is_thread_safe(), [&](int side) {
-    const Feed& feed = inputs_[columns[side / 2]].feed;
+    const DisciplineInput& feed = inputs_[columns[side / 2]].feed;
     double& value = sides[side].inputs[columns[side / 2]];
-    value = step_aside(feed.variable, value, side % 2 == 1, model_->noise(), feed.least_size);
+    value = perturbed_value(feed.variable, value, side % 2 == 1, model_->noise(), feed.min_size);
     sides[side].evaluation = evaluate(sides[side].inputs, {});
   });
   for (const Answer& side : sides) count(side.evaluation, simulation);
@@ -178,11 +182,11 @@ void Discipline::fill(Answer& answer, Values& values, Simulation& simulation) co
   }
 }
 
-void Discipline::fill_twice(std::vector<DualTwice>& values) const {
-  std::vector<DualTwice> design;
+void Discipline::fill_second_order(std::vector<HyperDual>& values) const {
+  std::vector<HyperDual> design;
   for (const auto& [feed, slot] : inputs_)
-    design.push_back(slot ? values[*slot] : DualTwice(feed.variable.start));
-  const std::map<std::string, DualTwice> outputs = model_->outputs_twice(design);
+    design.push_back(slot ? values[*slot] : HyperDual(feed.variable.start));
+  const std::map<std::string, HyperDual> outputs = model_->second_order_outputs(design);
   for (std::size_t result = 0; result < wanted_.size(); ++result)
     values[result_slots_[result]] = outputs.at(wanted_[result].first);
 }

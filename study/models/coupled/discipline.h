@@ -5,12 +5,12 @@
 namespace fluxmap::study {
 
 /// A number that a coupled model hands to its disciplines: a variable, a state or a swept name.
-struct Feed {
+struct DisciplineInput {
   Variable variable;
   /// Of the model's table, for messages.
-  Entry entry;
+  ConfigNode entry;
   /// A difference's step is relative to the value, but at least to this.
-  double least_size = 0;
+  double min_size = 0;
 };
 
 /// A model of the case as a part of a coupled one, with slots in that one's program.
@@ -25,7 +25,8 @@ class Discipline {
   };
 
   /// Builds the model anew, with `feeds` as its variables.
-  Discipline(const Entry& name, const std::vector<Feed>& feeds, const Setting& setting);
+  Discipline(const ConfigNode& name, const std::vector<DisciplineInput>& feeds,
+             const SimulatorContext& setting);
 
   [[nodiscard]] CaseModel& model() const { return *model_; }
   [[nodiscard]] const Slots& results() const { return result_slots_; }
@@ -34,24 +35,25 @@ class Discipline {
   /// The slot of one output; `entry` counts from 1 in a list, and is 0 for a number.
   Slot offer(const std::string& output, int entry, const Origin& origin);
   /// `slot_of` gives the coupled model's value of an input.
-  void connect(const std::function<Slot(const Feed&)>& slot_of);
+  void connect(const std::function<Slot(const DisciplineInput&)>& slot_of);
 
-  /// Those that it does not use are at their starts.
+  /// Returns the discipline's inputs; unused ones keep their start values.
   [[nodiscard]] std::vector<double> inputs_at(const Values& values) const;
-  /// Whether they are the same to a share of `slack`.
+  /// Whether every input is within the relative tolerance `slack` of those that gave the answer, so
+  /// that it can be reused.
   [[nodiscard]] bool holds_for(const Answer& answer, const Values& values, double slack) const;
   /// Counts it in `simulation`. Throws a SimulationError that names the discipline.
   Answer solve(const std::vector<double>& inputs, const Request& request,
                Simulation& simulation) const;
-  /// Its results carry on the slopes that its inputs have, by differences if need be.
+  /// Its results carry on the derivatives that its inputs have, by differences if need be.
   void fill(Answer& answer, Values& values, Simulation& simulation) const;
-  void fill_twice(std::vector<DualTwice>& values) const;
+  void fill_second_order(std::vector<HyperDual>& values) const;
   /// By result.
   [[nodiscard]] std::vector<double> errors(const Answer& answer) const;
 
  private:
   struct Input {
-    Feed feed;
+    DisciplineInput feed;
     std::optional<Slot> slot{};
   };
 
@@ -62,7 +64,7 @@ class Discipline {
   void take_differences(const std::vector<int>& columns, Answer& answer,
                         Simulation& simulation) const;
 
-  Program* program_;
+  Tape* program_;
   std::shared_ptr<CaseModel> model_;
   std::vector<Input> inputs_;
   /// An output's name, and the place in its list.

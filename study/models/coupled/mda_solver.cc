@@ -1,3 +1,6 @@
+// Multidisciplinary analysis: the states y solve R(y, x) = 0 at the design x. Their total
+// derivatives follow from the implicit function theorem, dy/dx = -inv(dR/dy) dR/dx.
+
 #include "study/models/coupled/mda_solver.h"
 
 #include <fmt/format.h>
@@ -10,9 +13,9 @@
 namespace fluxmap::study {
 
 using optimizers::Matrix;
-using optimizers::Sample;
+using optimizers::ValueAndJacobian;
 
-Balance::Balance(const CoupledSystem& system, const Values& values, Simulation& simulation)
+MdaSolver::MdaSolver(const CoupledSystem& system, const Values& values, Simulation& simulation)
     : system_(&system), simulation_(&simulation), answers_(system.disciplines.size()) {
   for (const Dual& value : values) plain_.emplace_back(value.val());
   // A field's errors come with every solve, and a transient's only on request.
@@ -21,10 +24,10 @@ Balance::Balance(const CoupledSystem& system, const Values& values, Simulation& 
         discipline.simulates() && discipline.model().can_refine() &&
         (discipline.model().traits().keeps_meshes || simulation.wants_errors || simulation.finer);
   }
-  wants_slopes_ = simulation.variables > 0 || system.uses_newton || has_errors_;
+  wants_derivatives_ = simulation.variables > 0 || system.uses_newton || has_errors_;
 }
 
-void Balance::solve(Values& values) {
+void MdaSolver::solve(Values& values) {
   const Vector states = converge();
   slack_ = 2 * system_->tolerance;
   if (simulation_->variables > 0 || has_errors_) {
@@ -40,7 +43,7 @@ void Balance::solve(Values& values) {
   if (!simulation_->file_stem.empty()) leave_pictures(values);
 }
 
-Balance::Vector Balance::converge() {
+MdaSolver::Vector MdaSolver::converge() {
   const auto count = std::ssize(system_->states);
   optimizers::Coupling coupling{{},
                                 Vector(count),
@@ -48,25 +51,25 @@ Balance::Vector Balance::converge() {
                                 Vector(count),
                                 Vector(count),
                                 system_->tolerance,
-                                system_->most_iterations};
+                                system_->max_iterations};
   for (int index = 0; index < count; ++index) {
     const CoupledSystem::State& state = system_->states[index];
     coupling.names.push_back(state.feed.entry.name);
     coupling.start[index] = plain_[state.start].val();
     coupling.lower[index] = state.feed.variable.min;
     coupling.upper[index] = state.feed.variable.max;
-    coupling.least_sizes[index] = state.feed.least_size;
+    coupling.min_sizes[index] = state.feed.min_size;
   }
   if (count == 0) return {};
   if (system_->uses_newton)
     return solve_by_newton(coupling, [&](const Vector& states, bool with_jacobian) {
       return residuals(states, with_jacobian);
     });
-  return solve_by_sweeps(coupling, [&](const Vector& states) { return sweep(states); });
+  return anderson_fixed_point(coupling, [&](const Vector& states) { return sweep(states); });
 }
 
 /// Block Gauss-Seidel: each state in turn, from disciplines that have the latest of the others.
-Balance::Vector Balance::sweep(const Vector& states) {
+MdaSolver::Vector MdaSolver::sweep(const Vector& states) {
   put_states(states, 0, 0, plain_);
   Vector next(states.size());
   for (int index = 0; index < next.size(); ++index) {
@@ -82,7 +85,7 @@ Balance::Vector Balance::sweep(const Vector& states) {
   return next;
 }
 
-Sample Balance::residuals(const Vector& states, bool with_jacobian) {
+ValueAndJacobian MdaSolver::residuals(const Vector& states, bool with_jacobian) {
   const int width = with_jacobian ? static_cast<int>(states.size()) : 0;
   Values values = plain_;
   put_states(states, 0, width, values);
@@ -93,9 +96,9 @@ Sample Balance::residuals(const Vector& states, bool with_jacobian) {
   return residuals_in(values, width);
 }
 
-Sample Balance::residuals_in(const Values& values, int width) const {
+ValueAndJacobian MdaSolver::residuals_in(const Values& values, int width) const {
   const auto count = std::ssize(system_->states);
-  Sample sample{Vector(count), Matrix(count, width)};
+  ValueAndJacobian sample{Vector(count), Matrix(count, width)};
   for (int row = 0; row < count; ++row) {
     const CoupledSystem::State& state = system_->states[row];
     const Dual& residual = values[state.residual];
@@ -109,26 +112,26 @@ Sample Balance::residuals_in(const Values& values, int width) const {
   return sample;
 }
 
-void Balance::refresh(int discipline, Values& values) {
+void MdaSolver::refresh(int discipline, Values& values) {
   const Discipline& part = system_->disciplines[discipline];
   std::optional<Discipline::Answer>& answer = answers_[discipline];
   if (!answer || !part.holds_for(*answer, values, slack_)) {
     const bool refines = simulation_->finer && simulation_->point == 0 && !answer;
-    answer =
-        part.solve(part.inputs_at(values),
-                   {wants_slopes_, {}, refines, simulation_->wants_errors || simulation_->finer},
-                   *simulation_);
+    answer = part.solve(
+        part.inputs_at(values),
+        {wants_derivatives_, {}, refines, simulation_->wants_errors || simulation_->finer},
+        *simulation_);
   }
   part.fill(*answer, values, *simulation_);
 }
 
-void Balance::refresh_all(Values& values) {
+void MdaSolver::refresh_all(Values& values) {
   for (int index = 0; index < std::ssize(answers_); ++index) {
     if (!system_->disciplines[index].results().empty()) refresh(index, values);
   }
 }
 
-void Balance::put_states(const Vector& states, int first, int width, Values& values) const {
+void MdaSolver::put_states(const Vector& states, int first, int width, Values& values) const {
   for (int index = 0; index < states.size(); ++index) {
     values[system_->states[index].slot] =
         width > 0 ? Dual(width, first + index, states[index]) : Dual(states[index]);
@@ -137,7 +140,7 @@ void Balance::put_states(const Vector& states, int first, int width, Values& val
 
 /// The coupled tangent equations, dR/dy y' = -dR/dp. The columns of p are the variables and the
 /// error of each result; those of the states y come last.
-void Balance::solve_tangents(const Vector& states, Values& values) {
+void MdaSolver::solve_tangents(const Vector& states, Values& values) {
   const Slots slots = system_->simulated_slots();
   const int variables = simulation_->variables;
   const auto count = static_cast<int>(states.size());
@@ -163,9 +166,9 @@ void Balance::solve_tangents(const Vector& states, Values& values) {
     throw SimulationError("the coupled equations are singular at their solution");
 
   for (const Slot slot : slots) {
-    const Vector own = Vector::Map(slopes_of(wide[slot], width).data(), width);
+    const Vector own = Vector::Map(gradient_of(wide[slot], width).data(), width);
     const Vector total = own.head(causes) + tangents.transpose() * own.tail(count);
-    values[slot] = with_slopes(wide[slot].val(), {total.data(), total.data() + variables});
+    values[slot] = make_dual(wide[slot].val(), {total.data(), total.data() + variables});
     if (has_errors_)
       simulation_->estimates.push_back(
           {wide[slot].val(), total.tail(causes - variables).lpNorm<1>()});
@@ -173,19 +176,19 @@ void Balance::solve_tangents(const Vector& states, Values& values) {
 }
 
 /// Each of Newton's steps with the converged Jacobian makes one more order of derivatives exact.
-void Balance::solve_twice(std::vector<DualTwice>& values) {
+void MdaSolver::solve_second_order(std::vector<HyperDual>& values) {
   const Vector states = converge();
-  wants_slopes_ = true;
+  wants_derivatives_ = true;
   answers_.assign(answers_.size(), std::nullopt);
   const Matrix inverse = optimizers::solve_square(residuals(states, true).jacobian,
                                                   Matrix::Identity(states.size(), states.size()));
   const std::vector<CoupledSystem::State>& all = system_->states;
   for (int index = 0; index < states.size(); ++index) values[all[index].slot] = states[index];
   for (int order = 0;; ++order) {
-    for (const Discipline& discipline : system_->disciplines) discipline.fill_twice(values);
+    for (const Discipline& discipline : system_->disciplines) discipline.fill_second_order(values);
     if (order == 2) return;
     system_->program->run(Stage::simulated, values);
-    std::vector<DualTwice> misses(all.size());
+    std::vector<HyperDual> misses(all.size());
     for (std::size_t index = 0; index < all.size(); ++index)
       misses[index] = values[all[index].residual];
     for (int row = 0; row < states.size(); ++row) {
@@ -195,7 +198,7 @@ void Balance::solve_twice(std::vector<DualTwice>& values) {
   }
 }
 
-Advance Balance::advance(Values& values, std::span<const double> state) {
+Advance MdaSolver::advance(Values& values, std::span<const double> state) {
   const int width = simulation_->variables + static_cast<int>(state.size());
   put_states(Vector::Map(state.data(), std::ssize(state)), simulation_->variables, width, values);
   refresh_all(values);
@@ -210,7 +213,7 @@ Advance Balance::advance(Values& values, std::span<const double> state) {
   return result;
 }
 
-void Balance::leave_pictures(const Values& values) {
+void MdaSolver::leave_pictures(const Values& values) {
   for (const Discipline& discipline : system_->disciplines) {
     if (!discipline.simulates() || !discipline.model().traits().writes_pictures) continue;
     // A model's name is the user's text, and may not lead out of the folder.

@@ -7,39 +7,39 @@
 namespace fluxmap::study {
 namespace {
 
-std::vector<Entry> states_in(const Entry& document) {
-  std::vector<Entry> states;
-  for (const Entry& model : document.find("models")->items) {
-    const Entry* table = is_coupled(model) ? model.find("states") : nullptr;
+std::vector<ConfigNode> states_in(const ConfigNode& document) {
+  std::vector<ConfigNode> states;
+  for (const ConfigNode& model : document.find("models")->items) {
+    const ConfigNode* table = is_coupled(model) ? model.find("states") : nullptr;
     if (table != nullptr) std::ranges::copy(table->as_table(), std::back_inserter(states));
   }
   return states;
 }
 
-const std::vector<Entry>& items_of(const Entry* table, std::string_view key) {
-  static const std::vector<Entry> none;
-  const Entry* member = table != nullptr ? table->find(key) : nullptr;
+const std::vector<ConfigNode>& items_of(const ConfigNode* table, std::string_view key) {
+  static const std::vector<ConfigNode> none;
+  const ConfigNode* member = table != nullptr ? table->find(key) : nullptr;
   return member != nullptr ? member->items : none;
 }
 
 /// Whether an architecture has made this state of the model a variable.
-bool has_opened(const Entry& model, const std::string& name) {
-  return std::ranges::any_of(items_of(&model, "outputs"), [&](const Entry& output) {
+bool has_opened(const ConfigNode& model, const std::string& name) {
+  return std::ranges::any_of(items_of(&model, "outputs"), [&](const ConfigNode& output) {
     return output.name == name + "_given" || output.name == name + "_residual";
   });
 }
 
 /// Each output of a discipline that another one, or the whole case, has as a parameter.
-std::vector<Entry> implied_states(const Entry& model, const Entry& document) {
-  const Entry& models = *document.find("models");
-  std::vector<Entry> parameters = items_of(&document, "parameters");
-  for (const Entry& name : items_of(&model, "disciplines"))
+std::vector<ConfigNode> implied_states(const ConfigNode& model, const ConfigNode& document) {
+  const ConfigNode& models = *document.find("models");
+  std::vector<ConfigNode> parameters = items_of(&document, "parameters");
+  for (const ConfigNode& name : items_of(&model, "disciplines"))
     std::ranges::copy(items_of(models.find(name.text), "parameters"),
                       std::back_inserter(parameters));
-  std::vector<Entry> states;
-  for (const Entry& name : items_of(&model, "disciplines")) {
-    for (const Entry& output : items_of(models.find(name.text), "outputs")) {
-      const auto fed = std::ranges::find(parameters, output.name, &Entry::name);
+  std::vector<ConfigNode> states;
+  for (const ConfigNode& name : items_of(&model, "disciplines")) {
+    for (const ConfigNode& output : items_of(models.find(name.text), "outputs")) {
+      const auto fed = std::ranges::find(parameters, output.name, &ConfigNode::name);
       if (fed == parameters.end()) continue;
       states.push_back({.name = output.name, .origin = output.origin, .items = {*fed}});
       states.back().items.front().name = "start";
@@ -48,15 +48,15 @@ std::vector<Entry> implied_states(const Entry& model, const Entry& document) {
   return states;
 }
 
-std::string as_text(const Entry& number) {
-  return number.kind == Entry::Kind::number ? fmt::format("{}", number.number) : number.text;
+std::string as_text(const ConfigNode& number) {
+  return number.kind == ConfigNode::Kind::number ? fmt::format("{}", number.number) : number.text;
 }
 
 }  // namespace
 
-const Section& state_section() {
+const TableSchema& state_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "A state: `name = { ... }`",
       {{"equals", formula, "Its value. Default: the result of its own name."},
        {"residual", formula, "In place of `equals`: a formula that the state brings to zero."},
@@ -67,22 +67,22 @@ const Section& state_section() {
   return section;
 }
 
-bool is_coupled(const Entry& model) {
+bool is_coupled(const ConfigNode& model) {
   return model.find("kind") != nullptr && model.find("kind")->text == "coupled";
 }
 
-bool is_discipline(const std::string& name, const Entry& models) {
-  return std::ranges::any_of(models.items, [&](const Entry& model) {
-    const Entry* list = is_coupled(model) ? model.find("disciplines") : nullptr;
-    return list != nullptr && std::ranges::count(list->items, name, &Entry::text) > 0;
+bool is_discipline(const std::string& name, const ConfigNode& models) {
+  return std::ranges::any_of(models.items, [&](const ConfigNode& model) {
+    const ConfigNode* list = is_coupled(model) ? model.find("disciplines") : nullptr;
+    return list != nullptr && std::ranges::count(list->items, name, &ConfigNode::text) > 0;
   });
 }
 
-void spell_out_states(Entry& document) {
-  for (Entry& model : document.find("models")->items) {
+void spell_out_states(ConfigNode& document) {
+  for (ConfigNode& model : document.find("models")->items) {
     if (!is_coupled(model)) continue;
-    for (const Entry& state : implied_states(model, document)) {
-      if (std::ranges::count(items_of(&model, "states"), state.name, &Entry::name) > 0 ||
+    for (const ConfigNode& state : implied_states(model, document)) {
+      if (std::ranges::count(items_of(&model, "states"), state.name, &ConfigNode::name) > 0 ||
           has_opened(model, state.name))
         continue;
       if (model.find("states") == nullptr)
@@ -92,10 +92,10 @@ void spell_out_states(Entry& document) {
   }
 }
 
-std::set<std::string> names_of_states(const Entry& document) {
+std::set<std::string> names_of_states(const ConfigNode& document) {
   std::set<std::string> names;
-  const Entry* variables = document.find("variables");
-  for (const Entry& state : states_in(document)) {
+  const ConfigNode* variables = document.find("variables");
+  for (const ConfigNode& state : states_in(document)) {
     static_cast<void>(Table(state, state_section()).at_most_one_of({"equals", "residual"}));
     state.check_name();
     if (variables != nullptr && variables->find(state.name) != nullptr)
@@ -103,23 +103,24 @@ std::set<std::string> names_of_states(const Entry& document) {
     names.insert(state.name);
   }
   // A case that an architecture has restated may be saved, and read again.
-  for (const Entry& model : document.find("models")->items) {
-    for (const Entry& variable : items_of(&document, "variables")) {
+  for (const ConfigNode& model : document.find("models")->items) {
+    for (const ConfigNode& variable : items_of(&document, "variables")) {
       if (is_coupled(model) && has_opened(model, variable.name)) names.insert(variable.name);
     }
   }
   return names;
 }
 
-Entry equals_of(const Entry& state) {
-  if (const Entry* equals = state.find("equals")) return *equals;
-  return {.kind = Entry::Kind::text, .origin = state.origin, .text = "result(" + state.name + ")"};
+ConfigNode equals_of(const ConfigNode& state) {
+  if (const ConfigNode* equals = state.find("equals")) return *equals;
+  return {
+      .kind = ConfigNode::Kind::text, .origin = state.origin, .text = "result(" + state.name + ")"};
 }
 
-Entry first_guess(const Entry& state, const std::vector<Entry>& parameters) {
-  const auto parameter = std::ranges::find(parameters, state.name, &Entry::name);
-  Entry guess{.kind = Entry::Kind::text, .origin = state.origin, .text = "0"};
-  if (const Entry* start = state.find("start")) {
+ConfigNode first_guess(const ConfigNode& state, const std::vector<ConfigNode>& parameters) {
+  const auto parameter = std::ranges::find(parameters, state.name, &ConfigNode::name);
+  ConfigNode guess{.kind = ConfigNode::Kind::text, .origin = state.origin, .text = "0"};
+  if (const ConfigNode* start = state.find("start")) {
     guess = *start;
   } else if (parameter != parameters.end()) {
     guess = *parameter;
@@ -131,11 +132,11 @@ Entry first_guess(const Entry& state, const std::vector<Entry>& parameters) {
   return guess;
 }
 
-std::vector<Entry> parameters_with_guesses(const Entry& document) {
-  const Entry* table = document.find("parameters");
-  std::vector<Entry> parameters = table != nullptr ? table->items : std::vector<Entry>();
-  for (const Entry& state : states_in(document)) {
-    if (std::ranges::count(parameters, state.name, &Entry::name) == 0)
+std::vector<ConfigNode> parameters_with_guesses(const ConfigNode& document) {
+  const ConfigNode* table = document.find("parameters");
+  std::vector<ConfigNode> parameters = table != nullptr ? table->items : std::vector<ConfigNode>();
+  for (const ConfigNode& state : states_in(document)) {
+    if (std::ranges::count(parameters, state.name, &ConfigNode::name) == 0)
       parameters.push_back(first_guess(state, {}));
   }
   return parameters;

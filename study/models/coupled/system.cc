@@ -31,9 +31,10 @@ std::vector<Key> CoupledSystem::keys() {
           {"feeds", table, "`variable = formula`: what the disciplines get in its place."}};
 }
 
-CoupledSystem::CoupledSystem(const Setting& setting) : program(&setting.inputs.scope().program()) {
+CoupledSystem::CoupledSystem(const SimulatorContext& setting)
+    : program(&setting.inputs.scope().program()) {
   Scope& scope = setting.inputs.scope();
-  for (const Entry& state : setting.table.items("states")) define_state(state, setting);
+  for (const ConfigNode& state : setting.table.items("states")) define_state(state, setting);
   build_disciplines(setting);
   scope.offer_calls({"result"}, [this](const Expression& call, const Origin& origin) {
     return compile_result(call, origin);
@@ -50,7 +51,7 @@ Slots CoupledSystem::simulated_slots() const {
   return slots;
 }
 
-void CoupledSystem::define_state(const Entry& entry, const Setting& setting) {
+void CoupledSystem::define_state(const ConfigNode& entry, const SimulatorContext& setting) {
   Scope& scope = setting.inputs.scope();
   if (setting.table["outputs"].find(entry.name) != nullptr)
     entry.refuse("a state is an output by itself. Remove it from `outputs`");
@@ -58,51 +59,53 @@ void CoupledSystem::define_state(const Entry& entry, const Setting& setting) {
   const Slot start = setting.inputs.add(first_guess(entry, setting.names));
   State state{{unbounded(entry.name), entry}, scope.program().input(Stage::simulated), start};
   Variable& variable = state.feed.variable;
-  if (const Entry* min = entry.find("min"))
+  if (const ConfigNode* min = entry.find("min"))
     variable.min = scope.compile_constant(min->as_formula());
-  if (const Entry* max = entry.find("max"))
+  if (const ConfigNode* max = entry.find("max"))
     variable.max = scope.compile_constant(max->as_formula());
   if (variable.min >= variable.max) entry.refuse("min must be less than max");
   variable.start = program->constant_value(start);
   double usual = std::abs(variable.start);
   if (usual == 0)
     usual = std::isfinite(variable.max - variable.min) ? variable.max - variable.min : 1;
-  state.feed.least_size = variable.min > 0 ? variable.min : usual / 100;
+  state.feed.min_size = variable.min > 0 ? variable.min : usual / 100;
   scope.define(entry.name, entry.origin, [slot = state.slot] { return Slots{slot}; });
   states.push_back(std::move(state));
 }
 
-void CoupledSystem::build_disciplines(const Setting& setting) {
+void CoupledSystem::build_disciplines(const SimulatorContext& setting) {
   const Table& table = setting.table;
-  std::vector<Feed> feeds;
+  std::vector<DisciplineInput> feeds;
   for (const State& state : states) feeds.push_back(state.feed);
-  for (const Entry& entry : setting.variables) {
-    const auto is_it = [&](const Feed& feed) { return feed.entry.name == entry.name; };
+  for (const ConfigNode& entry : setting.variables) {
+    const auto is_it = [&](const DisciplineInput& feed) { return feed.entry.name == entry.name; };
     if (std::ranges::none_of(feeds, is_it))
       feeds.push_back(
-          {*std::ranges::find(setting.commons.variables, entry.name, &Variable::name), entry});
+          {*std::ranges::find(setting.case_context.variables, entry.name, &Variable::name), entry});
   }
   for (const char* key : {"sweep", "corners"}) {
-    for (const Entry& entry : table.items(key)) feeds.push_back({unbounded(entry.name), entry});
+    for (const ConfigNode& entry : table.items(key))
+      feeds.push_back({unbounded(entry.name), entry});
   }
-  for (const Entry& entry : table.items("feeds")) {
-    if (std::ranges::count(setting.variables, entry.name, &Entry::name) == 0)
+  for (const ConfigNode& entry : table.items("feeds")) {
+    if (std::ranges::count(setting.variables, entry.name, &ConfigNode::name) == 0)
       entry.refuse("there is no such variable. " +
                    suggest(entry.name, names_of(setting.variables)));
   }
   Scope& scope = setting.inputs.scope();
-  for (const Entry& name : table.items("disciplines")) {
-    if (std::ranges::count(table.items("disciplines"), name.text, &Entry::text) > 1)
+  for (const ConfigNode& name : table.items("disciplines")) {
+    if (std::ranges::count(table.items("disciplines"), name.text, &ConfigNode::text) > 1)
       name.refuse("it is named twice. Keep one");
     Discipline& discipline = disciplines.emplace_back(name, feeds, setting);
-    discipline.connect([&](const Feed& feed) {
-      const auto other = std::ranges::find(table.items("feeds"), feed.entry.name, &Entry::name);
+    discipline.connect([&](const DisciplineInput& feed) {
+      const auto other =
+          std::ranges::find(table.items("feeds"), feed.entry.name, &ConfigNode::name);
       return other != table.items("feeds").end()
                  ? setting.inputs.add(*other)
                  : scope.look_up(feed.entry.name, feed.entry.origin).front();
     });
     // So that they count as used.
-    for (const Entry& own : table.items("parameters")) {
+    for (const ConfigNode& own : table.items("parameters")) {
       if (discipline.model().uses(own.name)) scope.look_up(own.name, own.origin);
     }
   }
@@ -143,7 +146,7 @@ Slot CoupledSystem::compile_result(const Expression& call, const Origin& origin)
 }
 
 void CoupledSystem::compile_equation(State& state, Scope& scope) {
-  const Entry* residual = state.feed.entry.find("residual");
+  const ConfigNode* residual = state.feed.entry.find("residual");
   const Formula formula =
       (residual != nullptr ? *residual : equals_of(state.feed.entry)).as_formula();
   state.residual = scope.compile(formula.root, formula.origin).front();
@@ -158,7 +161,7 @@ void CoupledSystem::compile_equation(State& state, Scope& scope) {
   }
 }
 
-void CoupledSystem::choose_solver(const Setting& setting) {
+void CoupledSystem::choose_solver(const SimulatorContext& setting) {
   const Table& table = setting.table;
   uses_newton = table.text_or("solver", "") == "newton";
   for (const State& state : states) {
@@ -171,10 +174,10 @@ void CoupledSystem::choose_solver(const Setting& setting) {
         tolerance = std::max(tolerance, disciplines[source].model().noise());
     }
   }
-  if (const Entry* entry = table.find("tolerance"))
+  if (const ConfigNode* entry = table.find("tolerance"))
     tolerance = setting.inputs.constant(*entry, 1e-15, 0.1);
-  if (const Entry* entry = table.find("max_iterations"))
-    most_iterations = setting.inputs.whole_number(*entry, 1, 100'000);
+  if (const ConfigNode* entry = table.find("max_iterations"))
+    max_iterations = setting.inputs.whole_number(*entry, 1, 100'000);
 }
 
 }  // namespace fluxmap::study

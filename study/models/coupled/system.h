@@ -7,7 +7,7 @@ namespace fluxmap::study {
 /// A coupled model's table, compiled into its program.
 struct CoupledSystem {
   struct State {
-    Feed feed;
+    DisciplineInput feed;
     Slot slot, start;
     /// Nothing if it has only a residual.
     std::optional<Slot> equals{};
@@ -17,7 +17,7 @@ struct CoupledSystem {
   };
 
   /// Defines the states and the call `result` in the scope.
-  explicit CoupledSystem(const Setting& setting);
+  explicit CoupledSystem(const SimulatorContext& setting);
   CoupledSystem(const CoupledSystem&) = delete;
   CoupledSystem& operator=(const CoupledSystem&) = delete;
   ~CoupledSystem() = default;
@@ -26,19 +26,19 @@ struct CoupledSystem {
   /// The states, and then each discipline's results. Error estimates are in this order.
   [[nodiscard]] Slots simulated_slots() const;
 
-  const Program* program;
+  const Tape* program;
   std::vector<State> states;
   std::vector<Discipline> disciplines;
   bool uses_newton = false;
   double tolerance = 1e-11;
-  int most_iterations = 50;
+  int max_iterations = 50;
 
  private:
-  void define_state(const Entry& entry, const Setting& setting);
-  void build_disciplines(const Setting& setting);
+  void define_state(const ConfigNode& entry, const SimulatorContext& setting);
+  void build_disciplines(const SimulatorContext& setting);
   Slot compile_result(const Expression& call, const Origin& origin);
   void compile_equation(State& state, Scope& scope);
-  void choose_solver(const Setting& setting);
+  void choose_solver(const SimulatorContext& setting);
 };
 
 }  // namespace fluxmap::study

@@ -8,9 +8,9 @@
 
 namespace fluxmap::study {
 
-const Section& WallFormulas::condition_section() {
+const TableSchema& WallFormulas::condition_section() {
   using enum Key::Type;
-  static const Section section{
+  static const TableSchema section{
       "A condition on an edge",
       {{"potential", list,
         "`[a0, ax, ay]`: prescribes A = a0 + ax x + ay y in Wb/m, with x and y in the length "
@@ -23,36 +23,36 @@ const Section& WallFormulas::condition_section() {
 }
 
 WallFormulas::WallFormulas(const Table& table, Inputs& inputs) : shape_(table, inputs) {
-  const Entry& flux = table["flux"];
-  if (flux.kind == Entry::Kind::list &&
+  const ConfigNode& flux = table["flux"];
+  if (flux.kind == ConfigNode::Kind::list &&
       (flux.items.empty() || flux.items.size() != table.items("polygon").size()))
     flux.refuse("a list needs a plane `polygon`, and one item for each of its corners");
-  for (const Entry& entry : flux.one_or_many())
+  for (const ConfigNode& entry : flux.one_or_many())
     conditions_.push_back(read_condition(entry, inputs));
-  pair_seams();
+  pair_periodic_edges();
 }
 
-WallFormulas::Condition WallFormulas::read_condition(const Entry& entry, Inputs& inputs) {
+WallFormulas::Condition WallFormulas::read_condition(const ConfigNode& entry, Inputs& inputs) {
   using enum fem::BoundaryEdge::Condition;
-  if (entry.kind != Entry::Kind::table) {
+  if (entry.kind != ConfigNode::Kind::table) {
     if (entry.as_text() == "parallel") return {parallel, entry.origin};
     if (entry.text == "normal") return {normal, entry.origin};
     entry.refuse(fmt::format("'{}' is no choice here. {}", entry.text,
                              suggest(entry.text, {"parallel", "normal"})));
   }
-  const Entry& chosen =
+  const ConfigNode& chosen =
       Table(entry, condition_section()).one_of(names_of(condition_section().keys));
   if (chosen.name == "potential")
     return {prescribed, chosen.origin, inputs.add_list(chosen, 3, "[a0, ax, ay]")};
   if (chosen.name != "mixed")
     return {chosen.name == "periodic" ? periodic : antiperiodic, chosen.origin, {}, chosen.text};
-  const std::vector<Entry>& numbers = chosen.as_list(2, "[c0, c1]");
+  const std::vector<ConfigNode>& numbers = chosen.as_list(2, "[c0, c1]");
   return {mixed,
           chosen.origin,
           {inputs.add(numbers[0], Inputs::Rule::not_negative), inputs.add(numbers[1])}};
 }
 
-void WallFormulas::pair_seams() {
+void WallFormulas::pair_periodic_edges() {
   for (Condition& own : conditions_) {
     if (own.kind < fem::BoundaryEdge::Condition::periodic) continue;
     const auto is_partner = [&](const Condition& other) {

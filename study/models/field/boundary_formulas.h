@@ -12,7 +12,7 @@ namespace fluxmap::study {
 /// The boundary of a plane device, or a hole in it: a shape, and a condition on each of its edges.
 class WallFormulas {
  public:
-  static const Section& condition_section();
+  static const TableSchema& condition_section();
 
   WallFormulas(const Table& table, Inputs& inputs);
 
@@ -28,8 +28,8 @@ class WallFormulas {
     int partner = -1;
   };
 
-  static Condition read_condition(const Entry& entry, Inputs& inputs);
-  void pair_seams();
+  static Condition read_condition(const ConfigNode& entry, Inputs& inputs);
+  void pair_periodic_edges();
 
   Shape shape_;
   /// One for all edges, or one for each.

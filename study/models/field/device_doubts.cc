@@ -30,10 +30,10 @@ bool is_idle_air(const fem::Device& device, std::span<const fem::Quantity> quant
 
 }  // namespace
 
-DeviceDoubts::DeviceDoubts(const Setting& setting)
-    : model_(setting.table.entry().origin), states_unit_(setting.commons.states_unit) {
-  if (const Entry* depth = setting.table.find("depth")) depth_ = depth->origin;
-  for (const Entry& region : setting.table.items("regions")) {
+DeviceDoubts::DeviceDoubts(const SimulatorContext& setting)
+    : model_(setting.table.entry().origin), states_unit_(setting.case_context.states_unit) {
+  if (const ConfigNode* depth = setting.table.find("depth")) depth_ = depth->origin;
+  for (const ConfigNode& region : setting.table.items("regions")) {
     const auto has = [&](std::initializer_list<const char*> keys) {
       return std::ranges::any_of(keys,
                                  [&](const char* key) { return region.find(key) != nullptr; });

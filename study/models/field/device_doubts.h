@@ -12,7 +12,7 @@ namespace fluxmap::study {
 /// Points out keys that a device's table seems to have left out, or to give in another unit.
 class DeviceDoubts {
  public:
-  explicit DeviceDoubts(const Setting& setting);
+  explicit DeviceDoubts(const SimulatorContext& setting);
 
   [[nodiscard]] std::vector<std::string> about(const fem::Device& device,
                                                std::span<const fem::Quantity> quantities) const;

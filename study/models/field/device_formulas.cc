@@ -25,8 +25,8 @@ const Key flux_key{"flux",
                    true,
                    {"parallel", "normal"}};
 
-const Section& region_section() {
-  static const Section section{
+const TableSchema& region_section() {
+  static const TableSchema section{
       "A region",
       with_shapes(
           {{"name", text, "What outputs call it.", true},
@@ -48,8 +48,8 @@ const Section& region_section() {
   return section;
 }
 
-const Section& plane_section() {
-  static const Section section{
+const TableSchema& plane_section() {
+  static const TableSchema section{
       "A symmetry plane",
       {{"x", formula, "Mirrors the device in this x. The side with larger x is solved."},
        {"y", formula, "Likewise in y."},
@@ -58,8 +58,8 @@ const Section& plane_section() {
   return section;
 }
 
-const Section& boundary_section() {
-  static const Section section{
+const TableSchema& boundary_section() {
+  static const TableSchema section{
       "The boundary, or a hole",
       with_shapes({{"flux", any,
                     "`parallel` or `normal`, as for a symmetry plane, or in the plane a condition. "
@@ -74,12 +74,12 @@ fem::Symmetry symmetry_of(const std::string& name) {
   return name == "planar" ? fem::Symmetry::planar : fem::Symmetry::axisymmetric;
 }
 
-void refuse_outside_3d(const Entry* entry) {
+void refuse_outside_3d(const ConfigNode* entry) {
   if (entry != nullptr)
     entry->refuse("only a model with symmetry = \"3d\" takes this key. Remove it, or set that");
 }
 
-WallFormulas plane_wall(const Entry& entry, Inputs& inputs) {
+WallFormulas plane_wall(const ConfigNode& entry, Inputs& inputs) {
   const Table table(entry, boundary_section());
   for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
   return {table, inputs};
@@ -106,8 +106,8 @@ Expression nudged_names(Expression formula, std::set<std::string>& names) {
 
 }  // namespace
 
-double field_accuracy(const Setting& setting) {
-  const Entry* entry = setting.table.entry().find("accuracy");
+double field_accuracy(const SimulatorContext& setting) {
+  const ConfigNode* entry = setting.table.entry().find("accuracy");
   return entry != nullptr ? setting.inputs.constant(*entry, 1e-8, 0.5) : 1e-3;
 }
 
@@ -127,49 +127,49 @@ std::vector<Key> DeviceFormulas::keys() {
       {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
 }
 
-std::vector<const Section*> DeviceFormulas::sections() {
+std::vector<const TableSchema*> DeviceFormulas::sections() {
   return {&region_section(), &plane_section(), &boundary_section(),
           &WallFormulas::condition_section()};
 }
 
-DeviceFormulas::DeviceFormulas(const Setting& setting)
+DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
     : symmetry_(symmetry_of(setting.table["symmetry"].text)),
       unit_(setting.unit),
       depth_(
           setting.inputs.add_or(setting.table.find("depth"), 1 / unit_, Inputs::Rule::positive)) {
-  if (const Entry* depth = setting.table.find("depth");
+  if (const ConfigNode* depth = setting.table.find("depth");
       depth != nullptr && symmetry_ != fem::Symmetry::planar) {
     depth->refuse("only a planar model has a depth. Remove the key");
   }
   if (setting.table.items("regions").empty())
     setting.table["regions"].refuse("give at least one region");
-  if (const Entry* file = setting.table.find("geometry"))
+  if (const ConfigNode* file = setting.table.find("geometry"))
     geometry_.emplace(*file, setting, symmetry_);
-  for (const Entry& entry : setting.table.items("regions")) add_region(entry, setting);
-  for (const Entry& entry : setting.table.items("symmetry_planes"))
+  for (const ConfigNode& entry : setting.table.items("regions")) add_region(entry, setting);
+  for (const ConfigNode& entry : setting.table.items("symmetry_planes"))
     add_plane(entry, setting.inputs);
   read_walls(setting.table, setting.inputs);
   setting.inputs.question_angles();
 }
 
 void DeviceFormulas::read_walls(const Table& model, Inputs& inputs) {
-  for (const Entry& hole : model.items("holes")) {
+  for (const ConfigNode& hole : model.items("holes")) {
     if (is_solid()) hole.refuse("only a 2-D model has holes. Draw a region of high `mu_r`");
     holes_.push_back(plane_wall(hole, inputs));
   }
-  const Entry* entry = model.find("boundary");
+  const ConfigNode* entry = model.find("boundary");
   if (entry == nullptr) return;
   if (!is_solid()) {
     boundary_ = plane_wall(*entry, inputs);
     return;
   }
   const Table table(*entry, boundary_section());
-  Section{"", {flux_key}}.check({.items = {table["flux"]}});
+  TableSchema{"", {flux_key}}.check({.items = {table["flux"]}});
   solid_boundary_.emplace(SolidShape(table, inputs), flux_of(table));
 }
 
 DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) {
-  const Entry* group = table.find("physical");
+  const ConfigNode* group = table.find("physical");
   if (group != nullptr && !geometry_)
     group->refuse("there is no file to take it from. Add geometry = \"FILE.geo\" to the model");
   const std::vector<Key> keys = with_shapes({});
@@ -184,12 +184,12 @@ DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& 
   return Shape(table, inputs);
 }
 
-void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
+void DeviceFormulas::add_region(const ConfigNode& entry, const SimulatorContext& setting) {
   const Table region(entry, region_section());
   Inputs& inputs = setting.inputs;
   const MaterialSlots material =
       setting.materials.compile(region.find("material"), setting.table.is_set("linear"), inputs);
-  const Entry* direction = region.find("magnetization");
+  const ConfigNode* direction = region.find("magnetization");
   if (material.is_magnet && direction == nullptr) {
     entry.refuse(
         fmt::format("its material is a magnet, so it needs a direction, such as magnetization = {}",
@@ -199,7 +199,7 @@ void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
     direction->refuse("the region's material is no magnet. Give it one that has a `remanence`");
   }
   parts_.add(region["name"], material, region.find("group"));
-  const Entry* current = region.at_most_one_of({"current_density", "ampere_turns"});
+  const ConfigNode* current = region.at_most_one_of({"current_density", "ampere_turns"});
   Slots magnetization;
   if (direction != nullptr) {
     magnetization = is_solid() ? inputs.add_list(*direction, 3, "[x, y, z]")
@@ -225,7 +225,7 @@ void DeviceFormulas::add_region(const Entry& entry, const Setting& setting) {
 
 void DeviceFormulas::add_winding(const Table& table, const MaterialSlots& material,
                                  Inputs& inputs) {
-  const Entry* winding = table.find("winding");
+  const ConfigNode* winding = table.find("winding");
   for (const char* key : {"current_density", "ampere_turns", "turns"}) {
     if (winding != nullptr || table.find(key) == nullptr) continue;
     table[key].refuse(
@@ -241,10 +241,11 @@ void DeviceFormulas::add_winding(const Table& table, const MaterialSlots& materi
   regions_.back().winding = inputs.add(*winding, Inputs::Rule::positive);
 }
 
-void DeviceFormulas::add_plane(const Entry& entry, Inputs& inputs) {
+void DeviceFormulas::add_plane(const ConfigNode& entry, Inputs& inputs) {
   const Table plane(entry, plane_section());
   if (!is_solid()) refuse_outside_3d(plane.find("z"));
-  const Entry& position = is_solid() ? plane.one_of({"x", "y", "z"}) : plane.one_of({"x", "y"});
+  const ConfigNode& position =
+      is_solid() ? plane.one_of({"x", "y", "z"}) : plane.one_of({"x", "y"});
   const int axis = position.name.front() - 'x';
   if (axis == 0 && symmetry_ == fem::Symmetry::axisymmetric) {
     position.refuse("an axisymmetric device can be mirrored only in y. The axis needs no plane");
@@ -257,7 +258,7 @@ void DeviceFormulas::add_plane(const Entry& entry, Inputs& inputs) {
 }
 
 fem::Region DeviceFormulas::region_at(int part, const Values& values,
-                                      std::span<const std::vector<fem::Sheet>> groups) const {
+                                      std::span<const std::vector<fem::RegionPiece>> groups) const {
   const Region& region = regions_[part];
   MovingPoint3 direction;
   for (int axis = 0; axis < std::ssize(region.magnetization); ++axis)
@@ -269,7 +270,7 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values,
     }
     direction = Dual(1 / sqrt(dot(direction, direction))) * direction;
   }
-  std::vector<fem::Sheet> sheets;
+  std::vector<fem::RegionPiece> sheets;
   if (const auto* claim = std::get_if<int>(&region.shape)) sheets = groups[*claim];
   if (const auto* solid = std::get_if<SolidShape>(&region.shape))
     sheets.push_back({solid->at(values)});
@@ -285,7 +286,7 @@ fem::Region DeviceFormulas::region_at(int part, const Values& values,
                      region.current_is_total,
                      values[region.turns],
                      prism.extrusion};
-  result.further.assign(sheets.begin() + 1, sheets.end());
+  result.extra_pieces.assign(sheets.begin() + 1, sheets.end());
   result.incipient_current = region.incipient_current ? values[*region.incipient_current].val() : 0;
   result.drive = region.drive;
   if (region.winding)
@@ -297,7 +298,7 @@ fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
   device.regions.reserve(regions_.size());
   const auto groups = geometry_ ? geometry_->at(values, device.outline_error)
-                                : std::vector<std::vector<fem::Sheet>>();
+                                : std::vector<std::vector<fem::RegionPiece>>();
   for (int part = 0; part < std::ssize(regions_); ++part)
     device.regions.push_back(region_at(part, values, groups));
   for (const Plane& plane : planes_)

@@ -14,15 +14,15 @@
 namespace fluxmap::study {
 
 /// The relative error that a model asks of its fields.
-double field_accuracy(const Setting& setting);
+double field_accuracy(const SimulatorContext& setting);
 
 /// A device as a model's table describes it, ready for any design.
 class DeviceFormulas {
  public:
   static std::vector<Key> keys();
-  static std::vector<const Section*> sections();
+  static std::vector<const TableSchema*> sections();
 
-  explicit DeviceFormulas(const Setting& setting);
+  explicit DeviceFormulas(const SimulatorContext& setting);
 
   [[nodiscard]] Parts& parts() { return parts_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
@@ -56,14 +56,14 @@ class DeviceFormulas {
     fem::Flux flux;
   };
 
-  void add_region(const Entry& entry, const Setting& setting);
+  void add_region(const ConfigNode& entry, const SimulatorContext& setting);
   [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs);
   void add_winding(const Table& table, const MaterialSlots& material, Inputs& inputs);
   void read_walls(const Table& model, Inputs& inputs);
-  void add_plane(const Entry& entry, Inputs& inputs);
+  void add_plane(const ConfigNode& entry, Inputs& inputs);
 
   [[nodiscard]] fem::Region region_at(int part, const Values& values,
-                                      std::span<const std::vector<fem::Sheet>> groups) const;
+                                      std::span<const std::vector<fem::RegionPiece>> groups) const;
 
   fem::Symmetry symmetry_;
   double unit_;

@@ -42,7 +42,7 @@ constexpr auto field_calls = std::to_array<FieldCall>({
 
 class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner {
  public:
-  explicit FieldSimulator(const Setting& setting)
+  explicit FieldSimulator(const SimulatorContext& setting)
       : device_(setting),
         doubts_(setting),
         inputs_(&setting.inputs),
@@ -68,7 +68,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
 
   int plan_sweep(int points, const std::function<Values(int)>& values_at) override {
     std::vector<fem::SweepPoint> all;
-    for (int point = 0; point < points && points > 1 && points <= fem::Sweep::most_shared_points;
+    for (int point = 0; point < points && points > 1 && points <= fem::Sweep::max_shared_points;
          ++point) {
       const Values values = values_at(point);
       all.push_back({device_.at(values), quantities_at(values)});
@@ -116,7 +116,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
             .noise = accuracy_ * 1e-3,
             .inaccuracy = {"It is small against the terms that cancel in it. Unless it is zero by "
                            "symmetry, lower `accuracy`"},
-            .is_dear = true,
+            .is_expensive = true,
             .ranks = device_.is_solid() ? Ranks::all : Ranks::any,
             .keeps_meshes = true,
             .writes_pictures = true};
@@ -138,7 +138,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Program& program = inputs_->scope().program();
+    Tape& program = inputs_->scope().program();
     Parts& parts = device_.parts();
     const auto* known = std::ranges::find(field_calls, call.text, &FieldCall::name);
     if (known == field_calls.end()) return parts.compile_volume_or_mass(call, origin, program);
@@ -198,8 +198,8 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
 };
 
 /// At this accuracy the first mesh mostly needs no refinement.
-std::vector<Entry> rough_mesh(const Entry& /*model*/) {
-  return {{.kind = Entry::Kind::number, .name = "accuracy", .number = 0.1}};
+std::vector<ConfigNode> rough_mesh(const ConfigNode& /*model*/) {
+  return {{.kind = ConfigNode::Kind::number, .name = "accuracy", .number = 0.1}};
 }
 
 }  // namespace
@@ -212,7 +212,7 @@ ModelKind fem_kind() {
           "Magnetostatics by finite elements.",
           keys,
           DeviceFormulas::sections(),
-          [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<FieldSimulator>(setting);
           },
           "field",

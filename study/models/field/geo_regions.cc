@@ -10,7 +10,7 @@
 namespace fluxmap::study {
 namespace {
 
-fem::GeoScript script_of(const Entry& file, const Setting& setting) {
+fem::GeoScript script_of(const ConfigNode& file, const SimulatorContext& setting) {
   const std::string extension = lower_case(std::filesystem::path(file.text).extension().string());
   if (std::set<std::string>{".step", ".stp", ".iges", ".igs", ".brep"}.contains(extension)) {
     file.refuse(
@@ -24,14 +24,15 @@ fem::GeoScript script_of(const Entry& file, const Setting& setting) {
   return {setting.folder / file.text, file.origin, {names.begin(), names.end()}};
 }
 
-bool is_claimed_by(const Entry& claim, const fem::GeoGeometry::Group& group) {
-  return claim.kind == Entry::Kind::number ? claim.number == group.number
-                                           : claim.text == group.name;
+bool is_claimed_by(const ConfigNode& claim, const fem::GeoGeometry::Group& group) {
+  return claim.kind == ConfigNode::Kind::number ? claim.number == group.number
+                                                : claim.text == group.name;
 }
 
 }  // namespace
 
-GeoRegions::GeoRegions(const Entry& file, const Setting& setting, fem::Symmetry symmetry)
+GeoRegions::GeoRegions(const ConfigNode& file, const SimulatorContext& setting,
+                       fem::Symmetry symmetry)
     : origin_(file.origin),
       symmetry_(symmetry),
       geometry_(script_of(file, setting), symmetry == fem::Symmetry::solid,
@@ -41,25 +42,25 @@ GeoRegions::GeoRegions(const Entry& file, const Setting& setting, fem::Symmetry 
         setting.inputs.add({{.kind = Expression::Kind::name, .text = name}, origin_}));
 }
 
-int GeoRegions::claim(const Entry& name) {
-  if (name.kind != Entry::Kind::number) static_cast<void>(name.as_text());
+int GeoRegions::claim(const ConfigNode& name) {
+  if (name.kind != ConfigNode::Kind::number) static_cast<void>(name.as_text());
   claims_.push_back(name);
   return static_cast<int>(claims_.size()) - 1;
 }
 
-std::vector<fem::Sheet> GeoRegions::sheets_of(const Entry& claim,
-                                              std::vector<fem::GeoGeometry::Group>& groups) const {
+std::vector<fem::RegionPiece> GeoRegions::pieces_of(
+    const ConfigNode& claim, std::vector<fem::GeoGeometry::Group>& groups) const {
   const auto group =
       std::ranges::find_if(groups, [&](const auto& any) { return is_claimed_by(claim, any); });
   if (group == groups.end() || group->sheets.empty()) {
     const std::string name =
-        claim.kind == Entry::Kind::number ? fmt::format("{:g}", claim.number) : claim.text;
+        claim.kind == ConfigNode::Kind::number ? fmt::format("{:g}", claim.number) : claim.text;
     claim.refuse(fmt::format("the geometry has no Physical {} '{}', or it is empty. {}",
                              symmetry_ == fem::Symmetry::solid ? "Volume" : "Surface", name,
                              groups.empty() ? "Add it there, or give the region a shape"
                                             : suggest(name, names_of(groups))));
   }
-  for (const fem::Sheet& sheet : group->sheets) {
+  for (const fem::RegionPiece& sheet : group->sheets) {
     const Box& box = sheet.prism.outline.box();
     if (symmetry_ == fem::Symmetry::axisymmetric && box.low.x < -1e-7 * box.diagonal()) {
       claim.refuse(
@@ -71,16 +72,16 @@ std::vector<fem::Sheet> GeoRegions::sheets_of(const Entry& claim,
   return group->sheets;
 }
 
-std::vector<std::vector<fem::Sheet>> GeoRegions::at(const Values& values,
-                                                    double& outline_error) const {
+std::vector<std::vector<fem::RegionPiece>> GeoRegions::at(const Values& values,
+                                                          double& outline_error) const {
   std::vector<Dual> inputs;
   for (const Slot slot : inputs_) inputs.push_back(values[slot]);
   auto [groups, error] = geometry_.at(inputs);
   outline_error = error;
-  std::vector<std::vector<fem::Sheet>> shapes;
-  for (const Entry& claim : claims_) shapes.push_back(sheets_of(claim, groups));
+  std::vector<std::vector<fem::RegionPiece>> shapes;
+  for (const ConfigNode& claim : claims_) shapes.push_back(pieces_of(claim, groups));
   for (const fem::GeoGeometry::Group& group : groups) {
-    const auto claims_it = [&](const Entry& claim) { return is_claimed_by(claim, group); };
+    const auto claims_it = [&](const ConfigNode& claim) { return is_claimed_by(claim, group); };
     if (lower_case(group.name) == "air" || std::ranges::any_of(claims_, claims_it)) continue;
     throw InputError(origin_,
                      fmt::format("the physical group '{0}' is no region. Add {{ name = "

@@ -14,7 +14,8 @@ using Loops = std::vector<mec::CurrentLoop>;
 
 class LoopSimulator : public Simulator {
  public:
-  explicit LoopSimulator(const Setting& setting) : device_(setting), inputs_(&setting.inputs) {
+  explicit LoopSimulator(const SimulatorContext& setting)
+      : device_(setting), inputs_(&setting.inputs) {
     const Table& table = setting.table;
     if (table["symmetry"].text != "axisymmetric")
       table["symmetry"].refuse(
@@ -24,9 +25,9 @@ class LoopSimulator : public Simulator {
         table[key].refuse(
             "current loops lie in open space. Draw the whole device, without this key");
     }
-    if (const Entry* entry = table.find("magnet_loops"))
+    if (const ConfigNode* entry = table.find("magnet_loops"))
       magnet_loops_ = inputs_->whole_number(*entry, 1, 10000);
-    if (const Entry* entry = table.find("coil_grid"))
+    if (const ConfigNode* entry = table.find("coil_grid"))
       coil_cells_ = inputs_->whole_number(*entry, 2, 200) - 1;
     inputs_->scope().offer_calls(
         {"force_y", "B", "Bx", "By", "volume", "mass"},
@@ -84,7 +85,7 @@ class LoopSimulator : public Simulator {
   };
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Program& program = inputs_->scope().program();
+    Tape& program = inputs_->scope().program();
     if (call.text == "volume" || call.text == "mass")
       return device_.parts().compile_volume_or_mass(call, origin, program);
     if (call.text == "force_y") {
@@ -112,7 +113,7 @@ class LoopSimulator : public Simulator {
     }
     if (!material.is_magnetic && region.current == 0.0 && region.current.size() == 0) return {};
     const std::vector<Corner>& corners = region.outline.corners();
-    if (corners.size() != 4 || !region.further.empty() ||
+    if (corners.size() != 4 || !region.extra_pieces.empty() ||
         std::ranges::any_of(region.outline.curves(), &Curve::is_arc)) {
       throw InputError(region.origin,
                        "loops can fill only a rectangle, or a polygon of four straight edges");
@@ -176,7 +177,8 @@ ModelKind loops_kind() {
                            {"accuracy", Key::Type::formula,
                             "Has no effect; it lets the model inherit from a `fem` one."}});
   return {"loops", "Iron-free magnets and coils about an axis, as current loops.", keys,
-          DeviceFormulas::sections(), [](const Setting& setting) -> std::unique_ptr<Simulator> {
+          DeviceFormulas::sections(),
+          [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
             return std::make_unique<LoopSimulator>(setting);
           }};
 }

@@ -9,10 +9,10 @@
 
 namespace fluxmap::study {
 
-void Parts::add(const Entry& name, MaterialSlots material, const Entry* group) {
-  constexpr std::size_t most_parts = 2000;
-  if (names_.size() == most_parts)
-    name.refuse(fmt::format("a model may have {} parts at most", most_parts));
+void Parts::add(const ConfigNode& name, MaterialSlots material, const ConfigNode* group) {
+  constexpr std::size_t max_parts = 2000;
+  if (names_.size() == max_parts)
+    name.refuse(fmt::format("a model may have {} parts at most", max_parts));
   if (group != nullptr && std::ranges::count(names_, group->text) > 0)
     group->refuse(fmt::format("a {} has this name. Rename the group", noun_));
   if (std::ranges::count(names_, name.text) + std::ranges::count(groups_, name.text) > 0) {
@@ -55,7 +55,7 @@ std::vector<int> Parts::all() const {
   return parts;
 }
 
-Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin, Program& program) {
+Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& program) {
   while (volume_slots_.size() < names_.size())
     volume_slots_.push_back(program.input(Stage::measured));
   Slot sum = program.constant(0);

@@ -15,7 +15,7 @@ class Parts {
   explicit Parts(std::string noun) : noun_(std::move(noun)) {}
 
   /// Throws an InputError if the name is taken.
-  void add(const Entry& name, MaterialSlots material, const Entry* group = nullptr);
+  void add(const ConfigNode& name, MaterialSlots material, const ConfigNode* group = nullptr);
 
   [[nodiscard]] const std::string& name(int part) const { return names_[part]; }
   [[nodiscard]] const MaterialSlots& material(int part) const { return materials_[part]; }
@@ -26,7 +26,7 @@ class Parts {
                                        const Origin& origin) const;
   [[nodiscard]] std::vector<int> all() const;
 
-  Slot compile_volume_or_mass(const Expression& call, const Origin& origin, Program& program);
+  Slot compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& program);
   [[nodiscard]] bool needs_volumes() const { return !volume_slots_.empty(); }
   /// By part, in m^3.
   void set_volumes(std::span<const Dual> volumes, Values& values) const;

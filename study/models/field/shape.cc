@@ -17,16 +17,16 @@ std::vector<Key> Shape::keys() {
 }
 
 Shape::Shape(const Table& table, Inputs& inputs) {
-  const Entry& entry = table.one_of(names_of(keys()));
+  const ConfigNode& entry = table.one_of(names_of(keys()));
   kind_ = entry.name;
   origin_ = entry.origin;
   if (kind_ == "rectangle") numbers_ = {inputs.add_list(entry, 4, "[x0, y0, x1, y1]")};
   if (kind_ == "circle") numbers_ = {inputs.add_list(entry, 3, "[x, y, radius]")};
   if (kind_ != "polygon") return;
-  constexpr std::size_t most_corners = 10000;
-  if (entry.items.size() > most_corners)
-    entry.refuse(fmt::format("a polygon may have {} corners at most", most_corners));
-  for (const Entry& corner : entry.items) {
+  constexpr std::size_t max_corners = 10000;
+  if (entry.items.size() > max_corners)
+    entry.refuse(fmt::format("a polygon may have {} corners at most", max_corners));
+  for (const ConfigNode& corner : entry.items) {
     numbers_.push_back(
         inputs.add_list(corner, corner.items.size() == 3 ? 3 : 2, "[x, y] or [x, y, degrees]"));
     for (const double radians : {pi / 2, pi}) {

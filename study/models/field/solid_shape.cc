@@ -45,13 +45,13 @@ std::vector<Key> SolidShape::keys() {
 SolidShape::SolidShape(const Table& table, Inputs& inputs) {
   std::vector<std::string> kinds = names_of(Shape::keys());
   kinds.emplace_back("box");
-  const Entry& shape = table.one_of(kinds);
+  const ConfigNode& shape = table.one_of(kinds);
   origin_ = shape.origin;
-  if (const Entry* radius = table.find("corner_radius")) {
+  if (const ConfigNode* radius = table.find("corner_radius")) {
     if (shape.name != "rectangle") radius->refuse("only a `rectangle` takes it. Remove the key");
     corner_radius_ = inputs.add(*radius, Inputs::Rule::not_negative);
   }
-  const Entry* ends = table.at_most_one_of({"x", "y", "z"});
+  const ConfigNode* ends = table.at_most_one_of({"x", "y", "z"});
   if (shape.name == "box") {
     if (ends != nullptr) ends->refuse("a box has all its ends already. Remove the key");
     ends_ = inputs.add_list(shape, 6, "[x0, y0, z0, x1, y1, z1]");
