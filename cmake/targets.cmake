@@ -39,15 +39,17 @@ function(fluxmap_module name)
   add_library(${name}_module MODULE $<TARGET_OBJECTS:fluxmap_${name}>)
   target_link_libraries(${name}_module PRIVATE ${arg_LIBRARIES} fmt::fmt)
   target_link_options(${name}_module PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions)
-  set_target_properties(${name}_module PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+  set_target_properties(${name}_module PROPERTIES PREFIX "" OUTPUT_NAME ${name} HOST ${arg_HOST}
                                                   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/fluxmap)
 endfunction()
 
 # Lets a program load the named modules, by giving it every symbol that they may need.
 function(fluxmap_load_modules target)
-  set_target_properties(${target} PROPERTIES ENABLE_EXPORTS ON
-                        LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE,fluxmap_core,fluxmap_fem,fluxmap_optimizers")
+  set_target_properties(${target} PROPERTIES ENABLE_EXPORTS ON)
+  target_sources(${target} PRIVATE $<TARGET_OBJECTS:fluxmap_core>)
   foreach(name ${ARGN})
+    get_target_property(host ${name}_module HOST)
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${host}>)
     add_dependencies(${target} ${name}_module)
   endforeach()
 endfunction()

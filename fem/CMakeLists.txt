@@ -1,6 +1,6 @@
 set(backend adaptivity adjoint linalg mesh output physics space)
 fluxmap_library(fem EXCEPT ${backend} PUBLIC fluxmap::core PRIVATE MPI::MPI_C)
-fluxmap_module(fields HOST fluxmap::fem FOLDERS ${backend}
+fluxmap_module(fields HOST fluxmap_fem FOLDERS ${backend}
                LIBRARIES external::cereal external::cholmod external::dealii external::gmsh external::openblas)
 
 # These include deal.II or Trilinos, whose Sacado is configured otherwise than that of core/dual.h.

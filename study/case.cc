@@ -113,12 +113,11 @@ Case::Case(std::string_view text, std::filesystem::path file,
   if (top.items("variables").size() > max_variables)
     top["variables"].refuse(fmt::format("there may be {} at most", max_variables));
 
-  Tape program;
-  Scope scope(program);
+  Tape tape;
+  Scope scope(tape);
   Inputs constants(scope);
   for (const ConfigNode& variable : top.items("variables")) {
-    scope.define(variable.name, variable.origin,
-                 [&] { return Slots{program.input(Stage::design)}; });
+    scope.define(variable.name, variable.origin, [&] { return Slots{tape.input(Stage::design)}; });
   }
   for (const ConfigNode& parameter : top.items("parameters"))
     scope.define(parameter.name, parameter.as_formula());
@@ -194,8 +193,8 @@ std::optional<ParameterisedModel> Case::free_parameters(const std::shared_ptr<Ca
   case_context.find_model = [this](const ConfigNode& name) {
     return find_model(name.text, name.origin);
   };
-  Tape program;
-  Scope scope(program);
+  Tape tape;
+  Scope scope(tape);
   for (const ConfigNode& parameter : std::vector(entry.find(key)->items)) {
     case_context.variables.push_back(freed.variables.emplace_back(read_variable(parameter, scope)));
     if (freed.variables.back().is_discrete())

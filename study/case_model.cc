@@ -124,7 +124,7 @@ void CaseModel::add_outputs(const std::vector<ConfigNode>& entries) {
     const Slot slot =
         output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
     outputs_.push_back(
-        {output.name, grid_.sweep_size(), program_.stage(slot) < Stage::simulated, output.origin});
+        {output.name, grid_.sweep_size(), tape_.stage(slot) < Stage::simulated, output.origin});
   }
 }
 
@@ -132,7 +132,7 @@ std::vector<ConfigNode> CaseModel::define_names(const Table& table, const CaseCo
                                                 CornerValues corner_values) {
   std::vector<ConfigNode> names;
   for (const ConfigNode& variable : case_context.variable_entries) {
-    const Slot slot = variable_slots_.emplace_back(program_.input(Stage::design));
+    const Slot slot = variable_slots_.emplace_back(tape_.input(Stage::design));
     if (is_given_by(table, variable, case_context)) continue;
     scope_.define(variable.name, variable.origin, [slot] { return Slots{slot}; });
     names.push_back(variable);
@@ -169,7 +169,7 @@ std::vector<Dependence> CaseModel::dependence(const Goal& goal) const {
   for (std::size_t index = 0; index < outputs_.size(); ++index) {
     if (goal.uses(outputs_[index].name)) results.push_back(output_slots_[index]);
   }
-  return program_.dependence_on(variable_slots_, results);
+  return tape_.dependence_on(variable_slots_, results);
 }
 
 bool CaseModel::uses(const std::string& name) const {
@@ -179,7 +179,7 @@ bool CaseModel::uses(const std::string& name) const {
 
 std::vector<ConfigNode> CaseModel::variables_outside(const Slots& slots,
                                                      const CaseContext& case_context) const {
-  const std::vector<bool> is_source = program_.sources_of(slots);
+  const std::vector<bool> is_source = tape_.sources_of(slots);
   std::vector<ConfigNode> outside;
   for (std::size_t index = 0; index < variable_slots_.size(); ++index) {
     if (!is_source[variable_slots_[index]]) outside.push_back(case_context.variable_entries[index]);
@@ -191,7 +191,7 @@ void CaseModel::borrow_outputs() {
   for (const GoalNames::OutputName& output : finest_->outputs()) {
     if (!output.is_direct || finest_->grid_.size() > 1 || scope_.defines(output.name)) continue;
     scope_.define(output.name, output.origin, [this, name = output.name] {
-      return Slots{borrowed_.emplace_back(name, program_.input(Stage::measured)).second};
+      return Slots{borrowed_.emplace_back(name, tape_.input(Stage::measured)).second};
     });
   }
 }

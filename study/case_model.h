@@ -177,8 +177,8 @@ class CaseModel : public Model, public FixedPoint {
   std::string digest_;
   std::vector<Variable> variables_;
   std::shared_ptr<const CaseModel> finest_;
-  Tape program_;
-  Scope scope_{program_};
+  Tape tape_;
+  Scope scope_{tape_};
   Inputs inputs_{scope_};
   std::unique_ptr<Simulator> simulator_;
   Slots variable_slots_, output_slots_, tunable_slots_;

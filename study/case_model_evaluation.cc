@@ -50,14 +50,14 @@ void add_remarks(const std::vector<std::string>& warnings,
 }  // namespace
 
 Values CaseModel::prepare(std::span<const double> design, bool with_gradient, int point) const {
-  Values values = program_.blank_values();
+  Values values = tape_.blank_values();
   const auto count = static_cast<int>(variable_slots_.size());
   for (int index = 0; index < count; ++index) {
     values[variable_slots_[index]] =
         with_gradient ? Dual(count, index, design[index]) : Dual(design[index]);
   }
   grid_.choose(point, values);
-  program_.run(Stage::design, values);
+  tape_.run(Stage::design, values);
   inputs_.check(values);
   return values;
 }
@@ -76,7 +76,7 @@ void CaseModel::measure(std::span<const double> design, bool with_gradient, Valu
       values[slot] = make_dual(output.values[0], slopes);
     }
   }
-  program_.run(Stage::measured, values);
+  tape_.run(Stage::measured, values);
 }
 
 void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
@@ -132,7 +132,7 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
   simulation.finer = request.finer;
   simulation.wants_errors = request.errors;
   measure(design, request.gradient, values);
-  const ErrorBudget budget(program_, values, simulator_->results(), output_slots_);
+  const ErrorBudget budget(tape_, values, simulator_->results(), output_slots_);
   simulation.rule = [&](std::span<const Estimate> estimates, Demand demand) {
     return budget.error_ratios(estimates, accuracy(), demand);
   };
@@ -147,7 +147,7 @@ void CaseModel::simulate_point(std::span<const double> design, const Request& re
     add_remarks({}, simulation.statistics, answer.evaluation);
     throw;
   }
-  program_.run(Stage::simulated, values);
+  tape_.run(Stage::simulated, values);
   const std::vector<Estimate> estimates = simulation.estimates.empty()
                                               ? std::vector<Estimate>()
                                               : budget.of_outputs(simulation.estimates);

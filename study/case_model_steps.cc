@@ -25,7 +25,7 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
     widen(values, columns);
     Advance result =
         capability<FixedPointSimulator>()->advance(values, static_cast<int>(design.size()), state);
-    program_.run(Stage::simulated, values);
+    tape_.run(Stage::simulated, values);
     for (std::size_t index = 0; index < outputs_.size(); ++index) {
       const Dual& value = values[output_slots_[index]];
       result.outputs.push_back({.name = outputs_[index].name,
@@ -40,15 +40,15 @@ Advance CaseModel::advance(std::span<const double> design, std::span<const doubl
 
 std::map<std::string, HyperDual> CaseModel::second_order_outputs(
     std::span<const HyperDual> design) {
-  std::vector<HyperDual> values = program_.blank_values<HyperDual>();
-  Values point = program_.blank_values();
+  std::vector<HyperDual> values = tape_.blank_values<HyperDual>();
+  Values point = tape_.blank_values();
   grid_.choose(0, point);
   for (std::size_t slot = 0; slot < point.size(); ++slot) values[slot] = point[slot].val();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[variable_slots_[index]] = design[index];
-  program_.run(Stage::design, values);
+  tape_.run(Stage::design, values);
   capability<SecondOrderSimulator>()->simulate_second_order(values);
-  program_.run(Stage::simulated, values);
+  tape_.run(Stage::simulated, values);
   std::map<std::string, HyperDual> outputs;
   for (std::size_t index = 0; index < outputs_.size(); ++index)
     outputs[outputs_[index].name] = values[output_slots_[index]];

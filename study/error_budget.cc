@@ -25,11 +25,8 @@ Estimate propagated(const Dual& output, std::span<const Estimate> estimates) {
 
 }  // namespace
 
-ErrorBudget::ErrorBudget(const Tape& program, const Values& values, Slots results, Slots outputs)
-    : program_(&program),
-      values_(&values),
-      results_(std::move(results)),
-      outputs_(std::move(outputs)) {}
+ErrorBudget::ErrorBudget(const Tape& tape, const Values& values, Slots results, Slots outputs)
+    : tape_(&tape), values_(&values), results_(std::move(results)), outputs_(std::move(outputs)) {}
 
 std::vector<Dual> ErrorBudget::outputs_at(std::span<const Estimate> estimates) const {
   Values seeded;
@@ -37,7 +34,7 @@ std::vector<Dual> ErrorBudget::outputs_at(std::span<const Estimate> estimates) c
   const auto count = static_cast<int>(results_.size());
   for (int result = 0; result < count; ++result)
     seeded[results_[result]] = Dual(count, result, estimates[result].value);
-  program_->run(Stage::simulated, seeded);
+  tape_->run(Stage::simulated, seeded);
   std::vector<Dual> outputs;
   for (const Slot slot : outputs_) outputs.push_back(seeded[slot]);
   return outputs;

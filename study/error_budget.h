@@ -13,7 +13,7 @@ namespace fluxmap::study {
 class ErrorBudget {
  public:
   /// `values` must hold all stages before `simulated`.
-  ErrorBudget(const Tape& program, const Values& values, Slots results, Slots outputs);
+  ErrorBudget(const Tape& tape, const Values& values, Slots results, Slots outputs);
 
   /// By output. Its `value` is the size that its error is judged against.
   [[nodiscard]] std::vector<Estimate> of_outputs(std::span<const Estimate> estimates) const;
@@ -25,7 +25,7 @@ class ErrorBudget {
   /// The outputs, with their derivatives with respect to the results.
   [[nodiscard]] std::vector<Dual> outputs_at(std::span<const Estimate> estimates) const;
 
-  const Tape* program_;
+  const Tape* tape_;
   const Values* values_;
   Slots results_, outputs_;
 };

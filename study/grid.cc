@@ -32,11 +32,11 @@ bool lists_words(const ConfigNode& corners, const Scope& scope) {
          std::ranges::all_of(corners.items, is_word);
 }
 
-Slot Grid::add_axis(const ConfigNode& entry, std::vector<double> values, Tape& program) {
+Slot Grid::add_axis(const ConfigNode& entry, std::vector<double> values, Tape& tape) {
   if (std::ssize(values) > max_points / size_)
     entry.refuse(fmt::format("sweep and corners may have {} points in all", max_points));
   size_ *= static_cast<int>(values.size());
-  return axes_.emplace_back(Axis{program.input(Stage::design), std::move(values)}).input;
+  return axes_.emplace_back(Axis{tape.input(Stage::design), std::move(values)}).input;
 }
 
 void Grid::add_corners(const ConfigNode& entry, Inputs& inputs, CornerValues allowed) {
@@ -48,7 +48,7 @@ void Grid::add_corners(const ConfigNode& entry, Inputs& inputs, CornerValues all
                                : inputs.scope().compile_constant(value.as_formula()));
   }
   if (values.empty()) entry.refuse("give at least one value");
-  const Slot input = add_axis(entry, std::move(values), inputs.scope().program());
+  const Slot input = add_axis(entry, std::move(values), inputs.scope().tape());
   corners_ = size_;
   inputs.scope().define(entry.name, entry.origin, [input] { return Slots{input}; });
 }
@@ -59,16 +59,15 @@ void Grid::add_sweep(const ConfigNode& entry, Inputs& inputs) {
   for (std::size_t index = 1; index < fractions.size(); ++index)
     fractions[index] = static_cast<double>(index) / static_cast<double>(fractions.size() - 1);
   sweep_points_.push_back(static_cast<int>(fractions.size()));
-  Tape& program = inputs.scope().program();
-  const Slot fraction = add_axis(entry, std::move(fractions), program);
+  Tape& tape = inputs.scope().tape();
+  const Slot fraction = add_axis(entry, std::move(fractions), tape);
   is_swept_ = true;
   inputs.scope().define(
       entry.name, entry.origin,
-      [&inputs, &program, fraction, from = table["from"].as_formula(),
-       to = table["to"].as_formula()] {
+      [&inputs, &tape, fraction, from = table["from"].as_formula(), to = table["to"].as_formula()] {
         const Slot first = inputs.add(from);
-        return Slots{program.apply(
-            "+", first, program.apply("*", fraction, program.apply("-", inputs.add(to), first)))};
+        return Slots{tape.apply("+", first,
+                                tape.apply("*", fraction, tape.apply("-", inputs.add(to), first)))};
       });
 }
 

@@ -40,7 +40,7 @@ class Grid {
     std::vector<double> values;
   };
 
-  Slot add_axis(const ConfigNode& entry, std::vector<double> values, Tape& program);
+  Slot add_axis(const ConfigNode& entry, std::vector<double> values, Tape& tape);
 
   std::vector<Axis> axes_;
   std::vector<int> sweep_points_;

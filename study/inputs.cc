@@ -20,8 +20,8 @@ void Inputs::Input::check(double value) const {
 
 Slot Inputs::add(const Formula& formula, Rule rule) {
   const Input input{scope_->compile_input(formula), rule, formula.origin};
-  if (scope_->program().stage(input.slot) == Stage::constant) {
-    input.check(scope_->program().constant_value(input.slot));
+  if (scope_->tape().stage(input.slot) == Stage::constant) {
+    input.check(scope_->tape().constant_value(input.slot));
   } else {
     varying_.push_back(input);
   }
@@ -29,7 +29,7 @@ Slot Inputs::add(const Formula& formula, Rule rule) {
 }
 
 Slot Inputs::add_or(const ConfigNode* entry, double otherwise, Rule rule) {
-  return entry != nullptr ? add(*entry, rule) : scope_->program().constant(otherwise);
+  return entry != nullptr ? add(*entry, rule) : scope_->tape().constant(otherwise);
 }
 
 Slots Inputs::add_list(const ConfigNode& entry, std::size_t count, std::string_view shape) {

@@ -53,7 +53,7 @@ std::vector<Dual> joined_values(const Goal& goal, const Result& result, const Ev
 }
 
 /// Empty if the goal holds.
-std::string error_ratio(const Goal& goal, const Result& result, const std::vector<Dual>& values) {
+std::string shortfall_of(const Goal& goal, const Result& result, const std::vector<Dual>& values) {
   const Goal::Response response =
       goal.respond(std::vector<Dual>(result.design.begin(), result.design.end()), values);
   // The points between are solved on meshes of their own, each with its own error.
@@ -103,7 +103,7 @@ std::string check_sweep(const Case& study, const CaseModel& finest, const Overri
     output.is_direct = false;
   }
   const Goal goal(text, names);
-  return error_ratio(goal, result, joined_values(goal, result, between));
+  return shortfall_of(goal, result, joined_values(goal, result, between));
 }
 
 }  // namespace

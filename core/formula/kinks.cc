@@ -31,11 +31,11 @@ Kink flatten(const Tape::Instruction& top, const std::map<Slot, Tape::Instructio
 
 }  // namespace
 
-std::vector<Kink> find_kinks(const Tape& program, std::span<const Slot> results) {
-  const std::vector<Tape::Instruction> tape = program.instructions();
+std::vector<Kink> find_kinks(const Tape& tape, std::span<const Slot> results) {
+  const std::vector<Tape::Instruction> tape = tape.instructions();
   std::map<Slot, Tape::Instruction> producers;
   for (const Tape::Instruction& step : tape) producers.emplace(step.result, step);
-  std::vector<bool> is_needed(program.size());
+  std::vector<bool> is_needed(tape.size());
   for (const Slot slot : results) is_needed[slot] = true;
   std::vector<Kink> kinks;
   for (auto place = tape.size(); place-- > 0;) {

@@ -21,6 +21,6 @@ struct Kink {
 
 /// Those that `results` depend on, in the order in which the tape computes them. Nested calls of
 /// one function, as in the largest entry of a list, make one kink.
-std::vector<Kink> find_kinks(const Tape& program, std::span<const Slot> results);
+std::vector<Kink> find_kinks(const Tape& tape, std::span<const Slot> results);
 
 }  // namespace fluxmap

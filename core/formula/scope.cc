@@ -22,7 +22,7 @@ bool is_reduction(const Expression& call) {
 
 }  // namespace
 
-Scope::Scope(Tape& program) : program_(&program) {
+Scope::Scope(Tape& tape) : tape_(&tape) {
   define("pi", constant_formula(pi, {}));
   define("mu0", constant_formula(mu0, {}));
 }
@@ -34,7 +34,7 @@ void Scope::define(const std::string& name, Formula formula) {
 }
 
 void Scope::define(const std::string& name, const Origin& origin, std::function<Slots()> compile) {
-  const auto [entry, is_new] = entries_.try_emplace(name, ConfigNode{origin, std::move(compile)});
+  const auto [entry, is_new] = entries_.try_emplace(name, Definition{origin, std::move(compile)});
   if (is_new) return;
   const Origin& first = entry->second.origin;
   throw InputError(origin, first.key.empty()
@@ -57,7 +57,7 @@ Slots Scope::look_up(const std::string& name, const Origin& origin) {
     for (const auto& entry : entries_) names.push_back(entry.first);
     throw InputError(origin, fmt::format("unknown name '{}'. {}", name, suggest(name, names)));
   }
-  ConfigNode& entry = found->second;
+  Definition& entry = found->second;
   if (entry.slots) return *entry.slots;
   const auto loop = std::ranges::find(being_compiled_, name);
   if (loop != being_compiled_.end()) {
@@ -72,7 +72,7 @@ Slots Scope::look_up(const std::string& name, const Origin& origin) {
 }
 
 Slots Scope::compile(const Expression& expression, const Origin& origin) {
-  if (expression.kind == Expression::Kind::number) return {program_->constant(expression.number)};
+  if (expression.kind == Expression::Kind::number) return {tape_->constant(expression.number)};
   if (++depth_ > deepest_chain) {
     throw InputError(origin, fmt::format("formulas may build on one another {} steps deep at most",
                                          deepest_chain));
@@ -86,7 +86,7 @@ Slots Scope::compile(const Expression& expression, const Origin& origin) {
   }
   --depth_;
   for (const Slot slot : slots) {
-    if (!std::isfinite(program_->constant_value(slot))) {
+    if (!std::isfinite(tape_->constant_value(slot))) {
       throw InputError(origin,
                        "the formula has no finite value. Look for a division by zero, or a root "
                        "or logarithm of a negative number");
@@ -97,7 +97,7 @@ Slots Scope::compile(const Expression& expression, const Origin& origin) {
 
 Slot Scope::compile_input(const Expression& expression, const Origin& origin) {
   const Slots slots = compile(expression, origin);
-  if (slots.size() != 1 || program_->stage(slots.front()) > Stage::design) {
+  if (slots.size() != 1 || tape_->stage(slots.front()) > Stage::design) {
     throw InputError(origin,
                      "this is needed before the model is solved, so it may use only variables "
                      "and parameters");
@@ -107,12 +107,12 @@ Slot Scope::compile_input(const Expression& expression, const Origin& origin) {
 
 double Scope::compile_constant(const Formula& formula) {
   const Slot slot = compile_input(formula);
-  if (program_->stage(slot) != Stage::constant) {
+  if (tape_->stage(slot) != Stage::constant) {
     throw InputError(formula.origin,
                      "this must not change with a variable or a sweep. Use a number or a "
                      "constant parameter");
   }
-  return program_->constant_value(slot);
+  return tape_->constant_value(slot);
 }
 
 Slots Scope::compile_call(const Expression& call, const Origin& origin) {
@@ -159,24 +159,24 @@ Slots Scope::combine(std::string_view operation, const Slots& first, const Slots
   Slots result(std::max(first.size(), second.size()));
   for (std::size_t index = 0; index < result.size(); ++index) {
     result[index] =
-        program_->apply(operation, first[index % first.size()], second[index % second.size()]);
+        tape_->apply(operation, first[index % first.size()], second[index % second.size()]);
   }
   return result;
 }
 
 Slot Scope::reduce(const std::string& reduction, Slots list) {
   if (reduction == "rms") {
-    for (Slot& slot : list) slot = program_->apply("*", slot, slot);
+    for (Slot& slot : list) slot = tape_->apply("*", slot, slot);
     const Slot mean_square = reduce("mean", list);
-    return program_->apply("sqrt", mean_square, mean_square);
+    return tape_->apply("sqrt", mean_square, mean_square);
   }
   const std::string operation = reduction == "min" || reduction == "max" ? reduction : "+";
   Slot result = list.front();
   for (std::size_t index = 1; index < list.size(); ++index) {
-    result = program_->apply(operation, result, list[index]);
+    result = tape_->apply(operation, result, list[index]);
   }
   if (reduction != "mean") return result;
-  return program_->apply("/", result, program_->constant(static_cast<double>(list.size())));
+  return tape_->apply("/", result, tape_->constant(static_cast<double>(list.size())));
 }
 
 }  // namespace fluxmap

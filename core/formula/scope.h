@@ -21,7 +21,7 @@ class Scope {
   /// Compiles a call that a model kind offers, such as `force_y(coil)`, or declines it.
   using CallHandler = std::function<std::optional<Slot>(const Expression&, const Origin&)>;
 
-  explicit Scope(Tape& program);
+  explicit Scope(Tape& tape);
 
   void define(const std::string& name, Formula formula);
   void define(const std::string& name, const Origin& origin, std::function<Slots()> compile);
@@ -36,7 +36,7 @@ class Scope {
   [[nodiscard]] bool is_used(const std::string& name) const;
   /// The arguments of all sines, cosines and tangents so far.
   [[nodiscard]] const std::vector<std::pair<Slot, Origin>>& angles() const { return angles_; }
-  [[nodiscard]] Tape& program() const { return *program_; }
+  [[nodiscard]] Tape& tape() const { return *tape_; }
 
   Slots look_up(const std::string& name, const Origin& origin);
   /// Operations on lists go element by element.
@@ -50,7 +50,7 @@ class Scope {
   double compile_constant(const Formula& formula);
 
  private:
-  struct ConfigNode {
+  struct Definition {
     Origin origin;
     std::function<Slots()> compile;
     std::optional<Slots> slots{};
@@ -59,8 +59,8 @@ class Scope {
   Slots compile_call(const Expression& call, const Origin& origin);
   Slot reduce(const std::string& reduction, Slots list);
 
-  Tape* program_;
-  std::map<std::string, ConfigNode> entries_;
+  Tape* tape_;
+  std::map<std::string, Definition> entries_;
   std::vector<std::string> being_compiled_;
   std::vector<std::string> call_names_;
   CallHandler call_handler_;

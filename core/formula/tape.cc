@@ -91,11 +91,11 @@ std::span<const OperationOn<Number>> operations_on() {
 }
 
 /// Marks the slots that `results` are computed from by any operation but the `barred` ones.
-std::vector<bool> trace_back(const Tape& program, std::span<const Slot> results,
+std::vector<bool> trace_back(const Tape& tape, std::span<const Slot> results,
                              const std::vector<std::string_view>& barred) {
-  std::vector<bool> needed(program.size());
+  std::vector<bool> needed(tape.size());
   for (const Slot slot : results) needed[slot] = true;
-  const std::vector<Tape::Instruction> tape = program.instructions();
+  const std::vector<Tape::Instruction> tape = tape.instructions();
   for (auto place = tape.size(); place-- > 0;) {
     const Tape::Instruction* step = &tape[place];
     if (needed[step->result] && std::ranges::count(barred, operations()[step->operation].name) == 0)

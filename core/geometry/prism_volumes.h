@@ -16,7 +16,7 @@ struct PrismLayer {
 };
 
 /// The volume that stays visible of each of the first `parts` parts, with its derivatives. Space is
-/// cut into slabs, and each is a Arrangement. That is exact unless curved or slanted prisms along
+/// cut into slabs, and each is an Arrangement. That is exact unless curved or slanted prisms along
 /// different axes overlap; then it is good to about 1e-4.
 std::vector<Dual> visible_volumes(std::span<const PrismLayer> layers, int parts);
 

@@ -11,7 +11,7 @@ std::map<std::string, std::vector<double>> badness_by_output(const std::vector<O
                                                              std::span<const double> design) {
   const auto simulated = goal.gather(outputs);
   if (!simulated) return {};
-  const std::vector<double> all = goal.badness(design, *simulated);
+  const std::vector<double> all = goal.corner_ranking(design, *simulated);
   std::map<std::string, std::vector<double>> result;
   auto next = all.begin();
   for (const GoalNames::OutputName& wanted : goal.simulated()) {

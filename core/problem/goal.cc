@@ -29,18 +29,18 @@ Slots spread(Scope& scope, const Expression& expression, const Origin& origin,
 Goal::Goal(const GoalText& text, const GoalNames& names)
     : kind_(text.kind), corners_(names.corners), evaluate_direct_(names.evaluate_direct) {
   while (design_slots_.size() < names.variables.size())
-    design_slots_.push_back(program_.input(Stage::design));
+    design_slots_.push_back(tape_.input(Stage::design));
   std::deque<Scope> scopes;
   std::vector<double> targets;
   for (int corner = 0; corner < corners_; ++corner) {
-    define_names(names, corner, scopes.emplace_back(program_));
+    define_names(names, corner, scopes.emplace_back(tape_));
     add_objective_rows(text, scopes.back(), targets);
   }
   double norm = 0;
   for (const double target : targets) norm = std::hypot(norm, target);
   for (std::size_t row_index = 0; row_index < targets.size(); ++row_index) {
     if (norm > 0)
-      row_slots_[row_index] = program_.apply("/", row_slots_[row_index], program_.constant(norm));
+      row_slots_[row_index] = tape_.apply("/", row_slots_[row_index], tape_.constant(norm));
     target_fractions_.push_back(targets[row_index] == 0 ? 1 : std::abs(targets[row_index]) / norm);
   }
   objective_row_count_ = static_cast<int>(row_slots_.size());
@@ -48,7 +48,7 @@ Goal::Goal(const GoalText& text, const GoalNames& names)
     for (int corner = 0; corner < corners_; ++corner)
       add_constraint(words, comparison, scopes[corner], corner);
   }
-  kinks_ = find_kinks(program_, row_slots_);
+  kinks_ = find_kinks(tape_, row_slots_);
   // Each is one more unknown of dense subproblems, so their number is limited as the variables' is.
   constexpr std::size_t max_kinks = 1000;
   if (kinks_.size() > max_kinks) kinks_.clear();
@@ -73,7 +73,7 @@ Slots Goal::slots_of(const GoalNames::OutputName& output) {
   if (!slots.empty()) return slots;
   slots.resize(output.count * corners_);
   for (Slot& slot : slots)
-    slot = program_.input(output.is_direct ? Stage::measured : Stage::simulated);
+    slot = tape_.input(output.is_direct ? Stage::measured : Stage::simulated);
   if (output.is_direct) {
     direct_.emplace_back(output.name, slots);
   } else {
@@ -88,7 +88,7 @@ void Goal::add_objective_rows(const GoalText& text, Scope& scope, std::vector<do
     const bool negated = kind_ == GoalText::Kind::maximize;
     for (const Slot slot :
          spread(scope, text.objective.root, text.objective.origin, negated ? "min" : "max")) {
-      row_slots_.push_back(negated ? program_.apply("-", program_.constant(0), slot) : slot);
+      row_slots_.push_back(negated ? tape_.apply("-", tape_.constant(0), slot) : slot);
     }
     return;
   }
@@ -102,7 +102,7 @@ void Goal::add_objective_rows(const GoalText& text, Scope& scope, std::vector<do
     }
     for (std::size_t index = 0; index < slots.size(); ++index) {
       targets.push_back(scope.compile_constant(values[index % values.size()]));
-      row_slots_.push_back(program_.apply("-", slots[index], program_.constant(targets.back())));
+      row_slots_.push_back(tape_.apply("-", slots[index], tape_.constant(targets.back())));
     }
   }
 }
@@ -119,7 +119,7 @@ void Goal::add_constraint(const std::string& text, const Comparison& comparison,
     right = spread(scope, comparison.right.root, origin, "min");
   }
   const Slots rows = scope.combine("-", left, right, origin);
-  const bool has_corners = corners_ > 1 && program_.stage(rows.front()) > Stage::design;
+  const bool has_corners = corners_ > 1 && tape_.stage(rows.front()) > Stage::design;
   if (corner > 0 && !has_corners) return;
   const std::string place = has_corners ? fmt::format(" at corner {}", corner + 1) : "";
   for (std::size_t index = 0; index < rows.size(); ++index) {
@@ -128,10 +128,10 @@ void Goal::add_constraint(const std::string& text, const Comparison& comparison,
     row_slots_.push_back(rows[index]);
     Constraint& constraint = constraints_.emplace_back(
         Constraint{(rows.size() > 1 ? fmt::format("{} [{}]", text, index + 1) : text) + place,
-                   comparison.equality, program_.stage(rows[index]) < Stage::simulated});
+                   comparison.equality, tape_.stage(rows[index]) < Stage::simulated});
     for (const Slot side : {first, second}) {
-      if (program_.stage(side) == Stage::constant)
-        constraint.limit = std::abs(program_.constant_value(side));
+      if (tape_.stage(side) == Stage::constant)
+        constraint.limit = std::abs(tape_.constant_value(side));
     }
   }
 }
@@ -139,14 +139,14 @@ void Goal::add_constraint(const std::string& text, const Comparison& comparison,
 void Goal::fill_direct(std::span<const Dual> design, Values& values) const {
   std::vector<double> plain;
   for (const Dual& variable : design) plain.push_back(variable.val());
-  const bool make_dual = !design.empty() && design.front().size() > 0;
-  const Evaluation evaluation = evaluate_direct_(plain, {.gradient = make_dual});
+  const bool with_gradient = !design.empty() && design.front().size() > 0;
+  const Evaluation evaluation = evaluate_direct_(plain, {.gradient = with_gradient});
   if (evaluation.failure) throw SimulationError(*evaluation.failure);
   for (const auto& [name, slots] : direct_) {
     const Output& output = *evaluation.find(name);
     for (std::size_t index = 0; index < slots.size(); ++index) {
       Dual& value = values[slots[index]];
-      for (std::size_t variable = 0; make_dual && variable < design.size(); ++variable) {
+      for (std::size_t variable = 0; with_gradient && variable < design.size(); ++variable) {
         value += output.gradient[index % output.values.size()][variable] * design[variable];
       }
       value.val() = output.values[index % output.values.size()];
@@ -156,7 +156,7 @@ void Goal::fill_direct(std::span<const Dual> design, Values& values) const {
 
 Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual> simulated,
                              std::optional<int> first_kink) const {
-  Values values = program_.blank_values();
+  Values values = tape_.blank_values();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[design_slots_[index]] = design[index];
   for (std::size_t index = 0; index < simulated.size(); ++index) {
@@ -174,7 +174,7 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
     ++next;
   };
   for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
-    program_.run(stage, values, cut_at_kinks);
+    tape_.run(stage, values, cut_at_kinks);
   if (!std::ranges::all_of(response.pieces, is_finite))
     throw SimulationError("an argument of max, min or abs has no finite value or slope");
   for (const Slot slot : row_slots_) {
@@ -193,12 +193,12 @@ Goal::Response Goal::respond(std::span<const Dual> design, std::span<const Dual>
 
 std::vector<HyperDual> Goal::objective_rows_at(
     std::span<const HyperDual> design, const std::map<std::string, HyperDual>& outputs) const {
-  std::vector<HyperDual> values = program_.blank_values<HyperDual>();
+  std::vector<HyperDual> values = tape_.blank_values<HyperDual>();
   for (std::size_t index = 0; index < design.size(); ++index)
     values[design_slots_[index]] = design[index];
   for (const auto& [name, slots] : output_slots_) values[slots.front()] = outputs.at(name);
   for (const Stage stage : {Stage::design, Stage::measured, Stage::simulated})
-    program_.run(stage, values);
+    tape_.run(stage, values);
   std::vector<HyperDual> objectives(objective_row_count_);
   for (int row_index = 0; row_index < objective_row_count_; ++row_index)
     objectives[row_index] = values[row_slots_[row_index]];
@@ -228,8 +228,8 @@ double Goal::cost(std::span<const double> design, std::span<const double> simula
   return kind_ == GoalText::Kind::maximize ? -result : result;
 }
 
-std::vector<double> Goal::badness(std::span<const double> design,
-                                  std::span<const double> simulated) const {
+std::vector<double> Goal::corner_ranking(std::span<const double> design,
+                                         std::span<const double> simulated) const {
   const auto count = static_cast<int>(simulated.size());
   std::vector<Dual> seeded;
   seeded.reserve(count);

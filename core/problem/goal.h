@@ -89,7 +89,7 @@ class Goal {
   [[nodiscard]] const std::vector<Kink>& kinks() const { return kinks_; }
   /// By variable: how the goal's own formulas depend on it.
   [[nodiscard]] std::vector<Dependence> dependence() const {
-    return program_.dependence_on(design_slots_, row_slots_);
+    return tape_.dependence_on(design_slots_, row_slots_);
   }
   [[nodiscard]] bool uses(const std::string& output) const {
     return output_slots_.contains(output);
@@ -112,8 +112,8 @@ class Goal {
                             std::span<const double> simulated) const;
   /// By simulated value: how far it has gone the way that the goal dislikes. Only the order among
   /// the corners of one entry has a meaning.
-  [[nodiscard]] std::vector<double> badness(std::span<const double> design,
-                                            std::span<const double> simulated) const;
+  [[nodiscard]] std::vector<double> corner_ranking(std::span<const double> design,
+                                                   std::span<const double> simulated) const;
 
  private:
   void define_names(const GoalNames& names, int corner, Scope& scope);
@@ -125,7 +125,7 @@ class Goal {
 
   GoalText::Kind kind_;
   int corners_;
-  Tape program_;
+  Tape tape_;
   std::map<std::string, Slots> output_slots_;
   int objective_row_count_ = 0;
   Slots design_slots_, simulated_slots_, row_slots_;

@@ -17,14 +17,14 @@ constexpr std::array<std::string_view, 9> shades{"#ffffff", "#fff5c4", "#fee391"
                                                  "#d94f1e", "#b5342e", "#8c2044"};
 constexpr int flux_lines = 20;
 
-struct ValueAndJacobian {
+struct Sample {
   Point place;
   /// |B|, and its part in the picture's plane.
   double strength;
   Point direction;
   double flux;
 
-  [[nodiscard]] ValueAndJacobian towards(const ValueAndJacobian& other, double fraction) const {
+  [[nodiscard]] Sample towards(const Sample& other, double fraction) const {
     return {place + fraction * (other.place - place), std::lerp(strength, other.strength, fraction),
             direction + fraction * (other.direction - direction),
             std::lerp(flux, other.flux, fraction)};
@@ -34,11 +34,11 @@ struct ValueAndJacobian {
 /// A convex piece of the picture, over which the field is taken to be linear.
 struct Tile {
   int region;
-  std::vector<ValueAndJacobian> corners;
+  std::vector<Sample> corners;
 };
 
 template <int dimension>
-ValueAndJacobian sample_of(const CellField<dimension>& cell, int node, int normal) {
+Sample sample_of(const CellField<dimension>& cell, int node, int normal) {
   return {across(cell.positions.at(node), normal), norm(cell.flux_density.at(node)),
           across(cell.flux_density.at(node), normal), cell.potential.at(node)};
 }
@@ -71,7 +71,7 @@ std::vector<Tile> tiles_of(const std::vector<CellField<3>>& cells, int normal, d
     }
     if (tile.corners.empty()) continue;
     centre = 1.0 / static_cast<double>(tile.corners.size()) * centre;
-    std::ranges::sort(tile.corners, {}, [&](const ValueAndJacobian& corner) {
+    std::ranges::sort(tile.corners, {}, [&](const Sample& corner) {
       return std::atan2(corner.place.y - centre.y, corner.place.x - centre.x);
     });
     tiles.push_back(std::move(tile));
@@ -80,14 +80,13 @@ std::vector<Tile> tiles_of(const std::vector<CellField<3>>& cells, int normal, d
 }
 
 /// The part of a tile where a value is at least `level`, and the points where it equals it.
-std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile,
-                                                      double ValueAndJacobian::*value,
+std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double Sample::*value,
                                                       double level) {
   std::vector<Point> above;
   std::vector<Point> crossings;
   for (std::size_t index = 0; index < tile.corners.size(); ++index) {
-    const ValueAndJacobian& from = tile.corners[index];
-    const ValueAndJacobian& to = tile.corners[(index + 1) % tile.corners.size()];
+    const Sample& from = tile.corners[index];
+    const Sample& to = tile.corners[(index + 1) % tile.corners.size()];
     if (from.*value >= level) above.push_back(from.place);
     if ((from.*value >= level) == (to.*value >= level)) continue;
     above.push_back(from.towards(to, (level - from.*value) / (to.*value - from.*value)).place);
@@ -126,10 +125,9 @@ void shade(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
   const auto count = static_cast<int>(shades.size());
   std::vector<std::string> paths(count);
   for (const Tile& tile : tiles) {
-    const double least = std::ranges::min(tile.corners, {}, &ValueAndJacobian::strength).strength;
+    const double least = std::ranges::min(tile.corners, {}, &Sample::strength).strength;
     for (int band = std::clamp(static_cast<int>(least / step), 1, count - 1); band < count; ++band)
-      paths[band] +=
-          canvas.path_through(cut(tile, &ValueAndJacobian::strength, band * step).first, true);
+      paths[band] += canvas.path_through(cut(tile, &Sample::strength, band * step).first, true);
   }
   for (int band = 1; band < count; ++band) {
     canvas.add_path(paths[band],
@@ -169,7 +167,7 @@ std::string trace_flux_lines(const std::vector<Tile>& tiles, const Canvas& canva
   for (int line = 0; line < flux_lines; ++line) {
     const double level = std::lerp(low, high, (line + 0.5) / flux_lines);
     for (const Tile& tile : tiles)
-      data += canvas.path_through(cut(tile, &ValueAndJacobian::flux, level).second, false);
+      data += canvas.path_through(cut(tile, &Sample::flux, level).second, false);
   }
   return data;
 }
@@ -179,9 +177,9 @@ std::string stroke_directions(const std::vector<Tile>& tiles, const Box& view,
                               const Canvas& canvas) {
   const double pitch = view.diagonal() / 45;
   const double faint = top_strength(tiles, view) / 30;
-  std::map<std::pair<long, long>, ValueAndJacobian> strokes;
+  std::map<std::pair<long, long>, Sample> strokes;
   for (const Tile& tile : tiles) {
-    const ValueAndJacobian middle =
+    const Sample middle =
         tile.corners[0].towards(tile.corners[1], 0.5).towards(tile.corners[2], 1.0 / 3);
     if (norm(middle.direction) > faint)
       strokes.try_emplace(
@@ -223,7 +221,7 @@ void write_field_files(const std::filesystem::path& vtu_file, const Device& devi
   std::vector<Tile> tiles = tiles_of(cells, normal, level);
   std::erase_if(tiles, [&](const Tile& tile) {
     Box box;
-    for (const ValueAndJacobian& corner : tile.corners) box.include(corner.place);
+    for (const Sample& corner : tile.corners) box.include(corner.place);
     solved.include(box);
     return !box.touches(view, margin.x);
   });

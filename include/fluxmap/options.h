@@ -20,7 +20,7 @@ struct DescentOptions {
   bool as_published = false;
   /// Davidon, Fletcher and Powell's update, in place of BFGS.
   bool uses_dfp = false;
-  /// The share of its first slope at which a line search ends.
+  /// A line search ends at this fraction of its first directional derivative.
   std::optional<double> line_tolerance{};
   /// An absolute limit on the projected gradient, in place of the relative `tolerance`.
   std::optional<double> gradient_tolerance{};

@@ -35,8 +35,8 @@ ComparisonRow read_contender(const ConfigNode& entry) {
   if (const ConfigNode* figures = row.find("published"))
     published.check(contender.published = *figures);
   if (const ConfigNode* starts = row.find("starts")) {
-    Tape program;
-    Scope scope(program);
+    Tape tape;
+    Scope scope(tape);
     contender.starts = Inputs(scope).whole_number(*starts, 1, 100'000);
   }
   return contender;

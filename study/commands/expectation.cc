@@ -100,8 +100,8 @@ long coarse_evaluations_of(const Result& result, const ConfigNode& document) {
 
 Expectation read_expectation(const ConfigNode& entry, const ConfigNode& document) {
   const Table table(entry, expectation_section());
-  Tape program;
-  Scope scope(program);
+  Tape tape;
+  Scope scope(tape);
   const Inputs constants(scope);
   Expectation result{table.text_or("standing", ""), table.text_or("basis", "reference"),
                      table["source"].text, table.find("at") != nullptr, table.text_or("model", "")};

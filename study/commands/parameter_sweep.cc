@@ -56,8 +56,8 @@ Range parse_range(const std::string& text) {
     throw InputError(origin, "expected name=from:to:points, as in --vary x1=5:10:21");
   }
   const Override parts = parse_override(text);
-  Tape program;
-  Scope scope(program);
+  Tape tape;
+  Scope scope(tape);
   std::vector<double> numbers;
   std::istringstream stream(parts.value + ":");
   for (std::string part; std::getline(stream, part, ':');)

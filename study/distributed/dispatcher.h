@@ -13,7 +13,7 @@ namespace fluxmap::study {
 struct RemoteTask {
   /// Does it in this process.
   std::function<void()> here;
-  /// Describes it whole. `task` names the function in crew.cc that carries it out.
+  /// Describes it whole. `task` names the function in dispatcher.cc that carries it out.
   std::function<Json()> message;
   std::function<void(const Json&)> take_reply;
 };

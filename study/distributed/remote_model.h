@@ -13,7 +13,7 @@ namespace fluxmap::study {
 class RemoteModel : public ModelView {
  public:
   /// `model` gets the meshes back after each design if `returns_meshes`, and else only when a solve
-  /// is MemoryShareExceeded.
+  /// outgrows its part of the memory.
   RemoteModel(const std::shared_ptr<CaseModel>& model, bool returns_meshes)
       : ModelView(model), model_(model.get()), returns_meshes_(returns_meshes) {}
 

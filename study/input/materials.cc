@@ -82,12 +82,12 @@ MaterialSlots Materials::compile(const ConfigNode* name, bool linear, Inputs& in
 MaterialSlots Materials::compile_entry(const ConfigNode& material, bool linear,
                                        Inputs& inputs) const {
   const Table table(material, material_section());
-  Tape& program = inputs.scope().program();
+  Tape& tape = inputs.scope().tape();
   MaterialSlots slots{inputs.add_or(table.find("mu_r"), 1, Inputs::Rule::positive),
                       inputs.add_or(table.find("remanence"), 0),
                       inputs.add_or(table.find("density"), 0, Inputs::Rule::not_negative)};
   if (const auto curve = curves_.find(material.name); curve != curves_.end()) {
-    slots.relative_permeability = program.constant(curve->second->largest_permeability() / mu0);
+    slots.relative_permeability = tape.constant(curve->second->largest_permeability() / mu0);
     if (!linear) slots.curve = curve->second;
     if (!linear && table.find("bh") != nullptr && slots.curve->ends_unsaturated()) {
       slots.beyond_table = located(
@@ -102,7 +102,7 @@ MaterialSlots Materials::compile_entry(const ConfigNode& material, bool linear,
   }
   question_units(table, slots, inputs);
   const auto is_always = [&](Slot slot, double value) {
-    return program.stage(slot) == Stage::constant && program.constant_value(slot) == value;
+    return tape.stage(slot) == Stage::constant && tape.constant_value(slot) == value;
   };
   slots.is_magnet = table.find("remanence") != nullptr;
   slots.is_magnetic = !is_always(slots.relative_permeability, 1) || !is_always(slots.remanence, 0);

@@ -110,7 +110,8 @@ const TableSchema& solve_section() {
         {"metric", "published"}},
        {"update", text, "For `quasi-newton`. Default `bfgs`.", false, {"bfgs", "dfp"}},
        {"line_tolerance", formula,
-        "The share of its first slope at which a line search ends. Default 0.1; for `newton` and "
+        "A line search ends at this fraction of its first derivative. Default 0.1; for `newton` "
+        "and "
         "BFGS 0.9."},
        {"gradient_tolerance", formula,
         "An absolute limit on the projected gradient, at which a descent method ends."},

@@ -154,9 +154,9 @@ class NetworkSimulator : public Simulator {
   }
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Tape& program = inputs_->scope().program();
+    Tape& tape = inputs_->scope().tape();
     if (call.text == "volume" || call.text == "mass")
-      return parts_.compile_volume_or_mass(call, origin, program);
+      return parts_.compile_volume_or_mass(call, origin, tape);
     const bool is_lorentz = call.text == "lorentz_force";
     const std::span<const Expression> arguments = call.arguments;
     if (arguments.size() < (is_lorentz ? 3U : 1U)) {
@@ -166,11 +166,11 @@ class NetworkSimulator : public Simulator {
     const std::vector<int> branches =
         parts_.named(call, arguments.first(arguments.size() - (is_lorentz ? 2 : 0)), origin);
     const auto sum = [&](Read read) {
-      Slot total = program.constant(0);
+      Slot total = tape.constant(0);
       for (const int branch : branches) {
-        total = program.apply(
+        total = tape.apply(
             "+", total,
-            readings_.emplace_back(Reading{read, branch, program.input(Stage::simulated)}).slot);
+            readings_.emplace_back(Reading{read, branch, tape.input(Stage::simulated)}).slot);
       }
       return total;
     };
@@ -190,16 +190,16 @@ class NetworkSimulator : public Simulator {
           [](const mec::Branch& branch, const Dual& flux) { return branch.gap_force(flux); });
     const Slot flux = sum([](const mec::Branch&, const Dual& value) { return value; });
     if (call.text == "B") {
-      return program.apply("/", flux, sum([](const mec::Branch& branch, const Dual&) {
-                             return branch.tube.mean_area();
-                           }));
+      return tape.apply("/", flux, sum([](const mec::Branch& branch, const Dual&) {
+                          return branch.tube.mean_area();
+                        }));
     }
     if (!is_lorentz) return flux;
     const Slot ampere_turns = inputs_->add({arguments[arguments.size() - 2], origin});
     const Slot height =
-        program.apply("*", inputs_->add({arguments.back(), origin}, Inputs::Rule::positive),
-                      program.constant(unit_));
-    return program.apply("/", program.apply("*", flux, ampere_turns), height);
+        tape.apply("*", inputs_->add({arguments.back(), origin}, Inputs::Rule::positive),
+                   tape.constant(unit_));
+    return tape.apply("/", tape.apply("*", flux, ampere_turns), height);
   }
 
   [[nodiscard]] mec::FluxTube tube_at(const Path& path, const Values& values) const {

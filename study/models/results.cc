@@ -14,7 +14,7 @@ Results::Results(std::optional<std::vector<std::string>> offered, Scope& scope) 
     if (offered && std::ranges::count(*offered, name) == 0)
       throw InputError(origin,
                        "the model gives no result '" + name + "'. " + suggest(name, *offered));
-    return used_.emplace_back(name, scope.program().input(Stage::simulated)).second;
+    return used_.emplace_back(name, scope.tape().input(Stage::simulated)).second;
   });
 }
 

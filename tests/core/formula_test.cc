@@ -10,14 +10,14 @@ namespace {
 using testing::HasSubstr;
 
 Dual formula_at(const std::string& text, double x = 0) {
-  Tape program;
-  Scope scope(program);
-  const Slot input = program.input(Stage::design);
+  Tape tape;
+  Scope scope(tape);
+  const Slot input = tape.input(Stage::design);
   scope.define("x", {}, [input] { return Slots{input}; });
   const Slot result = scope.compile_input(parse_formula(text, {"case.toml", 7, "key"}));
-  Values values = program.blank_values();
+  Values values = tape.blank_values();
   values[input] = Dual(1, 0, x);
-  program.run(Stage::design, values);
+  tape.run(Stage::design, values);
   return values[result];
 }
 
@@ -54,13 +54,13 @@ TEST(Formula, EveryOperationHasTheSlopeOfItsDifferences) {
 TEST(Formula, EveryOperationHasTheCurvatureOfItsSlopes) {
   for (const Operation& operation : operations()) {
     const double x = operation.name == "acosh" ? 1.3 : 0.3;
-    Tape program;
-    const Slot input = program.input(Stage::design);
-    const Slot result = program.apply(operation.name, input, program.apply("cos", input, input));
+    Tape tape;
+    const Slot input = tape.input(Stage::design);
+    const Slot result = tape.apply(operation.name, input, tape.apply("cos", input, input));
     const auto at = [&](double value) {
-      std::vector<HyperDual> values = program.blank_values<HyperDual>();
+      std::vector<HyperDual> values = tape.blank_values<HyperDual>();
       values[input] = HyperDual(1, 0, Dual(1, 0, value));
-      program.run(Stage::design, values);
+      tape.run(Stage::design, values);
       return Dual(values[result].dx(0));
     };
     EXPECT_NEAR(at(x).dx(0), (at(x + 1e-6).val() - at(x - 1e-6).val()) / 2e-6, 1e-6)
@@ -81,8 +81,8 @@ TEST(Formula, SaysWhereAndWhatIsWrong) {
 }
 
 TEST(Scope, TakesDefinitionsInAnyOrderAndNamesACycle) {
-  Tape program;
-  Scope scope(program);
+  Tape tape;
+  Scope scope(tape);
   for (const auto& [name, text] :
        {std::pair{"a", "2*b"}, {"b", "21"}, {"p", "q"}, {"q", "r + 1"}, {"r", "q"}}) {
     scope.define(name, parse_formula(text, {}));

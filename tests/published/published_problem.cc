@@ -99,10 +99,10 @@ PublishedProblem::PublishedProblem(const study::ConfigNode& entry)
     if (found == nullptr) return std::vector<study::ConfigNode>();
     return found->kind == study::ConfigNode::Kind::text ? std::vector{*found} : found->items;
   };
-  Scope scope(program_);
+  Scope scope(tape_);
   GoalNames names{.outputs = {{"f"}}};
   for (const Variable& variable : variables) {
-    const Slot slot = inputs_.emplace_back(program_.input(Stage::design));
+    const Slot slot = inputs_.emplace_back(tape_.input(Stage::design));
     scope.define(names.variables.emplace_back(variable.name), {}, [slot] { return Slots{slot}; });
   }
   for (const study::ConfigNode& part : items_of("let")) scope.define(part.name, part.as_formula());
@@ -131,10 +131,10 @@ std::vector<PublishedProblem> PublishedProblem::all() {
 
 std::vector<Dual> PublishedProblem::evaluate(const Slots& slots,
                                              std::span<const double> design) const {
-  Values values = program_.blank_values();
+  Values values = tape_.blank_values();
   const auto count = static_cast<int>(design.size());
   for (int axis = 0; axis < count; ++axis) values[inputs_[axis]] = Dual(count, axis, design[axis]);
-  program_.run(Stage::design, values);
+  tape_.run(Stage::design, values);
   std::vector<Dual> results;
   for (const Slot slot : slots) results.push_back(values[slot]);
   return results;

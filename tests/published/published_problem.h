@@ -45,7 +45,7 @@ class PublishedProblem {
   [[nodiscard]] std::vector<Dual> evaluate(const Slots& slots,
                                            std::span<const double> design) const;
 
-  Tape program_;
+  Tape tape_;
   Slots inputs_, fine_, coarse_;
   std::shared_ptr<const Goal> goal_;
 };

@@ -83,7 +83,7 @@ TEST(Coupled, SecondDerivativesAgreeWithDifferencesOfTheFirst) {
         design[row] += step;
         return Outputs(study.evaluate_at("", design, {true}));
       };
-      for (const auto& [output, matrix] : {std::pair{std::string("f"), exact.objective_count[0]},
+      for (const auto& [output, matrix] : {std::pair{std::string("f"), exact.objectives[0]},
                                            {problem.states.back(), exact.states.back()}}) {
         for (std::size_t column = 0; column < count; ++column) {
           const double rise = beside(1e-4).whole(output).gradient[0][column] -

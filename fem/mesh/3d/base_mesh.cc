@@ -201,7 +201,7 @@ void BaseMesh::straighten_folded_cells(const Layout& layout) {
       cell.is_curved =
           std::ranges::any_of(cell.nodes, [&](int node) { return morpher_->is_bent(node); });
       if (cell.is_curved && is_folded(cell.nodes, placement->nodes, 0.05))
-        morpher_->straighten(max_bent_node(cell, placement->nodes));
+        morpher_->straighten(most_bent_node(cell, placement->nodes));
     }
   }
   for (const int node : on_magnetic_arcs) {
@@ -210,7 +210,7 @@ void BaseMesh::straighten_folded_cells(const Layout& layout) {
   }
 }
 
-int BaseMesh::max_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const {
+int BaseMesh::most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const {
   std::pair<double, int> most{-1, -1};
   for (int edge = 0; edge < std::ssize(simplex_edges); ++edge) {
     const auto [from, to] = simplex_edges.at(edge);

@@ -75,7 +75,7 @@ class BaseMesh {
   void add_cells(const Layout& layout, std::span<const int> zones);
   void add_wall(const Layout& layout, int cell, int face);
   void straighten_folded_cells(const Layout& layout);
-  [[nodiscard]] int max_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const;
+  [[nodiscard]] int most_bent_node(const Cell& cell, const std::vector<Point3>& nodes) const;
   [[nodiscard]] bool holds_volumes(const Layout& layout, const std::vector<Point3>& nodes) const;
 
   std::vector<int> topology_;

@@ -69,9 +69,9 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
       extent_(extent_in_space(device, quantities)),
       solids_(solids_of(device, far)),
       volumes_(solved_volumes(device)) {
-  std::vector<MovingPoint3> periodic_pairs;
-  for (const Solid& solid : solids_) add_faces(solid, periodic_pairs);
-  auto seam = periodic_pairs.begin();
+  std::vector<MovingPoint3> seams;
+  for (const Solid& solid : solids_) add_faces(solid, seams);
+  auto seam = seams.begin();
   for (Face& face : faces_) {
     if (face.curve == nullptr) continue;
     const auto [first, second] = axes_across(face.solid->prism.extrusion.axis);
@@ -91,7 +91,7 @@ int Layout::add_plane(const MovingPoint3& point, int axis) {
   return static_cast<int>(surfaces_.size()) - 1;
 }
 
-void Layout::add_faces(const Solid& solid, std::vector<MovingPoint3>& periodic_pairs) {
+void Layout::add_faces(const Solid& solid, std::vector<MovingPoint3>& seams) {
   const Outline& outline = solid.prism.outline;
   const auto& [axis, from, to] = solid.prism.extrusion;
   const int first = static_cast<int>(faces_.size());
@@ -104,15 +104,15 @@ void Layout::add_faces(const Solid& solid, std::vector<MovingPoint3>& periodic_p
          {lift(curve.box().low, axis, from.val()), lift(curve.box().high, axis, to.val())},
          first + (side + sides - 1) % sides});
     const MovingPoint& corner = outline.corners()[side].point;
-    periodic_pairs.push_back(lift(corner, axis, Dual(0.0)));
+    seams.push_back(lift(corner, axis, Dual(0.0)));
     if (curve.is_arc()) {
       surfaces_.push_back(
           {lift(outline.centre(side), axis, Dual(0.0)), {}, axis, outline.radius(side)});
       continue;
     }
     const MovingPoint normal = left_of(outline.corners()[(side + 1) % sides].point - corner);
-    surfaces_.push_back({periodic_pairs.back(),
-                         lift(Dual(1 / sqrt(dot(normal, normal))) * normal, axis, Dual(0.0))});
+    surfaces_.push_back(
+        {seams.back(), lift(Dual(1 / sqrt(dot(normal, normal))) * normal, axis, Dual(0.0))});
   }
   for (const Dual& level : {from, to}) {
     faces_.push_back({&solid,

@@ -73,7 +73,7 @@ class Layout {
   [[nodiscard]] std::vector<int> topology() const;
 
  private:
-  void add_faces(const Solid& solid, std::vector<MovingPoint3>& periodic_pairs);
+  void add_faces(const Solid& solid, std::vector<MovingPoint3>& seams);
   int add_plane(const MovingPoint3& point, int axis);
 
   const Device* device_;

@@ -25,17 +25,17 @@ std::vector<int> faces_under(const Layout& layout, const std::array<Point3, 3>& 
 }
 
 /// Where two sides of a solid meet, even if smoothly, a node keeps to the edge between them.
-void add_periodic_pairs(const Layout& layout, const Point3& place, std::vector<int>& surfaces) {
-  std::vector<int> periodic_pairs;
+void add_seams(const Layout& layout, const Point3& place, std::vector<int>& surfaces) {
+  std::vector<int> seams;
   for (const int index : surfaces) {
     if (index >= std::ssize(layout.faces())) continue;
     const Face& face = layout.faces()[index];
     if (face.curve == nullptr || std::ranges::count(surfaces, face.before) == 0) continue;
     const Point flat = across(place, face.solid->prism.extrusion.axis);
     if (norm(flat - face.curve->from()) < 4 * layout.tolerance())
-      periodic_pairs.insert(periodic_pairs.end(), {face.seam, face.seam + 1});
+      seams.insert(seams.end(), {face.seam, face.seam + 1});
   }
-  surfaces.insert(surfaces.begin(), periodic_pairs.begin(), periodic_pairs.end());
+  surfaces.insert(surfaces.begin(), seams.begin(), seams.end());
 }
 
 /// The shifts of all points since the mesh was made, and their velocities, as a HarmonicExtension
@@ -131,7 +131,7 @@ Morpher::Guides Morpher::rank_guides(const Layout& layout, const Point3& place,
                                      std::vector<int> surfaces) {
   std::ranges::sort(surfaces);
   surfaces.erase(std::unique(surfaces.begin(), surfaces.end()), surfaces.end());
-  add_periodic_pairs(layout, place, surfaces);
+  add_seams(layout, place, surfaces);
   std::vector<Point3> normals;
   normals.reserve(surfaces.size());
   for (const int surface : surfaces) normals.push_back(layout.surfaces()[surface].normal_at(place));

@@ -110,8 +110,8 @@ class SolidField : public MagnetostaticField {
           analyser.analyse(functionals_[index], warm_start_.adjoints[index], tolerance));
       const std::vector<double>& adjoint = warm_start_.adjoints[index] = analyses_.back().adjoint;
       // This takes out, to first order, what is left of Newton's error.
-      analyses_.back().estimate.value += std::inner_product(
-          adjoint.begin(), adjoint.end(), newton_->ampere_residual().begin(), 0.0);
+      analyses_.back().estimate.value +=
+          std::inner_product(adjoint.begin(), adjoint.end(), newton_->residual().begin(), 0.0);
     }
     return !may_be_rough;
   }

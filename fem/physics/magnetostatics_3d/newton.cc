@@ -96,17 +96,17 @@ double Newton::assemble(std::span<const double> potential, Law law) {
   };
   double size = 0;
   equations_.clear();
-  imbalance_.assign(space.size(), 0);
+  residual_.assign(space.size(), 0);
   compute_and_gather(cells.size(), integrate, [&](int near, const Terms& terms) {
     equations_.add(near, terms.matrix);
     if (!space.owns(cells[near])) return;
     size += terms.size;
     for (int local = 0; local < cell_nodes; ++local) {
       const int node = space.nodes(cells[near])[local];
-      if (!space.is_dirichlet(node)) imbalance_[node] += terms.fluxes[local];
+      if (!space.is_dirichlet(node)) residual_[node] += terms.fluxes[local];
     }
   });
-  sum_over_ranks(imbalance_);
+  sum_over_ranks(residual_);
   size = sum_over_ranks(size);
   if (!std::isfinite(size)) give_up_newton();
   equations_.finish();
@@ -161,7 +161,7 @@ void Newton::predict(std::vector<double>& potential, std::span<const double> all
     return plain(response);
   });
   std::vector<double> step(potential.size());
-  equations_.solve(imbalance_, step, 1e-3, 0);
+  equations_.solve(residual_, step, 1e-3, 0);
   ++steps_;
   for (std::size_t node = 0; node < step.size(); ++node) potential[node] += step[node];
   const std::vector<Point3> reached = own_steel_fields(potential);
@@ -245,10 +245,10 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     stop_if_interrupted_alone();
     const double allowed = tolerance * std::sqrt(assemble(potential, leaning));
     std::vector<double> step(potential.size());
-    equations_.solve(imbalance_, step, is_linear_ ? linear_forcing : steel_forcing,
+    equations_.solve(residual_, step, is_linear_ ? linear_forcing : steel_forcing,
                      steel_forcing * allowed);
     ++steps_;
-    const double decrement = std::inner_product(step.begin(), step.end(), imbalance_.begin(), 0.0);
+    const double decrement = std::inner_product(step.begin(), step.end(), residual_.begin(), 0.0);
     if (decrement > 0) take_step(potential, step, decrement);
     // A linear solve has left so much less that its step may be that much larger.
     const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;

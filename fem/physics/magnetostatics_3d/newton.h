@@ -30,7 +30,7 @@ class Newton {
   [[nodiscard]] Multigrid& equations() { return equations_; }
   [[nodiscard]] const Multigrid& equations() const { return equations_; }
   /// The flux that still enters at each node.
-  [[nodiscard]] const std::vector<double>& ampere_residual() const { return imbalance_; }
+  [[nodiscard]] const std::vector<double>& residual() const { return residual_; }
   [[nodiscard]] long steps() const { return steps_; }
 
  private:
@@ -54,7 +54,7 @@ class Newton {
   /// any, the steps are plain.
   std::vector<Point3> leanings_;
 
-  std::vector<double> imbalance_;
+  std::vector<double> residual_;
   long steps_ = 0;
 };
 

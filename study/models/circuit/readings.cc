@@ -115,7 +115,7 @@ std::optional<Slot> Readings::compile(const Expression& call, const Origin& orig
   for (std::size_t index = 1; measure != nullptr && index < call.arguments.size(); ++index)
     reading.numbers.push_back(scope.compile(call.arguments[index], origin).front());
   bind(reading);
-  reading.result = scope.program().input(Stage::simulated);
+  reading.result = scope.tape().input(Stage::simulated);
   return readings_.emplace_back(std::move(reading)).result;
 }
 
@@ -123,7 +123,7 @@ Readings::Taken Readings::take(Recording& recording, Values& values) const {
   Taken taken;
   for (const Reading& reading : readings_) {
     // A measure's numbers may be formulas of the measures before it.
-    inputs_->scope().program().run(Stage::simulated, values);
+    inputs_->scope().tape().run(Stage::simulated, values);
     std::vector<double> numbers;
     for (const Slot slot : reading.numbers) numbers.push_back(values[slot].val());
     try {

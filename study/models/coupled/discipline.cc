@@ -50,7 +50,7 @@ std::shared_ptr<CaseModel> build_with(const ConfigNode& name,
 
 Discipline::Discipline(const ConfigNode& name, const std::vector<DisciplineInput>& feeds,
                        const SimulatorContext& setting)
-    : program_(&setting.inputs.scope().program()), model_(build_with(name, feeds, setting)) {
+    : tape_(&setting.inputs.scope().tape()), model_(build_with(name, feeds, setting)) {
   for (const DisciplineInput& feed : feeds) inputs_.push_back({feed});
 }
 
@@ -72,7 +72,7 @@ Slot Discipline::offer(const std::string& output, int entry, const Origin& origi
     return result_slots_[earlier - wanted_.begin()];
   simulates_ |= !known.is_direct;
   wanted_.push_back(wanted);
-  return result_slots_.emplace_back(program_->input(Stage::simulated));
+  return result_slots_.emplace_back(tape_->input(Stage::simulated));
 }
 
 std::vector<double> Discipline::inputs_at(const Values& values) const {

@@ -64,7 +64,7 @@ class Discipline {
   void take_differences(const std::vector<int>& columns, Answer& answer,
                         Simulation& simulation) const;
 
-  Tape* program_;
+  Tape* tape_;
   std::shared_ptr<CaseModel> model_;
   std::vector<Input> inputs_;
   /// An output's name, and the place in its list.

@@ -32,7 +32,7 @@ std::vector<Key> CoupledSystem::keys() {
 }
 
 CoupledSystem::CoupledSystem(const SimulatorContext& setting)
-    : program(&setting.inputs.scope().program()) {
+    : tape(&setting.inputs.scope().tape()) {
   Scope& scope = setting.inputs.scope();
   for (const ConfigNode& state : setting.table.items("states")) define_state(state, setting);
   build_disciplines(setting);
@@ -57,14 +57,14 @@ void CoupledSystem::define_state(const ConfigNode& entry, const SimulatorContext
     entry.refuse("a state is an output by itself. Remove it from `outputs`");
   scope.forget(entry.name);
   const Slot start = setting.inputs.add(first_guess(entry, setting.names));
-  State state{{unbounded(entry.name), entry}, scope.program().input(Stage::simulated), start};
+  State state{{unbounded(entry.name), entry}, scope.tape().input(Stage::simulated), start};
   Variable& variable = state.feed.variable;
   if (const ConfigNode* min = entry.find("min"))
     variable.min = scope.compile_constant(min->as_formula());
   if (const ConfigNode* max = entry.find("max"))
     variable.max = scope.compile_constant(max->as_formula());
   if (variable.min >= variable.max) entry.refuse("min must be less than max");
-  variable.start = program->constant_value(start);
+  variable.start = tape->constant_value(start);
   double usual = std::abs(variable.start);
   if (usual == 0)
     usual = std::isfinite(variable.max - variable.min) ? variable.max - variable.min : 1;
@@ -152,9 +152,9 @@ void CoupledSystem::compile_equation(State& state, Scope& scope) {
   state.residual = scope.compile(formula.root, formula.origin).front();
   if (residual == nullptr) {
     state.equals = state.residual;
-    state.residual = scope.program().apply("-", state.slot, *state.equals);
+    state.residual = scope.tape().apply("-", state.slot, *state.equals);
   }
-  const std::vector<bool> needed = program->sources_of({&state.residual, 1});
+  const std::vector<bool> needed = tape->sources_of({&state.residual, 1});
   for (int index = 0; index < std::ssize(disciplines); ++index) {
     if (std::ranges::any_of(disciplines[index].results(), [&](Slot slot) { return needed[slot]; }))
       state.sources.push_back(index);

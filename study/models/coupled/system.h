@@ -26,7 +26,7 @@ struct CoupledSystem {
   /// The states, and then each discipline's results. Error estimates are in this order.
   [[nodiscard]] Slots simulated_slots() const;
 
-  const Tape* program;
+  const Tape* tape;
   std::vector<State> states;
   std::vector<Discipline> disciplines;
   bool uses_newton = false;

@@ -138,10 +138,10 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Tape& program = inputs_->scope().program();
+    Tape& tape = inputs_->scope().tape();
     Parts& parts = device_.parts();
     const auto* known = std::ranges::find(field_calls, call.text, &FieldCall::name);
-    if (known == field_calls.end()) return parts.compile_volume_or_mass(call, origin, program);
+    if (known == field_calls.end()) return parts.compile_volume_or_mass(call, origin, tape);
     if (known->needs_3d && !device_.is_solid()) {
       throw InputError(origin, fmt::format("{} needs symmetry = \"3d\". In 2-D the coordinates are "
                                            "x and y, and about an axis y is z",
@@ -175,7 +175,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
       }
       probe.quantity.regions = parts.all();
     }
-    probe.result = program.input(Stage::simulated);
+    probe.result = tape.input(Stage::simulated);
     return probes_.emplace_back(std::move(probe)).result;
   }
 

@@ -85,22 +85,22 @@ class LoopSimulator : public Simulator {
   };
 
   Slot compile(const Expression& call, const Origin& origin) {
-    Tape& program = inputs_->scope().program();
+    Tape& tape = inputs_->scope().tape();
     if (call.text == "volume" || call.text == "mass")
-      return device_.parts().compile_volume_or_mass(call, origin, program);
+      return device_.parts().compile_volume_or_mass(call, origin, tape);
     if (call.text == "force_y") {
       return forces_
           .emplace_back(Force{device_.parts().named(call, call.arguments, origin),
-                              program.input(Stage::simulated)})
+                              tape.input(Stage::simulated)})
           .result;
     }
     if (call.arguments.size() != 2)
       throw InputError(origin, fmt::format("{0} takes a point: {0}(x, y)", call.text));
     const Probe probe{inputs_->add({call.arguments[0], origin}, Inputs::Rule::not_negative),
-                      inputs_->add({call.arguments[1], origin}), program.input(Stage::simulated),
-                      program.input(Stage::simulated)};
+                      inputs_->add({call.arguments[1], origin}), tape.input(Stage::simulated),
+                      tape.input(Stage::simulated)};
     probes_.push_back(probe);
-    if (call.text == "B") return program.apply("hypot", probe.radial, probe.axial);
+    if (call.text == "B") return tape.apply("hypot", probe.radial, probe.axial);
     return call.text == "Bx" ? probe.radial : probe.axial;
   }
 

@@ -55,10 +55,9 @@ std::vector<int> Parts::all() const {
   return parts;
 }
 
-Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& program) {
-  while (volume_slots_.size() < names_.size())
-    volume_slots_.push_back(program.input(Stage::measured));
-  Slot sum = program.constant(0);
+Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& tape) {
+  while (volume_slots_.size() < names_.size()) volume_slots_.push_back(tape.input(Stage::measured));
+  Slot sum = tape.constant(0);
   for (const int part : call.arguments.empty() ? all() : named(call, call.arguments, origin)) {
     Slot term = volume_slots_[part];
     if (call.text == "mass") {
@@ -66,9 +65,9 @@ Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin,
         throw InputError(origin, fmt::format("the mass of '{}' needs a `density` in [materials.{}]",
                                              names_[part], lacking));
       }
-      term = program.apply("*", term, materials_[part].density);
+      term = tape.apply("*", term, materials_[part].density);
     }
-    sum = program.apply("+", sum, term);
+    sum = tape.apply("+", sum, term);
   }
   return sum;
 }

@@ -26,7 +26,7 @@ class Parts {
                                        const Origin& origin) const;
   [[nodiscard]] std::vector<int> all() const;
 
-  Slot compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& program);
+  Slot compile_volume_or_mass(const Expression& call, const Origin& origin, Tape& tape);
   [[nodiscard]] bool needs_volumes() const { return !volume_slots_.empty(); }
   /// By part, in m^3.
   void set_volumes(std::span<const Dual> volumes, Values& values) const;
