@@ -32,14 +32,14 @@ Kink flatten(const Tape::Instruction& top, const std::map<Slot, Tape::Instructio
 }  // namespace
 
 std::vector<Kink> find_kinks(const Tape& tape, std::span<const Slot> results) {
-  const std::vector<Tape::Instruction> tape = tape.instructions();
+  const std::vector<Tape::Instruction> steps = tape.instructions();
   std::map<Slot, Tape::Instruction> producers;
-  for (const Tape::Instruction& step : tape) producers.emplace(step.result, step);
+  for (const Tape::Instruction& step : steps) producers.emplace(step.result, step);
   std::vector<bool> is_needed(tape.size());
   for (const Slot slot : results) is_needed[slot] = true;
   std::vector<Kink> kinks;
-  for (auto place = tape.size(); place-- > 0;) {
-    const Tape::Instruction* step = &tape[place];
+  for (auto place = steps.size(); place-- > 0;) {
+    const Tape::Instruction* step = &steps[place];
     if (!is_needed[step->result]) continue;
     if (const auto name = name_of(*step); name != "max" && name != "min" && name != "abs") {
       is_needed[step->first] = is_needed[step->second] = true;

@@ -95,9 +95,9 @@ std::vector<bool> trace_back(const Tape& tape, std::span<const Slot> results,
                              const std::vector<std::string_view>& barred) {
   std::vector<bool> needed(tape.size());
   for (const Slot slot : results) needed[slot] = true;
-  const std::vector<Tape::Instruction> tape = tape.instructions();
-  for (auto place = tape.size(); place-- > 0;) {
-    const Tape::Instruction* step = &tape[place];
+  const std::vector<Tape::Instruction> steps = tape.instructions();
+  for (auto place = steps.size(); place-- > 0;) {
+    const Tape::Instruction* step = &steps[place];
     if (needed[step->result] && std::ranges::count(barred, operations()[step->operation].name) == 0)
       needed[step->first] = needed[step->second] = true;
   }

@@ -75,7 +75,7 @@ MdaSolver::Vector MdaSolver::sweep(const Vector& states) {
   for (int index = 0; index < next.size(); ++index) {
     const CoupledSystem::State& state = system_->states[index];
     for (const int source : state.sources) refresh(source, plain_);
-    system_->program->run(Stage::simulated, plain_);
+    system_->tape->run(Stage::simulated, plain_);
     next[index] = plain_[*state.equals].val();
     if (!std::isfinite(next[index]))
       throw SimulationError(
@@ -92,7 +92,7 @@ ValueAndJacobian MdaSolver::residuals(const Vector& states, bool with_jacobian) 
   for (const CoupledSystem::State& state : system_->states) {
     for (const int source : state.sources) refresh(source, values);
   }
-  system_->program->run(Stage::simulated, values);
+  system_->tape->run(Stage::simulated, values);
   return residuals_in(values, width);
 }
 
@@ -158,7 +158,7 @@ void MdaSolver::solve_tangents(const Vector& states, Values& values) {
       ++result;
     }
   }
-  system_->program->run(Stage::simulated, wide);
+  system_->tape->run(Stage::simulated, wide);
   const Matrix partials = residuals_in(wide, width).jacobian;
   const Matrix tangents =
       -optimizers::solve_square(partials.rightCols(count), partials.leftCols(causes));
@@ -187,7 +187,7 @@ void MdaSolver::solve_second_order(std::vector<HyperDual>& values) {
   for (int order = 0;; ++order) {
     for (const Discipline& discipline : system_->disciplines) discipline.fill_second_order(values);
     if (order == 2) return;
-    system_->program->run(Stage::simulated, values);
+    system_->tape->run(Stage::simulated, values);
     std::vector<HyperDual> misses(all.size());
     for (std::size_t index = 0; index < all.size(); ++index)
       misses[index] = values[all[index].residual];
@@ -202,7 +202,7 @@ Advance MdaSolver::advance(Values& values, std::span<const double> state) {
   const int width = simulation_->variables + static_cast<int>(state.size());
   put_states(Vector::Map(state.data(), std::ssize(state)), simulation_->variables, width, values);
   refresh_all(values);
-  system_->program->run(Stage::simulated, values);
+  system_->tape->run(Stage::simulated, values);
   Advance result;
   for (int row = 0; row < std::ssize(state); ++row) {
     const Dual& next = values[*system_->states[row].equals];
