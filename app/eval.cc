@@ -44,7 +44,7 @@ Exit eval(const Arguments& arguments) {
   }
   fmt::print("Outputs of '{}', in {:.3g} s\n",
              arguments.model.empty() ? study.levels().front() : arguments.model, seconds);
-  print_outputs(evaluation.outputs);
+  print_outputs(study, arguments.model, evaluation.outputs);
   if (arguments.gradient) print_gradient(evaluation, study.variables());
   return Exit::success;
 }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "study/report/labels.h"
+
 namespace fluxmap::app {
 
 void print_table(const std::vector<TextRow>& rows, const std::string& indent) {
@@ -22,12 +24,13 @@ void print_table(const std::vector<TextRow>& rows, const std::string& indent) {
   }
 }
 
-void print_outputs(const std::vector<Output>& outputs) {
+void print_outputs(const study::Case& study, const std::string& model, const std::vector<Output>& outputs) {
   std::vector<TextRow> rows;
   for (const Output& output : outputs) {
     rows.push_back({output.name, fmt::format("{:.6g}", fmt::join(output.values, ", "))});
     const double error = output.errors.empty() ? 0 : std::ranges::max(output.errors);
-    if (error > 0) rows.back().push_back(fmt::format("+- {:.1e}", error));
+    rows.back().push_back(error > 0 ? fmt::format("+- {:.1e}", error) : "");
+    rows.back().push_back(study::output_label(study, model, output.name).unit);
   }
   print_table(rows, "  ");
 }

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "study/case.h"
 #include "study/report/json.h"
 
 namespace fluxmap::app {
@@ -12,8 +13,9 @@ using TextRow = std::vector<std::string>;
 /// Columns as wide as their widest cell.
 void print_table(const std::vector<TextRow>& rows, const std::string& indent = "");
 
-/// A line for each output, with its estimated error where it has one.
-void print_outputs(const std::vector<Output>& outputs);
+/// A line for each output, with its estimated error and its unit where it has them.
+void print_outputs(const study::Case& study, const std::string& model,
+ const std::vector<Output>& outputs);
 
 /// To standard error.
 void print_warnings(const std::vector<std::string>& warnings);

@@ -66,7 +66,8 @@ void print_counts(const Result& result) {
   if (!counts.empty()) fmt::print("Solves of disciplines: {}\n", fmt::join(counts, ", "));
 }
 
-void print_result(const Result& result, const std::vector<Variable>& variables) {
+void print_result(const study::Case& study, const Result& result) {
+  const std::vector<Variable>& variables = study.variables();
   fmt::print("{}: {}\n", to_string(result.status), result.reason);
   if (!result.front.empty()) {
     print_front(result, variables);
@@ -86,7 +87,7 @@ void print_result(const Result& result, const std::vector<Variable>& variables) 
     }
     print_table(rows, "  ");
     fmt::print("Outputs\n");
-    print_outputs(result.outputs);
+    print_outputs(study, "", result.outputs);
   }
   std::vector<TextRow> rows;
   for (const ConstraintState& state : result.constraints)
@@ -118,7 +119,7 @@ Exit run(const Arguments& arguments) {
     if (result.status != Status::converged)
       fmt::print(stderr, "{}: {}\n", to_string(result.status), result.reason);
   } else {
-    print_result(result, study.variables());
+    print_result(study, result);
     if (!arguments.out.empty())
       fmt::print("Report: {}\n", (std::filesystem::path(arguments.out) / "report.html").string());
   }

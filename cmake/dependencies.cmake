@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 
 # A library that installs no usable CMake package.
 function(fluxmap_import name header library)
-  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES suitesparse trilinos REQUIRED)
+  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES opencascade suitesparse trilinos REQUIRED)
   add_library(external::${name} INTERFACE IMPORTED GLOBAL)
   target_include_directories(external::${name} INTERFACE ${${name}_INCLUDE_DIR})
   if(library)
@@ -28,10 +28,14 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 fluxmap_import(cereal cereal/cereal.hpp "")
 fluxmap_import(cholmod cholmod.h cholmod)
+fluxmap_import(dxflib dxflib/dl_dxf.h libdxflib.a)
 fluxmap_import(gmsh gmsh.h gmsh)
 fluxmap_import(ngspice ngspice/sharedspice.h ngspice)
 fluxmap_import(openblas cblas.h openblas)
 fluxmap_import(xxhash xxhash.h xxhash)
+
+fluxmap_import(occ TopoDS_Shape.hxx TKernel)
+target_link_libraries(external::occ INTERFACE TKBO TKBRep TKG2d TKG3d TKMath TKMesh TKPrim TKShHealing TKTopAlgo)
 
 # deal.II's own macro would impose its compiler flags, and C++17 with them.
 fluxmap_import(dealii deal.II/base/config.h deal.ii)

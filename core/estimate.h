@@ -14,6 +14,8 @@ struct Estimate {
   double error = 0;
   /// The size of the terms that sum to the value. A value of zero is judged against it.
   double absolute_sum = 0;
+  /// For a fraction of a whole, that whole. The accuracy is relative to it.
+  double full_scale = 0;
 };
 
 /// How small a value may be, as a fraction of its absolute sum, and still be held to the relative

@@ -9,7 +9,7 @@
 
 namespace fluxmap::fem {
 
-/// All that needs Gmsh, deal.II or Trilinos. It is a module, and is loaded when it is first used.
+/// All that needs Gmsh, OpenCASCADE, deal.II or Trilinos. It is a module, and is loaded when it is first used.
 struct Backend {
   void (*check)(const Device&, std::span<const Quantity>);
   /// Starts from `warm_start`, and leaves there what the next design is to start from.
@@ -17,6 +17,8 @@ struct Backend {
   std::string (*store)(const std::any& warm_start);
   std::any (*restore)(const std::string& stored);
   decltype(&read_groups) read_geo;
+  /// Of 3-D regions that are not all plain extrusions.
+  std::vector<Dual> (*general_volumes)(const Device&, int uncovered);
 };
 
 inline const Backend& backend() {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/formula/point_formula.h"
 #include "core/geometry/prism.h"
 #include "core/materials/material.h"
 
@@ -34,6 +35,16 @@ struct RegionPiece {
   bool is_hole = false;
 };
 
+/// Not defined for a point on an outline.
+bool contains(std::span<const RegionPiece> pieces, const Point3& point, bool is_solid);
+
+/// A direction in the plane of x and y that differs from point to point.
+struct DirectionField {
+  /// In degrees from +x.
+  std::shared_ptr<const PointFormula> angle{};
+  std::vector<Dual> inputs{};
+};
+
 struct Region {
   std::string name;
   Outline outline;
@@ -54,7 +65,14 @@ struct Region {
   /// a little. Only regions with the same drive can be compared by it.
   double incipient_current = 0;
   std::string drive{};
+  /// If it has an angle, it takes the place of `magnetization`.
+  DirectionField direction_field{};
+  /// About an axis, the current density of a solid conductor falls as 1 / r.
+  bool is_solid_ring = false;
 
+  /// The outline, and then the extra pieces.
+  [[nodiscard]] std::vector<RegionPiece> pieces() const;
+  [[nodiscard]] Point3 magnetization_at(const Point3& point) const;
   /// Round the shape as it is drawn, with a winding. In the plane, z is 0.
   [[nodiscard]] Box3 box() const;
 };
@@ -85,6 +103,28 @@ struct BoundaryEdge {
   /// The edge that a periodic one is joined to, or -1.
   int partner = -1;
   Origin origin{};
+  /// Whether it has solved space on both sides.
+  bool is_inner = false;
+};
+
+/// Regions in series, each with its own `turns`, which are negative on a return side.
+struct Coil {
+  std::string name;
+  Origin origin;
+  std::vector<int> regions;
+  bool is_solid = false;
+  /// The bare wire's diameter; 0 if it is not known.
+  Dual wire = 0.0;
+  Dual temperature = 20.0;  // C
+  /// If it is set, the current follows from it.
+  std::optional<Dual> voltage{};
+  Dual current = 0.0;
+  /// At 20 C until `drive_coils` has been called; 0 if it is not known.
+  Dual resistance = 0.0;
+  /// Of the fullest region.
+  Dual fill = 0.0;
+  /// By region, in kg, where the wire is known.
+  std::vector<Dual> masses{};
 };
 
 /// A magnetostatic problem at one design. Lengths are in `unit`; a later region covers an earlier.
@@ -104,6 +144,9 @@ struct Device {
   std::span<const Outline> guides{};
   /// The relative error that stems from fitting arcs to other curves.
   double outline_error = 0;
+  /// The flux density far away, in T.
+  MovingPoint3 applied_field{};
+  std::vector<Coil> coils{};
 
   [[nodiscard]] bool is_axisymmetric() const { return symmetry == Symmetry::axisymmetric; }
   [[nodiscard]] bool is_solid() const { return symmetry == Symmetry::solid; }
@@ -119,10 +162,15 @@ struct Device {
 /// Something to be computed from the field.
 struct Quantity {
   enum class Kind {
+    field_strength,
+    field_strength_component,
+    /// In the plane: the flux in Wb that passes between the point and where A = 0.
+    flux_function,
     flux_density,
     flux_density_component,
     mean_flux_density,
     peak_flux_density,
+    demagnetized_fraction,
     force,
     torque,
     flux_linkage,
@@ -135,12 +183,15 @@ struct Quantity {
   int axis = 0;
   /// For an energy, none means all of space.
   std::vector<int> regions{};
-  /// Where a flux density is taken, or the pivot of a torque.
+  /// Where a point value is taken, or the pivot of a torque.
   MovingPoint3 point{};
   Origin origin{};
 
   [[nodiscard]] bool is_at_point() const { return kind <= Kind::flux_density_component; }
   [[nodiscard]] bool is_mechanical() const { return kind == Kind::force || kind == Kind::torque; }
+  [[nodiscard]] bool is_mean() const {
+    return kind == Kind::mean_flux_density || kind == Kind::demagnetized_fraction;
+  }
   [[nodiscard]] bool is_peak() const { return kind == Kind::peak_flux_density; }
   [[nodiscard]] bool names(int region) const { return std::ranges::count(regions, region) > 0; }
 };

@@ -15,6 +15,10 @@ void check_some_region_is_solved(const Device& device, std::span<const Dual> siz
 
 void check_regions_are_solved(const Device& device, const Quantity& quantity,
                               std::span<const Dual> sizes) {
+  if (quantity.kind >= Quantity::Kind::energy && quantity.regions.empty() &&
+      norm(place_of(device.applied_field)) > 0) {
+    throw InputError(quantity.origin, "an `applied_field` fills all space, so this is infinite. Name the regions");
+  }
   const auto is_visible = [&](int part) { return sizes[part] > 0.0; };
   if (quantity.regions.empty() || std::ranges::any_of(quantity.regions, is_visible)) return;
   throw InputError(quantity.origin,
@@ -25,8 +29,8 @@ void check_regions_are_solved(const Device& device, const Quantity& quantity,
 
 void refuse_body_on_matter(const Quantity& force, const Region& moving, const Region& resting) {
   throw InputError(force.origin,
-                   fmt::format("'{}' touches '{}', and the force on magnetic matter needs air "
-                               "all round it. Name both, or leave a thin gap",
+                   fmt::format("'{}' touches '{}' at a periodic boundary, where the force at contact is not "
+                               "known. Name both, or let the boundary run elsewhere",
                                moving.name, resting.name));
 }
 

@@ -13,25 +13,17 @@ namespace {
 /// The shapes of a device, asked point by point. A coil in 3-D is stood for by its bore.
 class Shapes {
  public:
-  explicit Shapes(const Device& device) : device_(&device) {}
+  explicit Shapes(const Device& device) : device_(&device) {
+ for (const Region& region : device.regions) pieces_.push_back(region.pieces());
+ }
 
   [[nodiscard]] bool contains(const Outline& outline, const Extrusion& extrusion,
                               const Point3& point) const {
-    const double level = point[extrusion.axis];
-    const Point flat = across(point, extrusion.axis);
-    return (!device_->is_solid() || (level > extrusion.from.val() && level < extrusion.to.val())) &&
-           outline.box().touches({flat, flat}, 0) && outline.contains(flat);
+    return device_->is_solid() ? fluxmap::contains(outline, extrusion, point) : outline.contains(across(point, 2));
   }
 
   [[nodiscard]] bool contains(const Region& region, const Point3& point) const {
-    bool is_inside = false;
-    bool is_in_piece = contains(region.outline, region.extrusion, point);
-    for (const RegionPiece& sheet : region.extra_pieces) {
-      const bool is_there = contains(sheet.prism.outline, sheet.prism.extrusion, point);
-      is_inside |= is_in_piece && !sheet.is_hole;
-      is_in_piece = sheet.is_hole ? is_in_piece && !is_there : is_there;
-    }
-    return is_inside || is_in_piece;
+    return fem::contains(pieces_[&region - device_->regions.data()], point, device_->is_solid());
   }
 
   /// The last region there, among the 3-D coils or among all others; null for air.
@@ -56,15 +48,21 @@ class Shapes {
     constexpr double inset = 1e-3;  // of the shape's least width
     std::vector<Point3> points;
     const auto add = [&](const Outline& outline, const Extrusion& extrusion) {
+      const SweptCoordinates coordinates(extrusion);
+      if (extrusion.cad.solid) {
+        for (const Point3& point : extrusion.cad.solid->inner_points()) points.push_back(coordinates.to_global(point));
+        return;
+      }
+      // The two ends of an extrusion, or two opposite sides of a revolution.
+      const std::array fractions = extrusion.is_revolved ? std::array{0.1, 0.6} : std::array{inset, 1 - inset};
       const Point size = outline.box().high - outline.box().low;
       for (const Curve& curve : outline.curves()) {
         for (const double t : {0.0731, 0.4873, 0.9391}) {
           const Point inwards = 1 / norm(curve.tangent(t)) * left_of(curve.tangent(t));
           const Point flat = curve.at(t) + inset * std::min(size.x, size.y) * inwards;
-          for (const double fraction : {inset, 1 - inset}) {
-            points.push_back(lift(flat, extrusion.axis,
+          for (const double fraction : std::span(fractions).first(device_->is_solid() ? 2 : 1)) {
+            points.push_back(coordinates.point_at(flat,
                                   std::lerp(extrusion.from.val(), extrusion.to.val(), fraction)));
-            if (!device_->is_solid()) break;
           }
         }
       }
@@ -78,6 +76,8 @@ class Shapes {
 
  private:
   const Device* device_;
+  /// By region.
+  std::vector<std::vector<RegionPiece>> pieces_;
 };
 
 bool acts_on_the_field(const Region* region) {
@@ -88,9 +88,21 @@ bool nearly_equal(double first, double second) {
   return std::abs(first - second) <= 1e-3 * std::max(std::abs(first), std::abs(second));
 }
 
+/// Of two 3-D coils: whether their moments are mirrored as B is.
+template <class Sign>
+bool have_mirrored_axes(const Region& region, const Region& image, const Sign& sign_along) {
+  const auto moment_of = [](const Region& coil) {
+    return coil.current.val() * place_of(coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis));
+  };
+  Point3 difference = moment_of(image);
+  for (int axis = 0; axis < 3; ++axis) difference[axis] -= sign_along(axis) * moment_of(region)[axis];
+  return region.current_is_total != image.current_is_total || norm(difference) <= 1e-3 * norm(moment_of(region));
+}
+
 /// What keeps `image` from being the mirror image of `region`; null if nothing does. Where the
 /// flux is parallel, B is mirrored as a displacement is, and where it is normal, reversed as well.
-const char* asymmetry(const Region* region, const Region* image, const SymmetryPlane& plane) {
+const char* asymmetry(const Region* region, const Region* image, const SymmetryPlane& plane,
+ const Point3& solved, const Point3& mirrored) {
   if (!acts_on_the_field(region) && !acts_on_the_field(image)) return nullptr;
   if (region == nullptr || image == nullptr) return "the shapes differ";
   const Material& own = region->material;
@@ -100,11 +112,13 @@ const char* asymmetry(const Region* region, const Region* image, const SymmetryP
   const auto sign_along = [&](int axis) {
     return (axis == plane.axis) == (plane.flux == Flux::parallel) ? -1.0 : 1.0;
   };
-  Point3 difference = place_of(image->material.remanence * image->magnetization);
+  Point3 difference = image->material.remanence.val() * image->magnetization_at(mirrored);
   for (int axis = 0; axis < 3; ++axis)
-    difference[axis] -= sign_along(axis) * own.remanence.val() * region->magnetization[axis].val();
+    difference[axis] -= sign_along(axis) * own.remanence.val() * region->magnetization_at(solved)[axis];
   if (norm(difference) > 1e-3 * std::abs(own.remanence.val()))
     return "the magnetization does not fit its `flux`";
+  if (region->winding && image->winding && (region->extrusion.frame || image->extrusion.frame))
+    return have_mirrored_axes(*region, *image, sign_along) ? nullptr : "the currents do not fit its `flux`";
   // A current in the plane drives flux across a mirror between two of one sign, as a coil does
   // across the plane that halves its length.
   const double expected =
@@ -139,7 +153,7 @@ void compare_sides(const Device& device, const SymmetryPlane& plane,
       if (region != nullptr && image != nullptr && region > image &&
           !reaches_across(*region, plane) && shapes.contains(*image, solved))
         continue;
-      if (const char* cause = asymmetry(region, image, plane)) {
+      if (const char* cause = asymmetry(region, image, plane, solved, mirrored)) {
         warnings.push_back(located(
             drawn.origin,
             fmt::format("'{}' contradicts the symmetry plane in {}: {}. Only the side with larger "
@@ -165,12 +179,25 @@ void find_covered_regions(const Device& device, std::vector<std::string>& warnin
       whole.planes.clear();
       volumes = region_volumes(whole);
     }
-    if (volumes[part] > 0.0) continue;
+    // Copies of a repeated region may well lie outside the boundary.
+    const auto is_left = [&](const Region& copy) {
+      return copy.name == region.name && volumes[&copy - device.regions.data()] > 0.0;
+    };
+    if (std::ranges::any_of(device.regions, is_left)) continue;
     warnings.push_back(located(
         region.origin, fmt::format("nothing is left of '{}': later regions cover it, or it lies "
                                    "outside the boundary. List it later, move it, or remove it",
                                    region.name)));
   }
+}
+
+void question_coil(const Coil& coil, std::vector<std::string>& warnings) {
+  constexpr double densest_packing = 0.9069;  // of equal circles
+  if (coil.is_solid || coil.fill <= densest_packing) return;
+  warnings.push_back(located(
+      coil.origin, fmt::format("the coil does not fit its window: round wire cannot fill more than "
+                               "0.907 of it. Take fewer `turns` or a thinner `wire`, or limit fill({})",
+                               coil.name)));
 }
 
 void question_quantity(const Device& device, const Quantity& quantity,
@@ -196,6 +223,7 @@ std::vector<std::string> find_mistakes(const Device& device, std::span<const Qua
   std::vector<std::string> warnings;
   find_covered_regions(device, warnings);
   for (const SymmetryPlane& plane : device.planes) compare_sides(device, plane, warnings);
+  for (const Coil& coil : device.coils) question_coil(coil, warnings);
   for (const Quantity& quantity : quantities) question_quantity(device, quantity, warnings);
   return warnings;
 }

@@ -78,7 +78,7 @@ std::string derive_coarse_model(ConfigNode& document) {
 }  // namespace
 
 std::vector<const TableSchema*> case_sections() {
-  return {&top_section(), &variable_section(), &solve_section()};
+  return {&top_section(), &variable_section(), &solve_section(), &output_section()};
 }
 
 Case Case::load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
@@ -99,6 +99,7 @@ Case::Case(std::string_view text, std::filesystem::path file,
   for (const Override& change : overrides) {
     if (change.takes_midpoints) move_sweep_to_midpoints(change, document_);
   }
+  unwrap_outputs(document_);
   spell_out_results(document_);
   spell_out_states(document_);
   derived_by_ = derive_coarse_model(document_);

@@ -44,13 +44,16 @@ const TableSchema& model_section() {
       {{"kind", text,
         fmt::format("What simulates it: {}.", fmt::join(names_of(model_kinds()), ", ")), true,
         names_of(model_kinds())},
-       {"outputs", table, "`name = formula`, in the order to be reported.", true},
+       {"outputs", table, "`name = formula` or `name = { formula, unit, description }`, in the order to be reported.", true},
        {"from", text,
         "Another model, whose keys this one inherits. Tables are merged; an empty one clears."},
        {"parameters", table, "`name = formula`, for this model alone."},
        {"sweep", table,
-        "`name = { from, to, points }`. Every output becomes a list. Several names make a grid, "
+        "`name = { from, to, points }` or `{ values }`. Every output becomes a list. Several names make a grid, "
         "the last running fastest."},
+       {"operating_points", table,
+        "`name = { parameter = formula }`. Every output becomes a list, and the goal picks a point "
+        "with `output[name]`."},
        {"corners", table,
         "`name = [values]`. The model is solved at every combination, and each response takes its "
         "own worst."},
@@ -108,6 +111,8 @@ CaseModel::CaseModel(const ConfigNode& entry, const CaseContext& case_context,
           inputs_.add({{.kind = Expression::Kind::name, .text = tunable.name}, tunable.origin}));
   }
   simulator_->finish(setting);
+  for (const Grid::Sweep& sweep : grid_.sweeps())
+    swept_slots_.push_back(scope_.is_used(sweep.name) ? scope_.look_up(sweep.name, {}).front() : -1);
   check_own_names_are_used(table, case_context);
   digest_ = make_digest(entry, case_context);
   if (finest_ || !case_context.owners.empty()) return;
@@ -121,10 +126,14 @@ CaseModel::CaseModel(const ConfigNode& entry, const CaseContext& case_context,
 
 void CaseModel::add_outputs(const std::vector<ConfigNode>& entries) {
   for (const ConfigNode& output : entries) {
-    const Slot slot =
-        output_slots_.emplace_back(scope_.look_up(output.name, output.origin).front());
-    outputs_.push_back(
-        {output.name, grid_.sweep_size(), tape_.stage(slot) < Stage::simulated, output.origin});
+    const Slots slots = scope_.look_up(output.name, output.origin);
+    output_slots_.insert(output_slots_.end(), slots.begin(), slots.end());
+    output_of_slot_.resize(output_slots_.size(), outputs_.size());
+    is_list_.push_back(scope_.is_list(slots));
+    const bool is_direct = std::ranges::all_of(
+        slots, [&](Slot slot) { return tape_.stage(slot) < Stage::simulated; });
+    outputs_.push_back({output.name, grid_.sweep_size() * static_cast<int>(slots.size()), is_direct,
+                        output.origin});
   }
 }
 
@@ -137,26 +146,26 @@ std::vector<ConfigNode> CaseModel::define_names(const Table& table, const CaseCo
     scope_.define(variable.name, variable.origin, [slot] { return Slots{slot}; });
     names.push_back(variable);
   }
-  const auto is_in = [&](std::string_view key, const ConfigNode& parameter) {
-    return std::ranges::count(table.items(key), parameter.name, &ConfigNode::name) > 0;
-  };
-  const auto define = [&](const ConfigNode& parameter) {
+  std::vector<ConfigNode> parameters = case_context.parameters;
+  std::erase_if(parameters, [&](const ConfigNode& parameter) {
+    return std::ranges::count(table.items("parameters"), parameter.name, &ConfigNode::name) > 0;
+  });
+  std::ranges::copy(table.items("parameters"), std::back_inserter(parameters));
+  const std::vector<ConfigNode> on_grid = names_set_by_grid(table.entry());
+  for (const ConfigNode& parameter : parameters) {
     const bool is_fed =
         case_context.states.contains(parameter.name) && scope_.defines(parameter.name);
-    if (is_fed || is_given_by(table, parameter, case_context) || is_in("sweep", parameter) ||
-        is_in("corners", parameter))
-      return;
+    if (is_fed || is_given_by(table, parameter, case_context) ||
+        std::ranges::count(on_grid, parameter.name, &ConfigNode::name) > 0)
+      continue;
     scope_.define(parameter.name, parameter.as_formula());
     names.push_back(parameter);
-  };
-  for (const ConfigNode& parameter : case_context.parameters) {
-    if (!is_in("parameters", parameter)) define(parameter);
   }
-  for (const ConfigNode& parameter : table.items("parameters")) define(parameter);
-  for (const char* key : {"sweep", "corners"})
-    names.insert(names.end(), table.items(key).begin(), table.items(key).end());
+  names.insert(names.end(), on_grid.begin(), on_grid.end());
   for (const ConfigNode& corners : table.items("corners"))
     grid_.add_corners(corners, inputs_, corner_values);
+  if (const ConfigNode* points = table.find("operating_points"))
+    grid_.add_operating_points(*points, parameters, inputs_);
   for (const ConfigNode& sweep : table.items("sweep")) grid_.add_sweep(sweep, inputs_);
   for (const ConfigNode& output : table.items("outputs"))
     scope_.define(output.name, output.as_formula());
@@ -166,8 +175,8 @@ std::vector<ConfigNode> CaseModel::define_names(const Table& table, const CaseCo
 
 std::vector<Dependence> CaseModel::dependence(const Goal& goal) const {
   Slots results = inputs_.varying();
-  for (std::size_t index = 0; index < outputs_.size(); ++index) {
-    if (goal.uses(outputs_[index].name)) results.push_back(output_slots_[index]);
+  for (std::size_t index = 0; index < output_slots_.size(); ++index) {
+    if (goal.uses(outputs_[output_of_slot_[index]].name)) results.push_back(output_slots_[index]);
   }
   return tape_.dependence_on(variable_slots_, results);
 }
@@ -199,8 +208,9 @@ void CaseModel::borrow_outputs() {
 /// A misspelt override would otherwise change nothing, and say nothing.
 void CaseModel::check_own_names_are_used(const Table& table,
                                          const CaseContext& case_context) const {
-  for (const char* key : {"parameters", "sweep", "corners"}) {
-    for (const ConfigNode& own : table.items(key)) {
+  std::vector<ConfigNode> names = table.items("parameters");
+  std::ranges::move(names_set_by_grid(table.entry()), std::back_inserter(names));
+    for (const ConfigNode& own : names) {
       const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
       if (scope_.is_used(own.name) || is_inherited ||
           std::ranges::count(case_context.parameters, own.name, &ConfigNode::name) > 0)
@@ -210,7 +220,6 @@ void CaseModel::check_own_names_are_used(const Table& table,
           case_context.parameters.empty() ? "Remove it"
                                           : suggest(own.name, names_of(case_context.parameters))));
     }
-  }
 }
 
 /// What only the goal or another model uses is left out, and so are the bounds and the starts.
@@ -226,9 +235,13 @@ std::string CaseModel::make_digest(const ConfigNode& entry, const CaseContext& c
   for (const ConfigNode& material : case_context.materials.entries()) {
     if (!mentions(entry, material.name)) continue;
     parts["materials"][material.name] = to_json(material);
-    if (const ConfigNode* curve = material.find("bh"))
-      files.push_back(case_context.folder / curve->text);
+    for (const char* key : {"bh", "demagnetization"}) {
+      if (const ConfigNode* curve = material.find(key))
+        files.push_back(case_context.folder / curve->text);
+    }
   }
+  // Their order decides that of the lists, and would be lost in the sorting below.
+  if (!grid_.operating_points().empty()) parts["operating_points"] = grid_.operating_points();
   for (const ConfigNode& name : entry.find("depends_on") != nullptr
                                     ? entry.find("depends_on")->items
                                     : std::vector<ConfigNode>()) {

@@ -70,7 +70,9 @@ class CaseModel : public Model, public FixedPoint {
   [[nodiscard]] const std::string& file_stem() const { return file_stem_; }
   [[nodiscard]] int corners() const { return grid_.corners(); }
 
-  [[nodiscard]] const std::vector<int>& sweep_points() const { return grid_.sweep_points(); }
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  /// By sweep: its value at one point of the grid. It is NaN for a sweep that nothing uses.
+  [[nodiscard]] std::vector<double> swept_values(std::span<const double> design, int point) const;
   /// By variable: how the simulation, and the outputs that `goal` uses, depend on it.
   [[nodiscard]] std::vector<Dependence> dependence(const Goal& goal) const;
   /// Whether its answers depend on a variable or parameter of this name.
@@ -181,7 +183,14 @@ class CaseModel : public Model, public FixedPoint {
   Scope scope_{tape_};
   Inputs inputs_{scope_};
   std::unique_ptr<Simulator> simulator_;
-  Slots variable_slots_, output_slots_, tunable_slots_;
+  Slots variable_slots_, tunable_slots_;
+  /// By sweep; -1 for one that nothing uses.
+  Slots swept_slots_;
+  /// Each entry of each output at one point, and the output that it belongs to.
+  Slots output_slots_;
+  std::vector<std::size_t> output_of_slot_;
+  /// By output: whether it is a list at one point, as that of a probe is.
+  std::vector<bool> is_list_;
   std::vector<std::pair<std::string, Slot>> borrowed_;
   Grid grid_;
   std::vector<GoalNames::OutputName> outputs_;

@@ -82,13 +82,17 @@ void CaseModel::measure(std::span<const double> design, bool with_gradient, Valu
 void CaseModel::collect(const Values& values, const Request& request, bool only_direct,
                         std::span<const Estimate> estimates, Evaluation& evaluation) const {
   std::size_t place = 0;
-  for (std::size_t index = 0; index < outputs_.size(); ++index) {
+  for (std::size_t entry = 0; entry < output_slots_.size(); ++entry) {
+    const std::size_t index = output_of_slot_[entry];
     if (only_direct && !outputs_[index].is_direct) continue;
-    if (place == evaluation.outputs.size())
-      evaluation.outputs.push_back(
-          {.name = outputs_[index].name, .is_list = is_swept(), .corners = corners()});
-    Output& output = evaluation.outputs[place++];
-    const Dual& value = values[output_slots_[index]];
+    if (entry == 0 || output_of_slot_[entry - 1] != index) ++place;
+    if (place > evaluation.outputs.size()) {
+      evaluation.outputs.push_back({.name = outputs_[index].name,
+                                    .is_list = is_swept() || is_list_[index],
+                                    .corners = corners()});
+    }
+    Output& output = evaluation.outputs[place - 1];
+    const Dual& value = values[output_slots_[entry]];
     if (!only_direct && !is_finite(value)) {
       throw InputError(
           outputs_[index].origin,
@@ -96,7 +100,7 @@ void CaseModel::collect(const Values& values, const Request& request, bool only_
           "by zero, or a root or logarithm of a negative number");
     }
     output.values.push_back(value.val());
-    if (!estimates.empty()) output.errors.push_back(estimates[index].error);
+    if (!estimates.empty()) output.errors.push_back(estimates[entry].error);
     if (request.gradient)
       output.gradient.push_back(gradient_of(value, static_cast<int>(variables_.size())));
   }
@@ -108,18 +112,19 @@ std::vector<std::string> CaseModel::accuracy_warnings(std::span<const Estimate> 
   const auto [remedy, min_fraction] = traits().inaccuracy;
   std::vector<std::string> found;
   for (std::size_t index = 0; index < outputs.size() && !remedy.empty(); ++index) {
-    const auto& [size, error, absolute_sum] = outputs[index];
-    const std::string place = located(outputs_[index].origin, "");
+    const auto& [size, error, absolute_sum, full_scale] = outputs[index];
+    const Origin& origin = outputs_[output_of_slot_[index]].origin;
+    const std::string place = located(origin, "");
     const auto explains_it = [&](const std::string& warning) { return warning.starts_with(place); };
     if (error <= accuracy() * std::max(size, min_fraction * absolute_sum) ||
         (error >= size && std::ranges::any_of(given, explains_it)))
       continue;
-    found.push_back(
-        located(outputs_[index].origin,
+    add_warnings(
+        {located(origin,
                 fmt::format("{} the `accuracy` of {:g}. {}",
                             error < size / 2 ? "its estimated error is larger than"
                                              : "it cannot be told from zero, so it does not meet",
-                            accuracy(), remedy)));
+                            accuracy(), remedy))}, found);
   }
   return found;
 }
@@ -283,6 +288,13 @@ std::vector<double> CaseModel::tunables_at(std::span<const double> design) const
   const Values values = prepare(design, false, 0);
   std::vector<double> result;
   for (const Slot slot : tunable_slots_) result.push_back(values[slot].val());
+  return result;
+}
+
+std::vector<double> CaseModel::swept_values(std::span<const double> design, int point) const {
+  const Values values = prepare(design, false, point);
+  std::vector<double> result;
+  for (const Slot slot : swept_slots_) result.push_back(slot < 0 ? std::nan("") : values[slot].val());
   return result;
 }
 

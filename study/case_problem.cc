@@ -24,6 +24,13 @@ bool gives(const CaseModel& level, const GoalNames::OutputName& wanted, int corn
 
 void check_levels_give(const Goal& goal, const std::vector<std::shared_ptr<CaseModel>>& levels) {
   for (const auto& level : std::span(levels).subspan(1)) {
+    const std::vector<std::string>& points = level->grid().operating_points();
+    if (const auto& wanted = levels.front()->grid().operating_points();
+        !points.empty() && !wanted.empty() && points != wanted) {
+      throw InputError(level->origin(),
+                       fmt::format("give it the operating points of '{}', in the same order",
+                                   levels.front()->name()));
+    }
     for (const GoalNames::OutputName& output : goal.simulated()) {
       if (gives(*level, output, goal.corners())) continue;
       throw InputError(
@@ -117,7 +124,8 @@ GoalNames Case::goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels
                   finest->corners(),
                   [finest](std::span<const double> design, const Request& request) {
                     return finest->evaluate_direct(design, request);
-                  }};
+                  },
+                  finest->grid().operating_points()};
   // A formula model stands in for a simulation, so its outputs count as such where each level has
   // its own.
   for (GoalNames::OutputName& output : names.outputs) {

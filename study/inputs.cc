@@ -19,7 +19,11 @@ void Inputs::Input::check(double value) const {
 }
 
 Slot Inputs::add(const Formula& formula, Rule rule) {
-  const Input input{scope_->compile_input(formula), rule, formula.origin};
+  return add_slot(scope_->compile_input(formula), formula.origin, rule);
+}
+
+Slot Inputs::add_slot(Slot slot, const Origin& origin, Rule rule) {
+  const Input input{slot, rule, origin};
   if (scope_->tape().stage(input.slot) == Stage::constant) {
     input.check(scope_->tape().constant_value(input.slot));
   } else {
@@ -74,7 +78,7 @@ std::vector<std::string> Inputs::warnings_at(const Values& values) const {
     const double size = std::abs(values[slot].val());
     if (!questions_angles_ || size < 7 || std::abs(std::remainder(size, 0.25)) > 1e-9) continue;
     add_warnings(
-        {located(origin, "sin, cos and tan take radians. Multiply an angle in degrees by pi/180")},
+        {located(origin, "sin, cos and tan take radians. Multiply an angle in degrees by deg, which is pi/180")},
         found);
   }
   return found;

@@ -21,6 +21,8 @@ class Inputs {
   Slot add(const ConfigNode& entry, Rule rule = Rule::finite) {
     return add(entry.as_formula(), rule);
   }
+  /// One that is compiled already.
+  Slot add_slot(Slot slot, const Origin& origin, Rule rule = Rule::finite);
   /// `otherwise` if there is no entry.
   Slot add_or(const ConfigNode* entry, double otherwise, Rule rule = Rule::finite);
   /// A list of numbers; `shape` shows the user what they are.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "study/grid.h"
+
 namespace fluxmap::study {
 namespace {
 
@@ -26,7 +28,13 @@ class Inliner {
       const ConfigNode* own = member_at(*level, "outputs", output);
       return own != nullptr && own->as_formula().root == formula.root;
     });
-    if (is_shared && is_open_to_goal(formula.root) && has_kink(formula.root)) result = formula;
+    // Lists of different lengths combine within one point of a sweep, but not in the goal.
+    const auto count = std::ranges::find(names_->outputs, output, &GoalNames::OutputName::name)->count;
+    const bool mixes_lengths = contains(formula.root, [&](const Expression& part) {
+      const auto used = std::ranges::find(names_->outputs, part.text, &GoalNames::OutputName::name);
+      return used != names_->outputs.end() && used->count != count;
+    });
+    if (is_shared && !mixes_lengths && is_open_to_goal(formula.root) && has_kink(formula.root)) result = formula;
     return result;
   }
 
@@ -47,12 +55,9 @@ class Inliner {
                                  [&](const Expression& part) { return is_open_to_goal(part); });
     }
     const bool is_everywhere = std::ranges::all_of(*levels_, [&](const ConfigNode* level) {
-      return is_output(name)
-                 ? member_at(*level, "outputs", name) != nullptr
-                 : std::ranges::none_of(std::array{"parameters", "sweep", "corners"},
-                                        [&](const char* table) {
-                                          return member_at(*level, table, name) != nullptr;
-                                        });
+      if (is_output(name)) return member_at(*level, "outputs", name) != nullptr;
+      return member_at(*level, "parameters", name) == nullptr &&
+             std::ranges::count(names_set_by_grid(*level), name, &ConfigNode::name) == 0;
     });
     const auto parameter =
         std::ranges::find(names_->parameters, name, [](const auto& entry) { return entry.first; });

@@ -11,18 +11,22 @@
 namespace fluxmap::study {
 namespace {
 
-bool has_sum(const Expression& expression) {
-  return (expression.kind == Expression::Kind::call && expression.text == "sum") ||
-         std::ranges::any_of(expression.arguments, has_sum);
-}
-
-/// A sum grows with the points, and a list of targets says nothing of what lies between them.
-bool has_meaning_between_points(const GoalText& goal) {
-  return !has_sum(goal.objective.root) &&
+/// A sum grows with the points, and an index or a list of targets says nothing of what lies between
+/// them.
+bool has_meaning_between_points(const GoalText& goal, const GoalNames& names) {
+  const auto counts_points = [&](const Formula& formula) {
+    return contains(formula.root, [&](const Expression& part) {
+      return part.kind == Expression::Kind::call &&
+             (part.text == "sum" ||
+              (part.text == "[]" &&
+               std::ranges::count(names.operating_points, part.arguments[1].text) == 0));
+    });
+  };
+  return !counts_points(goal.objective) &&
          std::ranges::none_of(goal.targets,
                               [](const auto& target) { return target.values.size() > 1; }) &&
-         std::ranges::none_of(goal.constraints, [](const auto& constraint) {
-           return has_sum(constraint.second.left.root) || has_sum(constraint.second.right.root);
+         std::ranges::none_of(goal.constraints, [&](const auto& constraint) {
+           return counts_points(constraint.second.left) || counts_points(constraint.second.right);
          });
 }
 
@@ -35,18 +39,23 @@ bool is_switch(const ConfigNode& sweep, int points) {
          ((is_at("from", 0) && is_at("to", 1)) || (is_at("from", 1) && is_at("to", 0)));
 }
 
-/// Each output's values at each corner: those of the sweep, and then those between.
-std::vector<Dual> joined_values(const Goal& goal, const Result& result, const Evaluation& between) {
+/// Each output's values at each corner and operating point: those of the sweep, and then those
+/// between.
+std::vector<Dual> joined_values(const Goal& goal, const Result& result, const Evaluation& between,
+                                std::ptrdiff_t operating_points) {
   std::vector<Dual> values;
   for (const GoalNames::OutputName& wanted : goal.simulated()) {
     const Output& own = *std::ranges::find(result.outputs, wanted.name, &Output::name);
-    const std::vector<double>& more = between.find(wanted.name)->values;
-    const auto count = std::ssize(more) / goal.corners();
+    const std::vector<double>& all = between.find(wanted.name)->values;
+    const auto added = std::ssize(all) / goal.corners() / operating_points;
+    auto more = all.begin();
     for (int corner = 0; corner < goal.corners(); ++corner) {
       const std::vector<double>& first = own.by_corner.empty() ? own.values : own.by_corner[corner];
-      values.insert(values.end(), first.begin(), first.end());
-      values.insert(values.end(), more.begin() + corner * count,
-                    more.begin() + (corner + 1) * count);
+      const auto share = std::ssize(first) / operating_points;
+      for (auto next = first.begin(); next != first.end(); next += share, more += added) {
+        values.insert(values.end(), next, next + share);
+        values.insert(values.end(), more, more + added);
+      }
     }
   }
   return values;
@@ -99,11 +108,12 @@ std::string check_sweep(const Case& study, const CaseModel& finest, const Overri
   if (between.failure) return "the model fails: " + *between.failure;
   for (GoalNames::OutputName& output : names.outputs) {
     if (between.find(output.name) == nullptr) continue;
-    output.count += model.points() / model.corners();
+    output.count += static_cast<int>(between.find(output.name)->values.size()) / model.corners();
     output.is_direct = false;
   }
   const Goal goal(text, names);
-  return shortfall_of(goal, result, joined_values(goal, result, between));
+  const auto operating_points = std::max<std::ptrdiff_t>(1, std::ssize(names.operating_points));
+  return shortfall_of(goal, result, joined_values(goal, result, between, operating_points));
 }
 
 }  // namespace
@@ -111,13 +121,13 @@ std::string check_sweep(const Case& study, const CaseModel& finest, const Overri
 void check_between_sweep_points(const Case& study, const CaseModel& finest, const GoalNames& names,
                                 Result& result) {
   const GoalText text = read_goals(*study.document().find("goal")).front().goal;
-  if (!finest.is_swept() || !has_meaning_between_points(text)) return;
+  if (finest.grid().sweeps().empty() || !has_meaning_between_points(text, names)) return;
   const auto started = std::chrono::steady_clock::now();
   const ConfigNode& sweeps = *study.document().find("models")->find(finest.name())->find("sweep");
   for (std::size_t axis = 0; axis < sweeps.items.size(); ++axis) {
     const ConfigNode& sweep = sweeps.items[axis];
-    const int points = finest.sweep_points()[axis];
-    if (points < 2 || is_switch(sweep, points)) continue;
+    const int points = finest.grid().sweeps()[axis].points;
+    if (points < 2 || finest.grid().sweeps()[axis].is_listed || is_switch(sweep, points)) continue;
     std::string fault;
     try {
       fault = check_sweep(study, finest, {sweep.name, std::to_string(points), false, true}, text,

@@ -31,7 +31,8 @@ std::string with_plain_signs(std::string_view typed) {
                                     {"\u00a0", " "},
                                     {"\u00d7", "*"},
                                     {"\u00b7", "*"},
-                                    {"\u2264", "<="},
+                                    {"\u2260", "!="},
+{"\u2264", "<="},
                                     {"\u2265", ">="}}) {
     for (auto at = text.find(sign); at != std::string::npos; at = text.find(sign, at)) {
       text.replace(at, sign.size(), plain);
@@ -119,11 +120,31 @@ class FormulaParser {
     } else if (accept("+")) {
       result = signed_power();
     } else {
-      result = operand();
+      result = indexed_operand();
       if (accept("^") || accept("**")) result = binary("^", std::move(result), signed_power());
     }
     --depth_;
     return result;
+  }
+
+  Expression indexed_operand() {
+    Expression result = operand();
+    while (accept("[")) {
+      result = binary("[]", std::move(result), sum());
+      if (!accept("]")) fail("']'");
+    }
+    return result;
+  }
+
+  /// The first argument of `if`. A `>` is turned round.
+  Expression condition() {
+    Expression left = sum();
+    for (const char* sign : {"<=", "<", "==", "!="}) {
+      if (accept(sign)) return binary(sign, std::move(left), sum());
+    }
+    if (accept(">=")) return binary("<=", sum(), std::move(left));
+    if (!accept(">")) fail("<, <=, >, >=, == or !=, as in if(a < b, then, else),");
+    return binary("<", sum(), std::move(left));
   }
 
   Expression operand() {
@@ -174,7 +195,8 @@ class FormulaParser {
     result.kind = Expression::Kind::call;
     if (accept(")")) return result;
     do {
-      result.arguments.push_back(sum());
+      const bool is_condition = result.text == "if" && result.arguments.empty();
+      result.arguments.push_back(is_condition ? condition() : sum());
     } while (accept(","));
     if (!accept(")")) fail("',' or ')'");
     return result;
@@ -210,6 +232,12 @@ Comparison parse_comparison(std::string_view text, const Origin& origin) {
   parser.expect_end();
   if (turned) std::swap(result.left, result.right);
   return result;
+}
+
+bool contains(const Expression& expression, const std::function<bool(const Expression&)>& test) {
+  return test(expression) || std::ranges::any_of(expression.arguments, [&](const Expression& part) {
+           return contains(part, test);
+         });
 }
 
 bool is_plain_name(std::string_view text) {

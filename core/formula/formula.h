@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,7 +9,7 @@
 
 namespace fluxmap {
 
-/// A node of a parsed formula. An operator is a call whose name is its sign.
+/// A node of a parsed formula. An operator is a call whose name is its sign; `a[i]` calls "[]".
 struct Expression {
   enum class Kind { number, name, call };
 
@@ -36,6 +37,9 @@ struct Comparison {
 Formula parse_formula(std::string_view text, const Origin& origin);
 Formula constant_formula(double value, const Origin& origin);
 Comparison parse_comparison(std::string_view text, const Origin& origin);
+
+/// Whether some part of the expression passes the test.
+bool contains(const Expression& expression, const std::function<bool(const Expression&)>& test);
 
 /// Whether a formula can refer to `text` without quotes.
 bool is_plain_name(std::string_view text);

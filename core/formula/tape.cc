@@ -46,6 +46,12 @@ Number larger(const Number& a, const Number& b) {
   return std::isnan(plain(b)) || plain(b) > plain(a) ? b : a;
 }
 
+template <class Number>
+Number truth(bool holds, const Number& a, const Number& b) {
+  if (std::isnan(plain(a)) || std::isnan(plain(b))) return Number(std::nan(""));
+  return Number(holds ? 1.0 : 0.0);
+}
+
 double sign_of(double x) { return x == 0 ? 0.0 : x / std::abs(x); }
 
 template <class Number>
@@ -57,6 +63,13 @@ std::span<const OperationOn<Number>> operations_on() {
       {"*", 2, [](Operand a, Operand b) -> Number { return a * b; }},
       {"/", 2, [](Operand a, Operand b) -> Number { return a / b; }},
       {"^", 2, power<Number>},
+      {"<", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) < plain(b), a, b); }},
+      {"<=", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) <= plain(b), a, b); }},
+      {"==", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) == plain(b), a, b); }},
+      {"!=", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) != plain(b), a, b); }},
+      // The two branches of `if`. The one that is not taken is 0, even where it has no value.
+      {"?then", 2, [](Operand a, Operand b) -> Number { return plain(a) == 1 ? b : Number(0.0 * a); }},
+      {"?else", 2, [](Operand a, Operand b) -> Number { return plain(a) == 0 ? b : Number(0.0 * a); }},
       {"pow", 2, power<Number>},
       {"min", 2, smaller<Number>},
       {"max", 2, larger<Number>},
@@ -133,6 +146,11 @@ Slot Tape::apply(std::string_view operation, Slot first, Slot second) {
   return result;
 }
 
+Slot Tape::choose(Slot condition, Slot then, Slot otherwise) {
+  if (stage(condition) == Stage::constant) return constants_[condition] != 0 ? then : otherwise;
+  return apply("+", apply("?then", condition, then), apply("?else", condition, otherwise));
+}
+
 std::vector<Tape::Instruction> Tape::instructions() const {
   std::vector<Instruction> all;
   for (const std::vector<Instruction>& stage : instructions_)
@@ -147,7 +165,7 @@ std::vector<bool> Tape::sources_of(std::span<const Slot> results) const {
 std::vector<Dependence> Tape::dependence_on(std::span<const Slot> inputs,
                                             std::span<const Slot> results) const {
   const std::vector<bool> any = sources_of(results);
-  const std::vector<bool> smooth = trace_back(*this, results, {"round", "floor", "ceil", "sign"});
+  const std::vector<bool> smooth = trace_back(*this, results, {"round", "floor", "ceil", "sign", "<", "<=", "==", "!="});
   std::vector<Dependence> all;
   for (const Slot input : inputs) {
     const Dependence rough = any[input] ? Dependence::through_steps : Dependence::none;

@@ -24,11 +24,11 @@ using Operation = OperationOn<Dual>;
 /// The operators and functions that every formula may use.
 std::span<const Operation> operations();
 
-/// The place of one number in a program's values.
+/// The place of one number in a tape's values.
 using Slot = int;
 using Values = std::vector<Dual>;
 
-/// Through `round`, `floor`, `ceil` or `sign` alone, a derivative is zero everywhere.
+/// Through `round`, `floor`, `ceil`, `sign` or a comparison alone, a derivative is zero everywhere.
 enum class Dependence { none, through_steps, smooth };
 
 /// All the formulas of a model as one straight list of operations, run stage by stage.
@@ -45,6 +45,8 @@ class Tape {
   Slot input(Stage stage);
   /// A unary operation ignores `second`. Operations on constants are done at once.
   Slot apply(std::string_view operation, Slot first, Slot second);
+  /// `condition` is 1 or 0.
+  Slot choose(Slot condition, Slot then, Slot otherwise);
 
   [[nodiscard]] int size() const { return static_cast<int>(stages_.size()); }
   /// Of all stages, in the order in which they run.

@@ -28,6 +28,13 @@ std::vector<GaussPoint> gauss_rule(bool for_arc) {
   return rule;
 }
 
+/// The weight, and its integral along x.
+std::pair<double, double> weight_at(double x, Arrangement::Weight weight) {
+  if (weight == Arrangement::Weight::one) return {1, x};
+  if (weight == Arrangement::Weight::circumference) return {2 * pi * x, pi * x * x};
+  return x > 0 ? std::pair{1 / x, std::log(x)} : std::pair{0.0, 0.0};
+}
+
 }  // namespace
 
 Arrangement::Arrangement(std::vector<Layer> layers, const std::vector<Point>& marks,
@@ -202,20 +209,20 @@ Arrangement::Source Arrangement::edge_of(int part, const Piece& piece) const {
 
 /// The value is Green's boundary integral. The derivative is the boundary's outward speed, summed
 /// along it, which stays right where corners of different parts slide past each other.
-std::vector<Dual> Arrangement::sizes(int parts, bool revolved) const {
+std::vector<Dual> Arrangement::sizes(int parts, Weight weight) const {
   static const std::array rules{gauss_rule(false), gauss_rule(true)};
   std::vector<Dual> result(parts, 0.0);
   for (const Piece& piece : pieces_) {
     for (const auto& [part, sign] : {std::pair{piece.left, 1.0}, {piece.right, -1.0}}) {
       if (part == Layer::nothing || part >= parts) continue;
       const Source mover = edge_of(part, piece);
-      for (const GaussPoint& gauss : rules.at(piece.curve.is_arc() ? 1 : 0)) {
+      for (const GaussPoint& gauss : rules.at(piece.curve.is_arc() || weight == Weight::inverse_radius ? 1 : 0)) {
         const Point point = piece.curve.at(gauss.t);
         const Point step = sign * gauss.weight * piece.curve.tangent(gauss.t);
         const MovingPoint moving = layers_[mover.layer].outline->follow(mover.curve, point);
-        const double density = revolved ? 2 * pi * point.x : 1;
+        const auto [density, antiderivative] = weight_at(point.x, weight);
         Dual fraction = density * (moving.x * step.y - moving.y * step.x);
-        fraction.val() = (revolved ? pi * point.x : 1) * point.x * step.y;
+        fraction.val() = antiderivative * step.y;
         result[part] += fraction;
       }
     }

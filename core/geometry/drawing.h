@@ -55,8 +55,10 @@ class Arrangement {
   /// Not defined for a point on a piece.
   [[nodiscard]] int part_at(const Point& point) const;
 
-  /// The area of each of the first `parts` parts or, if `revolved`, its volume about x = 0.
-  [[nodiscard]] std::vector<Dual> sizes(int parts, bool revolved) const;
+  /// What an area is weighted with: 1, the way 2 pi x round the axis, or 1 / x.
+  enum class Weight { one, circumference, inverse_radius };
+  /// The weighted area of each of the first `parts` parts.
+  [[nodiscard]] std::vector<Dual> sizes(int parts, Weight weight) const;
 
  private:
   int add_vertex(const Point& point);

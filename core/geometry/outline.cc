@@ -105,6 +105,18 @@ Outline Outline::polygon(std::vector<Corner> corners, const Origin& origin) {
   return area > 0 ? outline : Outline(reversed(outline.corners_));
 }
 
+Outline Outline::slit(const Corner& from, const MovingPoint& to, const Origin& origin) {
+  if (norm(place_of(to - from.point)) == 0)
+    throw InputError(origin, "the edge has no length. Move one of its ends");
+  return Outline(with_short_arcs({from, {to, -from.sweep}}, origin));
+}
+
+Outline Outline::moved(const Frame<Dual>& frame) const {
+  std::vector<Corner> corners = corners_;
+  for (Corner& corner : corners) corner.point = to_global(frame, corner.point);
+  return Outline(std::move(corners));
+}
+
 double Outline::signed_area() const {
   double twice = 0;
   for (const Curve& curve : curves_) {

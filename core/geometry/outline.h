@@ -4,6 +4,7 @@
 
 #include "core/dual.h"
 #include "core/geometry/curve.h"
+#include "core/geometry/frame.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
@@ -12,6 +13,12 @@ namespace fluxmap {
 using MovingPoint = Vector2<Dual>;
 
 inline Point place_of(const MovingPoint& point) { return {point.x.val(), point.y.val()}; }
+
+/// In a frame that turns about z.
+inline MovingPoint to_global(const Frame<Dual>& frame, const MovingPoint& point) {
+  const Vector3<Dual> image = frame.to_global({point.x, point.y});
+  return {image.x, image.y};
+}
 
 /// A polygon's corner, and the angle in radians by which the edge to the next one turns.
 struct Corner {
@@ -26,6 +33,11 @@ class Outline {
   static Outline rectangle(const MovingPoint& low, const MovingPoint& high, const Origin& origin);
   static Outline circle(const MovingPoint& centre, const Dual& radius, const Origin& origin);
   static Outline polygon(std::vector<Corner> corners, const Origin& origin);
+  /// One that runs along a line or an arc and back again, and so encloses nothing.
+  static Outline slit(const Corner& from, const MovingPoint& to, const Origin& origin);
+
+  /// In a frame that turns about z.
+  [[nodiscard]] Outline moved(const Frame<Dual>& frame) const;
 
   [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
   /// Curve `index` leads from corner `index` to the next.

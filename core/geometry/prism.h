@@ -1,7 +1,10 @@
 #pragma once
 
 #include <array>
+#include <optional>
+#include <span>
 
+#include "core/geometry/cad_solid.h"
 #include "core/geometry/outline.h"
 #include "core/geometry/vector3.h"
 
@@ -44,20 +47,58 @@ Vector3<Scalar> lift(const Vector2<Scalar>& point, int axis, const Scalar& level
   return lifted;
 }
 
-/// How far a shape reaches along one axis.
+/// How an outline becomes a solid: it is extruded along an axis or revolved about it, and then
+/// placed in a frame.
 struct Extrusion {
   int axis = 2;
+  /// Of a revolution, 0 and 2 pi.
   Dual from = 0.0;
   Dual to = 0.0;
+  /// The outline's x is then the radius, and its y runs along the axis.
+  bool is_revolved = false;
+  std::optional<Frame<Dual>> frame{};
+  /// If it has a solid, that takes the place of the outline.
+  CadShape cad{};
+
+  /// Whether it is an extrusion along x, y or z.
+  [[nodiscard]] bool is_plain() const { return !is_revolved && !frame && !cad.solid; }
+  void move(const Frame<Dual>& motion) { frame = frame ? motion.after(*frame) : motion; }
 };
 
-/// An outline in the plane across an axis, extruded along it.
+/// The map between space and the outline's plane with the level or the angle across it, at one
+/// design.
+class SweptCoordinates {
+ public:
+  explicit SweptCoordinates(const Extrusion& extrusion);
+
+  [[nodiscard]] Point3 to_local(const Point3& point) const {
+    return frame_ ? frame_->to_local(point) : point;
+  }
+  [[nodiscard]] Point3 to_global(const Point3& point) const {
+    return frame_ ? frame_->to_global(point) : point;
+  }
+  [[nodiscard]] std::pair<Point, double> of(const Point3& point) const;
+  [[nodiscard]] Point3 point_at(const Point& flat, double level) const;
+  /// Round what the curves sweep between two levels.
+  [[nodiscard]] Box3 box_round(std::span<const Curve> curves, double from, double to) const;
+
+ private:
+  int axis_;
+  bool is_revolved_;
+  std::optional<Frame<double>> frame_;
+};
+
+/// A solid as an outline and its extrusion.
 struct Prism {
   Outline outline;
   Extrusion extrusion;
 
   static Prism cuboid(const MovingPoint3& low, const MovingPoint3& high);
+  static Prism of(CadShape shape);
   [[nodiscard]] Box3 box() const;
 };
+
+/// Not defined for a point on the solid's surface.
+bool contains(const Outline& outline, const Extrusion& extrusion, const Point3& point);
 
 }  // namespace fluxmap

@@ -181,7 +181,7 @@ class Slicer {
       std::vector<Dual> nothing(parts_, 0.0);
       return nothing;
     }
-    return Arrangement(std::move(drawn), {}, tolerance_).sizes(parts_, false);
+    return Arrangement(std::move(drawn), {}, tolerance_).sizes(parts_, Arrangement::Weight::one);
   }
 
   std::span<const PrismLayer> layers_;

@@ -1,6 +1,6 @@
 // H(B) is a piecewise cubic Hermite interpolant. Its slope at each knot is a weighted harmonic mean
-// of the two secants, which keeps it monotone (Fritsch and Butland, 1984). Beyond the table, dH/dB
-// = 1/mu0.
+// of the two secants, which keeps it monotone (Fritsch and Butland, 1984). Beyond the table, dB/dH
+// is mu0, or else that of the last interval.
 
 #include "core/materials/bh_curve.h"
 
@@ -12,8 +12,9 @@
 
 namespace fluxmap {
 
-BhCurve::BhCurve(std::vector<BhPoint> points)
-    : points_(std::move(points)), slopes_(points_.size()), energies_(points_.size()) {
+BhCurve::BhCurve(std::vector<BhPoint> points, Continuation continuation)
+    : points_(std::move(points)), slopes_(points_.size()), energies_(points_.size()),
+      end_permeability_(continuation == Continuation::vacuum ? mu0 : last_slope()) {
   const auto width = [&](std::size_t interval) {
     return points_[interval + 1].flux_density - points_[interval].flux_density;
   };
@@ -31,7 +32,7 @@ BhCurve::BhCurve(std::vector<BhPoint> points)
   slopes_.back() = secant(last - 1);
   if (last > 1) {
     const double parabola = 2 * secant(last - 1) - slopes_[last - 1];
-    slopes_.back() = std::max(slopes_.back(), std::min(parabola, 1 / mu0));
+    slopes_.back() = std::max(slopes_.back(), std::min(parabola, 1 / end_permeability_));
   }
   for (std::size_t knot = 1; knot <= last; ++knot) {
     energies_[knot] = within(knot - 1, points_[knot].flux_density).energy;
@@ -42,8 +43,8 @@ BhCurve::State BhCurve::at(double flux_density) const {
   const BhPoint& last = points_.back();
   if (!(flux_density < last.flux_density)) {
     const double beyond = flux_density - last.flux_density;
-    return {last.field + beyond / mu0, 1 / mu0,
-            energies_.back() + beyond * (last.field + beyond / (2 * mu0))};
+    return {last.field + beyond / end_permeability_, 1 / end_permeability_,
+            energies_.back() + beyond * (last.field + beyond / (2 * end_permeability_))};
   }
   const auto above = std::ranges::upper_bound(points_, flux_density, {}, &BhPoint::flux_density);
   return within(above - points_.begin() - 1, flux_density);
@@ -51,7 +52,7 @@ BhCurve::State BhCurve::at(double flux_density) const {
 
 BhCurve::Response BhCurve::response_to(double field) const {
   const BhPoint& last = points_.back();
-  if (!(field < last.field)) return {last.flux_density + mu0 * (field - last.field), mu0};
+  if (!(field < last.field)) return {last.flux_density + end_permeability_ * (field - last.field), end_permeability_};
   const auto above = std::ranges::upper_bound(points_, field, {}, &BhPoint::field);
   const BhPoint& below = *(above - 1);
   double low = below.flux_density;

@@ -10,7 +10,7 @@ struct BhPoint {
 };
 
 /// A steel's H as a function of |B|: a monotone cubic through the table (Fritsch and Butland,
-/// 1984), continued with the slope of vacuum.
+/// 1984), continued as a straight line.
 class BhCurve {
  public:
   struct State {
@@ -19,8 +19,10 @@ class BhCurve {
     double energy;  // the integral of H dB, in J/m^3
   };
 
+  enum class Continuation { vacuum, last_slope };
+
   /// `points` start at the origin and rise strictly in both H and B.
-  explicit BhCurve(std::vector<BhPoint> points);
+  explicit BhCurve(std::vector<BhPoint> points, Continuation continuation = Continuation::vacuum);
 
   struct Response {
     double flux_density;  // B in T
@@ -32,6 +34,7 @@ class BhCurve {
   [[nodiscard]] Response response_to(double field) const;
   /// The largest B/H of the table in H/m, which stands for the steel in a linearised model.
   [[nodiscard]] double largest_permeability() const;
+  [[nodiscard]] const std::vector<BhPoint>& points() const { return points_; }
   /// The last row.
   [[nodiscard]] const BhPoint& end() const { return points_.back(); }
   /// Whether the table still rises clearly faster than vacuum there, so that to go on with the
@@ -48,6 +51,8 @@ class BhCurve {
   std::vector<BhPoint> points_;
   std::vector<double> slopes_;
   std::vector<double> energies_;
+  /// dB/dH beyond the table.
+  double end_permeability_;
 };
 
 }  // namespace fluxmap

@@ -99,6 +99,27 @@ std::string doubt_about(const std::vector<BhPoint>& points, const BhHeading& hea
 
 }  // namespace
 
+BhRows read_second_quadrant(std::string_view text, const std::string& file) {
+  const NumberTable table = parse_number_table(text, file);
+  if (table.rows.size() < 2) throw InputError({file, 1}, "the curve needs two or more rows of H and B");
+  BhHeading heading = find_columns(table, file);
+  BhRows result{{}, std::move(heading.warnings)};
+  const auto has_row = [&](const auto& test) {
+    return std::ranges::any_of(
+        table.rows, [&](const NumberTable::Row& row) { return test(point_in(row, heading)); });
+  };
+  // Without a header, only its size tells a column of H from one of B.
+  if (!heading.field.unit && !heading.response.unit &&
+      !has_row([](const BhPoint& point) { return std::abs(point.field) > max_polarisation; }))
+    std::swap(heading.field.place, heading.response.place);
+  if (!has_row([](const BhPoint& point) { return point.field < 0; }))
+    heading.field.unit = -heading.field.unit.value_or(1);
+  for (const NumberTable::Row& row : table.rows)
+    result.rows.emplace_back(point_in(row, heading), row.line);
+  std::ranges::stable_sort(result.rows, {}, [](const auto& row) { return row.first.field; });
+  return result;
+}
+
 BhTable parse_bh_table(std::string_view text, const std::string& file) {
   NumberTable table = parse_number_table(text, file);
   if (table.rows.size() < 2) {

@@ -18,4 +18,13 @@ struct BhTable {
 /// order that is physical.
 BhTable parse_bh_table(std::string_view text, const std::string& file);
 
+struct BhRows {
+  /// Each with its line.
+  std::vector<std::pair<BhPoint, int>> rows;
+  std::vector<std::string> warnings;
+};
+
+/// A magnet's rows in SI units, by rising H, which is negative where it opposes B.
+BhRows read_second_quadrant(std::string_view text, const std::string& file);
+
 }  // namespace fluxmap

@@ -16,6 +16,15 @@ struct Material {
   Dual density = 0.0;    // kg/m^3
   /// Whether it differs from air at any design, even if not at this one.
   bool is_magnetic = false;
+  /// What is added to a magnet's B to read its curve, since a BhCurve starts at the origin. The
+  /// shift in H follows from the remanence.
+  double flux_density_shift = 0;  // T
+  /// Whether a magnet's curve holds only along its axis. Across that, it has its permeability.
+  bool is_anisotropic = false;
+  /// The opposing H beyond which a magnet is demagnetised for good; 0 if that is not known.
+  Dual knee = 0.0;  // A/m
+  /// At 20 C; 0 if it is not known.
+  Dual conductivity = 0.0;  // S/m
 };
 
 }  // namespace fluxmap

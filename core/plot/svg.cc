@@ -6,6 +6,8 @@
 #include <array>
 #include <utility>
 
+#include "core/constants.h"
+
 namespace fluxmap {
 namespace {
 
@@ -96,8 +98,15 @@ void Canvas::add_dot(const Point& place, std::string_view colour) {
       fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3" fill="{}"/>)", pixel.x, pixel.y, colour);
 }
 
-void Canvas::add_label(const Point& place, std::string_view text) {
-  labels_ += text_at(plot_corner + to_pixels(place) + Point{0, 4}, "middle", text);
+void Canvas::add_label(const Point& place, std::string_view text, double lowered) {
+  labels_ += text_at(plot_corner + to_pixels(place) + Point{0, 4 + lowered}, "middle", text);
+}
+
+void Canvas::add_arrow(const Point& place, const Point& direction) {
+  const Point pixel = plot_corner + to_pixels(place);
+  labels_ += fmt::format(
+      R"svg(<path d="M-8 -1h9v-3.5l7 4.5l-7 4.5v-3.5h-9z" fill="#0050a0" stroke-width="2" transform="translate({:.1f} {:.1f}) rotate({:.0f})"/>)svg",
+      pixel.x, pixel.y, -std::atan2(direction.y, direction.x) * 180 / pi);
 }
 
 void Canvas::add_key(std::string_view colour, std::string_view text) {

@@ -43,7 +43,10 @@ class Canvas {
   /// `attributes` are SVG's own, such as `fill="red"`.
   void add_path(const std::string& data, const std::string& attributes);
   void add_dot(const Point& place, std::string_view colour);
-  void add_label(const Point& place, std::string_view text);
+  /// `lowered` is in pixels.
+  void add_label(const Point& place, std::string_view text, double lowered = 0);
+  /// Of a fixed length, with its middle at `place`.
+  void add_arrow(const Point& place, const Point& direction);
   /// A line of the legend, which stands to the right.
   void add_key(std::string_view colour, std::string_view text);
 

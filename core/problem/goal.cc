@@ -55,7 +55,7 @@ Goal::Goal(const GoalText& text, const GoalNames& names)
 }
 
 void Goal::define_names(const GoalNames& names, int corner, Scope& scope) {
-  scope.allow_lists();
+  scope.allow_lists(names.operating_points);
   auto next = design_slots_.begin();
   for (const std::string& name : names.variables)
     scope.define(name, {}, [slot = *next++] { return Slots{slot}; });

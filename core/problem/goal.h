@@ -48,6 +48,7 @@ struct GoalNames {
   /// The goal is taken at each corner of the finest model, and the worst counts.
   int corners = 1;
   std::function<Evaluation(std::span<const double>, const Request&)> evaluate_direct{};
+  std::vector<std::string> operating_points{};
 };
 
 /// Turns a design and its simulated outputs into objectives and constraints. The cost is the norm

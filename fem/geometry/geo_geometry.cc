@@ -62,16 +62,31 @@ std::vector<double> GeoGeometry::jacobian_by(std::size_t name, std::vector<doubl
     for (const double side : {step, -step}) {
       if (auto change = change_after(side)) changes.push_back(std::move(*change));
     }
-    if (changes.empty()) {
-      throw InputError(script_.origin_of(0),
-                       fmt::format("the least change of {} = {:g} gives other curves, so there is "
-                                   "no derivative by it. Make it a parameter, or part the edges "
-                                   "that meet here",
-                                   script_.names()[name], value));
-    }
+    if (changes.empty()) refuse_step(name, value);
     std::vector<double> derivatives = central_or_one_sided(std::move(changes));
     if (largest_of(derivatives) * step > 1e-7 * size || step > 1e-5) return derivatives;
   }
+}
+
+void GeoGeometry::refuse_step(std::size_t name, double value) const {
+  throw InputError(script_.origin_of(0),
+                   fmt::format("the least change of {} = {:g} gives other curves, so there is "
+                               "no derivative by it. Make it a parameter, or part the edges "
+                               "that meet here",
+                               script_.names()[name], value));
+}
+
+void GeoGeometry::step_solids(std::size_t name, std::vector<double> values, Reading& reading) const {
+  const double value = values[name];
+  const double step = value != 0 ? 1e-6 * value : 1e-6;
+  for (const double side : {step, -step}) {
+    values[name] = value + side;
+    GeoGroups there = backend().read_geo(script_, values, is_solid_, arc_tolerance_);
+    if (there.groups != reading.groups.groups) continue;
+    reading.stepped[name] = {side, std::move(there.solids)};
+    return;
+  }
+  refuse_step(name, value);
 }
 
 GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
@@ -84,18 +99,34 @@ GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
   }
   Reading& reading = recent_.at(plain);
   std::vector<Dual> numbers(reading.groups.numbers.begin(), reading.groups.numbers.end());
+  std::vector<CadShape> solids;
+  for (const auto& solid : reading.groups.solids) solids.push_back({solid});
   for (std::size_t name = 0; name < values.size(); ++name) {
     if (largest_of(gradient_of(values[name], values[name].size())) == 0) continue;
-    if (!reading.derivatives.contains(name))
+    if (!solids.empty() && !reading.stepped.contains(name)) step_solids(name, plain, reading);
+    for (std::size_t index = 0; index < solids.size(); ++index) {
+      const auto& [step, after] = reading.stepped[name];
+      solids[index].variations.push_back({after[index], (values[name] - plain[name]) / step});
+    }
+    if (!numbers.empty() && !reading.derivatives.contains(name))
       reading.derivatives[name] = jacobian_by(name, plain, reading.groups);
     for (std::size_t index = 0; index < numbers.size(); ++index)
       numbers[index] += reading.derivatives[name][index] * (values[name] - plain[name]);
   }
+  return {groups_of(reading.groups, numbers, std::move(solids)), reading.groups.outline_error};
+}
+
+std::vector<GeoGeometry::Group> GeoGeometry::groups_of(const GeoGroups& read, std::span<const Dual> numbers, std::vector<CadShape> solids) const {
   std::vector<Group> groups;
   auto next = numbers.begin();
-  for (const GeoGroups::Group& group : reading.groups.groups) {
+  auto next_solid = solids.begin();
+  for (const GeoGroups::Group& group : read.groups) {
     groups.push_back({group.name, group.number, {}});
     for (const GeoGroups::Ring& ring : group.rings) {
+      if (ring.axis == GeoGroups::Ring::cad) {
+        groups.back().sheets.push_back({Prism::of(std::move(*next_solid++))});
+        continue;
+      }
       const Extrusion extrusion{ring.axis, next[0], next[1]};
       std::vector<Corner> corners;
       for (next += 2; std::ssize(corners) < ring.corners; next += 3)
@@ -105,7 +136,7 @@ GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
           {{Outline::polygon(std::move(corners), origin), extrusion}, ring.is_hole});
     }
   }
-  return {std::move(groups), reading.groups.outline_error};
+  return groups;
 }
 
 }  // namespace fluxmap::fem

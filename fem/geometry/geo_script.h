@@ -19,6 +19,10 @@ class GeoScript {
   GeoScript(const std::filesystem::path& file, const Origin& named_at,
             std::set<std::string> settable);
 
+  /// One that reads a STEP, IGES or BREP file, in millimetres times `scale`.
+  static GeoScript of_cad_file(const std::filesystem::path& file, const Origin& named_at, double scale);
+
+  [[nodiscard]] bool is_cad_file() const { return is_cad_file_; }
   /// The settable names that it uses.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// The `Geometry.` options that it sets.
@@ -33,6 +37,8 @@ class GeoScript {
  private:
   struct Token;
 
+  GeoScript() = default;
+
   void add_file(const std::filesystem::path& file, const Origin& named_at, int depth);
   void add_statement(std::span<const Token> tokens, const std::filesystem::path& file, int depth);
   void add_word(std::span<const Token> tokens, std::size_t index);
@@ -41,6 +47,7 @@ class GeoScript {
   std::set<std::string> settable_, options_;
   std::vector<std::string> names_;
   std::vector<std::filesystem::path> files_;
+  bool is_cad_file_ = false;
   std::string body_;
   /// By line of the body.
   std::vector<Origin> origins_;

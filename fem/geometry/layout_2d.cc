@@ -47,6 +47,9 @@ Box extent_of(const Device& device, std::span<const Quantity> quantities) {
   }
   for (const Outline& guide : device.guides) extent.include(guide.box());
   for (const Outline& hole : device.holes) extent.include(hole.box());
+  for (const BoundaryEdge& edge : device.edges) {
+    if (edge.is_inner) extent.include(Outline::slit({edge.from, edge.sweep}, edge.to, edge.origin).box());
+  }
   for (const Quantity& quantity : quantities) {
     if (quantity.is_at_point()) extent.include(across(place_of(quantity.point), 2));
   }
@@ -72,10 +75,10 @@ std::vector<Dual> solved_plane_volumes(const Device& device) {
   return Layout(device, {}, square_about(extent, extent.diagonal())).volumes();
 }
 
-std::vector<Dual> drawn_areas(const Layout& layout) {
+std::vector<Dual> drawn_areas(const Layout& layout, Arrangement::Weight weight) {
   const Device& device = layout.device();
-  if (device.planes.empty()) return layout.areas();
-  return Layout(device, {}, far_box(device, layout.extent(), 1), false).areas();
+  if (device.planes.empty()) return layout.areas(weight);
+  return Layout(device, {}, far_box(device, layout.extent(), 1), false).areas(weight);
 }
 
 Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
@@ -92,6 +95,11 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   add({&edge, device.air()}, edge_wall);
   // Guides come first, so that the pieces are the same wherever among them a region stands.
   for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
+  for (const BoundaryEdge& inner : device.edges) {
+    if (!inner.is_inner) continue;
+    own_outlines_.push_back(Outline::slit({inner.from, inner.sweep}, inner.to, inner.origin));
+    add({&own_outlines_.back(), Layer::guide}, edge_wall);
+  }
   for (int region = 0; region < device.air(); ++region) {
     add({&device.regions[region].outline, region}, edge_wall);
     for (const RegionPiece& sheet : device.regions[region].extra_pieces)
@@ -121,27 +129,30 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   periodic_pairs_ = find_periodic_pairs(device, drawing(), edges_);
 }
 
+const BoundaryEdge* Layout::edge_along(const Arrangement::Piece& piece) const {
+  const BoundaryCondition& wall = walls_[piece.sources.back().layer];
+  const bool is_inner = std::min(piece.left, piece.right) != Layer::nothing;
+  if (!is_inner && (wall.plane >= 0 || wall.is_axis)) return nullptr;
+  const BoundaryEdge* found = nullptr;
+  for (const BoundaryEdge& edge : device_->edges) {
+    if (edge.is_inner == is_inner && runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
+      found = &edge;
+  }
+  return found;
+}
+
 void Layout::draw(const std::vector<Layer>& layers) {
   std::vector<Point> places(marks_.size());
   std::ranges::transform(marks_, places.begin(), [](const auto& mark) { return place_of(mark); });
   drawing_.emplace(layers, places, drawing_resolution * extent_.diagonal());
   edges_.clear();
-  for (const Arrangement::Piece& piece : drawing_->pieces()) {
-    edges_.push_back(nullptr);
-    const BoundaryCondition& wall = walls_[piece.sources.back().layer];
-    if (std::min(piece.left, piece.right) != Layer::nothing || wall.plane >= 0 || wall.is_axis)
-      continue;
-    for (const BoundaryEdge& edge : device_->edges) {
-      if (runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
-        edges_.back() = &edge;
-    }
-  }
+  for (const Arrangement::Piece& piece : drawing_->pieces()) edges_.push_back(edge_along(piece));
 }
 
 std::optional<Layout::BoundaryCondition> Layout::boundary_condition_on(
     const Arrangement::Piece& piece) const {
-  if (piece.left != Layer::nothing && piece.right != Layer::nothing) return std::nullopt;
   const BoundaryEdge* edge = edges_[&piece - drawing_->pieces().data()];
+  if (edge == nullptr && std::min(piece.left, piece.right) != Layer::nothing) return std::nullopt;
   if (edge == nullptr) return walls_[piece.sources.back().layer];
   const bool is_parallel = edge->condition == BoundaryEdge::Condition::parallel;
   return BoundaryCondition{.flux = is_parallel ? Flux::parallel : Flux::normal, .edge = edge};
@@ -172,15 +183,16 @@ std::vector<int> Layout::parts_at(int vertex) const {
   return parts;
 }
 
-std::vector<Dual> Layout::areas() const {
-  std::vector<Dual> areas = drawing_->sizes(device_->air(), false);
-  for (Dual& area : areas) area *= device_->unit * device_->unit;
+std::vector<Dual> Layout::areas(Arrangement::Weight weight) const {
+  std::vector<Dual> areas = drawing_->sizes(device_->air(), weight);
+  for (Dual& area : areas)
+    area *= weight == Arrangement::Weight::inverse_radius ? device_->unit : device_->unit * device_->unit;
   return areas;
 }
 
 std::vector<Dual> Layout::volumes() const {
   const bool revolved = device_->is_axisymmetric();
-  std::vector<Dual> volumes = drawing_->sizes(device_->air(), revolved);
+  std::vector<Dual> volumes = drawing_->sizes(device_->air(), revolved ? Arrangement::Weight::circumference : Arrangement::Weight::one);
   for (Dual& volume : volumes) {
     volume *= std::pow(device_->unit, 3);
     if (!revolved) volume *= device_->depth;

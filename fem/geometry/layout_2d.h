@@ -30,7 +30,7 @@ class Layout {
     /// The symmetry plane's index, or -1.
     int plane = -1;
     bool is_axis = false;
-    /// Null unless it is the boundary or a hole. `flux` is parallel only if this is.
+    /// Null unless it is the boundary, a hole or an inner edge. `flux` is parallel only if this is.
     const BoundaryEdge* edge = nullptr;
 
     /// Whether its condition is prescribed or mixed.
@@ -55,11 +55,12 @@ class Layout {
   [[nodiscard]] bool potential_floats() const;
   /// The parts that meet at a vertex, the topmost first.
   [[nodiscard]] std::vector<int> parts_at(int vertex) const;
-  /// By region, of the solved part, in m^2 and m^3.
-  [[nodiscard]] std::vector<Dual> areas() const;
+  /// By region, of the solved part, in SI units.
+  [[nodiscard]] std::vector<Dual> areas(Arrangement::Weight weight = Arrangement::Weight::one) const;
   [[nodiscard]] std::vector<Dual> volumes() const;
 
  private:
+  [[nodiscard]] const BoundaryEdge* edge_along(const Arrangement::Piece& piece) const;
   void draw(const std::vector<Layer>& layers);
 
   const Device* device_;
@@ -73,6 +74,6 @@ class Layout {
 };
 
 /// The regions' areas in m^2 before symmetry planes cut them, which is what their turns fill.
-std::vector<Dual> drawn_areas(const Layout& layout);
+std::vector<Dual> drawn_areas(const Layout& layout, Arrangement::Weight weight = Arrangement::Weight::one);
 
 }  // namespace fluxmap::fem

@@ -4,6 +4,7 @@
 
 #include "core/constants.h"
 #include "core/geometry/prism_volumes.h"
+#include "fem/backend.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -43,15 +44,6 @@ std::vector<Outline> rounded_pieces(const Winding& winding, const Dual& radius,
   return pieces;
 }
 
-Box3 box_of(const Region& region) {
-  Box3 box = Prism{region.outline, region.extrusion}.box();
-  for (const RegionPiece& sheet : region.extra_pieces) box.include(sheet.prism.box());
-  if (!region.winding) return box;
-  const double thickness = region.winding->thickness.val();
-  const Point3 out = lift(Point{thickness, thickness}, region.extrusion.axis, 0.0);
-  return {box.low - out, box.high + out};
-}
-
 Box3 cube_about(const Box3& box, double half_width) {
   const Point3 half{half_width, half_width, half_width};
   return {box.centre() - half, box.centre() + half};
@@ -61,7 +53,7 @@ Box3 cube_about(const Box3& box, double half_width) {
 
 Box3 extent_in_space(const Device& device, std::span<const Quantity> quantities) {
   Box3 extent;
-  for (const Region& region : device.regions) extent.include(box_of(region));
+  for (const Region& region : device.regions) extent.include(region.box());
   for (const Quantity& quantity : quantities) {
     if (quantity.is_at_point()) extent.include(place_of(quantity.point));
   }
@@ -104,9 +96,14 @@ std::vector<Solid> solids_of(const Device& device, const Box3& far) {
   return solids;
 }
 
+bool are_plain(std::span<const Solid> solids) {
+  return std::ranges::all_of(solids, [](const Solid& solid) { return solid.prism.extrusion.is_plain(); });
+}
+
 std::vector<Dual> solved_volumes(const Device& device, int uncovered) {
   const Box3 extent = extent_in_space(device, {});
   const std::vector<Solid> solids = solids_of(device, cube_about(extent, extent.diagonal()));
+  if (!are_plain(solids)) return backend().general_volumes(device, uncovered);
   std::vector<PrismLayer> layers;
   for (const Solid& solid : solids) {
     if (solid.role == Solid::Role::matter) layers.push_back({&solid.prism, solid.region});

@@ -32,6 +32,9 @@ Box3 far_box(const Device& device, const Box3& extent, double accuracy);
 /// winding comes in four pieces.
 std::vector<Solid> solids_of(const Device& device, const Box3& far);
 
+/// Whether all are extrusions along x, y or z.
+bool are_plain(std::span<const Solid> solids);
+
 /// The volume of each region in m^3, without its mirror images. If `uncovered` is a region, it is
 /// taken to be the last.
 std::vector<Dual> solved_volumes(const Device& device, int uncovered = -1);

@@ -6,16 +6,17 @@
 #include <algorithm>
 #include <regex>
 
-#include "core/constants.h"
+#include "core/geometry/arc_fit.h"
 #include "core/geometry/loops.h"
 #include "core/geometry/prism.h"
 #include "core/system/memory_file.h"
+#include "core/system/temporary_folder.h"
+#include "fem/mesh/3d/cad_solid.h"
 #include "fem/mesh/gmsh_session.h"
 
 namespace fluxmap::fem {
 namespace {
 
-constexpr int max_arcs = 256;  // for one curve
 constexpr int curve_samples = 8;
 
 std::vector<int> bounds_of(int dimension, int tag) {
@@ -50,39 +51,21 @@ Box3 box_round(std::span<const int> curves) {
   return box;
 }
 
-struct Arc {
-  Point from, to;
-  double sweep;
-};
-
-/// Arcs through three of its points each, halved until they pass the points in between as well.
-/// An arc strays to both sides alike, so only the first moment of that acts on the field: for n
-/// arcs that stray by d from a curve of radius r, the relative `error` is of the order (d/r) (2
-/// pi/n).
 std::vector<Arc> arcs_along(int curve, int axis, double tolerance, double& error) {
-  for (int count = 1;; count *= 2) {
-    const std::vector<Point3> points = points_along(curve, curve_samples * count);
-    double length = 0;
-    for (std::size_t at = 1; at < points.size(); ++at) length += norm(points[at] - points[at - 1]);
-    std::vector<Arc> arcs;
-    bool is_close = true;
-    double deviation = 0;
-    for (int first = 0; first < curve_samples * count && length > 0; first += curve_samples) {
-      const auto at = [&](int step) { return across(points[first + step], axis); };
-      const Point in = at(curve_samples / 2) - at(0);
-      const Point out = at(curve_samples) - at(curve_samples / 2);
-      const double sweep = 2 * std::atan2(cross(in, out), dot(in, out));
-      const Arc& arc =
-          arcs.emplace_back(Arc{at(0), at(curve_samples), std::abs(sweep) < 4e-5 ? 0 : sweep});
-      is_close &= std::abs(sweep) < 0.501 * pi && norm(in + out) > 0;
-      for (int step = 1; step < curve_samples && is_close; ++step)
-        deviation = std::max(deviation, Curve(arc.from, arc.to, arc.sweep).distance(at(step)));
-    }
-    if (count < max_arcs && !(is_close && deviation <= tolerance * length)) continue;
-    if (length > 0)
-      error = std::max(error, 2 * pi * deviation / length * std::min(1.0, 2 * pi / count));
-    return arcs;
-  }
+  const auto sample = [&](int steps) {
+    std::vector<Point> points;
+    for (const Point3& point : points_along(curve, steps)) points.push_back(across(point, axis));
+    return points;
+  };
+  return fit_arcs(sample, tolerance, error);
+}
+
+/// The last part of the path that a CAD file gives it.
+std::string name_of_entity(int dimension, int tag) {
+  std::string path;
+  gmsh::model::getEntityName(dimension, tag, path);
+  const std::string name = path.substr(path.rfind('/') + 1);
+  return name.empty() ? std::to_string(tag) : name;
 }
 
 class GroupReader {
@@ -100,6 +83,17 @@ class GroupReader {
       std::vector<int> entities;
       gmsh::model::getEntitiesForPhysicalGroup(dimension, number, entities);
       for (const int entity : entities) dimension == 2 ? add_surface(entity) : add_volume(entity);
+    }
+    gmsh::vectorpair loose;
+    if (groups.empty()) gmsh::model::getEntities(loose, dimension);
+    for (const auto& [same_dimension, tag] : loose) {
+      result_.groups.push_back({name_of_entity(dimension, tag), tag});
+      dimension == 2 ? add_surface(tag) : add_volume(tag);
+    }
+    // Copies of one part in an assembly share its name.
+    for (GeoGroups::Group& group : std::span(result_.groups).first(loose.size())) {
+      const auto is_twin = [&](const GeoGroups::Group& other) { return &other < &group && other.name == group.name; };
+      if (std::ranges::any_of(result_.groups, is_twin)) group.name += fmt::format(" {}", group.number);
     }
     return std::move(result_);
   }
@@ -140,24 +134,37 @@ class GroupReader {
         const bool is_low = lies_at(box, whole.low[axis]);
         if (is_low) bottom.push_back(face);
         if (is_low || lies_at(box, whole.high[axis]))
-          excess += (is_low ? -1 : 1) * area_of(face, axis, volume);
+          excess += (is_low ? -1 : 1) * area_of(face, axis);
       }
-      if (bottom.empty() || std::abs(excess) > tolerance * whole.diagonal()) continue;
+      if (bottom.empty() || !(std::abs(excess) <= tolerance * whole.diagonal())) continue;
       for (const int face : bottom) add_rings(face, axis, whole.low[axis], whole.high[axis]);
       return;
     }
-    refuse(
-        fmt::format("volume {} is no extrusion along x, y or z. Build it of such pieces", volume));
+    add_cad_solid(volume);
   }
 
-  [[nodiscard]] double area_of(int face, int axis, int volume) {
+  void add_cad_solid(int volume) {
+    Point3 centre;
+    double size = 0;
+    try {
+      gmsh::model::occ::getMass(3, volume, size);
+      gmsh::model::occ::getCenterOfMass(3, volume, centre.x, centre.y, centre.z);
+    } catch (const std::string&) {
+      refuse(fmt::format("volume {} has a hole, or is no extrusion along x, y or z. Such a solid needs "
+                         "SetFactory(\"OpenCASCADE\"); at the top of the file", volume));
+    }
+    if (!folder_) gmsh::write(folder_.emplace().path() / "all.brep");
+    const auto solid = solid::BrepSolid::read(folder_->path() / "all.brep", size, centre);
+    if (!solid) refuse(fmt::format("volume {} is no closed solid. Mend it where it was drawn", volume));
+    result_.groups.back().rings.push_back({solid->patch_count(), GeoGroups::Ring::cad});
+    result_.solids.push_back(solid);
+  }
+
+  /// NaN if it has a hole.
+  [[nodiscard]] double area_of(int face, int axis) {
     std::vector<Point> points;
     const std::vector<Loop> loops = loops_of(face, axis, points);
-    if (loops.size() > 1) {
-      refuse(fmt::format("volume {} has a hole. Leave it whole, and cover it with a later region",
-                         volume));
-    }
-    return loops.front().area;
+    return loops.size() > 1 ? std::nan("") : loops.front().area;
   }
 
   /// The outline, then the holes.
@@ -209,6 +216,7 @@ class GroupReader {
   Origin origin_;
   double arc_tolerance_;
   GeoGroups result_;
+  std::optional<TemporaryFolder> folder_;
 };
 
 /// Returns Gmsh's first error. The session's own options are put back afterwards.
@@ -243,6 +251,7 @@ GeoGroups read_groups(const GeoScript& script, std::span<const double> values, b
   GeoGroups groups;
   with_gmsh([&] {
     if (const std::string error = run_script(script, script.text(values)); !error.empty()) {
+      if (script.is_cad_file()) throw InputError(script.origin_of(0), "the file cannot be read as CAD. Export it again, as STEP");
       std::smatch parts;
       std::regex_search(error, parts, std::regex(R"(^Error:? *('[^']*', line (\d+) ?: )?(.*))"));
       throw InputError(

@@ -227,7 +227,7 @@ void write_field_files(const std::filesystem::path& vtu_file, const Device& devi
   });
   view = {{std::max(view.low.x - margin.x, solved.low.x),
            std::max(view.low.y - margin.y, solved.low.y)},
-          view.high + margin};
+          {std::min(view.high.x + margin.x, solved.high.x), std::min(view.high.y + margin.y, solved.high.y)}};
   if (tiles.empty()) return;
   Canvas canvas(view, axes_of(device, normal));
   shade(tiles, view, canvas);
@@ -235,6 +235,7 @@ void write_field_files(const std::filesystem::path& vtu_file, const Device& devi
       dimension == 2 ? trace_flux_lines(tiles, canvas) : stroke_directions(tiles, view, canvas),
       R"(fill="none" stroke="#123a63" stroke-width="0.7")");
   outline_regions(tiles, view, canvas);
+  annotate_regions(device, normal, view, canvas);
   write_text_file(std::filesystem::path(vtu_file).replace_extension(".svg"),
                   canvas.to_svg("The flux density"));
 }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/warnings.h"
+
 namespace fluxmap::fem {
 
 std::optional<std::string> MagnetostaticField::singularity(std::size_t quantity) const {
@@ -15,7 +17,26 @@ std::optional<std::string> MagnetostaticField::singularity(std::size_t quantity)
       fmt::join(*corner, ", "));
 }
 
+void MagnetostaticField::question_magnets(Solution& solution) const {
+  // H has no limit at a magnet's corners, so a speck there is always past the knee.
+  constexpr double notable = 0.01;
+  const auto has_knee = [](const Region& region) { return region.material.knee > 0.0; };
+  if (std::ranges::none_of(device_->regions, has_knee)) return;
+  const std::vector<double> fractions = fractions_past_knee();
+  for (int part = 0; part < device_->air(); ++part) {
+    if (!(fractions[part] > notable)) continue;
+    const Region& magnet = device_->regions[part];
+    add_warnings({located(magnet.origin,
+                          fmt::format("more than 1 % of '{0}' is past its knee, and would lose its "
+                                      "magnetisation for good. Make it thicker, take a grade of higher "
+                                      "coercivity, or limit demagnetized({0})",
+                                      magnet.name))},
+                 solution.warnings);
+  }
+}
+
 void MagnetostaticField::add_remarks(Solution& solution) const {
+  question_magnets(solution);
   if (const auto contact = point_contact()) {
     solution.warnings.push_back(fmt::format(
         "linear iron touches iron only at the point{} ({:g}), so the results depend on the "
@@ -23,7 +44,7 @@ void MagnetostaticField::add_remarks(Solution& solution) const {
         device_->is_solid() ? " or edge" : "", fmt::join(*contact, ", ")));
   }
   const auto may_be_beyond = [](const Region& region) {
-    return region.material.curve && region.material.curve->ends_unsaturated();
+    return region.material.curve && region.material.remanence == 0.0 && region.material.curve->ends_unsaturated();
   };
   if (std::ranges::none_of(device_->regions, may_be_beyond)) return;
   const std::vector<double> fractions = fractions_beyond_table();

@@ -24,7 +24,12 @@ class MagnetostaticField : public Discretisation {
   /// all space.
   [[nodiscard]] virtual std::vector<double> fractions_beyond_table() const = 0;
 
+  /// By region: the fraction of its volume that is past its knee.
+  [[nodiscard]] virtual std::vector<double> fractions_past_knee() const = 0;
+
  private:
+  void question_magnets(Solution& solution) const;
+
   const Device* device_;
   const Task* task_;
 };

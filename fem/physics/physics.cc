@@ -2,6 +2,7 @@
 
 #include "fem/adaptivity/adaptive_solve.h"
 #include "fem/backend.h"
+#include "fem/mesh/3d/boolean_volumes.h"
 #include "fem/physics/magnetostatics_2d/field.h"
 #include "fem/physics/magnetostatics_3d/field.h"
 #include "fem/physics/stored_warm_start.h"
@@ -34,7 +35,7 @@ Solution solve_device(const Device& device, std::span<const Quantity> quantities
 }
 
 constexpr Backend backend_functions{check_device, solve_device, store_warm_start,
-                                    restore_warm_start, read_groups};
+                                    restore_warm_start, read_groups, solid::general_volumes};
 
 }  // namespace
 }  // namespace fluxmap::fem

@@ -12,6 +12,9 @@ using FixedDual = Sacado::Fad::SFad<double, dual_width>;
 inline double value_of(double number) { return number; }
 inline double value_of(const FixedDual& number) { return number.val(); }
 
+inline Dual to_dual(double number) { return number; }
+inline Dual to_dual(const FixedDual& number) { return make_dual(number.val(), {number.dx(), dual_width}); }
+
 /// A Dual as a `Scalar`. A FixedDual takes the derivatives from variable `first` on, or none if
 /// `first` is negative.
 template <class Scalar>
@@ -29,6 +32,11 @@ template <class Scalar>
 Vector3<Scalar> to_fixed(const MovingPoint3& point, int first) {
   return {to_fixed<Scalar>(point.x, first), to_fixed<Scalar>(point.y, first),
           to_fixed<Scalar>(point.z, first)};
+}
+
+template <class Scalar>
+Vector2<Scalar> to_fixed(const MovingPoint& point, int first) {
+  return {to_fixed<Scalar>(point.x, first), to_fixed<Scalar>(point.y, first)};
 }
 
 /// A length whose slope at zero is zero.

@@ -47,7 +47,7 @@ void open_in(ConfigNode& level, const ConfigNode& state) {
         "under this architecture every level needs the state '{}', in one form. Add it, or use mdf",
         state.name));
   }
-  for (const char* key : {"sweep", "corners"}) {
+  for (const char* key : {"sweep", "corners", "operating_points"}) {
     if (const ConfigNode* grid = level.find(key); grid != nullptr && !grid->items.empty())
       grid->refuse("the states differ from point to point, so they cannot be variables. Use mdf");
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/materials/bh_curve.h"
@@ -11,8 +12,7 @@ namespace fluxmap::study {
 /// The materials that a case may name without defining them, as its own tables would be.
 const std::vector<ConfigNode>& built_in_materials();
 
-/// The one of them that has a curve.
-inline constexpr const char* built_in_steel = "mild_steel";
-std::shared_ptr<const BhCurve> built_in_steel_curve();
+/// Null for one that has no B-H curve.
+std::shared_ptr<const BhCurve> built_in_curve(const std::string& name);
 
 }  // namespace fluxmap::study

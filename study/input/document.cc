@@ -122,6 +122,7 @@ void move_sweep_to_midpoints(const Override& change, ConfigNode& document) {
     ConfigNode* sweep =
         model.find("sweep") != nullptr ? model.find("sweep")->find(change.name) : nullptr;
     if (sweep == nullptr) continue;
+    if (sweep->find("values") != nullptr) sweep->refuse("give it a range, as the finest model has");
     const auto text_of = [&](const char* key) {
       const ConfigNode& end = *sweep->find(key);
       return end.kind == ConfigNode::Kind::number ? fmt::format("({})", end.number)
@@ -142,6 +143,28 @@ void resolve_inheritance(ConfigNode& document) {
       model.refuse("results count the final check under this name. Rename the model");
     std::vector<std::string> chain;
     inherit(models, model, chain);
+  }
+}
+
+const TableSchema& output_section() {
+  using enum Key::Type;
+  static const TableSchema section{"An output as a table",
+                                   {{"formula", formula, "Its value.", true},
+                                    {"unit", text, "Shown beside its value. It converts nothing."},
+                                    {"description", text, "Shown in the report."}}};
+  return section;
+}
+
+void unwrap_outputs(ConfigNode& document) {
+  for (ConfigNode& model : document.find("models")->items) {
+    ConfigNode* outputs = model.find("outputs");
+    if (outputs == nullptr || outputs->kind != ConfigNode::Kind::table) continue;
+    for (ConfigNode& output : outputs->items) {
+      if (output.kind != ConfigNode::Kind::table) continue;
+      const ConfigNode formula = Table(output, output_section())["formula"];
+      output.kind = ConfigNode::Kind::text;
+      output.text = formula.kind == ConfigNode::Kind::text ? formula.text : fmt::format("{}", formula.number);
+    }
   }
 }
 

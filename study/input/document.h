@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "study/input/entry.h"
+#include "study/input/section.h"
 
 namespace fluxmap::study {
 
@@ -31,5 +31,10 @@ void resolve_inheritance(ConfigNode& document);
 
 /// Turns a command's `outputs = ["p"]` into the table `p = "result(p)"`.
 void spell_out_results(ConfigNode& document);
+
+const TableSchema& output_section();
+
+/// Makes each output that is a table the text of its formula. The table's keys stay as its items.
+void unwrap_outputs(ConfigNode& document);
 
 }  // namespace fluxmap::study

@@ -77,7 +77,10 @@ bool is_table(const ConfigNode& entry) { return entry.kind == ConfigNode::Kind::
 
 std::string inline_text(const ConfigNode& entry) {
   if (entry.kind == ConfigNode::Kind::number) return fmt::format("{}", entry.number);
-  if (entry.kind == ConfigNode::Kind::text) return in_quotes(entry.text);
+  if (entry.kind == ConfigNode::Kind::text) {
+    // Only an output that was a table has items.
+    return entry.items.empty() ? in_quotes(entry.text) : inline_text({.items = entry.items});
+  }
   if (entry.kind == ConfigNode::Kind::flag) return entry.flag ? "true" : "false";
   std::vector<std::string> parts;
   for (const ConfigNode& item : entry.items) {

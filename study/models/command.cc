@@ -40,8 +40,8 @@ class CommandSimulator : public Simulator {
     for (const ConfigNode& word : command_.items) words_.push_back(word.as_text());
     if (table.find("parallel") == nullptr)
       scratch_detector_ = &ScratchFileDetector::of(words_, folder_);
-    for (const auto* names : {&setting.variables, &table.items("parameters"), &table.items("sweep"),
-                              &table.items("corners")}) {
+    const std::vector<ConfigNode> on_grid = names_set_by_grid(table.entry());
+    for (const auto* names : {&setting.variables, &table.items("parameters"), &on_grid}) {
       for (const ConfigNode& name : *names) {
         inputs_.emplace_back(
             name.name,

@@ -122,8 +122,13 @@ class NetworkSimulator : public Simulator {
     const ConfigNode* material = branch.find("material");
     if (material != nullptr && path.shape == nullptr)
       material->refuse("a material needs a shape to fill. Give the branch one");
-    parts_.add(branch["name"],
-               setting.materials.compile(material, setting.table.is_set("linear"), *inputs_));
+    MaterialSlots slots = setting.materials.compile(material, setting.table.is_set("linear"), *inputs_);
+    if (slots.is_magnet && std::exchange(slots.curve, nullptr)) {
+      inputs_->warn(material->origin,
+                    "a network takes a magnet's curve as its tangent at H = 0. Add linear = true, "
+                    "or give the magnet a `remanence` and `mu_r` alone");
+    }
+    parts_.add(branch["name"], std::move(slots));
     paths_.push_back(std::move(path));
   }
 

@@ -38,7 +38,7 @@ TEST(Arrangement, RectanglesOnAGridCoverAsManySquaresAsTheyShow) {
           Outline::rectangle({0.1 * left, 0.1 * bottom}, {0.1 * right, 0.1 * top}, {}));
       for (int x = left; x < right; ++x) std::fill(&owner[x][bottom], owner[x].data() + top, part);
     }
-    const std::vector<Dual> areas = paint(outlines).sizes(5, false);
+    const std::vector<Dual> areas = paint(outlines).sizes(5, Arrangement::Weight::one);
     for (int part = 1; part <= 5; ++part) {
       double squares = 0;
       for (const auto& column : owner)
@@ -53,14 +53,14 @@ TEST(Arrangement, ACrescentHasTheAreaAndSlopeOfItsClosedForm) {
   const Dual lens = 2 * acos(apart / 2) - apart / 2 * sqrt(4 - apart * apart);
   const std::vector outlines{Outline::circle({0.0, 0.0}, 1.0, {}),
                              Outline::circle({0.6 * apart, 0.8 * apart}, 1.0, {})};
-  const Dual crescent = paint(outlines).sizes(2, false)[0];
+  const Dual crescent = paint(outlines).sizes(2, Arrangement::Weight::one)[0];
   EXPECT_NEAR(crescent.val(), pi - lens.val(), 1e-8);
   EXPECT_NEAR(crescent.dx(0), -lens.dx(0), 1e-8);
 }
 
 TEST(Arrangement, ARevolvedCircleIsATorus) {
   const std::vector outlines{Outline::circle({3.0, 1.0}, Dual(1, 0, 0.5), {})};
-  const Dual volume = paint(outlines).sizes(1, true)[0];
+  const Dual volume = paint(outlines).sizes(1, Arrangement::Weight::circumference)[0];
   EXPECT_NEAR(volume.val(), 2 * pi * 3 * pi * 0.25, 1e-7);
   EXPECT_NEAR(volume.dx(0), 2 * pi * 3 * pi, 1e-7);
 }
@@ -72,13 +72,13 @@ TEST(Arrangement, CornersThatMeetByChanceTearTheMeshButNotTheArea) {
   };
   EXPECT_FALSE(find_motion(paint(stacked(1.5)), {}).topology_changes);
   EXPECT_TRUE(find_motion(paint(stacked(2)), {}).topology_changes);
-  EXPECT_NEAR(paint(stacked(2)).sizes(2, false)[0].dx(0), 0, 1e-12);
-  EXPECT_NEAR(paint(stacked(2)).sizes(2, false)[1].dx(0), 3, 1e-12);
+  EXPECT_NEAR(paint(stacked(2)).sizes(2, Arrangement::Weight::one)[0].dx(0), 0, 1e-12);
+  EXPECT_NEAR(paint(stacked(2)).sizes(2, Arrangement::Weight::one)[1].dx(0), 3, 1e-12);
 }
 
 TEST(Outline, TakesEitherSenseAndAClosingCorner) {
   const std::vector outlines{polygon_of({{0, 0}, {0, 2}, {3, 0}, {0, 0}})};
-  EXPECT_NEAR(paint(outlines).sizes(1, false)[0].val(), 3, 1e-12);
+  EXPECT_NEAR(paint(outlines).sizes(1, Arrangement::Weight::one)[0].val(), 3, 1e-12);
 }
 
 TEST(Outline, RefusesDegenerateShapes) {

@@ -25,11 +25,10 @@ MeshSizes::MeshSizes(const Layout& layout, double accuracy)
   for (int index = 0; index < std::ssize(faces); ++index) {
     const Face& face = faces[index];
     if (face.box.distance(solved) > layout.tolerance()) continue;
-    const bool is_arc = face.curve != nullptr && face.curve->is_arc();
     const int region = face.solid->region;
     const double step =
         region >= 0 && layout.device().regions[region].winding ? winding_step : arc_step;
-    features_.push_back({index, is_arc ? step * face.curve->radius() : Box::far});
+    features_.push_back({index, step * face.radius});
   }
   for (std::size_t first = 0; first < features_.size(); ++first) {
     for (std::size_t second = 0; second < first; ++second)
@@ -47,10 +46,8 @@ void MeshSizes::add_opposite(Feature& feature, int other) const {
   double size = std::max(cells_along_gap * gap,
                          std::min(first.box.diagonal(), second.box.diagonal()) / max_gap_cells);
   // An arc's chord must stay well clear of the gap's other side.
-  for (const Curve* side : {first.curve, second.curve}) {
-    if (side == nullptr || !side->is_arc()) continue;
-    size = std::min(size, std::max(std::sqrt(gap * side->radius()), side->radius() / 20));
-  }
+  for (const double radius : {first.radius, second.radius})
+    size = std::min(size, std::max(std::sqrt(gap * radius), radius / 20));
   if (size < largest_) feature.opposites.push_back({other, gap, size});
 }
 

@@ -22,7 +22,7 @@ class MeshSizes {
   };
   struct Feature {
     int face;
-    /// For an arc; else infinite.
+    /// For a curved face; else infinite.
     double size;
     std::vector<Opposite> opposites{};
   };

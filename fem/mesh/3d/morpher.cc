@@ -1,6 +1,7 @@
 #include "fem/mesh/3d/morpher.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 namespace fluxmap::fem::solid {
@@ -10,30 +11,34 @@ namespace {
 std::vector<int> faces_under(const Layout& layout, const std::array<Point3, 3>& corners) {
   const Point3 normal = cross(corners[1] - corners[0], corners[2] - corners[0]);
   const Point3 centre = 1.0 / 3 * (corners[0] + corners[1] + corners[2]);
-  const double tolerance = 2 * layout.tolerance();
   std::vector<int> found;
   for (int index = 0; index < std::ssize(layout.faces()); ++index) {
-    const Face& face = layout.faces()[index];
-    const auto lies_in = [&](const Point3& corner) {
-      return face.box.distance({corner, corner}) < tolerance && face.distance(corner) < tolerance;
-    };
+    const auto lies_in = [&](const Point3& corner) { return layout.lies_in(index, corner); };
     if (std::ranges::all_of(corners, lies_in) &&
         std::abs(dot(layout.surfaces()[index].normal_at(centre), normal)) > 0.1 * norm(normal))
       found.push_back(index);
   }
+  // A triangle of a flat face may have all its corners on the rim of a cone or a sphere.
+  const auto is_flat = [&](int face) { return layout.faces()[face].radius > 1e6 * layout.extent().diagonal(); };
+  if (std::ranges::any_of(found, is_flat)) std::erase_if(found, std::not_fn(is_flat));
   return found;
 }
 
 /// Where two sides of a solid meet, even if smoothly, a node keeps to the edge between them.
-void add_seams(const Layout& layout, const Point3& place, std::vector<int>& surfaces) {
+void add_seams(const Layout& layout, const std::array<Point3, 2>& ends, std::vector<int>& surfaces) {
   std::vector<int> seams;
   for (const int index : surfaces) {
     if (index >= std::ssize(layout.faces())) continue;
-    const Face& face = layout.faces()[index];
-    if (face.curve == nullptr || std::ranges::count(surfaces, face.before) == 0) continue;
-    const Point flat = across(place, face.solid->prism.extrusion.axis);
-    if (norm(flat - face.curve->from()) < 4 * layout.tolerance())
-      seams.insert(seams.end(), {face.seam, face.seam + 1});
+    for (const Face::Seam& seam : layout.faces()[index].seams) {
+      const auto passes_here = [&](int own) {
+        const Surface& surface = layout.surfaces()[own];
+        return std::ranges::all_of(ends, [&](const Point3& end) {
+          return std::abs(surface.offset_of(widen<Dual>(end)).distance.val()) < 4 * layout.tolerance() + surface.slack();
+        });
+      };
+      if (std::ranges::count(surfaces, seam.other_face) > 0 && std::ranges::all_of(seam.surfaces, passes_here))
+        seams.insert(seams.end(), seam.surfaces.begin(), seam.surfaces.end());
+    }
   }
   surfaces.insert(surfaces.begin(), seams.begin(), seams.end());
 }
@@ -112,11 +117,11 @@ Morpher::Morpher(const Layout& layout, const std::vector<Point3>& points,
       surfaces[marked[mark]].push_back(layout.marks()[mark].planes + axis);
   }
   for (int point = 0; point < count; ++point)
-    guides_.push_back(rank_guides(layout, points[point], surfaces[point]));
+    guides_.push_back(rank_guides(layout, {points[point], points[point]}, surfaces[point]));
   std::vector<std::array<int, 2>> lines;
   for (int edge = 0; edge < std::ssize(edges_); ++edge) {
     const auto [from, to] = edges_[edge];
-    Guides guides = rank_guides(layout, 0.5 * (points[from] + points[to]), surfaces[count + edge]);
+    Guides guides = rank_guides(layout, {points[from], points[to]}, surfaces[count + edge]);
     if (guides.rank >= 2) lines.push_back({from, to});
     if (std::any_of(guides.surfaces.begin(), guides.surfaces.begin() + guides.rank,
                     [&](int surface) { return layout.surfaces()[surface].is_curved(); }))
@@ -127,11 +132,12 @@ Morpher::Morpher(const Layout& layout, const std::vector<Point3>& points,
   add_stage(cells);
 }
 
-Morpher::Guides Morpher::rank_guides(const Layout& layout, const Point3& place,
+Morpher::Guides Morpher::rank_guides(const Layout& layout, const std::array<Point3, 2>& ends,
                                      std::vector<int> surfaces) {
   std::ranges::sort(surfaces);
   surfaces.erase(std::unique(surfaces.begin(), surfaces.end()), surfaces.end());
-  add_seams(layout, place, surfaces);
+  add_seams(layout, ends, surfaces);
+  const Point3 place = 0.5 * (ends[0] + ends[1]);
   std::vector<Point3> normals;
   normals.reserve(surfaces.size());
   for (const int surface : surfaces) normals.push_back(layout.surfaces()[surface].normal_at(place));
@@ -195,7 +201,7 @@ bool Morpher::project_to_geometry(const Layout& layout, const Guides& guides, Mo
   }
   for (int index = 0; index < std::ssize(guides.surfaces); ++index) {
     const Dual gap = surface(index).offset_of(point).distance;
-    if (!(std::abs(gap.val()) < 4 * layout.tolerance())) return false;
+    if (!(std::abs(gap.val()) < 4 * layout.tolerance() + surface(index).slack())) return false;
     for (int variable = 0; variable < gap.size(); ++variable) {
       const double speed =
           norm(velocity_of(point, variable)) + norm(velocity_of(surface(index).origin, variable));

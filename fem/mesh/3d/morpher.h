@@ -39,7 +39,7 @@ class Morpher {
     archive(points_, edges_, guides_, bent_middles_, stages_[0], stages_[1], stages_[2]);
   }
 
-  /// Whether a middle node follows a cylinder.
+  /// Whether a middle node follows a curved surface.
   [[nodiscard]] bool is_bent(int node) const { return bent_middles_.contains(node); }
   [[nodiscard]] int bent_count() const { return static_cast<int>(bent_middles_.size()); }
   void straighten(int node) { bent_middles_.erase(node); }
@@ -59,7 +59,8 @@ class Morpher {
     }
   };
 
-  static Guides rank_guides(const Layout& layout, const Point3& place, std::vector<int> surfaces);
+  /// Of the node halfway between two points, which may be the same.
+  static Guides rank_guides(const Layout& layout, const std::array<Point3, 2>& ends, std::vector<int> surfaces);
   /// Returns whether the point stays on all its surfaces.
   static bool project_to_geometry(const Layout& layout, const Guides& guides, MovingPoint3& point,
                                   bool& topology_changes);

@@ -7,6 +7,7 @@
 #include <map>
 #include <sstream>
 
+#include "fem/mesh/3d/occ_shapes.h"
 #include "fem/mesh/gmsh_session.h"
 #include "fem/mesh/simplex.h"
 #include "fem/parallel/ranks.h"
@@ -16,45 +17,17 @@ namespace {
 
 namespace occ = gmsh::model::occ;
 
-/// OpenCASCADE's tolerances are absolute, so it sees the device at the origin and of size 1.
-struct GmshView {
-  Point3 centre;
-  double size;
-
-  [[nodiscard]] int add_point(const Point3& point) const {
-    const Point3 seen = 1 / size * (point - centre);
-    return occ::addPoint(seen.x, seen.y, seen.z);
-  }
-  [[nodiscard]] Point3 to_layout(double x, double y, double z) const {
-    return centre + size * Point3{x, y, z};
-  }
-};
-
-std::pair<int, int> add_prism(const Prism& prism, const GmshView& view) {
-  const Extrusion& extrusion = prism.extrusion;
-  const auto add_point = [&](const Point& point) {
-    return view.add_point(lift(point, extrusion.axis, extrusion.from.val()));
-  };
-  const std::vector<Curve>& curves = prism.outline.curves();
-  std::vector<int> corners;
-  corners.reserve(curves.size());
-  for (const Curve& curve : curves) corners.push_back(add_point(curve.from()));
-  std::vector<int> loop;
-  for (std::size_t index = 0; index < curves.size(); ++index) {
-    const int next = corners[(index + 1) % corners.size()];
-    if (!curves[index].is_arc()) {
-      loop.push_back(occ::addLine(corners[index], next));
-      continue;
-    }
-    const int centre = add_point(curves[index].centre());
-    loop.push_back(occ::addCircleArc(corners[index], centre, next));
-    occ::remove({{0, centre}});
-  }
-  const Point3 way =
-      (extrusion.to.val() - extrusion.from.val()) / view.size * unit_vector<double>(extrusion.axis);
+std::pair<int, int> add_solid(const Prism& prism, const OccView& view) {
+  const TopoDS_Shape shape = view.shape_of(prism);
   gmsh::vectorpair made;
-  occ::extrude({{2, occ::addPlaneSurface({occ::addCurveLoop(loop)})}}, way.x, way.y, way.z, made);
-  return *std::ranges::find(made, 3, &std::pair<int, int>::first);
+  occ::importShapesNativePointer(&shape, made);
+  if (made.size() != 1 || made.front().first != 3) throw SimulationError("Gmsh lost a solid");
+  return made.front();
+}
+
+int add_point(const Point3& point, const OccView& view) {
+  const gp_Pnt seen = view.seen(point);
+  return occ::addPoint(seen.X(), seen.Y(), seen.Z());
 }
 
 /// Cuts the objects against one another. Returns, for each of Gmsh's new volumes, the objects that
@@ -73,9 +46,9 @@ std::map<int, std::vector<int>> fragment(const gmsh::vectorpair& objects) {
 }
 
 /// The solids that each of Gmsh's volumes lies in.
-std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshView& view) {
+std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const OccView& view) {
   gmsh::vectorpair objects;
-  for (const Solid& solid : layout.solids()) objects.push_back(add_prism(solid.prism, view));
+  for (const Solid& solid : layout.solids()) objects.push_back(add_solid(solid.prism, view));
   std::map<int, std::vector<int>> solids_at = fragment(objects);
   if (layout.marks().empty()) return solids_at;
   // OpenCASCADE fails on a point inside two solids, so the points come once nothing overlaps.
@@ -87,7 +60,7 @@ std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshV
       return norm(place - mark.place) < layout.tolerance();
     };
     if (std::ranges::none_of(places, is_same))
-      objects.emplace_back(0, view.add_point(places.emplace_back(mark.place)));
+      objects.emplace_back(0, add_point(places.emplace_back(mark.place), view));
   }
   std::map<int, std::vector<int>> marked;
   for (const auto& [tag, owners] : fragment(objects))
@@ -96,7 +69,7 @@ std::map<int, std::vector<int>> cut_into_zones(const Layout& layout, const GmshV
 }
 
 /// Returns Gmsh's tag of each zone inside all boundaries.
-std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra& result) {
+std::vector<int> describe(const Layout& layout, const OccView& view, Tetrahedra& result) {
   const std::vector<Solid>& solids = layout.solids();
   const auto is_wall = [&](int solid) { return solids[solid].role == Solid::Role::wall; };
   const auto walls = std::ranges::count(solids, Solid::Role::wall, &Solid::role);
@@ -116,7 +89,7 @@ std::vector<int> describe(const Layout& layout, const GmshView& view, Tetrahedra
   return tags;
 }
 
-void read_tetrahedra(const std::vector<int>& tags, const GmshView& view, Tetrahedra& result) {
+void read_tetrahedra(const std::vector<int>& tags, const OccView& view, Tetrahedra& result) {
   std::vector<std::size_t> nodes;
   std::vector<double> coordinates;
   std::vector<double> unused;
@@ -124,7 +97,7 @@ void read_tetrahedra(const std::vector<int>& tags, const GmshView& view, Tetrahe
   std::map<std::size_t, Point3> places;
   for (std::size_t node = 0; node < nodes.size(); ++node) {
     places[nodes[node]] =
-        view.to_layout(coordinates[3 * node], coordinates[3 * node + 1], coordinates[3 * node + 2]);
+        view.to_layout({coordinates[3 * node], coordinates[3 * node + 1], coordinates[3 * node + 2]});
   }
   std::map<std::size_t, int> point_of_node;
   for (int zone = 0; zone < std::ssize(tags); ++zone) {
@@ -165,7 +138,7 @@ void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahe
   constexpr double delaunay = 5;
   constexpr double mesh_adapt = 1;
   constexpr std::array<double, meshing_attempts> jitters{1e-11, 1e-10, 1e-12, 1e-11};
-  const GmshView view{layout.extent().centre(), layout.extent().diagonal()};
+  const OccView view{layout.extent().centre(), layout.extent().diagonal()};
   gmsh::option::setNumber("Geometry.Tolerance", 1e-8);
   gmsh::option::setNumber("Geometry.ToleranceBoolean", layout.tolerance() / view.size / 2);
   gmsh::option::setNumber("Mesh.Algorithm", attempt % 2 == 0 ? delaunay : mesh_adapt);
@@ -173,7 +146,7 @@ void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahe
   const std::vector<int> tags = describe(layout, view, result);
   const double scale = std::pow(0.85, attempt);
   gmsh::model::mesh::setSizeCallback([&sizes, view, scale](int, int, double x, double y, double z) {
-    return scale * sizes.at(view.to_layout(x, y, z)) / view.size;
+    return scale * sizes.at(view.to_layout({x, y, z})) / view.size;
   });
   generate_mesh(3);
   read_tetrahedra(tags, view, result);

@@ -8,18 +8,29 @@ namespace fluxmap::fem::plane {
 
 OutputEvaluator::OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
                                  std::span<const double> potential,
-                                 const Surroundings& surroundings)
+                                 const Surroundings& surroundings, std::vector<Medium<FixedDual>> seeded_media)
     : domain_(&domain),
       system_(&system),
       potential_(potential),
       surroundings_(surroundings),
-      estimator_(WeakForm(domain, potential)) {
-  for (const Medium<double>& medium : domain.media) {
-    seeded_media_.push_back({medium.reluctivity,
-                             medium.curve,
-                             {medium.remanence.x, medium.remanence.y},
-                             medium.current_density});
+      estimator_(WeakForm(domain, potential)),
+      seeded_media_(std::move(seeded_media)) {}
+
+/// A step may pass between the quadrature points. The trapezoidal rule on the nodes shows that.
+double OutputEvaluator::quadrature_error(const Integrand<double>& term, int cell) const {
+  const auto value_at = [&](const ShapeTable& shapes) {
+    const MappedPoint<double> at = domain_->frame(cell, shapes);
+    const Shape potential = interpolate(potential_, domain_->space->nodes(cell), shapes);
+    return term(at, shapes, domain_->medium(cell), potential.value, at.curl(potential));
+  };
+  double difference = 0;
+  for (const ShapeTable& shapes : element().quadrature) difference -= value_at(shapes);
+  for (int node = 0; node < cell_nodes; ++node) {
+    ShapeTable shapes = element().nodes.at(node);
+    shapes.weight = node < 3 ? 1.0 / 24 : 1.0 / 8;
+    difference += value_at(shapes);
   }
+  return difference / 2;
 }
 
 DwrEstimator::Sensitivity OutputEvaluator::linearise(const Functional& functional,
@@ -53,6 +64,8 @@ DwrEstimator::Sensitivity OutputEvaluator::linearise(const Functional& functiona
                    value.val();
     }
     result.add_indicator(cell, curvature);
+    if (functional.kind == Quantity::Kind::demagnetized_fraction)
+      result.add_indicator(cell, quadrature_error(term, cell));
   }
   return sensitivity;
 }
@@ -72,7 +85,7 @@ void OutputEvaluator::pair_with_adjoint(const Functional& functional,
     const CellNodes& nodes = space.nodes(cell);
     const auto term = [&](const MappedPoint<double>& at, const ShapeTable& shapes) {
       return at.volume *
-             dot(domain_->medium(cell).field(at.curl(interpolate(potential_, nodes, shapes))),
+             dot(domain_->medium(cell).reduced_field(at.curl(interpolate(potential_, nodes, shapes)), at.position),
                  at.curl(interpolate(result.adjoint, nodes, shapes)));
     };
     const ShapeTable& one = element().quadrature.front();
@@ -97,7 +110,7 @@ void OutputEvaluator::find_overshoots(const Functional& functional, AdjointSolut
     if (functional.factors[domain_->part(cell)] == 0.0) continue;
     for (const ShapeTable& shapes : element().nodes) {
       const MappedPoint<double> at = domain_->frame(cell, shapes);
-      const double bound = norm(at.curl(interpolate(potential_, space.nodes(cell), shapes))) +
+      const double bound = norm(domain_->flux_density(potential_, cell, at, shapes)) +
                            norm(at.curl(estimator_.correction(cell, shapes)));
       result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
     }
@@ -118,6 +131,7 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
     system_->solve_transposed(result.adjoint);
     estimator_.weigh_residuals(std::move(sensitivity.by_bubble), result.adjoint, result);
     pair_with_adjoint(functional, result);
+    if (functional.kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
     if (functional.is_peak()) find_overshoots(functional, result);
   }
   return results;

@@ -27,15 +27,17 @@ class OutputEvaluator {
     std::optional<Box> inner_half;
   };
 
-  /// `system` must still hold the factorised Jacobian.
+  /// `system` must still hold the factorised Jacobian. `seeded_media` are the domain's, without
+  /// derivatives.
   OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
-                  std::span<const double> potential, const Surroundings& surroundings);
+                  std::span<const double> potential, const Surroundings& surroundings, std::vector<Medium<FixedDual>> seeded_media);
 
   [[nodiscard]] std::vector<AdjointSolution> analyse(std::span<const Functional> functionals) const;
 
  private:
   /// Sums the value into `result`, and returns its derivatives with respect to the potential.
   DwrEstimator::Sensitivity linearise(const Functional& functional, AdjointSolution& result) const;
+  [[nodiscard]] double quadrature_error(const Integrand<double>& term, int cell) const;
   void pair_with_adjoint(const Functional& functional, AdjointSolution& result) const;
   void find_overshoots(const Functional& functional, AdjointSolution& result) const;
 

@@ -71,8 +71,6 @@ std::vector<bool> held_points(const Layout& layout, const Quantity& force, const
 
 void check_body_is_free(const Layout& layout, const Quantity& force) {
   const auto& pieces = layout.drawing().pieces();
-  for (int vertex = 0; vertex < std::ssize(layout.drawing().vertices()); ++vertex)
-    check_contact(layout, force, layout.parts_at(vertex));
   for (const PeriodicPair& seam : layout.periodic_pairs()) {
     const std::array ends{pieces[seam.second].from, pieces[seam.second].to};
     for (const bool is_last : {false, true}) {
@@ -101,6 +99,16 @@ double copies_of_body(const Layout& layout, const Quantity& force) {
   return copies_of_body(device, force, [&](int plane) { return cuts_body(layout, plane, force); });
 }
 
+std::vector<bool> magnetic_surfaces(const Layout& layout, const Quantity& force) {
+  const auto side_of = [&](int part) {
+    return std::pair{layout.device().is_magnetic(part), layout.device().is_magnetic(part) && force.names(part)};
+  };
+  std::vector<bool> surfaces;
+  for (const Arrangement::Piece& piece : layout.drawing().pieces())
+    surfaces.push_back(std::min(piece.left, piece.right) != Layer::nothing && side_of(piece.left) != side_of(piece.right));
+  return surfaces;
+}
+
 std::vector<double> virtual_displacement(const Layout& layout, const Quantity& force,
                                          const BaseMesh& mesh, std::span<const int> parts) {
   const Device& device = layout.device();
@@ -109,11 +117,13 @@ std::vector<double> virtual_displacement(const Layout& layout, const Quantity& f
   const Triangles& triangles = mesh.triangles();
   std::vector<double> fractions(triangles.points.size());
   std::vector<bool> given = held_points(layout, force, mesh);
+  std::vector<bool> is_matter(given.size());
   for (std::size_t index = 0; index < parts.size(); ++index) {
     if (!device.is_magnetic(parts[index])) continue;
     for (const int point : triangles.corners[index]) {
-      given[point] = true;
-      fractions[point] = force.names(parts[index]) ? 1 : 0;
+      const double own = force.names(parts[index]) ? 1 : 0;
+      fractions[point] = is_matter[point] && fractions[point] != own ? 0.5 : own;
+      given[point] = is_matter[point] = true;
     }
   }
   HarmonicExtension(triangles.points, triangles.corners, given).fill(fractions);

@@ -24,6 +24,11 @@ struct Domain : Mapping<Scalar> {
   std::vector<RobinCondition<Scalar>> walls{};
 
   [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[this->part(cell)]; }
+  /// With the applied field.
+  [[nodiscard]] Vector2<Scalar> flux_density(std::span<const double> potential, int cell,
+                                             const MappedPoint<Scalar>& at, const ShapeTable& shapes) const {
+    return at.curl(interpolate(potential, this->space->nodes(cell), shapes)) + medium(cell).applied.flux_density;
+  }
 };
 
 }  // namespace fluxmap::fem::plane

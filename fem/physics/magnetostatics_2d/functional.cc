@@ -31,7 +31,7 @@ bool has_net_current(const Layout& layout, const std::vector<Medium<Dual>>& medi
     add(areas[part].val() * media[part].current_density.val());
   for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
     const auto wall = layout.boundary_condition_on(piece);
-    if (wall && wall->is_robin())
+    if (wall && wall->is_robin() && !wall->edge->is_inner)
       add(-wall->edge->numbers[1].val() * norm(piece.curve.tangent(0.5)) * layout.device().unit);
   }
   return std::abs(net) > 1e-6 * absolute_sum;
@@ -40,7 +40,7 @@ bool has_net_current(const Layout& layout, const std::vector<Medium<Dual>>& medi
 void weigh_winding(const Layout& layout, const Quantity& linkage, Functional& result) {
   const Device& device = layout.device();
   const std::vector<Dual> areas = layout.areas();
-  const std::vector<Dual> drawn = drawn_areas(layout);
+  const std::vector<Dual> drawn = conducting_areas(layout);
   double net_turns = 0;
   double all_turns = 0;
   for (const int part : linkage.regions) {
@@ -125,8 +125,9 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
     } else if (quantity.is_mechanical()) {
       functional.copies = copies_of_body(layout, quantity);
       functional.gap = closed_gap_of(device, quantity);
+      functional.surfaces = magnetic_surfaces(layout, quantity);
       functional.pivot = Dual(device.unit) * across(quantity.point, 2);
-    } else if (quantity.kind == Kind::mean_flux_density) {
+    } else if (quantity.is_mean()) {
       Dual volume = 0.0;
       for (const int part : quantity.regions) volume += volumes[part];
       for (const int part : quantity.regions) functional.factors[part] = 1 / volume;

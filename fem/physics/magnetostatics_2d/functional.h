@@ -15,7 +15,7 @@ struct Functional {
   int axis = 0;
   /// By part: the weight of its integral. For a force, 1 in the body and 0 elsewhere.
   std::vector<Dual> factors{};
-  /// The drawing's vertex at which a flux density is taken.
+  /// The drawing's vertex at which a point value is taken.
   int vertex = -1;
   /// For a force: what its sum is multiplied by, the pivot in metres, and at the base mesh's points
   /// the fraction of the body's virtual displacement (empty if the body is not magnetic).
@@ -23,6 +23,8 @@ struct Functional {
   MovingPoint pivot{};
   std::vector<double> displacement{};
   std::optional<ClosedGap> gap{};
+  /// By piece of the drawing: whether it is a surface of the body's or of other magnetic matter.
+  std::vector<bool> surfaces{};
   /// Why the value has no meaning, if so.
   std::string caveat{};
 

@@ -55,7 +55,7 @@ void Newton::add_cell(int cell, std::span<const double> potential, std::vector<d
     const MappedPoint<double> at = domain_->frame(cell, shapes);
     const Point flux_density =
         potential.empty() ? Point{} : at.curl(interpolate(potential, nodes, shapes));
-    const DifferentialReluctivity stiffness(medium, flux_density);
+    const DifferentialReluctivity stiffness(medium, flux_density, at.position);
     const LinearForm<double> load = ampere_residual(at, medium, flux_density);
     std::array<Point, cell_nodes> curls;
     for (int row = 0, entry = 0; row < cell_nodes; ++row) {
@@ -77,7 +77,7 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
     const CellNodes& nodes = domain_->space->nodes(cell);
     for (const ShapeTable& shapes : element().quadrature) {
       const MappedPoint<double> at = domain_->frame(cell, shapes);
-      points.push_back({&domain_->medium(cell), at.volume,
+      points.push_back({&domain_->medium(cell), at.volume, at.position,
                         at.curl(interpolate(potential, nodes, shapes)),
                         at.curl(interpolate(step, nodes, shapes))});
     }
@@ -91,7 +91,7 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
     double sum = 0;
     for (const SteelPoint& point : points) {
       sum += point.volume *
-             dot(point.medium->field(point.flux_density + length * point.change), point.change);
+             dot(point.medium->reduced_field(point.flux_density + length * point.change, point.position), point.change);
     }
     return sum;
   };
@@ -121,7 +121,8 @@ int Newton::solve(std::vector<double>& potential, double tolerance) {
     double size = 0;
     for (const SteelPoint& point : points) {
       change += dot(point.change, point.change);
-      size += dot(point.flux_density, point.flux_density);
+      const Point whole = point.flux_density + point.medium->applied.flux_density;
+      size += dot(whole, whole);
     }
     const double slope = inner(residual, step);
     if (!std::isfinite(slope + change)) break;

@@ -25,7 +25,7 @@ class Newton {
   struct SteelPoint {
     const Medium<double>* medium;
     double volume;
-    Point flux_density, change;
+    Point position, flux_density, change;
   };
 
   void add_cell(int cell, std::span<const double> potential, std::vector<double>& entries,

@@ -4,6 +4,7 @@
 //   R(A; v) = int (H(B) . curl v - J v) dV + int_Robin (c A + s) v dS = 0   for all v,
 //
 // where A = 0 on boundaries with parallel flux. Its Jacobian is int curl v . (dH/dB) curl dA dV.
+// In an applied field B_0, the unknown is the potential of B - B_0, and H - B_0 / mu0 stands for H.
 #pragma once
 
 #include <span>
@@ -16,7 +17,7 @@ namespace fluxmap::fem::plane {
 template <class Scalar>
 LinearForm<Scalar> ampere_residual(const MappedPoint<Scalar>& at, const Medium<Scalar>& medium,
                                    const Vector2<Scalar>& flux_density) {
-  return at.load(at.volume * medium.field(flux_density), -at.volume * medium.current_density);
+  return at.load(at.volume * medium.reduced_field(flux_density, at.position), -at.volume * medium.current_density_at(at.position));
 }
 
 /// The weak form at one potential, as the error estimate and the adjoint take it.
@@ -46,7 +47,7 @@ class WeakForm {
   [[nodiscard]] Linearisation linearise(int cell, const ShapeTable& shapes) const {
     const MappedPoint<double> at = domain_->frame(cell, shapes);
     const Point flux_density = at.curl(potential_at(cell, shapes));
-    return {at, DifferentialReluctivity(domain_->medium(cell), flux_density),
+    return {at, DifferentialReluctivity(domain_->medium(cell), flux_density, at.position),
             ampere_residual(at, domain_->medium(cell), flux_density)};
   }
 

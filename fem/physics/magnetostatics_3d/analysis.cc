@@ -40,7 +40,7 @@ void OutputEvaluator::linearise(const Functional& functional, AdjointSolution& r
                              FixedDual(dual_width, 2, field.z)});
       const Point3 by_field{value.dx(0), value.dx(1), value.dx(2)};
       terms.value += value.val();
-      terms.absolute_sum += std::max(std::abs(value.val()), norm(by_field) * norm(field) / 2);
+      terms.absolute_sum += std::max(std::abs(value.val()), norm(by_field) * norm(field - 1 / mu0 * map.medium().applied) / 2);
       const Point3 load = at.pull_back(by_field);
       for (int local = 0; local < cell_nodes; ++local) {
         terms.by_node[local] -= dot(load, shapes.nodal[local]);
@@ -51,6 +51,14 @@ void OutputEvaluator::linearise(const Functional& functional, AdjointSolution& r
       terms.curvature +=
           (term(at, shapes, field + error) + term(at, shapes, field - error)) / 2 - value.val();
     }
+    if (functional.quantity->kind != Quantity::Kind::demagnetized_fraction) return terms;
+    // A step may pass between the quadrature points. Another rule shows that.
+    double difference = -terms.value;
+    for (const ShapeTable& shapes : element().coarse_rule) {
+      const MappedPoint<double> at = map.at(shapes);
+      difference += term(at, shapes, map.field(potential_, at, shapes));
+    }
+    terms.curvature += difference / 2;
     return terms;
   };
   compute_and_gather(patches.size(), integrate, [&](int patch, const Terms& terms) {
@@ -78,7 +86,7 @@ void OutputEvaluator::find_overshoots(const Functional& functional, AdjointSolut
     const CellMap<double> map(*domain_, cell);
     for (const ShapeTable& shapes : element().nodes) {
       const MappedPoint<double> at = map.at(shapes);
-      const Response response(map.medium(), map.field(potential_, at, shapes));
+      const Response response(map.medium(), map.field(potential_, at, shapes), at.position);
       const double bound =
           norm(response.flux_density) + norm(response * estimator_.correction(cell, at, shapes));
       result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
@@ -108,6 +116,7 @@ AdjointSolution OutputEvaluator::analyse(const Functional& functional, std::vect
   // Unlike |B| itself, this does not vanish at a null of the field.
   if (!result.support.round_point.empty())
     result.estimate.absolute_sum = std::max(result.estimate.absolute_sum, absolute_sum);
+  if (functional.quantity->kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
   if (functional.quantity->is_peak()) find_overshoots(functional, result);
   return result;
 }

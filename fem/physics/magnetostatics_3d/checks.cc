@@ -6,6 +6,7 @@
 
 #include "fem/input_checks.h"
 #include "fem/mesh/3d/faces.h"
+#include "fem/physics/magnet.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -16,8 +17,7 @@ bool is_solved(const Layout& layout, const Point3& point) {
       return face.solid == &solid && face.distance(point) < layout.tolerance();
     };
     return solid.role != Solid::Role::wall || std::ranges::any_of(layout.faces(), is_at) ||
-           (solid.prism.box().distance({point, point}) == 0 &&
-            solid.prism.outline.contains(across(point, solid.prism.extrusion.axis)));
+contains(solid.prism.outline, solid.prism.extrusion, point);
   });
 }
 
@@ -42,17 +42,6 @@ void check_quantity(const Layout& layout, const Quantity& quantity) {
 }
 
 void check_body_is_free(const Device& device, const BaseMesh& mesh, const Quantity& force) {
-  std::vector<int> moving(mesh.points().size(), -1);
-  std::vector<int> resting(moving.size(), -1);
-  for (int cell = 0; cell < std::ssize(mesh.cells()); ++cell) {
-    const int part = mesh.part(cell);
-    if (!device.is_magnetic(part)) continue;
-    for (const int point : mesh.corners()[cell]) {
-      (force.names(part) ? moving : resting)[point] = part;
-      if (moving[point] < 0 || resting[point] < 0) continue;
-      refuse_body_on_matter(force, device.regions[moving[point]], device.regions[resting[point]]);
-    }
-  }
   for (const BaseMesh::BoundaryCondition& wall : mesh.walls()) {
     if (!force.names(mesh.part(wall.cell))) continue;
     if (wall.plane < 0 && device.is_magnetic(mesh.part(wall.cell))) {
@@ -81,7 +70,8 @@ void check_coils_clear_walls(const Device& device, const BaseMesh& mesh) {
     if (zone.part != device.air() && device.regions[zone.part].winding) coils.push_back(zone.part);
     for (const int coil : coils) {
       const Region& region = device.regions[coil];
-      if (std::abs(normal_of(mesh, wall.cell, wall.face)[region.extrusion.axis]) > 0.999) continue;
+      const Point3 axis = place_of(region.extrusion.frame.value_or(Frame<Dual>()).axes.at(region.extrusion.axis));
+      if (std::abs(dot(normal_of(mesh, wall.cell, wall.face), axis)) > 0.999) continue;
       throw InputError(region.origin,
                        fmt::format("the side of '{}' meets a wall with flux = \"normal\", which no "
                                    "current can cross. A plane along a coil's axis has flux = "
@@ -89,25 +79,6 @@ void check_coils_clear_walls(const Device& device, const BaseMesh& mesh) {
                                    region.name));
     }
   }
-}
-
-bool may_touch(const Layout& layout, const Quantity& force) {
-  const auto is_magnetic_matter = [&](const Face& face, bool moves) {
-    return face.solid->role == Solid::Role::matter &&
-           layout.device().is_magnetic(face.solid->region) &&
-           force.names(face.solid->region) == moves;
-  };
-  // Faces that meet in a cusp are never found quite to touch.
-  const double reach = 1e3 * layout.tolerance();
-  for (const Face& moving : layout.faces()) {
-    if (!is_magnetic_matter(moving, true)) continue;
-    for (const Face& resting : layout.faces()) {
-      if (is_magnetic_matter(resting, false) && moving.box.distance(resting.box) < reach &&
-          moving.gap_to(resting) < reach)
-        return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace
@@ -143,14 +114,13 @@ bool may_have_contacts(const Layout& layout, std::span<const Quantity> quantitie
     return plane.flux == Flux::normal &&
            std::ranges::any_of(layout.solids(), [&](const Solid& solid) {
              return solid.region >= 0 && device.regions[solid.region].winding &&
-                    solid.prism.extrusion.axis != plane.axis &&
+                    (solid.prism.extrusion.axis != plane.axis || solid.prism.extrusion.frame) &&
                     solid.prism.box().low[plane.axis] < plane.position + layout.tolerance();
            });
   };
   return device.boundary || std::ranges::any_of(device.planes, meets_coil) ||
          std::ranges::any_of(quantities, [&](const Quantity& quantity) {
-           return (quantity.kind == Quantity::Kind::torque && !device.planes.empty()) ||
-                  (quantity.is_mechanical() && may_touch(layout, quantity));
+           return quantity.kind == Quantity::Kind::torque && !device.planes.empty();
          });
 }
 
@@ -188,8 +158,7 @@ std::vector<bool> find_sharp_points(const Device& device, const BaseMesh& mesh) 
     const Region& b = device.regions[second];
     return a.material.curve == b.material.curve &&
            a.material.relative_permeability == b.material.relative_permeability &&
-           norm(place_of(a.material.remanence * a.magnetization -
-                         b.material.remanence * b.magnetization)) == 0;
+(first == second || is_same_magnet(Magnet<Dual>::of(a, 1), Magnet<Dual>::of(b, 1)));
   };
   // The facets of a cylinder turn by less than this, even from one side of a point to the other.
   constexpr double min_cosine = 0.8;

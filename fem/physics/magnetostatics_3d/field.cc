@@ -165,7 +165,8 @@ class SolidField : public MagnetostaticField {
       for (const ShapeTable& shapes : element().coarse_rule) {
         const MappedPoint<double> at = map.at(shapes);
         const Point3 field = map.field(warm_start_.potential, at, shapes);
-        whole += at.volume * norm(map.medium().flux_density(field)) * norm(field);
+        if (map.medium().is_magnetic || norm(map.medium().applied) == 0)
+ whole += at.volume * norm(map.medium().flux_density(field, at.position)) * norm(field);
         if (const BhCurve* curve = map.medium().curve)
           fractions[warm_start_.space->part(cell)] +=
               at.volume * curve->coenergy_in_doubt(norm(field));
@@ -174,6 +175,23 @@ class SolidField : public MagnetostaticField {
     sum_over_ranks(fractions);
     whole = sum_over_ranks(whole);
     for (double& fraction : fractions) fraction /= whole;
+    return fractions;
+  }
+
+  [[nodiscard]] std::vector<double> fractions_past_knee() const override {
+    std::vector<double> fractions(device_->air() + 1);
+    for (const int cell : warm_start_.space->numbering().own_cells) {
+      const Magnet<double>& magnet = domain_.medium(cell).magnet;
+      if (magnet.knee == 0) continue;
+      const CellMap<double> map(domain_, cell);
+      const int part = warm_start_.space->part(cell);
+      for (const ShapeTable& shapes : element().fine_rule) {
+        const MappedPoint<double> at = map.at(shapes);
+        fractions[part] += at.volume / layout_->volumes()[part].val() *
+                           magnet.past_knee(dot(map.field(warm_start_.potential, at, shapes), magnet.axis_at(at.position.x, at.position.y)));
+      }
+    }
+    sum_over_ranks(fractions);
     return fractions;
   }
 
@@ -248,7 +266,7 @@ class SolidField : public MagnetostaticField {
         cells[cell].positions.at(node) = 1 / device_->unit * at.position;
         cells[cell].potential.at(node) = warm_start_.potential[space.nodes(cell).at(node)];
         cells[cell].flux_density.at(node) =
-            map.medium().flux_density(map.field(warm_start_.potential, at, shapes));
+            map.flux_density(warm_start_.potential, at, shapes);
       }
     }
     return cells;

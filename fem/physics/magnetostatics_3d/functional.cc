@@ -31,7 +31,7 @@ std::vector<Source<Dual>> sources_of_one_ampere(const Device& device, const Base
 std::vector<Dual> weights_of(const Layout& layout, const Quantity& quantity) {
   const Device& device = layout.device();
   Dual weight = 1.0;
-  if (quantity.kind == Kind::mean_flux_density) {
+  if (quantity.is_mean()) {
     Dual volume = 0.0;
     for (const int part : quantity.regions) volume += layout.volumes()[part];
     weight = 1 / volume;
@@ -94,11 +94,13 @@ std::vector<double> virtual_displacement(const Device& device, const BaseMesh& m
     if (wall.plane >= 0 && slides_along[wall.plane]) continue;
     for (const int point : face_corners(mesh.corners()[wall.cell], wall.face)) given[point] = true;
   }
+  std::vector<bool> is_matter(given.size());
   for (int cell = 0; cell < std::ssize(mesh.cells()); ++cell) {
     if (!device.is_magnetic(mesh.part(cell))) continue;
     for (const int point : mesh.corners()[cell]) {
-      given[point] = true;
-      fractions[point] = force.names(mesh.part(cell)) ? 1 : 0;
+      const double own = force.names(mesh.part(cell)) ? 1 : 0;
+      fractions[point] = is_matter[point] && fractions[point] != own ? 0.5 : own;
+      given[point] = is_matter[point] = true;
     }
   }
   HarmonicExtension(mesh.points(), mesh.corners(), given).fill(fractions);

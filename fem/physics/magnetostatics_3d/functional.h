@@ -13,7 +13,7 @@ struct Functional {
   const Quantity* quantity = nullptr;
   /// By zone: the weight of its integral. For a force, 1 in the body and 0 elsewhere.
   std::vector<Dual> factors{};
-  /// The base mesh's point at which a flux density is taken.
+  /// The base mesh's point at which a point value is taken.
   int point = -1;
   /// For a force: what its sum is multiplied by, the pivot in metres, and at the base mesh's points
   /// the fraction of the body's virtual displacement (empty if the body is not magnetic).
@@ -29,7 +29,8 @@ struct Functional {
 std::vector<Functional> functionals_of(const Layout& layout, const BaseMesh& mesh,
                                        std::span<const Quantity> quantities);
 
-/// 1 on the body's magnetic regions, 0 on all other magnetic matter, and smooth in between.
+/// 1 on the body's magnetic regions, 0 on all other magnetic matter, 1/2 where the two touch, and
+/// smooth in between.
 std::vector<double> virtual_displacement(const Device& device, const BaseMesh& mesh,
                                          const Quantity& force);
 

@@ -1,5 +1,6 @@
 #include "fem/physics/magnetostatics_3d/integrand.h"
 
+#include "fem/mesh/3d/faces.h"
 #include "fem/parallel/ranks.h"
 
 namespace fluxmap::fem::solid {
@@ -28,7 +29,7 @@ std::pair<int, int> find_peak(const Quantity& peak, const Domain<double>& domain
       for (int node = 0; node < cell_nodes; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
         sums[space.nodes(cell)[node]] +=
-            norm(map.medium().flux_density(map.field(potential, map.at(shapes), shapes)));
+            norm(map.flux_density(potential, map.at(shapes), shapes));
         ++counts[space.nodes(cell)[node]];
       }
     }
@@ -51,6 +52,31 @@ void add_faces_in_gap(const ClosedGap& gap, const Domain<double>& domain, Suppor
             return map.at(shapes).position[gap.axis] < gap.position + gap.tolerance;
           }))
         support.patches.push_back({cell, face});
+    }
+  }
+}
+
+/// Whether a face of a base cell of magnetic matter is a surface of that matter on which the
+/// displacement is not the matter's own.
+bool is_at_contact(const Functional& functional, const Domain<double>& domain, int cell, int side) {
+  const BaseMesh& mesh = *domain.space->base();
+  const int twin = mesh.cells()[cell].twins.at(side);
+  if (twin < 0) return false;
+  const Dual& own = functional.factors[mesh.cells()[cell].zone];
+  const int beyond = mesh.cells()[twin / 4].zone;
+  return (!domain.media[beyond].is_magnetic || functional.factors[beyond] != own) &&
+         std::ranges::any_of(face_corners(mesh.corners()[cell], side),
+                             [&](int point) { return functional.displacement[point] != own; });
+}
+
+void add_faces_at_contact(const Functional& functional, const Domain<double>& domain, Support& support) {
+  for (const int cell : domain.space->numbering().own_cells) {
+    const RefinedMesh<3>::Cell& shape = domain.space->mesh().cells()[cell];
+    for (int side = 0; side < 4 && domain.medium(cell).is_magnetic; ++side) {
+      // Bisection halves reference coordinates without rounding.
+      const auto is_off = [&](const Point3& corner) { return barycentric(corner).at(side) != 0; };
+      if (std::ranges::count_if(shape.inside, is_off) != 1 || !is_at_contact(functional, domain, shape.base, side)) continue;
+      support.patches.push_back({cell, element().faces.at(std::ranges::find_if(shape.inside, is_off) - shape.inside.begin())});
     }
   }
 }
@@ -79,8 +105,9 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
       if (space.owns(cell)) support.patches.push_back(support.round_point.back());
     }
   }
-  if (functional.gap && functional.copies != 0 && !functional.displacement.empty())
-    add_faces_in_gap(*functional.gap, domain, support);
+  if (functional.copies == 0 || functional.displacement.empty()) return support;
+  if (functional.gap) add_faces_in_gap(*functional.gap, domain, support);
+  add_faces_at_contact(functional, domain, support);
   return support;
 }
 

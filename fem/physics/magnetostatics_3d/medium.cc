@@ -2,18 +2,27 @@
 
 namespace fluxmap::fem::solid {
 
-Response::Response(const Medium<double>& medium, const Point3& field)
+Response::Response(const Medium<double>& medium, const Point3& field, const Point3& position)
     : secant(medium.permeability) {
+  const Point3 axis = medium.magnet.axis_at(position.x, position.y);
   if (medium.curve == nullptr) {
-    flux_density = secant * field + medium.remanence;
+    flux_density = secant * field + medium.magnet.remanence * axis;
     return;
   }
-  const double size = magnitude(field);
+  if (medium.magnet.is_anisotropic) {
+    is_anisotropic = true;
+    direction = axis;
+    extra = medium.on_axis(dot(field, axis)).slope - secant;
+    flux_density = medium.flux_density(field, position);
+    return;
+  }
+  const Point3 shifted = field + medium.magnet.shift.field * axis;
+  const double size = magnitude(shifted);
   const auto [strength, slope] = medium.curve->response_to(size);
   secant = size > 0 ? strength / size : slope;
   extra = slope - secant;
-  flux_density = secant * field;
-  if (size > 0) direction = 1 / size * field;
+  flux_density = secant * shifted;
+  if (size > 0) direction = 1 / size * shifted;
 }
 
 Dual winding_area(const Device& device, int region) {
@@ -29,8 +38,8 @@ std::vector<Source<Dual>> sources_of(const Device& device, std::span<const BaseM
     Source<Dual>& source = sources.emplace_back();
     for (const int region : zone.bores) {
       const Region& coil = device.regions[region];
-      source.uniform[coil.extrusion.axis] +=
-          current_densities[region] * device.unit * coil.winding->thickness;
+      source.uniform += Dual(current_densities[region] * device.unit * coil.winding->thickness) *
+          coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis);
     }
     if (zone.part == device.air() || !device.regions[zone.part].winding) continue;
     const Winding& winding = *device.regions[zone.part].winding;
@@ -42,6 +51,8 @@ std::vector<Source<Dual>> sources_of(const Device& device, std::span<const BaseM
                   (Dual(0.5) * (winding.high - winding.low) - MovingPoint{radius, radius});
     source.reach = device.unit * (radius + winding.thickness);
     source.is_mitred = !winding.radius;
+    source.frame = device.regions[zone.part].extrusion.frame.value_or(Frame<Dual>());
+    source.frame.shift = Dual(device.unit) * source.frame.shift;
   }
   return sources;
 }
@@ -56,12 +67,17 @@ std::vector<Medium<Dual>> media_of(const Device& device, std::span<const BaseMes
   const std::vector<Source<Dual>> sources = sources_of(device, zones, densities);
   std::vector<Medium<Dual>> media(zones.size());
   for (std::size_t zone = 0; zone < zones.size(); ++zone) {
-    media[zone].source = sources[zone];
+    Medium<Dual>& medium = media[zone];
+    medium.source = sources[zone];
+    medium.applied = device.applied_field;
+    medium.source.uniform += Dual(1 / mu0) * device.applied_field;
     if (zones[zone].part == device.air()) continue;
     const Region& region = device.regions[zones[zone].part];
     const Material& material = region.material;
-    media[zone] = {mu0 * material.relative_permeability, material.curve.get(),
-                   material.remanence * region.magnetization, material.is_magnetic, sources[zone]};
+    medium.permeability = mu0 * material.relative_permeability;
+    medium.curve = material.curve.get();
+    medium.magnet = Magnet<Dual>::of(region, device.unit);
+    medium.is_magnetic = material.is_magnetic;
   }
   return media;
 }

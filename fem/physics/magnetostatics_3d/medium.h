@@ -6,7 +6,7 @@
 
 #include "core/constants.h"
 #include "fem/mesh/3d/base_mesh.h"
-#include "fem/space/fixed_dual.h"
+#include "fem/physics/magnet.h"
 
 namespace fluxmap::fem::solid {
 
@@ -23,11 +23,12 @@ struct Source {
   Vector2<Scalar> centre{}, half{};
   Scalar reach = 0.0;
   bool is_mitred = false;
+  /// In which the winding is drawn.
+  Frame<Scalar> frame{};
 
   [[nodiscard]] Vector3<Scalar> field(const Vector3<Scalar>& position) const {
-    Vector3<Scalar> result = uniform;
-    if (axis >= 0) result[axis] += current_density * (reach - magnitude(offset(position)));
-    return result;
+    if (axis < 0) return uniform;
+    return uniform + Scalar(current_density * (reach - magnitude(offset(position)))) * frame.axes.at(axis);
   }
 
   [[nodiscard]] Vector3<Scalar> current(const Vector3<Scalar>& position) const {
@@ -36,7 +37,7 @@ struct Source {
     const Scalar length = magnitude(outward);
     if (length == 0.0) return {};
     return Scalar(current_density / length) *
-           cross(unit_vector<Scalar>(axis), lift(outward, axis, Scalar(0.0)));
+           frame.rotated(cross(unit_vector<Scalar>(axis), lift(outward, axis, Scalar(0.0))));
   }
 
   /// From the nearest point of the rectangle or, if mitred, from the line of its nearest side.
@@ -45,7 +46,7 @@ struct Source {
       if (place > limit) return place - limit;
       return place < -limit ? Scalar(place + limit) : Scalar(0.0);
     };
-    const Vector2<Scalar> flat = across(position, axis) - centre;
+    const Vector2<Scalar> flat = across(frame.to_local(position), axis) - centre;
     Vector2<Scalar> result{beyond(flat.x, half.x), beyond(flat.y, half.y)};
     if (is_mitred)
       (std::abs(value_of(result.x)) > std::abs(value_of(result.y)) ? result.y : result.x) = 0.0;
@@ -58,28 +59,49 @@ template <class Scalar>
 struct Medium {
   Scalar permeability = mu0;
   const BhCurve* curve = nullptr;
-  Vector3<Scalar> remanence{};
+  Magnet<Scalar> magnet{};
   /// False for air and copper, where Maxwell's stress tensor holds.
   bool is_magnetic = false;
   Source<Scalar> source{};
+  /// The applied flux density, whose H is a part of the source field.
+  Vector3<Scalar> applied{};
 
   /// B as a function of H.
   template <class Number>
-  [[nodiscard]] Vector3<Number> flux_density(const Vector3<Number>& field) const {
-    if (curve == nullptr) return Number(permeability) * field + widen<Number>(remanence);
-    const Number size = magnitude(field);
+  [[nodiscard]] Vector3<Number> flux_density(const Vector3<Number>& field, const Vector3<Scalar>& position) const {
+    const auto axis = widen<Number>(magnet.axis_at(position.x, position.y));
+    if (curve == nullptr) return Number(permeability) * field + Number(magnet.remanence) * axis;
+    if (magnet.is_anisotropic) {
+      const Number along = dot(field, axis);
+      const auto [strength, slope] = on_axis(value_of(along));
+      return Number(strength + slope * (along - value_of(along))) * axis + Number(permeability) * (field - along * axis);
+    }
+    const Vector3<Number> shifted = field + Number(magnet.shift.field) * axis;
+    const Number size = magnitude(shifted);
     const auto [strength, slope] = curve->response_to(value_of(size));
-    if (value_of(size) == 0) return Number(slope) * field;
-    return Number((strength + slope * (size - value_of(size))) / size) * field;
+    if (value_of(size) == 0) return Number(slope) * shifted;
+    return Number((strength + slope * (size - value_of(size))) / size) * shifted;
   }
 
   /// The integral of H dB, from where H is zero.
   template <class Number>
-  [[nodiscard]] Number energy_density(const Vector3<Number>& field) const {
+  [[nodiscard]] Number energy_density(const Vector3<Number>& field, const Vector3<Scalar>& position) const {
     if (curve == nullptr) return permeability * dot(field, field) / 2.0;
-    const Number size = magnitude(field);
-    const auto [strength, slope] = curve->response_to(value_of(size));
-    return curve->at(strength).energy + value_of(size) * slope * (size - value_of(size));
+    const auto axis = widen<Number>(magnet.axis_at(position.x, position.y));
+    const Vector3<Number> strength = flux_density(field, position);
+    const Number along = dot(strength, axis);
+    const Number size = magnet.is_anisotropic ? along : magnitude(strength);
+    const auto state_at = [&](double b) { return curve->at(std::max(0.0, b + magnet.shift.flux_density)); };
+    const BhCurve::State state = state_at(value_of(size));
+    Number energy = state.energy - state_at(value_of(magnet.remanence)).energy + state.field * (size - value_of(size)) -
+                    magnet.shift.field * (along - magnet.remanence);
+    if (magnet.is_anisotropic) energy += (dot(strength, strength) - along * along) / (2.0 * permeability);
+    return energy;
+  }
+
+  [[nodiscard]] BhCurve::Response on_axis(double field) const {
+    const auto [strength, slope] = curve->response_to(std::max(0.0, field + magnet.shift.field));
+    return {strength - magnet.shift.flux_density, slope};
   }
 };
 
@@ -89,8 +111,10 @@ struct Response {
   double secant = 0;
   double extra = 0;
   Point3 direction{};
+  /// Whether that is a magnet's axis, and not the direction of B.
+  bool is_anisotropic = false;
 
-  Response(const Medium<double>& medium, const Point3& field);
+  Response(const Medium<double>& medium, const Point3& field, const Point3& position);
 
   Point3 operator*(const Point3& change) const {
     return secant * change + extra * dot(direction, change) * direction;
@@ -109,16 +133,14 @@ std::vector<Medium<Dual>> media_of(const Device& device, std::span<const BaseMes
 
 template <class Scalar>
 Source<Scalar> to_fixed_source(const Source<Dual>& source, int first) {
-  const auto pair = [&](const MovingPoint& point) {
-    return Vector2<Scalar>{to_fixed<Scalar>(point.x, first), to_fixed<Scalar>(point.y, first)};
-  };
   return {to_fixed<Scalar>(source.uniform, first),
           source.axis,
           to_fixed<Scalar>(source.current_density, first),
-          pair(source.centre),
-          pair(source.half),
+          to_fixed<Scalar>(source.centre, first),
+          to_fixed<Scalar>(source.half, first),
           to_fixed<Scalar>(source.reach, first),
-          source.is_mitred};
+          source.is_mitred,
+ source.frame.converted([&](const MovingPoint3& vector) { return to_fixed<Scalar>(vector, first); })};
 }
 
 template <class Scalar>
@@ -127,8 +149,8 @@ std::vector<Medium<Scalar>> to_fixed_media(const std::vector<Medium<Dual>>& medi
   result.reserve(media.size());
   for (const Medium<Dual>& medium : media) {
     result.push_back({to_fixed<Scalar>(medium.permeability, first), medium.curve,
-                      to_fixed<Scalar>(medium.remanence, first), medium.is_magnetic,
-                      to_fixed_source<Scalar>(medium.source, first)});
+                      medium.magnet.fixed<Scalar>(first), medium.is_magnetic,
+                      to_fixed_source<Scalar>(medium.source, first), to_fixed<Scalar>(medium.applied, first)});
   }
   return result;
 }

@@ -22,7 +22,7 @@ struct Leaning {
   Point3 toward;
 
   Point3 operator*(const Point3& change) const {
-    if (response.extra >= 0) return response * change;
+    if (response.extra >= 0 || response.is_anisotropic) return response * change;
     return response.secant * change + response.extra / 2 *
                                           (dot(response.direction, change) * toward +
                                            dot(toward, change) * response.direction);
@@ -41,7 +41,7 @@ struct Newton::SteelPoint {
   const Medium<double>* medium;
   /// Zero in another rank's cell.
   double volume;
-  Point3 field, change;
+  Point3 position, field, change;
   /// What the step's matrix expects of B at its end, and of the energy's curvature.
   Point3 foretold;
   double curvature;
@@ -76,13 +76,15 @@ double Newton::assemble(std::span<const double> potential, Law law) {
       const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential, at, shapes);
       const int steel = steel_places_[near];
-      const Leaning slope = steel < 0 ? plain({map.medium(), field})
-                                      : law(cell_points * steel + point, map.medium(), field);
-      terms.size += at.volume * slope.response.secant * dot(field, field);
+      const Leaning slope = steel < 0 ? plain({map.medium(), field, at.position})
+                                      : law(cell_points * steel + point, map.medium(), field, at.position);
+      const Point3& applied = map.medium().applied;
+      const Point3 own = field - 1 / mu0 * applied;
+      terms.size += at.volume * slope.response.secant * (map.medium().is_magnetic ? dot(field, field) : dot(own, own));
       std::array<Point3, cell_nodes> gradients;
       for (int row = 0; row < cell_nodes; ++row) {
         gradients[row] = at.gradient(shapes.nodal[row]);
-        terms.fluxes[row] += at.volume * dot(slope.response.flux_density, gradients[row]);
+        terms.fluxes[row] += at.volume * dot(slope.response.flux_density - applied, gradients[row]);
         const Point3 flux = at.volume * (slope * gradients[row]);
         for (int column = 0; column <= row; ++column)
           terms.matrix[row * cell_nodes + column] += dot(flux, gradients[column]);
@@ -155,8 +157,8 @@ void Newton::predict(std::vector<double>& potential, std::span<const double> all
         all_fields.subspan(places[steel_cells_[point / cell_points]] + 3 * (point % cell_points));
     fields[point] = {field[0], field[1], field[2]};
   }
-  assemble(potential, [&](int point, const Medium<double>& medium, const Point3& field) {
-    Response response(medium, fields[point]);
+  assemble(potential, [&](int point, const Medium<double>& medium, const Point3& field, const Point3& position) {
+    Response response(medium, fields[point], position);
     response.flux_density += response * (field - fields[point]);
     return plain(response);
   });
@@ -167,10 +169,12 @@ void Newton::predict(std::vector<double>& potential, std::span<const double> all
   const std::vector<Point3> reached = own_steel_fields(potential);
   leanings_.assign(fields.size(), {});
   for (std::size_t point = 0; !is_cold && point < fields.size(); ++point) {
-    const Medium<double>& medium = domain_->medium(steel_cells_[point / cell_points]);
-    const Response old(medium, fields[point]);
+    const CellMap<double> map(*domain_, steel_cells_[point / cell_points]);
+    const Medium<double>& medium = map.medium();
+    const Point3 position = map.at(element().coarse_rule.at(point % cell_points)).position;
+    const Response old(medium, fields[point], position);
     const Point3 foretold = old.flux_density + old * (reached[point] - fields[point]);
-    leanings_[point] = leaning_of(foretold, medium.flux_density(reached[point]));
+    leanings_[point] = leaning_of(foretold, medium.flux_density(reached[point], position));
   }
 }
 
@@ -188,10 +192,10 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
       const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential, at, shapes);
       const Point3 change = -1.0 * at.gradient(space.slope(step, cell, shapes));
-      Leaning slope = plain({map.medium(), field});
+      Leaning slope = plain({map.medium(), field, at.position});
       if (!leanings_.empty()) slope.toward = leanings_[cell_points * steel + point];
       found[point] = {&map.medium(),
-                      space.owns(cell) ? at.volume : 0,
+                      space.owns(cell) ? at.volume : 0, at.position,
                       field,
                       change,
                       slope.response.flux_density + slope * change,
@@ -214,7 +218,7 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
     double sum = 0;
     const auto term = [&](int index) {
       const SteelPoint& point = points[index];
-      const Point3 reached = point.medium->flux_density(point.field + length * point.change);
+      const Point3 reached = point.medium->flux_density(point.field + length * point.change, point.position);
       leanings_[index] = leaning_of(point.foretold, reached);
       return point.volume * dot(reached, point.change);
     };
@@ -236,8 +240,8 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
 }
 
 void Newton::solve(std::vector<double>& potential, double tolerance) {
-  const auto leaning = [&](int point, const Medium<double>& medium, const Point3& field) {
-    Leaning slope = plain({medium, field});
+  const auto leaning = [&](int point, const Medium<double>& medium, const Point3& field, const Point3& position) {
+    Leaning slope = plain({medium, field, position});
     if (!leanings_.empty()) slope.toward = leanings_[point];
     return slope;
   };
@@ -253,8 +257,8 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     // A linear solve has left so much less that its step may be that much larger.
     const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;
     if (decrement > limit * limit) continue;
-    assemble(potential, [](int, const Medium<double>& medium, const Point3& field) {
-      return plain({medium, field});
+    assemble(potential, [](int, const Medium<double>& medium, const Point3& field, const Point3& position) {
+      return plain({medium, field, position});
     });
     return;
   }

@@ -46,6 +46,11 @@ class CellMap : public CellMapping<Scalar> {
            frame.gradient(space_->slope(potential, cell_, shapes));
   }
 
+  [[nodiscard]] Vector3<Scalar> flux_density(std::span<const double> potential,
+                                      const MappedPoint<Scalar>& frame, const ShapeTable& shapes) const {
+    return medium_->flux_density(field(potential, frame, shapes), frame.position);
+  }
+
  private:
   const Space* space_;
   const Medium<Scalar>* medium_;
@@ -61,16 +66,16 @@ class WeakForm {
     Cell(const Domain<Scalar>& domain, int cell, std::span<const double> potential)
         : CellMap<Scalar>(domain, cell), potential_(potential) {}
 
-    /// What multiplies grad v.
+    /// What multiplies grad v. The applied field is free of divergence, and is left out.
     [[nodiscard]] Vector3<Scalar> flux(const MappedPoint<Scalar>& frame,
                                        const ShapeTable& shapes) const {
-      return this->medium().flux_density(this->field(potential_, frame, shapes));
+      return this->flux_density(potential_, frame, shapes) - this->medium().applied;
     }
     /// The flux, and its derivative with respect to -grad phi as an operator.
     [[nodiscard]] std::pair<Point3, Response> linearise(const MappedPoint<double>& frame,
                                                         const ShapeTable& shapes) const {
-      const Response response(this->medium(), this->field(potential_, frame, shapes));
-      return {response.flux_density, response};
+      const Response response(this->medium(), this->field(potential_, frame, shapes), frame.position);
+      return {response.flux_density - this->medium().applied, response};
     }
 
    private:

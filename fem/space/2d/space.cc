@@ -6,6 +6,14 @@
 
 namespace fluxmap::fem::plane {
 
+std::optional<int> edge_on_side(const RefinedMesh<2>::Cell& cell, int side) {
+  for (int edge = 0; edge < 3; ++edge) {
+    // Bisection halves reference coordinates without rounding.
+    if (barycentric(cell.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0) return edge;
+  }
+  return std::nullopt;
+}
+
 Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout)
     : base_(std::move(base)), mesh_(std::move(mesh)) {
   std::vector<std::array<int, 3>> corners;
@@ -37,11 +45,7 @@ std::vector<Space::BoundaryFace> Space::boundary_faces(const Layout& layout) con
     for (int side = 0; side < 3; ++side) {
       const int piece = base_->cells()[shape.base].pieces.at(side);
       if (piece < 0 || !layout.boundary_condition_on(layout.drawing().pieces()[piece])) continue;
-      for (int edge = 0; edge < 3; ++edge) {
-        // Bisection halves reference coordinates without rounding.
-        if (barycentric(shape.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0)
-          walls.push_back({cell, edge, piece});
-      }
+      if (const auto edge = edge_on_side(shape, side)) walls.push_back({cell, *edge, piece});
     }
   }
   return walls;

@@ -10,6 +10,9 @@
 
 namespace fluxmap::fem::plane {
 
+/// The edge of a refined cell that lies on a side of its base cell, if one does.
+std::optional<int> edge_on_side(const RefinedMesh<2>::Cell& cell, int side);
+
 /// Quadratic finite elements on a refined mesh: all that stays the same from design to design.
 class Space {
  public:

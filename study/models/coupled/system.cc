@@ -83,10 +83,8 @@ void CoupledSystem::build_disciplines(const SimulatorContext& setting) {
       feeds.push_back(
           {*std::ranges::find(setting.case_context.variables, entry.name, &Variable::name), entry});
   }
-  for (const char* key : {"sweep", "corners"}) {
-    for (const ConfigNode& entry : table.items(key))
-      feeds.push_back({unbounded(entry.name), entry});
-  }
+  for (const ConfigNode& entry : names_set_by_grid(table.entry()))
+    feeds.push_back({unbounded(entry.name), entry});
   for (const ConfigNode& entry : table.items("feeds")) {
     if (std::ranges::count(setting.variables, entry.name, &ConfigNode::name) == 0)
       entry.refuse("there is no such variable. " +

@@ -30,17 +30,10 @@ bool is_idle_air(const fem::Device& device, std::span<const fem::Quantity> quant
 
 }  // namespace
 
-DeviceDoubts::DeviceDoubts(const SimulatorContext& setting)
+DeviceDoubts::DeviceDoubts(const SimulatorContext& setting, std::span<const RegionFormulas> regions)
     : model_(setting.table.entry().origin), states_unit_(setting.case_context.states_unit) {
   if (const ConfigNode* depth = setting.table.find("depth")) depth_ = depth->origin;
-  for (const ConfigNode& region : setting.table.items("regions")) {
-    const auto has = [&](std::initializer_list<const char*> keys) {
-      return std::ranges::any_of(keys,
-                                 [&](const char* key) { return region.find(key) != nullptr; });
-    };
-    regions_.push_back({has({"material"}), has({"current_density", "ampere_turns"}),
-                        has({"turns", "winding"}), has({"rectangle", "polygon", "circle", "box"})});
-  }
+  for (const RegionFormulas& region : regions) regions_.push_back(region.given());
 }
 
 void DeviceDoubts::question_size(const fem::Device& device,
@@ -75,11 +68,11 @@ std::vector<std::string> DeviceDoubts::about(const fem::Device& device,
   const auto is_linkage = [](const fem::Quantity& quantity) {
     return quantity.kind == fem::Quantity::Kind::flux_linkage;
   };
-  bool has_source =
+  bool has_source = norm(place_of(device.applied_field)) > 0 ||
       std::ranges::any_of(device.edges, [](const auto& edge) { return !edge.numbers.empty(); });
   for (int part = 0; part < device.air(); ++part) {
     const fem::Region& region = device.regions[part];
-    const Keys& has = regions_[part];
+    const RegionFormulas::Given& has = regions_[part];
     has_source |= has.current || norm(place_of(region.magnetization)) > 0;
     if (has.current || region.material.is_magnetic || is_named_by(quantities, part, is_linkage))
       continue;

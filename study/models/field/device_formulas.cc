@@ -3,21 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "core/text/spelling.h"
+#include "fem/coils.h"
 #include "fem/geometry/device_picture.h"
+#include "study/models/field/probes.h"
 
 namespace fluxmap::study {
 namespace {
 
 using enum Key::Type;
-
-std::vector<Key> with_shapes(std::vector<Key> keys) {
-  std::ranges::move(Shape::keys(), std::back_inserter(keys));
-  std::ranges::move(SolidShape::keys(), std::back_inserter(keys));
-  return keys;
-}
 
 const Key flux_key{"flux",
                    text,
@@ -25,26 +20,8 @@ const Key flux_key{"flux",
                    true,
                    {"parallel", "normal"}};
 
-const TableSchema& region_section() {
-  static const TableSchema section{
-      "A region",
-      with_shapes(
-          {{"name", text, "What outputs call it.", true},
-           {"group", text, "A name by which outputs can call all regions that share it."},
-           {"physical", any,
-            "In place of a shape: the name or number of a physical group of the `geometry`. "
-            "Default: the region's name."},
-           {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
-           {"magnetization", list,
-            "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence."},
-           {"current_density", formula,
-            "In A/m^2; positive is +z in the plane and +phi about the axis. In 3-D it drives the "
-            "flux along +x, +y or +z through the bore."},
-           {"ampere_turns", formula,
-            "In place of `current_density`: the whole current, spread evenly."},
-           {"turns", formula, "Multiplies `flux_linkage`; negative for a return side. Default 1."},
-           {"winding", formula,
-            "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or `circle`."}})};
+const TableSchema& group_section() {
+  static const TableSchema section{"A group that moves", RigidMotion::keys()};
   return section;
 }
 
@@ -61,7 +38,7 @@ const TableSchema& plane_section() {
 const TableSchema& boundary_section() {
   static const TableSchema section{
       "The boundary, or a hole",
-      with_shapes({{"flux", any,
+      with_shape_keys({{"flux", any,
                     "`parallel` or `normal`, as for a symmetry plane, or in the plane a condition. "
                     "A `polygon` may have a "
                     "list, with one for the edge from each corner to the next.",
@@ -74,34 +51,14 @@ fem::Symmetry symmetry_of(const std::string& name) {
   return name == "planar" ? fem::Symmetry::planar : fem::Symmetry::axisymmetric;
 }
 
-void refuse_outside_3d(const ConfigNode* entry) {
-  if (entry != nullptr)
-    entry->refuse("only a model with symmetry = \"3d\" takes this key. Remove it, or set that");
-}
-
-WallFormulas plane_wall(const ConfigNode& entry, Inputs& inputs) {
+WallFormulas plane_wall(const ConfigNode& entry, Inputs& inputs, double accuracy) {
   const Table table(entry, boundary_section());
-  for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
-  return {table, inputs};
+  refuse_solid_keys(table);
+  return {table, inputs, accuracy};
 }
 
 fem::Flux flux_of(const Table& table) {
   return table["flux"].text == "normal" ? fem::Flux::normal : fem::Flux::parallel;
-}
-
-/// Raises each name in the formula a little, by another amount for each, and lists the names.
-Expression nudged_names(Expression formula, std::set<std::string>& names) {
-  for (Expression& argument : formula.arguments)
-    argument = nudged_names(std::move(argument), names);
-  if (formula.kind != Expression::Kind::name || formula.text == "pi" || formula.text == "mu0")
-    return formula;
-  names.insert(formula.text);
-  double letters = 0;
-  for (const char letter : formula.text) letters = std::fmod(31 * letters + letter, 997);
-  return {Expression::Kind::call,
-          "+",
-          0,
-          {formula, constant_formula(1e-9 * (1000 + letters), {}).root}};
 }
 
 }  // namespace
@@ -119,22 +76,27 @@ std::vector<Key> DeviceFormulas::keys() {
        true,
        {"planar", "axisymmetric", "3d"}},
       {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
-      {"geometry", text, "A Gmsh `.geo` file, whose physical groups are the shapes of regions."},
+      {"geometry", text, "A `.geo`, `.dxf` or `.step` file, from which regions take their shapes."},
       {"regions", list, "A list of regions. A later one covers an earlier one.", true},
+      {"groups", table, "`group = { rotate, move }`: moves all regions of a group, after their own motion."},
+      {"coils", table, "One table for each coil."},
+      {"probes", table, "`name = { from, to, points }` or `{ at }`: points at which `B` and the like give a list."},
+      {"applied_field", list, "`[Bx, By]`, or `[Bx, By, Bz]` in 3-D: a uniform field from far away, in T."},
       {"symmetry_planes", list, "A list of symmetry planes, at most one for each axis."},
       {"boundary", table, "Ends space at a shape. Default: space is open."},
       {"holes", list, "In the plane: a list of shapes that are not solved, each with a `flux`."},
+      {"inner_edges", list, "In the plane: a list of paths within the model that hold the potential."},
       {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
 }
 
 std::vector<const TableSchema*> DeviceFormulas::sections() {
-  return {&region_section(), &plane_section(), &boundary_section(),
-          &WallFormulas::condition_section()};
+  return {&RegionFormulas::section(), &RigidMotion::rotation_section(), &group_section(), &CoilFormulas::section(), &probe_section(), &plane_section(), &boundary_section(), &InnerEdgeFormulas::section(), &WallFormulas::condition_section()};
 }
 
 DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
     : symmetry_(symmetry_of(setting.table["symmetry"].text)),
       unit_(setting.unit),
+      accuracy_(field_accuracy(setting)),
       depth_(
           setting.inputs.add_or(setting.table.find("depth"), 1 / unit_, Inputs::Rule::positive)) {
   if (const ConfigNode* depth = setting.table.find("depth");
@@ -145,105 +107,107 @@ DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
     setting.table["regions"].refuse("give at least one region");
   if (const ConfigNode* file = setting.table.find("geometry"))
     geometry_.emplace(*file, setting, symmetry_);
-  for (const ConfigNode& entry : setting.table.items("regions")) add_region(entry, setting);
+  read_regions(setting);
+  read_coils(setting.table, setting.inputs);
   for (const ConfigNode& entry : setting.table.items("symmetry_planes"))
     add_plane(entry, setting.inputs);
   read_walls(setting.table, setting.inputs);
+  read_applied_field(setting.table, setting.inputs);
   setting.inputs.question_angles();
+}
+
+void DeviceFormulas::read_regions(const SimulatorContext& setting) {
+  const Table& model = setting.table;
+  Inputs& inputs = setting.inputs;
+  std::map<std::string, RigidMotion> groups;
+  for (const ConfigNode& group : model.items("groups"))
+    groups.try_emplace(group.name, Table(group, group_section()), is_solid(), inputs);
+  std::vector<std::string> movable;
+  for (const ConfigNode& entry : model.items("regions")) {
+    const Table region(entry, RegionFormulas::section());
+    const MaterialSlots material = setting.materials.compile(region.find("material"), model.is_set("linear"), inputs);
+    const auto first = static_cast<int>(regions_.size());
+    parts_.add(region["name"], material, region.find("group"));
+    const std::string group = movable.emplace_back(parts_.group(first));
+    const RegionFormulas::Context context{
+        inputs, symmetry_, accuracy_, material, geometry_ ? &*geometry_ : nullptr,
+        groups.contains(group) ? &groups.at(group) : nullptr,
+        CoilFormulas::any_lists(model.items("coils"), parts_.name(first)) || CoilFormulas::any_lists(model.items("coils"), group)};
+    for_each_copy(region.find("repeat"), inputs, [&] {
+      if (std::ssize(regions_) > first) parts_.add_copy(entry.origin);
+      regions_.emplace_back(region, context);
+    });
+  }
+  for (const ConfigNode& group : model.items("groups")) {
+    if (std::ranges::count(movable, group.name) == 0)
+      group.refuse(fmt::format("no region has group = \"{}\". {}", group.name, suggest(group.name, movable)));
+  }
+  if (geometry_) geometry_->question_unclaimed(inputs);
+}
+
+void DeviceFormulas::read_coils(const Table& model, Inputs& inputs) {
+  std::map<int, std::string> owners;
+  for (const ConfigNode& entry : model.items("coils")) {
+    for (const int part : coils_.emplace_back(entry, parts_, inputs).regions()) {
+      if (const auto [owner, is_new] = owners.try_emplace(part, entry.name); !is_new) {
+        entry.refuse(fmt::format("'{}' belongs to the coil '{}' already. Draw a region for each coil",
+                                 parts_.name(part), owner->second));
+      }
+    }
+  }
 }
 
 void DeviceFormulas::read_walls(const Table& model, Inputs& inputs) {
   for (const ConfigNode& hole : model.items("holes")) {
     if (is_solid()) hole.refuse("only a 2-D model has holes. Draw a region of high `mu_r`");
-    holes_.push_back(plane_wall(hole, inputs));
+    holes_.push_back(plane_wall(hole, inputs, accuracy_));
+  }
+  for (const ConfigNode& edge : model.items("inner_edges")) {
+    if (is_solid()) edge.refuse("only a 2-D model has inner edges. Remove the key");
+    inner_edges_.emplace_back(edge, inputs);
   }
   const ConfigNode* entry = model.find("boundary");
   if (entry == nullptr) return;
   if (!is_solid()) {
-    boundary_ = plane_wall(*entry, inputs);
+    boundary_ = plane_wall(*entry, inputs, accuracy_);
     return;
   }
   const Table table(*entry, boundary_section());
   TableSchema{"", {flux_key}}.check({.items = {table["flux"]}});
-  solid_boundary_.emplace(SolidShape(table, inputs), flux_of(table));
+  solid_boundary_ = {{table, inputs, accuracy_}, {table, true, inputs}, flux_of(table), entry->origin};
 }
 
-DeviceFormulas::AnyShape DeviceFormulas::read_shape(const Table& table, Inputs& inputs) {
-  const ConfigNode* group = table.find("physical");
-  if (group != nullptr && !geometry_)
-    group->refuse("there is no file to take it from. Add geometry = \"FILE.geo\" to the model");
-  const std::vector<Key> keys = with_shapes({});
-  const auto drawn =
-      std::ranges::find_if(keys, [&](const Key& key) { return table.find(key.name) != nullptr; });
-  if (geometry_ && drawn == keys.end())
-    return geometry_->claim(group != nullptr ? *group : table["name"]);
-  if (group != nullptr)
-    table[drawn->name].refuse("the region has its shape from `physical`. Remove one of the two");
-  if (is_solid()) return SolidShape(table, inputs);
-  for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
-  return Shape(table, inputs);
+void DeviceFormulas::read_applied_field(const Table& model, Inputs& inputs) {
+  const ConfigNode* entry = model.find("applied_field");
+  if (entry == nullptr) return;
+  if (boundary_ || solid_boundary_ || !holes_.empty() || !inner_edges_.empty()) {
+    entry->refuse("it comes from far away, so it needs open space. Remove the `boundary`, `holes` and "
+                  "`inner_edges`, or prescribe a `potential` there");
+  }
+  applied_origin_ = entry->origin;
+  applied_field_ = is_solid() ? inputs.add_list(*entry, 3, "[Bx, By, Bz]") : inputs.add_list(*entry, 2, "[Bx, By]");
+  for (const Slot slot : applied_field_)
+    inputs.question(entry, slot, 50, HUGE_VAL, "this is a very large field. Give B in T, not H in A/m");
 }
 
-void DeviceFormulas::add_region(const ConfigNode& entry, const SimulatorContext& setting) {
-  const Table region(entry, region_section());
-  Inputs& inputs = setting.inputs;
-  const MaterialSlots material =
-      setting.materials.compile(region.find("material"), setting.table.is_set("linear"), inputs);
-  const ConfigNode* direction = region.find("magnetization");
-  if (material.is_magnet && direction == nullptr) {
-    entry.refuse(
-        fmt::format("its material is a magnet, so it needs a direction, such as magnetization = {}",
-                    is_solid() ? "[0, 0, 1]" : "[0, 1]"));
+void DeviceFormulas::check_applied_field(const fem::Device& device) const {
+  const Point3 field = place_of(device.applied_field);
+  const double nothing = 1e-12 * norm(field);
+  if (device.is_axisymmetric() && std::abs(field.x) > nothing) {
+    throw InputError(applied_origin_, R"(about an axis a uniform field runs along it. Give [0, B], or use symmetry = "3d")");
   }
-  if (!material.is_magnet && direction != nullptr) {
-    direction->refuse("the region's material is no magnet. Give it one that has a `remanence`");
+  for (const fem::SymmetryPlane& plane : device.planes) {
+    const double breach = plane.flux == fem::Flux::parallel ? std::abs(field[plane.axis]) : norm(across(field, plane.axis));
+    if (breach <= nothing) continue;
+    throw InputError(applied_origin_, fmt::format("it does not fit the `flux` of the symmetry plane in {}. "
+                                                  "Change that, or remove the plane", "xyz"[plane.axis]));
   }
-  parts_.add(region["name"], material, region.find("group"));
-  const ConfigNode* current = region.at_most_one_of({"current_density", "ampere_turns"});
-  Slots magnetization;
-  if (direction != nullptr) {
-    magnetization = is_solid() ? inputs.add_list(*direction, 3, "[x, y, z]")
-                               : inputs.add_list(*direction, 2, "[x, y]");
-  }
-  regions_.push_back({read_shape(region, inputs), entry.origin, magnetization,
-                      inputs.add_or(current, 0), region.find("ampere_turns") != nullptr,
-                      inputs.add_or(region.find("turns"), 1)});
-  if (current != nullptr) {
-    std::set<std::string> names;
-    const Expression nudged = nudged_names(current->as_formula().root, names);
-    regions_.back().incipient_current = inputs.scope().compile_input(nudged, current->origin);
-    regions_.back().drive = fmt::format("({})", fmt::join(names, ","));
-  }
-  inputs.question(region.find("current_density"), regions_.back().current, 1e-3, 1e3,
-                  "this is a very small current density. Give it in A/m^2, as 4e6 for 4 A/mm^2");
-  if (is_solid()) {
-    add_winding(region, material, inputs);
-  } else {
-    refuse_outside_3d(region.find("winding"));
-  }
-}
-
-void DeviceFormulas::add_winding(const Table& table, const MaterialSlots& material,
-                                 Inputs& inputs) {
-  const ConfigNode* winding = table.find("winding");
-  for (const char* key : {"current_density", "ampere_turns", "turns"}) {
-    if (winding != nullptr || table.find(key) == nullptr) continue;
-    table[key].refuse(
-        "in 3-D a current needs a way round. Draw the coil's bore as an extruded `rectangle` or "
-        "`circle`, and give the thickness of its `winding`");
-  }
-  if (winding == nullptr) return;
-  if (const auto* shape = std::get_if<SolidShape>(&regions_.back().shape);
-      shape == nullptr || !shape->can_be_bore())
-    winding->refuse("a coil's bore is a `rectangle` or a `circle`, with x, y or z = [from, to]");
-  if (material.is_magnetic)
-    table["material"].refuse("a winding cannot be magnetic. Draw the core as a region of its own");
-  regions_.back().winding = inputs.add(*winding, Inputs::Rule::positive);
 }
 
 void DeviceFormulas::add_plane(const ConfigNode& entry, Inputs& inputs) {
   const Table plane(entry, plane_section());
-  if (!is_solid()) refuse_outside_3d(plane.find("z"));
+  if (!is_solid() && plane.find("z") != nullptr)
+    plane["z"].refuse("only a model with symmetry = \"3d\" takes this key. Remove it, or set that");
   const ConfigNode& position =
       is_solid() ? plane.one_of({"x", "y", "z"}) : plane.one_of({"x", "y"});
   const int axis = position.name.front() - 'x';
@@ -257,59 +221,37 @@ void DeviceFormulas::add_plane(const ConfigNode& entry, Inputs& inputs) {
   planes_.push_back({axis, inputs.add(position), flux_of(plane)});
 }
 
-fem::Region DeviceFormulas::region_at(int part, const Values& values,
-                                      std::span<const std::vector<fem::RegionPiece>> groups) const {
-  const Region& region = regions_[part];
-  MovingPoint3 direction;
-  for (int axis = 0; axis < std::ssize(region.magnetization); ++axis)
-    direction[axis] = values[region.magnetization[axis]];
-  if (!region.magnetization.empty()) {
-    if (norm(place_of(direction)) == 0) {
-      throw InputError(region.origin,
-                       "the magnetization is zero, and so has no direction. Make a component 1");
-    }
-    direction = Dual(1 / sqrt(dot(direction, direction))) * direction;
-  }
-  std::vector<fem::RegionPiece> sheets;
-  if (const auto* claim = std::get_if<int>(&region.shape)) sheets = groups[*claim];
-  if (const auto* solid = std::get_if<SolidShape>(&region.shape))
-    sheets.push_back({solid->at(values)});
-  if (const auto* shape = std::get_if<Shape>(&region.shape))
-    sheets.push_back({{shape->at(values, symmetry_ == fem::Symmetry::axisymmetric), {}}});
-  Prism& prism = sheets.front().prism;
-  fem::Region result{parts_.name(part),
-                     std::move(prism.outline),
-                     region.origin,
-                     parts_.material(part).at(values),
-                     direction,
-                     values[region.current],
-                     region.current_is_total,
-                     values[region.turns],
-                     prism.extrusion};
-  result.extra_pieces.assign(sheets.begin() + 1, sheets.end());
-  result.incipient_current = region.incipient_current ? values[*region.incipient_current].val() : 0;
-  result.drive = region.drive;
-  if (region.winding)
-    result.winding = std::get<SolidShape>(region.shape).winding_at(values, values[*region.winding]);
-  return result;
-}
-
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
   device.regions.reserve(regions_.size());
-  const auto groups = geometry_ ? geometry_->at(values, device.outline_error)
-                                : std::vector<std::vector<fem::RegionPiece>>();
-  for (int part = 0; part < std::ssize(regions_); ++part)
-    device.regions.push_back(region_at(part, values, groups));
+  const auto claimed = geometry_ ? geometry_->at(values, device.outline_error)
+                                 : std::vector<std::vector<fem::RegionPiece>>();
+  for (const RegionFormulas& region : regions_)
+    device.regions.push_back(region.at(values, claimed, device.outline_error));
   for (const Plane& plane : planes_)
     device.planes.push_back({plane.axis, values[plane.position], plane.flux});
   if (boundary_) device.boundary = {boundary_->add_edges(values, device)};
   for (const WallFormulas& hole : holes_) device.holes.push_back(hole.add_edges(values, device));
+  for (const InnerEdgeFormulas& edge : inner_edges_) edge.add_edges(values, device);
   if (solid_boundary_) {
-    Prism prism = solid_boundary_->first.at(values);
-    device.boundary = {std::move(prism.outline), solid_boundary_->second, prism.extrusion};
+    const auto& [shape, motion, flux, origin] = *solid_boundary_;
+    std::vector<Prism> prisms = shape.at(values, device.outline_error);
+    if (prisms.size() > 1) throw InputError(origin, "a whole ring cannot be a boundary. Revolve a `rectangle`");
+    if (motion.is_given()) move_solid(prisms.front(), motion.at(values), motion.rotates());
+    device.boundary = {std::move(prisms.front().outline), flux, prisms.front().extrusion};
   }
+  device.applied_field = vector_of(applied_field_, values);
+  check_applied_field(device);
+  for (const CoilFormulas& coil : coils_) coil.add_to(device, values);
+  fem::drive_coils(device);
   return device;
+}
+
+void DeviceFormulas::measure(Values& values) const {
+  if (!parts_.needs_volumes() && std::ranges::none_of(coils_, &CoilFormulas::has_size)) return;
+  const fem::Device device = at(values);
+  if (parts_.needs_volumes()) parts_.set_volumes(fem::region_volumes(device), values);
+  for (std::size_t index = 0; index < coils_.size(); ++index) coils_[index].measure(device.coils[index], values);
 }
 
 std::vector<Drawn> DeviceFormulas::draw(const Values& values) const {

@@ -1,14 +1,13 @@
 #pragma once
 
+#include <map>
 #include <optional>
-#include <variant>
 #include <vector>
 
 #include "fem/device.h"
 #include "study/models/field/boundary_formulas.h"
-#include "study/models/field/geo_regions.h"
-#include "study/models/field/parts.h"
-#include "study/models/field/solid_shape.h"
+#include "study/models/field/coil_formulas.h"
+#include "study/models/field/region_formulas.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
@@ -26,55 +25,54 @@ class DeviceFormulas {
 
   [[nodiscard]] Parts& parts() { return parts_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
+  /// By part.
+  [[nodiscard]] const std::vector<RegionFormulas>& regions() const { return regions_; }
+  [[nodiscard]] const std::vector<CoilFormulas>& coils() const { return coils_; }
   [[nodiscard]] bool is_solid() const { return symmetry_ == fem::Symmetry::solid; }
   [[nodiscard]] std::vector<std::filesystem::path> files() const {
     return geometry_ ? geometry_->files() : std::vector<std::filesystem::path>();
   }
   /// Throws an InputError if the device has degenerated.
   [[nodiscard]] fem::Device at(const Values& values) const;
+  /// Fills in the volumes of the regions and the sizes of the coils.
+  void measure(Values& values) const;
   [[nodiscard]] std::vector<Drawn> draw(const Values& values) const;
 
  private:
-  /// The number is that of a claim on the geometry file.
-  using AnyShape = std::variant<Shape, SolidShape, int>;
-
-  struct Region {
-    AnyShape shape;
-    Origin origin;
-    Slots magnetization;
-    Slot current;
-    bool current_is_total;
-    Slot turns;
-    std::optional<Slot> winding{};
-    /// See fem::Region.
-    std::optional<Slot> incipient_current{};
-    std::string drive{};
-  };
   struct Plane {
     int axis;
     Slot position;
     fem::Flux flux;
   };
+  struct SolidBoundary {
+    SolidShape shape;
+    RigidMotion motion;
+    fem::Flux flux;
+    Origin origin;
+  };
 
-  void add_region(const ConfigNode& entry, const SimulatorContext& setting);
-  [[nodiscard]] AnyShape read_shape(const Table& table, Inputs& inputs);
-  void add_winding(const Table& table, const MaterialSlots& material, Inputs& inputs);
+  void read_regions(const SimulatorContext& setting);
+  void read_coils(const Table& model, Inputs& inputs);
   void read_walls(const Table& model, Inputs& inputs);
   void add_plane(const ConfigNode& entry, Inputs& inputs);
-
-  [[nodiscard]] fem::Region region_at(int part, const Values& values,
-                                      std::span<const std::vector<fem::RegionPiece>> groups) const;
+  void read_applied_field(const Table& model, Inputs& inputs);
+  void check_applied_field(const fem::Device& device) const;
 
   fem::Symmetry symmetry_;
   double unit_;
+  double accuracy_;
   Slot depth_;
   Parts parts_{"region"};
-  std::vector<Region> regions_;
+  std::vector<RegionFormulas> regions_;
+  std::vector<CoilFormulas> coils_;
   std::vector<Plane> planes_;
   std::optional<GeoRegions> geometry_;
   std::optional<WallFormulas> boundary_;
   std::vector<WallFormulas> holes_;
-  std::optional<std::pair<SolidShape, fem::Flux>> solid_boundary_;
+  std::vector<InnerEdgeFormulas> inner_edges_;
+  std::optional<SolidBoundary> solid_boundary_;
+  Slots applied_field_;
+  Origin applied_origin_;
 };
 
 }  // namespace fluxmap::study

@@ -2,90 +2,57 @@
 
 #include <algorithm>
 
-#include "core/text/spelling.h"
 #include "core/warnings.h"
+#include "fem/coils.h"
 #include "fem/mistakes.h"
 #include "fem/sweep.h"
 #include "study/models/field/device_doubts.h"
-#include "study/models/field/device_formulas.h"
+#include "study/models/field/field_outputs.h"
 
 namespace fluxmap::study {
 namespace {
 
-using QuantityKind = fem::Quantity::Kind;
-
-struct FieldCall {
-  std::string_view name;
-  QuantityKind kind;
-  int axis = 0;
-  bool needs_3d = false;
-};
-
-constexpr auto field_calls = std::to_array<FieldCall>({
-    {"B", QuantityKind::flux_density},
-    {"Bx", QuantityKind::flux_density_component, 0},
-    {"By", QuantityKind::flux_density_component, 1},
-    {"Bz", QuantityKind::flux_density_component, 2, true},
-    {"mean_B", QuantityKind::mean_flux_density},
-    {"max_B", QuantityKind::peak_flux_density},
-    {"force_x", QuantityKind::force, 0},
-    {"force_y", QuantityKind::force, 1},
-    {"force_z", QuantityKind::force, 2, true},
-    {"torque", QuantityKind::torque, 2},
-    {"torque_x", QuantityKind::torque, 0, true},
-    {"torque_y", QuantityKind::torque, 1, true},
-    {"torque_z", QuantityKind::torque, 2, true},
-    {"flux_linkage", QuantityKind::flux_linkage},
-    {"energy", QuantityKind::energy},
-    {"coenergy", QuantityKind::coenergy},
-});
+Estimate scaled(const Estimate& estimate, double factor) {
+  return {factor * estimate.value, std::abs(factor) * estimate.error, std::abs(factor) * estimate.absolute_sum};
+}
 
 class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner {
  public:
   explicit FieldSimulator(const SimulatorContext& setting)
       : device_(setting),
-        doubts_(setting),
-        inputs_(&setting.inputs),
+        outputs_(device_, setting),
+        doubts_(setting, device_.regions()),
         accuracy_(field_accuracy(setting)),
-        sweep_(device_.is_solid()) {
-    std::vector<std::string> names = names_of(field_calls);
-    names.insert(names.end(), {"volume", "mass"});
-    inputs_->scope().offer_calls(names, [this](const Expression& call, const Origin& origin) {
-      return compile(call, origin);
-    });
-  }
+        sweep_(device_.is_solid()) {}
 
   [[nodiscard]] std::vector<std::string> check(const Values& values) const override {
-    const fem::SweepPoint problem{device_.at(values), quantities_at(values)};
+    const fem::SweepPoint problem = problem_at(values);
     fem::check(problem.device, problem.quantities);
     return mistakes_in(problem);
   }
 
-  void measure(Values& values) const override {
-    if (device_.parts().needs_volumes())
-      device_.parts().set_volumes(fem::region_volumes(device_.at(values)), values);
-  }
+  void measure(Values& values) const override { device_.measure(values); }
 
   int plan_sweep(int points, const std::function<Values(int)>& values_at) override {
     std::vector<fem::SweepPoint> all;
     for (int point = 0; point < points && points > 1 && points <= fem::Sweep::max_shared_points;
          ++point) {
-      const Values values = values_at(point);
-      all.push_back({device_.at(values), quantities_at(values)});
+      all.push_back(problem_at(values_at(point)));
     }
     return sweep_.plan(points, all);
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-    if (probes_.empty() && simulation.file_stem.empty()) return;
-    fem::Task task{accuracy_, simulation.rule, simulation.variables, simulation.finer};
+    if (outputs_.readings().empty() && simulation.file_stem.empty()) return;
+    const fem::SweepPoint problem = problem_at(values);
+    fem::Task task{accuracy_, rule_for(problem.device, simulation.rule), simulation.variables, simulation.finer};
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
     task.pursues_zeros = simulation.wants_errors;
-    const fem::SweepPoint problem{device_.at(values), quantities_at(values)};
-    const fem::Solution solution = sweep_.solve(simulation.point, problem, task);
+    fem::Solution solution = sweep_.solve(simulation.point, problem, task);
+    turn_linkages_into_inductances(problem.device, task, solution, simulation);
     simulation.statistics = solution.statistics;
-    for (std::size_t index = 0; index < probes_.size(); ++index)
-      values[probes_[index].result] = solution.values[index];
+    for (std::size_t index = 0; index < solution.values.size(); ++index)
+      values[outputs_.readings()[index].result] = solution.values[index];
     simulation.estimates = solution.estimates;
     simulation.warnings = mistakes_in(problem);
     add_warnings(solution.warnings, simulation.warnings);
@@ -99,7 +66,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
   [[nodiscard]] Slots results() const override {
     Slots slots;
-    for (const Probe& probe : probes_) slots.push_back(probe.result);
+    for (const FieldOutputs::Reading& reading : outputs_.readings()) slots.push_back(reading.result);
     return slots;
   }
   [[nodiscard]] Meshes meshes(int first, int count) const override {
@@ -110,7 +77,7 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
 
   [[nodiscard]] SimulatorTraits traits() const override {
-    return {.can_refine = !probes_.empty(),
+    return {.can_refine = !outputs_.readings().empty(),
             .accuracy = accuracy_,
             // A morphed mesh is smooth, and a new one jumps by a part of the accuracy.
             .noise = accuracy_ * 1e-3,
@@ -124,76 +91,55 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   [[nodiscard]] SimulatorSources sources() const override { return {.files = device_.files()}; }
 
  private:
-  struct Probe {
-    fem::Quantity quantity;
-    std::vector<Expression> arguments;
-    Slots point{};
-    Slot result = 0;
-  };
+  [[nodiscard]] fem::SweepPoint problem_at(const Values& values) const {
+    return {device_.at(values), outputs_.quantities_at(values)};
+  }
 
   [[nodiscard]] std::vector<std::string> mistakes_in(const fem::SweepPoint& problem) const {
-    std::vector<std::string> warnings = doubts_.about(problem.device, problem.quantities);
+    std::vector<std::string> warnings;
+    add_warnings(doubts_.about(problem.device, problem.quantities), warnings);
     add_warnings(fem::find_mistakes(problem.device, problem.quantities), warnings);
     return warnings;
   }
 
-  Slot compile(const Expression& call, const Origin& origin) {
-    Tape& tape = inputs_->scope().tape();
-    Parts& parts = device_.parts();
-    const auto* known = std::ranges::find(field_calls, call.text, &FieldCall::name);
-    if (known == field_calls.end()) return parts.compile_volume_or_mass(call, origin, tape);
-    if (known->needs_3d && !device_.is_solid()) {
-      throw InputError(origin, fmt::format("{} needs symmetry = \"3d\". In 2-D the coordinates are "
-                                           "x and y, and about an axis y is z",
-                                           call.text));
-    }
-    for (const Probe& earlier : probes_) {
-      if (earlier.quantity.kind == known->kind && earlier.quantity.axis == known->axis &&
-          earlier.arguments == call.arguments)
-        return earlier.result;
-    }
-    Probe probe{{.kind = known->kind, .axis = known->axis, .origin = origin}, call.arguments};
-    std::span<const Expression> arguments = call.arguments;
-    const std::size_t dimension = device_.is_solid() ? 3 : 2;
-    if (probe.quantity.is_at_point() && arguments.size() != dimension) {
-      throw InputError(origin,
-                       fmt::format("{0} takes a point: {0}(x, y{1}). For a region, use mean_B",
-                                   call.text, device_.is_solid() ? ", z" : ""));
-    }
-    const bool has_pivot = known->kind == QuantityKind::torque && arguments.size() > dimension &&
-                           !parts.is_part(arguments[arguments.size() - dimension]);
-    if (probe.quantity.is_at_point() || has_pivot) {
-      for (const Expression& coordinate : arguments.last(dimension))
-        probe.point.push_back(inputs_->add({coordinate, origin}));
-      arguments = arguments.first(arguments.size() - dimension);
-    }
-    probe.quantity.regions = parts.named(call, arguments, origin);
-    if (arguments.empty() && !probe.quantity.is_at_point() && known->kind < QuantityKind::energy) {
-      if (known->kind == QuantityKind::flux_linkage) {
-        throw InputError(origin,
-                         "flux_linkage needs the regions of the winding, as in flux_linkage(coil)");
+  /// A coil that alone drives the field has its flux linkage for each ampere. Any other needs
+  /// solves of its own.
+  void turn_linkages_into_inductances(const fem::Device& device, const fem::Task& task,
+                                      fem::Solution& solution, Simulation& simulation) const {
+    for (std::size_t index = 0; index < outputs_.readings().size(); ++index) {
+      const FieldOutputs::Reading& reading = outputs_.readings()[index];
+      if (!reading.inductance_of) continue;
+      const fem::Coil& coil = device.coils[*reading.inductance_of];
+      if (coil.current != 0.0 && fem::is_only_source(device, coil)) {
+        solution.values[index] /= coil.current;
+        solution.estimates[index] = scaled(solution.estimates[index], 1 / coil.current.val());
+        continue;
       }
-      probe.quantity.regions = parts.all();
+      const fem::Inductance own = fem::solve_inductance(device, coil, reading.quantity.origin, task);
+      solution.values[index] = own.value;
+      solution.estimates[index] = own.estimate;
+      solution.has_derivatives &= own.has_derivatives;
+      simulation.other_solves += own.solves;
     }
-    probe.result = tape.input(Stage::simulated);
-    return probes_.emplace_back(std::move(probe)).result;
   }
 
-  [[nodiscard]] std::vector<fem::Quantity> quantities_at(const Values& values) const {
-    std::vector<fem::Quantity> quantities;
-    for (const Probe& probe : probes_) {
-      quantities.push_back(probe.quantity);
-      for (int axis = 0; axis < std::ssize(probe.point); ++axis)
-        quantities.back().point[axis] = values[probe.point[axis]];
-    }
-    return quantities;
+  /// The rule of the outputs, for a solver that has flux linkages in the place of inductances.
+  [[nodiscard]] AccuracyRule rule_for(const fem::Device& device, const AccuracyRule& rule) const {
+    return [this, &device, &rule](std::span<const Estimate> linkages, Demand demand) {
+      std::vector<Estimate> estimates(linkages.begin(), linkages.end());
+      for (std::size_t index = 0; index < estimates.size(); ++index) {
+        const std::optional<int> coil = outputs_.readings()[index].inductance_of;
+        if (coil && device.coils[*coil].current != 0.0)
+          estimates[index] = scaled(estimates[index], 1 / device.coils[*coil].current.val());
+      }
+      return rule(estimates, demand);
+    };
   }
 
   DeviceFormulas device_;
+  FieldOutputs outputs_;
   DeviceDoubts doubts_;
-  Inputs* inputs_;
   double accuracy_;
-  std::vector<Probe> probes_;
   fem::Sweep sweep_;
 };
 

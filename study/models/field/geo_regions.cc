@@ -10,83 +10,107 @@
 namespace fluxmap::study {
 namespace {
 
-fem::GeoScript script_of(const ConfigNode& file, const SimulatorContext& setting) {
-  const std::string extension = lower_case(std::filesystem::path(file.text).extension().string());
-  if (std::set<std::string>{".step", ".stp", ".iges", ".igs", ".brep"}.contains(extension)) {
-    file.refuse(
-        fmt::format(R"(this is a CAD file. Name a .geo that has `Merge "{}";`, and a Physical )"
-                    "Volume or Surface for each region",
-                    file.text));
-  }
-  if (std::set<std::string>{".msh", ".stl", ".unv", ".vtk", ".med"}.contains(extension))
-    file.refuse("this is a mesh, and fluxmap makes its own. Name the .geo that it was made from");
-  const std::vector<std::string> names = names_of(setting.names);
-  return {setting.folder / file.text, file.origin, {names.begin(), names.end()}};
+std::string extension_of(const ConfigNode& file) {
+  return lower_case(std::filesystem::path(file.text).extension().string());
 }
 
-bool is_claimed_by(const ConfigNode& claim, const fem::GeoGeometry::Group& group) {
-  return claim.kind == ConfigNode::Kind::number ? claim.number == group.number
-                                                : claim.text == group.name;
+fem::GeoScript script_of(const ConfigNode& file, const SimulatorContext& setting) {
+  const std::string extension = extension_of(file);
+  const std::filesystem::path path = setting.folder / file.text;
+  if (std::set<std::string>{".step", ".stp", ".iges", ".igs", ".brep"}.contains(extension))
+    return fem::GeoScript::of_cad_file(path, file.origin, extension == ".brep" ? 1 : 1e-3 / setting.unit);
+  if (std::set<std::string>{".msh", ".stl", ".unv", ".vtk", ".med"}.contains(extension))
+    file.refuse("this is a mesh, and fluxmap makes its own. Name the .geo that it was made from");
+  if (extension == ".dwg") file.refuse("DWG cannot be read. Save the drawing as DXF");
+  const std::vector<std::string> names = names_of(setting.names);
+  return {path, file.origin, {names.begin(), names.end()}};
+}
+
+std::string name_in(const ConfigNode& claim) {
+  return claim.kind == ConfigNode::Kind::number ? fmt::format("{:g}", claim.number) : claim.as_text();
 }
 
 }  // namespace
 
 GeoRegions::GeoRegions(const ConfigNode& file, const SimulatorContext& setting,
                        fem::Symmetry symmetry)
-    : origin_(file.origin),
-      symmetry_(symmetry),
-      geometry_(script_of(file, setting), symmetry == fem::Symmetry::solid,
-                field_accuracy(setting)) {
-  for (const std::string& name : geometry_.script().names())
+    : origin_(file.origin), is_solid_(symmetry == fem::Symmetry::solid) {
+  if (extension_of(file) == ".dxf") {
+    if (is_solid_) file.refuse("a DXF drawing is flat. In 3-D, name a STEP file or a .geo");
+    files_ = {setting.folder / file.text};
+    drawing_.emplace(files_.front(), origin_, setting.unit, field_accuracy(setting));
+    return;
+  }
+  geometry_.emplace(script_of(file, setting), is_solid_, field_accuracy(setting));
+  files_ = geometry_->script().files();
+  for (const std::string& name : geometry_->script().names())
     inputs_.push_back(
         setting.inputs.add({{.kind = Expression::Kind::name, .text = name}, origin_}));
 }
 
-int GeoRegions::claim(const ConfigNode& name) {
-  if (name.kind != ConfigNode::Kind::number) static_cast<void>(name.as_text());
-  claims_.push_back(name);
+void GeoRegions::claim_in_drawing(const ConfigNode& entry, Inputs& inputs) {
+  if (entry.name != "inside") return drawn_.push_back(drawing_->take_layer(name_in(entry), entry.origin));
+  const std::vector<ConfigNode>& point = entry.as_list(2, "[x, y]");
+  const auto number = [&](int axis) { return inputs.scope().compile_constant(point[axis].as_formula()); };
+  drawn_.push_back(drawing_->take_area({number(0), number(1)}, entry.origin));
+}
+
+int GeoRegions::claim(const ConfigNode& entry, Inputs& inputs) {
+  Claim& claim = claims_.emplace_back(Claim{entry});
+  if (drawing_) {
+    claim_in_drawing(entry, inputs);
+  } else if (entry.name == "inside") {
+    claim.point = is_solid_ ? inputs.add_list(entry, 3, "[x, y, z]") : inputs.add_list(entry, 2, "[x, y]");
+  } else {
+    static_cast<void>(name_in(entry));
+  }
   return static_cast<int>(claims_.size()) - 1;
 }
 
-std::vector<fem::RegionPiece> GeoRegions::pieces_of(
-    const ConfigNode& claim, std::vector<fem::GeoGeometry::Group>& groups) const {
-  const auto group =
-      std::ranges::find_if(groups, [&](const auto& any) { return is_claimed_by(claim, any); });
-  if (group == groups.end() || group->sheets.empty()) {
-    const std::string name =
-        claim.kind == ConfigNode::Kind::number ? fmt::format("{:g}", claim.number) : claim.text;
-    claim.refuse(fmt::format("the geometry has no Physical {} '{}', or it is empty. {}",
-                             symmetry_ == fem::Symmetry::solid ? "Volume" : "Surface", name,
-                             groups.empty() ? "Add it there, or give the region a shape"
-                                            : suggest(name, names_of(groups))));
-  }
-  for (const fem::RegionPiece& sheet : group->sheets) {
-    const Box& box = sheet.prism.outline.box();
-    if (symmetry_ == fem::Symmetry::axisymmetric && box.low.x < -1e-7 * box.diagonal()) {
-      claim.refuse(
-          fmt::format("the group reaches to x = {:g}, a negative radius. About an axis, "
-                      "draw only the half with x >= 0",
-                      box.low.x));
-    }
-  }
-  return group->sheets;
+void GeoRegions::question_unclaimed(Inputs& inputs) const {
+  if (!drawing_) return;
+  for (const std::string& remark : drawing_->remarks()) inputs.warn(origin_, remark);
+}
+
+const fem::GeoGeometry::Group& GeoRegions::group_of(
+    const Claim& claim, const std::vector<fem::GeoGeometry::Group>& groups, const Values& values) const {
+  const ConfigNode& entry = claim.entry;
+  const auto is_it = [&](const fem::GeoGeometry::Group& group) {
+    if (!claim.point.empty()) return fem::contains(group.sheets, place_of(vector_of(claim.point, values)), is_solid_);
+    return entry.kind == ConfigNode::Kind::number ? entry.number == group.number : entry.text == group.name;
+  };
+  const auto group = std::ranges::find_if(groups, is_it);
+  if (group != groups.end() && !group->sheets.empty()) return *group;
+  if (!claim.point.empty()) entry.refuse("the point lies in no part of the geometry. Give it in `length_unit`");
+  entry.refuse(fmt::format("the geometry has no {}{} '{}', or it is empty. {}",
+                           geometry_->script().is_cad_file() ? "" : "Physical ", is_solid_ ? "Volume" : "Surface", name_in(entry),
+                           groups.empty() ? "Add it there, or give the region a shape"
+                                          : suggest(name_in(entry), names_of(groups))));
 }
 
 std::vector<std::vector<fem::RegionPiece>> GeoRegions::at(const Values& values,
                                                           double& outline_error) const {
+  if (drawing_) {
+    outline_error = drawing_->outline_error();
+    return drawn_;
+  }
   std::vector<Dual> inputs;
   for (const Slot slot : inputs_) inputs.push_back(values[slot]);
-  auto [groups, error] = geometry_.at(inputs);
+  const auto [groups, error] = geometry_->at(inputs);
   outline_error = error;
   std::vector<std::vector<fem::RegionPiece>> shapes;
-  for (const ConfigNode& claim : claims_) shapes.push_back(pieces_of(claim, groups));
+  std::set<int> claimed;
+  for (const Claim& claim : claims_) {
+    const fem::GeoGeometry::Group& group = group_of(claim, groups, values);
+    shapes.push_back(group.sheets);
+    claimed.insert(group.number);
+  }
   for (const fem::GeoGeometry::Group& group : groups) {
-    const auto claims_it = [&](const ConfigNode& claim) { return is_claimed_by(claim, group); };
-    if (lower_case(group.name) == "air" || std::ranges::any_of(claims_, claims_it)) continue;
+    if (lower_case(group.name) == "air" || claimed.contains(group.number)) continue;
     throw InputError(origin_,
-                     fmt::format("the physical group '{0}' is no region. Add {{ name = "
+                     fmt::format("the {1} '{0}' is no region. Add {{ name = "
                                  "\"{0}\" }} to `regions`, with its material unless it is air",
-                                 group.name));
+                                 group.name, geometry_->script().is_cad_file() ? "part" : "physical group"));
   }
   return shapes;
 }

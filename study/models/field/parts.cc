@@ -9,10 +9,14 @@
 
 namespace fluxmap::study {
 
-void Parts::add(const ConfigNode& name, MaterialSlots material, const ConfigNode* group) {
+void Parts::check_room(const Origin& origin) const {
   constexpr std::size_t max_parts = 2000;
   if (names_.size() == max_parts)
-    name.refuse(fmt::format("a model may have {} parts at most", max_parts));
+    throw InputError(origin, fmt::format("a model may have {} parts at most", max_parts));
+}
+
+void Parts::add(const ConfigNode& name, MaterialSlots material, const ConfigNode* group) {
+  check_room(name.origin);
   if (group != nullptr && std::ranges::count(names_, group->text) > 0)
     group->refuse(fmt::format("a {} has this name. Rename the group", noun_));
   if (std::ranges::count(names_, name.text) + std::ranges::count(groups_, name.text) > 0) {
@@ -23,9 +27,23 @@ void Parts::add(const ConfigNode& name, MaterialSlots material, const ConfigNode
   materials_.push_back(std::move(material));
 }
 
+void Parts::add_copy(const Origin& origin) {
+  check_room(origin);
+  names_.push_back(names_.back());
+  groups_.push_back(groups_.back());
+  materials_.push_back(materials_.back());
+}
+
+std::vector<int> Parts::with_name(const std::string& name) const {
+  std::vector<int> parts;
+  for (int part = 0; part < std::ssize(names_); ++part) {
+    if (names_[part] == name || groups_[part] == name) parts.push_back(part);
+  }
+  return parts.empty() && aliases_.contains(name) ? aliases_.at(name) : parts;
+}
+
 bool Parts::is_part(const Expression& argument) const {
-  return argument.kind == Expression::Kind::name &&
-         std::ranges::count(names_, argument.text) + std::ranges::count(groups_, argument.text) > 0;
+  return argument.kind == Expression::Kind::name && !with_name(argument.text).empty();
 }
 
 std::vector<int> Parts::named(const Expression& call, std::span<const Expression> arguments,
@@ -41,9 +59,8 @@ std::vector<int> Parts::named(const Expression& call, std::span<const Expression
       throw InputError(origin, fmt::format("there is no {} '{}'. {}", noun_, argument.text,
                                            suggest(argument.text, names_)));
     }
-    for (int part = 0; part < std::ssize(names_); ++part) {
-      const bool is_named = names_[part] == argument.text || groups_[part] == argument.text;
-      if (is_named && std::ranges::count(parts, part) == 0) parts.push_back(part);
+    for (const int part : with_name(argument.text)) {
+      if (std::ranges::count(parts, part) == 0) parts.push_back(part);
     }
   }
   return parts;
@@ -60,7 +77,9 @@ Slot Parts::compile_volume_or_mass(const Expression& call, const Origin& origin,
   Slot sum = tape.constant(0);
   for (const int part : call.arguments.empty() ? all() : named(call, call.arguments, origin)) {
     Slot term = volume_slots_[part];
-    if (call.text == "mass") {
+    if (call.text == "mass" && masses_.contains(part)) {
+      term = masses_.at(part);
+    } else if (call.text == "mass") {
       if (const std::string& lacking = materials_[part].lacks_density; !lacking.empty()) {
         throw InputError(origin, fmt::format("the mass of '{}' needs a `density` in [materials.{}]",
                                              names_[part], lacking));

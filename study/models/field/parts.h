@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,8 +17,16 @@ class Parts {
 
   /// Throws an InputError if the name is taken.
   void add(const ConfigNode& name, MaterialSlots material, const ConfigNode* group = nullptr);
+  /// Another part with the name of the last.
+  void add_copy(const Origin& origin);
+  /// A further name for some parts, unless a part or a group has it.
+  void add_alias(const std::string& name, std::vector<int> parts) { aliases_[name] = std::move(parts); }
+  /// Takes a part's mass from this slot, and not from its volume.
+  void set_mass(int part, Slot mass) { masses_[part] = mass; }
 
   [[nodiscard]] const std::string& name(int part) const { return names_[part]; }
+  /// Its own name if it is in no group.
+  [[nodiscard]] const std::string& group(int part) const { return groups_[part]; }
   [[nodiscard]] const MaterialSlots& material(int part) const { return materials_[part]; }
   [[nodiscard]] bool is_part(const Expression& argument) const;
   /// The parts that arguments of `call` name, each once.
@@ -32,12 +41,16 @@ class Parts {
   void set_volumes(std::span<const Dual> volumes, Values& values) const;
 
  private:
+  void check_room(const Origin& origin) const;
+  [[nodiscard]] std::vector<int> with_name(const std::string& name) const;
+
   std::string noun_;
   std::vector<std::string> names_;
-  /// By part; its own name if it is in no group.
   std::vector<std::string> groups_;
   std::vector<MaterialSlots> materials_;
   Slots volume_slots_;
+  std::map<std::string, std::vector<int>> aliases_;
+  std::map<int, Slot> masses_;
 };
 
 }  // namespace fluxmap::study
