@@ -2,8 +2,6 @@
 // each interval. Above H = 0 it goes on along its first slope. Below its last row it falls along its
 // last slope until the polarisation B - mu0 H is reversed, and then with the slope of vacuum.
 
-#include "fluxmap/errors.h"
-
 #include "core/materials/demagnetization.h"
 
 #include <fmt/format.h>
@@ -12,6 +10,7 @@
 #include <cmath>
 
 #include "core/constants.h"
+#include "fluxmap/errors.h"
 #include "core/materials/bh_table.h"
 
 namespace fluxmap {

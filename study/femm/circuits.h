@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "study/femm/plan.h"
+
+namespace fluxmap::study {
+
+/// What one of FEMM's circuits does in one area.
+struct CircuitSide {
+  int area;
+  /// A fraction, where areas share the current.
+  double turns;
+  /// Whether the current density falls as 1/r.
+  bool is_solid_ring;
+  /// In H: what the field round single wires adds to that of an even current density.
+  double wire_inductance;
+};
+
+/// The sides of the file's circuit `index`, counted from 0. `metres` is FEMM's length unit.
+std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan, double metres);
+
+}  // namespace fluxmap::study
