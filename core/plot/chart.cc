@@ -30,6 +30,21 @@ std::vector<Point> thinned(const std::vector<Point>& points) {
   return kept;
 }
 
+bool can_be_drawn(const Point& point) { return std::isfinite(point.x + point.y); }
+
+void add_series(const Series& series, std::string_view colour, Canvas& canvas) {
+  const std::size_t count = series.points.size();
+  const std::size_t length = series.curve_length > 0 ? series.curve_length : count;
+  for (std::size_t first = 0; first < count; first += length) {
+    std::vector<Point> curve;
+    std::ranges::copy_if(std::span(series.points).subspan(first, std::min(length, count - first)), std::back_inserter(curve), can_be_drawn);
+    canvas.add_path(canvas.path_through(thinned(curve), false),
+                    fmt::format(R"(fill="none" stroke="{}" stroke-width="1.5"{})", colour, series.is_dashed ? R"( stroke-dasharray="6 4")" : ""));
+    if (series.is_dashed || count > max_dots) continue;
+    for (const Point& point : curve) canvas.add_dot(point, colour);
+  }
+}
+
 }  // namespace
 
 std::string line_chart(std::string_view title, const Canvas::Axes& axes,
@@ -40,20 +55,16 @@ std::string line_chart(std::string_view title, const Canvas::Axes& axes,
       point = {axes.is_log_x ? std::log10(point.x) : point.x,
                axes.is_log_y ? std::log10(point.y) : point.y};
     }
-    std::erase_if(line.points,
-                  [](const Point& point) { return !std::isfinite(point.x + point.y); });
-    for (const Point& point : line.points) view.include(point);
+    for (const Point& point : line.points) {
+      if (can_be_drawn(point)) view.include(point);
+    }
   }
   if (view.low.x > view.high.x) return "";
   add_margin(view.low.x, view.high.x);
   add_margin(view.low.y, view.high.y);
   Canvas canvas(view, axes);
   for (std::size_t index = 0; index < series.size(); ++index) {
-    const std::vector<Point>& points = series[index].points;
-    canvas.add_path(canvas.path_through(thinned(points), false),
-                    fmt::format(R"(fill="none" stroke="{}" stroke-width="1.5")", colour_of(index)));
-    for (std::size_t dot = 0; points.size() <= max_dots && dot < points.size(); ++dot)
-      canvas.add_dot(points[dot], colour_of(index));
+    add_series(series[index], colour_of(index), canvas);
     if (series.size() > 1) canvas.add_key(colour_of(index), series[index].name);
   }
   return canvas.to_svg(title);

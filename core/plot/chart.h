@@ -10,6 +10,9 @@ namespace fluxmap {
 struct Series {
   std::string name;
   std::vector<Point> points{};
+  /// The line starts anew after so many points; 0 for never.
+  std::size_t curve_length = 0;
+  bool is_dashed = false;
 };
 
 /// Lines through each series, as SVG. Points that are not finite, or not positive on a logarithmic

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "study/femm/material_text.h"
+#include "study/femm/walls.h"
 
 namespace fluxmap::study {
 namespace {
@@ -16,6 +17,12 @@ bool is_body(const Area& area) { return area.label != nullptr && (!is_air(*area.
 
 bool bears_force(const Area& area) {
   return area.label != nullptr && (is_magnetic(*area.material) || area.material->number("h_c") != 0);
+}
+
+double distance_from_origin(const Outline& outline) {
+  double distance = HUGE_VAL;
+  for (const Curve& curve : outline.curves()) distance = std::min(distance, curve.distance({}));
+  return distance;
 }
 
 double reach_from_origin(const Outline& outline) {
@@ -29,8 +36,7 @@ double reach_from_origin(const Outline& outline) {
 double rotor_radius(const FemmPlan& plan) {
   for (const Area& air : plan.areas) {
     if (!plan.is_planar || is_body(air) || air.is_hole || !air.outline.contains({})) continue;
-    double bore = HUGE_VAL;
-    for (const Curve& curve : air.outline.curves()) bore = std::min(bore, curve.distance({}));
+    const double bore = distance_from_origin(air.outline);
     int within = 0;
     bool has_stator = false;
     bool is_free = true;
@@ -46,8 +52,33 @@ double rotor_radius(const FemmPlan& plan) {
   return 0;
 }
 
+/// Of a model whose periodic edges are turned images about the origin: the radius of the narrowest
+/// ring of air between its bodies, or 0.
+double sector_gap_radius(const FemmPlan& plan) {
+  std::map<const FemmFile::Record*, std::vector<double>> seams;
+  for (const Link& link : plan.links) {
+    if (plan.is_periodic(link)) seams[plan.sources[link.id].property].push_back(norm(plan.middle_of(link)));
+  }
+  const auto is_turned = [](const auto& seam) { return std::abs(seam.second.front() - seam.second.back()) < 1e-6 * seam.second.front(); };
+  if (!plan.is_planar || !std::ranges::all_of(seams, is_turned)) return 0;
+  std::vector<std::pair<double, double>> spans;
+  for (const Area& area : plan.areas) {
+    if (is_body(area)) spans.emplace_back(distance_from_origin(area.outline), reach_from_origin(area.outline));
+  }
+  std::ranges::sort(spans);
+  double radius = 0;
+  double narrowest = HUGE_VAL;
+  double reach = spans.empty() ? 0 : spans.front().second;
+  for (const auto& [from, to] : spans) {
+    if (from > 1.0001 * reach && from - reach < narrowest) std::tie(narrowest, radius) = std::pair(from - reach, (from + reach) / 2);
+    reach = std::max(reach, to);
+  }
+  return radius;
+}
+
 void assign_groups(const FemmPlan& plan, FemmBodies& bodies) {
-  const double radius = plan.gap ? plan.gap->middle_radius() : rotor_radius(plan);
+  double radius = is_periodic(plan) ? sector_gap_radius(plan) : rotor_radius(plan);
+  if (plan.gap) radius = plan.gap->middle_radius();
   const Point centre = plan.gap ? plan.gap->centre : Point{};
   const auto is_in_rotor = [&](const Area& area) { return norm(area.inner_point - centre) < radius; };
   const auto number_of = [](const Area& area) { return is_body(area) ? area.label->index(6, 0, 1'000'000'000, "group") : 0; };

@@ -17,6 +17,12 @@
 namespace fluxmap::study {
 namespace {
 
+/// A lone call brings its own unit.
+std::string output_text(const std::string& name, const std::string& formula, std::string_view unit) {
+  if (formula.find_first_of("+*") == std::string::npos) return fmt::format("{} = \"{}\"\n", name, formula);
+  return fmt::format("{} = {{ formula = \"{}\", unit = \"{}\" }}\n", name, formula, unit);
+}
+
 class CaseWriter {
  public:
   CaseWriter(const FemmFile& file, const FemmPlan& plan)
@@ -25,6 +31,7 @@ class CaseWriter {
   ImportedCase write() {
     for (const int area : bodies_.drawn) names_[area] = fresh_name("region", material_name(plan_->areas[area].material));
     add_rotor();
+    add_torque();
     for (int circuit = 0; circuit < std::ssize(file_->circuits); ++circuit) add_circuit(circuit);
     for (const auto& [name, group] : bodies_.groups) add_group(name, group);
     std::string regions;
@@ -37,7 +44,7 @@ class CaseWriter {
       const auto rounded = [&](double part) { return std::abs(part) < 1e-12 * norm(field) ? 0 : part; };
       model += fmt::format("applied_field = [{:.9g}, {:.9g}]\n", rounded(field.x), rounded(field.y));
     } else {
-      outputs_.insert(0, fmt::format("energy = \"energy(){}\"\n", wire_energy_));
+      outputs_.insert(0, output_text("energy", "energy()" + wire_energy_, "J"));
     }
     model += walls_text(*file_, *plan_, shapes_, rotor_motion_);
     model += "# A later region covers an earlier one.\nregions = [\n" + regions + "]\n";
@@ -80,10 +87,14 @@ class CaseWriter {
 
   [[nodiscard]] bool is_sector() const { return plan_->gap && !plan_->gap->is_whole(); }
   [[nodiscard]] bool flips(int area) const { return is_sector() && plan_->gap->is_antiperiodic && bodies_.turns(area); }
-  [[nodiscard]] std::string rotor_angle() const { return is_sector() ? "step" : "angle"; }
+  [[nodiscard]] std::string rotor_angle() const {
+    if (is_sector()) return "step";
+    return plan_->gap || !is_periodic(*plan_) ? "angle" : "";
+  }
 
   void add_rotor() {
-    if (!plan_->gap && !bodies_.has_rotor()) return;
+    // A sector's boundary can follow a rotor only along an air gap element.
+    if (!plan_->gap && (!bodies_.has_rotor() || is_periodic(*plan_))) return;
     parameters_ += fmt::format("angle = {:.12g}   # of the rotor, in degrees\n", plan_->gap ? plan_->gap->angle : 0);
     if (is_sector()) {
       parameters_ += fmt::format("# A turn by a whole sector brings the rotor back{0}.\nflips = \"round(angle/{1})\"\nstep = \"angle - {1}*flips\"\n",
@@ -92,6 +103,10 @@ class CaseWriter {
     const Point centre = plan_->gap ? plan_->gap->centre : Point{};
     const std::string pivot = norm(centre) > 0 ? fmt::format(", {}, {}", shapes_.length(centre.x), shapes_.length(centre.y)) : "";
     rotor_motion_ = fmt::format(fmt::runtime(pivot.empty() ? R"(rotate = "{}"{})" : R"(rotate = ["{}"{}])"), rotor_angle(), pivot);
+  }
+
+  void add_torque() {
+    const Point centre = plan_->gap ? plan_->gap->centre : Point{};
     std::vector<std::string> groups;
     for (const auto& [name, group] : bodies_.groups) {
       if (group.is_rotor) groups.push_back(name);
@@ -99,10 +114,10 @@ class CaseWriter {
     if (groups.empty()) return;
     const std::string body = fmt::format("{}", fmt::join(groups, ", "));
     std::string torque = fmt::format("torque({})", body);
-    if (!pivot.empty())
+    if (norm(centre) > 0)
       torque = fmt::format("({0} - ({2:.12g})*force_y({1}) + ({3:.12g})*force_x({1}))", torque, body, centre.x * shapes_.metres(), centre.y * shapes_.metres());
-    outputs_ += is_sector() ? fmt::format("torque_rotor = \"{:.0f}*{}\"   # of the whole machine\n", 360 / plan_->gap->sector, torque)
-                            : fmt::format("torque_rotor = \"{}\"\n", torque);
+    if (is_sector()) torque = fmt::format("{:.0f}*{}", 360 / plan_->gap->sector, torque);
+    outputs_ += output_text("torque_rotor", torque, "N m");
   }
 
   void add_circuit(int index) {
@@ -124,7 +139,7 @@ class CaseWriter {
       linkages.push_back(fmt::format("L_{0}*I_{0}", name));
       wire_energy_ += fmt::format(" + L_{0}*I_{0}^2/2", name);
     }
-    outputs_ += fmt::format("linkage_{} = \"{}\"\n", name, fmt::join(linkages, " + "));
+    outputs_ += output_text("linkage_" + name, fmt::format("{}", fmt::join(linkages, " + ")), "Wb");
   }
 
   /// Returns its name.
@@ -155,13 +170,13 @@ class CaseWriter {
       return bodies_.group_of[area] == name && plan_->areas[area].label != nullptr && !plan_->areas[area].label->quoted.empty();
     };
     const std::string_view axes = plan_->is_planar ? "xy" : "y";
-    if (group.is_rotor) {
+    if (group.is_rotor && !rotor_motion_.empty()) {
       motions_ += fmt::format("{} = {{ {} }}\n", name, rotor_motion_);
     } else if (!is_periodic(*plan_) && std::ranges::none_of(bodies_.drawn, has_formula)) {
       for (const char axis : axes) parameters_ += fmt::format("{}_{} = 0   # moves it\n", axis, name);
       motions_ += fmt::format("{0} = {{ move = [{1}, \"y_{0}\"] }}\n", name, plan_->is_planar ? fmt::format("\"x_{}\"", name) : "0");
     }
-    if (name == "rotor" || plan_->gap) return;
+    if (name == "rotor" || (bodies_.has_rotor() && (plan_->gap || is_periodic(*plan_)))) return;
     std::string forces;
     const char* mark = group.is_in_contact ? "# " : "";
     for (const char axis : axes) forces += fmt::format("{2}force_{0}_{1} = \"force_{0}({1})\"\n", axis, name, mark);

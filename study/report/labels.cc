@@ -1,5 +1,8 @@
 #include "study/report/labels.h"
 
+#include <fmt/format.h>
+
+#include "core/text/spelling.h"
 #include "study/case_model.h"
 #include "study/models/field/field_calls.h"
 
@@ -38,6 +41,20 @@ Label output_label(const Case& study, const std::string& model, const std::strin
 
 Label sweep_label(const Case& study, const std::string& model, const std::string& sweep) {
   return label_of(member_in(study, model, "sweep", sweep));
+}
+
+std::string point_label(const Case& study, const std::string& model, std::span<const double> design, int point) {
+  const Grid& grid = study.model(model)->grid();
+  std::vector<std::string> parts;
+  if (grid.corners() > 1) parts.push_back(fmt::format("corner {}", point / grid.sweep_size() + 1));
+  if (const std::vector<std::string>& names = grid.operating_points(); !names.empty())
+    parts.push_back(names[point % grid.sweep_size() * names.size() / grid.sweep_size()]);
+  const std::vector<double> values = study.model(model)->swept_values(design, point);
+  for (std::size_t sweep = 0; sweep < values.size(); ++sweep) {
+    const std::string& name = grid.sweeps()[sweep].name;
+    if (!std::isnan(values[sweep])) parts.push_back(trimmed(fmt::format("{} = {:.4g} {}", name, values[sweep], sweep_label(study, model, name).unit)));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 std::string with_unit(const std::string& name, const Label& label) {

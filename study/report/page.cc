@@ -5,83 +5,65 @@
 #include <algorithm>
 
 #include "core/plot/chart.h"
+#include "core/text/spelling.h"
 #include "study/commands/comparison.h"
 #include "study/commands/expectation.h"
 #include "study/report/front_table.h"
+#include "study/report/labels.h"
+#include "study/report/output_chart.h"
 
 namespace fluxmap::study {
 namespace {
 
-using Row = std::vector<std::string>;
-
-constexpr std::string_view page_frame = R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{0}</title>
-<style>
-body {{ font: 15px/1.45 sans-serif; color: #1c1c1c; background: white; max-width: 75em; margin: 1.5em auto; padding: 0 1em; overflow-wrap: anywhere }}
-h1 {{ font-size: 1.5em }} h2 {{ font-size: 1.15em; margin-top: 1.8em }}
-table {{ border-collapse: collapse; font-variant-numeric: tabular-nums }}
-th, td {{ padding: 0.2em 1.4em 0.2em 0; text-align: left; border-bottom: 1px solid #ddd }}
-figure {{ display: inline-block; margin: 0.5em 0.5em 0.5em 0; vertical-align: top; max-width: 100% }}
-figure > svg {{ max-width: 100%; height: auto }} figcaption {{ font-weight: bold }}
-.good, .bad {{ padding: 0.6em 1em; border-left: 5px solid #009e73; background: #eaf7f2 }}
-.bad {{ border-color: #d55e00; background: #fdf0e6 }}
-</style></head><body>
-<h1>{0}</h1>
-{1}</body></html>
-)";
-
 std::string figure_of(double value) { return fmt::format("{:.6g}", value); }
 
-std::string paragraph(const std::string& text, std::string_view style = "") {
-  return fmt::format("<p class=\"{}\">{}</p>\n", style, escape_markup(text));
-}
-
-/// Nothing if there is no row below the headings.
-std::string table_of(const std::vector<Row>& rows) {
-  if (rows.size() < 2) return "";
-  std::string html = "<table>\n";
-  for (const Row& row : rows) {
-    html += "<tr>";
-    for (const std::string& cell : row)
-      html += fmt::format("<{0}>{1}</{0}>", &row == rows.data() ? "th" : "td", escape_markup(cell));
-    html += "</tr>\n";
+/// Such as "grams = 17.2 g".
+std::string cost_text(const Case& study, const Result& result) {
+  const ConfigNode* goal = study.document().find("goal");
+  for (const char* key : {"minimize", "maximize"}) {
+    const ConfigNode* aim = goal != nullptr ? goal->find(key) : nullptr;
+    if (aim == nullptr || aim->text.empty() || aim->text.size() > 60) continue;
+    return trimmed(fmt::format("{} = {:.6g} {}", aim->text, result.cost, output_label(study, "", aim->text).unit));
   }
-  return html + "</table>\n";
+  return fmt::format("Cost {:.6g}", result.cost);
 }
 
-std::string captioned(const std::string& caption, const std::string& svg) {
-  if (svg.empty()) return "";
-  return fmt::format("<figure><figcaption>{}</figcaption>{}</figure>\n", escape_markup(caption),
-                     svg);
-}
-
-std::string titled(std::string_view title, const std::string& html) {
-  return html.empty() ? "" : fmt::format("<section><h2>{}</h2>\n{}</section>\n", title, html);
-}
-
-std::string verdict_of(const Result& result) {
+std::string verdict_of(const Case& study, const Result& result) {
+  constexpr std::size_t max_named = 10;
   std::string html = paragraph(fmt::format("{}: {}.", to_string(result.status), result.reason),
                                result.status == Status::converged ? "good" : "bad");
-  for (const std::string& warning : result.warnings)
-    html += paragraph("Warning: " + warning, "bad");
+  if (!result.design.empty()) {
+    std::vector<std::string> values;
+    for (std::size_t index = 0; result.design.size() <= max_named && index < result.design.size(); ++index) {
+      const Variable& variable = study.variables()[index];
+      values.push_back(trimmed(fmt::format("{} = {:.4g} {}", variable.name, result.design[index], variable.unit)));
+    }
+    html += paragraph(fmt::format("{}{}{}. The design is {}feasible.", cost_text(study, result), values.empty() ? "" : ", at ",
+                                  fmt::join(values, ", "), result.feasible ? "" : "not "), "lead");
+  }
+  for (const std::string& warning : result.warnings) html += paragraph("Warning: " + warning, "bad");
+  return html;
+}
+
+std::string effort_of(const Result& result) {
   std::vector<std::string> counts;
-  for (const auto& [level, count] : result.evaluations)
-    counts.push_back(fmt::format("{} {}", count, level));
-  const std::string cost = result.design.empty()
-                               ? ""
-                               : fmt::format("Cost {:.6g}, {}. ", result.cost,
-                                             result.feasible ? "feasible" : "not feasible");
-  html += paragraph(fmt::format("{}Method {}, tolerance {:g}. Evaluations: {}, in {:.3g} s.", cost,
-                                result.method, result.tolerance, fmt::join(counts, ", "),
-                                result.seconds));
+  for (const auto& [level, count] : result.evaluations) counts.push_back(fmt::format("{} {}", count, level));
+  const std::string html = paragraph(fmt::format("Method {}, tolerance {:g}. Evaluations: {}, in {:.3g} s.",
+                                result.method, result.tolerance, fmt::join(counts, ", "), result.seconds));
   return result.derived ? html + paragraph(result.derived->summary + ".") : html;
 }
 
-std::string design_of(const Case& study, const Result& result, const ReportAssets& assets) {
-  std::vector<Row> rows{{"Variable", "Start", "Final", "Bounds", ""}};
+std::string pictures_of(const ReportAssets& assets) {
+  std::string html;
+  for (std::size_t index = 0; index < assets.final_pictures.size(); ++index) {
+    html += slides_of(assets.final_pictures[index]);
+    if (index < assets.start_pictures.size()) html += slides_of(assets.start_pictures[index]);
+  }
+  return html;
+}
+
+std::string design_of(const Case& study, const Result& result) {
+  std::vector<TableRow> rows{{"Variable", "Start", "Final", "Bounds", ""}};
   for (std::size_t index = 0; index < result.design.size(); ++index) {
     const Variable& variable = study.variables()[index];
     rows.push_back(
@@ -91,17 +73,11 @@ std::string design_of(const Case& study, const Result& result, const ReportAsset
                      variable.unit.empty() ? "" : " ", variable.unit),
          variable.is_at_bound(result.design[index]) ? "at its bound" : ""});
   }
-  std::string html = table_of(rows);
-  for (std::size_t index = 0; index < assets.final_pictures.size(); ++index) {
-    if (index < assets.start_pictures.size())
-      html += captioned("Start", assets.start_pictures[index]);
-    html += captioned("Final", assets.final_pictures[index]);
-  }
-  return html;
+  return table_of(rows);
 }
 
 std::string constraints_of(const Result& result) {
-  std::vector<Row> rows{{"Constraint", "Margin", "Relaxing it by 1 % gains about"}};
+  std::vector<TableRow> rows{{"Constraint", "Margin", "Relaxing it by 1 % gains about"}};
   for (const ConstraintState& state : result.constraints) {
     std::string gain = "not known";
     if (state.gain) {
@@ -114,36 +90,30 @@ std::string constraints_of(const Result& result) {
   return table_of(rows);
 }
 
-Series series_of(const std::string& name, const Output& output) {
-  Series series{name};
-  for (const double value : output.values)
-    series.points.push_back({static_cast<double>(series.points.size() + 1), value});
-  return series;
-}
-
-std::string outputs_of(const Result& result, const Evaluation& coarse) {
-  std::vector<Row> rows{
+std::string outputs_of(const Case& study, const Result& result, const ReportAssets& assets) {
+  const Evaluation& coarse = assets.coarse;
+  std::vector<TableRow> rows{
       {"Output", "Fine model", "Estimated error", "Coarse model", "Coarse is off by"}};
   std::string charts;
   for (const Output& output : result.outputs) {
     const Output* rough = coarse.find(output.name);
+    const Label label = output_label(study, result.evaluations.front().first, output.name);
+    const std::string name = with_unit(label.description.empty() ? output.name : fmt::format("{}: {}", output.name, label.description), {label.unit});
     const std::string error =
         output.errors.empty() ? "" : fmt::format("{:.1e}", std::ranges::max(output.errors));
     if (output.values.size() > 1) {
       const auto [least, most] = std::ranges::minmax(output.values);
-      rows.push_back({output.name, fmt::format("{:.6g} to {:.6g}", least, most), error, "", ""});
-      std::vector<Series> lines{series_of("fine", output)};
-      if (rough != nullptr) lines.push_back(series_of("coarse", *rough));
-      charts += captioned(output.name, line_chart(output.name, {"point of the sweep"}, lines));
+      rows.push_back({name, fmt::format("{:.6g} to {:.6g}", least, most), error, "", ""});
+      charts += captioned(with_unit(output.name, label), output_chart(study, result, assets, output));
       continue;
     }
     const double value = output.values.front();
-    Row& row = rows.emplace_back(Row{output.name, figure_of(value), error, "", ""});
+    TableRow& row = rows.emplace_back(TableRow{name, figure_of(value), error, "", ""});
     if (rough == nullptr) continue;
     row[3] = figure_of(rough->values.front());
     if (value != 0) row[4] = fmt::format("{:+.2f} %", 100 * (rough->values.front() / value - 1));
   }
-  for (Row& row : rows) row.resize(coarse.outputs.empty() ? 3 : 5);
+  for (TableRow& row : rows) row.resize(coarse.outputs.empty() ? 3 : 5);
   return table_of(rows) + charts;
 }
 
@@ -151,7 +121,7 @@ std::string convergence_of(const Result& result) {
   Series costs{"cost"};
   Series violations{"violation"};
   Series steps{"step"};
-  std::vector<Row> failures{{"Failed evaluation", "Cause"}};
+  std::vector<TableRow> failures{{"Failed evaluation", "Cause"}};
   for (const Step& step : result.history) {
     if (!step.failure.empty()) {
       failures.push_back({std::to_string(step.number), step.failure});
@@ -214,7 +184,7 @@ std::string our_figure(const Case& study, const Result& result, const Expectatio
 }
 
 std::string published_of(const Case& study, const Result& result) {
-  std::vector<Row> rows{{"Figure", "Expected", "This run", "Basis", "Source"}};
+  std::vector<TableRow> rows{{"Figure", "Expected", "This run", "Basis", "Source"}};
   const ConfigNode* all = study.document().find("expected");
   for (std::size_t index = 0; all != nullptr && index < all->items.size(); ++index) {
     const Expectation expected = read_expectation(all->items[index], study.document());
@@ -229,7 +199,7 @@ std::string published_of(const Case& study, const Result& result) {
                       our_figure(study, result, figure), expected.basis, expected.source});
     }
   }
-  std::vector<Row> methods{{"Published method", "Fine evaluations", "Cost"}};
+  std::vector<TableRow> methods{{"Published method", "Fine evaluations", "Cost"}};
   for (const ComparisonRow& contender : comparison_rows_of(study.document(), {})) {
     const auto cell = [&](const char* key) {
       const ConfigNode* entry = contender.published.find(key);
@@ -244,14 +214,14 @@ std::string published_of(const Case& study, const Result& result) {
 }  // namespace
 
 std::string report_page(const Case& study, const Result& result, const ReportAssets& assets) {
-  return fmt::format(page_frame,
-                     escape_markup(study.title().empty() ? study.file().string() : study.title()),
-                     verdict_of(result) + titled("Front", front_of(study, result)) +
-                         titled("Design", design_of(study, result, assets)) +
-                         titled("Constraints", constraints_of(result)) +
-                         titled("Outputs at the final design", outputs_of(result, assets.coarse)) +
-                         titled("Convergence", path_of(result.path) + convergence_of(result)) +
-                         titled("Published and reference figures", published_of(study, result)));
+  return page_of(study.title().empty() ? study.file().string() : study.title(),
+                 verdict_of(study, result) + titled("Front", front_of(study, result)) +
+                     titled("Design", design_of(study, result)) +
+                     titled("Constraints", constraints_of(result)) +
+                     titled("Outputs at the final design", outputs_of(study, result, assets)) +
+                     titled("Pictures", pictures_of(assets)) +
+                     titled("Convergence", effort_of(result) + path_of(result.path) + convergence_of(result)) +
+                     titled("Published and reference figures", published_of(study, result)));
 }
 
 }  // namespace fluxmap::study

@@ -14,13 +14,12 @@
 #include "study/report/front_table.h"
 #include "study/report/json.h"
 #include "study/report/resolved_case.h"
+#include "study/report/stored_pictures.h"
 
 namespace fluxmap::study {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::size_t max_pictures = 4;  // of one design
 
 std::string history_csv(const Result& result, const std::vector<Variable>& variables) {
   std::string text = fmt::format("evaluation,cost,violation,step,seconds,{},failure\n",
@@ -42,25 +41,6 @@ std::string front_csv(const Result& result, const std::vector<Variable>& variabl
   std::string text;
   for (const auto& row : rows) text += fmt::format("{}\n", fmt::join(row, ","));
   return text;
-}
-
-/// Those of the latest evaluation; a sweep's first ones.
-std::vector<std::string> pictures_in(const fs::path& folder, const std::string& stem,
-                                     bool is_swept) {
-  std::vector<fs::path> files;
-  std::error_code ignored;
-  for (const auto& item : fs::recursive_directory_iterator(folder, ignored)) {
-    const std::string name = item.path().lexically_relative(folder);
-    if (name.ends_with(".svg") && name.starts_with(stem + "_0") == is_swept &&
-        name.starts_with(stem))
-      files.push_back(item.path());
-  }
-  std::ranges::sort(files);
-  files.resize(std::min(files.size(), max_pictures));
-  std::vector<std::string> pictures;
-  pictures.reserve(files.size());
-  for (const fs::path& file : files) pictures.push_back(read_text_file(file, {}));
-  return pictures;
 }
 
 void count(const Evaluation& evaluation, std::size_t place, Result& result) {
@@ -97,17 +77,12 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
   write_resolved_case(folder, study);
 }
 
-std::vector<std::string> RunFolder::depict(std::size_t level, const std::vector<double>& design,
-                                           const char* name, Result& result) {
+Evaluation RunFolder::depict(std::size_t level, const std::vector<double>& design, const char* name, Result& result) {
   const NamedModel& chosen = problem_.levels[level];
-  const CaseModel& model = *study_->model(chosen.name);
-  if (!model.traits().writes_pictures) return {};
-  const fs::path folder = journal_.folder() / name;
-  const Evaluation evaluation =
-      (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = folder});
+  const bool draws = study_->model(chosen.name)->traits().writes_pictures;
+  Evaluation evaluation = (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = draws ? journal_.folder() / name : fs::path()});
   count(evaluation, level == 0 ? result.evaluations.size() - 1 : level, result);
-  if (evaluation.failure) return {};
-  return pictures_in(folder, model.file_stem(), model.points() > 1);
+  return evaluation;
 }
 
 ReportAssets RunFolder::gather_assets(Result& result) {
@@ -120,14 +95,23 @@ ReportAssets RunFolder::gather_assets(Result& result) {
     keep_worst_corners(assets.coarse.outputs, problem_.goal.get(), result.design);
     count(assets.coarse, 1, result);
   }
-  if (!finest.traits().writes_pictures) return assets;
-  result.evaluations.emplace_back("report", 0);
-  assets.final_pictures = depict(0, result.design, "final", result);
-  // A picture of the start is not worth a fine evaluation where a coarse one gives it too.
+  const bool draws = finest.traits().writes_pictures;
+  const bool has_curves = std::ranges::any_of(result.outputs, [](const Output& output) { return output.values.size() > 1; });
+  if (!draws && !has_curves) return assets;
+  // The start is not worth a fine evaluation where a coarse one shows it too.
   const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
-  const bool has_like_coarse = coarse != nullptr && coarse->kind() == finest.kind() &&
-                               coarse->traits().keeps_meshes == finest.traits().keeps_meshes;
-  assets.start_pictures = depict(has_like_coarse ? 1 : 0, study_->start(), "start", result);
+  assets.is_start_coarse = coarse != nullptr && (!draws || (coarse->kind() == finest.kind() && coarse->traits().keeps_meshes == finest.traits().keeps_meshes));
+  if (draws || !assets.is_start_coarse) result.evaluations.emplace_back("report", 0);
+  if (draws && !depict(0, result.design, "final", result).failure)
+    assets.final_pictures = stored_pictures(journal_.folder() / "final", *study_, finest.name(), result.design, "Final design");
+  const std::size_t level = assets.is_start_coarse ? 1 : 0;
+  assets.start = depict(level, study_->start(), "start", result);
+  if (assets.start.failure) {
+    assets.start.outputs.clear();
+    return assets;
+  }
+  keep_worst_corners(assets.start.outputs, problem_.goal.get(), study_->start());
+  if (draws) assets.start_pictures = stored_pictures(journal_.folder() / "start", *study_, levels[level].name, study_->start(), "Start");
   return assets;
 }
 

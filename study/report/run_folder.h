@@ -24,9 +24,8 @@ class RunFolder {
   void finish(Result& result);
 
  private:
-  /// By one level; none if it draws none.
-  std::vector<std::string> depict(std::size_t level, const std::vector<double>& design,
-                                  const char* name, Result& result);
+  /// One level's evaluation, which leaves its pictures in the folder `name`.
+  Evaluation depict(std::size_t level, const std::vector<double>& design, const char* name, Result& result);
   ReportAssets gather_assets(Result& result);
 
   const Case* study_;

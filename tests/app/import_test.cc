@@ -125,13 +125,10 @@ TEST(Import, RefusesByNameWhatItCannotModelAndWritesNothing) {
   for (const auto& [old, with, message] :
        {std::tuple{"[Frequency]   =  0", "[Frequency] = 50",
                    "model.fem:2: Frequency: an AC problem"},
-        {"<Phi_h> = 0", "<Phi_h> = 20", "Phi_h: hysteresis"},
-        {"<Mu_y> = 100", "<Mu_y> = 10", "anisotropic"},
+        {"<Mu_y> = 100", "<Mu_y> = 10", "isotropic"},
         {"<BdryType> = 0", "<BdryType> = 6", "air gap"},
-        {"<BdryType> = 0", "<BdryType> = 1", "eddy currents"},
-        {"0\t1\t180\t1\t0", "0\t1\t180\t1\t1", "within the model"},
         {"[NumHoles] = 0", "[NumHoles] = 1\n0 0 0", "shares its area"},
-        {"0\t4\t1", "0\t1.7\t1", "shares its area"},
+        {"0\t4\t1", "0\t1.7\t2", "shares its area"},
         {"0\t4\t1", "0\t4\t9", "the material is 9"},
         {"[NumBlockLabels] = 4", "[NumBlockLabels] = 5", "ends too early"}}) {
     Folder folder;

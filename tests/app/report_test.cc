@@ -14,7 +14,15 @@ const page = this.contentDocument;
 const drawn = [...page.querySelectorAll('figure > svg')].filter(svg =>
     svg.getBoundingClientRect().height > 100 &&
     [...svg.querySelectorAll('svg path')].some(path => path.getBBox().width > 100));
+const shown = () => [...page.querySelectorAll('.slides figcaption')]
+    .filter(caption => caption.offsetHeight > 0).map(caption => caption.innerText);
+const before = shown();
+for (const slider of page.querySelectorAll('input[type=range]')) {
+  slider.value = slider.max;
+  slider.dispatchEvent(new Event('input'));
+}
 document.body.textContent = 'FOUND' + JSON.stringify({
+    slides: [before, shown()],
     title: page.querySelector('h1').innerText,
     verdict: page.querySelector('p').innerText,
     drawn: drawn.map(svg => svg.querySelector('title').textContent),
@@ -71,6 +79,29 @@ TEST(Report, OfACircuitShowsItsWaveformsAndThePublishedFigures) {
   const nlohmann::json seen = look_at_report(folder);
   EXPECT_EQ(std::count(seen["drawn"].begin(), seen["drawn"].end(), "Waveforms"), 4);
   EXPECT_THAT(contents_of(folder / "report.html"), HasSubstr("<td>3858</td>"));
+}
+
+TEST(Report, OfASweepPlotsItWithItsLimitAndSlidesThroughItsPictures) {
+  Folder folder;
+  const std::string file = folder.write("case.toml", R"~(format = 1
+length_unit = "mm"
+variables.height = { min = 1, max = 9, unit = "mm" }
+goal = { minimize = "height", subject_to = ["B >= 0.1"] }
+[models.fine]
+kind = "fem"
+symmetry = "axisymmetric"
+sweep = { gap = { values = [1, 2, 4], unit = "mm" } }
+regions = [{ name = "pill", material = "N42", magnetization = [0, 1], rectangle = [0, "-height", 5, 0] }]
+outputs = { B = "By(0, gap)" })~");
+  ASSERT_EQ(run_fluxmap({"run", file, "--out", folder / "run"}).status, 0);
+  const std::string page = contents_of(folder / "run/report.html");
+  EXPECT_THAT(page, testing::AllOf(HasSubstr("class=\"lead\">height = "), HasSubstr(">gap in mm<"), HasSubstr(">B in T<"),
+                                   HasSubstr(">B &gt;= 0.1</text>"), HasSubstr(">start"), HasSubstr(">pill<")));
+  folder.write("report.html", page);
+  const nlohmann::json seen = look_at_report(folder);
+  EXPECT_EQ(seen["slides"][0].size(), 2);
+  EXPECT_EQ(seen["slides"][0][0], "Final design: The flux density, at gap = 1 mm");
+  EXPECT_EQ(seen["slides"][1][0], "Final design: The flux density, at gap = 4 mm");
 }
 
 TEST(Report, OfAFailedRunSaysSoAndGivesTheCauses) {

@@ -85,14 +85,16 @@ Outline WallFormulas::add_edges(const Values& values, fem::Device& device) const
   const bool is_uniform = conditions_.size() == 1;
   const std::vector<Corner> corners = is_uniform ? outlines.front().corners() : shape_.corners_at(values);
   const auto end_of = [&](std::size_t index) { return corners[(index + 1) % corners.size()].point; };
-  const auto is_point = [&](std::size_t index) { return norm(place_of(end_of(index) - corners[index].point)) == 0; };
+  const auto is_within = [&](std::size_t index, double fraction) {
+    return norm(place_of(end_of(index) - corners[index].point)) <= fraction * outlines.front().box().diagonal();
+  };
   const auto first = static_cast<int>(device.edges.size());
   for (std::size_t index = 0; index < corners.size(); ++index) {
     const EdgeCondition& condition = conditions_[is_uniform ? 0 : index];
     fem::BoundaryEdge& edge = device.edges.emplace_back(condition.on(corners[index], end_of(index), frame, values));
     if (condition.partner < 0) continue;
     edge.partner = first + condition.partner;
-    if (is_point(index) && !is_point(condition.partner))
+    if (is_within(index, 1e-12) && !is_within(condition.partner, 1e-9))
       throw InputError(edge.origin, "the periodic edge has no length. Move one of its corners");
   }
   return outlines.front().moved(frame);
