@@ -5,13 +5,14 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "core/text/text_file.h"
+#include "study/commands/import_check.h"
 #include "study/report/json.h"
 
 namespace fluxmap::app {
 
 Exit import_case(const Arguments& arguments) {
-  const study::ImportedCase imported =
-      study::import_femm(read_text_file(arguments.source, {}), arguments.source);
+  const study::ImportedCase imported = study::import_femm(read_text_file(arguments.source, {}),
+                                                          arguments.source, study::check_import);
   const std::filesystem::path folder = arguments.out;
   std::vector<std::string> files;
   for (const auto& [name, text] : imported.files)

@@ -24,7 +24,8 @@ void print_table(const std::vector<TextRow>& rows, const std::string& indent) {
   }
 }
 
-void print_outputs(const study::Case& study, const std::string& model, const std::vector<Output>& outputs) {
+void print_outputs(const study::Case& study, const std::string& model,
+                   const std::vector<Output>& outputs) {
   std::vector<TextRow> rows;
   for (const Output& output : outputs) {
     rows.push_back({output.name, fmt::format("{:.6g}", fmt::join(output.values, ", "))});

@@ -15,7 +15,7 @@ void print_table(const std::vector<TextRow>& rows, const std::string& indent = "
 
 /// A line for each output, with its estimated error and its unit where it has them.
 void print_outputs(const study::Case& study, const std::string& model,
- const std::vector<Output>& outputs);
+                   const std::vector<Output>& outputs);
 
 /// To standard error.
 void print_warnings(const std::vector<std::string>& warnings);

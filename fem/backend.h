@@ -9,7 +9,8 @@
 
 namespace fluxmap::fem {
 
-/// All that needs Gmsh, OpenCASCADE, deal.II or Trilinos. It is a module, and is loaded when it is first used.
+/// All that needs Gmsh, OpenCASCADE, deal.II or Trilinos. It is a module, and is loaded when it is
+/// first used.
 struct Backend {
   void (*check)(const Device&, std::span<const Quantity>);
   /// Starts from `warm_start`, and leaves there what the next design is to start from.

@@ -13,9 +13,9 @@ namespace fluxmap::fem {
 namespace {
 
 // Annealed copper, by IEC 60028.
-constexpr double copper_conductivity = 58e6;       // S/m
+constexpr double copper_conductivity = 58e6;         // S/m
 constexpr double temperature_coefficient = 3.93e-3;  // 1/K
-constexpr double copper_density = 8960;            // kg/m^3
+constexpr double copper_density = 8960;              // kg/m^3
 
 /// Of one region, in SI units. The length counts its mirror images.
 struct Window {
@@ -32,9 +32,11 @@ std::vector<Window> solid_windows(const Device& device) {
     const auto& [low, high, radius, thickness] = *region.winding;
     Dual length = 2 * (high.x - low.x + high.y - low.y);
     length += radius ? Dual((2 * pi - 8) * *radius + pi * thickness) : Dual(4 * thickness);
-    for (const SymmetryPlane& plane : device.planes) length *= reaches_across(region, plane) ? 1 : 2;
-    windows[part] = {device.unit * device.unit * thickness * (region.extrusion.to - region.extrusion.from),
-                     device.unit * length};
+    for (const SymmetryPlane& plane : device.planes)
+      length *= reaches_across(region, plane) ? 1 : 2;
+    windows[part] = {
+        device.unit * device.unit * thickness * (region.extrusion.to - region.extrusion.from),
+        device.unit * length};
   }
   return windows;
 }
@@ -47,7 +49,8 @@ std::vector<Window> plane_windows(const Device& device) {
   std::vector<Window> windows;
   windows.reserve(areas.size());
   for (int part = 0; part < device.air(); ++part)
-    windows.push_back({areas[part], device.copies() * volumes[part] / areas[part], over_radius[part]});
+    windows.push_back(
+        {areas[part], device.copies() * volumes[part] / areas[part], over_radius[part]});
   return windows;
 }
 
@@ -57,22 +60,25 @@ void wind(const Device& device, std::span<const Window> windows, Coil& coil) {
     const Region& region = device.regions[part];
     const Window& window = windows[part];
     if (!(window.area > 0.0)) {
-      throw InputError(coil.origin, fmt::format("nothing is left of '{}' to hold its turns. List it "
-                                                "after the regions that cover it",
-                                                region.name));
+      throw InputError(coil.origin,
+                       fmt::format("nothing is left of '{}' to hold its turns. List it "
+                                   "after the regions that cover it",
+                                   region.name));
     }
     const Dual turns = abs(region.turns);
     const Material& material = region.material;
     const Dual wire_area = pi / 4 * pow(device.unit * coil.wire, 2);
     const Dual fill = coil.is_solid ? Dual(1.0) : Dual(turns * wire_area / window.area);
     if (fill > coil.fill) coil.fill = fill;
-    coil.masses.emplace_back((material.density > 0.0 ? material.density : Dual(copper_density)) * fill *
-                             window.area * window.turn_length);
+    coil.masses.emplace_back((material.density > 0.0 ? material.density : Dual(copper_density)) *
+                             fill * window.area * window.turn_length);
     if (has_resistance) continue;
-    const Dual conductivity = material.conductivity > 0.0 ? material.conductivity : Dual(copper_conductivity);
+    const Dual conductivity =
+        material.conductivity > 0.0 ? material.conductivity : Dual(copper_conductivity);
     if (region.is_solid_ring) {
       Dual rings = 1.0;
-      for (const SymmetryPlane& plane : device.planes) rings *= reaches_across(region, plane) ? 1 : 2;
+      for (const SymmetryPlane& plane : device.planes)
+        rings *= reaches_across(region, plane) ? 1 : 2;
       coil.resistance += rings * 2 * pi * turns * turns / (conductivity * window.area_over_radius);
     } else {
       coil.resistance += turns * window.turn_length / conductivity *
@@ -112,13 +118,15 @@ void drive_coils(Device& device) {
   std::vector<Window> windows;
   for (Coil& coil : device.coils) {
     if (coil.is_solid || coil.wire > 0.0) {
-      if (windows.empty()) windows = device.is_solid() ? solid_windows(device) : plane_windows(device);
+      if (windows.empty())
+        windows = device.is_solid() ? solid_windows(device) : plane_windows(device);
       wind(device, windows, coil);
     }
     const Dual warming = 1 + temperature_coefficient * (coil.temperature - 20);
     if (!(warming > 0.2)) {
-      throw InputError(coil.origin, "below -180 C the resistance is not known. Give the coil's "
-                                    "`resistance`, and no `temperature`");
+      throw InputError(coil.origin,
+                       "below -180 C the resistance is not known. Give the coil's "
+                       "`resistance`, and no `temperature`");
     }
     coil.resistance *= warming;
     if (coil.voltage && !(coil.resistance > 0.0))
@@ -131,7 +139,8 @@ void drive_coils(Device& device) {
 bool is_only_source(const Device& device, const Coil& coil) {
   for (int part = 0; part < device.air(); ++part) {
     const Region& region = device.regions[part];
-    if (acts(region.material.remanence) || (acts(region.current) && std::ranges::count(coil.regions, part) == 0))
+    if (acts(region.material.remanence) ||
+        (acts(region.current) && std::ranges::count(coil.regions, part) == 0))
       return false;
   }
   const auto drives = [](const BoundaryEdge& edge) {
@@ -139,11 +148,13 @@ bool is_only_source(const Device& device, const Coil& coil) {
     return std::any_of(edge.numbers.begin() + (is_mixed ? 1 : 0), edge.numbers.end(), acts);
   };
   const MovingPoint3& applied = device.applied_field;
-  return !acts(applied.x) && !acts(applied.y) && !acts(applied.z) && std::ranges::none_of(device.edges, drives);
+  return !acts(applied.x) && !acts(applied.y) && !acts(applied.z) &&
+         std::ranges::none_of(device.edges, drives);
 }
 
 Inductance solve_inductance(Device device, const Coil& coil, const Origin& origin, Task task) {
-  const std::array linkage{Quantity{.kind = Quantity::Kind::flux_linkage, .regions = coil.regions, .origin = origin}};
+  const std::array linkage{
+      Quantity{.kind = Quantity::Kind::flux_linkage, .regions = coil.regions, .origin = origin}};
   const bool is_linear = std::ranges::none_of(
       device.regions, [](const Region& region) { return region.material.curve != nullptr; });
   const bool is_alone = is_linear || is_only_source(device, coil);

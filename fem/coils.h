@@ -18,8 +18,8 @@ struct Inductance {
   int solves;
 };
 
-/// The flux linkage that the coil's own current adds, for each ampere. It is solved for on meshes of
-/// its own. Throws an InputError where there is no such value.
+/// The flux linkage that the coil's own current adds, for each ampere. It is solved for on meshes
+/// of its own. Throws an InputError where there is no such value.
 Inductance solve_inductance(Device device, const Coil& coil, const Origin& origin, Task task);
 
 }  // namespace fluxmap::fem

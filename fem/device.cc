@@ -8,7 +8,8 @@ bool contains(std::span<const RegionPiece> pieces, const Point3& point, bool is_
   bool is_inside = false;
   bool is_in_piece = false;
   for (const auto& [prism, is_hole] : pieces) {
-    const bool is_there = is_solid ? contains(prism.outline, prism.extrusion, point) : prism.outline.contains(across(point, 2));
+    const bool is_there = is_solid ? contains(prism.outline, prism.extrusion, point)
+                                   : prism.outline.contains(across(point, 2));
     is_inside |= is_in_piece && !is_hole;
     is_in_piece = is_hole ? is_in_piece && !is_there : is_there;
   }
@@ -23,7 +24,8 @@ std::vector<RegionPiece> Region::pieces() const {
 
 Point3 Region::magnetization_at(const Point3& point) const {
   if (!direction_field.angle) return place_of(magnetization);
-  const double angle = direction_field.angle->at(point.x, point.y, direction_field.inputs).val() * pi / 180;
+  const double angle =
+      direction_field.angle->at(point.x, point.y, direction_field.inputs).val() * pi / 180;
   return {std::cos(angle), std::sin(angle), 0};
 }
 

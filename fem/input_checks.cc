@@ -17,7 +17,8 @@ void check_regions_are_solved(const Device& device, const Quantity& quantity,
                               std::span<const Dual> sizes) {
   if (quantity.kind >= Quantity::Kind::energy && quantity.regions.empty() &&
       norm(place_of(device.applied_field)) > 0) {
-    throw InputError(quantity.origin, "an `applied_field` fills all space, so this is infinite. Name the regions");
+    throw InputError(quantity.origin,
+                     "an `applied_field` fills all space, so this is infinite. Name the regions");
   }
   const auto is_visible = [&](int part) { return sizes[part] > 0.0; };
   if (quantity.regions.empty() || std::ranges::any_of(quantity.regions, is_visible)) return;
@@ -28,10 +29,11 @@ void check_regions_are_solved(const Device& device, const Quantity& quantity,
 }
 
 void refuse_body_on_matter(const Quantity& force, const Region& moving, const Region& resting) {
-  throw InputError(force.origin,
-                   fmt::format("'{}' touches '{}' at a periodic boundary, where the force at contact is not "
-                               "known. Name both, or let the boundary run elsewhere",
-                               moving.name, resting.name));
+  throw InputError(
+      force.origin,
+      fmt::format("'{}' touches '{}' at a periodic boundary, where the force at contact is not "
+                  "known. Name both, or let the boundary run elsewhere",
+                  moving.name, resting.name));
 }
 
 void refuse_body_on_boundary(const Quantity& force) {

@@ -14,12 +14,13 @@ namespace {
 class Shapes {
  public:
   explicit Shapes(const Device& device) : device_(&device) {
- for (const Region& region : device.regions) pieces_.push_back(region.pieces());
- }
+    for (const Region& region : device.regions) pieces_.push_back(region.pieces());
+  }
 
   [[nodiscard]] bool contains(const Outline& outline, const Extrusion& extrusion,
                               const Point3& point) const {
-    return device_->is_solid() ? fluxmap::contains(outline, extrusion, point) : outline.contains(across(point, 2));
+    return device_->is_solid() ? fluxmap::contains(outline, extrusion, point)
+                               : outline.contains(across(point, 2));
   }
 
   [[nodiscard]] bool contains(const Region& region, const Point3& point) const {
@@ -50,19 +51,21 @@ class Shapes {
     const auto add = [&](const Outline& outline, const Extrusion& extrusion) {
       const SweptCoordinates coordinates(extrusion);
       if (extrusion.cad.solid) {
-        for (const Point3& point : extrusion.cad.solid->inner_points()) points.push_back(coordinates.to_global(point));
+        for (const Point3& point : extrusion.cad.solid->inner_points())
+          points.push_back(coordinates.to_global(point));
         return;
       }
       // The two ends of an extrusion, or two opposite sides of a revolution.
-      const std::array fractions = extrusion.is_revolved ? std::array{0.1, 0.6} : std::array{inset, 1 - inset};
+      const std::array fractions =
+          extrusion.is_revolved ? std::array{0.1, 0.6} : std::array{inset, 1 - inset};
       const Point size = outline.box().high - outline.box().low;
       for (const Curve& curve : outline.curves()) {
         for (const double t : {0.0731, 0.4873, 0.9391}) {
           const Point inwards = 1 / norm(curve.tangent(t)) * left_of(curve.tangent(t));
           const Point flat = curve.at(t) + inset * std::min(size.x, size.y) * inwards;
           for (const double fraction : std::span(fractions).first(device_->is_solid() ? 2 : 1)) {
-            points.push_back(coordinates.point_at(flat,
-                                  std::lerp(extrusion.from.val(), extrusion.to.val(), fraction)));
+            points.push_back(coordinates.point_at(
+                flat, std::lerp(extrusion.from.val(), extrusion.to.val(), fraction)));
           }
         }
       }
@@ -92,17 +95,20 @@ bool nearly_equal(double first, double second) {
 template <class Sign>
 bool have_mirrored_axes(const Region& region, const Region& image, const Sign& sign_along) {
   const auto moment_of = [](const Region& coil) {
-    return coil.current.val() * place_of(coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis));
+    return coil.current.val() *
+           place_of(coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis));
   };
   Point3 difference = moment_of(image);
-  for (int axis = 0; axis < 3; ++axis) difference[axis] -= sign_along(axis) * moment_of(region)[axis];
-  return region.current_is_total != image.current_is_total || norm(difference) <= 1e-3 * norm(moment_of(region));
+  for (int axis = 0; axis < 3; ++axis)
+    difference[axis] -= sign_along(axis) * moment_of(region)[axis];
+  return region.current_is_total != image.current_is_total ||
+         norm(difference) <= 1e-3 * norm(moment_of(region));
 }
 
 /// What keeps `image` from being the mirror image of `region`; null if nothing does. Where the
 /// flux is parallel, B is mirrored as a displacement is, and where it is normal, reversed as well.
 const char* asymmetry(const Region* region, const Region* image, const SymmetryPlane& plane,
- const Point3& solved, const Point3& mirrored) {
+                      const Point3& solved, const Point3& mirrored) {
   if (!acts_on_the_field(region) && !acts_on_the_field(image)) return nullptr;
   if (region == nullptr || image == nullptr) return "the shapes differ";
   const Material& own = region->material;
@@ -114,11 +120,13 @@ const char* asymmetry(const Region* region, const Region* image, const SymmetryP
   };
   Point3 difference = image->material.remanence.val() * image->magnetization_at(mirrored);
   for (int axis = 0; axis < 3; ++axis)
-    difference[axis] -= sign_along(axis) * own.remanence.val() * region->magnetization_at(solved)[axis];
+    difference[axis] -=
+        sign_along(axis) * own.remanence.val() * region->magnetization_at(solved)[axis];
   if (norm(difference) > 1e-3 * std::abs(own.remanence.val()))
     return "the magnetization does not fit its `flux`";
   if (region->winding && image->winding && (region->extrusion.frame || image->extrusion.frame))
-    return have_mirrored_axes(*region, *image, sign_along) ? nullptr : "the currents do not fit its `flux`";
+    return have_mirrored_axes(*region, *image, sign_along) ? nullptr
+                                                           : "the currents do not fit its `flux`";
   // A current in the plane drives flux across a mirror between two of one sign, as a coil does
   // across the plane that halves its length.
   const double expected =
@@ -194,10 +202,11 @@ void find_covered_regions(const Device& device, std::vector<std::string>& warnin
 void question_coil(const Coil& coil, std::vector<std::string>& warnings) {
   constexpr double densest_packing = 0.9069;  // of equal circles
   if (coil.is_solid || coil.fill <= densest_packing) return;
-  warnings.push_back(located(
-      coil.origin, fmt::format("the coil does not fit its window: round wire cannot fill more than "
-                               "0.907 of it. Take fewer `turns` or a thinner `wire`, or limit fill({})",
-                               coil.name)));
+  warnings.push_back(
+      located(coil.origin,
+              fmt::format("the coil does not fit its window: round wire cannot fill more than "
+                          "0.907 of it. Take fewer `turns` or a thinner `wire`, or limit fill({})",
+                          coil.name)));
 }
 
 void question_quantity(const Device& device, const Quantity& quantity,

@@ -44,12 +44,15 @@ const TableSchema& model_section() {
       {{"kind", text,
         fmt::format("What simulates it: {}.", fmt::join(names_of(model_kinds()), ", ")), true,
         names_of(model_kinds())},
-       {"outputs", table, "`name = formula` or `name = { formula, unit, description }`, in the order to be reported.", true},
+       {"outputs", table,
+        "`name = formula` or `name = { formula, unit, description }`, in the order to be reported.",
+        true},
        {"from", text,
         "Another model, whose keys this one inherits. Tables are merged; an empty one clears."},
        {"parameters", table, "`name = formula`, for this model alone."},
        {"sweep", table,
-        "`name = { from, to, points }` or `{ values }`. Every output becomes a list. Several names make a grid, "
+        "`name = { from, to, points }` or `{ values }`. Every output becomes a list. Several names "
+        "make a grid, "
         "the last running fastest."},
        {"operating_points", table,
         "`name = { parameter = formula }`. Every output becomes a list, and the goal picks a point "
@@ -112,7 +115,8 @@ CaseModel::CaseModel(const ConfigNode& entry, const CaseContext& case_context,
   }
   simulator_->finish(setting);
   for (const Grid::Sweep& sweep : grid_.sweeps())
-    swept_slots_.push_back(scope_.is_used(sweep.name) ? scope_.look_up(sweep.name, {}).front() : -1);
+    swept_slots_.push_back(scope_.is_used(sweep.name) ? scope_.look_up(sweep.name, {}).front()
+                                                      : -1);
   check_own_names_are_used(table, case_context);
   digest_ = make_digest(entry, case_context);
   if (finest_ || !case_context.owners.empty()) return;
@@ -130,8 +134,8 @@ void CaseModel::add_outputs(const std::vector<ConfigNode>& entries) {
     output_slots_.insert(output_slots_.end(), slots.begin(), slots.end());
     output_of_slot_.resize(output_slots_.size(), outputs_.size());
     is_list_.push_back(scope_.is_list(slots));
-    const bool is_direct = std::ranges::all_of(
-        slots, [&](Slot slot) { return tape_.stage(slot) < Stage::simulated; });
+    const bool is_direct =
+        std::ranges::all_of(slots, [&](Slot slot) { return tape_.stage(slot) < Stage::simulated; });
     outputs_.push_back({output.name, grid_.sweep_size() * static_cast<int>(slots.size()), is_direct,
                         output.origin});
   }
@@ -210,16 +214,16 @@ void CaseModel::check_own_names_are_used(const Table& table,
                                          const CaseContext& case_context) const {
   std::vector<ConfigNode> names = table.items("parameters");
   std::ranges::move(names_set_by_grid(table.entry()), std::back_inserter(names));
-    for (const ConfigNode& own : names) {
-      const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
-      if (scope_.is_used(own.name) || is_inherited ||
-          std::ranges::count(case_context.parameters, own.name, &ConfigNode::name) > 0)
-        continue;
-      own.refuse(fmt::format(
-          "'{}' is not in [parameters], and nothing in this model uses it. {}", own.name,
-          case_context.parameters.empty() ? "Remove it"
-                                          : suggest(own.name, names_of(case_context.parameters))));
-    }
+  for (const ConfigNode& own : names) {
+    const bool is_inherited = !own.origin.key.starts_with(origin_.key + ".");
+    if (scope_.is_used(own.name) || is_inherited ||
+        std::ranges::count(case_context.parameters, own.name, &ConfigNode::name) > 0)
+      continue;
+    own.refuse(fmt::format(
+        "'{}' is not in [parameters], and nothing in this model uses it. {}", own.name,
+        case_context.parameters.empty() ? "Remove it"
+                                        : suggest(own.name, names_of(case_context.parameters))));
+  }
 }
 
 /// What only the goal or another model uses is left out, and so are the bounds and the starts.

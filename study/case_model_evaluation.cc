@@ -121,10 +121,11 @@ std::vector<std::string> CaseModel::accuracy_warnings(std::span<const Estimate> 
       continue;
     add_warnings(
         {located(origin,
-                fmt::format("{} the `accuracy` of {:g}. {}",
-                            error < size / 2 ? "its estimated error is larger than"
-                                             : "it cannot be told from zero, so it does not meet",
-                            accuracy(), remedy))}, found);
+                 fmt::format("{} the `accuracy` of {:g}. {}",
+                             error < size / 2 ? "its estimated error is larger than"
+                                              : "it cannot be told from zero, so it does not meet",
+                             accuracy(), remedy))},
+        found);
   }
   return found;
 }
@@ -294,7 +295,8 @@ std::vector<double> CaseModel::tunables_at(std::span<const double> design) const
 std::vector<double> CaseModel::swept_values(std::span<const double> design, int point) const {
   const Values values = prepare(design, false, point);
   std::vector<double> result;
-  for (const Slot slot : swept_slots_) result.push_back(slot < 0 ? std::nan("") : values[slot].val());
+  for (const Slot slot : swept_slots_)
+    result.push_back(slot < 0 ? std::nan("") : values[slot].val());
   return result;
 }
 

@@ -19,7 +19,7 @@ Estimate propagated(const Dual& output, std::span<const Estimate> estimates) {
   // A difference such as `force - 5` may pass through zero, and cannot be had relatively there.
   const double size =
       std::max({std::abs(output.val()), 1e-2 * weighted(output, estimates, &Estimate::value),
- weighted(output, estimates, &Estimate::full_scale)});
+                weighted(output, estimates, &Estimate::full_scale)});
   return {size, weighted(output, estimates, &Estimate::error),
           weighted(output, estimates, &Estimate::absolute_sum)};
 }

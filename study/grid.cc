@@ -39,13 +39,14 @@ std::vector<ConfigNode> names_set_by(const ConfigNode& operating_points) {
 
 const TableSchema& sweep_section() {
   using enum Key::Type;
-  static const TableSchema section{"A sweep",
-                                   {{"from", formula, "The first value."},
-                                    {"to", formula, "The last value."},
-                                    {"points", formula, "How many values, evenly spaced."},
-{"values", list, "In place of those three: each value, in the order to be reported."},
-{"unit", text, "Shown on the report's axes. It converts nothing."},
-{"description", text, "Likewise."}}};
+  static const TableSchema section{
+      "A sweep",
+      {{"from", formula, "The first value."},
+       {"to", formula, "The last value."},
+       {"points", formula, "How many values, evenly spaced."},
+       {"values", list, "In place of those three: each value, in the order to be reported."},
+       {"unit", text, "Shown on the report's axes. It converts nothing."},
+       {"description", text, "Likewise."}}};
   return section;
 }
 
@@ -110,7 +111,8 @@ void Grid::add_operating_points(const ConfigNode& entry, std::span<const ConfigN
     for (const ConfigNode& point : entry.items) {
       const ConfigNode* own = point.find(name.name);
       if (own == nullptr && parameter == parameters.end()) {
-        point.refuse(fmt::format("it does not set '{}'. Set it here, or in [parameters]", name.name));
+        point.refuse(
+            fmt::format("it does not set '{}'. Set it here, or in [parameters]", name.name));
       }
       formulas.push_back((own != nullptr ? *own : *parameter).as_formula());
     }

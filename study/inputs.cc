@@ -78,7 +78,9 @@ std::vector<std::string> Inputs::warnings_at(const Values& values) const {
     const double size = std::abs(values[slot].val());
     if (!questions_angles_ || size < 7 || std::abs(std::remainder(size, 0.25)) > 1e-9) continue;
     add_warnings(
-        {located(origin, "sin, cos and tan take radians. Multiply an angle in degrees by deg, which is pi/180")},
+        {located(
+            origin,
+            "sin, cos and tan take radians. Multiply an angle in degrees by deg, which is pi/180")},
         found);
   }
   return found;

@@ -29,12 +29,14 @@ class Inliner {
       return own != nullptr && own->as_formula().root == formula.root;
     });
     // Lists of different lengths combine within one point of a sweep, but not in the goal.
-    const auto count = std::ranges::find(names_->outputs, output, &GoalNames::OutputName::name)->count;
+    const auto count =
+        std::ranges::find(names_->outputs, output, &GoalNames::OutputName::name)->count;
     const bool mixes_lengths = contains(formula.root, [&](const Expression& part) {
       const auto used = std::ranges::find(names_->outputs, part.text, &GoalNames::OutputName::name);
       return used != names_->outputs.end() && used->count != count;
     });
-    if (is_shared && !mixes_lengths && is_open_to_goal(formula.root) && has_kink(formula.root)) result = formula;
+    if (is_shared && !mixes_lengths && is_open_to_goal(formula.root) && has_kink(formula.root))
+      result = formula;
     return result;
   }
 

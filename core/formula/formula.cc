@@ -32,7 +32,7 @@ std::string with_plain_signs(std::string_view typed) {
                                     {"\u00d7", "*"},
                                     {"\u00b7", "*"},
                                     {"\u2260", "!="},
-{"\u2264", "<="},
+                                    {"\u2264", "<="},
                                     {"\u2265", ">="}}) {
     for (auto at = text.find(sign); at != std::string::npos; at = text.find(sign, at)) {
       text.replace(at, sign.size(), plain);

@@ -32,7 +32,8 @@ Dual PointFormula::at(const Dual& x, const Dual& y, std::span<const Dual> inputs
   Values values = tape_.blank_values();
   values[x_] = x;
   values[y_] = y;
-  for (std::size_t index = 0; index < inputs.size(); ++index) values[inputs_[index]] = inputs[index];
+  for (std::size_t index = 0; index < inputs.size(); ++index)
+    values[inputs_[index]] = inputs[index];
   tape_.run(Stage::design, values);
   return values[result_];
 }

@@ -232,7 +232,8 @@ Slots Scope::combine(std::string_view operation, const Slots& first, const Slots
     result[index] =
         tape_->apply(operation, first[index % first.size()], second[index % second.size()]);
   }
-  if (result.size() == 1 && (is_list(first) || is_list(second))) short_lists_.insert(result.front());
+  if (result.size() == 1 && (is_list(first) || is_list(second)))
+    short_lists_.insert(result.front());
   return result;
 }
 

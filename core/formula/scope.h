@@ -50,7 +50,9 @@ class Scope {
   void set_locals(std::map<std::string, double> locals) { locals_ = std::move(locals); }
   [[nodiscard]] bool is_local(const std::string& name) const { return locals_.contains(name); }
 
-  [[nodiscard]] bool defines(const std::string& name) const { return entries_.contains(name) || locals_.contains(name); }
+  [[nodiscard]] bool defines(const std::string& name) const {
+    return entries_.contains(name) || locals_.contains(name);
+  }
   [[nodiscard]] bool is_used(const std::string& name) const;
   /// The arguments of all sines, cosines and tangents so far.
   [[nodiscard]] const std::vector<std::pair<Slot, Origin>>& angles() const { return angles_; }

@@ -68,8 +68,10 @@ std::span<const OperationOn<Number>> operations_on() {
       {"==", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) == plain(b), a, b); }},
       {"!=", 2, [](Operand a, Operand b) { return truth<Number>(plain(a) != plain(b), a, b); }},
       // The two branches of `if`. The one that is not taken is 0, even where it has no value.
-      {"?then", 2, [](Operand a, Operand b) -> Number { return plain(a) == 1 ? b : Number(0.0 * a); }},
-      {"?else", 2, [](Operand a, Operand b) -> Number { return plain(a) == 0 ? b : Number(0.0 * a); }},
+      {"?then", 2,
+       [](Operand a, Operand b) -> Number { return plain(a) == 1 ? b : Number(0.0 * a); }},
+      {"?else", 2,
+       [](Operand a, Operand b) -> Number { return plain(a) == 0 ? b : Number(0.0 * a); }},
       {"pow", 2, power<Number>},
       {"min", 2, smaller<Number>},
       {"max", 2, larger<Number>},
@@ -165,7 +167,8 @@ std::vector<bool> Tape::sources_of(std::span<const Slot> results) const {
 std::vector<Dependence> Tape::dependence_on(std::span<const Slot> inputs,
                                             std::span<const Slot> results) const {
   const std::vector<bool> any = sources_of(results);
-  const std::vector<bool> smooth = trace_back(*this, results, {"round", "floor", "ceil", "sign", "<", "<=", "==", "!="});
+  const std::vector<bool> smooth =
+      trace_back(*this, results, {"round", "floor", "ceil", "sign", "<", "<=", "==", "!="});
   std::vector<Dependence> all;
   for (const Slot input : inputs) {
     const Dependence rough = any[input] ? Dependence::through_steps : Dependence::none;

@@ -17,7 +17,8 @@ std::vector<Arc> fit_arcs(const CurveSampler& sample, double tolerance, double& 
     for (int first = 0; first < samples * count && length > 0; first += samples) {
       const auto at = [&](int step) { return points[first + step]; };
       const double sweep = sweep_through(at(0), at(samples / 2), at(samples));
-      const Arc& arc = arcs.emplace_back(Arc{at(0), at(samples), std::abs(sweep) < 4e-5 ? 0 : sweep});
+      const Arc& arc =
+          arcs.emplace_back(Arc{at(0), at(samples), std::abs(sweep) < 4e-5 ? 0 : sweep});
       is_close &= std::abs(sweep) < 0.501 * pi && norm(arc.to - arc.from) > 0;
       for (int step = 1; step < samples && is_close; ++step)
         deviation = std::max(deviation, Curve(arc.from, arc.to, arc.sweep).distance(at(step)));

@@ -216,7 +216,8 @@ std::vector<Dual> Arrangement::sizes(int parts, Weight weight) const {
     for (const auto& [part, sign] : {std::pair{piece.left, 1.0}, {piece.right, -1.0}}) {
       if (part == Layer::nothing || part >= parts) continue;
       const Source mover = edge_of(part, piece);
-      for (const GaussPoint& gauss : rules.at(piece.curve.is_arc() || weight == Weight::inverse_radius ? 1 : 0)) {
+      for (const GaussPoint& gauss :
+           rules.at(piece.curve.is_arc() || weight == Weight::inverse_radius ? 1 : 0)) {
         const Point point = piece.curve.at(gauss.t);
         const Point step = sign * gauss.weight * piece.curve.tangent(gauss.t);
         const MovingPoint moving = layers_[mover.layer].outline->follow(mover.curve, point);

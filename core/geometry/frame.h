@@ -14,7 +14,8 @@ struct Frame {
   using Vector = Vector3<Scalar>;
 
   /// The images of the three unit vectors.
-  std::array<Vector, 3> axes{unit_vector<Scalar>(0), unit_vector<Scalar>(1), unit_vector<Scalar>(2)};
+  std::array<Vector, 3> axes{unit_vector<Scalar>(0), unit_vector<Scalar>(1),
+                             unit_vector<Scalar>(2)};
   Vector shift{};
 
   [[nodiscard]] Vector rotated(const Vector& direction) const {

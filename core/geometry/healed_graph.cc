@@ -19,7 +19,8 @@ class Healer {
     }
     for (auto first = curves.begin(); first != curves.end(); ++first) {
       for (auto second = curves.begin(); second != first; ++second) {
-        if (first->is_arc() && second->is_arc() && second->distance(first->at(0.5)) < tolerance) continue;
+        if (first->is_arc() && second->is_arc() && second->distance(first->at(0.5)) < tolerance)
+          continue;
         for (const Point& crossing : first->crossings(*second, tolerance)) point_at(crossing);
       }
     }
@@ -33,7 +34,8 @@ class Healer {
       std::pair<double, Point> nearest{reach, {}};
       for (int other = 0; other < std::ssize(points_); ++other) {
         const double distance = norm(points_[other] - points_[end]);
-        if (other != end && uses_[other] > 0 && distance < nearest.first) nearest = {distance, points_[other]};
+        if (other != end && uses_[other] > 0 && distance < nearest.first)
+          nearest = {distance, points_[other]};
       }
       for (const Link& link : nearest.first < reach ? std::vector<Link>() : links_) {
         const Curve curve = curve_of(link);
@@ -62,10 +64,13 @@ class Healer {
   }
 
  private:
-  [[nodiscard]] Curve curve_of(const Link& link) const { return {points_[link.from], points_[link.to], link.sweep}; }
+  [[nodiscard]] Curve curve_of(const Link& link) const {
+    return {points_[link.from], points_[link.to], link.sweep};
+  }
 
   int point_at(const Point& place) {
-    const auto found = std::ranges::find_if(points_, [&](const Point& point) { return norm(point - place) < tolerance_; });
+    const auto found = std::ranges::find_if(
+        points_, [&](const Point& point) { return norm(point - place) < tolerance_; });
     if (found != points_.end()) return static_cast<int>(found - points_.begin());
     points_.push_back(place);
     return static_cast<int>(points_.size()) - 1;
@@ -99,7 +104,10 @@ class Healer {
         const Link part{from, to, link.sweep * (end - start), static_cast<int>(links_.size())};
         const Point middle = curve_of(part).at(0.5);
         const auto [first, last] = middles.equal_range(std::minmax(from, to));
-        if (std::any_of(first, last, [&](const auto& twin) { return norm(twin.second - middle) < 2 * tolerance_; })) continue;
+        if (std::any_of(first, last, [&](const auto& twin) {
+              return norm(twin.second - middle) < 2 * tolerance_;
+            }))
+          continue;
         middles.emplace(std::minmax(from, to), middle);
         links_.push_back(part);
         ++uses_[from];
@@ -120,7 +128,8 @@ class Healer {
 
 HealedGraph heal(std::span<const Arc> edges, double tolerance, double reach) {
   Healer healer(edges, tolerance);
-  for (std::size_t joined = 0; joined < 2 * edges.size() && healer.join_a_loose_end(reach);) ++joined;
+  for (std::size_t joined = 0; joined < 2 * edges.size() && healer.join_a_loose_end(reach);)
+    ++joined;
   return healer.graph();
 }
 

@@ -16,8 +16,8 @@ struct HealedGraph {
   std::vector<Point> loose_ends;
 };
 
-/// Ends closer than `tolerance` to one another, or to an edge, meet there. An end that is then still
-/// loose is joined to the nearest point or edge within `reach`.
+/// Ends closer than `tolerance` to one another, or to an edge, meet there. An end that is then
+/// still loose is joined to the nearest point or edge within `reach`.
 HealedGraph heal(std::span<const Arc> edges, double tolerance, double reach);
 
 }  // namespace fluxmap

@@ -25,7 +25,8 @@ Prism Prism::cuboid(const MovingPoint3& low, const MovingPoint3& high) {
 SweptCoordinates::SweptCoordinates(const Extrusion& extrusion)
     : axis_(extrusion.axis), is_revolved_(extrusion.is_revolved) {
   if (extrusion.frame)
-    frame_ = extrusion.frame->converted([](const MovingPoint3& vector) { return place_of(vector); });
+    frame_ =
+        extrusion.frame->converted([](const MovingPoint3& vector) { return place_of(vector); });
 }
 
 std::pair<Point, double> SweptCoordinates::of(const Point3& point) const {
@@ -36,15 +37,17 @@ std::pair<Point, double> SweptCoordinates::of(const Point3& point) const {
 }
 
 Point3 SweptCoordinates::point_at(const Point& flat, double level) const {
-  return to_global(is_revolved_ ? lift(flat.x * Point{std::cos(level), std::sin(level)}, axis_, flat.y)
-                                : lift(flat, axis_, level));
+  return to_global(is_revolved_
+                       ? lift(flat.x * Point{std::cos(level), std::sin(level)}, axis_, flat.y)
+                       : lift(flat, axis_, level));
 }
 
 Box3 SweptCoordinates::box_round(std::span<const Curve> curves, double from, double to) const {
   const Frame<double> frame = frame_.value_or(Frame<double>());
   const auto reach_along = [&](const Point3& direction) {
     const Point3 local = frame.unrotated(direction);
-    const Point flat = is_revolved_ ? Point{norm(across(local, axis_)), local[axis_]} : across(local, axis_);
+    const Point flat =
+        is_revolved_ ? Point{norm(across(local, axis_)), local[axis_]} : across(local, axis_);
     double reach = -Box::far;
     for (const Curve& curve : curves) {
       reach = std::max({reach, dot(flat, curve.from()), dot(flat, curve.to())});

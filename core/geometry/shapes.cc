@@ -43,10 +43,12 @@ struct Fillet {
 
 /// Newton's method finds the centre, which lies one radius from both edges.
 std::optional<Fillet> fillet_before(const Outline& outline, int edge, const Dual& radius) {
-  const int before = (edge + static_cast<int>(outline.curves().size()) - 1) % static_cast<int>(outline.curves().size());
+  const int before = (edge + static_cast<int>(outline.curves().size()) - 1) %
+                     static_cast<int>(outline.curves().size());
   MovingPoint centre = outline.corners()[edge].point;
-  const double turn =
-      angle_from(offset_from(outline, before, centre).normal, offset_from(outline, edge, centre).normal).val();
+  const double turn = angle_from(offset_from(outline, before, centre).normal,
+                                 offset_from(outline, edge, centre).normal)
+                          .val();
   if (std::abs(turn) < 1e-3) return Fillet{centre, centre};
   const Dual distance = std::copysign(1.0, turn) * radius;
   constexpr int steps = 12;
@@ -55,7 +57,8 @@ std::optional<Fillet> fillet_before(const Outline& outline, int edge, const Dual
     const Offset second = offset_from(outline, edge, centre);
     const Dual first_miss = distance - first.distance;
     const Dual second_miss = distance - second.distance;
-    if (step == steps && std::abs(first_miss.val()) + std::abs(second_miss.val()) < 1e-9 * outline.box().diagonal()) {
+    if (step == steps && std::abs(first_miss.val()) + std::abs(second_miss.val()) <
+                             1e-9 * outline.box().diagonal()) {
       return Fillet{centre - distance * first.normal, centre - distance * second.normal,
                     angle_from(first.normal, second.normal)};
     }
@@ -71,10 +74,10 @@ std::vector<Outline> sector(const Dual& inner, const Dual& outer, const Dual& fr
                             const Origin& origin) {
   const Dual span = to - from;
   if (!(inner >= 0.0 && outer > inner && span > 0.0 && span < 360 + 1e-9)) {
-    throw InputError(origin,
-                     fmt::format("the sector is [{:g}, {:g}, {:g}, {:g}]. Give [r0, r1, from, to] with "
-                                 "0 <= r0 < r1, and `to` up to 360 degrees above `from`",
-                                 inner.val(), outer.val(), from.val(), to.val()));
+    throw InputError(
+        origin, fmt::format("the sector is [{:g}, {:g}, {:g}, {:g}]. Give [r0, r1, from, to] with "
+                            "0 <= r0 < r1, and `to` up to 360 degrees above `from`",
+                            inner.val(), outer.val(), from.val(), to.val()));
   }
   const auto part = [&](const Dual& first, const Dual& last) {
     const Dual sweep = (last - first) * pi / 180;
@@ -123,16 +126,20 @@ Outline with_round_corners(const Outline& outline, const Dual& radius, const Ori
     const std::optional<Fillet> first = fillet_before(outline, edge, radius);
     const std::optional<Fillet> last = fillet_before(outline, (edge + 1) % count, radius);
     const double slack = 1e-9 * outline.box().diagonal();
-    const auto is_on_edge = [&](const MovingPoint& end) { return curve.distance(place_of(end)) < slack; };
+    const auto is_on_edge = [&](const MovingPoint& end) {
+      return curve.distance(place_of(end)) < slack;
+    };
     if (!first || !last || !is_on_edge(first->to) || !is_on_edge(last->from) ||
         curve.nearest(place_of(first->to)) > curve.nearest(place_of(last->from)) + 1e-9) {
-      throw InputError(origin,
-                       fmt::format("a `corner_radius` of {:g} does not fit the edge from ({:g}, {:g}). "
-                                   "Make it smaller; in a rectangle, at most half the shorter side",
-                                   radius.val(), curve.from().x, curve.from().y));
+      throw InputError(
+          origin, fmt::format("a `corner_radius` of {:g} does not fit the edge from ({:g}, {:g}). "
+                              "Make it smaller; in a rectangle, at most half the shorter side",
+                              radius.val(), curve.from().x, curve.from().y));
     }
     const MovingPoint centre = curve.is_arc() ? outline.centre(edge) : MovingPoint();
-    corners.push_back({first->to, curve.is_arc() ? angle_from(first->to - centre, last->from - centre) : Dual(0.0)});
+    corners.push_back({first->to, curve.is_arc()
+                                      ? angle_from(first->to - centre, last->from - centre)
+                                      : Dual(0.0)});
     corners.push_back({last->from, last->sweep});
   }
   return Outline::polygon(std::move(corners), origin);

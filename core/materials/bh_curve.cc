@@ -13,7 +13,9 @@
 namespace fluxmap {
 
 BhCurve::BhCurve(std::vector<BhPoint> points, Continuation continuation)
-    : points_(std::move(points)), slopes_(points_.size()), energies_(points_.size()),
+    : points_(std::move(points)),
+      slopes_(points_.size()),
+      energies_(points_.size()),
       end_permeability_(continuation == Continuation::vacuum ? mu0 : last_slope()) {
   const auto width = [&](std::size_t interval) {
     return points_[interval + 1].flux_density - points_[interval].flux_density;
@@ -52,7 +54,8 @@ BhCurve::State BhCurve::at(double flux_density) const {
 
 BhCurve::Response BhCurve::response_to(double field) const {
   const BhPoint& last = points_.back();
-  if (!(field < last.field)) return {last.flux_density + end_permeability_ * (field - last.field), end_permeability_};
+  if (!(field < last.field))
+    return {last.flux_density + end_permeability_ * (field - last.field), end_permeability_};
   const auto above = std::ranges::upper_bound(points_, field, {}, &BhPoint::field);
   const BhPoint& below = *(above - 1);
   double low = below.flux_density;

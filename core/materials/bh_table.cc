@@ -101,7 +101,8 @@ std::string doubt_about(const std::vector<BhPoint>& points, const BhHeading& hea
 
 BhRows read_second_quadrant(std::string_view text, const std::string& file) {
   const NumberTable table = parse_number_table(text, file);
-  if (table.rows.size() < 2) throw InputError({file, 1}, "the curve needs two or more rows of H and B");
+  if (table.rows.size() < 2)
+    throw InputError({file, 1}, "the curve needs two or more rows of H and B");
   BhHeading heading = find_columns(table, file);
   BhRows result{{}, std::move(heading.warnings)};
   const auto has_row = [&](const auto& test) {

@@ -1,6 +1,6 @@
 // A demagnetisation curve is the polyline through its rows, with its corners rounded over 2 % of
-// each interval. Above H = 0 it goes on along its first slope. Below its last row it falls along its
-// last slope until the polarisation B - mu0 H is reversed, and then with the slope of vacuum.
+// each interval. Above H = 0 it goes on along its first slope. Below its last row it falls along
+// its last slope until the polarisation B - mu0 H is reversed, and then with the slope of vacuum.
 
 #include "core/materials/demagnetization.h"
 
@@ -10,8 +10,8 @@
 #include <cmath>
 
 #include "core/constants.h"
-#include "fluxmap/errors.h"
 #include "core/materials/bh_table.h"
+#include "fluxmap/errors.h"
 
 namespace fluxmap {
 namespace {

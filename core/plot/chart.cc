@@ -37,9 +37,11 @@ void add_series(const Series& series, std::string_view colour, Canvas& canvas) {
   const std::size_t length = series.curve_length > 0 ? series.curve_length : count;
   for (std::size_t first = 0; first < count; first += length) {
     std::vector<Point> curve;
-    std::ranges::copy_if(std::span(series.points).subspan(first, std::min(length, count - first)), std::back_inserter(curve), can_be_drawn);
+    std::ranges::copy_if(std::span(series.points).subspan(first, std::min(length, count - first)),
+                         std::back_inserter(curve), can_be_drawn);
     canvas.add_path(canvas.path_through(thinned(curve), false),
-                    fmt::format(R"(fill="none" stroke="{}" stroke-width="1.5"{})", colour, series.is_dashed ? R"( stroke-dasharray="6 4")" : ""));
+                    fmt::format(R"(fill="none" stroke="{}" stroke-width="1.5"{})", colour,
+                                series.is_dashed ? R"( stroke-dasharray="6 4")" : ""));
     if (series.is_dashed || count > max_dots) continue;
     for (const Point& point : curve) canvas.add_dot(point, colour);
   }

@@ -11,7 +11,8 @@ TemporaryFolder::TemporaryFolder() {
   std::error_code error;
   std::string name = std::filesystem::temp_directory_path(error) / "fluxmap-XXXXXX";
   if (error || mkdtemp(name.data()) == nullptr)
-    throw OutputError({name}, "no temporary folder can be made. Set TMPDIR to one that is writable");
+    throw OutputError({name},
+                      "no temporary folder can be made. Set TMPDIR to one that is writable");
   path_ = name;
 }
 

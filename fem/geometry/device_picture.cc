@@ -39,7 +39,8 @@ std::vector<Point3> surface_points(const Prism& prism) {
   const int steps = extrusion.is_revolved ? 48 : 1;
   for (const Point& flat : corners_of(prism.outline)) {
     for (int step = 0; step <= steps; ++step)
-      points.push_back(coordinates.point_at(flat, std::lerp(extrusion.from.val(), extrusion.to.val(), 1.0 * step / steps)));
+      points.push_back(coordinates.point_at(
+          flat, std::lerp(extrusion.from.val(), extrusion.to.val(), 1.0 * step / steps)));
   }
   return points;
 }
@@ -52,10 +53,16 @@ Outline hull_of(const Prism& prism, int normal) {
   std::vector<Corner> corners;
   for (int index = 0; index < directions; ++index) {
     const double angle = 2 * pi * (index + 0.37) / directions;
-    const Point farthest = across(std::ranges::max(points, {}, [&](const Point3& point) {
-      return dot(across(point, normal), Point{std::cos(angle), std::sin(angle)});
-    }), normal);
-    const auto is_it = [&](const Corner& corner) { return norm(place_of(corner.point) - farthest) < 1e-6 * size; };
+    const Point farthest =
+        across(std::ranges::max(
+                   points, {},
+                   [&](const Point3& point) {
+                     return dot(across(point, normal), Point{std::cos(angle), std::sin(angle)});
+                   }),
+               normal);
+    const auto is_it = [&](const Corner& corner) {
+      return norm(place_of(corner.point) - farthest) < 1e-6 * size;
+    };
     if (std::ranges::none_of(corners, is_it)) corners.push_back({{farthest.x, farthest.y}});
   }
   return Outline::polygon(std::move(corners), {});
@@ -76,7 +83,10 @@ std::vector<Patch> patches_of(const Device& device, int normal) {
   for (const solid::Solid& part : solid::solids_of(device, far)) {
     if (part.role != solid::Solid::Role::matter) continue;
     const Extrusion& extrusion = part.prism.extrusion;
-    patches.push_back({extrusion.is_plain() && extrusion.axis == normal ? part.prism.outline : hull_of(part.prism, normal), part.region});
+    patches.push_back({extrusion.is_plain() && extrusion.axis == normal
+                           ? part.prism.outline
+                           : hull_of(part.prism, normal),
+                       part.region});
   }
   return patches;
 }
@@ -90,7 +100,8 @@ std::pair<std::string_view, std::string_view> matter_and_colour(const Region& re
 
 /// The place within a patch that is farthest from all edges and from the earlier labels.
 std::optional<Point> place_for_label(std::span<const Patch> patches, std::size_t own,
-                      std::span<const Point> taken, const std::function<bool(const Point&)>& is_shown) {
+                                     std::span<const Point> taken,
+                                     const std::function<bool(const Point&)>& is_shown) {
   constexpr int steps = 15;
   const Box& box = patches[own].outline.box();
   std::pair<double, std::optional<Point>> best{-Box::far, std::nullopt};
@@ -152,16 +163,24 @@ void annotate_regions(const Device& device, int normal, const Box& view, Canvas&
   for (std::size_t index = 0; index < patches.size(); ++index) {
     const Region& region = device.regions[patches[index].region];
     const bool is_magnet = region.material.remanence != 0.0;
-    if (!is_magnet && named.contains(region.name)) continue;
+    // Air is drawn to make room, and other regions mostly fill it.
+    const bool is_air = !region.material.is_magnetic && region.material.density == 0.0 &&
+                        region.current == 0.0 && region.drive.empty();
+    if (!is_magnet && (is_air || named.contains(region.name))) continue;
     const auto is_shown = [&](const Point& point) {
-      return view.touches({point, point}, 0) && (device.is_solid() || !device.boundary || device.boundary->outline.contains(point));
+      return view.touches({point, point}, 0) &&
+             (device.is_solid() || !device.boundary || device.boundary->outline.contains(point));
     };
     const std::optional<Point> place = place_for_label(patches, index, labels, is_shown);
     if (!place) continue;
     const bool is_named = named.insert(region.name).second;
     if (is_named) canvas.add_label(labels.emplace_back(*place), region.name, is_magnet ? -11 : 0);
-    const Point direction = across(region.material.remanence.val() * region.magnetization_at(lift(*place, normal, region.box().centre()[normal])), normal);
-    if (norm(direction) > 0.3 * std::abs(region.material.remanence.val())) canvas.add_arrow(*place, direction);
+    const Point direction =
+        across(region.material.remanence.val() *
+                   region.magnetization_at(lift(*place, normal, region.box().centre()[normal])),
+               normal);
+    if (norm(direction) > 0.3 * std::abs(region.material.remanence.val()))
+      canvas.add_arrow(*place, direction);
   }
 }
 
@@ -186,7 +205,8 @@ std::string draw_device(const Device& device, int normal) {
     if (std::ranges::count(matters, matter) == 0)
       canvas.add_key(colour, matters.emplace_back(matter));
   }
-  if (device.boundary && (!device.is_solid() || (device.boundary->extrusion.is_plain() && device.boundary->extrusion.axis == normal))) {
+  if (device.boundary && (!device.is_solid() || (device.boundary->extrusion.is_plain() &&
+                                                 device.boundary->extrusion.axis == normal))) {
     canvas.add_path(canvas.path_through(corners_of(device.boundary->outline), true),
                     R"(fill="none" stroke="#333" stroke-dasharray="3 3")");
   }

@@ -16,18 +16,21 @@ std::string places_of(std::vector<Point> ends) {
   constexpr std::size_t max_named = 4;
   const auto gap_at = [all = ends](const Point& end) {
     double gap = Box::far;
-    for (const Point& other : all) gap = norm(other - end) > 0 ? std::min(gap, norm(other - end)) : gap;
+    for (const Point& other : all)
+      gap = norm(other - end) > 0 ? std::min(gap, norm(other - end)) : gap;
     return gap;
   };
   std::ranges::stable_sort(ends, {}, gap_at);
   std::vector<std::string> places;
   for (const Point& end : std::span(ends).first(std::min(ends.size(), max_named)))
     places.push_back(fmt::format("({:g}, {:g})", end.x, end.y));
-  return fmt::format("{}{}", fmt::join(places, ", "), ends.size() > max_named ? " and elsewhere" : "");
+  return fmt::format("{}{}", fmt::join(places, ", "),
+                     ends.size() > max_named ? " and elsewhere" : "");
 }
 
 /// Whether the outside of one group of joined edges lies within a loop of another.
-bool lies_within(const Loop& inner, const Loop& outer, const Outline& outline, std::span<const Point> points) {
+bool lies_within(const Loop& inner, const Loop& outer, const Outline& outline,
+                 std::span<const Point> points) {
   const Link& link = inner.links.front();
   return std::abs(inner.area) < (1 - 1e-9) * std::abs(outer.area) &&
          std::ranges::count(outer.links, link.id, &Link::id) == 0 &&
@@ -36,12 +39,15 @@ bool lies_within(const Loop& inner, const Loop& outer, const Outline& outline, s
 
 }  // namespace
 
-DxfDrawing::DxfDrawing(const std::filesystem::path& file, const Origin& named_at, double unit, double accuracy)
+DxfDrawing::DxfDrawing(const std::filesystem::path& file, const Origin& named_at, double unit,
+                       double accuracy)
     : file_(read_dxf(file, named_at, std::clamp(1e-2 * accuracy, 1e-7, 1e-4))) {
   const double scale = file_.unit > 0 ? file_.unit / unit : 1;
   if (std::abs(scale - 1) > 1e-9) {
-    conversion_ = fmt::format("the drawing gives {:g} m as its unit, so its lengths are multiplied by {:g}. "
-                              "If that is wrong, mend its $INSUNITS", file_.unit, scale);
+    conversion_ = fmt::format(
+        "the drawing gives {:g} m as its unit, so its lengths are multiplied by {:g}. "
+        "If that is wrong, mend its $INSUNITS",
+        file_.unit, scale);
   }
   Box box;
   for (auto& [name, edges] : file_.layers) {
@@ -51,7 +57,8 @@ DxfDrawing::DxfDrawing(const std::filesystem::path& file, const Origin& named_at
       box.include(edge.to);
     }
   }
-  if (file_.layers.empty()) throw InputError(named_at, "the drawing has no lines or arcs. Is it saved as DXF?");
+  if (file_.layers.empty())
+    throw InputError(named_at, "the drawing has no lines or arcs. Is it saved as DXF?");
   size_ = box.diagonal();
 }
 
@@ -64,17 +71,22 @@ std::vector<RegionPiece> DxfDrawing::take_layer(const std::string& name, const O
   for (const auto& [layer, edges] : file_.layers) names.push_back(layer);
   const auto layer = std::ranges::find(names, lower_case(name), lower_case);
   if (layer == names.end()) {
-    throw InputError(origin, fmt::format("the drawing has no layer '{}' with edges. Pick the area with "
-                                         "inside = [x, y], or a layer with `physical`. {}", name, suggest(name, names)));
+    throw InputError(origin,
+                     fmt::format("the drawing has no layer '{}' with edges. Pick the area with "
+                                 "inside = [x, y], or a layer with `physical`. {}",
+                                 name, suggest(name, names)));
   }
   taken_layers_.insert(*layer);
   const HealedGraph graph = healed(file_.layers.at(*layer));
   if (!graph.loose_ends.empty()) {
-    throw InputError(origin, fmt::format("the outline on the layer '{}' is open at {}. Close it there", *layer, places_of(graph.loose_ends)));
+    throw InputError(
+        origin, fmt::format("the outline on the layer '{}' is open at {}. Close it there", *layer,
+                            places_of(graph.loose_ends)));
   }
   std::vector<Loop> loops = find_loops(graph.points, graph.links);
   std::erase_if(loops, [](const Loop& loop) { return loop.area >= 0; });
-  if (loops.empty()) throw InputError(origin, fmt::format("the layer '{}' encloses no area", *layer));
+  if (loops.empty())
+    throw InputError(origin, fmt::format("the layer '{}' encloses no area", *layer));
   std::vector<Outline> outlines;
   // By loop: the smallest one round it, and whether it is a hole. The largest come first.
   std::vector<std::pair<std::size_t, bool>> nesting(loops.size());
@@ -99,20 +111,27 @@ std::vector<RegionPiece> DxfDrawing::take_layer(const std::string& name, const O
 std::vector<RegionPiece> DxfDrawing::take_area(const Point& point, const Origin& origin) {
   if (!whole_) {
     std::vector<Arc> all;
-    for (const auto& [name, edges] : file_.layers) all.insert(all.end(), edges.begin(), edges.end());
+    for (const auto& [name, edges] : file_.layers)
+      all.insert(all.end(), edges.begin(), edges.end());
     whole_ = healed(all);
     loops_ = find_loops(whole_->points, whole_->links);
   }
   const std::string remedy = whole_->loose_ends.empty()
                                  ? "Move the point"
-                                 : fmt::format("Edges end loosely at {}; close the outline there", places_of(whole_->loose_ends));
+                                 : fmt::format("Edges end loosely at {}; close the outline there",
+                                               places_of(whole_->loose_ends));
   std::optional<std::size_t> smallest;
   for (std::size_t index = 0; index < loops_.size(); ++index) {
-    if (loops_[index].area > 0 && loops_[index].outline(whole_->points, origin).contains(point)) smallest = index;
+    if (loops_[index].area > 0 && loops_[index].outline(whole_->points, origin).contains(point))
+      smallest = index;
   }
-  if (!smallest) throw InputError(origin, fmt::format("({:g}, {:g}) lies in no closed area. {}", point.x, point.y, remedy));
-  if (const auto [owner, is_new] = taken_areas_.try_emplace(*smallest, origin); owner->second.key != origin.key)
-    throw InputError(origin, fmt::format("the point lies in the same area as {}. {}", owner->second.key, remedy));
+  if (!smallest)
+    throw InputError(
+        origin, fmt::format("({:g}, {:g}) lies in no closed area. {}", point.x, point.y, remedy));
+  if (const auto [owner, is_new] = taken_areas_.try_emplace(*smallest, origin);
+      owner->second.key != origin.key)
+    throw InputError(origin, fmt::format("the point lies in the same area as {}. {}",
+                                         owner->second.key, remedy));
   const Loop& face = loops_[*smallest];
   const Outline outline = face.outline(whole_->points, origin);
   std::vector<RegionPiece> pieces{{{outline, {}}}};
@@ -127,14 +146,18 @@ std::vector<std::string> DxfDrawing::remarks() const {
   std::vector<std::string> remarks;
   if (!conversion_.empty()) remarks.push_back(conversion_);
   if (whole_ && !whole_->loose_ends.empty()) {
-    remarks.push_back(fmt::format("edges end loosely at {}, and bound no area. Close them, or delete them", places_of(whole_->loose_ends)));
+    remarks.push_back(
+        fmt::format("edges end loosely at {}, and bound no area. Close them, or delete them",
+                    places_of(whole_->loose_ends)));
   }
   std::vector<std::string> unused;
   for (const auto& [name, edges] : file_.layers) {
-    if (!whole_ && !taken_layers_.contains(name) && lower_case(name) != "air") unused.push_back("'" + name + "'");
+    if (!whole_ && !taken_layers_.contains(name) && lower_case(name) != "air")
+      unused.push_back("'" + name + "'");
   }
   if (!unused.empty()) {
-    remarks.push_back(fmt::format("no region takes the layer {}. Add one, or delete the layer", fmt::join(unused, " or ")));
+    remarks.push_back(fmt::format("no region takes the layer {}. Add one, or delete the layer",
+                                  fmt::join(unused, " or ")));
   }
   return remarks;
 }

@@ -11,11 +11,13 @@
 
 namespace fluxmap::fem {
 
-/// The closed areas of a DXF drawing. All of it throws an InputError that names the place of a fault.
+/// The closed areas of a DXF drawing. All of it throws an InputError that names the place of a
+/// fault.
 class DxfDrawing {
  public:
   /// `unit` is the case's, in metres.
-  DxfDrawing(const std::filesystem::path& file, const Origin& named_at, double unit, double accuracy);
+  DxfDrawing(const std::filesystem::path& file, const Origin& named_at, double unit,
+             double accuracy);
 
   /// What a layer's outlines enclose. An outline within another is a hole.
   std::vector<RegionPiece> take_layer(const std::string& name, const Origin& origin);

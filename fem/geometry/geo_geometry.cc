@@ -76,7 +76,8 @@ void GeoGeometry::refuse_step(std::size_t name, double value) const {
                                script_.names()[name], value));
 }
 
-void GeoGeometry::step_solids(std::size_t name, std::vector<double> values, Reading& reading) const {
+void GeoGeometry::step_solids(std::size_t name, std::vector<double> values,
+                              Reading& reading) const {
   const double value = values[name];
   const double step = value != 0 ? 1e-6 * value : 1e-6;
   for (const double side : {step, -step}) {
@@ -116,7 +117,9 @@ GeoGeometry::Shapes GeoGeometry::at(std::span<const Dual> values) const {
   return {groups_of(reading.groups, numbers, std::move(solids)), reading.groups.outline_error};
 }
 
-std::vector<GeoGeometry::Group> GeoGeometry::groups_of(const GeoGroups& read, std::span<const Dual> numbers, std::vector<CadShape> solids) const {
+std::vector<GeoGeometry::Group> GeoGeometry::groups_of(const GeoGroups& read,
+                                                       std::span<const Dual> numbers,
+                                                       std::vector<CadShape> solids) const {
   std::vector<Group> groups;
   auto next = numbers.begin();
   auto next_solid = solids.begin();

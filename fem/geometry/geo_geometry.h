@@ -39,13 +39,15 @@ class GeoGeometry {
     /// Of the numbers, by each name that has been asked for.
     std::map<std::size_t, std::vector<double>> derivatives{};
     /// By name: a small step of it, and the solids after that step.
-    std::map<std::size_t, std::pair<double, std::vector<std::shared_ptr<const CadSolid>>>> stepped{};
+    std::map<std::size_t, std::pair<double, std::vector<std::shared_ptr<const CadSolid>>>>
+        stepped{};
   };
 
   [[nodiscard]] std::vector<double> jacobian_by(std::size_t name, std::vector<double> values,
                                                 const GeoGroups& here) const;
 
-  [[nodiscard]] std::vector<Group> groups_of(const GeoGroups& read, std::span<const Dual> numbers, std::vector<CadShape> solids) const;
+  [[nodiscard]] std::vector<Group> groups_of(const GeoGroups& read, std::span<const Dual> numbers,
+                                             std::vector<CadShape> solids) const;
   void step_solids(std::size_t name, std::vector<double> values, Reading& reading) const;
   [[noreturn]] void refuse_step(std::size_t name, double value) const;
 

@@ -58,17 +58,24 @@ GeoScript::GeoScript(const std::filesystem::path& file, const Origin& named_at,
   add_file(file, named_at, 0);
 }
 
-GeoScript GeoScript::of_cad_file(const std::filesystem::path& file, const Origin& named_at, double scale) {
+GeoScript GeoScript::of_cad_file(const std::filesystem::path& file, const Origin& named_at,
+                                 double scale) {
   const std::string path = absolute(file).string();
   if (!std::filesystem::is_regular_file(file))
-    throw InputError(named_at, fmt::format("there is no file {}. Its name is relative to the case file", file.string()));
+    throw InputError(
+        named_at,
+        fmt::format("there is no file {}. Its name is relative to the case file", file.string()));
   if (path.find_first_of("\"\n\\") != std::string::npos)
-    throw InputError(named_at, "Gmsh cannot open a path with a quote or a backslash. Rename the file or its folder");
+    throw InputError(
+        named_at,
+        "Gmsh cannot open a path with a quote or a backslash. Rename the file or its folder");
   GeoScript script;
   script.is_cad_file_ = true;
   script.files_ = {file};
   script.options_ = {"Geometry.OCCScaling"};
-  script.body_ = fmt::format(R"( SetFactory("OpenCASCADE"); Geometry.OCCTargetUnit = "MM"; Geometry.OCCScaling = {:.17g}; Merge "{}";)", scale, path);
+  script.body_ = fmt::format(
+      R"( SetFactory("OpenCASCADE"); Geometry.OCCTargetUnit = "MM"; Geometry.OCCScaling = {:.17g}; Merge "{}";)",
+      scale, path);
   return script;
 }
 

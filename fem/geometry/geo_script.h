@@ -20,7 +20,8 @@ class GeoScript {
             std::set<std::string> settable);
 
   /// One that reads a STEP, IGES or BREP file, in millimetres times `scale`.
-  static GeoScript of_cad_file(const std::filesystem::path& file, const Origin& named_at, double scale);
+  static GeoScript of_cad_file(const std::filesystem::path& file, const Origin& named_at,
+                               double scale);
 
   [[nodiscard]] bool is_cad_file() const { return is_cad_file_; }
   /// The settable names that it uses.

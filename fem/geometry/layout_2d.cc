@@ -48,7 +48,8 @@ Box extent_of(const Device& device, std::span<const Quantity> quantities) {
   for (const Outline& guide : device.guides) extent.include(guide.box());
   for (const Outline& hole : device.holes) extent.include(hole.box());
   for (const BoundaryEdge& edge : device.edges) {
-    if (edge.is_inner) extent.include(Outline::slit({edge.from, edge.sweep}, edge.to, edge.origin).box());
+    if (edge.is_inner)
+      extent.include(Outline::slit({edge.from, edge.sweep}, edge.to, edge.origin).box());
   }
   for (const Quantity& quantity : quantities) {
     if (quantity.is_at_point()) extent.include(across(place_of(quantity.point), 2));
@@ -135,7 +136,8 @@ const BoundaryEdge* Layout::edge_along(const Arrangement::Piece& piece) const {
   if (!is_inner && (wall.plane >= 0 || wall.is_axis)) return nullptr;
   const BoundaryEdge* found = nullptr;
   for (const BoundaryEdge& edge : device_->edges) {
-    if (edge.is_inner == is_inner && runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
+    if (edge.is_inner == is_inner &&
+        runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
       found = &edge;
   }
   return found;
@@ -186,13 +188,15 @@ std::vector<int> Layout::parts_at(int vertex) const {
 std::vector<Dual> Layout::areas(Arrangement::Weight weight) const {
   std::vector<Dual> areas = drawing_->sizes(device_->air(), weight);
   for (Dual& area : areas)
-    area *= weight == Arrangement::Weight::inverse_radius ? device_->unit : device_->unit * device_->unit;
+    area *= weight == Arrangement::Weight::inverse_radius ? device_->unit
+                                                          : device_->unit * device_->unit;
   return areas;
 }
 
 std::vector<Dual> Layout::volumes() const {
   const bool revolved = device_->is_axisymmetric();
-  std::vector<Dual> volumes = drawing_->sizes(device_->air(), revolved ? Arrangement::Weight::circumference : Arrangement::Weight::one);
+  std::vector<Dual> volumes = drawing_->sizes(
+      device_->air(), revolved ? Arrangement::Weight::circumference : Arrangement::Weight::one);
   for (Dual& volume : volumes) {
     volume *= std::pow(device_->unit, 3);
     if (!revolved) volume *= device_->depth;

@@ -56,7 +56,8 @@ class Layout {
   /// The parts that meet at a vertex, the topmost first.
   [[nodiscard]] std::vector<int> parts_at(int vertex) const;
   /// By region, of the solved part, in SI units.
-  [[nodiscard]] std::vector<Dual> areas(Arrangement::Weight weight = Arrangement::Weight::one) const;
+  [[nodiscard]] std::vector<Dual> areas(
+      Arrangement::Weight weight = Arrangement::Weight::one) const;
   [[nodiscard]] std::vector<Dual> volumes() const;
 
  private:
@@ -74,6 +75,7 @@ class Layout {
 };
 
 /// The regions' areas in m^2 before symmetry planes cut them, which is what their turns fill.
-std::vector<Dual> drawn_areas(const Layout& layout, Arrangement::Weight weight = Arrangement::Weight::one);
+std::vector<Dual> drawn_areas(const Layout& layout,
+                              Arrangement::Weight weight = Arrangement::Weight::one);
 
 }  // namespace fluxmap::fem

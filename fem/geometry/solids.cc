@@ -97,7 +97,8 @@ std::vector<Solid> solids_of(const Device& device, const Box3& far) {
 }
 
 bool are_plain(std::span<const Solid> solids) {
-  return std::ranges::all_of(solids, [](const Solid& solid) { return solid.prism.extrusion.is_plain(); });
+  return std::ranges::all_of(solids,
+                             [](const Solid& solid) { return solid.prism.extrusion.is_plain(); });
 }
 
 std::vector<Dual> solved_volumes(const Device& device, int uncovered) {

@@ -92,8 +92,11 @@ class GroupReader {
     }
     // Copies of one part in an assembly share its name.
     for (GeoGroups::Group& group : std::span(result_.groups).first(loose.size())) {
-      const auto is_twin = [&](const GeoGroups::Group& other) { return &other < &group && other.name == group.name; };
-      if (std::ranges::any_of(result_.groups, is_twin)) group.name += fmt::format(" {}", group.number);
+      const auto is_twin = [&](const GeoGroups::Group& other) {
+        return &other < &group && other.name == group.name;
+      };
+      if (std::ranges::any_of(result_.groups, is_twin))
+        group.name += fmt::format(" {}", group.number);
     }
     return std::move(result_);
   }
@@ -150,12 +153,15 @@ class GroupReader {
       gmsh::model::occ::getMass(3, volume, size);
       gmsh::model::occ::getCenterOfMass(3, volume, centre.x, centre.y, centre.z);
     } catch (const std::string&) {
-      refuse(fmt::format("volume {} has a hole, or is no extrusion along x, y or z. Such a solid needs "
-                         "SetFactory(\"OpenCASCADE\"); at the top of the file", volume));
+      refuse(fmt::format(
+          "volume {} has a hole, or is no extrusion along x, y or z. Such a solid needs "
+          "SetFactory(\"OpenCASCADE\"); at the top of the file",
+          volume));
     }
     if (!folder_) gmsh::write(folder_.emplace().path() / "all.brep");
     const auto solid = solid::BrepSolid::read(folder_->path() / "all.brep", size, centre);
-    if (!solid) refuse(fmt::format("volume {} is no closed solid. Mend it where it was drawn", volume));
+    if (!solid)
+      refuse(fmt::format("volume {} is no closed solid. Mend it where it was drawn", volume));
     result_.groups.back().rings.push_back({solid->patch_count(), GeoGroups::Ring::cad});
     result_.solids.push_back(solid);
   }
@@ -251,7 +257,9 @@ GeoGroups read_groups(const GeoScript& script, std::span<const double> values, b
   GeoGroups groups;
   with_gmsh([&] {
     if (const std::string error = run_script(script, script.text(values)); !error.empty()) {
-      if (script.is_cad_file()) throw InputError(script.origin_of(0), "the file cannot be read as CAD. Export it again, as STEP");
+      if (script.is_cad_file())
+        throw InputError(script.origin_of(0),
+                         "the file cannot be read as CAD. Export it again, as STEP");
       std::smatch parts;
       std::regex_search(error, parts, std::regex(R"(^Error:? *('[^']*', line (\d+) ?: )?(.*))"));
       throw InputError(

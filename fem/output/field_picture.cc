@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "core/plot/contour_chains.h"
 #include "core/text/text_file.h"
 #include "fem/geometry/device_picture.h"
 
@@ -16,6 +17,8 @@ constexpr std::array<std::string_view, 9> shades{"#ffffff", "#fff5c4", "#fee391"
                                                  "#fec44f", "#fe9929", "#f2701d",
                                                  "#d94f1e", "#b5342e", "#8c2044"};
 constexpr int flux_lines = 20;
+/// The least that shows, as a fraction of the picture's diagonal.
+constexpr double picture_resolution = 5e-4;
 
 struct Sample {
   Point place;
@@ -79,7 +82,8 @@ std::vector<Tile> tiles_of(const std::vector<CellField<3>>& cells, int normal, d
   return tiles;
 }
 
-/// The part of a tile where a value is at least `level`, and the points where it equals it.
+/// The part of a tile where a value is at least `level`, and the points where it equals it, with
+/// that part to their left.
 std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double Sample::*value,
                                                       double level) {
   std::vector<Point> above;
@@ -90,18 +94,19 @@ std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double S
     if (from.*value >= level) above.push_back(from.place);
     if ((from.*value >= level) == (to.*value >= level)) continue;
     above.push_back(from.towards(to, (level - from.*value) / (to.*value - from.*value)).place);
-    crossings.push_back(above.back());
+    crossings.insert(from.*value >= level ? crossings.begin() : crossings.end(), above.back());
   }
   return {above, crossings};
 }
 
+/// Negative if it runs clockwise.
 double area_of(const Tile& tile) {
   double twice = 0;
   for (std::size_t index = 2; index < tile.corners.size(); ++index) {
     twice += cross(tile.corners[index - 1].place - tile.corners[0].place,
                    tile.corners[index].place - tile.corners[0].place);
   }
-  return std::abs(twice) / 2;
+  return twice / 2;
 }
 
 /// The strength that all but a speck of the picture stays below. Corners have no limit.
@@ -117,59 +122,61 @@ double top_strength(const std::vector<Tile>& tiles, const Box& view) {
   return 0;
 }
 
+std::string path_along(ContourChains& chains, bool is_closed, const Box& view,
+                       const Canvas& canvas) {
+  std::string data;
+  for (const std::vector<Point>& line : chains.take_lines(picture_resolution * view.diagonal()))
+    data += canvas.path_through(line, is_closed);
+  return data;
+}
+
 void shade(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
   const double top = top_strength(tiles, view);
   if (!std::isnormal(top)) return;
   // Few scales, so that two designs of one device mostly get the same.
   const double step = 0.25 * std::pow(5, std::ceil(std::log(top / 3) / std::log(5)));
   const auto count = static_cast<int>(shades.size());
-  std::vector<std::string> paths(count);
-  for (const Tile& tile : tiles) {
-    const double least = std::ranges::min(tile.corners, {}, &Sample::strength).strength;
-    for (int band = std::clamp(static_cast<int>(least / step), 1, count - 1); band < count; ++band)
-      paths[band] += canvas.path_through(cut(tile, &Sample::strength, band * step).first, true);
-  }
   for (int band = 1; band < count; ++band) {
-    canvas.add_path(paths[band],
-                    fmt::format(R"(fill="{0}" stroke="{0}" stroke-width="0.6")", shades.at(band)));
+    ContourChains chains(picture_resolution * view.diagonal());
+    for (const Tile& tile : tiles)
+      chains.add_polygon(cut(tile, &Sample::strength, band * step).first);
+    canvas.add_path(path_along(chains, true, view, canvas),
+                    fmt::format(R"(fill="{}")", shades.at(band)));
     canvas.add_key(shades.at(count - band), fmt::format("|B| > {:.3g} T", (count - band) * step));
   }
 }
 
-/// An edge that two tiles of one region share is none of its outline.
 void outline_regions(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
-  using Key = std::tuple<int, long, long>;
-  std::map<Key, std::array<Point, 2>> edges;
-  const double grain = 1e-9 * view.diagonal();
+  std::map<int, ContourChains> regions;
   for (const Tile& tile : tiles) {
-    for (std::size_t index = 0; tile.region > 0 && index < tile.corners.size(); ++index) {
-      const std::array ends{tile.corners[index].place,
-                            tile.corners[(index + 1) % tile.corners.size()].place};
-      const Point sum = 1 / grain * (ends[0] + ends[1]);
-      const auto [entry, is_new] =
-          edges.try_emplace({tile.region, std::lround(sum.x), std::lround(sum.y)}, ends);
-      if (!is_new) edges.erase(entry);
-    }
+    if (tile.region == 0) continue;
+    regions.try_emplace(tile.region, 1e-2 * picture_resolution * view.diagonal())
+        .first->second.add_polygon(cut(tile, &Sample::strength, -1).first);
   }
   std::string data;
-  for (const auto& [key, ends] : edges) data += canvas.path_through(ends, false);
+  for (auto& [region, chains] : regions) data += path_along(chains, false, view, canvas);
   canvas.add_path(data, R"(fill="none" stroke="#222" stroke-width="1.3" stroke-linecap="round")");
 }
 
-std::string trace_flux_lines(const std::vector<Tile>& tiles, const Canvas& canvas) {
+std::string trace_flux_lines(const std::vector<Tile>& tiles, const Box& view,
+                             const Canvas& canvas) {
   double low = Box::far;
   double high = -Box::far;
   for (const Tile& tile : tiles) {
     low = std::min(low, tile.corners.front().flux);
     high = std::max(high, tile.corners.front().flux);
   }
-  std::string data;
-  for (int line = 0; line < flux_lines; ++line) {
-    const double level = std::lerp(low, high, (line + 0.5) / flux_lines);
-    for (const Tile& tile : tiles)
-      data += canvas.path_through(cut(tile, &Sample::flux, level).second, false);
+  ContourChains chains(1e-2 * picture_resolution * view.diagonal());
+  for (const Tile& tile : tiles) {
+    const auto [least, most] = std::ranges::minmax(tile.corners, {}, &Sample::flux);
+    for (int line = 0; line < flux_lines; ++line) {
+      const double level = std::lerp(low, high, (line + 0.5) / flux_lines);
+      if (least.flux >= level || most.flux < level) continue;
+      const std::vector<Point> ends = cut(tile, &Sample::flux, level).second;
+      chains.add_segment(ends.front(), ends.back());
+    }
   }
-  return data;
+  return path_along(chains, false, view, canvas);
 }
 
 /// One stroke along B in each square of a grid, where B is worth showing.
@@ -227,13 +234,17 @@ void write_field_files(const std::filesystem::path& vtu_file, const Device& devi
   });
   view = {{std::max(view.low.x - margin.x, solved.low.x),
            std::max(view.low.y - margin.y, solved.low.y)},
-          {std::min(view.high.x + margin.x, solved.high.x), std::min(view.high.y + margin.y, solved.high.y)}};
+          {std::min(view.high.x + margin.x, solved.high.x),
+           std::min(view.high.y + margin.y, solved.high.y)}};
   if (tiles.empty()) return;
+  for (Tile& tile : tiles) {
+    if (area_of(tile) < 0) std::ranges::reverse(tile.corners);
+  }
   Canvas canvas(view, axes_of(device, normal));
   shade(tiles, view, canvas);
-  canvas.add_path(
-      dimension == 2 ? trace_flux_lines(tiles, canvas) : stroke_directions(tiles, view, canvas),
-      R"(fill="none" stroke="#123a63" stroke-width="0.7")");
+  canvas.add_path(dimension == 2 ? trace_flux_lines(tiles, view, canvas)
+                                 : stroke_directions(tiles, view, canvas),
+                  R"(fill="none" stroke="#123a63" stroke-width="0.7")");
   outline_regions(tiles, view, canvas);
   annotate_regions(device, normal, view, canvas);
   write_text_file(std::filesystem::path(vtu_file).replace_extension(".svg"),

@@ -1,5 +1,5 @@
-// A magnet with the axis m and a curve h(b) that starts at the origin. It is either isotropic, as in
-// FEMM, or follows its curve only along m and has the reluctivity nu across it:
+// A magnet with the axis m and a curve h(b) that starts at the origin. It is either isotropic, as
+// in FEMM, or follows its curve only along m and has the reluctivity nu across it:
 //
 //   H = h(|B|) B / |B| - H_0 m,    or    H = (h(B . m + B_0) - H_0) m + nu (B - (B . m) m).
 //
@@ -29,15 +29,17 @@ struct Magnet {
   static Magnet of(const Region& region, double unit) {
     const Material& material = region.material;
     BhPoint shift{0, material.flux_density_shift};
-    if (material.curve) shift.field = material.curve->at(material.remanence.val() + shift.flux_density).field;
-    return {material.remanence, region.magnetization, shift, material.is_anisotropic, material.knee,
-            region.direction_field, unit};
+    if (material.curve)
+      shift.field = material.curve->at(material.remanence.val() + shift.flux_density).field;
+    return {material.remanence, region.magnetization,   shift, material.is_anisotropic,
+            material.knee,      region.direction_field, unit};
   }
 
   /// At a position in metres.
   [[nodiscard]] Vector3<Scalar> axis_at(const Scalar& x, const Scalar& y) const {
     if (!direction.angle) return uniform_axis;
-    const Dual angle = direction.angle->at(to_dual(x) / unit, to_dual(y) / unit, direction.inputs) * pi / 180;
+    const Dual angle =
+        direction.angle->at(to_dual(x) / unit, to_dual(y) / unit, direction.inputs) * pi / 180;
     return {to_fixed<Scalar>(Dual(cos(angle)), 0), to_fixed<Scalar>(Dual(sin(angle)), 0), 0.0};
   }
 
@@ -55,15 +57,21 @@ struct Magnet {
   [[nodiscard]] Magnet<Fixed> fixed(int first) const {
     DirectionField window = direction;
     for (Dual& input : window.inputs) input = to_dual(to_fixed<Fixed>(input, first));
-    return {to_fixed<Fixed>(remanence, first), to_fixed<Fixed>(uniform_axis, first), shift,
-            is_anisotropic, to_fixed<Fixed>(knee, first), std::move(window), unit};
+    return {to_fixed<Fixed>(remanence, first),
+            to_fixed<Fixed>(uniform_axis, first),
+            shift,
+            is_anisotropic,
+            to_fixed<Fixed>(knee, first),
+            std::move(window),
+            unit};
   }
 };
 
 /// Whether the field is smooth across an interface of two such magnets.
 inline bool is_same_magnet(const Magnet<Dual>& first, const Magnet<Dual>& second) {
   if (first.direction.angle || second.direction.angle) return &first == &second;
-  return norm(place_of(first.remanence * first.uniform_axis - second.remanence * second.uniform_axis)) == 0;
+  return norm(place_of(first.remanence * first.uniform_axis -
+                       second.remanence * second.uniform_axis)) == 0;
 }
 
 }  // namespace fluxmap::fem

@@ -26,12 +26,13 @@ void MagnetostaticField::question_magnets(Solution& solution) const {
   for (int part = 0; part < device_->air(); ++part) {
     if (!(fractions[part] > notable)) continue;
     const Region& magnet = device_->regions[part];
-    add_warnings({located(magnet.origin,
-                          fmt::format("more than 1 % of '{0}' is past its knee, and would lose its "
-                                      "magnetisation for good. Make it thicker, take a grade of higher "
-                                      "coercivity, or limit demagnetized({0})",
-                                      magnet.name))},
-                 solution.warnings);
+    add_warnings(
+        {located(magnet.origin,
+                 fmt::format("more than 1 % of '{0}' is past its knee, and would lose its "
+                             "magnetisation for good. Make it thicker, take a grade of higher "
+                             "coercivity, or limit demagnetized({0})",
+                             magnet.name))},
+        solution.warnings);
   }
 }
 
@@ -44,7 +45,8 @@ void MagnetostaticField::add_remarks(Solution& solution) const {
         device_->is_solid() ? " or edge" : "", fmt::join(*contact, ", ")));
   }
   const auto may_be_beyond = [](const Region& region) {
-    return region.material.curve && region.material.remanence == 0.0 && region.material.curve->ends_unsaturated();
+    return region.material.curve && region.material.remanence == 0.0 &&
+           region.material.curve->ends_unsaturated();
   };
   if (std::ranges::none_of(device_->regions, may_be_beyond)) return;
   const std::vector<double> fractions = fractions_beyond_table();

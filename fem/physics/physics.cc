@@ -34,8 +34,8 @@ Solution solve_device(const Device& device, std::span<const Quantity> quantities
   return solution;
 }
 
-constexpr Backend backend_functions{check_device, solve_device, store_warm_start,
-                                    restore_warm_start, read_groups, solid::general_volumes};
+constexpr Backend backend_functions{check_device,       solve_device, store_warm_start,
+                                    restore_warm_start, read_groups,  solid::general_volumes};
 
 }  // namespace
 }  // namespace fluxmap::fem

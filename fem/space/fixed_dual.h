@@ -13,7 +13,9 @@ inline double value_of(double number) { return number; }
 inline double value_of(const FixedDual& number) { return number.val(); }
 
 inline Dual to_dual(double number) { return number; }
-inline Dual to_dual(const FixedDual& number) { return make_dual(number.val(), {number.dx(), dual_width}); }
+inline Dual to_dual(const FixedDual& number) {
+  return make_dual(number.val(), {number.dx(), dual_width});
+}
 
 /// A Dual as a `Scalar`. A FixedDual takes the derivatives from variable `first` on, or none if
 /// `first` is negative.

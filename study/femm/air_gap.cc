@@ -13,11 +13,16 @@ double radius_of(const Link& arc, const FemmPlan& plan) {
   return norm(plan.points[arc.to] - plan.points[arc.from]) / std::abs(2 * std::sin(arc.sweep / 2));
 }
 
-AirGap gap_of(const FemmFile::Record& property, const std::vector<Link>& arcs, const FemmPlan& plan) {
+AirGap gap_of(const FemmFile::Record& property, const std::vector<Link>& arcs,
+              const FemmPlan& plan) {
   const Link& longest = *std::ranges::max_element(arcs, {}, &Link::sweep);
   const Point& from = plan.points[longest.from];
   const Point chord = plan.points[longest.to] - from;
-  AirGap gap{&property, from + 0.5 * chord + 0.5 / std::tan(longest.sweep / 2) * left_of(chord), HUGE_VAL, 0, 0,
+  AirGap gap{&property,
+             from + 0.5 * chord + 0.5 / std::tan(longest.sweep / 2) * left_of(chord),
+             HUGE_VAL,
+             0,
+             0,
              property.number("innerangle") - property.number("outerangle"),
              plan.boundary_type(longest) == FemmBoundary::antiperiodic_gap};
   if (norm(gap.centre) < 1e-3 * radius_of(longest, plan)) gap.centre = {};
@@ -28,7 +33,8 @@ AirGap gap_of(const FemmFile::Record& property, const std::vector<Link>& arcs, c
     gap.sector += arc.sweep * 90 / pi;
   }
   const double copies = std::round(360 / gap.sector);
-  if (!plan.is_planar || gap.outer_radius - gap.inner_radius < 1e-9 * gap.outer_radius || !(std::abs(copies * gap.sector - 360) < 0.5)) {
+  if (!plan.is_planar || gap.outer_radius - gap.inner_radius < 1e-9 * gap.outer_radius ||
+      !(std::abs(copies * gap.sector - 360) < 0.5)) {
     property.refuse("bdrytype",
                     "an air gap element needs a planar model, and arcs on two concentric circles "
                     "that cover the same whole fraction of a turn. Check which arcs carry it");
@@ -73,7 +79,8 @@ bool is_air_gap(const Loop& loop, const FemmPlan& plan) {
     double least = HUGE_VAL;
     double most = 0;
     for (const Link& other : plan.links) {
-      if (other.sweep == 0 || plan.sources[other.id].property != plan.sources[link.id].property) continue;
+      if (other.sweep == 0 || plan.sources[other.id].property != plan.sources[link.id].property)
+        continue;
       least = std::min(least, radius_of(other, plan));
       most = std::max(most, radius_of(other, plan));
     }

@@ -17,14 +17,16 @@ struct FemmBodies {
     bool surrounds_origin = false;
   };
 
-  /// In the order of drawing. Air is left out unless it lies within a body, and then it comes before
-  /// its neighbours, so that it covers no edit of them.
+  /// In the order of drawing. Air is left out unless it lies within a body, and then it comes
+  /// before its neighbours, so that it covers no edit of them.
   std::vector<int> drawn;
   /// By area; empty for none.
   std::vector<std::string> group_of;
   std::map<std::string, Group> groups;
 
-  [[nodiscard]] bool turns(int area) const { return !group_of[area].empty() && groups.at(group_of[area]).is_rotor; }
+  [[nodiscard]] bool turns(int area) const {
+    return !group_of[area].empty() && groups.at(group_of[area]).is_rotor;
+  }
   [[nodiscard]] bool has_rotor() const;
 };
 

@@ -18,18 +18,25 @@ namespace fluxmap::study {
 namespace {
 
 /// A lone call brings its own unit.
-std::string output_text(const std::string& name, const std::string& formula, std::string_view unit) {
-  if (formula.find_first_of("+*") == std::string::npos) return fmt::format("{} = \"{}\"\n", name, formula);
+std::string output_text(const std::string& name, const std::string& formula,
+                        std::string_view unit) {
+  if (formula.find_first_of("+*") == std::string::npos)
+    return fmt::format("{} = \"{}\"\n", name, formula);
   return fmt::format("{} = {{ formula = \"{}\", unit = \"{}\" }}\n", name, formula, unit);
 }
 
 class CaseWriter {
  public:
   CaseWriter(const FemmFile& file, const FemmPlan& plan)
-      : file_(&file), plan_(&plan), shapes_(file.header), bodies_(bodies_of(plan)), result_{{}, plan.notes} {}
+      : file_(&file),
+        plan_(&plan),
+        shapes_(file.header),
+        bodies_(bodies_of(plan)),
+        result_{{}, plan.notes} {}
 
   ImportedCase write() {
-    for (const int area : bodies_.drawn) names_[area] = fresh_name("region", material_name(plan_->areas[area].material));
+    for (const int area : bodies_.drawn)
+      names_[area] = fresh_name("region", material_name(plan_->areas[area].material));
     add_rotor();
     add_torque();
     for (int circuit = 0; circuit < std::ssize(file_->circuits); ++circuit) add_circuit(circuit);
@@ -37,23 +44,34 @@ class CaseWriter {
     std::string regions;
     for (const int area : bodies_.drawn) regions += region_text(area);
     regions += point_regions();
-    std::string model = fmt::format("[models.fine]\nkind = \"fem\"\nsymmetry = \"{}\"\n", plan_->is_planar ? "planar" : "axisymmetric");
-    if (plan_->is_planar) model += fmt::format("depth = {}\n", shapes_.length(file_->header.number("depth", 1)));
+    std::string model = fmt::format("[models.fine]\nkind = \"fem\"\nsymmetry = \"{}\"\n",
+                                    plan_->is_planar ? "planar" : "axisymmetric");
+    if (plan_->is_planar)
+      model += fmt::format("depth = {}\n", shapes_.length(file_->header.number("depth", 1)));
     // A uniform field has no finite energy.
     if (const Point& field = plan_->applied_field; norm(field) > 0) {
-      const auto rounded = [&](double part) { return std::abs(part) < 1e-12 * norm(field) ? 0 : part; };
-      model += fmt::format("applied_field = [{:.9g}, {:.9g}]\n", rounded(field.x), rounded(field.y));
+      const auto rounded = [&](double part) {
+        return std::abs(part) < 1e-12 * norm(field) ? 0 : part;
+      };
+      model +=
+          fmt::format("applied_field = [{:.9g}, {:.9g}]\n", rounded(field.x), rounded(field.y));
     } else {
       outputs_.insert(0, output_text("energy", "energy()" + wire_energy_, "J"));
     }
     model += walls_text(*file_, *plan_, shapes_, rotor_motion_);
     model += "# A later region covers an earlier one.\nregions = [\n" + regions + "]\n";
     if (!motions_.empty()) model += "\n[models.fine.groups]\n" + motions_;
-    std::string text = "# Imported from FEMM. To optimise it, put [variables] in place of numbers, and add a [goal].\n";
+    std::string text =
+        "# Imported from FEMM. To optimise it, put [variables] in place of numbers, and add a "
+        "[goal].\n";
     for (const std::string& note : result_.notes) text += fmt::format("# Note: {}.\n", note);
-    text += "format = 1\n" + to_toml({.items = {{.kind = ConfigNode::Kind::text, .name = "title", .text = file_->header.text("comment")}}});
-    result_.files["case.toml"] = fmt::format("{}length_unit = \"{}\"\n\n[parameters]\n{}\n[materials]\n{}\n{}{}\n[models.fine.outputs]\n{}",
-                    text, shapes_.unit(), parameters_, materials_, model, coils_, outputs_);
+    text += "format = 1\n" + to_toml({.items = {{.kind = ConfigNode::Kind::text,
+                                                 .name = "title",
+                                                 .text = file_->header.text("comment")}}});
+    result_.files["case.toml"] = fmt::format(
+        "{}length_unit = "
+        "\"{}\"\n\n[parameters]\n{}\n[materials]\n{}\n{}{}\n[models.fine.outputs]\n{}",
+        text, shapes_.unit(), parameters_, materials_, model, coils_, outputs_);
     return result_;
   }
 
@@ -66,7 +84,8 @@ class CaseWriter {
       if (is_plain || (!name.empty() && name.back() != '_')) name += is_plain ? letter : '_';
     }
     if (name.ends_with('_')) name.pop_back();
-    if (name.empty() || std::isdigit(name.front()) != 0 || name.starts_with("group") || name == "rotor")
+    if (name.empty() || std::isdigit(name.front()) != 0 || name.starts_with("group") ||
+        name == "rotor")
       name = kind + "_" + name;
     std::string fresh = name;
     for (int copy = 2; !taken_.emplace(kind, fresh).second; ++copy)
@@ -86,7 +105,9 @@ class CaseWriter {
   }
 
   [[nodiscard]] bool is_sector() const { return plan_->gap && !plan_->gap->is_whole(); }
-  [[nodiscard]] bool flips(int area) const { return is_sector() && plan_->gap->is_antiperiodic && bodies_.turns(area); }
+  [[nodiscard]] bool flips(int area) const {
+    return is_sector() && plan_->gap->is_antiperiodic && bodies_.turns(area);
+  }
   [[nodiscard]] std::string rotor_angle() const {
     if (is_sector()) return "step";
     return plan_->gap || !is_periodic(*plan_) ? "angle" : "";
@@ -95,14 +116,21 @@ class CaseWriter {
   void add_rotor() {
     // A sector's boundary can follow a rotor only along an air gap element.
     if (!plan_->gap && (!bodies_.has_rotor() || is_periodic(*plan_))) return;
-    parameters_ += fmt::format("angle = {:.12g}   # of the rotor, in degrees\n", plan_->gap ? plan_->gap->angle : 0);
+    parameters_ += fmt::format("angle = {:.12g}   # of the rotor, in degrees\n",
+                               plan_->gap ? plan_->gap->angle : 0);
     if (is_sector()) {
-      parameters_ += fmt::format("# A turn by a whole sector brings the rotor back{0}.\nflips = \"round(angle/{1})\"\nstep = \"angle - {1}*flips\"\n",
+      parameters_ += fmt::format(
+          "# A turn by a whole sector brings the rotor back{0}.\nflips = "
+          "\"round(angle/{1})\"\nstep = \"angle - {1}*flips\"\n",
           plan_->gap->is_antiperiodic ? ", with its sources reversed" : "", plan_->gap->sector);
     }
     const Point centre = plan_->gap ? plan_->gap->centre : Point{};
-    const std::string pivot = norm(centre) > 0 ? fmt::format(", {}, {}", shapes_.length(centre.x), shapes_.length(centre.y)) : "";
-    rotor_motion_ = fmt::format(fmt::runtime(pivot.empty() ? R"(rotate = "{}"{})" : R"(rotate = ["{}"{}])"), rotor_angle(), pivot);
+    const std::string pivot = norm(centre) > 0 ? fmt::format(", {}, {}", shapes_.length(centre.x),
+                                                             shapes_.length(centre.y))
+                                               : "";
+    rotor_motion_ =
+        fmt::format(fmt::runtime(pivot.empty() ? R"(rotate = "{}"{})" : R"(rotate = ["{}"{}])"),
+                    rotor_angle(), pivot);
   }
 
   void add_torque() {
@@ -115,7 +143,8 @@ class CaseWriter {
     const std::string body = fmt::format("{}", fmt::join(groups, ", "));
     std::string torque = fmt::format("torque({})", body);
     if (norm(centre) > 0)
-      torque = fmt::format("({0} - ({2:.12g})*force_y({1}) + ({3:.12g})*force_x({1}))", torque, body, centre.x * shapes_.metres(), centre.y * shapes_.metres());
+      torque = fmt::format("({0} - ({2:.12g})*force_y({1}) + ({3:.12g})*force_x({1}))", torque,
+                           body, centre.x * shapes_.metres(), centre.y * shapes_.metres());
     if (is_sector()) torque = fmt::format("{:.0f}*{}", 360 / plan_->gap->sector, torque);
     outputs_ += output_text("torque_rotor", torque, "N m");
   }
@@ -129,13 +158,15 @@ class CaseWriter {
     std::vector<std::string> linkages;
     for (const bool is_solid : {false, true}) {
       std::vector<CircuitSide> own;
-      std::ranges::copy_if(sides, std::back_inserter(own), [&](const CircuitSide& side) { return side.is_solid_ring == is_solid; });
+      std::ranges::copy_if(sides, std::back_inserter(own),
+                           [&](const CircuitSide& side) { return side.is_solid_ring == is_solid; });
       if (!own.empty()) linkages.push_back(fmt::format("flux_linkage({})", add_coil(name, own)));
     }
     double inductance = 0;
     for (const CircuitSide& side : sides) inductance += side.wire_inductance;
     if (inductance > 0) {
-      parameters_ += fmt::format("L_{} = {:.5g}   # H, of the field round its single wires, as drawn\n", name, inductance);
+      parameters_ += fmt::format(
+          "L_{} = {:.5g}   # H, of the field round its single wires, as drawn\n", name, inductance);
       linkages.push_back(fmt::format("L_{0}*I_{0}", name));
       wire_energy_ += fmt::format(" + L_{0}*I_{0}^2/2", name);
     }
@@ -146,64 +177,90 @@ class CaseWriter {
   std::string add_coil(const std::string& circuit, const std::vector<CircuitSide>& sides) {
     std::string name = fresh_name("region", circuit);
     const double turns = std::abs(sides.front().turns);
-    const bool is_even = turns > 0 && std::ranges::all_of(sides, [&](const CircuitSide& side) { return std::abs(side.turns) == turns; });
+    const bool is_even = turns > 0 && std::ranges::all_of(sides, [&](const CircuitSide& side) {
+                           return std::abs(side.turns) == turns;
+                         });
     std::vector<std::string> regions;
     std::set<double> wires;
     for (const CircuitSide& side : sides) {
       regions.push_back(fmt::format("\"{}{}\"", side.turns < 0 ? "-" : "", names_.at(side.area)));
       const double own = is_even ? 1 : std::abs(side.turns);
       std::string& text = windings_[side.area];
-      if (flips(side.area)) text = fmt::format(", turns = \"{:.12g}*cos(pi*flips)\"", own);
-      else if (!is_even) text = fmt::format(", turns = {:.12g}", own);
+      if (flips(side.area))
+        text = fmt::format(", turns = \"{:.12g}*cos(pi*flips)\"", own);
+      else if (!is_even)
+        text = fmt::format(", turns = {:.12g}", own);
       const FemmFile::Record& material = *plan_->areas[side.area].material;
       wires.insert(material.number("lamtype") == 3 ? material.number("wired") : 0);
     }
-    coils_ += fmt::format("\n[models.fine.coils.{}]\nregions = [{}]\ncurrent = \"I_{}\"\n", name, fmt::join(regions, ", "), circuit);
+    coils_ += fmt::format("\n[models.fine.coils.{}]\nregions = [{}]\ncurrent = \"I_{}\"\n", name,
+                          fmt::join(regions, ", "), circuit);
     if (is_even) coils_ += fmt::format("turns = {:.12g}\n", turns);
     if (sides.front().is_solid_ring) coils_ += "solid = true\n";
-    if (wires.size() == 1 && *wires.begin() > 0) coils_ += fmt::format("wire = {}\n", shapes_.length(1e-3 * *wires.begin() / shapes_.metres()));
+    if (wires.size() == 1 && *wires.begin() > 0)
+      coils_ +=
+          fmt::format("wire = {}\n", shapes_.length(1e-3 * *wires.begin() / shapes_.metres()));
     return name;
   }
 
   void add_group(const std::string& name, const FemmBodies::Group& group) {
     const auto has_formula = [&](int area) {
-      return bodies_.group_of[area] == name && plan_->areas[area].label != nullptr && !plan_->areas[area].label->quoted.empty();
+      return bodies_.group_of[area] == name && plan_->areas[area].label != nullptr &&
+             !plan_->areas[area].label->quoted.empty();
     };
     const std::string_view axes = plan_->is_planar ? "xy" : "y";
     if (group.is_rotor && !rotor_motion_.empty()) {
       motions_ += fmt::format("{} = {{ {} }}\n", name, rotor_motion_);
     } else if (!is_periodic(*plan_) && std::ranges::none_of(bodies_.drawn, has_formula)) {
-      for (const char axis : axes) parameters_ += fmt::format("{}_{} = 0   # moves it\n", axis, name);
-      motions_ += fmt::format("{0} = {{ move = [{1}, \"y_{0}\"] }}\n", name, plan_->is_planar ? fmt::format("\"x_{}\"", name) : "0");
+      for (const char axis : axes)
+        parameters_ += fmt::format("{}_{} = 0   # moves it\n", axis, name);
+      motions_ += fmt::format("{0} = {{ move = [{1}, \"y_{0}\"] }}\n", name,
+                              plan_->is_planar ? fmt::format("\"x_{}\"", name) : "0");
     }
     if (name == "rotor" || (bodies_.has_rotor() && (plan_->gap || is_periodic(*plan_)))) return;
     std::string forces;
     const char* mark = group.is_in_contact ? "# " : "";
-    for (const char axis : axes) forces += fmt::format("{2}force_{0}_{1} = \"force_{0}({1})\"\n", axis, name, mark);
+    for (const char axis : axes)
+      forces += fmt::format("{2}force_{0}_{1} = \"force_{0}({1})\"\n", axis, name, mark);
     if (plan_->is_planar && !group.is_rotor && (is_periodic(*plan_) || group.surrounds_origin))
       forces += fmt::format("{1}torque_{0} = \"torque({0})\"\n", name, mark);
     outputs_ += forces;
     if (group.is_in_contact) {
-      result_.notes.push_back(fmt::format("force_{}_{} is left out, as a comment, since the group touches other magnetic parts. "
-                                          "Take it in for the force at contact", axes.front(), name));
+      result_.notes.push_back(fmt::format(
+          "force_{}_{} is left out, as a comment, since the group touches other magnetic parts. "
+          "Take it in for the force at contact",
+          axes.front(), name));
     }
   }
 
   std::string region_text(int index) {
     const FemmPlan::Area& area = plan_->areas[index];
-    std::string text = fmt::format(R"(  {{ name = "{}", material = "{}")", names_.at(index), material_name(area.material));
-    if (!bodies_.group_of[index].empty()) text += fmt::format(R"(, group = "{}")", bodies_.group_of[index]);
-    const auto property = [&](const char* key) { return area.material != nullptr ? area.material->number(key) : 0; };
+    std::string text = fmt::format(R"(  {{ name = "{}", material = "{}")", names_.at(index),
+                                   material_name(area.material));
+    if (!bodies_.group_of[index].empty())
+      text += fmt::format(R"(, group = "{}")", bodies_.group_of[index]);
+    const auto property = [&](const char* key) {
+      return area.material != nullptr ? area.material->number(key) : 0;
+    };
     if (property("h_c") != 0) {
-      if (plan_->gap && norm(plan_->gap->centre) > 0 && bodies_.turns(index) && !area.label->quoted.empty())
-        throw InputError(area.label->origin, "a formula for the direction turns with a rotor only about the origin. Move the machine there");
-      text += ", magnetization = " + direction_text(*area.label, {bodies_.turns(index) ? rotor_angle() : "", flips(index), property("h_c") < 0}, shapes_.scale());
+      if (plan_->gap && norm(plan_->gap->centre) > 0 && bodies_.turns(index) &&
+          !area.label->quoted.empty())
+        throw InputError(area.label->origin,
+                         "a formula for the direction turns with a rotor only about the origin. "
+                         "Move the machine there");
+      text += ", magnetization = " + direction_text(*area.label,
+                                                    {bodies_.turns(index) ? rotor_angle() : "",
+                                                     flips(index), property("h_c") < 0},
+                                                    shapes_.scale());
     }
     // As in FEMM, a circuit's current rules over the material's.
     if (windings_.contains(index)) {
       text += windings_.at(index);
     } else if (property("j_re") != 0) {
-      text += fmt::format(fmt::runtime(flips(index) ? ", current_density = \"{:.12g}*cos(pi*flips)\"" : ", current_density = {:.12g}"), 1e6 * property("j_re"));
+      text +=
+          fmt::format(fmt::runtime(flips(index) ? ", current_density = \"{:.12g}*cos(pi*flips)\""
+                                                : ", current_density = {:.12g}"),
+                      1e6 * property("j_re"));
     }
     return text + ", " + shapes_.polygon(plan_->points, area.loop) + " },\n";
   }
@@ -218,16 +275,22 @@ class CaseWriter {
       const double current = file_->point_properties[index - 1].number("i_re");
       if (current == 0) {
         if (!plan_->edges.empty())
-          result_.notes.push_back(fmt::format("the potential at the point of line {} is left free, since one point only sets its level", point.origin.line));
+          result_.notes.push_back(
+              fmt::format("the potential at the point of line {} is left free, since one point "
+                          "only sets its level",
+                          point.origin.line));
         continue;
       }
       double clearance = HUGE_VAL;
       for (const Point& other : plan_->points) {
         if (norm(other - place) > 0) clearance = std::min(clearance, norm(other - place));
       }
-      text += fmt::format("  {{ name = \"{}\", ampere_turns = {}, circle = [{}, {}, {}] }},\n", fresh_name("region", "point"), current,
-                          shapes_.length(place.x), shapes_.length(place.y), shapes_.length(clearance / 100));
-      result_.notes.push_back(fmt::format("the point current of line {} became a thin wire, on whose radius the energy depends", point.origin.line));
+      text += fmt::format("  {{ name = \"{}\", ampere_turns = {}, circle = [{}, {}, {}] }},\n",
+                          fresh_name("region", "point"), current, shapes_.length(place.x),
+                          shapes_.length(place.y), shapes_.length(clearance / 100));
+      result_.notes.push_back(fmt::format(
+          "the point current of line {} became a thin wire, on whose radius the energy depends",
+          point.origin.line));
     }
     return text;
   }
@@ -245,6 +308,8 @@ class CaseWriter {
 
 }  // namespace
 
-ImportedCase case_text(const FemmFile& file, const FemmPlan& plan) { return CaseWriter(file, plan).write(); }
+ImportedCase case_text(const FemmFile& file, const FemmPlan& plan) {
+  return CaseWriter(file, plan).write();
+}
 
 }  // namespace fluxmap::study

@@ -24,10 +24,13 @@ Sizes sizes_of(int area, const FemmPlan& plan, double metres) {
   const Outline& outline = plan.areas[area].outline;
   std::vector<Layer> layers{{&outline, 0}};
   for (std::size_t other = area + 1; other < plan.areas.size(); ++other) {
-    if (outline.contains(plan.areas[other].inner_point)) layers.push_back({&plan.areas[other].outline});
+    if (outline.contains(plan.areas[other].inner_point))
+      layers.push_back({&plan.areas[other].outline});
   }
   const Arrangement drawing(layers, {}, 1e-9 * outline.box().diagonal());
-  const auto size = [&](Arrangement::Weight weight) { return drawing.sizes(1, weight).front().val(); };
+  const auto size = [&](Arrangement::Weight weight) {
+    return drawing.sizes(1, weight).front().val();
+  };
   const double section = metres * metres * size(Arrangement::Weight::one);
   if (plan.is_planar) return {section, section, section};
   return {section, std::pow(metres, 3) * size(Arrangement::Weight::circumference),
@@ -50,34 +53,44 @@ double wire_energy_factor(const FemmFile::Record& material, double turns_per_are
 
 }  // namespace
 
-std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan, double metres) {
+std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan,
+                                  double metres) {
   const bool is_series = file.circuits[index].number("circuittype") == 1;
   std::vector<CircuitSide> sides;
   std::vector<Sizes> sizes;
   bool conducts = false;
   for (int area = 0; area < std::ssize(plan.areas); ++area) {
     const FemmFile::Row* label = plan.areas[area].label;
-    if (label == nullptr || label->index(4, 0, file.circuits.size(), "circuit") != index + 1) continue;
+    if (label == nullptr || label->index(4, 0, file.circuits.size(), "circuit") != index + 1)
+      continue;
     const FemmFile::Record& material = *plan.areas[area].material;
     const double turns = is_series ? label->at(7, 1) : 1;
-    const bool is_solid = std::abs(turns) == 1 && !has_wires(material) && material.number("sigma") != 0;
+    const bool is_solid =
+        std::abs(turns) == 1 && !has_wires(material) && material.number("sigma") != 0;
     sizes.push_back(sizes_of(area, plan, metres));
-    sides.push_back({area, turns, is_solid && !plan.is_planar && sizes.back().area_over_length > 0, 0});
+    sides.push_back(
+        {area, turns, is_solid && !plan.is_planar && sizes.back().area_over_length > 0, 0});
     conducts |= is_solid;
   }
-  const auto sharer = [&](const CircuitSide& side) { return is_series ? plan.areas[side.area].label : nullptr; };
+  const auto sharer = [&](const CircuitSide& side) {
+    return is_series ? plan.areas[side.area].label : nullptr;
+  };
   const auto weight = [&](std::size_t side) {
-    const double section = sides[side].is_solid_ring ? sizes[side].area_over_length : sizes[side].area;
-    return conducts && !is_series ? section * plan.areas[sides[side].area].material->number("sigma") : section;
+    const double section =
+        sides[side].is_solid_ring ? sizes[side].area_over_length : sizes[side].area;
+    return conducts && !is_series ? section * plan.areas[sides[side].area].material->number("sigma")
+                                  : section;
   };
   std::map<const FemmFile::Row*, double> totals;
-  for (std::size_t side = 0; side < sides.size(); ++side) totals[sharer(sides[side])] += weight(side);
+  for (std::size_t side = 0; side < sides.size(); ++side)
+    totals[sharer(sides[side])] += weight(side);
   const double depth = plan.is_planar ? metres * file.header.number("depth", 1) : 1;
   for (std::size_t index_of_side = 0; index_of_side < sides.size(); ++index_of_side) {
     CircuitSide& side = sides[index_of_side];
     side.turns *= weight(index_of_side) / totals[sharer(side)];
     const double density = std::abs(side.turns) / sizes[index_of_side].area;
-    side.wire_inductance = wire_energy_factor(*plan.areas[side.area].material, density) * density * density * depth * sizes[index_of_side].volume;
+    side.wire_inductance = wire_energy_factor(*plan.areas[side.area].material, density) * density *
+                           density * depth * sizes[index_of_side].volume;
   }
   return sides;
 }

@@ -18,6 +18,7 @@ struct CircuitSide {
 };
 
 /// The sides of the file's circuit `index`, counted from 0. `metres` is FEMM's length unit.
-std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan, double metres);
+std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan,
+                                  double metres);
 
 }  // namespace fluxmap::study

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <filesystem>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -14,7 +14,11 @@ struct ImportedCase {
   std::vector<std::string> notes;
 };
 
+/// Takes a case and the FEMM file's name. It may mend the case, or throw an InputError.
+using CaseCheck = std::function<ImportedCase(ImportedCase, const std::string&)>;
+
 /// A magnetostatic model of FEMM as a case. Throws an InputError for all that a case cannot hold.
-ImportedCase import_femm(const std::string& text, const std::string& file);
+ImportedCase import_femm(const std::string& text, const std::string& file,
+                         const CaseCheck& validated);
 
 }  // namespace fluxmap::study

@@ -44,19 +44,24 @@ void align_periodic_edges(FemmPlan& plan) {
     period.turn = std::polar(1.0, plan.gap->sector * pi / 180);
     period.shift = (1.0 - period.turn) * complex_of(plan.gap->centre);
   } else {
-    const auto& [one, other] = *std::ranges::max_element(pairs, {}, [&](const auto& pair) { return std::abs(chord(pair.first)); });
+    const auto& [one, other] = *std::ranges::max_element(
+        pairs, {}, [&](const auto& pair) { return std::abs(chord(pair.first)); });
     period.turn = std::polar(1.0, std::arg(-chord(other) / chord(one)));
     period.shift = place(other.to) - period.turn * place(one.from);
   }
   Box box;
   for (const Point& point : plan.points) box.include(point);
-  const auto miss = [&](int from, int to) { return period.turn * place(from) + period.shift - place(to); };
+  const auto miss = [&](int from, int to) {
+    return period.turn * place(from) + period.shift - place(to);
+  };
   const auto align = [&](const Link& source, const Link& image) {
-    const double worst = std::max(std::abs(miss(source.from, image.to)), std::abs(miss(source.to, image.from)));
+    const double worst =
+        std::max(std::abs(miss(source.from, image.to)), std::abs(miss(source.to, image.from)));
     if (worst > std::min(1e-3 * box.diagonal(), 0.1 * std::abs(chord(source)))) return false;
     for (const auto& [from, to] : {std::pair{source.from, image.to}, {source.to, image.from}}) {
       const Complex step = miss(from, to);
-      if (from != to && std::abs(step) > 1e-13 * box.diagonal()) plan.points[to] += {step.real(), step.imag()};
+      if (from != to && std::abs(step) > 1e-13 * box.diagonal())
+        plan.points[to] += {step.real(), step.imag()};
     }
     return true;
   };

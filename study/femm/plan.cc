@@ -38,30 +38,34 @@ void note_coarse_arcs(const FemmFile& file, FemmPlan& plan) {
   for (const FemmFile::Row& arc : file.arcs) {
     const double facet = arc.at(2) / std::ceil(arc.at(2) / std::max(arc.at(3), 0.01));
     if (facet <= 15) continue;
-    plan.notes.push_back(
-        fmt::format("arcs are true arcs here, while FEMM cuts that of line {} into facets of {:.3g} "
-                    "degrees, so its results may differ by {:.0f} %",
-                    arc.origin.line, facet, 100 * std::pow(facet * pi / 180, 2) / 3));
+    plan.notes.push_back(fmt::format(
+        "arcs are true arcs here, while FEMM cuts that of line {} into facets of {:.3g} "
+        "degrees, so its results may differ by {:.0f} %",
+        arc.origin.line, facet, 100 * std::pow(facet * pi / 180, 2) / 3));
     return;
   }
 }
 
 void find_areas(const FemmFile& file, FemmPlan& plan) {
   const std::vector<Loop> loops = find_loops(plan.points, plan.links);
-  if (loops.empty()) file.header.refuse("numsegments", "the edges close no area. Join them in FEMM");
+  if (loops.empty())
+    file.header.refuse("numsegments", "the edges close no area. Join them in FEMM");
   if (loops.size() > 2 * max_areas)
     file.header.refuse("numblocklabels", fmt::format("there may be {} areas at most", max_areas));
   const auto left_of_edge = [&](const Loop& loop) {
     const Link& longest = *std::ranges::max_element(loop.links, {}, [&](const Link& link) {
       return norm(plan.points[link.to] - plan.points[link.from]);
     });
-    return plan.middle_of(longest) + 1e-7 * left_of(plan.points[longest.to] - plan.points[longest.from]);
+    return plan.middle_of(longest) +
+           1e-7 * left_of(plan.points[longest.to] - plan.points[longest.from]);
   };
   for (const Loop& loop : loops) {
     if (loop.area > 0) plan.areas.push_back({loop, plan.outline_of(loop), left_of_edge(loop)});
   }
   for (const Loop& loop : loops) {
-    const auto surrounds = [&](const FemmPlan::Area& area) { return area.outline.contains(left_of_edge(loop)); };
+    const auto surrounds = [&](const FemmPlan::Area& area) {
+      return area.outline.contains(left_of_edge(loop));
+    };
     if (loop.area < 0 && std::ranges::none_of(plan.areas, surrounds)) plan.edges.push_back(loop);
   }
 }
@@ -69,16 +73,17 @@ void find_areas(const FemmFile& file, FemmPlan& plan) {
 bool is_default(const FemmFile::Row& label) { return (label.index(8, 0, 255, "flag") & 2) != 0; }
 
 FemmPlan::Area* smallest_area_at(const FemmFile::Row& row, FemmPlan& plan) {
-  const auto found = std::find_if(plan.areas.rbegin(), plan.areas.rend(), [&](const FemmPlan::Area& area) {
-    return area.outline.contains({row.at(0), row.at(1)});
-  });
+  const auto found =
+      std::find_if(plan.areas.rbegin(), plan.areas.rend(), [&](const FemmPlan::Area& area) {
+        return area.outline.contains({row.at(0), row.at(1)});
+      });
   return found != plan.areas.rend() ? &*found : nullptr;
 }
 
 /// Whether two labels give an area the same material, circuit, direction and turns.
 bool agree(const FemmFile::Row& one, const FemmFile::Row& other) {
-  return one.at(2) == other.at(2) && one.at(4) == 0 && other.at(4) == 0 && one.at(5) == other.at(5) &&
-         one.quoted == other.quoted;
+  return one.at(2) == other.at(2) && one.at(4) == 0 && other.at(4) == 0 &&
+         one.at(5) == other.at(5) && one.quoted == other.quoted;
 }
 
 void place_labels(const FemmFile& file, FemmPlan& plan) {
@@ -89,9 +94,13 @@ void place_labels(const FemmFile& file, FemmPlan& plan) {
     FemmPlan::Area* area = smallest_area_at(label, plan);
     if (area == nullptr) {
       if (!is_default(label))
-        plan.notes.push_back(fmt::format("the label of line {} lies in no closed area, and is passed over as in FEMM", label.origin.line));
+        plan.notes.push_back(fmt::format(
+            "the label of line {} lies in no closed area, and is passed over as in FEMM",
+            label.origin.line));
     } else if (area->is_hole || (area->label != nullptr && !agree(*area->label, label))) {
-      throw InputError(label.origin, "the label shares its area with another. Close the outline between them, or delete one");
+      throw InputError(
+          label.origin,
+          "the label shares its area with another. Close the outline between them, or delete one");
     } else {
       area->label = &label;
     }
@@ -105,7 +114,8 @@ void place_labels(const FemmFile& file, FemmPlan& plan) {
     }
     if (area.is_hole) continue;
     if (area.label == nullptr && fallback == file.labels.end())
-      throw InputError(plan.sources[area.loop.links.front().id].row->origin, "an area beside this edge has no block label. Give it one");
+      throw InputError(plan.sources[area.loop.links.front().id].row->origin,
+                       "an area beside this edge has no block label. Give it one");
     if (area.label == nullptr) area.label = &*fallback;
     area.material = &file.materials[area.label->index(2, 1, file.materials.size(), "material") - 1];
   }
@@ -117,12 +127,14 @@ FemmBoundary FemmPlan::boundary_type(const Link& link) const {
   const FemmFile::Record* property = sources[link.id].property;
   if (property == nullptr) return FemmBoundary::none;
   const double type = property->number("bdrytype");
-  if (!(type >= 0 && type <= 7)) property->refuse("bdrytype", "FEMM 4.2 has the types 0 to 7. Choose one in FEMM");
+  if (!(type >= 0 && type <= 7))
+    property->refuse("bdrytype", "FEMM 4.2 has the types 0 to 7. Choose one in FEMM");
   return static_cast<FemmBoundary>(type);
 }
 
 bool FemmPlan::is_periodic(const Link& link) const {
-  return boundary_type(link) == FemmBoundary::periodic || boundary_type(link) == FemmBoundary::antiperiodic;
+  return boundary_type(link) == FemmBoundary::periodic ||
+         boundary_type(link) == FemmBoundary::antiperiodic;
 }
 
 bool FemmPlan::is_on_axis(const Link& link) const {
@@ -145,10 +157,12 @@ int FemmPlan::parent_of(int area) const {
 
 FemmPlan plan_of(const FemmFile& file) {
   if (file.points.empty() || file.labels.empty())
-    file.header.refuse("numblocklabels", "there is no labelled geometry. Is this a magnetics file of FEMM 4?");
+    file.header.refuse("numblocklabels",
+                       "there is no labelled geometry. Is this a magnetics file of FEMM 4?");
   FemmPlan plan{lower_case(file.header.text("problemtype")) != "axisymmetric"};
   Box box;
-  for (const FemmFile::Row& point : file.points) box.include(plan.points.emplace_back(Point{point.at(0), point.at(1)}));
+  for (const FemmFile::Row& point : file.points)
+    box.include(plan.points.emplace_back(Point{point.at(0), point.at(1)}));
   for (Point& point : plan.points) {
     if (std::abs(point.x) < 1e-12 * box.diagonal()) point.x = 0;
     if (std::abs(point.y) < 1e-12 * box.diagonal()) point.y = 0;

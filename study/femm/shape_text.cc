@@ -9,8 +9,9 @@ namespace fluxmap::study {
 
 ShapeText::ShapeText(const FemmFile::Record& header) {
   static const std::map<std::string, std::tuple<std::string, double, double>> units{
-      {"inches", {"in", 1, 0.0254}},    {"mils", {"in", 1e-3, 2.54e-5}},  {"meters", {"m", 1, 1}},
-      {"centimeters", {"cm", 1, 1e-2}}, {"millimeters", {"mm", 1, 1e-3}}, {"microns", {"um", 1, 1e-6}}};
+      {"inches", {"in", 1, 0.0254}},    {"mils", {"in", 1e-3, 2.54e-5}},
+      {"meters", {"m", 1, 1}},          {"centimeters", {"cm", 1, 1e-2}},
+      {"millimeters", {"mm", 1, 1e-3}}, {"microns", {"um", 1, 1e-6}}};
   const auto unit = units.find(lower_case(header.text("lengthunits")));
   if (unit == units.end())
     header.refuse("lengthunits",
@@ -20,7 +21,9 @@ ShapeText::ShapeText(const FemmFile::Record& header) {
 
 std::string ShapeText::length(double value) const { return fmt::format("{:.12g}", value * scale_); }
 
-std::string ShapeText::sweep(double radians) { return radians != 0 ? fmt::format(", {:.12g}", radians * 180 / pi) : ""; }
+std::string ShapeText::sweep(double radians) {
+  return radians != 0 ? fmt::format(", {:.12g}", radians * 180 / pi) : "";
+}
 
 std::string ShapeText::corner(const Point& point, double sweep) const {
   return fmt::format("[{}, {}{}]", length(point.x), length(point.y), ShapeText::sweep(sweep));

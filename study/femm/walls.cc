@@ -23,7 +23,9 @@ struct WallText {
   [[nodiscard]] std::string table(const std::string& motion) const {
     const bool is_uniform = std::ranges::count(fluxes, fluxes.front()) == std::ssize(fluxes) &&
                             fluxes.front().find("periodic") == std::string::npos;
-    return fmt::format("{{ {}flux = {}, {} }}", motion, is_uniform ? fluxes.front() : ShapeText::list(fluxes), "polygon = " + ShapeText::list(corners));
+    return fmt::format("{{ {}flux = {}, {} }}", motion,
+                       is_uniform ? fluxes.front() : ShapeText::list(fluxes),
+                       "polygon = " + ShapeText::list(corners));
   }
 };
 
@@ -59,14 +61,18 @@ struct WallWriter {
     const FemmFile::Record& property = *property_of(link);
     const auto has_it = [&](const Link& other) { return property_of(other) == &property; };
     if (std::ranges::count_if(loop.links, has_it) == 2) {
-      return fmt::format(R"({{ {}periodic = "pair{}" }})", plan->boundary_type(link) == FemmBoundary::antiperiodic ? "anti" : "",
+      return fmt::format(R"({{ {}periodic = "pair{}" }})",
+                         plan->boundary_type(link) == FemmBoundary::antiperiodic ? "anti" : "",
                          &property - file->boundaries.data() + 1);
     }
     if (std::ranges::count_if(plan->links, has_it) != 1)
-      property.refuse("bdrytype", "a periodic boundary must stand on exactly two edges of one outline. Give each pair a property of its own");
+      property.refuse("bdrytype",
+                      "a periodic boundary must stand on exactly two edges of one outline. Give "
+                      "each pair a property of its own");
     // FEMM passes over an edge that has no partner.
     if (plan->kelvin_radius == 0 || link.sweep == 0) return R"("normal")";
-    return fmt::format("{{ mixed = [{:.12g}, 0] }}", (plan->is_planar ? 1 : 2) / (mu0 * plan->kelvin_radius * shapes->metres()));
+    return fmt::format("{{ mixed = [{:.12g}, 0] }}",
+                       (plan->is_planar ? 1 : 2) / (mu0 * plan->kelvin_radius * shapes->metres()));
   }
 
   [[nodiscard]] std::string flux_along(const Link& link, const Loop& loop) const {
@@ -76,13 +82,16 @@ struct WallWriter {
     if (type == FemmBoundary::prescribed) return potential(*property_of(link));
     if (type == FemmBoundary::mixed) return mixed(*property_of(link));
     if (type == FemmBoundary::dual_image)
-      property_of(link)->refuse("bdrytype", "a dual image boundary can be imported only all round a model. Use a mixed one");
+      property_of(link)->refuse(
+          "bdrytype",
+          "a dual image boundary can be imported only all round a model. Use a mixed one");
     return R"("normal")";
   }
 
   [[nodiscard]] WallText wall(const Loop& loop) const {
     WallText text;
-    for (const Link& link : loop.links) text.add(shapes->corner(plan->points[link.from], link.sweep), flux_along(link, loop));
+    for (const Link& link : loop.links)
+      text.add(shapes->corner(plan->points[link.from], link.sweep), flux_along(link, loop));
     return text;
   }
 
@@ -90,9 +99,12 @@ struct WallWriter {
   [[nodiscard]] std::string turned(double radius, double bearing, const std::string& sweep) const {
     const Point& centre = plan->gap->centre;
     const auto coordinate = [&](double offset, const char* function) {
-      return fmt::format("\"{}{}*{}(({:.12g} + step)*deg)\"", offset != 0 ? shapes->length(offset) + " + " : "", shapes->length(radius), function, bearing);
+      return fmt::format("\"{}{}*{}(({:.12g} + step)*deg)\"",
+                         offset != 0 ? shapes->length(offset) + " + " : "", shapes->length(radius),
+                         function, bearing);
     };
-    return fmt::format("[{}, {}{}]", coordinate(centre.x, "cos"), coordinate(centre.y, "sin"), sweep);
+    return fmt::format("[{}, {}{}]", coordinate(centre.x, "cos"), coordinate(centre.y, "sin"),
+                       sweep);
   }
 
   /// The links of a part's edge from the end of its air gap round to the start.
@@ -118,27 +130,38 @@ struct WallWriter {
     const Loop& rotor = plan->edges[is_rotor_first ? 0 : 1];
     const std::vector<Link> outer = away_from_gap(stator);
     const std::vector<Link> inner = away_from_gap(rotor);
-    const auto pair = [&](const char* name) { return fmt::format(R"({{ {}periodic = "{}" }})", gap.is_antiperiodic ? "anti" : "", name); };
+    const auto pair = [&](const char* name) {
+      return fmt::format(R"({{ {}periodic = "{}" }})", gap.is_antiperiodic ? "anti" : "", name);
+    };
     const auto on_middle = [&](double bearing, const std::string& sweep) {
-      const Point point = gap.centre + gap.middle_radius() * Point{std::cos(bearing * pi / 180), std::sin(bearing * pi / 180)};
+      const Point point = gap.centre + gap.middle_radius() * Point{std::cos(bearing * pi / 180),
+                                                                   std::sin(bearing * pi / 180)};
       return fmt::format("[{}, {}{}]", shapes->length(point.x), shapes->length(point.y), sweep);
     };
-    const auto rotor_corner = [&](int point, double sweep) { return turned(radius_of(point), bearing_of(point), ShapeText::sweep(sweep)); };
+    const auto rotor_corner = [&](int point, double sweep) {
+      return turned(radius_of(point), bearing_of(point), ShapeText::sweep(sweep));
+    };
     const double stator_start = bearing_of(outer.back().to);
     const double lead = std::remainder(bearing_of(inner.front().from) - stator_start, 360);
     if (std::abs(lead) >= gap.sector / 2)
-      gap.property->refuse("bdrytype", "the rotor is drawn far from the stator's sector. Draw them face to face, and turn it by the element's angle");
+      gap.property->refuse("bdrytype",
+                           "the rotor is drawn far from the stator's sector. Draw them face to "
+                           "face, and turn it by the element's angle");
     WallText text;
-    for (const Link& link : outer) text.add(shapes->corner(plan->points[link.from], link.sweep), flux_along(link, stator));
+    for (const Link& link : outer)
+      text.add(shapes->corner(plan->points[link.from], link.sweep), flux_along(link, stator));
     text.add(shapes->corner(plan->points[outer.back().to], 0), pair("outer_gap"));
     // A lead that is only rounding would leave a sliver.
     const double offset = std::abs(lead) < 1e-6 ? 0 : lead;
     const std::string step = offset == 0 ? "step" : fmt::format("({:.12g} + step)", offset);
     text.add(on_middle(stator_start, fmt::format(", \"{}\"", step)), pair("along_gap"));
     text.add(turned(gap.middle_radius(), stator_start + offset, ""), pair("inner_gap"));
-    for (const Link& link : inner) text.add(rotor_corner(link.from, link.sweep), flux_along(link, rotor));
+    for (const Link& link : inner)
+      text.add(rotor_corner(link.from, link.sweep), flux_along(link, rotor));
     text.add(rotor_corner(inner.back().to, 0), pair("inner_gap"));
-    text.add(turned(gap.middle_radius(), stator_start + gap.sector + offset, fmt::format(", \"-{}\"", step)), pair("along_gap"));
+    text.add(turned(gap.middle_radius(), stator_start + gap.sector + offset,
+                    fmt::format(", \"-{}\"", step)),
+             pair("along_gap"));
     text.add(on_middle(stator_start + gap.sector, ""), pair("outer_gap"));
     return text;
   }
@@ -147,14 +170,20 @@ struct WallWriter {
   [[nodiscard]] std::string inner_edge(const Link& link, const std::string& motion) const {
     const FemmBoundary type = plan->boundary_type(link);
     if (type == FemmBoundary::prescribed && !plan->is_on_axis(link)) {
-      return fmt::format("  {{ {}flux = {}, path = [{}, {}] }},\n", motion, potential(*property_of(link)),
-                         shapes->corner(plan->points[link.from], link.sweep), shapes->corner(plan->points[link.to], 0));
+      return fmt::format("  {{ {}flux = {}, path = [{}, {}] }},\n", motion,
+                         potential(*property_of(link)),
+                         shapes->corner(plan->points[link.from], link.sweep),
+                         shapes->corner(plan->points[link.to], 0));
     }
-    const auto is_partner = [&](const Link& other) { return other.id != link.id && property_of(other) == property_of(link); };
-    if ((type == FemmBoundary::mixed && !plan->is_on_axis(link) && mixed(*property_of(link)) != R"("normal")") ||
+    const auto is_partner = [&](const Link& other) {
+      return other.id != link.id && property_of(other) == property_of(link);
+    };
+    if ((type == FemmBoundary::mixed && !plan->is_on_axis(link) &&
+         mixed(*property_of(link)) != R"("normal")") ||
         (plan->is_periodic(link) && std::ranges::any_of(plan->links, is_partner))) {
       throw InputError(plan->sources[link.id].row->origin,
-                       "within a model only a prescribed potential can be imported. If this edge is meant to end the model, "
+                       "within a model only a prescribed potential can be imported. If this edge "
+                       "is meant to end the model, "
                        "give the area beyond it no mesh");
     }
     return "";
@@ -163,14 +192,20 @@ struct WallWriter {
 
 }  // namespace
 
-std::string walls_text(const FemmFile& file, const FemmPlan& plan, const ShapeText& shapes, const std::string& rotor_motion) {
+std::string walls_text(const FemmFile& file, const FemmPlan& plan, const ShapeText& shapes,
+                       const std::string& rotor_motion) {
   const WallWriter writer{&file, &plan, &shapes};
   const auto motion_of = [&](const Link& link) {
-    return plan.gap && norm(plan.middle_of(link) - plan.gap->centre) < plan.gap->middle_radius() ? rotor_motion + ", " : "";
+    return plan.gap && norm(plan.middle_of(link) - plan.gap->centre) < plan.gap->middle_radius()
+               ? rotor_motion + ", "
+               : "";
   };
   std::string text;
   if (!plan.edges.empty())
-    text = "boundary = " + (plan.edges.size() == 1 ? writer.wall(plan.edges.front()) : writer.stepped_sector()).table("") + "\n";
+    text = "boundary = " +
+           (plan.edges.size() == 1 ? writer.wall(plan.edges.front()) : writer.stepped_sector())
+               .table("") +
+           "\n";
   std::vector<bool> is_wall(plan.sources.size());
   for (const Loop& edge : plan.edges) {
     for (const Link& link : edge.links) is_wall[link.id] = true;
@@ -178,7 +213,8 @@ std::string walls_text(const FemmFile& file, const FemmPlan& plan, const ShapeTe
   std::string holes;
   for (const FemmPlan::Area& area : plan.areas) {
     if (!area.is_hole) continue;
-    holes += fmt::format("  {},\n", writer.wall(area.loop).table(motion_of(area.loop.links.front())));
+    holes +=
+        fmt::format("  {},\n", writer.wall(area.loop).table(motion_of(area.loop.links.front())));
     for (const Link& link : area.loop.links) is_wall[link.id] = true;
   }
   std::string inner;
@@ -192,7 +228,8 @@ std::string walls_text(const FemmFile& file, const FemmPlan& plan, const ShapeTe
 bool is_periodic(const FemmPlan& plan) {
   return plan.edges.size() > 1 ||
          (plan.kelvin_radius == 0 && !plan.edges.empty() &&
-          std::ranges::any_of(plan.edges.front().links, [&](const Link& link) { return plan.is_periodic(link); }));
+          std::ranges::any_of(plan.edges.front().links,
+                              [&](const Link& link) { return plan.is_periodic(link); }));
 }
 
 }  // namespace fluxmap::study

@@ -67,7 +67,9 @@ Y30 = { remanence = 0.385, mu_r = 1.1, density = 4900, coercivity = 180e3 }
 }
 
 std::shared_ptr<const BhCurve> built_in_curve(const std::string& name) {
-  const auto shared = [](BhCurve curve) { return std::make_shared<const BhCurve>(std::move(curve)); };
+  const auto shared = [](BhCurve curve) {
+    return std::make_shared<const BhCurve>(std::move(curve));
+  };
   static const std::map<std::string, std::shared_ptr<const BhCurve>> curves{
       {"mild_steel", shared(parse_bh_table(
 #include "mild_steel.inc"

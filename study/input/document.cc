@@ -163,7 +163,8 @@ void unwrap_outputs(ConfigNode& document) {
       if (output.kind != ConfigNode::Kind::table) continue;
       const ConfigNode formula = Table(output, output_section())["formula"];
       output.kind = ConfigNode::Kind::text;
-      output.text = formula.kind == ConfigNode::Kind::text ? formula.text : fmt::format("{}", formula.number);
+      output.text =
+          formula.kind == ConfigNode::Kind::text ? formula.text : fmt::format("{}", formula.number);
     }
   }
 }

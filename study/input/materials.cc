@@ -40,7 +40,11 @@ const TableSchema& material_section() {
       "[materials.NAME]",
       {{"mu_r", formula, "Relative permeability; for a magnet, on recoil. Default 1."},
        {"bh", text, "A file with the B-H curve, in place of `mu_r`."},
-       {"beyond_table", text, "The slope with which `bh` goes on. Default `vacuum`.", false, {"vacuum", "last_slope"}},
+       {"beyond_table",
+        text,
+        "The slope with which `bh` goes on. Default `vacuum`.",
+        false,
+        {"vacuum", "last_slope"}},
        {"remanence", formula,
         "In T. It makes the material a magnet. With `bh`, that curve is shifted along H to pass "
         "through the remanence, as in FEMM."},
@@ -52,8 +56,15 @@ const TableSchema& material_section() {
 }
 
 Material MaterialSlots::at(const Values& values) const {
-  return {values[relative_permeability], curve, values[remanence], values[density], is_magnetic,
- flux_density_shift, is_anisotropic, values[knee], values[conductivity]};
+  return {values[relative_permeability],
+          curve,
+          values[remanence],
+          values[density],
+          is_magnetic,
+          flux_density_shift,
+          is_anisotropic,
+          values[knee],
+          values[conductivity]};
 }
 
 Materials::Materials(std::vector<ConfigNode> entries, const std::filesystem::path& folder)
@@ -76,8 +87,10 @@ Materials::Curve Materials::read_curve(const Table& material, const ConfigNode& 
   if (file.name == "bh") {
     const BhTable read = parse_bh_table(text, path.string());
     const bool goes_on = material.text_or("beyond_table", "") == "last_slope";
-    curve = {std::make_shared<BhCurve>(read.curve.points(), goes_on ? BhCurve::Continuation::last_slope : BhCurve::Continuation::vacuum),
-             read.warnings};
+    curve = {
+        std::make_shared<BhCurve>(read.curve.points(), goes_on ? BhCurve::Continuation::last_slope
+                                                               : BhCurve::Continuation::vacuum),
+        read.warnings};
   } else {
     const DemagnetizationCurve read = parse_demagnetization(text, path.string());
     curve = {std::make_shared<BhCurve>(read.curve), read.warnings, read.flux_density_shift,
@@ -90,10 +103,12 @@ Materials::Curve Materials::read_curve(const Table& material, const ConfigNode& 
 MaterialSlots Materials::compile(const ConfigNode* name, bool linear, Inputs& inputs) const {
   if (name != nullptr) {
     const auto found = std::ranges::find(entries_, name->text, &ConfigNode::name);
-    if (found != entries_.end()) return compile_entry(*found, curves_.at(found->name), linear, inputs);
+    if (found != entries_.end())
+      return compile_entry(*found, curves_.at(found->name), linear, inputs);
     const std::vector<ConfigNode>& built_in = built_in_materials();
     const auto known = std::ranges::find(built_in, name->text, &ConfigNode::name);
-    if (known != built_in.end()) return compile_entry(*known, {built_in_curve(known->name)}, linear, inputs);
+    if (known != built_in.end())
+      return compile_entry(*known, {built_in_curve(known->name)}, linear, inputs);
     if (name->text != "air") {
       std::vector<std::string> names = names_of(entries_);
       std::ranges::move(names_of(built_in), std::back_inserter(names));
@@ -110,7 +125,8 @@ void Materials::add_magnet_curve(const Table& material, const Curve& curve, Inpu
   slots.is_anisotropic = material.find("demagnetization") != nullptr;
   slots.flux_density_shift = curve.flux_density_shift;
   const ConfigNode* stated = material.find("remanence");
-  const double remanence = slots.is_anisotropic ? curve.remanence : inputs.constant(*stated, 1e-6, 10);
+  const double remanence =
+      slots.is_anisotropic ? curve.remanence : inputs.constant(*stated, 1e-6, 10);
   if (stated != nullptr && std::abs(inputs.constant(*stated, 0, 1e9) / remanence - 1) > 0.01) {
     inputs.warn(stated->origin, fmt::format("the curve's remanence of {:.4g} T is used in its "
                                             "place. Remove the key, or mend the curve",
@@ -163,7 +179,8 @@ MaterialSlots Materials::compile_entry(const ConfigNode& material, const Curve& 
 }
 
 void Materials::check_all(Inputs& inputs) const {
-  for (const ConfigNode& entry : entries_) compile_entry(entry, curves_.at(entry.name), false, inputs);
+  for (const ConfigNode& entry : entries_)
+    compile_entry(entry, curves_.at(entry.name), false, inputs);
 }
 
 }  // namespace fluxmap::study

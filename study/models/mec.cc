@@ -122,7 +122,8 @@ class NetworkSimulator : public Simulator {
     const ConfigNode* material = branch.find("material");
     if (material != nullptr && path.shape == nullptr)
       material->refuse("a material needs a shape to fill. Give the branch one");
-    MaterialSlots slots = setting.materials.compile(material, setting.table.is_set("linear"), *inputs_);
+    MaterialSlots slots =
+        setting.materials.compile(material, setting.table.is_set("linear"), *inputs_);
     if (slots.is_magnet && std::exchange(slots.curve, nullptr)) {
       inputs_->warn(material->origin,
                     "a network takes a magnet's curve as its tangent at H = 0. Add linear = true, "

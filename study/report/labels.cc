@@ -31,7 +31,8 @@ Label output_label(const Case& study, const std::string& model, const std::strin
   Label label = label_of(entry);
   if (entry == nullptr || !label.unit.empty() || study.model(model)->kind() != "fem") return label;
   const Expression root = entry->as_formula().root;
-  const bool is_negated = root.text == "-" && root.arguments.size() == 2 && root.arguments[0].text == "0";
+  const bool is_negated =
+      root.text == "-" && root.arguments.size() == 2 && root.arguments[0].text == "0";
   const Expression& call = is_negated ? root.arguments[1] : root;
   if (const FieldCall* known = find_field_call(call.text);
       known != nullptr && call.kind == Expression::Kind::call)
@@ -43,7 +44,8 @@ Label sweep_label(const Case& study, const std::string& model, const std::string
   return label_of(member_in(study, model, "sweep", sweep));
 }
 
-std::string point_label(const Case& study, const std::string& model, std::span<const double> design, int point) {
+std::string point_label(const Case& study, const std::string& model, std::span<const double> design,
+                        int point) {
   const Grid& grid = study.model(model)->grid();
   std::vector<std::string> parts;
   if (grid.corners() > 1) parts.push_back(fmt::format("corner {}", point / grid.sweep_size() + 1));
@@ -52,7 +54,9 @@ std::string point_label(const Case& study, const std::string& model, std::span<c
   const std::vector<double> values = study.model(model)->swept_values(design, point);
   for (std::size_t sweep = 0; sweep < values.size(); ++sweep) {
     const std::string& name = grid.sweeps()[sweep].name;
-    if (!std::isnan(values[sweep])) parts.push_back(trimmed(fmt::format("{} = {:.4g} {}", name, values[sweep], sweep_label(study, model, name).unit)));
+    if (!std::isnan(values[sweep]))
+      parts.push_back(trimmed(fmt::format("{} = {:.4g} {}", name, values[sweep],
+                                          sweep_label(study, model, name).unit)));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
 }

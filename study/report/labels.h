@@ -17,7 +17,8 @@ Label output_label(const Case& study, const std::string& model, const std::strin
 Label sweep_label(const Case& study, const std::string& model, const std::string& sweep);
 
 /// The operating point and the swept values at one point of a model's grid, such as "x = 2 mm".
-std::string point_label(const Case& study, const std::string& model, std::span<const double> design, int point);
+std::string point_label(const Case& study, const std::string& model, std::span<const double> design,
+                        int point);
 
 /// For an axis: "force in N".
 std::string with_unit(const std::string& name, const Label& label);

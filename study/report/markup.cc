@@ -65,10 +65,12 @@ std::string slides_of(const std::vector<Figure>& figures) {
   if (figures.size() == 1) return captioned(figures.front().caption, figures.front().svg);
   std::string html;
   for (const Figure& figure : figures) {
-    html += fmt::format("<figure{}><figcaption>{}</figcaption>{}</figure>\n", html.empty() ? "" : " hidden", escape_markup(figure.caption), figure.svg);
+    html += fmt::format("<figure{}><figcaption>{}</figcaption>{}</figure>\n",
+                        html.empty() ? "" : " hidden", escape_markup(figure.caption), figure.svg);
   }
-  return fmt::format(R"(<div class="slides">{}<input type="range" aria-label="Point of the sweep" autocomplete="off" min="0" max="{}" value="0" oninput="{}"></div>)",
-                     html, figures.size() - 1, slider_script);
+  return fmt::format(
+      R"(<div class="slides">{}<input type="range" aria-label="Point of the sweep" autocomplete="off" min="0" max="{}" value="0" oninput="{}"></div>)",
+      html, figures.size() - 1, slider_script);
 }
 
 std::string page_of(const std::string& title, const std::string& html) {

@@ -23,7 +23,8 @@ std::string cost_text(const Case& study, const Result& result) {
   for (const char* key : {"minimize", "maximize"}) {
     const ConfigNode* aim = goal != nullptr ? goal->find(key) : nullptr;
     if (aim == nullptr || aim->text.empty() || aim->text.size() > 60) continue;
-    return trimmed(fmt::format("{} = {:.6g} {}", aim->text, result.cost, output_label(study, "", aim->text).unit));
+    return trimmed(fmt::format("{} = {:.6g} {}", aim->text, result.cost,
+                               output_label(study, "", aim->text).unit));
   }
   return fmt::format("Cost {:.6g}", result.cost);
 }
@@ -34,22 +35,29 @@ std::string verdict_of(const Case& study, const Result& result) {
                                result.status == Status::converged ? "good" : "bad");
   if (!result.design.empty()) {
     std::vector<std::string> values;
-    for (std::size_t index = 0; result.design.size() <= max_named && index < result.design.size(); ++index) {
+    for (std::size_t index = 0; result.design.size() <= max_named && index < result.design.size();
+         ++index) {
       const Variable& variable = study.variables()[index];
-      values.push_back(trimmed(fmt::format("{} = {:.4g} {}", variable.name, result.design[index], variable.unit)));
+      values.push_back(trimmed(
+          fmt::format("{} = {:.4g} {}", variable.name, result.design[index], variable.unit)));
     }
-    html += paragraph(fmt::format("{}{}{}. The design is {}feasible.", cost_text(study, result), values.empty() ? "" : ", at ",
-                                  fmt::join(values, ", "), result.feasible ? "" : "not "), "lead");
+    html += paragraph(fmt::format("{}{}{}. The design is {}feasible.", cost_text(study, result),
+                                  values.empty() ? "" : ", at ", fmt::join(values, ", "),
+                                  result.feasible ? "" : "not "),
+                      "lead");
   }
-  for (const std::string& warning : result.warnings) html += paragraph("Warning: " + warning, "bad");
+  for (const std::string& warning : result.warnings)
+    html += paragraph("Warning: " + warning, "bad");
   return html;
 }
 
 std::string effort_of(const Result& result) {
   std::vector<std::string> counts;
-  for (const auto& [level, count] : result.evaluations) counts.push_back(fmt::format("{} {}", count, level));
-  const std::string html = paragraph(fmt::format("Method {}, tolerance {:g}. Evaluations: {}, in {:.3g} s.",
-                                result.method, result.tolerance, fmt::join(counts, ", "), result.seconds));
+  for (const auto& [level, count] : result.evaluations)
+    counts.push_back(fmt::format("{} {}", count, level));
+  const std::string html = paragraph(
+      fmt::format("Method {}, tolerance {:g}. Evaluations: {}, in {:.3g} s.", result.method,
+                  result.tolerance, fmt::join(counts, ", "), result.seconds));
   return result.derived ? html + paragraph(result.derived->summary + ".") : html;
 }
 
@@ -98,13 +106,17 @@ std::string outputs_of(const Case& study, const Result& result, const ReportAsse
   for (const Output& output : result.outputs) {
     const Output* rough = coarse.find(output.name);
     const Label label = output_label(study, result.evaluations.front().first, output.name);
-    const std::string name = with_unit(label.description.empty() ? output.name : fmt::format("{}: {}", output.name, label.description), {label.unit});
+    const std::string name =
+        with_unit(label.description.empty() ? output.name
+                                            : fmt::format("{}: {}", output.name, label.description),
+                  {label.unit});
     const std::string error =
         output.errors.empty() ? "" : fmt::format("{:.1e}", std::ranges::max(output.errors));
     if (output.values.size() > 1) {
       const auto [least, most] = std::ranges::minmax(output.values);
       rows.push_back({name, fmt::format("{:.6g} to {:.6g}", least, most), error, "", ""});
-      charts += captioned(with_unit(output.name, label), output_chart(study, result, assets, output));
+      charts +=
+          captioned(with_unit(output.name, label), output_chart(study, result, assets, output));
       continue;
     }
     const double value = output.values.front();
@@ -214,14 +226,15 @@ std::string published_of(const Case& study, const Result& result) {
 }  // namespace
 
 std::string report_page(const Case& study, const Result& result, const ReportAssets& assets) {
-  return page_of(study.title().empty() ? study.file().string() : study.title(),
-                 verdict_of(study, result) + titled("Front", front_of(study, result)) +
-                     titled("Design", design_of(study, result)) +
-                     titled("Constraints", constraints_of(result)) +
-                     titled("Outputs at the final design", outputs_of(study, result, assets)) +
-                     titled("Pictures", pictures_of(assets)) +
-                     titled("Convergence", effort_of(result) + path_of(result.path) + convergence_of(result)) +
-                     titled("Published and reference figures", published_of(study, result)));
+  return page_of(
+      study.title().empty() ? study.file().string() : study.title(),
+      verdict_of(study, result) + titled("Front", front_of(study, result)) +
+          titled("Design", design_of(study, result)) +
+          titled("Constraints", constraints_of(result)) +
+          titled("Outputs at the final design", outputs_of(study, result, assets)) +
+          titled("Pictures", pictures_of(assets)) +
+          titled("Convergence", effort_of(result) + path_of(result.path) + convergence_of(result)) +
+          titled("Published and reference figures", published_of(study, result)));
 }
 
 }  // namespace fluxmap::study

@@ -77,10 +77,13 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
   write_resolved_case(folder, study);
 }
 
-Evaluation RunFolder::depict(std::size_t level, const std::vector<double>& design, const char* name, Result& result) {
+Evaluation RunFolder::depict(std::size_t level, const std::vector<double>& design, const char* name,
+                             Result& result) {
   const NamedModel& chosen = problem_.levels[level];
   const bool draws = study_->model(chosen.name)->traits().writes_pictures;
-  Evaluation evaluation = (chosen.aside ? chosen.aside : chosen.model)->evaluate(design, {.folder = draws ? journal_.folder() / name : fs::path()});
+  Evaluation evaluation =
+      (chosen.aside ? chosen.aside : chosen.model)
+          ->evaluate(design, {.folder = draws ? journal_.folder() / name : fs::path()});
   count(evaluation, level == 0 ? result.evaluations.size() - 1 : level, result);
   return evaluation;
 }
@@ -96,14 +99,19 @@ ReportAssets RunFolder::gather_assets(Result& result) {
     count(assets.coarse, 1, result);
   }
   const bool draws = finest.traits().writes_pictures;
-  const bool has_curves = std::ranges::any_of(result.outputs, [](const Output& output) { return output.values.size() > 1; });
+  const bool has_curves = std::ranges::any_of(
+      result.outputs, [](const Output& output) { return output.values.size() > 1; });
   if (!draws && !has_curves) return assets;
   // The start is not worth a fine evaluation where a coarse one shows it too.
   const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
-  assets.is_start_coarse = coarse != nullptr && (!draws || (coarse->kind() == finest.kind() && coarse->traits().keeps_meshes == finest.traits().keeps_meshes));
+  assets.is_start_coarse =
+      coarse != nullptr &&
+      (!draws || (coarse->kind() == finest.kind() &&
+                  coarse->traits().keeps_meshes == finest.traits().keeps_meshes));
   if (draws || !assets.is_start_coarse) result.evaluations.emplace_back("report", 0);
   if (draws && !depict(0, result.design, "final", result).failure)
-    assets.final_pictures = stored_pictures(journal_.folder() / "final", *study_, finest.name(), result.design, "Final design");
+    assets.final_pictures = stored_pictures(journal_.folder() / "final", *study_, finest.name(),
+                                            result.design, "Final design");
   const std::size_t level = assets.is_start_coarse ? 1 : 0;
   assets.start = depict(level, study_->start(), "start", result);
   if (assets.start.failure) {
@@ -111,7 +119,9 @@ ReportAssets RunFolder::gather_assets(Result& result) {
     return assets;
   }
   keep_worst_corners(assets.start.outputs, problem_.goal.get(), study_->start());
-  if (draws) assets.start_pictures = stored_pictures(journal_.folder() / "start", *study_, levels[level].name, study_->start(), "Start");
+  if (draws)
+    assets.start_pictures = stored_pictures(journal_.folder() / "start", *study_,
+                                            levels[level].name, study_->start(), "Start");
   return assets;
 }
 

@@ -25,7 +25,8 @@ class RunFolder {
 
  private:
   /// One level's evaluation, which leaves its pictures in the folder `name`.
-  Evaluation depict(std::size_t level, const std::vector<double>& design, const char* name, Result& result);
+  Evaluation depict(std::size_t level, const std::vector<double>& design, const char* name,
+                    Result& result);
   ReportAssets gather_assets(Result& result);
 
   const Case* study_;

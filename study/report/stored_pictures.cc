@@ -18,7 +18,8 @@ constexpr std::size_t max_kinds = 4;
 constexpr std::size_t max_slides = 13;
 
 /// By what follows the stem and the point's number in their names, and then by that point.
-std::map<std::string, std::map<int, fs::path>> files_of(const fs::path& folder, const CaseModel& model) {
+std::map<std::string, std::map<int, fs::path>> files_of(const fs::path& folder,
+                                                        const CaseModel& model) {
   std::map<std::string, std::map<int, fs::path>> kinds;
   std::error_code ignored;
   for (const auto& item : fs::recursive_directory_iterator(folder, ignored)) {
@@ -28,7 +29,8 @@ std::map<std::string, std::map<int, fs::path>> files_of(const fs::path& folder, 
     int number = 1;
     // An earlier run may have left those of another sweep.
     if (rest.starts_with("_0") != (model.points() > 1)) continue;
-    if (model.points() > 1) rest = std::from_chars(rest.data() + 1, rest.data() + rest.size(), number).ptr;
+    if (model.points() > 1)
+      rest = std::from_chars(rest.data() + 1, rest.data() + rest.size(), number).ptr;
     if (number >= 1 && number <= model.points()) kinds[std::string(rest)][number - 1] = item.path();
   }
   return kinds;
@@ -44,8 +46,10 @@ std::string title_of(const std::string& svg) {
 
 }  // namespace
 
-std::vector<std::vector<Figure>> stored_pictures(const fs::path& folder, const Case& study, const std::string& model,
-                                                 std::span<const double> design, const std::string& heading) {
+std::vector<std::vector<Figure>> stored_pictures(const fs::path& folder, const Case& study,
+                                                 const std::string& model,
+                                                 std::span<const double> design,
+                                                 const std::string& heading) {
   std::vector<std::vector<Figure>> pictures;
   for (const auto& [kind, by_point] : files_of(folder, *study.model(model))) {
     if (pictures.size() == max_kinds) break;
@@ -56,7 +60,9 @@ std::vector<std::vector<Figure>> stored_pictures(const fs::path& folder, const C
       const auto& [point, file] = files[count > 1 ? slide * (files.size() - 1) / (count - 1) : 0];
       const std::string svg = read_text_file(file, {});
       const std::string label = point_label(study, model, design, point);
-      slides.push_back({fmt::format("{}{}{}{}", heading, title_of(svg), label.empty() ? "" : ", at ", label), svg});
+      slides.push_back(
+          {fmt::format("{}{}{}{}", heading, title_of(svg), label.empty() ? "" : ", at ", label),
+           svg});
     }
   }
   return pictures;

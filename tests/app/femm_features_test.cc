@@ -12,20 +12,23 @@ namespace {
 
 using testing::HasSubstr;
 
-/// Draws a planar model of FEMM, in millimetres and 100 deep. Properties count from 1, and the first
-/// material is air.
+/// Draws a planar model of FEMM, in millimetres and 100 deep. Properties count from 1, and the
+/// first material is air.
 class Femm {
  public:
   int boundary(const std::string& fields) { return add(boundaries_, "Bdry", fields); }
   int material(const std::string& fields) { return add(materials_, "Block", fields); }
   int circuit(double current, int is_series = 1) {
-    return add(circuits_, "Circuit", fmt::format("<CircuitName> = \"c\"\n<TotalAmps_re> = {}\n<CircuitType> = {}", current, is_series));
+    return add(circuits_, "Circuit",
+               fmt::format("<CircuitName> = \"c\"\n<TotalAmps_re> = {}\n<CircuitType> = {}",
+                           current, is_series));
   }
   void line(std::complex<double> from, std::complex<double> to, int property) {
     lines_.push_back(fmt::format("{} {} -1 {} 0 0\n", point(from), point(to), property));
   }
   void arc(double x, double radius, double from, double to, int property = 0) {
-    arcs_.push_back(fmt::format("{} {} {} 1 {} 0 0\n", point(x + std::polar(radius, from * pi / 180)),
+    arcs_.push_back(fmt::format("{} {} {} 1 {} 0 0\n",
+                                point(x + std::polar(radius, from * pi / 180)),
                                 point(x + std::polar(radius, to * pi / 180)), to - from, property));
   }
   void circle(double x, double radius, int upper = 0, int lower = -1) {
@@ -38,19 +41,28 @@ class Femm {
   }
 
   Ending import() {
-    std::string text = "[Format] = 4.0\n[Frequency] = 0\n[Depth] = 100\n[LengthUnits] = millimeters\n[ProblemType] = planar\n";
-    for (const auto& [key, rows] : {std::pair{"BdryProps", boundaries_}, {"BlockProps", materials_}, {"CircuitProps", circuits_},
-                                    {"NumPoints", points_}, {"NumSegments", lines_}, {"NumArcSegments", arcs_}, {"NumBlockLabels", labels_}})
+    std::string text =
+        "[Format] = 4.0\n[Frequency] = 0\n[Depth] = 100\n[LengthUnits] = "
+        "millimeters\n[ProblemType] = planar\n";
+    for (const auto& [key, rows] : {std::pair{"BdryProps", boundaries_},
+                                    {"BlockProps", materials_},
+                                    {"CircuitProps", circuits_},
+                                    {"NumPoints", points_},
+                                    {"NumSegments", lines_},
+                                    {"NumArcSegments", arcs_},
+                                    {"NumBlockLabels", labels_}})
       text += fmt::format("[{}] = {}\n{}", key, rows.size(), fmt::join(rows, ""));
     return run_fluxmap({"import", folder.write("model.fem", text), "--out", folder / "case"});
   }
 
-  double solve(const std::string& output, const std::string& setting = "models.fine.accuracy=1e-3") {
+  double solve(const std::string& output,
+               const std::string& setting = "models.fine.accuracy=1e-3") {
     if (!std::filesystem::exists(folder / "case")) {
       const Ending ending = import();
       EXPECT_EQ(ending.status, 0) << ending.error;
     }
-    return run_fluxmap({"eval", folder / "case", "--json", "--set", setting}).json()["outputs"][output];
+    return run_fluxmap({"eval", folder / "case", "--json", "--set", setting})
+        .json()["outputs"][output];
   }
 
   Folder folder;
@@ -62,7 +74,8 @@ class Femm {
   }
   std::ptrdiff_t point(std::complex<double> place) {
     const auto rounded = [](double value) { return std::round(value * 1e9) / 1e9 + 0.0; };
-    const std::string row = fmt::format("{} {} 0 0\n", rounded(place.real()), rounded(place.imag()));
+    const std::string row =
+        fmt::format("{} {} 0 0\n", rounded(place.real()), rounded(place.imag()));
     if (std::ranges::count(points_, row) == 0) points_.push_back(row);
     return std::ranges::find(points_, row) - points_.begin();
   }
@@ -91,13 +104,17 @@ TEST(FemmFeatures, WhatFemmIgnoresIsPassedOverAndATableGoesOnAlongItsLastSlope) 
   draw_coax(model, "<J_re> = 5\n<J_im> = 1", "<Phi_h> = 20\n<BHPoints> = 3\n0 0\n0.5 250\n1 500");
   model.circle(50, 3);
   model.label(50, 0);
-  EXPECT_THAT(model.solve("linkage_c"), close_to(60 * per_ampere * (0.25 + std::log(8.0 / 3) + 0.002 / mu0 * std::log(1.5)), 1e-3));
+  EXPECT_THAT(
+      model.solve("linkage_c"),
+      close_to(60 * per_ampere * (0.25 + std::log(8.0 / 3) + 0.002 / mu0 * std::log(1.5)), 1e-3));
 }
 
 TEST(FemmFeatures, ATableThatStepsBackIsSmoothed) {
   Femm model;
   draw_coax(model, "", "<BHPoints> = 6\n0 0\n1 500\n1.5 750\n1.49 745\n2 1000\n3 1500");
-  EXPECT_THAT(model.solve("linkage_c"), close_to(60 * per_ampere * (0.25 + std::log(8.0 / 3) + 0.002 / mu0 * std::log(1.5)), 1e-3));
+  EXPECT_THAT(
+      model.solve("linkage_c"),
+      close_to(60 * per_ampere * (0.25 + std::log(8.0 / 3) + 0.002 / mu0 * std::log(1.5)), 1e-3));
 }
 
 TEST(FemmFeatures, AThinWireBringsItsOwnFieldAndNoPermeability) {
@@ -138,7 +155,8 @@ TEST(FemmFeatures, AKelvinExteriorIsOpenSpaceAndAGroupMoves) {
   model.label(0, 0);
   model.label(30, 0);
   EXPECT_THAT(model.solve("linkage_c"), close_to(20 * per_ampere * (0.25 + std::log(6.0)), 1e-3));
-  EXPECT_THAT(model.solve("force_x_group1", "x_group1=14"), close_to(100 * per_ampere / 0.02, 1e-3));
+  EXPECT_THAT(model.solve("force_x_group1", "x_group1=14"),
+              close_to(100 * per_ampere / 0.02, 1e-3));
 }
 
 TEST(FemmFeatures, AMagnetWithACurveAndAFormulaHasItsField) {
@@ -149,7 +167,10 @@ TEST(FemmFeatures, AMagnetWithACurveAndAFormulaHasItsField) {
   model.circle(0, 5);
   model.circle(0, 1);
   model.label(15, 0);
-  model.label(7, 0, model.material(fmt::format("<H_c> = 1e6\n<BHPoints> = 3\n0 0\n{} 5e5\n{} 1e6", 5e5 * mu0, 1e6 * mu0)), "0 0 0 1 0 \"2*theta\"");
+  model.label(7, 0,
+              model.material(fmt::format("<H_c> = 1e6\n<BHPoints> = 3\n0 0\n{} 5e5\n{} 1e6",
+                                         5e5 * mu0, 1e6 * mu0)),
+              "0 0 0 1 0 \"2*theta\"");
   model.label(3, 0);
   model.label(0, 0, 1, fmt::format("{} 0 3 1 0", model.circuit(1)));
   EXPECT_THAT(model.solve("force_y_group3"), close_to(0.1 * 1e6 * mu0 * std::log(2.0), 2e-3));
@@ -188,7 +209,9 @@ TEST(FemmFeatures, ASectorsRotorTurnsPastItsPeriodicEdges) {
   model.label(0, 15);
   const double peak = 1e6 * pi * 25e-6 * 0.1;
   for (const double angle : {0, 30, -60, 150, 400})
-    EXPECT_THAT(model.solve("torque_rotor", fmt::format("angle={}", angle)), close_to(-peak * std::cos(angle * pi / 180), 2e-3)) << angle;
+    EXPECT_THAT(model.solve("torque_rotor", fmt::format("angle={}", angle)),
+                close_to(-peak * std::cos(angle * pi / 180), 2e-3))
+        << angle;
 }
 
 TEST(FemmFeatures, AirComesBeforeItsNeighboursAndOnlyWithinABody) {

@@ -30,7 +30,8 @@ TEST(Coils, ABrooksCoilHasItsInductanceAndOhmsLawItsCurrent) {
 }
 
 TEST(Coils, OneThatDoesNotFitItsWindowSaysSo) {
-  EXPECT_THAT(solve_field("axisymmetric", replaced(wound, "wire = 0.5", "wire = 0.65")).warnings(), Contains(HasSubstr("fit")));
+  EXPECT_THAT(solve_field("axisymmetric", replaced(wound, "wire = 0.5", "wire = 0.65")).warnings(),
+              Contains(HasSubstr("fit")));
 }
 
 TEST(Coils, ATwinLineHasItsInductanceBesideAMagnetAndWithoutACurrent) {

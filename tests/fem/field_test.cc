@@ -78,7 +78,7 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
     fem::plane::SymmetricSystem system(space);
     std::vector<double> potential(space.size());
     fem::plane::Newton(domain, system).solve(potential, 1e-6);
-    const Estimate found = fem::plane::OutputEvaluator(domain, system, potential, {})
+    const Estimate found = fem::plane::OutputEvaluator(domain, system, potential, {}, {})
                                .analyse(fem::plane::functionals_of(layout, media, energy))[0]
                                .estimate;
     EXPECT_GT(found.error, exact - found.value);

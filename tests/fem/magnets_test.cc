@@ -26,7 +26,9 @@ kind = "fem"
 symmetry = "planar"
 applied_field = [{}, 0]
 regions = [{{ name = "pill", material = "own", magnetization = [1, 0], circle = [0, 0, 5] }}]
-outputs = {{ B = "Bx(1, 1)", H = "Hx(1, 1)", lost = "demagnetized(pill)" }})~", material, applied), folder / "case.toml"));
+outputs = {{ B = "Bx(1, 1)", H = "Hx(1, 1)", lost = "demagnetized(pill)" }})~",
+                                         material, applied),
+                             folder / "case.toml"));
 }
 
 TEST(Magnets, OnePastItsKneeSaysSo) {
@@ -67,7 +69,8 @@ TEST(Contact, IsTheLimitOfAClosingGap) {
 regions = [{{ name = "pot", material = "steel", rectangle = [0, 0, 12, 10] }},
            {{ name = "coil", ampere_turns = 40, rectangle = [5, 0, 10, 7] }},
            {{ name = "plate", material = "steel", rectangle = [0, -3, 14, 0], move = [0, {}] }}]
-outputs = {{ pull = "force_y(plate)" }})~", -gap))["pull"];
+outputs = {{ pull = "force_y(plate)" }})~",
+                                                   -gap))["pull"];
   };
   const double limit = 2 * pull_at(1e-4) - pull_at(2e-4);
   EXPECT_NEAR(pull_at(0), limit, 3e-3 * limit);

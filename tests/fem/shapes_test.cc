@@ -33,6 +33,7 @@ outputs = { Bx = "Bx(1, 0.5)", By = "By(1, 0.5)", Hx = "Hx(1, 0.5)", torque = "t
   EXPECT_NEAR(field["flux"], along * 2e-5, 1e-3 * along * 2e-5);
   const double torque = 0.999 / mu0 * (along * 0.02 - across * 0.01) * pi * 12e-6 * 0.01;
   EXPECT_NEAR(field["torque"], torque, 2e-3 * torque);
+  EXPECT_LT(field.error("torque"), 2e-3 * torque);
 }
 
 TEST(Shapes, AGroupTurnsItsMagnetAtEachListedAngleAndOperatingPoint) {
@@ -46,7 +47,8 @@ outputs = { torque = "torque(rotor)" })~");
   const double moment = 1.2 / mu0 * 12e-6 * 0.01;
   const std::vector<double> exact{-0.05, -0.1, -0.15, -0.3};
   for (std::size_t point = 0; point < exact.size(); ++point)
-    EXPECT_NEAR(field.whole("torque").values.at(point) / moment, exact[point], -1e-3 * exact[point]);
+    EXPECT_NEAR(field.whole("torque").values.at(point) / moment, exact[point],
+                -1e-3 * exact[point]);
 }
 
 TEST(Shapes, AProbeGivesTheFieldOfAWireAtEachOfItsPoints) {

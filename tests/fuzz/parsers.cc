@@ -25,7 +25,9 @@ void read_table(const std::string& text) {
 }
 
 void read_femm(const std::string& text) {
-  const std::string imported = fluxmap::study::import_femm(text, "").files.at("case.toml");
+  const auto unchecked = [](fluxmap::study::ImportedCase made, const std::string&) { return made; };
+  const std::string imported =
+      fluxmap::study::import_femm(text, "", unchecked).files.at("case.toml");
   try {
     fluxmap::study::parse_toml(imported, "");
   } catch (const fluxmap::InputError&) {

@@ -1,6 +1,6 @@
 // OpenCASCADE cuts each solid by those that cover it. The derivative of the volume that is left is
-// the outward speed v . n summed over its faces. On a face with the parameters (u, w), Green's theorem
-// turns that into the integral of (int f du) dw round its edges.
+// the outward speed v . n summed over its faces. On a face with the parameters (u, w), Green's
+// theorem turns that into the integral of (int f du) dw round its edges.
 
 #include "fem/mesh/3d/boolean_volumes.h"
 
@@ -52,7 +52,8 @@ std::vector<FacePoint> quadrature_of(const TopoDS_Face& face, const OccView& vie
         gp_Pnt place;
         gp_Vec normal;
         surface.Normal(u, end.Y(), place, normal);
-        points.push_back({view.to_layout(from_occ(place.XYZ())), share * from_occ(normal.XYZ()), is_on_edge});
+        points.push_back(
+            {view.to_layout(from_occ(place.XYZ())), share * from_occ(normal.XYZ()), is_on_edge});
       };
       if (along % 7 == 3) add(end.X(), 0, true);
       for (int across = 1; across <= order && weight != 0; ++across)
@@ -69,7 +70,8 @@ class VolumeCutter {
     for (const Solid& solid : layout.solids()) {
       if (solid.role == Solid::Role::matter) matter_.push_back(&solid);
     }
-    std::stable_partition(matter_.begin(), matter_.end(), [&](const Solid* solid) { return solid->region != uncovered; });
+    std::stable_partition(matter_.begin(), matter_.end(),
+                          [&](const Solid* solid) { return solid->region != uncovered; });
   }
 
   [[nodiscard]] std::vector<Dual> volumes() const {
@@ -79,7 +81,8 @@ class VolumeCutter {
       std::vector<const Solid*> cutters;
       TopoDS_Shape shape = view_.shape_of((*own)->prism);
       for (const Solid* later : std::span(own + 1, matter_.end())) {
-        const bool is_same_winding = later->region == (*own)->region && layout_->device().regions[later->region].winding;
+        const bool is_same_winding =
+            later->region == (*own)->region && layout_->device().regions[later->region].winding;
         if (!is_same_winding && later->prism.box().distance(box) < layout_->tolerance())
           shape = combined<BRepAlgoAPI_Cut>(shape, *cutters.emplace_back(later));
       }
@@ -97,7 +100,8 @@ class VolumeCutter {
   /// The first wall is a box.
   [[nodiscard]] bool may_cut(const Solid& wall, const Box3& box) const {
     const Point3 room = box.low - wall.prism.box().low;
-    return &wall != layout_->solids().data() || std::min({room.x, room.y, room.z}) < 0.01 * box.diagonal();
+    return &wall != layout_->solids().data() ||
+           std::min({room.x, room.y, room.z}) < 0.01 * box.diagonal();
   }
 
   template <class Operation>
@@ -113,12 +117,15 @@ class VolumeCutter {
     operation.SetFuzzyValue(layout_->tolerance() / view_.size / 2);
     operation.Build();
     if (operation.HasErrors())
-      throw SimulationError("OpenCASCADE cannot cut two solids apart. Look for faces that graze, and part them or let them overlap");
+      throw SimulationError(
+          "OpenCASCADE cannot cut two solids apart. Look for faces that graze, and part them or "
+          "let them overlap");
     return operation.Shape();
   }
 
   /// Where several faces coincide, that of the last of `movers` counts.
-  [[nodiscard]] const Surface* surface_through(std::span<const FacePoint> points, std::span<const Solid* const> movers) const {
+  [[nodiscard]] const Surface* surface_through(std::span<const FacePoint> points,
+                                               std::span<const Solid* const> movers) const {
     const Surface* found = nullptr;
     for (const Solid* solid : movers) {
       for (int face = 0; face < std::ssize(layout_->faces()); ++face) {
@@ -126,21 +133,26 @@ class VolumeCutter {
         const auto fits = [&](const FacePoint& point) {
           if (point.is_on_edge) return layout_->lies_in(face, point.place);
           return (&point - points.data()) % 37 != 0 ||
-                 std::abs(surface.offset_of(widen<Dual>(point.place)).distance.val()) < 4 * layout_->tolerance() + surface.slack();
+                 std::abs(surface.offset_of(widen<Dual>(point.place)).distance.val()) <
+                     4 * layout_->tolerance() + surface.slack();
         };
-        if (layout_->faces()[face].solid == solid && std::ranges::all_of(points, fits)) found = &surface;
+        if (layout_->faces()[face].solid == solid && std::ranges::all_of(points, fits))
+          found = &surface;
       }
     }
     return found;
   }
 
-  [[nodiscard]] Dual volume_of(const TopoDS_Shape& shape, std::span<const Solid* const> movers) const {
+  [[nodiscard]] Dual volume_of(const TopoDS_Shape& shape,
+                               std::span<const Solid* const> movers) const {
     Dual volume = 0.0;
-    const bool moves = std::ranges::any_of(movers, [](const Solid* solid) { return has_derivatives(solid->prism); });
+    const bool moves = std::ranges::any_of(
+        movers, [](const Solid* solid) { return has_derivatives(solid->prism); });
     for (TopExp_Explorer face(shape, TopAbs_FACE); moves && face.More(); face.Next()) {
       const std::vector<FacePoint> points = quadrature_of(TopoDS::Face(face.Current()), view_);
       const Surface* surface = surface_through(points, movers);
-      if (surface == nullptr) throw SimulationError("a face of a volume lies on no solid. Look for faces that graze");
+      if (surface == nullptr)
+        throw SimulationError("a face of a volume lies on no solid. Look for faces that graze");
       for (const FacePoint& point : points) {
         if (norm(point.area) == 0) continue;
         const auto [distance, normal] = surface->offset_of(widen<Dual>(point.place));
@@ -155,10 +167,15 @@ class VolumeCutter {
 
   static bool has_derivatives(const Prism& prism) {
     const Extrusion& extrusion = prism.extrusion;
-    const auto any_in = [](const MovingPoint3& point) { return point.x.size() + point.y.size() + point.z.size() > 0; };
+    const auto any_in = [](const MovingPoint3& point) {
+      return point.x.size() + point.y.size() + point.z.size() > 0;
+    };
     return any_in({extrusion.from, extrusion.to}) || !extrusion.cad.variations.empty() ||
-           (extrusion.frame && (any_in(extrusion.frame->shift) || std::ranges::any_of(extrusion.frame->axes, any_in))) ||
-           std::ranges::any_of(prism.outline.corners(), [&](const Corner& corner) { return any_in({corner.point.x, corner.point.y, corner.sweep}); });
+           (extrusion.frame && (any_in(extrusion.frame->shift) ||
+                                std::ranges::any_of(extrusion.frame->axes, any_in))) ||
+           std::ranges::any_of(prism.outline.corners(), [&](const Corner& corner) {
+             return any_in({corner.point.x, corner.point.y, corner.sweep});
+           });
   }
 
   const Layout* layout_;

@@ -30,10 +30,12 @@ Point3 nearest_in_triangle(const std::array<Point3, 3>& corners, const Point3& p
     const Point3& from = corners.at(edge);
     const Point3 way = corners.at((edge + 1) % 3) - from;
     is_above &= dot(cross(way, point - from), normal) >= 0;
-    const Point3 foot = from + std::clamp(dot(point - from, way) / std::max(dot(way, way), 1e-300), 0.0, 1.0) * way;
+    const Point3 foot =
+        from + std::clamp(dot(point - from, way) / std::max(dot(way, way), 1e-300), 0.0, 1.0) * way;
     if (norm(foot - point) < norm(nearest - point)) nearest = foot;
   }
-  return is_above ? point - dot(point - corners[0], normal) / dot(normal, normal) * normal : nearest;
+  return is_above ? point - dot(point - corners[0], normal) / dot(normal, normal) * normal
+                  : nearest;
 }
 
 }  // namespace
@@ -57,7 +59,8 @@ struct BrepSolid::Geometry {
   std::vector<opencascade::handle<Geom_Curve>> curves;
 };
 
-std::shared_ptr<const BrepSolid> BrepSolid::read(const std::filesystem::path& file, double volume, const Point3& centre) {
+std::shared_ptr<const BrepSolid> BrepSolid::read(const std::filesystem::path& file, double volume,
+                                                 const Point3& centre) {
   try {
     TopoDS_Shape all;
     BRepTools::Read(all, file.c_str(), BRep_Builder());
@@ -96,7 +99,8 @@ void BrepSolid::add_face(const TopoDS_Shape& shape) {
   TopLoc_Location location;
   const opencascade::handle<Poly_Triangulation> mesh = BRep_Tool::Triangulation(face, location);
   if (mesh.IsNull() || mesh->NbTriangles() == 0) throw Standard_Failure("a face has no area");
-  Geometry::Patch& patch = geometry_->patches.emplace_back(Geometry::Patch{BRep_Tool::Surface(face), {}});
+  Geometry::Patch& patch =
+      geometry_->patches.emplace_back(Geometry::Patch{BRep_Tool::Surface(face), {}});
   FaceShape& own = faces_.emplace_back();
   Box3 box;
   double curvature = 0;
@@ -112,7 +116,8 @@ void BrepSolid::add_face(const TopoDS_Shape& shape) {
     if (!there.IsNormalDefined()) continue;
     patch.nodes.push_back({from_occ(there.Value().XYZ()), middle, from_occ(there.Normal().XYZ())});
     if (there.IsCurvatureDefined())
-      curvature = std::max({curvature, std::abs(there.MinCurvature()), std::abs(there.MaxCurvature())});
+      curvature =
+          std::max({curvature, std::abs(there.MinCurvature()), std::abs(there.MaxCurvature())});
   }
   if (patch.nodes.empty()) throw Standard_Failure("a face has no normal");
   // The tip of a cone, or a long and thin fillet, would call for cells without number.
@@ -121,7 +126,8 @@ void BrepSolid::add_face(const TopoDS_Shape& shape) {
     own.corners.push_back(from_occ(BRep_Tool::Pnt(TopoDS::Vertex(vertex.Current())).XYZ()));
   triangles_.insert(triangles_.end(), own.triangles.begin(), own.triangles.end());
   const Geometry::Node& node = patch.nodes[patch.nodes.size() / 2];
-  inner_points_.push_back(node.place + (face.Orientation() == TopAbs_REVERSED ? 0.1 : -0.1) * deflection_ * node.normal);
+  inner_points_.push_back(node.place + (face.Orientation() == TopAbs_REVERSED ? 0.1 : -0.1) *
+                                           deflection_ * node.normal);
 }
 
 void BrepSolid::add_smooth_edges() {
@@ -130,12 +136,15 @@ void BrepSolid::add_smooth_edges() {
   for (int index = 1; index <= edges.Extent(); ++index) {
     double first = 0;
     double last = 0;
-    const opencascade::handle<Geom_Curve> curve = BRep_Tool::Curve(TopoDS::Edge(edges.FindKey(index)), first, last);
+    const opencascade::handle<Geom_Curve> curve =
+        BRep_Tool::Curve(TopoDS::Edge(edges.FindKey(index)), first, last);
     if (curve.IsNull() || edges(index).Extent() != 2) continue;
     const SmoothEdge edge{geometry_->faces.FindIndex(edges(index).First()) - 1,
                           geometry_->faces.FindIndex(edges(index).Last()) - 1};
     const Point3 middle = from_occ(curve->Value((first + last) / 2).XYZ());
-    if (norm(cross(foot_on(edge.first_face, middle).normal, foot_on(edge.second_face, middle).normal)) > 0.2) continue;
+    if (norm(cross(foot_on(edge.first_face, middle).normal,
+                   foot_on(edge.second_face, middle).normal)) > 0.2)
+      continue;
     smooth_edges_.push_back(edge);
     geometry_->curves.push_back(curve);
   }
@@ -151,9 +160,12 @@ BrepSolid::Foot BrepSolid::foot_on(int patch, const Point3& point) const {
     gp_Pnt foot;
     gp_Vec tangent;
     double parameter = 0;
-    ShapeAnalysis_Curve().Project(geometry_->curves[edge], to_occ(point), precision, foot, parameter, false);
+    ShapeAnalysis_Curve().Project(geometry_->curves[edge], to_occ(point), precision, foot,
+                                  parameter, false);
     geometry_->curves[edge]->D1(parameter, foot, tangent);
-    const Point3 normal = cross(foot_on(smooth_edges_[edge].first_face, from_occ(foot.XYZ())).normal, from_occ(tangent.XYZ()));
+    const Point3 normal =
+        cross(foot_on(smooth_edges_[edge].first_face, from_occ(foot.XYZ())).normal,
+              from_occ(tangent.XYZ()));
     return {from_occ(foot.XYZ()), 1 / norm(normal) * normal};
   }
   const Geometry::Patch& own = geometry_->patches[patch];
@@ -161,10 +173,13 @@ BrepSolid::Foot BrepSolid::foot_on(int patch, const Point3& point) const {
     const auto& [place, parameters, normal] = own.nodes.front();
     return {point - dot(point - place, normal) * normal, normal};
   }
-  const Geometry::Node& start = *std::ranges::min_element(own.nodes, {}, [&](const Geometry::Node& node) { return norm(node.place - point); });
-  const gp_Pnt2d parameters = ShapeAnalysis_Surface(own.surface).NextValueOfUV(start.parameters, to_occ(point), precision);
+  const Geometry::Node& start = *std::ranges::min_element(
+      own.nodes, {}, [&](const Geometry::Node& node) { return norm(node.place - point); });
+  const gp_Pnt2d parameters =
+      ShapeAnalysis_Surface(own.surface).NextValueOfUV(start.parameters, to_occ(point), precision);
   GeomLProp_SLProps there(own.surface, parameters.X(), parameters.Y(), 1, 1e-12);
-  return {from_occ(there.Value().XYZ()), there.IsNormalDefined() ? from_occ(there.Normal().XYZ()) : start.normal};
+  return {from_occ(there.Value().XYZ()),
+          there.IsNormalDefined() ? from_occ(there.Normal().XYZ()) : start.normal};
 }
 
 Point3 BrepSolid::nearest_on(int face, const Point3& point) const {

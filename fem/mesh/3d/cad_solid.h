@@ -10,8 +10,9 @@ class TopoDS_Shape;
 
 namespace fluxmap::fem::solid {
 
-/// A solid of OpenCASCADE. Its patches are the endless surfaces of its faces and then, for each edge
-/// where two faces meet smoothly, the surface that stands on that edge. It is safe for threads.
+/// A solid of OpenCASCADE. Its patches are the endless surfaces of its faces and then, for each
+/// edge where two faces meet smoothly, the surface that stands on that edge. It is safe for
+/// threads.
 class BrepSolid : public CadSolid {
  public:
   struct FaceShape {
@@ -30,18 +31,23 @@ class BrepSolid : public CadSolid {
   };
 
   /// The solid of a BREP file that has this volume and centre; null if there is none.
-  static std::shared_ptr<const BrepSolid> read(const std::filesystem::path& file, double volume, const Point3& centre);
+  static std::shared_ptr<const BrepSolid> read(const std::filesystem::path& file, double volume,
+                                               const Point3& centre);
   explicit BrepSolid(const TopoDS_Shape& shape);
   ~BrepSolid() override;
 
   [[nodiscard]] bool contains(const Point3& point) const override;
   [[nodiscard]] std::vector<Point3> inner_points() const override { return inner_points_; }
-  [[nodiscard]] const std::vector<std::array<Point3, 3>>& triangles() const override { return triangles_; }
+  [[nodiscard]] const std::vector<std::array<Point3, 3>>& triangles() const override {
+    return triangles_;
+  }
 
   [[nodiscard]] const TopoDS_Shape& shape() const;
   [[nodiscard]] const std::vector<FaceShape>& faces() const { return faces_; }
   [[nodiscard]] const std::vector<SmoothEdge>& smooth_edges() const { return smooth_edges_; }
-  [[nodiscard]] int patch_count() const { return static_cast<int>(faces_.size() + smooth_edges_.size()); }
+  [[nodiscard]] int patch_count() const {
+    return static_cast<int>(faces_.size() + smooth_edges_.size());
+  }
   /// How far its edges may lie off its faces, and its triangles.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] double deflection() const { return deflection_; }

@@ -21,9 +21,13 @@ double least_radius_of_revolution(const Curve& curve) {
 
 }  // namespace
 
-Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box3& far, int uncovered)
-    : device_(&device), extent_(extent_in_space(device, quantities)), solids_(solids_of(device, far)) {
-  for (const Solid& solid : solids_) solid.prism.extrusion.cad.solid ? add_cad_faces(solid) : add_faces(solid);
+Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box3& far,
+               int uncovered)
+    : device_(&device),
+      extent_(extent_in_space(device, quantities)),
+      solids_(solids_of(device, far)) {
+  for (const Solid& solid : solids_)
+    solid.prism.extrusion.cad.solid ? add_cad_faces(solid) : add_faces(solid);
   for (int face = 0; face < std::ssize(faces_); ++face) add_seams(face);
   for (const Quantity& quantity : quantities) {
     if (!quantity.is_at_point()) continue;
@@ -31,7 +35,8 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
     add_plane(quantity.point, 1);
     add_plane(quantity.point, 2);
   }
-  volumes_ = are_plain(solids_) ? solved_volumes(device, uncovered) : boolean_volumes(*this, uncovered);
+  volumes_ =
+      are_plain(solids_) ? solved_volumes(device, uncovered) : boolean_volumes(*this, uncovered);
 }
 
 int Layout::add_surface(Surface surface) {
@@ -49,8 +54,12 @@ void Layout::add_side(const Solid& solid, int side) {
   const Curve& curve = outline.curves()[side];
   if (extrusion.is_revolved && curve.box().high.x < tolerance()) return;
   const SweptCoordinates coordinates(extrusion);
-  Face& face = faces_.emplace_back(Face{&solid, coordinates, coordinates.box_round({&curve, 1}, extrusion.from.val(), extrusion.to.val()), &curve});
-  const auto in_space = [&](const MovingPoint& point) { return lift(point, extrusion.is_revolved ? 2 : extrusion.axis, Dual(0.0)); };
+  Face& face = faces_.emplace_back(
+      Face{&solid, coordinates,
+           coordinates.box_round({&curve, 1}, extrusion.from.val(), extrusion.to.val()), &curve});
+  const auto in_space = [&](const MovingPoint& point) {
+    return lift(point, extrusion.is_revolved ? 2 : extrusion.axis, Dual(0.0));
+  };
   Surface surface{.extrusion = &extrusion, .is_revolved = extrusion.is_revolved};
   if (curve.is_arc()) {
     surface.origin = in_space(outline.centre(side));
@@ -58,7 +67,8 @@ void Layout::add_side(const Solid& solid, int side) {
     face.radius = curve.radius();
   } else {
     const MovingPoint& corner = outline.corners()[side].point;
-    const MovingPoint normal = left_of(outline.corners()[(side + 1) % outline.corners().size()].point - corner);
+    const MovingPoint normal =
+        left_of(outline.corners()[(side + 1) % outline.corners().size()].point - corner);
     surface.origin = in_space(corner);
     surface.normal = in_space(Dual(1 / sqrt(dot(normal, normal))) * normal);
   }
@@ -72,7 +82,9 @@ void Layout::add_faces(const Solid& solid) {
   if (extrusion.is_revolved) return;
   const SweptCoordinates coordinates(extrusion);
   for (const Dual& level : {extrusion.from, extrusion.to}) {
-    faces_.push_back({&solid, coordinates, coordinates.box_round(solid.prism.outline.curves(), level.val(), level.val()), nullptr, level.val()});
+    faces_.push_back({&solid, coordinates,
+                      coordinates.box_round(solid.prism.outline.curves(), level.val(), level.val()),
+                      nullptr, level.val()});
     add_plane(lift(MovingPoint(), extrusion.axis, level), extrusion.axis, &extrusion);
   }
 }
@@ -81,7 +93,8 @@ void Layout::add_cad_faces(const Solid& solid) {
   const Extrusion& extrusion = solid.prism.extrusion;
   const BrepSolid& brep = *brep_of(extrusion);
   for (int patch = 0; patch < std::ssize(brep.faces()); ++patch) {
-    Face& face = faces_.emplace_back(Face{&solid, SweptCoordinates(extrusion), {}, nullptr, 0, patch, brep.faces()[patch].radius});
+    Face& face = faces_.emplace_back(Face{
+        &solid, SweptCoordinates(extrusion), {}, nullptr, 0, patch, brep.faces()[patch].radius});
     for (const auto& triangle : brep.faces()[patch].triangles) {
       for (const Point3& corner : triangle) face.box.include(face.coordinates.to_global(corner));
     }
@@ -97,30 +110,40 @@ void Layout::add_seams(int index) {
     for (int edge = 0; edge < std::ssize(brep.smooth_edges()); ++edge) {
       const auto [first, second] = brep.smooth_edges()[edge];
       if (first != face.patch) continue;
-      face.seams.push_back({index + second - first, {add_surface({.extrusion = &extrusion, .patch = static_cast<int>(brep.faces().size()) + edge})}});
+      face.seams.push_back(
+          {index + second - first,
+           {add_surface(
+               {.extrusion = &extrusion, .patch = static_cast<int>(brep.faces().size()) + edge})}});
     }
   }
   if (face.curve == nullptr) return;
   const Outline& outline = face.solid->prism.outline;
   const std::size_t count = outline.curves().size();
   const std::size_t side = face.curve - outline.curves().data();
-  const auto before = static_cast<int>(std::ranges::find(faces_, &outline.curves()[(side + count - 1) % count], &Face::curve) - faces_.begin());
+  const auto before = static_cast<int>(
+      std::ranges::find(faces_, &outline.curves()[(side + count - 1) % count], &Face::curve) -
+      faces_.begin());
   const MovingPoint& corner = outline.corners()[side].point;
   const int axis = extrusion.axis;
   const auto [first, second] = axes_across(axis);
   if (!extrusion.is_revolved) {
     const MovingPoint3 point = lift(corner, axis, Dual(0.0));
-    face.seams.push_back({before, {add_plane(point, first, &extrusion), add_plane(point, second, &extrusion)}});
+    face.seams.push_back(
+        {before, {add_plane(point, first, &extrusion), add_plane(point, second, &extrusion)}});
     return;
   }
   if (corner.x >= tolerance()) {
-    face.seams.push_back({before, {add_surface({.extrusion = &extrusion, .radius = corner.x}), add_plane(lift(MovingPoint(), axis, corner.y), axis, &extrusion)}});
+    face.seams.push_back({before,
+                          {add_surface({.extrusion = &extrusion, .radius = corner.x}),
+                           add_plane(lift(MovingPoint(), axis, corner.y), axis, &extrusion)}});
   }
   // On the axis a face may have no normal.
   for (const MovingPoint& end : {corner, outline.corners()[(side + 1) % count].point}) {
     if (end.x >= tolerance()) continue;
     const MovingPoint3 tip = lift(MovingPoint(), axis, end.y);
-    face.seams.push_back({index, {add_plane(tip, 0, &extrusion), add_plane(tip, 1, &extrusion), add_plane(tip, 2, &extrusion)}});
+    face.seams.push_back({index,
+                          {add_plane(tip, 0, &extrusion), add_plane(tip, 1, &extrusion),
+                           add_plane(tip, 2, &extrusion)}});
   }
 }
 
@@ -128,7 +151,8 @@ bool Layout::lies_in(int face, const Point3& point) const {
   const Face& own = faces_[face];
   const double reach = 2 * tolerance() + own.roughness();
   return own.box.distance({point, point}) < reach && own.distance(point) < reach &&
-         (own.patch < 0 || std::abs(surfaces_[face].offset_of(widen<Dual>(point)).distance.val()) < 2 * tolerance() + surfaces_[face].slack());
+         (own.patch < 0 || std::abs(surfaces_[face].offset_of(widen<Dual>(point)).distance.val()) <
+                               2 * tolerance() + surfaces_[face].slack());
 }
 
 /// Stored meshes hold these numbers.

@@ -19,7 +19,8 @@ class Layout {
   };
 
   /// If `uncovered` is a region, its volume is as if it were the last.
-  Layout(const Device& device, std::span<const Quantity> quantities, const Box3& far, int uncovered = -1);
+  Layout(const Device& device, std::span<const Quantity> quantities, const Box3& far,
+         int uncovered = -1);
   Layout(const Layout&) = delete;
   Layout& operator=(const Layout&) = delete;
 

@@ -19,13 +19,16 @@ std::vector<int> faces_under(const Layout& layout, const std::array<Point3, 3>& 
       found.push_back(index);
   }
   // A triangle of a flat face may have all its corners on the rim of a cone or a sphere.
-  const auto is_flat = [&](int face) { return layout.faces()[face].radius > 1e6 * layout.extent().diagonal(); };
+  const auto is_flat = [&](int face) {
+    return layout.faces()[face].radius > 1e6 * layout.extent().diagonal();
+  };
   if (std::ranges::any_of(found, is_flat)) std::erase_if(found, std::not_fn(is_flat));
   return found;
 }
 
 /// Where two sides of a solid meet, even if smoothly, a node keeps to the edge between them.
-void add_seams(const Layout& layout, const std::array<Point3, 2>& ends, std::vector<int>& surfaces) {
+void add_seams(const Layout& layout, const std::array<Point3, 2>& ends,
+               std::vector<int>& surfaces) {
   std::vector<int> seams;
   for (const int index : surfaces) {
     if (index >= std::ssize(layout.faces())) continue;
@@ -33,10 +36,12 @@ void add_seams(const Layout& layout, const std::array<Point3, 2>& ends, std::vec
       const auto passes_here = [&](int own) {
         const Surface& surface = layout.surfaces()[own];
         return std::ranges::all_of(ends, [&](const Point3& end) {
-          return std::abs(surface.offset_of(widen<Dual>(end)).distance.val()) < 4 * layout.tolerance() + surface.slack();
+          return std::abs(surface.offset_of(widen<Dual>(end)).distance.val()) <
+                 4 * layout.tolerance() + surface.slack();
         });
       };
-      if (std::ranges::count(surfaces, seam.other_face) > 0 && std::ranges::all_of(seam.surfaces, passes_here))
+      if (std::ranges::count(surfaces, seam.other_face) > 0 &&
+          std::ranges::all_of(seam.surfaces, passes_here))
         seams.insert(seams.end(), seam.surfaces.begin(), seam.surfaces.end());
     }
   }

@@ -60,7 +60,8 @@ class Morpher {
   };
 
   /// Of the node halfway between two points, which may be the same.
-  static Guides rank_guides(const Layout& layout, const std::array<Point3, 2>& ends, std::vector<int> surfaces);
+  static Guides rank_guides(const Layout& layout, const std::array<Point3, 2>& ends,
+                            std::vector<int> surfaces);
   /// Returns whether the point stays on all its surfaces.
   static bool project_to_geometry(const Layout& layout, const Guides& guides, MovingPoint3& point,
                                   bool& topology_changes);

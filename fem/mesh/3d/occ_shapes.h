@@ -16,7 +16,9 @@ struct OccView {
   double size;
 
   [[nodiscard]] Point3 to_layout(const Point3& seen) const { return centre + size * seen; }
-  [[nodiscard]] gp_Pnt seen(const Point3& point) const { return to_occ(1 / size * (point - centre)); }
+  [[nodiscard]] gp_Pnt seen(const Point3& point) const {
+    return to_occ(1 / size * (point - centre));
+  }
   /// Throws a SimulationError if OpenCASCADE cannot build it.
   [[nodiscard]] TopoDS_Shape shape_of(const Prism& prism) const;
 };

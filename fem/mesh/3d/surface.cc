@@ -16,9 +16,11 @@ std::vector<Point3> landmarks_of(const Face& face) {
       points.push_back(face.coordinates.to_global(corner));
   }
   if (face.curve == nullptr) return points;
-  for (const double level : extrusion.is_revolved ? std::vector{0.0, pi / 2, pi, 1.5 * pi}
-                                                  : std::vector{extrusion.from.val(), extrusion.to.val()}) {
-    for (const double t : {0.0, 0.5, 1.0}) points.push_back(face.coordinates.point_at(face.curve->at(t), level));
+  for (const double level : extrusion.is_revolved
+                                ? std::vector{0.0, pi / 2, pi, 1.5 * pi}
+                                : std::vector{extrusion.from.val(), extrusion.to.val()}) {
+    for (const double t : {0.0, 0.5, 1.0})
+      points.push_back(face.coordinates.point_at(face.curve->at(t), level));
   }
   return points;
 }
@@ -38,7 +40,8 @@ Surface::Offset Surface::offset_from_patch(const MovingPoint3& point) const {
   const auto [foot, direction] = solid.foot_on(patch, place_of(point));
   Offset offset{dot(point - widen<Dual>(foot), widen<Dual>(direction)), widen<Dual>(direction)};
   for (const auto& [stepped, weight] : extrusion->cad.variations) {
-    const double step = dot(static_cast<const BrepSolid&>(*stepped).foot_on(patch, foot).point - foot, direction);
+    const double step =
+        dot(static_cast<const BrepSolid&>(*stepped).foot_on(patch, foot).point - foot, direction);
     // What is only rounding would tear the mesh.
     if (std::abs(step) > 1e-9 * solid.deflection()) offset.distance -= weight * step;
   }
@@ -51,7 +54,8 @@ Surface::Offset Surface::local_offset(const MovingPoint3& point) const {
   MovingPoint outward;
   if (is_revolved) {
     const MovingPoint flat = across(point, extrusion->axis);
-    const bool is_on_axis = norm(place_of(flat)) < 1e-9 * (norm(place_of(origin)) + radius.val()) + 1e-100;
+    const bool is_on_axis =
+        norm(place_of(flat)) < 1e-9 * (norm(place_of(origin)) + radius.val()) + 1e-100;
     const Dual distance = is_on_axis ? Dual(0.0) : Dual(sqrt(dot(flat, flat)));
     if (!is_on_axis) outward = Dual(1 / distance) * flat;
     away = MovingPoint3{distance, point[extrusion->axis]} - origin;
@@ -63,7 +67,8 @@ Surface::Offset Surface::local_offset(const MovingPoint3& point) const {
     const Dual length = sqrt(dot(away, away));
     offset = {length - radius, Dual(1 / length) * away};
   }
-  if (is_revolved) offset.normal = lift(offset.normal.x * outward, extrusion->axis, offset.normal.y);
+  if (is_revolved)
+    offset.normal = lift(offset.normal.x * outward, extrusion->axis, offset.normal.y);
   return offset;
 }
 
@@ -75,10 +80,13 @@ Surface::Offset Surface::offset_of(const MovingPoint3& point) const {
 
 Point3 Face::nearest(const Point3& point) const {
   const Extrusion& extrusion = solid->prism.extrusion;
-  if (patch >= 0) return coordinates.to_global(brep_of(extrusion)->nearest_on(patch, coordinates.to_local(point)));
+  if (patch >= 0)
+    return coordinates.to_global(
+        brep_of(extrusion)->nearest_on(patch, coordinates.to_local(point)));
   const auto [flat, height] = coordinates.of(point);
   if (curve != nullptr)
-    return coordinates.point_at(curve->at(curve->nearest(flat)), std::clamp(height, extrusion.from.val(), extrusion.to.val()));
+    return coordinates.point_at(curve->at(curve->nearest(flat)),
+                                std::clamp(height, extrusion.from.val(), extrusion.to.val()));
   const Outline& outline = solid->prism.outline;
   if (outline.contains(flat)) return coordinates.point_at(flat, level);
   Point best = outline.curves().front().from();
@@ -89,10 +97,14 @@ Point3 Face::nearest(const Point3& point) const {
   return coordinates.point_at(best, level);
 }
 
-double Face::roughness() const { return patch >= 0 ? brep_of(solid->prism.extrusion)->deflection() : 0; }
+double Face::roughness() const {
+  return patch >= 0 ? brep_of(solid->prism.extrusion)->deflection() : 0;
+}
 
 double Face::gap_to(const Face& other) const {
-  const auto sag_of = [](const Face& face) { return std::isinf(face.radius) ? 0 : face.roughness(); };
+  const auto sag_of = [](const Face& face) {
+    return std::isinf(face.radius) ? 0 : face.roughness();
+  };
   const double touching = sag_of(*this) + sag_of(other);
   double gap = Box::far;
   for (const auto& [from, to] : {std::pair{this, &other}, {&other, this}}) {

@@ -6,8 +6,8 @@
 
 namespace fluxmap::fem::solid {
 
-/// An endless surface that moves with the design: what a line or a circle sweeps, or a patch of a CAD
-/// solid.
+/// An endless surface that moves with the design: what a line or a circle sweeps, or a patch of a
+/// CAD solid.
 struct Surface {
   struct Offset {
     Dual distance;
@@ -16,7 +16,8 @@ struct Surface {
 
   /// The solid's, in whose frame the rest is given; null for a plane in space.
   const Extrusion* extrusion = nullptr;
-  /// A point of a plane or a line, or the centre of a circle. That of a revolution has x and y alone.
+  /// A point of a plane or a line, or the centre of a circle. That of a revolution has x and y
+  /// alone.
   MovingPoint3 origin{};
   /// Of a plane or a line, of length 1.
   MovingPoint3 normal{};

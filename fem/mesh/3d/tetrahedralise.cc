@@ -96,8 +96,8 @@ void read_tetrahedra(const std::vector<int>& tags, const OccView& view, Tetrahed
   gmsh::model::mesh::getNodes(nodes, coordinates, unused, -1, -1, false, false);
   std::map<std::size_t, Point3> places;
   for (std::size_t node = 0; node < nodes.size(); ++node) {
-    places[nodes[node]] =
-        view.to_layout({coordinates[3 * node], coordinates[3 * node + 1], coordinates[3 * node + 2]});
+    places[nodes[node]] = view.to_layout(
+        {coordinates[3 * node], coordinates[3 * node + 1], coordinates[3 * node + 2]});
   }
   std::map<std::size_t, int> point_of_node;
   for (int zone = 0; zone < std::ssize(tags); ++zone) {

@@ -8,7 +8,8 @@ namespace fluxmap::fem::plane {
 
 OutputEvaluator::OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
                                  std::span<const double> potential,
-                                 const Surroundings& surroundings, std::vector<Medium<FixedDual>> seeded_media)
+                                 const Surroundings& surroundings,
+                                 std::vector<Medium<FixedDual>> seeded_media)
     : domain_(&domain),
       system_(&system),
       potential_(potential),
@@ -84,9 +85,9 @@ void OutputEvaluator::pair_with_adjoint(const Functional& functional,
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     const CellNodes& nodes = space.nodes(cell);
     const auto term = [&](const MappedPoint<double>& at, const ShapeTable& shapes) {
-      return at.volume *
-             dot(domain_->medium(cell).reduced_field(at.curl(interpolate(potential_, nodes, shapes)), at.position),
-                 at.curl(interpolate(result.adjoint, nodes, shapes)));
+      return at.volume * dot(domain_->medium(cell).reduced_field(
+                                 at.curl(interpolate(potential_, nodes, shapes)), at.position),
+                             at.curl(interpolate(result.adjoint, nodes, shapes)));
     };
     const ShapeTable& one = element().quadrature.front();
     if (functional.vertex >= 0)

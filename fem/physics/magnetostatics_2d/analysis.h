@@ -30,7 +30,8 @@ class OutputEvaluator {
   /// `system` must still hold the factorised Jacobian. `seeded_media` are the domain's, without
   /// derivatives.
   OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
-                  std::span<const double> potential, const Surroundings& surroundings, std::vector<Medium<FixedDual>> seeded_media);
+                  std::span<const double> potential, const Surroundings& surroundings,
+                  std::vector<Medium<FixedDual>> seeded_media);
 
   [[nodiscard]] std::vector<AdjointSolution> analyse(std::span<const Functional> functionals) const;
 

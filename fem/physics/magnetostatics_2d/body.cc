@@ -21,7 +21,8 @@ bool cuts_body(const Layout& layout, int plane, const Quantity& force) {
 }
 
 /// Whether the displacement does no work on a piece of the boundary: it runs along the piece, or
-/// comes back in through the other side of a periodic boundary.
+/// comes back in through the other side of a periodic boundary. In a machine's sector, a rotor
+/// takes along whatever boundary it rests on.
 bool is_free_at(const Layout& layout, const Quantity& force, int index) {
   const Point pivot = across(place_of(force.point), 2);
   const double tolerance = 100 * layout.drawing().tolerance();
@@ -34,6 +35,12 @@ bool is_free_at(const Layout& layout, const Quantity& force, int index) {
   if (const auto wall = layout.boundary_condition_on(piece);
       !wall || wall->edge == nullptr || wall->is_robin())
     return false;
+  const auto turns_about_pivot = [&](const PeriodicPair& seam) {
+    return norm(seam.map(pivot) - pivot) < tolerance;
+  };
+  if (turns && rests_on(force, piece) &&
+      std::ranges::any_of(layout.periodic_pairs(), turns_about_pivot))
+    return true;
   if (piece.curve.is_arc()) return turns && norm(piece.curve.centre() - pivot) < tolerance;
   const Point chord = piece.curve.to() - piece.curve.from();
   return !turns && std::abs(force.axis == 0 ? chord.y : chord.x) < 1e-9 * norm(chord);
@@ -63,6 +70,13 @@ std::vector<bool> held_points(const Layout& layout, const Quantity& force, const
         (slides && is_free_at(layout, force, index)))
       continue;
     for (const int point : mesh.triangles().along_piece[index]) held[point] = true;
+  }
+  // An applied field's stress does not fall off, so the displacement must end well before the cut.
+  if (const Box& extent = layout.extent(); norm(place_of(layout.device().applied_field)) > 0) {
+    for (std::size_t point = 0; point < held.size(); ++point) {
+      const Point& place = mesh.triangles().points[point];
+      if (!extent.touches({place, place}, extent.diagonal())) held[point] = true;
+    }
   }
   return held;
 }
@@ -101,11 +115,13 @@ double copies_of_body(const Layout& layout, const Quantity& force) {
 
 std::vector<bool> magnetic_surfaces(const Layout& layout, const Quantity& force) {
   const auto side_of = [&](int part) {
-    return std::pair{layout.device().is_magnetic(part), layout.device().is_magnetic(part) && force.names(part)};
+    return std::pair{layout.device().is_magnetic(part),
+                     layout.device().is_magnetic(part) && force.names(part)};
   };
   std::vector<bool> surfaces;
   for (const Arrangement::Piece& piece : layout.drawing().pieces())
-    surfaces.push_back(std::min(piece.left, piece.right) != Layer::nothing && side_of(piece.left) != side_of(piece.right));
+    surfaces.push_back(std::min(piece.left, piece.right) != Layer::nothing &&
+                       side_of(piece.left) != side_of(piece.right));
   return surfaces;
 }
 

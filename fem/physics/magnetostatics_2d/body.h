@@ -18,8 +18,8 @@ double copies_of_body(const Layout& layout, const Quantity& force);
 /// See Functional::surfaces.
 std::vector<bool> magnetic_surfaces(const Layout& layout, const Quantity& force);
 
-/// At the mesh's points: 1 on the body's magnetic regions, 0 on all other magnetic matter, 1/2 where
-/// the two touch, and smooth in between. Empty if the body is not magnetic.
+/// At the mesh's points: 1 on the body's magnetic regions, 0 on all other magnetic matter, 1/2
+/// where the two touch, and smooth in between. Empty if the body is not magnetic.
 std::vector<double> virtual_displacement(const Layout& layout, const Quantity& force,
                                          const BaseMesh& mesh, std::span<const int> parts);
 

@@ -26,8 +26,10 @@ struct Domain : Mapping<Scalar> {
   [[nodiscard]] const Medium<Scalar>& medium(int cell) const { return media[this->part(cell)]; }
   /// With the applied field.
   [[nodiscard]] Vector2<Scalar> flux_density(std::span<const double> potential, int cell,
-                                             const MappedPoint<Scalar>& at, const ShapeTable& shapes) const {
-    return at.curl(interpolate(potential, this->space->nodes(cell), shapes)) + medium(cell).applied.flux_density;
+                                             const MappedPoint<Scalar>& at,
+                                             const ShapeTable& shapes) const {
+    return at.curl(interpolate(potential, this->space->nodes(cell), shapes)) +
+           medium(cell).applied.flux_density;
   }
 };
 

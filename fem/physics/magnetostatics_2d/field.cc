@@ -151,7 +151,8 @@ class PlaneField : public MagnetostaticField {
         const MappedPoint<double> at = domain_.frame(cell, shapes);
         const Point flux_density = domain_.flux_density(warm_start_.potential, cell, at, shapes);
         const double field = norm(medium.field(flux_density, at.position));
-        if (medium.is_magnetic || norm(medium.applied.flux_density) == 0) whole += at.volume * norm(flux_density) * field;
+        if (medium.is_magnetic || norm(medium.applied.flux_density) == 0)
+          whole += at.volume * norm(flux_density) * field;
         if (medium.curve == nullptr) continue;
         fractions[domain_.part(cell)] += at.volume * medium.curve->coenergy_in_doubt(field);
       }
@@ -168,9 +169,11 @@ class PlaneField : public MagnetostaticField {
       if (medium.magnet.knee == 0) continue;
       for (const ShapeTable& shapes : element().quadrature) {
         const MappedPoint<double> at = domain_.frame(cell, shapes);
-        const Point field = medium.field(domain_.flux_density(warm_start_.potential, cell, at, shapes), at.position);
-        fractions[domain_.part(cell)] += at.volume / volumes[domain_.part(cell)].val() *
-                                         medium.magnet.past_knee(dot(field, medium.axis_at(at.position)));
+        const Point field = medium.field(
+            domain_.flux_density(warm_start_.potential, cell, at, shapes), at.position);
+        fractions[domain_.part(cell)] +=
+            at.volume / volumes[domain_.part(cell)].val() *
+            medium.magnet.past_knee(dot(field, medium.axis_at(at.position)));
       }
     }
     return fractions;
@@ -211,8 +214,11 @@ class PlaneField : public MagnetostaticField {
         const MappedPoint<double> at = domain_.frame(cell, shapes);
         const Shape potential = interpolate(warm_start_.potential, space.nodes(cell), shapes);
         cells[cell].positions.at(node) = lift(1 / device_->unit * at.position, 2, 0.0);
-        cells[cell].potential.at(node) = at.out_of_plane_length * (potential.value + domain_.medium(cell).applied.potential(at.position, domain_.is_axisymmetric));
-        cells[cell].flux_density.at(node) = lift(domain_.flux_density(warm_start_.potential, cell, at, shapes), 2, 0.0);
+        cells[cell].potential.at(node) =
+            at.out_of_plane_length * (potential.value + domain_.medium(cell).applied.potential(
+                                                            at.position, domain_.is_axisymmetric));
+        cells[cell].flux_density.at(node) =
+            lift(domain_.flux_density(warm_start_.potential, cell, at, shapes), 2, 0.0);
       }
     }
     const Box3 extent{lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)};

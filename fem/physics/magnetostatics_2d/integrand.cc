@@ -25,7 +25,8 @@ std::pair<int, int> find_peak(const Functional& functional, const Domain<double>
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       for (int node = 0; node < cell_nodes && domain.part(cell) == part; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
-        sums[space.nodes(cell)[node]] += norm(domain.flux_density(potential, cell, domain.frame(cell, shapes), shapes));
+        sums[space.nodes(cell)[node]] +=
+            norm(domain.flux_density(potential, cell, domain.frame(cell, shapes), shapes));
         ++counts[space.nodes(cell)[node]];
       }
     }
@@ -52,19 +53,22 @@ void add_edges_in_gap(const ClosedGap& gap, const Domain<double>& domain, Suppor
 }
 
 /// Those of magnetic matter on which the displacement is not that of the matter itself.
-void add_edges_at_contact(const Functional& functional, const Domain<double>& domain, Support& support) {
+void add_edges_at_contact(const Functional& functional, const Domain<double>& domain,
+                          Support& support) {
   const Space& space = *domain.space;
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     if (!domain.medium(cell).is_magnetic) continue;
     const RefinedMesh<2>::Cell& shape = space.mesh().cells()[cell];
     const BaseMesh::Cell& base = space.base()->cells()[shape.base];
     const auto slips = [&](int corner) {
-      return functional.displacement[base.nodes.at(corner % 3)] != functional.factors[domain.part(cell)];
+      return functional.displacement[base.nodes.at(corner % 3)] !=
+             functional.factors[domain.part(cell)];
     };
     for (int side = 0; side < 3; ++side) {
       const int piece = base.pieces.at(side);
       if (piece < 0 || !functional.surfaces[piece] || !(slips(side) || slips(side + 1))) continue;
-      if (const auto edge = edge_on_side(shape, side)) support.patches.push_back({cell, element().edges.at(*edge)});
+      if (const auto edge = edge_on_side(shape, side))
+        support.patches.push_back({cell, element().edges.at(*edge)});
     }
   }
 }

@@ -5,8 +5,8 @@
 //           + int (body - w) T n dS,
 //
 // where `body` is 1 in the body and 0 elsewhere. The last term runs over the surfaces of magnetic
-// matter, and is zero unless the body touches some; T is Maxwell's stress in a gap of no width. Flux linkage is a weighted integral of A, and the
-// energy is int int H . dB dV.
+// matter, and is zero unless the body touches some; T is Maxwell's stress in a gap of no width.
+// Flux linkage is a weighted integral of A, and the energy is int int H . dB dV.
 #pragma once
 
 #include <span>
@@ -72,7 +72,8 @@ class Integrand {
     const Vector2<Number> position{at.position.x, at.position.y};
     const Vector2<Number> flux_density = reduced + medium.applied.flux_density;
     if (is_mechanical_) {
-      const Vector2<Number> force = norm(shapes.inward) > 0 ? stress_in_gap(at, shapes, medium, flux_density)
+      const Vector2<Number> force = norm(shapes.inward) > 0
+                                        ? stress_in_gap(at, shapes, medium, flux_density)
                                         : virtual_work(at, shapes, medium, flux_density);
       if (kind_ == Kind::force) return copies_ * at.volume * component(force);
       const Vector2<Scalar> lever = at.position - pivot_;
@@ -94,13 +95,16 @@ class Integrand {
       case Kind::mean_flux_density:
         return factor_ * at.volume * magnitude(flux_density);
       case Kind::demagnetized_fraction:
-        return factor_ * at.volume * medium.magnet.past_knee(dot(field(), medium.axis_at(position)));
+        return factor_ * at.volume *
+               medium.magnet.past_knee(dot(field(), medium.axis_at(position)));
       case Kind::flux_linkage:
-        return factor_ * at.volume * whole_potential() / (medium.is_solid_ring ? position.x : Number(1.0));
+        return factor_ * at.volume * whole_potential() /
+               (medium.is_solid_ring ? position.x : Number(1.0));
       case Kind::energy:
         return factor_ * at.volume * medium.energy_density(flux_density, position);
       case Kind::coenergy:
-        return factor_ * at.volume * (dot(field(), flux_density) - medium.energy_density(flux_density, position));
+        return factor_ * at.volume *
+               (dot(field(), flux_density) - medium.energy_density(flux_density, position));
       default:
         return factor_ * magnitude(flux_density);
     }
@@ -129,9 +133,10 @@ class Integrand {
   /// The normal B and the tangential H pass into the gap. Where that lies on a symmetry plane, one
   /// of the two is zero, and the displacement falls to 0 across it.
   template <class Number>
-  [[nodiscard]] Vector2<Number> stress_in_gap(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
-                                     const Medium<Number>& medium,
-                                     const Vector2<Number>& flux_density) const {
+  [[nodiscard]] Vector2<Number> stress_in_gap(const MappedPoint<Scalar>& at,
+                                              const ShapeTable& shapes,
+                                              const Medium<Number>& medium,
+                                              const Vector2<Number>& flux_density) const {
     const Vector2<Scalar> slope = at.gradient(shapes.inward);
     const Vector2<Number> inward{slope.x, slope.y};
     const Vector2<Number> normal = Number(1.0 / magnitude(inward)) * inward;
@@ -147,14 +152,16 @@ class Integrand {
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
-  [[nodiscard]] Vector2<Number> virtual_work(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
-                                    const Medium<Number>& medium,
-                                    const Vector2<Number>& flux_density) const {
+  [[nodiscard]] Vector2<Number> virtual_work(const MappedPoint<Scalar>& at,
+                                             const ShapeTable& shapes, const Medium<Number>& medium,
+                                             const Vector2<Number>& flux_density) const {
     const Vector2<Scalar> slope = at.gradient(displacement_.gradient);
     // (x, y, z) is right-handed, but (r, z, phi) is left-handed.
     const double orientation = is_axisymmetric_ ? -1 : 1;
     return pressure(flux_density, medium, {slope.x, slope.y}) +
-           Number(orientation * (factor_ - displacement_at(shapes)) * medium.current_density_at({at.position.x, at.position.y})) * left_of(flux_density);
+           Number(orientation * (factor_ - displacement_at(shapes)) *
+                  medium.current_density_at({at.position.x, at.position.y})) *
+               left_of(flux_density);
   }
 
   Quantity::Kind kind_;

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 namespace fluxmap::fem::plane {
-DifferentialReluctivity::DifferentialReluctivity(const Medium<double>& medium,
-                                                 const Point& reduced, const Point& position)
+DifferentialReluctivity::DifferentialReluctivity(const Medium<double>& medium, const Point& reduced,
+                                                 const Point& position)
     : across(medium.reluctivity) {
   if (medium.curve == nullptr) return;
   const Point flux_density = reduced + medium.applied.flux_density;
@@ -35,8 +35,9 @@ std::vector<Dual> conducting_areas(const Layout& layout) {
   for (std::size_t part = 0; part < regions.size(); ++part) {
     if (!regions[part].is_solid_ring) continue;
     if (const Box3 box = regions[part].box(); box.low.x < 1e-3 * box.high.x) {
-      throw InputError(regions[part].origin,
-                       "a solid ring's current density would be infinite on the axis. Give it a bore");
+      throw InputError(
+          regions[part].origin,
+          "a solid ring's current density would be infinite on the axis. Give it a bore");
     }
     areas[part] = over_radius[part];
   }
@@ -46,7 +47,8 @@ std::vector<Dual> conducting_areas(const Layout& layout) {
 std::vector<Medium<Dual>> media_of(const Layout& layout) {
   const Device& device = layout.device();
   std::vector<Dual> areas;
-  if (std::ranges::any_of(device.regions, &Region::current_is_total)) areas = conducting_areas(layout);
+  if (std::ranges::any_of(device.regions, &Region::current_is_total))
+    areas = conducting_areas(layout);
   AppliedField<Dual> applied{across(device.applied_field, 2)};
   for (const SymmetryPlane& plane : device.planes)
     (plane.axis == 0 ? applied.origin.x : applied.origin.y) = device.unit * plane.position;

@@ -50,12 +50,15 @@ struct Medium {
     if (magnet.is_anisotropic) {
       const Scalar along = dot(flux_density, axis);
       const BhCurve::State state = on_axis(value_of(along));
-      return Scalar(state.field - magnet.shift.field + state.slope * (along - value_of(along))) * axis +
+      return Scalar(state.field - magnet.shift.field + state.slope * (along - value_of(along))) *
+                 axis +
              reluctivity * (flux_density - along * axis);
     }
     const Scalar size = magnitude(flux_density);
     const BhCurve::State state = curve->at(value_of(size));
-    const Scalar secant = value_of(size) == 0 ? Scalar(state.slope) : Scalar((state.field + state.slope * (size - value_of(size))) / size);
+    const Scalar secant =
+        value_of(size) == 0 ? Scalar(state.slope)
+                            : Scalar((state.field + state.slope * (size - value_of(size))) / size);
     return secant * flux_density - Scalar(magnet.shift.field) * axis;
   }
 
@@ -67,13 +70,16 @@ struct Medium {
   /// The integral of H dB, from where H is zero.
   [[nodiscard]] Scalar energy_density(const Vector& flux_density, const Vector& position) const {
     const Vector axis = axis_at(position);
-    if (curve == nullptr) return dot(field(flux_density, position), flux_density - magnet.remanence * axis) / 2.0;
+    if (curve == nullptr)
+      return dot(field(flux_density, position), flux_density - magnet.remanence * axis) / 2.0;
     const Scalar along = dot(flux_density, axis);
     const Scalar size = magnet.is_anisotropic ? along : magnitude(flux_density);
     const BhCurve::State state = on_axis(value_of(size));
-    Scalar energy = state.energy - on_axis(value_of(magnet.remanence)).energy + state.field * (size - value_of(size)) -
+    Scalar energy = state.energy - on_axis(value_of(magnet.remanence)).energy +
+                    state.field * (size - value_of(size)) -
                     magnet.shift.field * (along - magnet.remanence);
-    if (magnet.is_anisotropic) energy += reluctivity * (dot(flux_density, flux_density) - along * along) / 2.0;
+    if (magnet.is_anisotropic)
+      energy += reluctivity * (dot(flux_density, flux_density) - along * along) / 2.0;
     return energy;
   }
 
@@ -88,7 +94,8 @@ struct DifferentialReluctivity {
   double extra = 0;
   Point direction{};
 
-  DifferentialReluctivity(const Medium<double>& medium, const Point& reduced, const Point& position);
+  DifferentialReluctivity(const Medium<double>& medium, const Point& reduced,
+                          const Point& position);
 
   Point operator*(const Point& change) const {
     return across * change + extra * dot(direction, change) * direction;
@@ -117,7 +124,8 @@ std::vector<Medium<Scalar>> to_fixed(const std::vector<Medium<Dual>>& media, int
                       to_fixed<Scalar>(medium.current_density, first),
                       medium.is_solid_ring,
                       medium.is_magnetic,
-                      {to_fixed<Scalar>(medium.applied.flux_density, first), to_fixed<Scalar>(medium.applied.origin, first)}});
+                      {to_fixed<Scalar>(medium.applied.flux_density, first),
+                       to_fixed<Scalar>(medium.applied.origin, first)}});
   }
   return result;
 }

@@ -90,8 +90,9 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
   const auto steel_slope = [&](double length) {
     double sum = 0;
     for (const SteelPoint& point : points) {
-      sum += point.volume *
-             dot(point.medium->reduced_field(point.flux_density + length * point.change, point.position), point.change);
+      sum += point.volume * dot(point.medium->reduced_field(
+                                    point.flux_density + length * point.change, point.position),
+                                point.change);
     }
     return sum;
   };

@@ -17,7 +17,8 @@ namespace fluxmap::fem::plane {
 template <class Scalar>
 LinearForm<Scalar> ampere_residual(const MappedPoint<Scalar>& at, const Medium<Scalar>& medium,
                                    const Vector2<Scalar>& flux_density) {
-  return at.load(at.volume * medium.reduced_field(flux_density, at.position), -at.volume * medium.current_density_at(at.position));
+  return at.load(at.volume * medium.reduced_field(flux_density, at.position),
+                 -at.volume * medium.current_density_at(at.position));
 }
 
 /// The weak form at one potential, as the error estimate and the adjoint take it.

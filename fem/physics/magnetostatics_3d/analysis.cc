@@ -40,7 +40,8 @@ void OutputEvaluator::linearise(const Functional& functional, AdjointSolution& r
                              FixedDual(dual_width, 2, field.z)});
       const Point3 by_field{value.dx(0), value.dx(1), value.dx(2)};
       terms.value += value.val();
-      terms.absolute_sum += std::max(std::abs(value.val()), norm(by_field) * norm(field - 1 / mu0 * map.medium().applied) / 2);
+      terms.absolute_sum += std::max(
+          std::abs(value.val()), norm(by_field) * norm(field - 1 / mu0 * map.medium().applied) / 2);
       const Point3 load = at.pull_back(by_field);
       for (int local = 0; local < cell_nodes; ++local) {
         terms.by_node[local] -= dot(load, shapes.nodal[local]);
@@ -116,7 +117,8 @@ AdjointSolution OutputEvaluator::analyse(const Functional& functional, std::vect
   // Unlike |B| itself, this does not vanish at a null of the field.
   if (!result.support.round_point.empty())
     result.estimate.absolute_sum = std::max(result.estimate.absolute_sum, absolute_sum);
-  if (functional.quantity->kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
+  if (functional.quantity->kind == Quantity::Kind::demagnetized_fraction)
+    result.estimate.full_scale = 1;
   if (functional.quantity->is_peak()) find_overshoots(functional, result);
   return result;
 }

@@ -17,7 +17,7 @@ bool is_solved(const Layout& layout, const Point3& point) {
       return face.solid == &solid && face.distance(point) < layout.tolerance();
     };
     return solid.role != Solid::Role::wall || std::ranges::any_of(layout.faces(), is_at) ||
-contains(solid.prism.outline, solid.prism.extrusion, point);
+           contains(solid.prism.outline, solid.prism.extrusion, point);
   });
 }
 
@@ -70,7 +70,8 @@ void check_coils_clear_walls(const Device& device, const BaseMesh& mesh) {
     if (zone.part != device.air() && device.regions[zone.part].winding) coils.push_back(zone.part);
     for (const int coil : coils) {
       const Region& region = device.regions[coil];
-      const Point3 axis = place_of(region.extrusion.frame.value_or(Frame<Dual>()).axes.at(region.extrusion.axis));
+      const Point3 axis =
+          place_of(region.extrusion.frame.value_or(Frame<Dual>()).axes.at(region.extrusion.axis));
       if (std::abs(dot(normal_of(mesh, wall.cell, wall.face), axis)) > 0.999) continue;
       throw InputError(region.origin,
                        fmt::format("the side of '{}' meets a wall with flux = \"normal\", which no "
@@ -158,7 +159,7 @@ std::vector<bool> find_sharp_points(const Device& device, const BaseMesh& mesh) 
     const Region& b = device.regions[second];
     return a.material.curve == b.material.curve &&
            a.material.relative_permeability == b.material.relative_permeability &&
-(first == second || is_same_magnet(Magnet<Dual>::of(a, 1), Magnet<Dual>::of(b, 1)));
+           (first == second || is_same_magnet(Magnet<Dual>::of(a, 1), Magnet<Dual>::of(b, 1)));
   };
   // The facets of a cylinder turn by less than this, even from one side of a point to the other.
   constexpr double min_cosine = 0.8;

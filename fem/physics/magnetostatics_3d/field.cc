@@ -166,7 +166,7 @@ class SolidField : public MagnetostaticField {
         const MappedPoint<double> at = map.at(shapes);
         const Point3 field = map.field(warm_start_.potential, at, shapes);
         if (map.medium().is_magnetic || norm(map.medium().applied) == 0)
- whole += at.volume * norm(map.medium().flux_density(field, at.position)) * norm(field);
+          whole += at.volume * norm(map.medium().flux_density(field, at.position)) * norm(field);
         if (const BhCurve* curve = map.medium().curve)
           fractions[warm_start_.space->part(cell)] +=
               at.volume * curve->coenergy_in_doubt(norm(field));
@@ -188,7 +188,8 @@ class SolidField : public MagnetostaticField {
       for (const ShapeTable& shapes : element().fine_rule) {
         const MappedPoint<double> at = map.at(shapes);
         fractions[part] += at.volume / layout_->volumes()[part].val() *
-                           magnet.past_knee(dot(map.field(warm_start_.potential, at, shapes), magnet.axis_at(at.position.x, at.position.y)));
+                           magnet.past_knee(dot(map.field(warm_start_.potential, at, shapes),
+                                                magnet.axis_at(at.position.x, at.position.y)));
       }
     }
     sum_over_ranks(fractions);
@@ -265,8 +266,7 @@ class SolidField : public MagnetostaticField {
         const MappedPoint<double> at = map.at(shapes);
         cells[cell].positions.at(node) = 1 / device_->unit * at.position;
         cells[cell].potential.at(node) = warm_start_.potential[space.nodes(cell).at(node)];
-        cells[cell].flux_density.at(node) =
-            map.flux_density(warm_start_.potential, at, shapes);
+        cells[cell].flux_density.at(node) = map.flux_density(warm_start_.potential, at, shapes);
       }
     }
     return cells;

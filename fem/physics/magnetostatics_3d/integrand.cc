@@ -28,8 +28,7 @@ std::pair<int, int> find_peak(const Quantity& peak, const Domain<double>& domain
       const CellMap<double> map(domain, cell);
       for (int node = 0; node < cell_nodes; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
-        sums[space.nodes(cell)[node]] +=
-            norm(map.flux_density(potential, map.at(shapes), shapes));
+        sums[space.nodes(cell)[node]] += norm(map.flux_density(potential, map.at(shapes), shapes));
         ++counts[space.nodes(cell)[node]];
       }
     }
@@ -69,14 +68,19 @@ bool is_at_contact(const Functional& functional, const Domain<double>& domain, i
                              [&](int point) { return functional.displacement[point] != own; });
 }
 
-void add_faces_at_contact(const Functional& functional, const Domain<double>& domain, Support& support) {
+void add_faces_at_contact(const Functional& functional, const Domain<double>& domain,
+                          Support& support) {
   for (const int cell : domain.space->numbering().own_cells) {
     const RefinedMesh<3>::Cell& shape = domain.space->mesh().cells()[cell];
     for (int side = 0; side < 4 && domain.medium(cell).is_magnetic; ++side) {
       // Bisection halves reference coordinates without rounding.
       const auto is_off = [&](const Point3& corner) { return barycentric(corner).at(side) != 0; };
-      if (std::ranges::count_if(shape.inside, is_off) != 1 || !is_at_contact(functional, domain, shape.base, side)) continue;
-      support.patches.push_back({cell, element().faces.at(std::ranges::find_if(shape.inside, is_off) - shape.inside.begin())});
+      if (std::ranges::count_if(shape.inside, is_off) != 1 ||
+          !is_at_contact(functional, domain, shape.base, side))
+        continue;
+      support.patches.push_back(
+          {cell,
+           element().faces.at(std::ranges::find_if(shape.inside, is_off) - shape.inside.begin())});
     }
   }
 }

@@ -5,8 +5,8 @@
 //           + int (body - w) M n dS,
 //
 // where `body` is 1 in the body and 0 elsewhere. The last term runs over the surfaces of magnetic
-// matter, and is zero unless the body touches some; M is Maxwell's stress in a gap of no width. Flux linkage is int T . B dV, for the field T of a
-// unit current in the coil.
+// matter, and is zero unless the body touches some; M is Maxwell's stress in a gap of no width.
+// Flux linkage is int T . B dV, for the field T of a unit current in the coil.
 #pragma once
 
 #include <span>
@@ -45,7 +45,9 @@ class Integrand {
     double value = 0;
     Point3 slope{};
 
-    [[nodiscard]] double at(const ShapeTable& shapes) const { return value + dot(slope, shapes.point); }
+    [[nodiscard]] double at(const ShapeTable& shapes) const {
+      return value + dot(slope, shapes.point);
+    }
   };
 
   Integrand(const Functional& functional, const Support& support, const Space& space, int first)
@@ -65,11 +67,14 @@ class Integrand {
                const MappedPoint<Scalar>& at, const ShapeTable& shapes, const auto& field) {
       using Number = std::decay_t<decltype(field.x)>;
       const Quantity& quantity = *functional_->quantity;
-      if (!quantity.is_mechanical()) return Number(factors_[zone] * density(at, zone, medium, field));
-      Vector3<Number> force = norm(shapes.inward) > 0
-                                  ? stress_in_gap(at, displacement, shapes, medium, field, factors_[zone])
-                                  : virtual_work(at, displacement, shapes, medium, field, factors_[zone]);
-      if (quantity.kind == Quantity::Kind::torque) force = cross(widen<Number>(at.position - pivot_), force);
+      if (!quantity.is_mechanical())
+        return Number(factors_[zone] * density(at, zone, medium, field));
+      Vector3<Number> force =
+          norm(shapes.inward) > 0
+              ? stress_in_gap(at, displacement, shapes, medium, field, factors_[zone])
+              : virtual_work(at, displacement, shapes, medium, field, factors_[zone]);
+      if (quantity.kind == Quantity::Kind::torque)
+        force = cross(widen<Number>(at.position - pivot_), force);
       return Number(mu0 * functional_->copies * at.volume * force[quantity.axis]);
     };
   }
@@ -99,7 +104,8 @@ class Integrand {
       case Kind::field_strength_component:
         return field[functional_->quantity->axis];
       case Kind::demagnetized_fraction:
-        return at.volume * medium.magnet.past_knee(dot(field, widen<Number>(medium.magnet.axis_at(at.position.x, at.position.y))));
+        return at.volume * medium.magnet.past_knee(dot(field, widen<Number>(medium.magnet.axis_at(
+                                                                  at.position.x, at.position.y))));
       case Kind::flux_density_component:
         return flux_density[functional_->quantity->axis];
       case Kind::mean_flux_density:
@@ -119,20 +125,22 @@ class Integrand {
   template <class Number>
   static Vector3<Number> pressure(const Vector3<Number>& field, const Medium<Scalar>& medium,
                                   const Vector3<Number>& normal) {
-    const auto of = [&](const Vector3<Number>& h) { return Number(dot(h, h) / 2.0) * normal - dot(h, normal) * h; };
+    const auto of = [&](const Vector3<Number>& h) {
+      return Number(dot(h, h) / 2.0) * normal - dot(h, normal) * h;
+    };
     return of(field) - of(Number(1 / mu0) * widen<Number>(medium.applied));
   }
 
   /// The normal B and the tangential H pass into the gap. Where that lies on a symmetry plane, one
   /// of the two is zero, and the displacement falls to 0 across it.
   template <class Number>
-  [[nodiscard]] Vector3<Number> stress_in_gap(const MappedPoint<Scalar>& at,
-                                     const Displacement& displacement, const ShapeTable& shapes,
-                                     const Medium<Scalar>& medium,
-                                     const Vector3<Number>& field, const Scalar& in_body) const {
+  [[nodiscard]] Vector3<Number> stress_in_gap(
+      const MappedPoint<Scalar>& at, const Displacement& displacement, const ShapeTable& shapes,
+      const Medium<Scalar>& medium, const Vector3<Number>& field, const Scalar& in_body) const {
     const auto inward = widen<Number>(at.gradient(shapes.inward));
     const Vector3<Number> normal = Number(1.0 / magnitude(inward)) * inward;
-    const Vector3<Number> through = Number(dot(medium.flux_density(field, at.position), normal) / mu0) * normal;
+    const Vector3<Number> through =
+        Number(dot(medium.flux_density(field, at.position), normal) / mu0) * normal;
     const Vector3<Number> along = field - dot(field, normal) * normal;
     const std::optional<ClosedGap>& gap = functional_->gap;
     if (!gap || value_of(at.position[gap->axis]) > gap->position + gap->tolerance)
@@ -144,9 +152,11 @@ class Integrand {
   /// Maxwell's stress weighted by the displacement's gradient gives the force on all that moves
   /// with it. J x B then adds the body's conductors, and takes out the others' that it drags.
   template <class Number>
-  [[nodiscard]] Vector3<Number> virtual_work(const MappedPoint<Scalar>& at, const Displacement& displacement,
-                                    const ShapeTable& shapes, const Medium<Scalar>& medium,
-                                    const Vector3<Number>& field, const Scalar& in_body) const {
+  [[nodiscard]] Vector3<Number> virtual_work(const MappedPoint<Scalar>& at,
+                                             const Displacement& displacement,
+                                             const ShapeTable& shapes, const Medium<Scalar>& medium,
+                                             const Vector3<Number>& field,
+                                             const Scalar& in_body) const {
     Vector3<Number> force = pressure(field, medium, widen<Number>(at.gradient(displacement.slope)));
     if (medium.source.axis >= 0) {
       force += Number(in_body - displacement.at(shapes)) *

@@ -39,7 +39,7 @@ std::vector<Source<Dual>> sources_of(const Device& device, std::span<const BaseM
     for (const int region : zone.bores) {
       const Region& coil = device.regions[region];
       source.uniform += Dual(current_densities[region] * device.unit * coil.winding->thickness) *
-          coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis);
+                        coil.extrusion.frame.value_or(Frame<Dual>()).axes.at(coil.extrusion.axis);
     }
     if (zone.part == device.air() || !device.regions[zone.part].winding) continue;
     const Winding& winding = *device.regions[zone.part].winding;

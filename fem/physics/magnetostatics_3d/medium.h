@@ -28,7 +28,8 @@ struct Source {
 
   [[nodiscard]] Vector3<Scalar> field(const Vector3<Scalar>& position) const {
     if (axis < 0) return uniform;
-    return uniform + Scalar(current_density * (reach - magnitude(offset(position)))) * frame.axes.at(axis);
+    return uniform +
+           Scalar(current_density * (reach - magnitude(offset(position)))) * frame.axes.at(axis);
   }
 
   [[nodiscard]] Vector3<Scalar> current(const Vector3<Scalar>& position) const {
@@ -68,13 +69,15 @@ struct Medium {
 
   /// B as a function of H.
   template <class Number>
-  [[nodiscard]] Vector3<Number> flux_density(const Vector3<Number>& field, const Vector3<Scalar>& position) const {
+  [[nodiscard]] Vector3<Number> flux_density(const Vector3<Number>& field,
+                                             const Vector3<Scalar>& position) const {
     const auto axis = widen<Number>(magnet.axis_at(position.x, position.y));
     if (curve == nullptr) return Number(permeability) * field + Number(magnet.remanence) * axis;
     if (magnet.is_anisotropic) {
       const Number along = dot(field, axis);
       const auto [strength, slope] = on_axis(value_of(along));
-      return Number(strength + slope * (along - value_of(along))) * axis + Number(permeability) * (field - along * axis);
+      return Number(strength + slope * (along - value_of(along))) * axis +
+             Number(permeability) * (field - along * axis);
     }
     const Vector3<Number> shifted = field + Number(magnet.shift.field) * axis;
     const Number size = magnitude(shifted);
@@ -85,17 +88,22 @@ struct Medium {
 
   /// The integral of H dB, from where H is zero.
   template <class Number>
-  [[nodiscard]] Number energy_density(const Vector3<Number>& field, const Vector3<Scalar>& position) const {
+  [[nodiscard]] Number energy_density(const Vector3<Number>& field,
+                                      const Vector3<Scalar>& position) const {
     if (curve == nullptr) return permeability * dot(field, field) / 2.0;
     const auto axis = widen<Number>(magnet.axis_at(position.x, position.y));
     const Vector3<Number> strength = flux_density(field, position);
     const Number along = dot(strength, axis);
     const Number size = magnet.is_anisotropic ? along : magnitude(strength);
-    const auto state_at = [&](double b) { return curve->at(std::max(0.0, b + magnet.shift.flux_density)); };
+    const auto state_at = [&](double b) {
+      return curve->at(std::max(0.0, b + magnet.shift.flux_density));
+    };
     const BhCurve::State state = state_at(value_of(size));
-    Number energy = state.energy - state_at(value_of(magnet.remanence)).energy + state.field * (size - value_of(size)) -
+    Number energy = state.energy - state_at(value_of(magnet.remanence)).energy +
+                    state.field * (size - value_of(size)) -
                     magnet.shift.field * (along - magnet.remanence);
-    if (magnet.is_anisotropic) energy += (dot(strength, strength) - along * along) / (2.0 * permeability);
+    if (magnet.is_anisotropic)
+      energy += (dot(strength, strength) - along * along) / (2.0 * permeability);
     return energy;
   }
 
@@ -140,7 +148,8 @@ Source<Scalar> to_fixed_source(const Source<Dual>& source, int first) {
           to_fixed<Scalar>(source.half, first),
           to_fixed<Scalar>(source.reach, first),
           source.is_mitred,
- source.frame.converted([&](const MovingPoint3& vector) { return to_fixed<Scalar>(vector, first); })};
+          source.frame.converted(
+              [&](const MovingPoint3& vector) { return to_fixed<Scalar>(vector, first); })};
 }
 
 template <class Scalar>
@@ -150,7 +159,8 @@ std::vector<Medium<Scalar>> to_fixed_media(const std::vector<Medium<Dual>>& medi
   for (const Medium<Dual>& medium : media) {
     result.push_back({to_fixed<Scalar>(medium.permeability, first), medium.curve,
                       medium.magnet.fixed<Scalar>(first), medium.is_magnetic,
-                      to_fixed_source<Scalar>(medium.source, first), to_fixed<Scalar>(medium.applied, first)});
+                      to_fixed_source<Scalar>(medium.source, first),
+                      to_fixed<Scalar>(medium.applied, first)});
   }
   return result;
 }

@@ -76,11 +76,13 @@ double Newton::assemble(std::span<const double> potential, Law law) {
       const MappedPoint<double> at = map.at(shapes);
       const Point3 field = map.field(potential, at, shapes);
       const int steel = steel_places_[near];
-      const Leaning slope = steel < 0 ? plain({map.medium(), field, at.position})
-                                      : law(cell_points * steel + point, map.medium(), field, at.position);
+      const Leaning slope =
+          steel < 0 ? plain({map.medium(), field, at.position})
+                    : law(cell_points * steel + point, map.medium(), field, at.position);
       const Point3& applied = map.medium().applied;
       const Point3 own = field - 1 / mu0 * applied;
-      terms.size += at.volume * slope.response.secant * (map.medium().is_magnetic ? dot(field, field) : dot(own, own));
+      terms.size += at.volume * slope.response.secant *
+                    (map.medium().is_magnetic ? dot(field, field) : dot(own, own));
       std::array<Point3, cell_nodes> gradients;
       for (int row = 0; row < cell_nodes; ++row) {
         gradients[row] = at.gradient(shapes.nodal[row]);
@@ -157,7 +159,8 @@ void Newton::predict(std::vector<double>& potential, std::span<const double> all
         all_fields.subspan(places[steel_cells_[point / cell_points]] + 3 * (point % cell_points));
     fields[point] = {field[0], field[1], field[2]};
   }
-  assemble(potential, [&](int point, const Medium<double>& medium, const Point3& field, const Point3& position) {
+  assemble(potential, [&](int point, const Medium<double>& medium, const Point3& field,
+                          const Point3& position) {
     Response response(medium, fields[point], position);
     response.flux_density += response * (field - fields[point]);
     return plain(response);
@@ -195,7 +198,8 @@ std::vector<Newton::SteelPoint> Newton::follow_step(std::span<const double> pote
       Leaning slope = plain({map.medium(), field, at.position});
       if (!leanings_.empty()) slope.toward = leanings_[cell_points * steel + point];
       found[point] = {&map.medium(),
-                      space.owns(cell) ? at.volume : 0, at.position,
+                      space.owns(cell) ? at.volume : 0,
+                      at.position,
                       field,
                       change,
                       slope.response.flux_density + slope * change,
@@ -218,7 +222,8 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
     double sum = 0;
     const auto term = [&](int index) {
       const SteelPoint& point = points[index];
-      const Point3 reached = point.medium->flux_density(point.field + length * point.change, point.position);
+      const Point3 reached =
+          point.medium->flux_density(point.field + length * point.change, point.position);
       leanings_[index] = leaning_of(point.foretold, reached);
       return point.volume * dot(reached, point.change);
     };
@@ -240,7 +245,8 @@ void Newton::take_step(std::vector<double>& potential, std::span<const double> s
 }
 
 void Newton::solve(std::vector<double>& potential, double tolerance) {
-  const auto leaning = [&](int point, const Medium<double>& medium, const Point3& field, const Point3& position) {
+  const auto leaning = [&](int point, const Medium<double>& medium, const Point3& field,
+                           const Point3& position) {
     Leaning slope = plain({medium, field, position});
     if (!leanings_.empty()) slope.toward = leanings_[point];
     return slope;
@@ -257,9 +263,10 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     // A linear solve has left so much less that its step may be that much larger.
     const double limit = is_linear_ ? allowed * steel_forcing / linear_forcing : allowed;
     if (decrement > limit * limit) continue;
-    assemble(potential, [](int, const Medium<double>& medium, const Point3& field, const Point3& position) {
-      return plain({medium, field, position});
-    });
+    assemble(potential,
+             [](int, const Medium<double>& medium, const Point3& field, const Point3& position) {
+               return plain({medium, field, position});
+             });
     return;
   }
   give_up_newton();

@@ -47,7 +47,8 @@ class CellMap : public CellMapping<Scalar> {
   }
 
   [[nodiscard]] Vector3<Scalar> flux_density(std::span<const double> potential,
-                                      const MappedPoint<Scalar>& frame, const ShapeTable& shapes) const {
+                                             const MappedPoint<Scalar>& frame,
+                                             const ShapeTable& shapes) const {
     return medium_->flux_density(field(potential, frame, shapes), frame.position);
   }
 
@@ -74,7 +75,8 @@ class WeakForm {
     /// The flux, and its derivative with respect to -grad phi as an operator.
     [[nodiscard]] std::pair<Point3, Response> linearise(const MappedPoint<double>& frame,
                                                         const ShapeTable& shapes) const {
-      const Response response(this->medium(), this->field(potential_, frame, shapes), frame.position);
+      const Response response(this->medium(), this->field(potential_, frame, shapes),
+                              frame.position);
       return {response.flux_density - this->medium().applied, response};
     }
 

@@ -9,7 +9,8 @@ namespace fluxmap::fem::plane {
 std::optional<int> edge_on_side(const RefinedMesh<2>::Cell& cell, int side) {
   for (int edge = 0; edge < 3; ++edge) {
     // Bisection halves reference coordinates without rounding.
-    if (barycentric(cell.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0) return edge;
+    if (barycentric(cell.to_base(reference_nodes.at(3 + edge))).at((side + 2) % 3) == 0)
+      return edge;
   }
   return std::nullopt;
 }

@@ -22,7 +22,8 @@ const TableSchema& WallFormulas::condition_section() {
   return section;
 }
 
-WallFormulas::WallFormulas(const Table& table, Inputs& inputs, double accuracy) : shape_(table, inputs, accuracy), motion_(table, false, inputs) {
+WallFormulas::WallFormulas(const Table& table, Inputs& inputs, double accuracy)
+    : shape_(table, inputs, accuracy), motion_(table, false, inputs) {
   const ConfigNode& flux = table["flux"];
   if (flux.kind == ConfigNode::Kind::list &&
       (flux.items.empty() || flux.items.size() != table.items("polygon").size()))
@@ -42,8 +43,8 @@ EdgeCondition EdgeCondition::read(const ConfigNode& entry, Inputs& inputs) {
     entry.refuse(fmt::format("'{}' is no choice here. {}", entry.text,
                              suggest(entry.text, {"parallel", "normal"})));
   }
-  const ConfigNode& chosen =
-      Table(entry, WallFormulas::condition_section()).one_of(names_of(WallFormulas::condition_section().keys));
+  const ConfigNode& chosen = Table(entry, WallFormulas::condition_section())
+                                 .one_of(names_of(WallFormulas::condition_section().keys));
   if (chosen.name == "potential")
     return {prescribed, chosen.origin, inputs.add_list(chosen, 3, "[a0, ax, ay]")};
   if (chosen.name != "mixed")
@@ -70,8 +71,10 @@ void WallFormulas::pair_periodic_edges() {
   }
 }
 
-fem::BoundaryEdge EdgeCondition::on(const Corner& from, const MovingPoint& to, const Frame<Dual>& frame, const Values& values) const {
-  fem::BoundaryEdge edge{to_global(frame, from.point), to_global(frame, to), from.sweep.val(), kind};
+fem::BoundaryEdge EdgeCondition::on(const Corner& from, const MovingPoint& to,
+                                    const Frame<Dual>& frame, const Values& values) const {
+  fem::BoundaryEdge edge{to_global(frame, from.point), to_global(frame, to), from.sweep.val(),
+                         kind};
   for (const Slot slot : numbers) edge.numbers.push_back(values[slot]);
   edge.origin = origin;
   return edge;
@@ -80,18 +83,24 @@ fem::BoundaryEdge EdgeCondition::on(const Corner& from, const MovingPoint& to, c
 Outline WallFormulas::add_edges(const Values& values, fem::Device& device) const {
   const std::vector<Outline> outlines = shape_.at(values, device.outline_error);
   if (outlines.size() > 1)
-    throw InputError(shape_.origin(), "a whole ring has two boundaries. Give a circle, and a hole in it");
+    throw InputError(shape_.origin(),
+                     "a whole ring has two boundaries. Give a circle, and a hole in it");
   const Frame<Dual> frame = motion_.at(values);
   const bool is_uniform = conditions_.size() == 1;
-  const std::vector<Corner> corners = is_uniform ? outlines.front().corners() : shape_.corners_at(values);
-  const auto end_of = [&](std::size_t index) { return corners[(index + 1) % corners.size()].point; };
+  const std::vector<Corner> corners =
+      is_uniform ? outlines.front().corners() : shape_.corners_at(values);
+  const auto end_of = [&](std::size_t index) {
+    return corners[(index + 1) % corners.size()].point;
+  };
   const auto is_within = [&](std::size_t index, double fraction) {
-    return norm(place_of(end_of(index) - corners[index].point)) <= fraction * outlines.front().box().diagonal();
+    return norm(place_of(end_of(index) - corners[index].point)) <=
+           fraction * outlines.front().box().diagonal();
   };
   const auto first = static_cast<int>(device.edges.size());
   for (std::size_t index = 0; index < corners.size(); ++index) {
     const EdgeCondition& condition = conditions_[is_uniform ? 0 : index];
-    fem::BoundaryEdge& edge = device.edges.emplace_back(condition.on(corners[index], end_of(index), frame, values));
+    fem::BoundaryEdge& edge =
+        device.edges.emplace_back(condition.on(corners[index], end_of(index), frame, values));
     if (condition.partner < 0) continue;
     edge.partner = first + condition.partner;
     if (is_within(index, 1e-12) && !is_within(condition.partner, 1e-9))
@@ -102,10 +111,10 @@ Outline WallFormulas::add_edges(const Values& values, fem::Device& device) const
 
 const TableSchema& InnerEdgeFormulas::section() {
   static const TableSchema section = [] {
-    TableSchema result{
-        "An inner edge",
-        {{"path", Key::Type::list, "Two or more corners, as in a `polygon`. It is not closed.", true},
-         {"flux", Key::Type::any, "`parallel` for A = 0, or a `potential`.", true}}};
+    TableSchema result{"An inner edge",
+                       {{"path", Key::Type::list,
+                         "Two or more corners, as in a `polygon`. It is not closed.", true},
+                        {"flux", Key::Type::any, "`parallel` for A = 0, or a `potential`.", true}}};
     std::ranges::move(RigidMotion::keys(), std::back_inserter(result.keys));
     return result;
   }();
@@ -122,14 +131,17 @@ InnerEdgeFormulas::InnerEdgeFormulas(const Table& table, Inputs& inputs)
   using enum fem::BoundaryEdge::Condition;
   if (corners_.size() < 2) table["path"].refuse("give two or more corners");
   if (condition_.kind != parallel && condition_.kind != prescribed)
-    table["flux"].refuse(R"(within the model only A can be held. Give "parallel" or a `potential`)");
+    table["flux"].refuse(
+        R"(within the model only A can be held. Give "parallel" or a `potential`)");
 }
 
 void InnerEdgeFormulas::add_edges(const Values& values, fem::Device& device) const {
   const std::vector<Corner> corners = corners_of(corners_, values);
   const Frame<Dual> frame = motion_.at(values);
   for (std::size_t index = 1; index < corners.size(); ++index)
-    device.edges.emplace_back(condition_.on(corners[index - 1], corners[index].point, frame, values)).is_inner = true;
+    device.edges
+        .emplace_back(condition_.on(corners[index - 1], corners[index].point, frame, values))
+        .is_inner = true;
 }
 
 }  // namespace fluxmap::study

@@ -20,7 +20,8 @@ struct EdgeCondition {
   int partner = -1;
 
   static EdgeCondition read(const ConfigNode& entry, Inputs& inputs);
-  [[nodiscard]] fem::BoundaryEdge on(const Corner& from, const MovingPoint& to, const Frame<Dual>& frame, const Values& values) const;
+  [[nodiscard]] fem::BoundaryEdge on(const Corner& from, const MovingPoint& to,
+                                     const Frame<Dual>& frame, const Values& values) const;
 };
 
 /// The boundary of a plane device, or a hole in it: a shape, and a condition on each of its edges.

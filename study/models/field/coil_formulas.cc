@@ -10,22 +10,24 @@ const TableSchema& CoilFormulas::section() {
   using enum Key::Type;
   static const TableSchema section{
       "A coil",
-      {{"regions", list, "The regions or groups that it fills, in series. A minus marks a return side.", true},
+      {{"regions", list,
+        "The regions or groups that it fills, in series. A minus marks a return side.", true},
        {"turns", formula, "In each region. Default 1."},
        {"current", formula, "In A. Default 0, as in a search coil."},
        {"voltage", formula, "In place of `current`, in V."},
        {"wire", formula, "The bare diameter of a round wire, in the length unit."},
        {"resistance", formula, "Of the whole coil at 20 C, in ohms. Default: that of its wire."},
        {"temperature", formula, "In C. It changes the resistance as in copper. Default 20."},
-       {"solid", flag, "Each region is one solid conductor. About an axis, its current density falls as 1/r."}}};
+       {"solid", flag,
+        "Each region is one solid conductor. About an axis, its current density falls as 1/r."}}};
   return section;
 }
 
 bool CoilFormulas::any_lists(std::span<const ConfigNode> coils, const std::string& name) {
   return std::ranges::any_of(coils, [&](const ConfigNode& coil) {
-    return std::ranges::any_of(Table(coil, section()).items("regions"), [&](const ConfigNode& item) {
-      return item.text == name || item.text == "-" + name;
-    });
+    return std::ranges::any_of(
+        Table(coil, section()).items("regions"),
+        [&](const ConfigNode& item) { return item.text == name || item.text == "-" + name; });
   });
 }
 
@@ -49,10 +51,12 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Parts& parts, Inputs& inputs
   voltage_ = optional("voltage", finite);
   wire_ = optional("wire", positive);
   resistance_ = optional("resistance", positive);
-  if (is_solid_ && wire_) table["wire"].refuse("a solid conductor fills its region. Remove `wire`, or `solid`");
+  if (is_solid_ && wire_)
+    table["wire"].refuse("a solid conductor fills its region. Remove `wire`, or `solid`");
   for (const char* key : {"voltage", "temperature"}) {
     if (table.find(key) != nullptr && !has_size())
-      table[key].refuse("it acts through the resistance. Give the coil's `wire`, or its `resistance`");
+      table[key].refuse(
+          "it acts through the resistance. Give the coil's `wire`, or its `resistance`");
   }
   inputs.question(table.find("temperature"), temperature_, 270, HUGE_VAL,
                   "no insulation bears this. Give the temperature in C, not in K");
@@ -75,10 +79,13 @@ void CoilFormulas::read_regions(const ConfigNode& list, const Parts& parts) {
 }
 
 void CoilFormulas::add_to(fem::Device& device, const Values& values) const {
-  const auto value_or_zero = [&](std::optional<Slot> slot) { return slot ? values[*slot] : Dual(0.0); };
-  device.coils.push_back({name_, origin_, regions_, is_solid_, value_or_zero(wire_), values[temperature_],
-                          voltage_ ? std::optional(values[*voltage_]) : std::nullopt, values[current_],
-                          value_or_zero(resistance_)});
+  const auto value_or_zero = [&](std::optional<Slot> slot) {
+    return slot ? values[*slot] : Dual(0.0);
+  };
+  device.coils.push_back({name_, origin_, regions_, is_solid_, value_or_zero(wire_),
+                          values[temperature_],
+                          voltage_ ? std::optional(values[*voltage_]) : std::nullopt,
+                          values[current_], value_or_zero(resistance_)});
   if (is_solid_ && device.is_solid())
     throw InputError(origin_, "in 3-D the current is spread evenly over a winding. Remove `solid`");
   for (std::size_t index = 0; index < regions_.size(); ++index) {
@@ -104,7 +111,8 @@ Slot CoilFormulas::compile(const std::string& call, const Origin& origin, Tape& 
 void CoilFormulas::measure(const fem::Coil& coil, Values& values) const {
   values[warm_resistance_] = coil.resistance;
   values[fill_] = coil.fill;
-  for (std::size_t index = 0; index < masses_.size(); ++index) values[masses_[index]] = coil.masses[index];
+  for (std::size_t index = 0; index < masses_.size(); ++index)
+    values[masses_[index]] = coil.masses[index];
 }
 
 }  // namespace fluxmap::study

@@ -68,7 +68,8 @@ std::vector<std::string> DeviceDoubts::about(const fem::Device& device,
   const auto is_linkage = [](const fem::Quantity& quantity) {
     return quantity.kind == fem::Quantity::Kind::flux_linkage;
   };
-  bool has_source = norm(place_of(device.applied_field)) > 0 ||
+  bool has_source =
+      norm(place_of(device.applied_field)) > 0 ||
       std::ranges::any_of(device.edges, [](const auto& edge) { return !edge.numbers.empty(); });
   for (int part = 0; part < device.air(); ++part) {
     const fem::Region& region = device.regions[part];

@@ -38,11 +38,12 @@ const TableSchema& plane_section() {
 const TableSchema& boundary_section() {
   static const TableSchema section{
       "The boundary, or a hole",
-      with_shape_keys({{"flux", any,
-                    "`parallel` or `normal`, as for a symmetry plane, or in the plane a condition. "
-                    "A `polygon` may have a "
-                    "list, with one for the edge from each corner to the next.",
-                    true}})};
+      with_shape_keys(
+          {{"flux", any,
+            "`parallel` or `normal`, as for a symmetry plane, or in the plane a condition. "
+            "A `polygon` may have a "
+            "list, with one for the edge from each corner to the next.",
+            true}})};
   return section;
 }
 
@@ -78,19 +79,31 @@ std::vector<Key> DeviceFormulas::keys() {
       {"depth", formula, "Of a planar device, in the length unit. Default: one metre."},
       {"geometry", text, "A `.geo`, `.dxf` or `.step` file, from which regions take their shapes."},
       {"regions", list, "A list of regions. A later one covers an earlier one.", true},
-      {"groups", table, "`group = { rotate, move }`: moves all regions of a group, after their own motion."},
+      {"groups", table,
+       "`group = { rotate, move }`: moves all regions of a group, after their own motion."},
       {"coils", table, "One table for each coil."},
-      {"probes", table, "`name = { from, to, points }` or `{ at }`: points at which `B` and the like give a list."},
-      {"applied_field", list, "`[Bx, By]`, or `[Bx, By, Bz]` in 3-D: a uniform field from far away, in T."},
+      {"probes", table,
+       "`name = { from, to, points }` or `{ at }`: points at which `B` and the like give a list."},
+      {"applied_field", list,
+       "`[Bx, By]`, or `[Bx, By, Bz]` in 3-D: a uniform field from far away, in T."},
       {"symmetry_planes", list, "A list of symmetry planes, at most one for each axis."},
       {"boundary", table, "Ends space at a shape. Default: space is open."},
       {"holes", list, "In the plane: a list of shapes that are not solved, each with a `flux`."},
-      {"inner_edges", list, "In the plane: a list of paths within the model that hold the potential."},
+      {"inner_edges", list,
+       "In the plane: a list of paths within the model that hold the potential."},
       {"linear", flag, "Gives each B-H steel the largest permeability of its curve."}};
 }
 
 std::vector<const TableSchema*> DeviceFormulas::sections() {
-  return {&RegionFormulas::section(), &RigidMotion::rotation_section(), &group_section(), &CoilFormulas::section(), &probe_section(), &plane_section(), &boundary_section(), &InnerEdgeFormulas::section(), &WallFormulas::condition_section()};
+  return {&RegionFormulas::section(),
+          &RigidMotion::rotation_section(),
+          &group_section(),
+          &CoilFormulas::section(),
+          &probe_section(),
+          &plane_section(),
+          &boundary_section(),
+          &InnerEdgeFormulas::section(),
+          &WallFormulas::condition_section()};
 }
 
 DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
@@ -125,14 +138,20 @@ void DeviceFormulas::read_regions(const SimulatorContext& setting) {
   std::vector<std::string> movable;
   for (const ConfigNode& entry : model.items("regions")) {
     const Table region(entry, RegionFormulas::section());
-    const MaterialSlots material = setting.materials.compile(region.find("material"), model.is_set("linear"), inputs);
+    const MaterialSlots material =
+        setting.materials.compile(region.find("material"), model.is_set("linear"), inputs);
     const auto first = static_cast<int>(regions_.size());
     parts_.add(region["name"], material, region.find("group"));
     const std::string group = movable.emplace_back(parts_.group(first));
     const RegionFormulas::Context context{
-        inputs, symmetry_, accuracy_, material, geometry_ ? &*geometry_ : nullptr,
+        inputs,
+        symmetry_,
+        accuracy_,
+        material,
+        geometry_ ? &*geometry_ : nullptr,
         groups.contains(group) ? &groups.at(group) : nullptr,
-        CoilFormulas::any_lists(model.items("coils"), parts_.name(first)) || CoilFormulas::any_lists(model.items("coils"), group)};
+        CoilFormulas::any_lists(model.items("coils"), parts_.name(first)) ||
+            CoilFormulas::any_lists(model.items("coils"), group)};
     for_each_copy(region.find("repeat"), inputs, [&] {
       if (std::ssize(regions_) > first) parts_.add_copy(entry.origin);
       regions_.emplace_back(region, context);
@@ -140,7 +159,8 @@ void DeviceFormulas::read_regions(const SimulatorContext& setting) {
   }
   for (const ConfigNode& group : model.items("groups")) {
     if (std::ranges::count(movable, group.name) == 0)
-      group.refuse(fmt::format("no region has group = \"{}\". {}", group.name, suggest(group.name, movable)));
+      group.refuse(fmt::format("no region has group = \"{}\". {}", group.name,
+                               suggest(group.name, movable)));
   }
   if (geometry_) geometry_->question_unclaimed(inputs);
 }
@@ -150,8 +170,9 @@ void DeviceFormulas::read_coils(const Table& model, Inputs& inputs) {
   for (const ConfigNode& entry : model.items("coils")) {
     for (const int part : coils_.emplace_back(entry, parts_, inputs).regions()) {
       if (const auto [owner, is_new] = owners.try_emplace(part, entry.name); !is_new) {
-        entry.refuse(fmt::format("'{}' belongs to the coil '{}' already. Draw a region for each coil",
-                                 parts_.name(part), owner->second));
+        entry.refuse(
+            fmt::format("'{}' belongs to the coil '{}' already. Draw a region for each coil",
+                        parts_.name(part), owner->second));
       }
     }
   }
@@ -174,33 +195,42 @@ void DeviceFormulas::read_walls(const Table& model, Inputs& inputs) {
   }
   const Table table(*entry, boundary_section());
   TableSchema{"", {flux_key}}.check({.items = {table["flux"]}});
-  solid_boundary_ = {{table, inputs, accuracy_}, {table, true, inputs}, flux_of(table), entry->origin};
+  solid_boundary_ = {
+      {table, inputs, accuracy_}, {table, true, inputs}, flux_of(table), entry->origin};
 }
 
 void DeviceFormulas::read_applied_field(const Table& model, Inputs& inputs) {
   const ConfigNode* entry = model.find("applied_field");
   if (entry == nullptr) return;
   if (boundary_ || solid_boundary_ || !holes_.empty() || !inner_edges_.empty()) {
-    entry->refuse("it comes from far away, so it needs open space. Remove the `boundary`, `holes` and "
-                  "`inner_edges`, or prescribe a `potential` there");
+    entry->refuse(
+        "it comes from far away, so it needs open space. Remove the `boundary`, `holes` and "
+        "`inner_edges`, or prescribe a `potential` there");
   }
   applied_origin_ = entry->origin;
-  applied_field_ = is_solid() ? inputs.add_list(*entry, 3, "[Bx, By, Bz]") : inputs.add_list(*entry, 2, "[Bx, By]");
+  applied_field_ = is_solid() ? inputs.add_list(*entry, 3, "[Bx, By, Bz]")
+                              : inputs.add_list(*entry, 2, "[Bx, By]");
   for (const Slot slot : applied_field_)
-    inputs.question(entry, slot, 50, HUGE_VAL, "this is a very large field. Give B in T, not H in A/m");
+    inputs.question(entry, slot, 50, HUGE_VAL,
+                    "this is a very large field. Give B in T, not H in A/m");
 }
 
 void DeviceFormulas::check_applied_field(const fem::Device& device) const {
   const Point3 field = place_of(device.applied_field);
   const double nothing = 1e-12 * norm(field);
   if (device.is_axisymmetric() && std::abs(field.x) > nothing) {
-    throw InputError(applied_origin_, R"(about an axis a uniform field runs along it. Give [0, B], or use symmetry = "3d")");
+    throw InputError(
+        applied_origin_,
+        R"(about an axis a uniform field runs along it. Give [0, B], or use symmetry = "3d")");
   }
   for (const fem::SymmetryPlane& plane : device.planes) {
-    const double breach = plane.flux == fem::Flux::parallel ? std::abs(field[plane.axis]) : norm(across(field, plane.axis));
+    const double breach = plane.flux == fem::Flux::parallel ? std::abs(field[plane.axis])
+                                                            : norm(across(field, plane.axis));
     if (breach <= nothing) continue;
-    throw InputError(applied_origin_, fmt::format("it does not fit the `flux` of the symmetry plane in {}. "
-                                                  "Change that, or remove the plane", "xyz"[plane.axis]));
+    throw InputError(applied_origin_,
+                     fmt::format("it does not fit the `flux` of the symmetry plane in {}. "
+                                 "Change that, or remove the plane",
+                                 "xyz"[plane.axis]));
   }
 }
 
@@ -236,7 +266,8 @@ fem::Device DeviceFormulas::at(const Values& values) const {
   if (solid_boundary_) {
     const auto& [shape, motion, flux, origin] = *solid_boundary_;
     std::vector<Prism> prisms = shape.at(values, device.outline_error);
-    if (prisms.size() > 1) throw InputError(origin, "a whole ring cannot be a boundary. Revolve a `rectangle`");
+    if (prisms.size() > 1)
+      throw InputError(origin, "a whole ring cannot be a boundary. Revolve a `rectangle`");
     if (motion.is_given()) move_solid(prisms.front(), motion.at(values), motion.rotates());
     device.boundary = {std::move(prisms.front().outline), flux, prisms.front().extrusion};
   }
@@ -251,7 +282,8 @@ void DeviceFormulas::measure(Values& values) const {
   if (!parts_.needs_volumes() && std::ranges::none_of(coils_, &CoilFormulas::has_size)) return;
   const fem::Device device = at(values);
   if (parts_.needs_volumes()) parts_.set_volumes(fem::region_volumes(device), values);
-  for (std::size_t index = 0; index < coils_.size(); ++index) coils_[index].measure(device.coils[index], values);
+  for (std::size_t index = 0; index < coils_.size(); ++index)
+    coils_[index].measure(device.coils[index], values);
 }
 
 std::vector<Drawn> DeviceFormulas::draw(const Values& values) const {

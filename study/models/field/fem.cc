@@ -13,7 +13,8 @@ namespace fluxmap::study {
 namespace {
 
 Estimate scaled(const Estimate& estimate, double factor) {
-  return {factor * estimate.value, std::abs(factor) * estimate.error, std::abs(factor) * estimate.absolute_sum};
+  return {factor * estimate.value, std::abs(factor) * estimate.error,
+          std::abs(factor) * estimate.absolute_sum};
 }
 
 class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner {
@@ -45,7 +46,8 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   void simulate(Values& values, Simulation& simulation) override {
     if (outputs_.readings().empty() && simulation.file_stem.empty()) return;
     const fem::SweepPoint problem = problem_at(values);
-    fem::Task task{accuracy_, rule_for(problem.device, simulation.rule), simulation.variables, simulation.finer};
+    fem::Task task{accuracy_, rule_for(problem.device, simulation.rule), simulation.variables,
+                   simulation.finer};
     if (!simulation.file_stem.empty()) task.field_file = simulation.file_stem.string() + ".vtu";
     task.pursues_zeros = simulation.wants_errors;
     fem::Solution solution = sweep_.solve(simulation.point, problem, task);
@@ -66,7 +68,8 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   }
   [[nodiscard]] Slots results() const override {
     Slots slots;
-    for (const FieldOutputs::Reading& reading : outputs_.readings()) slots.push_back(reading.result);
+    for (const FieldOutputs::Reading& reading : outputs_.readings())
+      slots.push_back(reading.result);
     return slots;
   }
   [[nodiscard]] Meshes meshes(int first, int count) const override {
@@ -115,7 +118,8 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
         solution.estimates[index] = scaled(solution.estimates[index], 1 / coil.current.val());
         continue;
       }
-      const fem::Inductance own = fem::solve_inductance(device, coil, reading.quantity.origin, task);
+      const fem::Inductance own =
+          fem::solve_inductance(device, coil, reading.quantity.origin, task);
       solution.values[index] = own.value;
       solution.estimates[index] = own.estimate;
       solution.has_derivatives &= own.has_derivatives;

@@ -16,9 +16,9 @@ FieldOutputs::FieldOutputs(DeviceFormulas& device, const SimulatorContext& setti
       is_axisymmetric_(setting.table["symmetry"].text == "axisymmetric") {
   for (const ConfigNode& probe : setting.table.items("probes"))
     probes_[probe.name] = read_probe(probe, dimension_, *inputs_);
-  inputs_->scope().offer_list_calls(names_of(field_calls()), [this](const Expression& call, const Origin& origin) {
-    return compile(call, origin);
-  });
+  inputs_->scope().offer_list_calls(
+      names_of(field_calls()),
+      [this](const Expression& call, const Origin& origin) { return compile(call, origin); });
 }
 
 Slots FieldOutputs::compile(const Expression& call, const Origin& origin) {
@@ -31,27 +31,32 @@ Slots FieldOutputs::compile(const Expression& call, const Origin& origin) {
                                          call.text));
   }
   if (known.source == size) return {device_->parts().compile_volume_or_mass(call, origin, tape)};
-  if (known.source == coil) return {device_->coils()[coil_of(call, origin)].compile(call.text, origin, tape)};
+  if (known.source == coil)
+    return {device_->coils()[coil_of(call, origin)].compile(call.text, origin, tape)};
   if (known.kind == fem::Quantity::Kind::flux_function) return {compile_flux(call, origin)};
   if (known.source == coordinate || fem::Quantity{known.kind}.is_at_point())
     return compile_at_points(known, call, origin);
   return {compile_on_regions(known, call, origin)};
 }
 
-Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call, const Origin& origin) {
+Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call,
+                                      const Origin& origin) {
   const fem::Quantity quantity{.kind = known.kind, .axis = known.axis, .origin = origin};
   const bool is_coordinate = known.source == FieldCall::Source::coordinate;
   if (call.arguments.size() == dimension_ && !is_coordinate)
     return {slot_of({quantity, point_of(call.arguments, origin)})};
-  const auto probe = call.arguments.size() == 1 ? probes_.find(call.arguments.front().text) : probes_.end();
+  const auto probe =
+      call.arguments.size() == 1 ? probes_.find(call.arguments.front().text) : probes_.end();
   if (probe == probes_.end()) {
-    if (is_coordinate) throw InputError(origin, fmt::format("{} takes the name of one of the `probes`", call.text));
-    throw InputError(origin,
-                     fmt::format("{0} takes a point: {0}(x, y{1}), or the name of one of the `probes`. For a region, use mean_B",
-                                 call.text, device_->is_solid() ? ", z" : ""));
+    if (is_coordinate)
+      throw InputError(origin, fmt::format("{} takes the name of one of the `probes`", call.text));
+    throw InputError(origin, fmt::format("{0} takes a point: {0}(x, y{1}), or the name of one of "
+                                         "the `probes`. For a region, use mean_B",
+                                         call.text, device_->is_solid() ? ", z" : ""));
   }
   Slots list;
-  for (const Slots& point : probe->second) list.push_back(is_coordinate ? point[known.axis] : slot_of({quantity, point}));
+  for (const Slots& point : probe->second)
+    list.push_back(is_coordinate ? point[known.axis] : slot_of({quantity, point}));
   return inputs_->scope().as_list(std::move(list));
 }
 
@@ -59,15 +64,20 @@ Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& 
 /// B_z = d(r A)/dr / r.
 Slot FieldOutputs::compile_flux(const Expression& call, const Origin& origin) {
   if (device_->is_solid())
-    throw InputError(origin, "flux is for a line in the plane. In 3-D, take the flux_linkage of a coil without a current");
-  if (call.arguments.size() != 4) throw InputError(origin, "flux takes the two ends of a line: flux(x0, y0, x1, y1)");
+    throw InputError(origin,
+                     "flux is for a line in the plane. In 3-D, take the flux_linkage of a coil "
+                     "without a current");
+  if (call.arguments.size() != 4)
+    throw InputError(origin, "flux takes the two ends of a line: flux(x0, y0, x1, y1)");
   const fem::Quantity quantity{.kind = fem::Quantity::Kind::flux_function, .origin = origin};
   const Slot first = slot_of({quantity, point_of(std::span(call.arguments).first(2), origin)});
   const Slot last = slot_of({quantity, point_of(std::span(call.arguments).last(2), origin)});
-  return inputs_->scope().tape().apply("-", is_axisymmetric_ ? last : first, is_axisymmetric_ ? first : last);
+  return inputs_->scope().tape().apply("-", is_axisymmetric_ ? last : first,
+                                       is_axisymmetric_ ? first : last);
 }
 
-Slot FieldOutputs::compile_on_regions(const FieldCall& known, const Expression& call, const Origin& origin) {
+Slot FieldOutputs::compile_on_regions(const FieldCall& known, const Expression& call,
+                                      const Origin& origin) {
   using Kind = fem::Quantity::Kind;
   const Parts& parts = device_->parts();
   Reading reading{{.kind = known.kind, .axis = known.axis, .origin = origin}};
@@ -85,10 +95,12 @@ Slot FieldOutputs::compile_on_regions(const FieldCall& known, const Expression& 
   }
   regions = parts.named(call, arguments, origin);
   if (arguments.empty() && known.kind == Kind::flux_linkage) {
-    throw InputError(origin, "flux_linkage needs the regions of the winding, as in flux_linkage(coil)");
+    throw InputError(origin,
+                     "flux_linkage needs the regions of the winding, as in flux_linkage(coil)");
   }
   if (arguments.empty() && known.kind < Kind::energy) regions = parts.all();
-  if (known.kind == Kind::demagnetized_fraction) regions = magnets_among(std::move(regions), origin);
+  if (known.kind == Kind::demagnetized_fraction)
+    regions = magnets_among(std::move(regions), origin);
   return slot_of(std::move(reading));
 }
 
@@ -99,7 +111,8 @@ std::vector<int> FieldOutputs::magnets_among(std::vector<int> regions, const Ori
   for (const int part : regions) {
     if (parts.material(part).has_knee) continue;
     throw InputError(origin, fmt::format("the knee of '{}' is not known. Give its material a "
-                                         "`coercivity`, or a `demagnetization` curve", parts.name(part)));
+                                         "`coercivity`, or a `demagnetization` curve",
+                                         parts.name(part)));
   }
   return regions;
 }
@@ -108,16 +121,20 @@ std::optional<int> FieldOutputs::coil_named(const Expression& call) const {
   const std::vector<CoilFormulas>& coils = device_->coils();
   if (call.arguments.size() != 1) return std::nullopt;
   const auto found = std::ranges::find(coils, call.arguments.front().text, &CoilFormulas::name);
-  return found != coils.end() ? std::optional(static_cast<int>(found - coils.begin())) : std::nullopt;
+  return found != coils.end() ? std::optional(static_cast<int>(found - coils.begin()))
+                              : std::nullopt;
 }
 
 int FieldOutputs::coil_of(const Expression& call, const Origin& origin) const {
   if (const std::optional<int> coil = coil_named(call)) return *coil;
   std::vector<std::string> names;
   for (const CoilFormulas& coil : device_->coils()) names.push_back(coil.name());
-  throw InputError(origin, fmt::format("{} takes the name of one of the `coils`. {}", call.text,
-                                       names.empty() ? "Add a table [models.NAME.coils.NAME]"
-                                                     : suggest(call.arguments.empty() ? "" : call.arguments.front().text, names)));
+  throw InputError(
+      origin,
+      fmt::format("{} takes the name of one of the `coils`. {}", call.text,
+                  names.empty()
+                      ? "Add a table [models.NAME.coils.NAME]"
+                      : suggest(call.arguments.empty() ? "" : call.arguments.front().text, names)));
 }
 
 Slots FieldOutputs::point_of(std::span<const Expression> coordinates, const Origin& origin) {
@@ -125,14 +142,16 @@ Slots FieldOutputs::point_of(std::span<const Expression> coordinates, const Orig
     if (std::ranges::equal(earlier, coordinates)) return slots;
   }
   Slots slots;
-  for (const Expression& coordinate : coordinates) slots.push_back(inputs_->add({coordinate, origin}));
+  for (const Expression& coordinate : coordinates)
+    slots.push_back(inputs_->add({coordinate, origin}));
   points_.emplace_back(std::vector(coordinates.begin(), coordinates.end()), slots);
   return slots;
 }
 
 Slot FieldOutputs::slot_of(Reading reading) {
   const auto key_of = [](const Reading& any) {
-    return std::tie(any.quantity.kind, any.quantity.axis, any.quantity.regions, any.point, any.inductance_of);
+    return std::tie(any.quantity.kind, any.quantity.axis, any.quantity.regions, any.point,
+                    any.inductance_of);
   };
   for (const Reading& earlier : readings_) {
     if (key_of(earlier) == key_of(reading)) return earlier.result;

@@ -34,7 +34,8 @@ class FieldOutputs {
   Slots compile_at_points(const FieldCall& known, const Expression& call, const Origin& origin);
   Slot compile_flux(const Expression& call, const Origin& origin);
   Slot compile_on_regions(const FieldCall& known, const Expression& call, const Origin& origin);
-  [[nodiscard]] std::vector<int> magnets_among(std::vector<int> regions, const Origin& origin) const;
+  [[nodiscard]] std::vector<int> magnets_among(std::vector<int> regions,
+                                               const Origin& origin) const;
   [[nodiscard]] std::optional<int> coil_named(const Expression& call) const;
   [[nodiscard]] int coil_of(const Expression& call, const Origin& origin) const;
   Slots point_of(std::span<const Expression> coordinates, const Origin& origin);

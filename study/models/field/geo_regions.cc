@@ -18,7 +18,8 @@ fem::GeoScript script_of(const ConfigNode& file, const SimulatorContext& setting
   const std::string extension = extension_of(file);
   const std::filesystem::path path = setting.folder / file.text;
   if (std::set<std::string>{".step", ".stp", ".iges", ".igs", ".brep"}.contains(extension))
-    return fem::GeoScript::of_cad_file(path, file.origin, extension == ".brep" ? 1 : 1e-3 / setting.unit);
+    return fem::GeoScript::of_cad_file(path, file.origin,
+                                       extension == ".brep" ? 1 : 1e-3 / setting.unit);
   if (std::set<std::string>{".msh", ".stl", ".unv", ".vtk", ".med"}.contains(extension))
     file.refuse("this is a mesh, and fluxmap makes its own. Name the .geo that it was made from");
   if (extension == ".dwg") file.refuse("DWG cannot be read. Save the drawing as DXF");
@@ -27,7 +28,8 @@ fem::GeoScript script_of(const ConfigNode& file, const SimulatorContext& setting
 }
 
 std::string name_in(const ConfigNode& claim) {
-  return claim.kind == ConfigNode::Kind::number ? fmt::format("{:g}", claim.number) : claim.as_text();
+  return claim.kind == ConfigNode::Kind::number ? fmt::format("{:g}", claim.number)
+                                                : claim.as_text();
 }
 
 }  // namespace
@@ -49,9 +51,12 @@ GeoRegions::GeoRegions(const ConfigNode& file, const SimulatorContext& setting,
 }
 
 void GeoRegions::claim_in_drawing(const ConfigNode& entry, Inputs& inputs) {
-  if (entry.name != "inside") return drawn_.push_back(drawing_->take_layer(name_in(entry), entry.origin));
+  if (entry.name != "inside")
+    return drawn_.push_back(drawing_->take_layer(name_in(entry), entry.origin));
   const std::vector<ConfigNode>& point = entry.as_list(2, "[x, y]");
-  const auto number = [&](int axis) { return inputs.scope().compile_constant(point[axis].as_formula()); };
+  const auto number = [&](int axis) {
+    return inputs.scope().compile_constant(point[axis].as_formula());
+  };
   drawn_.push_back(drawing_->take_area({number(0), number(1)}, entry.origin));
 }
 
@@ -60,7 +65,8 @@ int GeoRegions::claim(const ConfigNode& entry, Inputs& inputs) {
   if (drawing_) {
     claim_in_drawing(entry, inputs);
   } else if (entry.name == "inside") {
-    claim.point = is_solid_ ? inputs.add_list(entry, 3, "[x, y, z]") : inputs.add_list(entry, 2, "[x, y]");
+    claim.point =
+        is_solid_ ? inputs.add_list(entry, 3, "[x, y, z]") : inputs.add_list(entry, 2, "[x, y]");
   } else {
     static_cast<void>(name_in(entry));
   }
@@ -73,17 +79,22 @@ void GeoRegions::question_unclaimed(Inputs& inputs) const {
 }
 
 const fem::GeoGeometry::Group& GeoRegions::group_of(
-    const Claim& claim, const std::vector<fem::GeoGeometry::Group>& groups, const Values& values) const {
+    const Claim& claim, const std::vector<fem::GeoGeometry::Group>& groups,
+    const Values& values) const {
   const ConfigNode& entry = claim.entry;
   const auto is_it = [&](const fem::GeoGeometry::Group& group) {
-    if (!claim.point.empty()) return fem::contains(group.sheets, place_of(vector_of(claim.point, values)), is_solid_);
-    return entry.kind == ConfigNode::Kind::number ? entry.number == group.number : entry.text == group.name;
+    if (!claim.point.empty())
+      return fem::contains(group.sheets, place_of(vector_of(claim.point, values)), is_solid_);
+    return entry.kind == ConfigNode::Kind::number ? entry.number == group.number
+                                                  : entry.text == group.name;
   };
   const auto group = std::ranges::find_if(groups, is_it);
   if (group != groups.end() && !group->sheets.empty()) return *group;
-  if (!claim.point.empty()) entry.refuse("the point lies in no part of the geometry. Give it in `length_unit`");
+  if (!claim.point.empty())
+    entry.refuse("the point lies in no part of the geometry. Give it in `length_unit`");
   entry.refuse(fmt::format("the geometry has no {}{} '{}', or it is empty. {}",
-                           geometry_->script().is_cad_file() ? "" : "Physical ", is_solid_ ? "Volume" : "Surface", name_in(entry),
+                           geometry_->script().is_cad_file() ? "" : "Physical ",
+                           is_solid_ ? "Volume" : "Surface", name_in(entry),
                            groups.empty() ? "Add it there, or give the region a shape"
                                           : suggest(name_in(entry), names_of(groups))));
 }
@@ -107,10 +118,11 @@ std::vector<std::vector<fem::RegionPiece>> GeoRegions::at(const Values& values,
   }
   for (const fem::GeoGeometry::Group& group : groups) {
     if (lower_case(group.name) == "air" || claimed.contains(group.number)) continue;
-    throw InputError(origin_,
-                     fmt::format("the {1} '{0}' is no region. Add {{ name = "
-                                 "\"{0}\" }} to `regions`, with its material unless it is air",
-                                 group.name, geometry_->script().is_cad_file() ? "part" : "physical group"));
+    throw InputError(
+        origin_,
+        fmt::format("the {1} '{0}' is no region. Add {{ name = "
+                    "\"{0}\" }} to `regions`, with its material unless it is air",
+                    group.name, geometry_->script().is_cad_file() ? "part" : "physical group"));
   }
   return shapes;
 }

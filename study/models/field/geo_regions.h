@@ -35,7 +35,8 @@ class GeoRegions {
 
   void claim_in_drawing(const ConfigNode& entry, Inputs& inputs);
   [[nodiscard]] const fem::GeoGeometry::Group& group_of(
-      const Claim& claim, const std::vector<fem::GeoGeometry::Group>& groups, const Values& values) const;
+      const Claim& claim, const std::vector<fem::GeoGeometry::Group>& groups,
+      const Values& values) const;
 
   Origin origin_;
   bool is_solid_;

@@ -21,7 +21,8 @@ class LoopSimulator : public Simulator {
     if (table["symmetry"].text != "axisymmetric")
       table["symmetry"].refuse(
           "current loops go round an axis. Use kind = \"fem\" for a planar device");
-    for (const char* key : {"symmetry_planes", "boundary", "holes", "inner_edges", "applied_field"}) {
+    for (const char* key :
+         {"symmetry_planes", "boundary", "holes", "inner_edges", "applied_field"}) {
       if (!table.items(key).empty())
         table[key].refuse(
             "current loops lie in open space. Draw the whole device, without this key");
@@ -110,7 +111,8 @@ class LoopSimulator : public Simulator {
           "current loops know no iron: mu_r must be 1. Use a model of the kind mec or fem");
     }
     if (!material.is_magnetic && region.current == 0.0 && region.current.size() == 0) return {};
-    if (region.is_solid_ring) throw InputError(region.origin, "loops carry an even current. Remove `solid` from the coil");
+    if (region.is_solid_ring)
+      throw InputError(region.origin, "loops carry an even current. Remove `solid` from the coil");
     const std::vector<Corner>& corners = region.outline.corners();
     if (corners.size() != 4 || !region.extra_pieces.empty() ||
         std::ranges::any_of(region.outline.curves(), &Curve::is_arc)) {
@@ -127,8 +129,8 @@ class LoopSimulator : public Simulator {
           coil_cells_);
     const bool is_rectangle = points[0].y == points[1].y && points[1].x == points[2].x &&
                               points[2].y == points[3].y && points[3].x == points[0].x;
-    if (!is_rectangle || points[0].x > points[1].x || region.magnetization.x != 0.0 || region.direction_field.angle ||
-        region.current != 0.0) {
+    if (!is_rectangle || points[0].x > points[1].x || region.magnetization.x != 0.0 ||
+        region.direction_field.angle || region.current != 0.0) {
       throw InputError(
           region.origin,
           "a magnet of loops must be a `rectangle`, magnetised along y, without a current");
@@ -163,11 +165,13 @@ ModelKind loops_kind() {
   // It knows all keys of a `fem` model, so that one that is inherited is refused with its reason.
   std::vector<Key> keys = DeviceFormulas::keys();
   for (Key& key : keys) {
-    if (std::set<std::string>{"regions", "geometry", "groups", "coils"}.contains(key.name)) continue;
+    if (std::set<std::string>{"regions", "geometry", "groups", "coils"}.contains(key.name))
+      continue;
     key.choices.clear();
     key.help = "Is refused: loops lie round an axis, in open space.";
     if (key.name == "symmetry") key.help = "Must be `axisymmetric`.";
-    if (key.name == "probes") key.help = "Has no effect; it lets the model inherit from a `fem` one.";
+    if (key.name == "probes")
+      key.help = "Has no effect; it lets the model inherit from a `fem` one.";
     if (key.name == "linear") key.help = "Has no effect, since loops know no iron.";
   }
   keys.insert(keys.end(), {{"magnet_loops", Key::Type::formula,

@@ -20,7 +20,9 @@ class Parts {
   /// Another part with the name of the last.
   void add_copy(const Origin& origin);
   /// A further name for some parts, unless a part or a group has it.
-  void add_alias(const std::string& name, std::vector<int> parts) { aliases_[name] = std::move(parts); }
+  void add_alias(const std::string& name, std::vector<int> parts) {
+    aliases_[name] = std::move(parts);
+  }
   /// Takes a part's mass from this slot, and not from its volume.
   void set_mass(int part, Slot mass) { masses_[part] = mass; }
 

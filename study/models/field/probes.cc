@@ -20,7 +20,8 @@ const TableSchema& probe_section() {
        {"to", list, "Its last point."},
        {"points", formula, "How many points, evenly spaced."},
        {"at", list, "In place of those three: a list of points."},
-       {"repeat", table, "`{ k = 10 }` takes the points ten times, with `k` from 0 to 9 in their formulas."}}};
+       {"repeat", table,
+        "`{ k = 10 }` takes the points ten times, with `k` from 0 to 9 in their formulas."}}};
   return section;
 }
 
@@ -28,7 +29,8 @@ std::vector<Slots> read_probe(const ConfigNode& entry, std::size_t dimension, In
   const Table table(entry, probe_section());
   for (const char* key : {"from", "to", "points"}) {
     if (table.at_most_one_of({"at", key}) == nullptr)
-      entry.refuse(fmt::format("the key '{}' is missing. Give from, to and points, or a list `at`", key));
+      entry.refuse(
+          fmt::format("the key '{}' is missing. Give from, to and points, or a list `at`", key));
   }
   const auto point_of = [&](const ConfigNode& point) {
     return inputs.add_list(point, dimension, dimension == 3 ? "[x, y, z]" : "[x, y]");
@@ -43,7 +45,8 @@ std::vector<Slots> read_probe(const ConfigNode& entry, std::size_t dimension, In
     const int count = inputs.whole_number(table["points"], 1, max_probe_points);
     for (int index = 0; index < count && points.size() <= max_probe_points; ++index) {
       const Slots fraction{tape.constant(index / std::max(1.0, count - 1.0))};
-      points.push_back(inputs.scope().combine("+", from, inputs.scope().combine("*", fraction, way, entry.origin), entry.origin));
+      points.push_back(inputs.scope().combine(
+          "+", from, inputs.scope().combine("*", fraction, way, entry.origin), entry.origin));
     }
   });
   if (points.empty() || points.size() > max_probe_points)

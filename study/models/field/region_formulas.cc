@@ -12,7 +12,8 @@ namespace {
 Expression nudged_names(Expression formula, const Scope& scope, std::set<std::string>& names) {
   for (Expression& argument : formula.arguments)
     argument = nudged_names(std::move(argument), scope, names);
-  if (formula.kind != Expression::Kind::name || formula.text == "pi" || formula.text == "mu0" || scope.is_local(formula.text))
+  if (formula.kind != Expression::Kind::name || formula.text == "pi" || formula.text == "mu0" ||
+      scope.is_local(formula.text))
     return formula;
   names.insert(formula.text);
   double letters = 0;
@@ -31,7 +32,8 @@ void refuse_outside_3d(const ConfigNode* entry) {
 }  // namespace
 
 std::vector<Key> with_shape_keys(std::vector<Key> keys) {
-  for (const std::vector<Key>& more : {Shape::keys(), {Shape::corner_radius_key()}, SolidShape::keys(), RigidMotion::keys()})
+  for (const std::vector<Key>& more :
+       {Shape::keys(), {Shape::corner_radius_key()}, SolidShape::keys(), RigidMotion::keys()})
     keys.insert(keys.end(), more.begin(), more.end());
   return keys;
 }
@@ -43,7 +45,8 @@ void refuse_solid_keys(const Table& table) {
 void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates) {
   Extrusion& extrusion = prism.extrusion;
   if (rotates || !extrusion.is_plain()) return extrusion.move(frame);
-  prism.outline = prism.outline.moved({.shift = lift(across(frame.shift, extrusion.axis), 2, Dual(0.0))});
+  prism.outline =
+      prism.outline.moved({.shift = lift(across(frame.shift, extrusion.axis), 2, Dual(0.0))});
   extrusion.from += frame.shift[extrusion.axis];
   extrusion.to += frame.shift[extrusion.axis];
 }
@@ -54,18 +57,23 @@ const TableSchema& RegionFormulas::section() {
       "A region",
       with_shape_keys(
           {{"name", text, "What outputs call it.", true},
-           {"group", text, "A name by which outputs can call, and `groups` can move, all regions that share it."},
+           {"group", text,
+            "A name by which outputs can call, and `groups` can move, all regions that share it."},
            {"repeat", table,
-            "`{ k = 8 }` makes eight copies, with `k` from 0 to 7 in the region's formulas. The name "
+            "`{ k = 8 }` makes eight copies, with `k` from 0 to 7 in the region's formulas. The "
+            "name "
             "means all of them."},
            {"physical", any,
-            "In place of a shape: the name or number of a physical group, a layer or a solid of the "
+            "In place of a shape: the name or number of a physical group, a layer or a solid of "
+            "the "
             "`geometry`. Default: the region's name."},
            {"inside", list, "In place of `physical`: a point within that part of the `geometry`."},
            {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
            {"magnetization", any,
-            "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence, which rotates with "
-            "the region. Or `{ angle = formula }`: in degrees from +x, of each point's `theta`, `x` "
+            "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence, which rotates "
+            "with "
+            "the region. Or `{ angle = formula }`: in degrees from +x, of each point's `theta`, "
+            "`x` "
             "and `y` where the region finally lies."},
            {"current_density", formula,
             "In A/m^2; positive is +z in the plane and +phi about the axis. In 3-D it drives the "
@@ -73,7 +81,8 @@ const TableSchema& RegionFormulas::section() {
            {"ampere_turns", formula,
             "In place of `current_density`: the whole current, spread evenly."},
            {"turns", formula,
-            "Multiplies `flux_linkage`, or the turns of its coil; negative for a return side. Default 1."},
+            "Multiplies `flux_linkage`, or the turns of its coil; negative for a return side. "
+            "Default 1."},
            {"winding", formula,
             "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or `circle`."}})};
   return section;
@@ -112,9 +121,11 @@ RegionFormulas::AnyShape RegionFormulas::read_shape(const Table& table, const Co
   if (context.geometry != nullptr && drawn == keys.end())
     return context.geometry->claim(claim != nullptr ? *claim : table["name"], context.inputs);
   if (claim != nullptr) {
-    table[drawn->name].refuse(fmt::format("the region has its shape from `{}`. Remove one of the two", claim->name));
+    table[drawn->name].refuse(
+        fmt::format("the region has its shape from `{}`. Remove one of the two", claim->name));
   }
-  if (context.symmetry == fem::Symmetry::solid) return SolidShape(table, context.inputs, context.accuracy);
+  if (context.symmetry == fem::Symmetry::solid)
+    return SolidShape(table, context.inputs, context.accuracy);
   refuse_solid_keys(table);
   return Shape(table, context.inputs, context.accuracy);
 }
@@ -131,12 +142,15 @@ void RegionFormulas::read_magnetization(const Table& table, Inputs& inputs) {
   if (!material_.is_magnet)
     direction->refuse("the region's material is no magnet. Give it one that has a `remanence`");
   if (direction->kind == ConfigNode::Kind::table) {
-    static const TableSchema section{"", {{"angle", Key::Type::formula, "In degrees from +x.", true}}};
-    angle_ = std::make_shared<PointFormula>(Table(*direction, section)["angle"].as_formula(), inputs.scope());
+    static const TableSchema section{"",
+                                     {{"angle", Key::Type::formula, "In degrees from +x.", true}}};
+    angle_ = std::make_shared<PointFormula>(Table(*direction, section)["angle"].as_formula(),
+                                            inputs.scope());
     for (const Slot slot : angle_->inputs()) inputs.add_slot(slot, direction->origin);
     return;
   }
-  magnetization_ = is_solid ? inputs.add_list(*direction, 3, "[x, y, z]") : inputs.add_list(*direction, 2, "[x, y]");
+  magnetization_ = is_solid ? inputs.add_list(*direction, 3, "[x, y, z]")
+                            : inputs.add_list(*direction, 2, "[x, y]");
 }
 
 void RegionFormulas::read_current(const Table& table, const Context& context) {
@@ -145,7 +159,8 @@ void RegionFormulas::read_current(const Table& table, const Context& context) {
   current_ = inputs.add_or(current, 0);
   given_.current = current != nullptr || context.is_in_coil;
   if (current == nullptr) return;
-  if (context.is_in_coil) current->refuse("the region has its current from a coil. Remove this key");
+  if (context.is_in_coil)
+    current->refuse("the region has its current from a coil. Remove this key");
   current_is_total_ = current->name == "ampere_turns";
   std::set<std::string> names;
   const Expression nudged = nudged_names(current->as_formula().root, inputs.scope(), names);
@@ -175,12 +190,15 @@ void RegionFormulas::read_winding(const Table& table, const Context& context) {
     table["material"].refuse("a winding cannot be magnetic. Draw the core as a region of its own");
 }
 
-std::vector<fem::RegionPiece> RegionFormulas::pieces_at(const Values& values, double& fit_error) const {
+std::vector<fem::RegionPiece> RegionFormulas::pieces_at(const Values& values,
+                                                        double& fit_error) const {
   std::vector<fem::RegionPiece> pieces;
   if (const auto* shape = std::get_if<Shape>(&shape_)) {
-    for (Outline& outline : shape->at(values, fit_error)) pieces.push_back({{std::move(outline), {}}});
+    for (Outline& outline : shape->at(values, fit_error))
+      pieces.push_back({{std::move(outline), {}}});
   } else {
-    for (Prism& prism : std::get<SolidShape>(shape_).at(values, fit_error)) pieces.push_back({std::move(prism)});
+    for (Prism& prism : std::get<SolidShape>(shape_).at(values, fit_error))
+      pieces.push_back({std::move(prism)});
   }
   return pieces;
 }
@@ -188,36 +206,43 @@ std::vector<fem::RegionPiece> RegionFormulas::pieces_at(const Values& values, do
 void RegionFormulas::place(fem::RegionPiece& piece, const Frame<Dual>& frame) const {
   Prism& prism = piece.prism;
   if (symmetry_ == fem::Symmetry::solid) {
-    if (!motions_.empty()) move_solid(prism, frame, std::ranges::any_of(motions_, &RigidMotion::rotates));
+    if (!motions_.empty())
+      move_solid(prism, frame, std::ranges::any_of(motions_, &RigidMotion::rotates));
     return;
   }
   if (!motions_.empty()) prism.outline = prism.outline.moved(frame);
   if (symmetry_ != fem::Symmetry::axisymmetric) return;
   if (const auto* shape = std::get_if<Shape>(&shape_)) return shape->check_radius(prism.outline);
   if (const Box& box = prism.outline.box(); box.low.x < -1e-7 * box.diagonal()) {
-    throw InputError(origin_, fmt::format("the group reaches to x = {:g}, a negative radius. About an axis, "
-                      "draw only the half with x >= 0", box.low.x));
+    throw InputError(origin_,
+                     fmt::format("the group reaches to x = {:g}, a negative radius. About an axis, "
+                                 "draw only the half with x >= 0",
+                                 box.low.x));
   }
 }
 
-void RegionFormulas::magnetize(const Values& values, const Frame<Dual>& frame, fem::Region& region) const {
+void RegionFormulas::magnetize(const Values& values, const Frame<Dual>& frame,
+                               fem::Region& region) const {
   if (angle_) {
     std::vector<Dual> inputs;
     for (const Slot slot : angle_->inputs()) inputs.push_back(values[slot]);
     const Point3 somewhere = region.box().high;
     const Dual angle = angle_->at(somewhere.x, somewhere.y, inputs) * pi / 180;
-    if (!is_finite(angle)) throw InputError(origin_, "the angle of the magnetization has no finite value");
+    if (!is_finite(angle))
+      throw InputError(origin_, "the angle of the magnetization has no finite value");
     region.magnetization = {cos(angle), sin(angle), 0.0};
     if (angle_->varies()) region.direction_field = {angle_, std::move(inputs)};
   }
   if (magnetization_.empty()) return;
   const MovingPoint3 direction = frame.rotated(vector_of(magnetization_, values));
   if (norm(place_of(direction)) == 0)
-    throw InputError(origin_, "the magnetization is zero, and so has no direction. Make a component 1");
+    throw InputError(origin_,
+                     "the magnetization is zero, and so has no direction. Make a component 1");
   region.magnetization = Dual(1 / sqrt(dot(direction, direction))) * direction;
 }
 
-fem::Region RegionFormulas::at(const Values& values, std::span<const std::vector<fem::RegionPiece>> claimed,
+fem::Region RegionFormulas::at(const Values& values,
+                               std::span<const std::vector<fem::RegionPiece>> claimed,
                                double& fit_error) const {
   Frame<Dual> frame;
   for (const RigidMotion& motion : motions_) frame = motion.at(values).after(frame);
@@ -236,8 +261,16 @@ fem::Region RegionFormulas::at(const Values& values, std::span<const std::vector
     winding->low += across(frame.shift, first.extrusion.axis);
     winding->high += across(frame.shift, first.extrusion.axis);
   }
-  fem::Region region{name_, std::move(first.outline), origin_, material_.at(values), {},
-                     values[current_], current_is_total_, values[turns_], first.extrusion, winding};
+  fem::Region region{name_,
+                     std::move(first.outline),
+                     origin_,
+                     material_.at(values),
+                     {},
+                     values[current_],
+                     current_is_total_,
+                     values[turns_],
+                     first.extrusion,
+                     winding};
   region.extra_pieces.assign(pieces.begin() + 1, pieces.end());
   region.incipient_current = incipient_current_ ? values[*incipient_current_].val() : 0;
   region.drive = drive_;

@@ -38,7 +38,8 @@ class RegionFormulas {
   RegionFormulas(const Table& table, const Context& context);
 
   /// `claimed` has the pieces of each claim on the geometry file.
-  [[nodiscard]] fem::Region at(const Values& values, std::span<const std::vector<fem::RegionPiece>> claimed,
+  [[nodiscard]] fem::Region at(const Values& values,
+                               std::span<const std::vector<fem::RegionPiece>> claimed,
                                double& fit_error) const;
 
   /// Which keys it has, or has from a coil.
@@ -55,7 +56,8 @@ class RegionFormulas {
   void read_magnetization(const Table& table, Inputs& inputs);
   void read_current(const Table& table, const Context& context);
   void read_winding(const Table& table, const Context& context);
-  [[nodiscard]] std::vector<fem::RegionPiece> pieces_at(const Values& values, double& fit_error) const;
+  [[nodiscard]] std::vector<fem::RegionPiece> pieces_at(const Values& values,
+                                                        double& fit_error) const;
   void place(fem::RegionPiece& piece, const Frame<Dual>& frame) const;
   void magnetize(const Values& values, const Frame<Dual>& frame, fem::Region& region) const;
 

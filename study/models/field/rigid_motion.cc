@@ -8,10 +8,11 @@ namespace fluxmap::study {
 
 std::vector<Key> RigidMotion::keys() {
   using enum Key::Type;
-  return {{"rotate", any,
-           "Degrees anticlockwise about the origin, or `[degrees, x, y]` about a point. In 3-D that "
-           "is about z, and a table gives any rotation."},
-          {"move", list, "`[dx, dy]`, or `[dx, dy, dz]` in 3-D. It comes after `rotate`."}};
+  return {
+      {"rotate", any,
+       "Degrees anticlockwise about the origin, or `[degrees, x, y]` about a point. In 3-D that "
+       "is about z, and a table gives any rotation."},
+      {"move", list, "`[dx, dy]`, or `[dx, dy, dz]` in 3-D. It comes after `rotate`."}};
 }
 
 const TableSchema& RigidMotion::rotation_section() {
@@ -26,7 +27,8 @@ const TableSchema& RigidMotion::rotation_section() {
 
 RigidMotion::RigidMotion(const Table& table, bool is_solid, Inputs& inputs) {
   if (const ConfigNode* shift = table.find("move"))
-    shift_ = is_solid ? inputs.add_list(*shift, 3, "[dx, dy, dz]") : inputs.add_list(*shift, 2, "[dx, dy]");
+    shift_ = is_solid ? inputs.add_list(*shift, 3, "[dx, dy, dz]")
+                      : inputs.add_list(*shift, 2, "[dx, dy]");
   const ConfigNode* entry = table.find("rotate");
   if (entry == nullptr) return;
   origin_ = entry->origin;
@@ -35,7 +37,8 @@ RigidMotion::RigidMotion(const Table& table, bool is_solid, Inputs& inputs) {
     const Table rotation(*entry, rotation_section());
     angle_ = inputs.add(rotation["angle"]);
     axis_ = inputs.add_list(rotation["about"], 3, "[x, y, z]");
-    if (const ConfigNode* pivot = rotation.find("through")) pivot_ = inputs.add_list(*pivot, 3, "[x, y, z]");
+    if (const ConfigNode* pivot = rotation.find("through"))
+      pivot_ = inputs.add_list(*pivot, 3, "[x, y, z]");
   } else if (entry->kind == ConfigNode::Kind::list) {
     const Slots numbers = inputs.add_list(*entry, 3, "[degrees, x, y]");
     angle_ = numbers[0];
@@ -55,7 +58,8 @@ Frame<Dual> RigidMotion::at(const Values& values) const {
     const MovingPoint3 axis = axis_.empty() ? unit_vector<Dual>(2) : vector_of(axis_, values);
     if (norm(place_of(axis)) == 0)
       throw InputError(origin_, "`about` is zero, and so has no direction. Make a component 1");
-    frame = rotation(Dual(1 / sqrt(dot(axis, axis))) * axis, values[*angle_], vector_of(pivot_, values));
+    frame = rotation(Dual(1 / sqrt(dot(axis, axis))) * axis, values[*angle_],
+                     vector_of(pivot_, values));
   }
   frame.shift += vector_of(shift_, values);
   return frame;
@@ -73,10 +77,12 @@ void for_each_copy(const ConfigNode* repeat, Inputs& inputs, const std::function
   for (const ConfigNode& counter : repeat != nullptr ? repeat->items : std::vector<ConfigNode>()) {
     counter.check_name();
     if (inputs.scope().defines(counter.name))
-      counter.refuse(fmt::format("the case has the name '{}' already. Rename the counter", counter.name));
+      counter.refuse(
+          fmt::format("the case has the name '{}' already. Rename the counter", counter.name));
     const int count = inputs.whole_number(counter, 1, max_copies / static_cast<int>(copies.size()));
     for (const auto& earlier : std::exchange(copies, {})) {
-      for (int index = 0; index < count; ++index) copies.emplace_back(earlier)[counter.name] = index;
+      for (int index = 0; index < count; ++index)
+        copies.emplace_back(earlier)[counter.name] = index;
     }
   }
   for (auto& counters : copies) {

@@ -33,8 +33,8 @@ class RigidMotion {
 /// The vector of up to three slots; what is missing is 0.
 Vector3<Dual> vector_of(const Slots& slots, const Values& values);
 
-/// Calls `read` once for each copy that a `repeat` asks for, with its counters in the scope. Without
-/// a `repeat` there is one copy.
+/// Calls `read` once for each copy that a `repeat` asks for, with its counters in the scope.
+/// Without a `repeat` there is one copy.
 void for_each_copy(const ConfigNode* repeat, Inputs& inputs, const std::function<void()>& read);
 
 }  // namespace fluxmap::study

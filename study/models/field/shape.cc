@@ -9,19 +9,21 @@ namespace fluxmap::study {
 
 std::vector<Key> Shape::keys() {
   using enum Key::Type;
-  return {{"rectangle", list, "`[x0, y0, x1, y1]`: the lower left corner, then the upper right."},
-          {"polygon", list,
-           "`[[x, y], ...]`, either way round. `[x, y, degrees]` makes the edge to the next corner "
-           "an arc that turns anticlockwise by that angle, or clockwise if it is negative."},
-          {"circle", list, "`[x, y, radius]`. Centred on the axis, it is a sphere."},
-          {"ellipse", list, "`[x, y, a, b]`: the centre, and the half axes along x and y."},
-          {"sector", list,
-           "`[r0, r1, from, to]`: between two radii about the origin, and anticlockwise between two "
-           "angles in degrees."}};
+  return {
+      {"rectangle", list, "`[x0, y0, x1, y1]`: the lower left corner, then the upper right."},
+      {"polygon", list,
+       "`[[x, y], ...]`, either way round. `[x, y, degrees]` makes the edge to the next corner "
+       "an arc that turns anticlockwise by that angle, or clockwise if it is negative."},
+      {"circle", list, "`[x, y, radius]`. Centred on the axis, it is a sphere."},
+      {"ellipse", list, "`[x, y, a, b]`: the centre, and the half axes along x and y."},
+      {"sector", list,
+       "`[r0, r1, from, to]`: between two radii about the origin, and anticlockwise between two "
+       "angles in degrees."}};
 }
 
 Key Shape::corner_radius_key() {
-  return {"corner_radius", Key::Type::formula, "Rounds all corners of a `rectangle`, a `polygon` or a `sector`."};
+  return {"corner_radius", Key::Type::formula,
+          "Rounds all corners of a `rectangle`, a `polygon` or a `sector`."};
 }
 
 std::vector<Slots> read_corners(const ConfigNode& list, Inputs& inputs) {
@@ -67,7 +69,8 @@ Shape::Shape(const Table& table, Inputs& inputs, double accuracy)
                     "a sector's angles are in degrees, so a half turn is 180 and not pi");
   }
   if (const ConfigNode* radius = table.find("corner_radius")) {
-    if (kind_ == "circle" || kind_ == "ellipse") radius->refuse("this shape has no corners. Remove the key");
+    if (kind_ == "circle" || kind_ == "ellipse")
+      radius->refuse("this shape has no corners. Remove the key");
     corner_radius_ = inputs.add(*radius, Inputs::Rule::not_negative);
   }
 }
@@ -91,11 +94,14 @@ std::vector<Outline> Shape::at(const Values& values, double& fit_error) const {
   return outlines;
 }
 
-std::vector<Corner> Shape::corners_at(const Values& values) const { return corners_of(numbers_, values); }
+std::vector<Corner> Shape::corners_at(const Values& values) const {
+  return corners_of(numbers_, values);
+}
 
 bool Shape::is_centred_on_axis(const Outline& outline) const {
   const Box& box = outline.box();
-  return (kind_ == "circle" || kind_ == "ellipse") && std::abs(box.low.x + box.high.x) < 1e-9 * box.diagonal();
+  return (kind_ == "circle" || kind_ == "ellipse") &&
+         std::abs(box.low.x + box.high.x) < 1e-9 * box.diagonal();
 }
 
 void Shape::check_radius(const Outline& outline) const {

@@ -28,7 +28,11 @@ std::vector<Key> SolidShape::keys() {
           {"z", list, "3-D. `[from, to]`: extrudes the shape, drawn in x and y, along z."},
           {"y", list, "3-D. Likewise along y, with the shape drawn in x and z."},
           {"x", list, "3-D. Likewise along x, with the shape drawn in y and z."},
-          {"revolve", text, "3-D. Revolves the shape, drawn in the radius and this coordinate, about this axis.", false, {"x", "y", "z"}}};
+          {"revolve",
+           text,
+           "3-D. Revolves the shape, drawn in the radius and this coordinate, about this axis.",
+           false,
+           {"x", "y", "z"}}};
 }
 
 SolidShape::SolidShape(const Table& table, Inputs& inputs, double accuracy) {
@@ -38,7 +42,8 @@ SolidShape::SolidShape(const Table& table, Inputs& inputs, double accuracy) {
   origin_ = shape.origin;
   const ConfigNode* ends = table.at_most_one_of({"x", "y", "z", "revolve"});
   if (shape.name == "box" || shape.name == "sphere") {
-    if (ends != nullptr) ends->refuse(fmt::format("a {} has all its ends already. Remove the key", shape.name));
+    if (ends != nullptr)
+      ends->refuse(fmt::format("a {} has all its ends already. Remove the key", shape.name));
     if (const ConfigNode* radius = table.find("corner_radius"))
       radius->refuse("only a plane shape takes it. Extrude a `rectangle`, or remove the key");
     numbers_ = shape.name == "box" ? inputs.add_list(shape, 6, "[x0, y0, z0, x1, y1, z1]")
@@ -46,7 +51,8 @@ SolidShape::SolidShape(const Table& table, Inputs& inputs, double accuracy) {
     return;
   }
   if (ends == nullptr)
-    shape.refuse(R"(in 3-D it has to be extruded. Add z = [from, to], or x or y likewise, or revolve = "z")");
+    shape.refuse(
+        R"(in 3-D it has to be extruded. Add z = [from, to], or x or y likewise, or revolve = "z")");
   // Each arc of an ellipse becomes a face, which costs far more than in the plane.
   section_.emplace(table, inputs, 10 * accuracy);
   is_revolved_ = ends->name == "revolve";
@@ -59,14 +65,17 @@ Prism SolidShape::box_or_sphere_at(const Values& values) const {
   const MovingPoint3 first{number(0), number(1), number(2)};
   if (numbers_.size() == 4) {
     if (!(number(3) > 0.0)) {
-      throw InputError(origin_, fmt::format("the radius is {:g}, and must be positive. Give [x, y, z, radius]", number(3).val()));
+      throw InputError(
+          origin_, fmt::format("the radius is {:g}, and must be positive. Give [x, y, z, radius]",
+                               number(3).val()));
     }
     Prism sphere{right_half(Outline::circle({}, number(3), origin_), origin_), revolution_about(2)};
     sphere.extrusion.move({.shift = first});
     return sphere;
   }
   const MovingPoint3 high{number(3), number(4), number(5)};
-  if (const Point3 size = place_of(high - first); !(std::min({size.x, size.y, size.z}) > 1e-6 * norm(size))) {
+  if (const Point3 size = place_of(high - first);
+      !(std::min({size.x, size.y, size.z}) > 1e-6 * norm(size))) {
     throw InputError(origin_, fmt::format("the box measures {:g} by {:g} by {:g}; all must be "
                                           "positive. Give [x0, y0, z0, x1, y1, z1], lowest first",
                                           size.x, size.y, size.z));
@@ -80,28 +89,32 @@ std::vector<Prism> SolidShape::at(const Values& values, double& fit_error) const
   for (const Outline& outline : section_->at(values, fit_error)) {
     if (is_revolved_) {
       section_->check_radius(outline);
-      prisms.push_back({section_->is_centred_on_axis(outline) ? right_half(outline, origin_) : outline, revolution_about(axis_)});
+      prisms.push_back(
+          {section_->is_centred_on_axis(outline) ? right_half(outline, origin_) : outline,
+           revolution_about(axis_)});
       continue;
     }
     const Extrusion extrusion{axis_, values[numbers_[0]], values[numbers_[1]]};
     if (!(extrusion.to - extrusion.from > 1e-6 * outline.box().diagonal())) {
-      throw InputError(origin_,
-                       fmt::format("the shape is extruded from {:g} to {:g}. Give {} = "
-                                   "[from, to] with from < to",
-                                   extrusion.from.val(), extrusion.to.val(), static_cast<char>('x' + axis_)));
+      throw InputError(origin_, fmt::format("the shape is extruded from {:g} to {:g}. Give {} = "
+                                            "[from, to] with from < to",
+                                            extrusion.from.val(), extrusion.to.val(),
+                                            static_cast<char>('x' + axis_)));
     }
     prisms.push_back({outline, extrusion});
   }
   return prisms;
 }
 
-std::pair<Prism, fem::Winding> SolidShape::coil_at(const Values& values, std::optional<Slot> thickness) const {
+std::pair<Prism, fem::Winding> SolidShape::coil_at(const Values& values,
+                                                   std::optional<Slot> thickness) const {
   double exact = 0;
   const Outline sharp = section_->sharp_at(values, exact).front();
   const MovingPoint& low = sharp.corners()[0].point;
   const MovingPoint& high = sharp.corners()[2].point;
   if (is_revolved_) {
-    if (!(low.x > 1e-6 * high.x)) throw InputError(origin_, "a coil needs a bore. Make its inner radius positive");
+    if (!(low.x > 1e-6 * high.x))
+      throw InputError(origin_, "a coil needs a bore. Make its inner radius positive");
     return {{Outline::circle({}, low.x, origin_), {axis_, low.y, high.y}},
             {{-low.x, -low.x}, {low.x, low.x}, low.x, high.x - low.x}};
   }
@@ -109,10 +122,12 @@ std::pair<Prism, fem::Winding> SolidShape::coil_at(const Values& values, std::op
   if (section_->kind() == "circle") {
     const Dual radius = sharp.radius(0);
     const MovingPoint half{radius, radius};
-    return {std::move(bore), {sharp.centre(0) - half, sharp.centre(0) + half, radius, values[*thickness]}};
+    return {std::move(bore),
+            {sharp.centre(0) - half, sharp.centre(0) + half, radius, values[*thickness]}};
   }
   const std::optional<Slot> radius = section_->corner_radius();
-  return {std::move(bore), {low, high, radius ? std::optional(values[*radius]) : std::nullopt, values[*thickness]}};
+  return {std::move(bore),
+          {low, high, radius ? std::optional(values[*radius]) : std::nullopt, values[*thickness]}};
 }
 
 }  // namespace fluxmap::study

@@ -21,10 +21,12 @@ class SolidShape {
   [[nodiscard]] std::vector<Prism> at(const Values& values, double& fit_error) const;
   /// The bore of a coil, and its winding. A revolved rectangle is the winding itself; any other
   /// shape is the bore, and needs a thickness.
-  [[nodiscard]] std::pair<Prism, fem::Winding> coil_at(const Values& values, std::optional<Slot> thickness) const;
+  [[nodiscard]] std::pair<Prism, fem::Winding> coil_at(const Values& values,
+                                                       std::optional<Slot> thickness) const;
 
   [[nodiscard]] bool can_be_bore() const {
-    return section_ && !is_revolved_ && (section_->kind() == "rectangle" || section_->kind() == "circle");
+    return section_ && !is_revolved_ &&
+           (section_->kind() == "rectangle" || section_->kind() == "circle");
   }
   [[nodiscard]] bool can_be_winding() const {
     return is_revolved_ && section_->kind() == "rectangle" && !section_->corner_radius();

@@ -1,0 +1,70 @@
+#include "core/plot/contour_chains.h"
+
+#include <algorithm>
+
+namespace fluxmap {
+namespace {
+
+/// Douglas and Peucker (1973): appends the points to keep after the first of `line`.
+void simplify(std::span<const Point> line, double tolerance, std::vector<Point>& kept) {
+  const Point chord = line.back() - line.front();
+  const auto distance = [&](const Point& point) {
+    const Point offset = point - line.front();
+    const double along =
+        std::clamp(dot(offset, chord) / std::max(dot(chord, chord), 1e-300), 0.0, 1.0);
+    return norm(offset - along * chord);
+  };
+  const auto farthest = std::ranges::max_element(line, {}, distance);
+  if (line.size() < 3 || distance(*farthest) <= tolerance) return kept.push_back(line.back());
+  simplify({line.begin(), farthest + 1}, tolerance, kept);
+  simplify({farthest, line.end()}, tolerance, kept);
+}
+
+}  // namespace
+
+void ContourChains::add_segment(const Point& from, const Point& to) {
+  const Node first{std::lround(from.x / grain_), std::lround(from.y / grain_)};
+  const Node last{std::lround(to.x / grain_), std::lround(to.y / grain_)};
+  if (first == last) return;
+  const auto [begin, end] = segments_.equal_range(last);
+  const auto opposite =
+      std::find_if(begin, end, [&](const auto& segment) { return segment.second == first; });
+  if (opposite != end) {
+    segments_.erase(opposite);
+  } else {
+    segments_.emplace(first, last);
+  }
+}
+
+void ContourChains::add_polygon(std::span<const Point> corners) {
+  for (std::size_t index = 0; index < corners.size(); ++index)
+    add_segment(corners[index], corners[(index + 1) % corners.size()]);
+}
+
+std::vector<std::vector<Point>> ContourChains::take_lines(double tolerance) {
+  // Open lines come first, from their starts, so that none is cut in two.
+  std::map<Node, int> surplus;
+  for (const auto& [from, to] : segments_) {
+    ++surplus[from];
+    --surplus[to];
+  }
+  std::erase_if(surplus, [](const auto& entry) { return entry.second <= 0; });
+  std::vector<std::vector<Point>> lines;
+  while (!segments_.empty()) {
+    Node node = surplus.empty() ? segments_.begin()->first : surplus.extract(surplus.begin()).key();
+    std::vector<Point> line;
+    while (true) {
+      line.push_back(grain_ *
+                     Point{static_cast<double>(node.first), static_cast<double>(node.second)});
+      const auto next = segments_.find(node);
+      if (next == segments_.end()) break;
+      node = segments_.extract(next).mapped();
+    }
+    std::vector<Point> kept{line.front()};
+    simplify(line, tolerance, kept);
+    if (kept.size() > 2 || norm(kept.back() - kept.front()) > 0) lines.push_back(std::move(kept));
+  }
+  return lines;
+}
+
+}  // namespace fluxmap
