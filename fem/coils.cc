@@ -54,6 +54,21 @@ std::vector<Window> plane_windows(const Device& device) {
   return windows;
 }
 
+Dual resistance_of(const Device& device, const Region& region, const Window& window,
+                   const Coil& coil) {
+  const Dual turns = abs(region.turns);
+  const Dual conductivity =
+      region.material.conductivity > 0.0 ? region.material.conductivity : Dual(copper_conductivity);
+  if (!region.is_solid_ring) {
+    const Dual section =
+        coil.is_solid ? Dual(window.area / turns) : Dual(pi / 4 * pow(device.unit * coil.wire, 2));
+    return turns > 0.0 ? Dual(turns * window.turn_length / (conductivity * section)) : Dual(0.0);
+  }
+  double rings = 1;
+  for (const SymmetryPlane& plane : device.planes) rings *= reaches_across(region, plane) ? 1 : 2;
+  return rings * 2 * pi * turns * turns / (conductivity * window.area_over_radius);
+}
+
 void wind(const Device& device, std::span<const Window> windows, Coil& coil) {
   const bool has_resistance = coil.resistance > 0.0;
   for (const int part : coil.regions) {
@@ -72,18 +87,7 @@ void wind(const Device& device, std::span<const Window> windows, Coil& coil) {
     if (fill > coil.fill) coil.fill = fill;
     coil.masses.emplace_back((material.density > 0.0 ? material.density : Dual(copper_density)) *
                              fill * window.area * window.turn_length);
-    if (has_resistance) continue;
-    const Dual conductivity =
-        material.conductivity > 0.0 ? material.conductivity : Dual(copper_conductivity);
-    if (region.is_solid_ring) {
-      Dual rings = 1.0;
-      for (const SymmetryPlane& plane : device.planes)
-        rings *= reaches_across(region, plane) ? 1 : 2;
-      coil.resistance += rings * 2 * pi * turns * turns / (conductivity * window.area_over_radius);
-    } else {
-      coil.resistance += turns * window.turn_length / conductivity *
-                         (coil.is_solid ? Dual(turns / window.area) : Dual(1 / wire_area));
-    }
+    if (!has_resistance) coil.resistance += resistance_of(device, region, window, coil);
   }
 }
 

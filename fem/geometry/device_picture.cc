@@ -193,12 +193,11 @@ std::string draw_device(const Device& device, int normal) {
   view = {view.low - margin, view.high + margin};
   Canvas canvas(view, axes_of(device, normal));
   std::vector<std::string_view> matters;
-  for (std::size_t index = 0; index < patches.size(); ++index) {
-    const Region& region = device.regions[patches[index].region];
+  for (const Patch& patch : patches) {
+    const Region& region = device.regions[patch.region];
     const auto [matter, colour] = matter_and_colour(region);
-    std::string path = canvas.path_through(corners_of(patches[index].outline), true);
-    for (const Outline& hole : patches[index].holes)
-      path += canvas.path_through(corners_of(hole), true);
+    std::string path = canvas.path_through(corners_of(patch.outline), true);
+    for (const Outline& hole : patch.holes) path += canvas.path_through(corners_of(hole), true);
     canvas.add_path(path,
                     fmt::format(R"(fill="{}" fill-rule="evenodd" fill-opacity="{}" stroke="#333")",
                                 colour, device.is_solid() ? 0.5 : 1));

@@ -6,7 +6,7 @@
 namespace fluxmap::study {
 
 ImportedCase import_femm(const std::string& text, const std::string& file,
-                         const CaseCheck& validated) {
+                         const ImportCheck& validated) {
   const FemmFile model = parse_femm(text, file);
   if (model.header.number("frequency") != 0)
     model.header.refuse("frequency",

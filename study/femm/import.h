@@ -15,10 +15,10 @@ struct ImportedCase {
 };
 
 /// Takes a case and the FEMM file's name. It may mend the case, or throw an InputError.
-using CaseCheck = std::function<ImportedCase(ImportedCase, const std::string&)>;
+using ImportCheck = std::function<ImportedCase(ImportedCase, const std::string&)>;
 
 /// A magnetostatic model of FEMM as a case. Throws an InputError for all that a case cannot hold.
 ImportedCase import_femm(const std::string& text, const std::string& file,
-                         const CaseCheck& validated);
+                         const ImportCheck& validated);
 
 }  // namespace fluxmap::study

@@ -111,8 +111,8 @@ struct WallWriter {
   [[nodiscard]] std::vector<Link> away_from_gap(const Loop& loop) const {
     const auto is_gap = [&](const Link& link) { return borders_air_gap(link, *plan); };
     std::vector<Link> links = loop.links;
-    std::ranges::rotate(links, std::ranges::find_if(links, is_gap));
-    std::ranges::rotate(links, std::ranges::find_if_not(links, is_gap));
+    std::rotate(links.begin(), std::ranges::find_if(links, is_gap), links.end());
+    std::rotate(links.begin(), std::ranges::find_if_not(links, is_gap), links.end());
     std::erase_if(links, is_gap);
     return links;
   }

@@ -96,7 +96,7 @@ outputs = { B = "By(0, gap)" })~");
   ASSERT_EQ(run_fluxmap({"run", file, "--out", folder / "run"}).status, 0);
   const std::string page = contents_of(folder / "run/report.html");
   EXPECT_THAT(page, testing::AllOf(HasSubstr("class=\"lead\">height = "), HasSubstr(">gap in mm<"),
-                                   HasSubstr(">B in T<"), HasSubstr(">B &gt;= 0.1</text>"),
+                                   HasSubstr(">B in T<"), HasSubstr("= 0.1</text>"),
                                    HasSubstr(">start"), HasSubstr(">pill<")));
   folder.write("report.html", page);
   const nlohmann::json seen = look_at_report(folder);

@@ -65,15 +65,18 @@ outputs = { pull = "force_y(bottom)" })~");
 
 TEST(Contact, IsTheLimitOfAClosingGap) {
   const auto pull_at = [](double gap) {
-    return solve_field("axisymmetric", fmt::format(R"~(
+    return solve_field("axisymmetric", fmt::format(R"~(accuracy = 1e-4
 regions = [{{ name = "pot", material = "steel", rectangle = [0, 0, 12, 10] }},
            {{ name = "coil", ampere_turns = 40, rectangle = [5, 0, 10, 7] }},
            {{ name = "plate", material = "steel", rectangle = [0, -3, 14, 0], move = [0, {}] }}]
 outputs = {{ pull = "force_y(plate)" }})~",
                                                    -gap))["pull"];
   };
-  const double limit = 2 * pull_at(1e-4) - pull_at(2e-4);
-  EXPECT_NEAR(pull_at(0), limit, 3e-3 * limit);
+  // Aitken's extrapolation, since the corners make the force fall with a power of the gap below 1.
+  const double first = pull_at(1e-4);
+  const double second = pull_at(2e-4);
+  const double limit = first + std::pow(first - second, 2) / (2 * second - first - pull_at(4e-4));
+  EXPECT_NEAR(pull_at(0), limit, 2e-3 * limit);
 }
 
 TEST(Contact, HoldsInThreeDimensionsToo) {

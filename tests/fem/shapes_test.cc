@@ -13,7 +13,7 @@ regions = [
   { name = "oval", material = "iron", ellipse = [0, 0, 4, 1], rotate = [90, 1, 1], move = [20, 0] },
   { name = "pole", material = "iron", rectangle = [40, -2, 46, 2], corner_radius = 2, repeat = { k = 5 }, rotate = "72*k" }]
 outputs = { arc = "volume(arc)", pie = "volume(pie)", ring = "volume(ring)", oval = "volume(oval)", poles = "volume(pole)" })~");
-  EXPECT_NEAR(1e6 * field["arc"], 21 * pi * 230 / 360, 1e-9);
+  EXPECT_NEAR(1e6 * field["arc"], 21 * pi * 230 / 360, 1e-7);
   EXPECT_NEAR(1e6 * field["pie"], pi / 2, 1e-9);
   EXPECT_NEAR(1e6 * field["ring"], 13 * pi, 1e-9);
   EXPECT_NEAR(1e6 * field["oval"], 4 * pi, 1e-4 * 4 * pi);

@@ -85,6 +85,12 @@ void add_faces_at_contact(const Functional& functional, const Domain<double>& do
   }
 }
 
+void add_faces(const Functional& functional, const Domain<double>& domain, Support& support) {
+  if (functional.copies == 0 || functional.displacement.empty()) return;
+  if (functional.gap) add_faces_in_gap(*functional.gap, domain, support);
+  add_faces_at_contact(functional, domain, support);
+}
+
 }  // namespace
 
 Support support_of(const Functional& functional, const Domain<double>& domain,
@@ -109,9 +115,7 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
       if (space.owns(cell)) support.patches.push_back(support.round_point.back());
     }
   }
-  if (functional.copies == 0 || functional.displacement.empty()) return support;
-  if (functional.gap) add_faces_in_gap(*functional.gap, domain, support);
-  add_faces_at_contact(functional, domain, support);
+  add_faces(functional, domain, support);
   return support;
 }
 

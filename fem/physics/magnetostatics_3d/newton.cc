@@ -60,6 +60,16 @@ Newton::Newton(const Domain<double>& domain)
 
 /// `law` gives the Leaning at a point in steel. Returns the field's size: the integral of mu H^2.
 template <class Law>
+namespace {
+  void mirror_lower_triangle(std::span<double> matrix) {
+    for (int row = 0; row < cell_nodes; ++row) {
+      for (int column = 0; column < row; ++column)
+        matrix[column * cell_nodes + row] = matrix[row * cell_nodes + column];
+    }
+  }
+
+}  // namespace
+
 double Newton::assemble(std::span<const double> potential, Law law) {
   struct Terms {
     CellMatrix matrix{};
@@ -92,10 +102,7 @@ double Newton::assemble(std::span<const double> potential, Law law) {
           terms.matrix[row * cell_nodes + column] += dot(flux, gradients[column]);
       }
     }
-    for (int row = 0; row < cell_nodes; ++row) {
-      for (int column = 0; column < row; ++column)
-        terms.matrix[column * cell_nodes + row] = terms.matrix[row * cell_nodes + column];
-    }
+    mirror_lower_triangle(terms.matrix);
     return terms;
   };
   double size = 0;

@@ -122,11 +122,10 @@ std::pair<Prism, fem::Winding> SolidShape::coil_at(const Values& values,
   if (section_->kind() == "circle") {
     const Dual radius = sharp.radius(0);
     const MovingPoint half{radius, radius};
-    return {std::move(bore),
-            {sharp.centre(0) - half, sharp.centre(0) + half, radius, values[*thickness]}};
+    return {bore, {sharp.centre(0) - half, sharp.centre(0) + half, radius, values[*thickness]}};
   }
   const std::optional<Slot> radius = section_->corner_radius();
-  return {std::move(bore),
+  return {bore,
           {low, high, radius ? std::optional(values[*radius]) : std::nullopt, values[*thickness]}};
 }
 
