@@ -12,7 +12,7 @@ int main(int count, char** words) {
     fmt::print("| Measured | fluxmap | Gmsh + GetDP | Ratio |\n|---|---|---|---|\n");
     bool has_measured = false;
     for (const auto& [name, measure] : {std::pair{std::string_view("2d"), &measure_plane},
-                                        {"sweeps", &measure_sweeps},
+                                        {"eddy", &measure_eddy_currents}, {"sweeps", &measure_sweeps},
                                         {"3d", &measure_solid},
                                         {"circuits", &measure_circuits},
                                         {"devices", &measure_devices}}) {
@@ -21,7 +21,7 @@ int main(int count, char** words) {
       has_measured = true;
     }
     if (!has_measured)
-      throw std::invalid_argument("the parts are 2d, sweeps, 3d, circuits and devices");
+      throw std::invalid_argument("the parts are 2d, eddy, sweeps, 3d, circuits and devices");
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
     return 1;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/constants.h"
 #include "core/materials/bh_table.h"
 #include "fluxmap/errors.h"
 #include "tests/support/process.h"
@@ -26,17 +27,29 @@ std::string steel_tables() {
                      fmt::join(reluctivities, ", "), fmt::join(permeabilities, ", "));
 }
 
-std::vector<double> last_column(const std::string& table) {
+/// Of a complex value, the real part.
+std::vector<double> last_column(const std::string& table, bool is_complex) {
   std::vector<double> numbers;
   std::istringstream lines(table);
   for (std::string line; std::getline(lines, line);) {
     line.erase(line.find_last_not_of(' ') + 1);
+    if (is_complex && !line.empty()) line.erase(line.rfind(' '));
     if (!line.empty()) numbers.push_back(std::stod(line.substr(line.rfind(' '))));
   }
   return numbers;
 }
 
+test::Ending run_quietly(std::vector<std::string> command) {
+  // The settings that fluxmap gives itself. They spare Open MPI its daemon and its networks.
+  command.insert(command.begin(), {"env", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self", "OMPI_MCA_ess_singleton_isolated=1"});
+  return test::Process(command).wait();
+}
+
 }  // namespace
+
+void Peer::start_idle() {
+  for (const char* program : {"gmsh", "getdp"}) run_quietly({program, "-version"});
+}
 
 Peer::Peer(std::string name) : name_(std::move(name)) {
   std::filesystem::copy(test::source("bench/getdp"), folder_ / "");
@@ -59,16 +72,18 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
         {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
     const std::string program = command.front();
     command.insert(command.end(), numbers.begin(), numbers.end());
-    // The settings that fluxmap gives itself. They spare Open MPI its daemon and its networks.
-    command.insert(command.begin(), {"env", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self",
-                                     "OMPI_MCA_ess_singleton_isolated=1"});
-    const test::Ending ending = test::Process(command).wait();
+    const test::Ending ending = run_quietly(command);
     if (ending.status != 0 ||
         (ending.out + ending.error).find("did NOT converge") != std::string::npos) {
       return {.failure = program + ": " + ending.error};
     }
   }
-  const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"));
+  const bool is_complex = name_ == "team30" || name_ == "plate" || name_ == "induction-heater";
+  const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"), is_complex);
+  constexpr double gap = 2e-3;  // m
+  if (name_ == "team30") return {{{"torque", {found.at(0) / gap}}, {"rotor_loss", {found.at(1)}}, {"steel_loss", {found.at(2)}}}};
+  // About an axis, GetDP integrates over one radian.
+  if (is_complex) return {{{"R", {4 * pi * found.at(0)}}, {"L", {2 * pi * found.at(1)}}}};
   if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};
   if (name_ == "epe1")
     return {{{"B_gap", {found.at(0)}},

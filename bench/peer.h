@@ -8,7 +8,7 @@
 
 namespace fluxmap::bench {
 
-/// epe1, epe3b or team20 as a script would solve it: Gmsh, then GetDP, on the models in getdp/.
+/// A device as a script would solve it: Gmsh, then GetDP, on the models in getdp/.
 class Peer : public Model {
  public:
   struct Mesh {
@@ -18,6 +18,9 @@ class Peer : public Model {
   };
 
   explicit Peer(std::string name);
+
+  /// Starts both programs, and has them do nothing.
+  static void start_idle();
 
   void use(const Mesh& mesh) { mesh_ = mesh; }
   [[nodiscard]] long calls() const { return calls_; }

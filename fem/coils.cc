@@ -101,6 +101,18 @@ void set_current(Device& device, const Coil& coil, const Dual& current) {
   }
 }
 
+/// A voltage's current follows only from the field, so 1 A stands for it in the checks.
+void prepare_for_induction(Device& device, const Coil& coil, const Dual& warming) {
+  set_current(device, coil, coil.voltage ? Dual(1.0) : coil.current);
+  for (const int part : coil.regions) {
+    Region& region = device.regions[part];
+    Dual& conductivity = region.material.conductivity;
+    conductivity = (conductivity > 0.0 ? conductivity : Dual(copper_conductivity)) / warming;
+    region.induction.phase = coil.phase;
+    region.induction.is_stranded = !coil.is_solid;
+  }
+}
+
 /// Also where it is zero only at this design.
 bool acts(const Dual& source) {
   return source != 0.0 || std::ranges::any_of(gradient_of(source, source.size()),
@@ -133,6 +145,10 @@ void drive_coils(Device& device) {
                        "`resistance`, and no `temperature`");
     }
     coil.resistance *= warming;
+    if (device.frequency) {
+      prepare_for_induction(device, coil, warming);
+      continue;
+    }
     if (coil.voltage && !(coil.resistance > 0.0))
       throw InputError(coil.origin, "a coil without turns shorts its voltage. Give it turns");
     if (coil.voltage) coil.current = *coil.voltage / coil.resistance;

@@ -45,6 +45,18 @@ struct DirectionField {
   std::vector<Dual> inputs{};
 };
 
+/// What a region does in a field that alternates or that it moves through.
+struct Induction {
+  /// Of its own current, in radians.
+  Dual phase = 0.0;
+  /// Whether it is wound of strands, and so carries no eddy currents.
+  bool is_stranded = false;
+  /// In the plane: whether its ends are joined far away, so that it may carry a net current.
+  bool is_shorted = false;
+  MovingPoint velocity{};         // m/s
+  Dual angular_velocity = 0.0;  // rad/s, about the origin
+};
+
 struct Region {
   std::string name;
   Outline outline;
@@ -69,6 +81,7 @@ struct Region {
   DirectionField direction_field{};
   /// About an axis, the current density of a solid conductor falls as 1 / r.
   bool is_solid_ring = false;
+  Induction induction{};
 
   /// The outline, and then the extra pieces.
   [[nodiscard]] std::vector<RegionPiece> pieces() const;
@@ -125,9 +138,13 @@ struct Coil {
   Dual fill = 0.0;
   /// By region, in kg, where the wire is known.
   std::vector<Dual> masses{};
+  /// In an alternating field: of the current or the voltage in radians, and the resistance and the
+  /// reactance in series with a voltage.
+  Dual phase = 0.0;
+  Dual load_resistance = 0.0, load_reactance = 0.0;
 };
 
-/// A magnetostatic problem at one design. Lengths are in `unit`; a later region covers an earlier.
+/// A magnetic problem at one design. Lengths are in `unit`; a later region covers an earlier.
 struct Device {
   Symmetry symmetry = Symmetry::planar;
   double unit = 1;  // m
@@ -147,6 +164,8 @@ struct Device {
   /// The flux density far away, in T.
   MovingPoint3 applied_field{};
   std::vector<Coil> coils{};
+  /// In Hz. If it is set, even to 0, conductors carry induced currents.
+  std::optional<Dual> frequency{};
 
   [[nodiscard]] bool is_axisymmetric() const { return symmetry == Symmetry::axisymmetric; }
   [[nodiscard]] bool is_solid() const { return symmetry == Symmetry::solid; }
@@ -175,7 +194,14 @@ struct Quantity {
     torque,
     flux_linkage,
     energy,
-    coenergy
+    coenergy,
+    // These need a frequency.
+    loss,
+    core_loss,
+    coil_current,
+    coil_voltage,
+    coil_resistance,
+    coil_inductance
   };
 
   Kind kind = Kind::energy;
@@ -186,6 +212,9 @@ struct Quantity {
   /// Where a point value is taken, or the pivot of a torque.
   MovingPoint3 point{};
   Origin origin{};
+  /// Which part of a phasor.
+  bool is_imaginary = false;
+  int coil = -1;
 
   [[nodiscard]] bool is_at_point() const { return kind <= Kind::flux_density_component; }
   [[nodiscard]] bool is_mechanical() const { return kind == Kind::force || kind == Kind::torque; }

@@ -1,11 +1,17 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "core/dual.h"
 #include "core/materials/bh_curve.h"
 
 namespace fluxmap {
+
+/// A loss of `coefficient` f^`frequency_power` B^`flux_power` in W/m^3, for f in Hz and a peak B in T.
+struct CoreLossTerm {
+  Dual coefficient, frequency_power, flux_power;
+};
 
 /// A material at one design. The default is air.
 struct Material {
@@ -25,6 +31,11 @@ struct Material {
   Dual knee = 0.0;  // A/m
   /// At 20 C; 0 if it is not known.
   Dual conductivity = 0.0;  // S/m
+  /// The thickness of its sheets in the length unit; 0 if it is solid.
+  Dual lamination = 0.0;
+  /// By which B lags H, in radians.
+  Dual loss_angle = 0.0;
+  std::vector<CoreLossTerm> core_loss{};
 };
 
 }  // namespace fluxmap

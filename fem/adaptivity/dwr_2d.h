@@ -15,6 +15,14 @@
 
 namespace fluxmap::fem::plane {
 
+/// A cell's bubble in the global numbering: edges by their middle node, then the interiors.
+struct Bubble {
+  int index;
+  double sign;
+};
+
+Bubble bubble_of(const Space& space, int cell, int local);
+
 class DwrEstimator {
  public:
   /// The derivatives J' of a functional with respect to each node and each bubble.
@@ -50,16 +58,10 @@ class DwrEstimator {
                        ErrorEstimate& result) const;
 
  private:
-  /// A cell's bubble in the global numbering: edges by their middle node, then the interiors.
-  struct Bubble {
-    int index;
-    double sign;
-  };
-
   template <class Form>
   void add_cell(const Form& form, int cell, std::vector<double>& diagonal) {
     std::array<Bubble, cell_bubbles> bubbles{};
-    for (int local = 0; local < cell_bubbles; ++local) bubbles[local] = bubble_of(cell, local);
+    for (int local = 0; local < cell_bubbles; ++local) bubbles[local] = bubble_of(*space_, cell, local);
     for (const ShapeTable& shapes : element().quadrature) {
       const auto point = form.linearise(cell, shapes);
       for (int local = 0; local < cell_bubbles; ++local) {
@@ -75,7 +77,6 @@ class DwrEstimator {
   void add_boundary_point(int cell, const ShapeTable& shapes, double residual, double jacobian,
                           std::vector<double>& diagonal);
   void divide_by(std::span<const double> diagonal);
-  [[nodiscard]] Bubble bubble_of(int cell, int local) const;
 
   const Space* space_;
   /// By cell: the Jacobian between its bubbles and its nodes.

@@ -8,7 +8,7 @@ namespace fluxmap::fem {
 namespace {
 
 // Both are fractions of the drawing's size.
-constexpr double dxf_same_place = 1e-5;
+constexpr double healing_fraction = 1e-5;
 constexpr double widest_healed_gap = 1e-3;
 
 /// Those that are nearest to another come first, since a gap lies between them.
@@ -63,7 +63,7 @@ DxfDrawing::DxfDrawing(const std::filesystem::path& file, const Origin& named_at
 }
 
 HealedGraph DxfDrawing::healed(std::span<const Arc> edges) const {
-  return heal(edges, dxf_same_place * size_, widest_healed_gap * size_);
+  return heal(edges, healing_fraction * size_, widest_healed_gap * size_);
 }
 
 std::vector<RegionPiece> DxfDrawing::take_layer(const std::string& name, const Origin& origin) {

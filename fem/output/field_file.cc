@@ -7,11 +7,13 @@
 namespace fluxmap::fem {
 
 template <int dimension>
-std::string to_vtu(const std::vector<CellField<dimension>>& cells) {
+std::string to_vtu(const std::vector<CellField<dimension>>& cells, std::span<const Density> densities) {
   namespace output = dealii::DataOutBase;
   std::vector<std::string> names{dimension == 2 ? "flux" : "potential", "B_x", "B_y", "B_z"};
   names.resize(1 + dimension);
   names.insert(names.end(), {"B_magnitude", "region"});
+  for (const Density& density : densities) names.push_back(density.name);
+  const auto first_coordinate = static_cast<int>(names.size());
   std::vector<output::Patch<dimension, dimension>> patches(cells.size());
   for (unsigned index = 0; index < cells.size(); ++index) {
     const CellField<dimension>& cell = cells[index];
@@ -28,9 +30,11 @@ std::string to_vtu(const std::vector<CellField<dimension>>& cells) {
       set(0, cell.potential.at(node));
       set(dimension + 1, norm(cell.flux_density.at(node)));
       set(dimension + 2, cell.region);
+      for (int density = 0; density < std::ssize(densities); ++density)
+        set(dimension + 3 + density, densities[density].values[index * cell.positions.size() + node]);
       for (int axis = 0; axis < dimension; ++axis) {
         set(1 + axis, cell.flux_density.at(node)[axis]);
-        set(dimension + 3 + axis, cell.positions.at(node)[axis]);
+        set(first_coordinate + axis, cell.positions.at(node)[axis]);
         if (node <= dimension) patch.vertices[node][axis] = cell.positions.at(node)[axis];
       }
     }
@@ -46,7 +50,7 @@ std::string to_vtu(const std::vector<CellField<dimension>>& cells) {
   return text.str();
 }
 
-template std::string to_vtu(const std::vector<CellField<2>>&);
-template std::string to_vtu(const std::vector<CellField<3>>&);
+template std::string to_vtu(const std::vector<CellField<2>>&, std::span<const Density>);
+template std::string to_vtu(const std::vector<CellField<3>>&, std::span<const Density>);
 
 }  // namespace fluxmap::fem

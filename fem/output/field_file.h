@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -21,8 +22,14 @@ struct CellField {
   std::array<Point3, node_count> flux_density{};
 };
 
+/// A further scalar field, at each node of each cell in turn.
+struct Density {
+  std::string name, title, symbol, unit;
+  std::vector<double> values{};
+};
+
 /// The text of a VTU file with the arrays `flux` or `potential`, `B`, `B_magnitude` and `region`.
 template <int dimension>
-std::string to_vtu(const std::vector<CellField<dimension>>& cells);
+std::string to_vtu(const std::vector<CellField<dimension>>& cells, std::span<const Density> densities);
 
 }  // namespace fluxmap::fem

@@ -115,7 +115,10 @@ double top_strength(const std::vector<Tile>& tiles, const Box& view) {
   spots.reserve(tiles.size());
   for (const Tile& tile : tiles) spots.emplace_back(tile.corners.front().strength, area_of(tile));
   std::ranges::sort(spots, std::greater());
-  double speck = 1e-3 * std::pow(view.diagonal(), 2);
+  // A current may fill only a small part of the picture.
+  double filled = 0;
+  for (const auto& [strength, area] : spots) filled += strength > 0 ? area : 0;
+  double speck = std::min(1e-3 * std::pow(view.diagonal(), 2), 1e-2 * filled);
   for (const auto& [strength, area] : spots) {
     if ((speck -= area) < 0) return strength;
   }
@@ -130,7 +133,7 @@ std::string path_along(ContourChains& chains, bool is_closed, const Box& view,
   return data;
 }
 
-void shade(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
+void shade(const std::vector<Tile>& tiles, const Box& view, const Density& shown, Canvas& canvas) {
   const double top = top_strength(tiles, view);
   if (!std::isnormal(top)) return;
   // Few scales, so that two designs of one device mostly get the same.
@@ -142,7 +145,7 @@ void shade(const std::vector<Tile>& tiles, const Box& view, Canvas& canvas) {
       chains.add_polygon(cut(tile, &Sample::strength, band * step).first);
     canvas.add_path(path_along(chains, true, view, canvas),
                     fmt::format(R"(fill="{}")", shades.at(band)));
-    canvas.add_key(shades.at(count - band), fmt::format("|B| > {:.3g} T", (count - band) * step));
+    canvas.add_key(shades.at(count - band), fmt::format("{} > {:.3g} {}", shown.symbol, (count - band) * step, shown.unit));
   }
 }
 
@@ -215,12 +218,8 @@ std::pair<int, double> choose_section(const Device& device, const Box3& extent) 
   return {normal, level + 1e-5 * extent.diagonal()};
 }
 
-}  // namespace
-
 template <int dimension>
-void write_field_files(const std::filesystem::path& vtu_file, const Device& device,
-                       const Box3& extent, const std::vector<CellField<dimension>>& cells) {
-  write_text_file(vtu_file, to_vtu(cells));
+void write_picture(const std::filesystem::path& file, const Device& device, const Box3& extent, const std::vector<CellField<dimension>>& cells, const Density& shown) {
   const auto [normal, level] = dimension == 3 ? choose_section(device, extent) : std::pair{2, 0.0};
   Box view{across(extent.low, normal), across(extent.high, normal)};
   const Point margin{0.1 * view.diagonal(), 0.1 * view.diagonal()};
@@ -241,19 +240,36 @@ void write_field_files(const std::filesystem::path& vtu_file, const Device& devi
     if (area_of(tile) < 0) std::ranges::reverse(tile.corners);
   }
   Canvas canvas(view, axes_of(device, normal));
-  shade(tiles, view, canvas);
+  shade(tiles, view, shown, canvas);
   canvas.add_path(dimension == 2 ? trace_flux_lines(tiles, view, canvas)
                                  : stroke_directions(tiles, view, canvas),
                   R"(fill="none" stroke="#123a63" stroke-width="0.7")");
   outline_regions(tiles, view, canvas);
   annotate_regions(device, normal, view, canvas);
-  write_text_file(std::filesystem::path(vtu_file).replace_extension(".svg"),
-                  canvas.to_svg("The flux density"));
+  write_text_file(file, canvas.to_svg(shown.title));
+}
+
+}  // namespace
+
+template <int dimension>
+void write_field_files(const std::filesystem::path& vtu_file, const Device& device, const Box3& extent,
+                       const std::vector<CellField<dimension>>& cells, std::span<const Density> densities) {
+  write_text_file(vtu_file, to_vtu(cells, densities));
+  const std::string stem = std::filesystem::path(vtu_file).replace_extension();
+  write_picture(stem + ".svg", device, extent, cells, {"", "The flux density", "|B|", "T"});
+  for (const Density& density : densities) {
+    std::vector<CellField<dimension>> shaded = cells;
+    auto value = density.values.begin();
+    for (CellField<dimension>& cell : shaded) {
+      for (Point3& vector : cell.flux_density) vector = {*value++, 0, 0};
+    }
+    write_picture(fmt::format("{}_{}.svg", stem, density.name), device, extent, shaded, density);
+  }
 }
 
 template void write_field_files(const std::filesystem::path&, const Device&, const Box3&,
-                                const std::vector<CellField<2>>&);
+                                const std::vector<CellField<2>>&, std::span<const Density>);
 template void write_field_files(const std::filesystem::path&, const Device&, const Box3&,
-                                const std::vector<CellField<3>>&);
+                                const std::vector<CellField<3>>&, std::span<const Density>);
 
 }  // namespace fluxmap::fem

@@ -6,6 +6,7 @@
 #include "fem/physics/magnetostatics_2d/field.h"
 #include "fem/physics/magnetostatics_3d/field.h"
 #include "fem/physics/stored_warm_start.h"
+#include "fem/physics/time_harmonic_2d/field.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -19,6 +20,7 @@ struct Physics {
 
 Physics physics_of(const Device& device) {
   if (device.is_solid()) return {solid::check, solid::discretise};
+  if (device.frequency) return {plane::harmonic::check, plane::harmonic::discretise};
   return {plane::check, plane::discretise};
 }
 

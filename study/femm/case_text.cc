@@ -6,6 +6,7 @@
 #include <cctype>
 #include <set>
 
+#include "core/constants.h"
 #include "core/text/spelling.h"
 #include "study/femm/bodies.h"
 #include "study/femm/circuits.h"
@@ -48,6 +49,11 @@ class CaseWriter {
                                     plan_->is_planar ? "planar" : "axisymmetric");
     if (plan_->is_planar)
       model += fmt::format("depth = {}\n", shapes_.length(file_->header.number("depth", 1)));
+    if (alternates()) {
+      parameters_ += fmt::format("f = {}   # Hz\n", file_->header.number("frequency"));
+      model += "frequency = \"f\"\n";
+      outputs_ += "loss = \"loss()\"\n";
+    }
     // A uniform field has no finite energy.
     if (const Point& field = plan_->applied_field; norm(field) > 0) {
       const auto rounded = [&](double part) {
@@ -98,12 +104,13 @@ class CaseWriter {
     std::string& name = material_names_[material];
     if (!name.empty()) return name;
     name = fresh_name("material", material->text("blockname"));
-    const MaterialText text = material_text(*material, name);
+    const MaterialText text = material_text(*material, name, alternates(), shapes_.metres() / shapes_.scale());
     materials_ += text.entry;
     if (!text.table.empty()) result_.files[name + ".csv"] = text.table;
     return name;
   }
 
+  [[nodiscard]] bool alternates() const { return file_->header.number("frequency") != 0; }
   [[nodiscard]] bool is_sector() const { return plan_->gap && !plan_->gap->is_whole(); }
   [[nodiscard]] bool flips(int area) const {
     return is_sector() && plan_->gap->is_antiperiodic && bodies_.turns(area);
@@ -154,27 +161,66 @@ class CaseWriter {
     const std::vector<CircuitSide> sides = sides_of(index, *file_, *plan_, shapes_.metres());
     if (sides.empty()) return;
     const std::string name = fresh_name("circuit", circuit.text("circuitname"));
-    parameters_ += fmt::format("I_{} = {}   # A\n", name, circuit.number("totalamps_re"));
-    std::vector<std::string> linkages;
+    const auto [current, phase] = source_of(circuit.number("totalamps_re"), circuit.number("totalamps_im"));
+    parameters_ += fmt::format("I_{} = {:.12g}   # A\n", name, current);
+    std::vector<std::string> coils;
     for (const bool is_solid : {false, true}) {
       std::vector<CircuitSide> own;
       std::ranges::copy_if(sides, std::back_inserter(own),
-                           [&](const CircuitSide& side) { return side.is_solid_ring == is_solid; });
-      if (!own.empty()) linkages.push_back(fmt::format("flux_linkage({})", add_coil(name, own)));
+                           [&](const CircuitSide& side) { return side.is_solid == is_solid; });
+      if (!own.empty()) coils.push_back(add_coil(name, own, phase));
     }
+    std::vector<std::string> linkages;
+    linkages.reserve(coils.size() + 1);
+    for (const std::string& coil : coils) linkages.push_back(fmt::format("flux_linkage({})", coil));
     double inductance = 0;
     for (const CircuitSide& side : sides) inductance += side.wire_inductance;
     if (inductance > 0) {
       parameters_ += fmt::format(
           "L_{} = {:.5g}   # H, of the field round its single wires, as drawn\n", name, inductance);
-      linkages.push_back(fmt::format("L_{0}*I_{0}", name));
-      wire_energy_ += fmt::format(" + L_{0}*I_{0}^2/2", name);
+      linkages.push_back(alternates() ? fmt::format("L_{}*current({})", name, coils.front()) : fmt::format("L_{0}*I_{0}", name));
+      wire_energy_ += fmt::format(" + L_{0}*I_{0}^2/{1}", name, alternates() ? 4 : 2);
     }
-    outputs_ += output_text("linkage_" + name, fmt::format("{}", fmt::join(linkages, " + ")), "Wb");
+    outputs_ += output_text("linkage_" + name, fmt::format(fmt::runtime(alternates() ? "mag({})" : "{}"), fmt::join(linkages, " + ")), "Wb");
+    if (alternates() && current != 0) add_impedance(name, coils, inductance > 0);
+  }
+
+  /// The amplitude and the phase in degrees. At 0 Hz the imaginary part does nothing.
+  [[nodiscard]] std::pair<double, double> source_of(double real, double imag) const {
+    if (!alternates() || imag == 0) return {real, 0};
+    return {std::hypot(real, imag), std::atan2(imag, real) * 180 / pi};
+  }
+
+  void add_impedance(const std::string& circuit, const std::vector<std::string>& coils, bool has_wire_field) {
+    const auto sum_of = [&](std::string_view call) {
+      std::string sum;
+      for (const std::string& coil : coils) sum += fmt::format("{}{}({})", sum.empty() ? "" : " + ", call, coil);
+      return sum;
+    };
+    outputs_ += output_text("resistance_" + circuit, sum_of("resistance"), "ohm");
+    outputs_ += output_text("inductance_" + circuit, sum_of("inductance") + (has_wire_field ? " + L_" + circuit : ""), "H");
+  }
+
+  /// A region's own current, and how it conducts.
+  std::string current_text(int index) {
+    const FemmFile::Record* material = plan_->areas[index].material;
+    // As in FEMM, a circuit's current rules over the material's.
+    if (windings_.contains(index)) return windings_.at(index);
+    if (material == nullptr) return "";
+    const auto [density, phase] = source_of(1e6 * material->number("j_re"), 1e6 * material->number("j_im"));
+    const bool conducts = alternates() && material->number("sigma") > 0;
+    const bool is_solid = conducts && !has_wires(*material) && material->number("d_lam") == 0;
+    if (density == 0 && is_solid) return plan_->is_planar ? R"(, net_current = "free")" : "";
+    if (density == 0 && !(conducts && has_wires(*material))) return "";
+    if (is_solid) {
+      result_.notes.push_back(fmt::format("'{}' is stranded here, while FEMM adds eddy currents to its current density. For those, make it a coil with solid = true", names_.at(index)));
+    }
+    const std::string size = fmt::format(fmt::runtime(flips(index) ? "\"{:.12g}*cos(pi*flips)\"" : "{:.12g}"), density);
+    return fmt::format(", current_density = {}{}", size, phase != 0 ? fmt::format(", phase = {:.12g}", phase) : "");
   }
 
   /// Returns its name.
-  std::string add_coil(const std::string& circuit, const std::vector<CircuitSide>& sides) {
+  std::string add_coil(const std::string& circuit, const std::vector<CircuitSide>& sides, double phase) {
     std::string name = fresh_name("region", circuit);
     const double turns = std::abs(sides.front().turns);
     const bool is_even = turns > 0 && std::ranges::all_of(sides, [&](const CircuitSide& side) {
@@ -196,7 +242,8 @@ class CaseWriter {
     coils_ += fmt::format("\n[models.fine.coils.{}]\nregions = [{}]\ncurrent = \"I_{}\"\n", name,
                           fmt::join(regions, ", "), circuit);
     if (is_even) coils_ += fmt::format("turns = {:.12g}\n", turns);
-    if (sides.front().is_solid_ring) coils_ += "solid = true\n";
+    if (phase != 0) coils_ += fmt::format("phase = {:.12g}\n", phase);
+    if (sides.front().is_solid) coils_ += "solid = true\n";
     if (wires.size() == 1 && *wires.begin() > 0)
       coils_ +=
           fmt::format("wire = {}\n", shapes_.length(1e-3 * *wires.begin() / shapes_.metres()));
@@ -242,7 +289,7 @@ class CaseWriter {
     const auto property = [&](const char* key) {
       return area.material != nullptr ? area.material->number(key) : 0;
     };
-    if (property("h_c") != 0) {
+    if (property("h_c") != 0 && !alternates()) {
       if (plan_->gap && norm(plan_->gap->centre) > 0 && bodies_.turns(index) &&
           !area.label->quoted.empty())
         throw InputError(area.label->origin,
@@ -253,15 +300,7 @@ class CaseWriter {
                                                      flips(index), property("h_c") < 0},
                                                     shapes_.scale());
     }
-    // As in FEMM, a circuit's current rules over the material's.
-    if (windings_.contains(index)) {
-      text += windings_.at(index);
-    } else if (property("j_re") != 0) {
-      text +=
-          fmt::format(fmt::runtime(flips(index) ? ", current_density = \"{:.12g}*cos(pi*flips)\""
-                                                : ", current_density = {:.12g}"),
-                      1e6 * property("j_re"));
-    }
+    text += current_text(index);
     return text + ", " + shapes_.polygon(plan_->points, area.loop) + " },\n";
   }
 

@@ -56,6 +56,7 @@ double wire_energy_factor(const FemmFile::Record& material, double turns_per_are
 std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan,
                                   double metres) {
   const bool is_series = file.circuits[index].number("circuittype") == 1;
+  const bool alternates = file.header.number("frequency") != 0;
   std::vector<CircuitSide> sides;
   std::vector<Sizes> sizes;
   bool conducts = false;
@@ -66,18 +67,20 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
     const FemmFile::Record& material = *plan.areas[area].material;
     const double turns = is_series ? label->at(7, 1) : 1;
     const bool is_solid =
-        std::abs(turns) == 1 && !has_wires(material) && material.number("sigma") != 0;
+        std::abs(turns) == 1 && !has_wires(material) && material.number("sigma") != 0 && !(alternates && material.number("d_lam") > 0);
     sizes.push_back(sizes_of(area, plan, metres));
     sides.push_back(
-        {area, turns, is_solid && !plan.is_planar && sizes.back().area_over_length > 0, 0});
+        {area, turns, is_solid && (plan.is_planar ? alternates : sizes.back().area_over_length > 0), 0});
     conducts |= is_solid;
   }
+  if (alternates && conducts && !is_series && sides.size() > 1)
+    file.circuits[index].refuse("circuittype", "solid conductors in parallel cannot be imported with a frequency. Give each a coil on one `voltage` in the imported case");
   const auto sharer = [&](const CircuitSide& side) {
     return is_series ? plan.areas[side.area].label : nullptr;
   };
   const auto weight = [&](std::size_t side) {
     const double section =
-        sides[side].is_solid_ring ? sizes[side].area_over_length : sizes[side].area;
+        sides[side].is_solid ? sizes[side].area_over_length : sizes[side].area;
     return conducts && !is_series ? section * plan.areas[sides[side].area].material->number("sigma")
                                   : section;
   };

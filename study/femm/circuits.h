@@ -11,8 +11,8 @@ struct CircuitSide {
   int area;
   /// A fraction, where areas share the current.
   double turns;
-  /// Whether the current density falls as 1/r.
-  bool is_solid_ring;
+  /// Whether its current is not spread evenly.
+  bool is_solid;
   /// In H: what the field round single wires adds to that of an even current density.
   double wire_inductance;
 };

@@ -43,7 +43,7 @@ BhCurve soft_ferrite(double initial, double saturation) {
 
 const std::vector<ConfigNode>& built_in_materials() {
   static const ConfigNode materials = parse_toml(R"(
-mild_steel = { density = 7850 }
+mild_steel = { density = 7850, conductivity = 6e6 }
 M330-50A = { density = 7650 }
 M350-50A = { density = 7650 }
 M530-50A = { density = 7700 }

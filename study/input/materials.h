@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -31,6 +32,9 @@ struct MaterialSlots {
   std::string lacks_density{};
   /// Empty unless its B-H table ends unsaturated. It is due if a field passes that end.
   std::string beyond_table{};
+  Slot lamination = 0, loss_angle = 0;
+  /// As in CoreLossTerm.
+  std::vector<std::array<Slot, 3>> core_loss{};
 
   [[nodiscard]] Material at(const Values& values) const;
 };

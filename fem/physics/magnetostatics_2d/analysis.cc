@@ -104,19 +104,9 @@ void OutputEvaluator::pair_with_adjoint(const Functional& functional,
   result.cut_off_error = std::abs(far_sum);
 }
 
-void OutputEvaluator::find_overshoots(const Functional& functional, AdjointSolution& result) const {
-  const Space& space = *domain_->space;
-  result.overshoots.resize(space.cell_count());
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
-    if (functional.factors[domain_->part(cell)] == 0.0) continue;
-    for (const ShapeTable& shapes : element().nodes) {
-      const MappedPoint<double> at = domain_->frame(cell, shapes);
-      const double bound = norm(domain_->flux_density(potential_, cell, at, shapes)) +
-                           norm(at.curl(estimator_.correction(cell, shapes)));
-      result.overshoots[cell] = std::max(result.overshoots[cell], bound - result.estimate.value);
-    }
-  }
-  result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
+double OutputEvaluator::bound_of_strength(int cell, const ShapeTable& shapes) const {
+  const MappedPoint<double> at = domain_->frame(cell, shapes);
+  return norm(domain_->flux_density(potential_, cell, at, shapes)) + norm(at.curl(estimator_.correction(cell, shapes)));
 }
 
 std::vector<AdjointSolution> OutputEvaluator::analyse(
@@ -125,7 +115,9 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
   std::vector<AdjointSolution> results;
   for (const Functional& functional : functionals) {
     AdjointSolution& result = results.emplace_back();
-    result.support = support_of(functional, *domain_, potential_);
+    result.support = support_of(functional, *domain_, [&](int cell, const ShapeTable& shapes) {
+      return norm(domain_->flux_density(potential_, cell, domain_->frame(cell, shapes), shapes));
+    });
     result.indicators.resize(space.cell_count());
     DwrEstimator::Sensitivity sensitivity = linearise(functional, result);
     result.adjoint = std::move(sensitivity.by_node);
@@ -133,7 +125,7 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
     estimator_.weigh_residuals(std::move(sensitivity.by_bubble), result.adjoint, result);
     pair_with_adjoint(functional, result);
     if (functional.kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
-    if (functional.is_peak()) find_overshoots(functional, result);
+    if (functional.is_peak()) find_overshoots(functional, *domain_, std::bind_front(&OutputEvaluator::bound_of_strength, this), result);
   }
   return results;
 }

@@ -40,7 +40,7 @@ class OutputEvaluator {
   DwrEstimator::Sensitivity linearise(const Functional& functional, AdjointSolution& result) const;
   [[nodiscard]] double quadrature_error(const Integrand<double>& term, int cell) const;
   void pair_with_adjoint(const Functional& functional, AdjointSolution& result) const;
-  void find_overshoots(const Functional& functional, AdjointSolution& result) const;
+  [[nodiscard]] double bound_of_strength(int cell, const ShapeTable& shapes) const;
 
   const Domain<double>* domain_;
   const SymmetricSystem* system_;

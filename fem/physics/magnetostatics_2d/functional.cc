@@ -14,8 +14,9 @@ namespace {
 using Kind = Quantity::Kind;
 
 bool reaches_far(const Quantity& quantity) {
-  return quantity.kind == Kind::flux_linkage ||
-         (quantity.kind >= Kind::energy && quantity.regions.empty());
+  const bool is_energy = quantity.kind == Kind::energy || quantity.kind == Kind::coenergy;
+  return quantity.kind == Kind::flux_linkage || quantity.kind == Kind::coil_voltage || quantity.kind == Kind::coil_inductance ||
+         (is_energy && quantity.regions.empty());
 }
 
 /// Whether the currents, with those that mixed boundaries stand for, do not sum to zero.
@@ -133,7 +134,7 @@ std::vector<Functional> functionals_of(const Layout& layout, const std::vector<M
       for (const int part : quantity.regions) functional.factors[part] = 1 / volume;
     } else if (quantity.kind == Kind::flux_linkage) {
       weigh_winding(layout, quantity, functional);
-    } else if (!functional.is_peak()) {
+    } else if (!functional.is_peak() && quantity.coil < 0) {
       if (quantity.regions.empty()) functional.factors.assign(media.size(), 1.0);
       for (Dual& factor : functional.factors) factor *= device.copies();
     }

@@ -14,7 +14,7 @@ bool takes_part(const Functional& functional, const Domain<double>& domain, int 
 
 /// The node with the largest |B|, and the part from whose side it is seen.
 std::pair<int, int> find_peak(const Functional& functional, const Domain<double>& domain,
-                              std::span<const double> potential) {
+                              const FieldStrength& strength) {
   const Space& space = *domain.space;
   std::pair<int, int> peak;
   double highest = -1;
@@ -26,7 +26,7 @@ std::pair<int, int> find_peak(const Functional& functional, const Domain<double>
       for (int node = 0; node < cell_nodes && domain.part(cell) == part; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
         sums[space.nodes(cell)[node]] +=
-            norm(domain.flux_density(potential, cell, domain.frame(cell, shapes), shapes));
+            strength(cell, shapes);
         ++counts[space.nodes(cell)[node]];
       }
     }
@@ -76,12 +76,12 @@ void add_edges_at_contact(const Functional& functional, const Domain<double>& do
 }  // namespace
 
 Support support_of(const Functional& functional, const Domain<double>& domain,
-                   std::span<const double> potential) {
+                   const FieldStrength& strength) {
   const Space& space = *domain.space;
   Support support;
   int peak_part = -1;
   if (functional.is_peak())
-    std::tie(support.node, peak_part) = find_peak(functional, domain, potential);
+    std::tie(support.node, peak_part) = find_peak(functional, domain, strength);
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     if (!takes_part(functional, domain, cell)) continue;
     if (functional.vertex < 0 && !functional.is_peak()) {
@@ -102,6 +102,16 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
   if (functional.gap) add_edges_in_gap(*functional.gap, domain, support);
   add_edges_at_contact(functional, domain, support);
   return support;
+}
+
+void find_overshoots(const Functional& functional, const Domain<double>& domain, const FieldStrength& bound, ErrorEstimate& result) {
+  result.overshoots.resize(domain.space->cell_count());
+  for (int cell = 0; cell < domain.space->cell_count(); ++cell) {
+    if (functional.factors[domain.part(cell)] == 0.0) continue;
+    for (const ShapeTable& shapes : element().nodes)
+      result.overshoots[cell] = std::max(result.overshoots[cell], bound(cell, shapes) - result.estimate.value);
+  }
+  result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
 }
 
 }  // namespace fluxmap::fem::plane

@@ -9,9 +9,11 @@
 // Flux linkage is a weighted integral of A, and the energy is int int H . dB dV.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
+#include "fem/adaptivity/error_estimate.h"
 #include "fem/physics/magnetostatics_2d/functional.h"
 
 namespace fluxmap::fem::plane {
@@ -29,9 +31,14 @@ struct Support {
   int node = -1;
 };
 
-/// `potential` is needed to find where a peak lies.
-Support support_of(const Functional& functional, const Domain<double>& domain,
-                   std::span<const double> potential);
+/// |B| at a point of a cell.
+using FieldStrength = std::function<double(int, const ShapeTable&)>;
+
+/// `strength` is needed to find where a peak lies.
+Support support_of(const Functional& functional, const Domain<double>& domain, const FieldStrength& strength);
+
+/// Sets the overshoots of a peak, from a bound of |B| at each node of its cells.
+void find_overshoots(const Functional& functional, const Domain<double>& domain, const FieldStrength& bound, ErrorEstimate& result);
 
 /// A functional's terms on one cell. `Scalar` carries the derivatives with respect to the design,
 /// from variable `first` on, and the field's number type may carry others.
@@ -71,15 +78,10 @@ class Integrand {
     using Kind = Quantity::Kind;
     const Vector2<Number> position{at.position.x, at.position.y};
     const Vector2<Number> flux_density = reduced + medium.applied.flux_density;
-    if (is_mechanical_) {
-      const Vector2<Number> force = norm(shapes.inward) > 0
-                                        ? stress_in_gap(at, shapes, medium, flux_density)
-                                        : virtual_work(at, shapes, medium, flux_density);
-      if (kind_ == Kind::force) return copies_ * at.volume * component(force);
-      const Vector2<Scalar> lever = at.position - pivot_;
-      return copies_ * at.volume * (lever.x * force.y - lever.y * force.x);
-    }
     const auto field = [&] { return medium.field(flux_density, position); };
+    if (is_mechanical_) {
+      return force_or_torque(at, shapes, medium, flux_density, norm(shapes.inward) > 0 ? field() : Vector2<Number>{}, medium.current_density_at(position));
+    }
     const auto whole_potential = [&]() -> Number {
       return potential + medium.applied.potential(position, is_axisymmetric_);
     };
@@ -110,6 +112,21 @@ class Integrand {
     }
   }
 
+  /// `field` is H, which only the points on edges need. Of `medium`, only the applied field and
+  /// whether it is magnetic count.
+  template <class Number>
+  [[nodiscard]] Number force_or_torque(const MappedPoint<Scalar>& at, const ShapeTable& shapes, const Medium<Number>& medium,
+                         const Vector2<Number>& flux_density, const Vector2<Number>& field, const Number& current_density) const {
+    const Vector2<Number> force = norm(shapes.inward) > 0 ? stress_in_gap(at, shapes, medium, flux_density, field)
+                                                          : virtual_work(at, shapes, medium, flux_density, current_density);
+    if (kind_ == Quantity::Kind::force) return copies_ * at.volume * component(force);
+    const Vector2<Scalar> lever = at.position - pivot_;
+    return copies_ * at.volume * (lever.x * force.y - lever.y * force.x);
+  }
+
+  /// The weight of the cell's part, shared out among the cells round a point value.
+  [[nodiscard]] const Scalar& factor() const { return factor_; }
+
  private:
   template <class Number>
   [[nodiscard]] Number component(const Vector2<Number>& vector) const {
@@ -136,11 +153,10 @@ class Integrand {
   [[nodiscard]] Vector2<Number> stress_in_gap(const MappedPoint<Scalar>& at,
                                               const ShapeTable& shapes,
                                               const Medium<Number>& medium,
-                                              const Vector2<Number>& flux_density) const {
+                                              const Vector2<Number>& flux_density, const Vector2<Number>& field) const {
     const Vector2<Scalar> slope = at.gradient(shapes.inward);
     const Vector2<Number> inward{slope.x, slope.y};
     const Vector2<Number> normal = Number(1.0 / magnitude(inward)) * inward;
-    const Vector2<Number> field = medium.field(flux_density, {at.position.x, at.position.y});
     const Vector2<Number> through = dot(flux_density, normal) * normal;
     const Vector2<Number> along = Number(mu0) * (field - dot(field, normal) * normal);
     if (!*gap_ || value_of(component(at.position)) > (*gap_)->position + (*gap_)->tolerance)
@@ -154,13 +170,13 @@ class Integrand {
   template <class Number>
   [[nodiscard]] Vector2<Number> virtual_work(const MappedPoint<Scalar>& at,
                                              const ShapeTable& shapes, const Medium<Number>& medium,
-                                             const Vector2<Number>& flux_density) const {
+                                             const Vector2<Number>& flux_density, const Number& current_density) const {
     const Vector2<Scalar> slope = at.gradient(displacement_.gradient);
     // (x, y, z) is right-handed, but (r, z, phi) is left-handed.
     const double orientation = is_axisymmetric_ ? -1 : 1;
     return pressure(flux_density, medium, {slope.x, slope.y}) +
            Number(orientation * (factor_ - displacement_at(shapes)) *
-                  medium.current_density_at({at.position.x, at.position.y})) *
+                  current_density) *
                left_of(flux_density);
   }
 

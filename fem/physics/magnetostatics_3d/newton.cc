@@ -59,7 +59,6 @@ Newton::Newton(const Domain<double>& domain)
 }
 
 /// `law` gives the Leaning at a point in steel. Returns the field's size: the integral of mu H^2.
-template <class Law>
 namespace {
   void mirror_lower_triangle(std::span<double> matrix) {
     for (int row = 0; row < cell_nodes; ++row) {
@@ -70,6 +69,7 @@ namespace {
 
 }  // namespace
 
+template <class Law>
 double Newton::assemble(std::span<const double> potential, Law law) {
   struct Terms {
     CellMatrix matrix{};

@@ -23,10 +23,13 @@ class LinearSystem {
   using CellMatrix = std::array<Number, cell_entries>;
 
   /// `space` must outlive it.
-  explicit LinearSystem(const Space& space)
+  explicit LinearSystem(const Space& space) : LinearSystem(space, space.pattern()) {}
+
+  /// With further unknowns after those of the nodes, such as the currents of a circuit.
+  LinearSystem(const Space& space, const SparsityPattern& pattern)
       : space_(&space),
         places_(space.cell_count()),
-        solver_(std::make_unique<Solver>(space.pattern())) {
+        solver_(std::make_unique<Solver>(pattern)) {
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       const CellNodes& nodes = space.nodes(cell);
       for (int row = 0, entry = 0; row < cell_nodes; ++row) {
@@ -66,13 +69,26 @@ class LinearSystem {
     }
   }
 
-  /// Returns false if the entries are those that have been factorised already.
-  bool factorise(std::vector<Number> entries) {
+  /// One entry of a matrix that is not symmetric. Either index may be that of a further unknown.
+  void add_entry(int row, int column, Number value, std::vector<Number>& entries) const {
+    for (int* index : {&row, &column}) {
+      if (*index >= space_->size()) continue;
+      if (space_->is_dirichlet(*index)) return;
+      value *= space_->tie(*index).sign;
+      *index = space_->tie(*index).primary_dof;
+    }
+    entries[solver_->place(row, column)] += value;
+  }
+
+  /// Returns false if the entries are those that have been factorised already. The solver may take
+  /// `more`.
+  template <class... More>
+  bool factorise(std::vector<Number> entries, const More&... more) {
     for (int node = 0; node < space_->size(); ++node) {
       if (space_->is_dirichlet(node) || space_->tie(node).primary_dof != node)
         entries[solver_->place(node, node)] = 1;
     }
-    return solver_->factorise(std::move(entries));
+    return solver_->factorise(std::move(entries), more...);
   }
 
   /// Replaces a right-hand side on all nodes by the solution.

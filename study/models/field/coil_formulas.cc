@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/constants.h"
+
 namespace fluxmap::study {
 
 const TableSchema& CoilFormulas::section() {
@@ -18,6 +20,8 @@ const TableSchema& CoilFormulas::section() {
        {"wire", formula, "The bare diameter of a round wire, in the length unit."},
        {"resistance", formula, "Of the whole coil at 20 C, in ohms. Default: that of its wire."},
        {"temperature", formula, "In C. It changes the resistance as in copper. Default 20."},
+       {"phase", formula, "Of its current or voltage, in degrees. Default 0."},
+       {"load", any, "In ohms, in series with the `voltage`, which is then 0 by default: a resistance, or `[R, X]`."},
        {"solid", flag,
         "Each region is one solid conductor. About an axis, its current density falls as 1/r."}}};
   return section;
@@ -31,7 +35,7 @@ bool CoilFormulas::any_lists(std::span<const ConfigNode> coils, const std::strin
   });
 }
 
-CoilFormulas::CoilFormulas(const ConfigNode& entry, Parts& parts, Inputs& inputs)
+CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& parts, Inputs& inputs)
     : name_(entry.name),
       origin_(entry.origin),
       warm_resistance_(inputs.scope().tape().input(Stage::measured)),
@@ -53,8 +57,10 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Parts& parts, Inputs& inputs
   resistance_ = optional("resistance", positive);
   if (is_solid_ && wire_)
     table["wire"].refuse("a solid conductor fills its region. Remove `wire`, or `solid`");
+  read_alternating(table, induced, inputs);
   for (const char* key : {"voltage", "temperature"}) {
-    if (table.find(key) != nullptr && !has_size())
+    const bool has_reactance = induced == Induced::by_frequency && key == std::string_view("voltage");
+    if (table.find(key) != nullptr && !has_size() && !has_reactance)
       table[key].refuse(
           "it acts through the resistance. Give the coil's `wire`, or its `resistance`");
   }
@@ -62,6 +68,20 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Parts& parts, Inputs& inputs
                   "no insulation bears this. Give the temperature in C, not in K");
   for (const int part : wire_ ? regions_ : std::vector<int>())
     parts.set_mass(part, masses_.emplace_back(inputs.scope().tape().input(Stage::measured)));
+}
+
+void CoilFormulas::read_alternating(const Table& table, Induced induced, Inputs& inputs) {
+  for (const char* key : {"phase", "load"}) require_frequency(table, key, induced);
+  phase_ = inputs.add_or(table.find("phase"), 0);
+  if (const ConfigNode* load = table.find("load")) {
+    if (table.find("current") != nullptr) load->refuse("an imposed current flows whatever the load. Give a `voltage`, or none");
+    load_ = load->kind == ConfigNode::Kind::list ? inputs.add_list(*load, 2, "[R, X]") : Slots{inputs.add(*load, Inputs::Rule::not_negative)};
+    if (!voltage_) voltage_ = inputs.scope().tape().constant(0);
+  }
+  if (induced == Induced::by_frequency && !voltage_ && table.find("current") == nullptr)
+    table.entry().refuse("the coil has neither a `current` nor a `voltage`. Give one: current = 0 leaves it open, and voltage = 0 shorts it");
+  if (induced != Induced::none && is_solid_ && resistance_)
+    table["resistance"].refuse("a solid conductor's resistance follows from the field. Remove this key, or `solid`");
 }
 
 void CoilFormulas::read_regions(const ConfigNode& list, const Parts& parts) {
@@ -86,6 +106,10 @@ void CoilFormulas::add_to(fem::Device& device, const Values& values) const {
                           values[temperature_],
                           voltage_ ? std::optional(values[*voltage_]) : std::nullopt,
                           values[current_], value_or_zero(resistance_)});
+  fem::Coil& coil = device.coils.back();
+  coil.phase = pi / 180 * values[phase_];
+  if (!load_.empty()) coil.load_resistance = values[load_.front()];
+  if (load_.size() > 1) coil.load_reactance = values[load_.back()];
   if (is_solid_ && device.is_solid())
     throw InputError(origin_, "in 3-D the current is spread evenly over a winding. Remove `solid`");
   for (std::size_t index = 0; index < regions_.size(); ++index) {

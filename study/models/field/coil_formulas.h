@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fem/device.h"
+#include "study/models/field/induction_formulas.h"
 #include "study/models/field/parts.h"
 
 namespace fluxmap::study {
@@ -17,7 +18,7 @@ class CoilFormulas {
   static bool any_lists(std::span<const ConfigNode> coils, const std::string& name);
 
   /// Gives `parts` the coil's name, and the mass of its wire.
-  CoilFormulas(const ConfigNode& entry, Parts& parts, Inputs& inputs);
+  CoilFormulas(const ConfigNode& entry, Induced induced, Parts& parts, Inputs& inputs);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::vector<int>& regions() const { return regions_; }
@@ -33,6 +34,7 @@ class CoilFormulas {
 
  private:
   void read_regions(const ConfigNode& list, const Parts& parts);
+  void read_alternating(const Table& table, Induced induced, Inputs& inputs);
 
   std::string name_;
   Origin origin_;
@@ -45,6 +47,9 @@ class CoilFormulas {
   /// Of the stage `measured`.
   Slot warm_resistance_, fill_;
   Slots masses_;
+  Slot phase_ = 0;
+  /// Its resistance and, if it has one, its reactance.
+  Slots load_;
 };
 
 }  // namespace fluxmap::study

@@ -81,6 +81,7 @@ std::vector<Key> DeviceFormulas::keys() {
       {"regions", list, "A list of regions. A later one covers an earlier one.", true},
       {"groups", table,
        "`group = { rotate, move }`: moves all regions of a group, after their own motion."},
+      {"frequency", formula, "In Hz. The sources then alternate, and conductors carry eddy currents. Not in 3-D."},
       {"coils", table, "One table for each coil."},
       {"probes", table,
        "`name = { from, to, points }` or `{ at }`: points at which `B` and the like give a list."},
@@ -108,6 +109,8 @@ std::vector<const TableSchema*> DeviceFormulas::sections() {
 
 DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
     : symmetry_(symmetry_of(setting.table["symmetry"].text)),
+      induced_(induced_in(setting.table)),
+      frequency_(setting.inputs.add_or(setting.table.find("frequency"), 0, Inputs::Rule::not_negative)),
       unit_(setting.unit),
       accuracy_(field_accuracy(setting)),
       depth_(
@@ -151,7 +154,7 @@ void DeviceFormulas::read_regions(const SimulatorContext& setting) {
         geometry_ ? &*geometry_ : nullptr,
         groups.contains(group) ? &groups.at(group) : nullptr,
         CoilFormulas::any_lists(model.items("coils"), parts_.name(first)) ||
-            CoilFormulas::any_lists(model.items("coils"), group)};
+            CoilFormulas::any_lists(model.items("coils"), group), induced_};
     for_each_copy(region.find("repeat"), inputs, [&] {
       if (std::ssize(regions_) > first) parts_.add_copy(entry.origin);
       regions_.emplace_back(region, context);
@@ -168,7 +171,7 @@ void DeviceFormulas::read_regions(const SimulatorContext& setting) {
 void DeviceFormulas::read_coils(const Table& model, Inputs& inputs) {
   std::map<int, std::string> owners;
   for (const ConfigNode& entry : model.items("coils")) {
-    for (const int part : coils_.emplace_back(entry, parts_, inputs).regions()) {
+    for (const int part : coils_.emplace_back(entry, induced_, parts_, inputs).regions()) {
       if (const auto [owner, is_new] = owners.try_emplace(part, entry.name); !is_new) {
         entry.refuse(
             fmt::format("'{}' belongs to the coil '{}' already. Draw a region for each coil",
@@ -253,6 +256,7 @@ void DeviceFormulas::add_plane(const ConfigNode& entry, Inputs& inputs) {
 
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
+  if (induced_ != Induced::none) device.frequency = values[frequency_];
   device.regions.reserve(regions_.size());
   const auto claimed = geometry_ ? geometry_->at(values, device.outline_error)
                                  : std::vector<std::vector<fem::RegionPiece>>();

@@ -28,6 +28,7 @@ class DeviceFormulas {
   /// By part.
   [[nodiscard]] const std::vector<RegionFormulas>& regions() const { return regions_; }
   [[nodiscard]] const std::vector<CoilFormulas>& coils() const { return coils_; }
+  [[nodiscard]] Induced induced() const { return induced_; }
   [[nodiscard]] bool is_solid() const { return symmetry_ == fem::Symmetry::solid; }
   [[nodiscard]] std::vector<std::filesystem::path> files() const {
     return geometry_ ? geometry_->files() : std::vector<std::filesystem::path>();
@@ -59,6 +60,8 @@ class DeviceFormulas {
   void check_applied_field(const fem::Device& device) const;
 
   fem::Symmetry symmetry_;
+  Induced induced_;
+  Slot frequency_;
   double unit_;
   double accuracy_;
   Slot depth_;

@@ -159,7 +159,7 @@ ModelKind fem_kind() {
   keys.push_back(
       {"accuracy", Key::Type::formula, "The relative error asked of each output. Default 1e-3."});
   return {"fem",
-          "Magnetostatics by finite elements.",
+          "Static and alternating magnetic fields by finite elements.",
           keys,
           DeviceFormulas::sections(),
           [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {

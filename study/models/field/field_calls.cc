@@ -31,16 +31,24 @@ std::span<const FieldCall> field_calls() {
       {"coenergy", "J", field, coenergy},
       {"volume", "m^3", size},
       {"mass", "kg", size},
-      {"current", "A", coil},
-      {"voltage", "V", coil},
-      {"resistance", "ohm", coil},
-      {"loss", "W", coil},
+      {"current", "A", coil, coil_current},
+      {"voltage", "V", coil, coil_voltage},
+      {"resistance", "ohm", coil, coil_resistance},
+      {"loss", "W", coil, loss},
+      {"core_loss", "W", field, core_loss},
       {"fill", "", coil},
+      {"real", "", phasor}, {"imag", "", phasor}, {"mag", "", phasor}, {"phase", "deg", phasor},
       {"x", "", coordinate, energy, 0},
       {"y", "", coordinate, energy, 1},
       {"z", "", coordinate, energy, 2, true},
   });
   return calls;
+}
+
+bool FieldCall::is_phasor() const {
+  using enum fem::Quantity::Kind;
+  const auto kinds = {flux_density_component, field_strength_component, flux_function, flux_linkage, coil_current, coil_voltage};
+  return std::ranges::count(kinds, kind) > 0 && name != "inductance";
 }
 
 const FieldCall* find_field_call(std::string_view name) {

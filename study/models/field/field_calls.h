@@ -10,7 +10,7 @@ namespace fluxmap::study {
 /// A call that the outputs of a `fem` model may make.
 struct FieldCall {
   /// Where its value comes from.
-  enum class Source { field, size, coil, coordinate };
+  enum class Source { field, size, coil, coordinate, phasor };
 
   std::string_view name;
   std::string_view unit;
@@ -18,6 +18,9 @@ struct FieldCall {
   fem::Quantity::Kind kind = fem::Quantity::Kind::energy;
   int axis = 0;
   bool needs_3d = false;
+
+  /// Whether its value is complex in an alternating field.
+  [[nodiscard]] bool is_phasor() const;
 };
 
 std::span<const FieldCall> field_calls();

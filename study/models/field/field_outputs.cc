@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text/spelling.h"
+#include "study/models/field/phasor_formula.h"
 #include "study/models/field/probes.h"
 
 namespace fluxmap::study {
@@ -22,26 +23,47 @@ FieldOutputs::FieldOutputs(DeviceFormulas& device, const SimulatorContext& setti
 }
 
 Slots FieldOutputs::compile(const Expression& call, const Origin& origin) {
-  using enum FieldCall::Source;
-  Tape& tape = inputs_->scope().tape();
   const FieldCall& known = *find_field_call(call.text);
+  const bool alternates = device_->induced() == Induced::by_frequency;
+  if (known.source == FieldCall::Source::phasor) {
+    return compile_part_of_phasor(call, origin, inputs_->scope(), [&](const Expression& inner, bool is_imaginary) {
+      const FieldCall* own = inner.kind == Expression::Kind::call ? find_field_call(inner.text) : nullptr;
+      return alternates && own != nullptr && own->is_phasor() ? std::optional(compile_part(*own, inner, {.origin = origin, .is_imaginary = is_imaginary})) : std::nullopt;
+    });
+  }
+  if (alternates && known.is_phasor())
+    throw InputError(origin, fmt::format("{0} is complex in an alternating field. Take mag({0}(...)), or real, imag or phase", call.text));
+  return compile_part(known, call, {.origin = origin});
+}
+
+Slots FieldOutputs::compile_part(const FieldCall& known, const Expression& call, fem::Quantity quantity) {
+  using enum FieldCall::Source;
+  using Kind = fem::Quantity::Kind;
+  Tape& tape = inputs_->scope().tape();
+  const Origin origin = quantity.origin;
+  quantity.kind = call.text == "inductance" && device_->induced() != Induced::none ? Kind::coil_inductance : known.kind;
+  quantity.axis = known.axis;
+  if (known.kind == Kind::core_loss && device_->induced() != Induced::by_frequency)
+    throw InputError(origin, "only an alternating field has a core loss. Give the model a `frequency`");
   if (known.needs_3d && !device_->is_solid()) {
     throw InputError(origin, fmt::format("{} needs symmetry = \"3d\". In 2-D the coordinates are "
                                          "x and y, and about an axis y is z",
                                          call.text));
   }
   if (known.source == size) return {device_->parts().compile_volume_or_mass(call, origin, tape)};
-  if (known.source == coil)
+  if (known.source == coil && (device_->induced() == Induced::none || call.text == "fill"))
     return {device_->coils()[coil_of(call, origin)].compile(call.text, origin, tape)};
-  if (known.kind == fem::Quantity::Kind::flux_function) return {compile_flux(call, origin)};
-  if (known.source == coordinate || fem::Quantity{known.kind}.is_at_point())
-    return compile_at_points(known, call, origin);
-  return {compile_on_regions(known, call, origin)};
+  if (quantity.kind >= Kind::coil_current) {
+    quantity.coil = coil_of(call, origin);
+    return {slot_of({quantity})};
+  }
+  if (known.kind == Kind::flux_function) return {compile_flux(call, quantity)};
+  if (known.source == coordinate || quantity.is_at_point()) return compile_at_points(known, call, quantity);
+  return {compile_on_regions(known, call, quantity)};
 }
 
-Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call,
-                                      const Origin& origin) {
-  const fem::Quantity quantity{.kind = known.kind, .axis = known.axis, .origin = origin};
+Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call, const fem::Quantity& quantity) {
+  const Origin& origin = quantity.origin;
   const bool is_coordinate = known.source == FieldCall::Source::coordinate;
   if (call.arguments.size() == dimension_ && !is_coordinate)
     return {slot_of({quantity, point_of(call.arguments, origin)})};
@@ -62,14 +84,14 @@ Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& 
 
 /// It counts towards the left of the line. In the plane B_y = -dA/dx, and about an axis
 /// B_z = d(r A)/dr / r.
-Slot FieldOutputs::compile_flux(const Expression& call, const Origin& origin) {
+Slot FieldOutputs::compile_flux(const Expression& call, const fem::Quantity& quantity) {
+  const Origin& origin = quantity.origin;
   if (device_->is_solid())
     throw InputError(origin,
                      "flux is for a line in the plane. In 3-D, take the flux_linkage of a coil "
                      "without a current");
   if (call.arguments.size() != 4)
     throw InputError(origin, "flux takes the two ends of a line: flux(x0, y0, x1, y1)");
-  const fem::Quantity quantity{.kind = fem::Quantity::Kind::flux_function, .origin = origin};
   const Slot first = slot_of({quantity, point_of(std::span(call.arguments).first(2), origin)});
   const Slot last = slot_of({quantity, point_of(std::span(call.arguments).last(2), origin)});
   return inputs_->scope().tape().apply("-", is_axisymmetric_ ? last : first,
@@ -77,13 +99,14 @@ Slot FieldOutputs::compile_flux(const Expression& call, const Origin& origin) {
 }
 
 Slot FieldOutputs::compile_on_regions(const FieldCall& known, const Expression& call,
-                                      const Origin& origin) {
+                                      const fem::Quantity& quantity) {
   using Kind = fem::Quantity::Kind;
+  const Origin& origin = quantity.origin;
   const Parts& parts = device_->parts();
-  Reading reading{{.kind = known.kind, .axis = known.axis, .origin = origin}};
+  Reading reading{quantity};
   std::vector<int>& regions = reading.quantity.regions;
   if (call.text == "inductance") reading.inductance_of = coil_of(call, origin);
-  if (const std::optional<int> coil = coil_named(call); coil && known.kind == Kind::flux_linkage) {
+  if (const std::optional<int> coil = coil_named(call); coil && (known.kind == Kind::flux_linkage || known.kind == Kind::loss)) {
     regions = device_->coils()[*coil].regions();
     return slot_of(std::move(reading));
   }
@@ -151,7 +174,7 @@ Slots FieldOutputs::point_of(std::span<const Expression> coordinates, const Orig
 Slot FieldOutputs::slot_of(Reading reading) {
   const auto key_of = [](const Reading& any) {
     return std::tie(any.quantity.kind, any.quantity.axis, any.quantity.regions, any.point,
-                    any.inductance_of);
+                    any.inductance_of, any.quantity.is_imaginary, any.quantity.coil);
   };
   for (const Reading& earlier : readings_) {
     if (key_of(earlier) == key_of(reading)) return earlier.result;

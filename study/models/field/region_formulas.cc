@@ -53,8 +53,8 @@ void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates) {
 
 const TableSchema& RegionFormulas::section() {
   using enum Key::Type;
-  static const TableSchema section{
-      "A region",
+  static const TableSchema section = [] {
+    TableSchema result{"A region",
       with_shape_keys(
           {{"name", text, "What outputs call it.", true},
            {"group", text,
@@ -85,6 +85,9 @@ const TableSchema& RegionFormulas::section() {
             "Default 1."},
            {"winding", formula,
             "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or `circle`."}})};
+    std::ranges::move(InductionFormulas::keys(), std::back_inserter(result.keys));
+    return result;
+  }();
   return section;
 }
 
@@ -94,7 +97,8 @@ RegionFormulas::RegionFormulas(const Table& table, const Context& context)
       symmetry_(context.symmetry),
       material_(context.material),
       shape_(read_shape(table, context)),
-      turns_(context.inputs.add_or(table.find("turns"), 1)) {
+      turns_(context.inputs.add_or(table.find("turns"), 1)),
+      induction_(table, context.induced, symmetry_, context.inputs) {
   motions_.emplace_back(table, symmetry_ == fem::Symmetry::solid, context.inputs);
   if (context.group != nullptr) motions_.push_back(*context.group);
   std::erase_if(motions_, [](const RigidMotion& motion) { return !motion.is_given(); });
@@ -274,6 +278,7 @@ fem::Region RegionFormulas::at(const Values& values,
   region.extra_pieces.assign(pieces.begin() + 1, pieces.end());
   region.incipient_current = incipient_current_ ? values[*incipient_current_].val() : 0;
   region.drive = drive_;
+  region.induction = induction_.at(values);
   magnetize(values, frame, region);
   return region;
 }

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "study/models/field/geo_regions.h"
+#include "study/models/field/induction_formulas.h"
 #include "study/models/field/rigid_motion.h"
 #include "study/models/field/solid_shape.h"
 
@@ -33,6 +34,7 @@ class RegionFormulas {
     const RigidMotion* group;
     /// Whether a coil of the model gives it its current.
     bool is_in_coil;
+    Induced induced;
   };
 
   RegionFormulas(const Table& table, const Context& context);
@@ -73,6 +75,7 @@ class RegionFormulas {
   Slot current_ = 0;
   bool current_is_total_ = false;
   Slot turns_;
+  InductionFormulas induction_;
   /// In 3-D.
   bool is_coil_ = false;
   std::optional<Slot> thickness_;
