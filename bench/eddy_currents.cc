@@ -25,8 +25,12 @@ outputs = { R = "resistance(main)", L = "inductance(main)" })~";
 std::string motor_case() {
   std::string text = test::contents_of(test::source("cases/team30/case.toml"));
   text.erase(text.find("[models.fine.outputs]"));
-  text = test::replaced(text, "[parameters]\nspeed = 0", "goal.maximize = 'torque'\nvariables.speed = { min = 0, max = 400, start = 200 }");
-  return test::replaced(text, "accuracy = 5e-4", "") + "outputs = { torque = 'torque(rotor)', rotor_loss = 'loss(rotor)', steel_loss = 'loss(core)' }\n";
+  text = test::replaced(
+      text, "[parameters]\nspeed = 0",
+      "goal.maximize = 'torque'\nvariables.speed = { min = 0, max = 400, start = 200 }");
+  return test::replaced(text, "accuracy = 5e-4", "") +
+         "outputs = { torque = 'torque(rotor)', rotor_loss = 'loss(rotor)', steel_loss = "
+         "'loss(core)' }\n";
 }
 
 /// The peer gets the quickest mesh of a grid of sizes and growths that is within 1e-3 of the truth.
@@ -55,23 +59,34 @@ void race_eddy_currents(const std::string& name, const std::string& text, const 
   choose_quickest_mesh(peer, design, truth);
   Evaluation theirs;
   Evaluation ours;
-  const double as_processes = median_of(7, [&](int) { return seconds_of([&] { theirs = peer.evaluate(design, {}); }); });
-  const double work = as_processes - median_of(7, [&](int) { return seconds_of([&] { Peer::start_idle(); }); });
+  const double as_processes =
+      median_of(7, [&](int) { return seconds_of([&] { theirs = peer.evaluate(design, {}); }); });
+  const double work =
+      as_processes - median_of(7, [&](int) { return seconds_of([&] { Peer::start_idle(); }); });
   std::shared_ptr<Model> model;
   const double first = median_of(9, [&](int) {
     model = study::Case::load(file).problem().levels.front().model;
     return seconds_of([&] { ours = succeeded(model->evaluate(design, {})); });
   });
   const double later = median_of(21, [&](int repeat) {
-    return seconds_of([&] { succeeded(model->evaluate(std::vector{design[0] * (1 + 0.02 * std::sin(2.4 * repeat))}, {.gradient = true})); });
+    return seconds_of([&] {
+      succeeded(model->evaluate(std::vector{design[0] * (1 + 0.02 * std::sin(2.4 * repeat))},
+                                {.gradient = true}));
+    });
   });
-  print_race(name + ", first evaluation, work against work", first, work, fmt::format(", error {:.0e}", worst_error(ours, truth)),
+  print_race(name + ", first evaluation, work against work", first, work,
+             fmt::format(", error {:.0e}", worst_error(ours, truth)),
              fmt::format(", error {:.0e}", worst_error(theirs, truth)));
   print_race(name + ", later evaluation with its gradient", later, work, "", ", no gradient");
-  print_race(name + ", `eval` as a process", median_of(5, [&](int) { return seconds_of([&] { run_program({"eval", file}); }); }), as_processes);
+  print_race(name + ", `eval` as a process",
+             median_of(5, [&](int) { return seconds_of([&] {
+                                       run_program({"eval", file});
+                                     }); }),
+             as_processes);
 }
 
-/// The reference of the shipped case: Newton's method on differences of GetDP, from fluxmap's optimum.
+/// The reference of the shipped case: Newton's method on differences of GetDP, from fluxmap's
+/// optimum.
 void check_heater() {
   Peer peer("induction-heater");
   peer.use({0.2, 0.12});
@@ -79,25 +94,34 @@ void check_heater() {
     design[variable] *= factor;
     const Evaluation found = succeeded(peer.evaluate(design, {}));
     const double resistance = found.find("R")->values[0];
-    return 2 * std::hypot(resistance, 2000 * pi * design[1] * found.find("L")->values[0]) / resistance;
+    return 2 * std::hypot(resistance, 2000 * pi * design[1] * found.find("L")->values[0]) /
+           resistance;
   };
   const auto ours = run_program({"run", "induction-heater"}).json();
   std::vector<double> design{ours["design"]["height"], ours["design"]["f"]};
   for (std::size_t step = 0; step < 4; ++step) {
     const double below = cost_at(design, step % 2, 0.95);
     const double above = cost_at(design, step % 2, 1 / 0.95);
-    design[step % 2] *= std::pow(0.95, (above - below) / (2 * (above + below - 2 * cost_at(design, 0, 1))));
+    design[step % 2] *=
+        std::pow(0.95, (above - below) / (2 * (above + below - 2 * cost_at(design, 0, 1))));
   }
-  print_row("induction-heater, the optimum", fmt::format("{:.5g} kVA at {:.4g} mm, {:.4g} kHz", ours["cost"].get<double>(), ours["design"]["height"].get<double>(), ours["design"]["f"].get<double>()),
-            fmt::format("{:.5g} kVA at {:.4g} mm, {:.4g} kHz", cost_at(design, 0, 1), design[0], design[1]), "");
+  print_row("induction-heater, the optimum",
+            fmt::format("{:.5g} kVA at {:.4g} mm, {:.4g} kHz", ours["cost"].get<double>(),
+                        ours["design"]["height"].get<double>(), ours["design"]["f"].get<double>()),
+            fmt::format("{:.5g} kVA at {:.4g} mm, {:.4g} kHz", cost_at(design, 0, 1), design[0],
+                        design[1]),
+            "");
 }
 
 }  // namespace
 
 void measure_eddy_currents() {
   // The truths are a Bessel series, and Dodd and Deeds' (1968) integrals.
-  race_eddy_currents("team30", motor_case(), {{{"torque", {6.504987}}, {"rotor_loss", {1179.545}}, {"steel_loss", {16.98615}}}});
-  race_eddy_currents("plate", plate_case, {{{"R", {120.650}}, {"L", {0.225988 - 267.658 / (1800 * pi)}}}});
+  race_eddy_currents(
+      "team30", motor_case(),
+      {{{"torque", {6.504987}}, {"rotor_loss", {1179.545}}, {"steel_loss", {16.98615}}}});
+  race_eddy_currents("plate", plate_case,
+                     {{{"R", {120.650}}, {"L", {0.225988 - 267.658 / (1800 * pi)}}}});
   check_heater();
 }
 

@@ -12,7 +12,8 @@ int main(int count, char** words) {
     fmt::print("| Measured | fluxmap | Gmsh + GetDP | Ratio |\n|---|---|---|---|\n");
     bool has_measured = false;
     for (const auto& [name, measure] : {std::pair{std::string_view("2d"), &measure_plane},
-                                        {"eddy", &measure_eddy_currents}, {"sweeps", &measure_sweeps},
+                                        {"eddy", &measure_eddy_currents},
+                                        {"sweeps", &measure_sweeps},
                                         {"3d", &measure_solid},
                                         {"circuits", &measure_circuits},
                                         {"devices", &measure_devices}}) {

@@ -41,7 +41,8 @@ std::vector<double> last_column(const std::string& table, bool is_complex) {
 
 test::Ending run_quietly(std::vector<std::string> command) {
   // The settings that fluxmap gives itself. They spare Open MPI its daemon and its networks.
-  command.insert(command.begin(), {"env", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self", "OMPI_MCA_ess_singleton_isolated=1"});
+  command.insert(command.begin(), {"env", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self",
+                                   "OMPI_MCA_ess_singleton_isolated=1"});
   return test::Process(command).wait();
 }
 
@@ -79,9 +80,13 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
     }
   }
   const bool is_complex = name_ == "team30" || name_ == "plate" || name_ == "induction-heater";
-  const std::vector<double> found = last_column(test::contents_of(folder_ / "outputs.txt"), is_complex);
+  const std::vector<double> found =
+      last_column(test::contents_of(folder_ / "outputs.txt"), is_complex);
   constexpr double gap = 2e-3;  // m
-  if (name_ == "team30") return {{{"torque", {found.at(0) / gap}}, {"rotor_loss", {found.at(1)}}, {"steel_loss", {found.at(2)}}}};
+  if (name_ == "team30")
+    return {{{"torque", {found.at(0) / gap}},
+             {"rotor_loss", {found.at(1)}},
+             {"steel_loss", {found.at(2)}}}};
   // About an axis, GetDP integrates over one radian.
   if (is_complex) return {{{"R", {4 * pi * found.at(0)}}, {"L", {2 * pi * found.at(1)}}}};
   if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};

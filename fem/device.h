@@ -53,7 +53,7 @@ struct Induction {
   bool is_stranded = false;
   /// In the plane: whether its ends are joined far away, so that it may carry a net current.
   bool is_shorted = false;
-  MovingPoint velocity{};         // m/s
+  MovingPoint velocity{};       // m/s
   Dual angular_velocity = 0.0;  // rad/s, about the origin
 };
 

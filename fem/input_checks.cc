@@ -15,8 +15,8 @@ void check_some_region_is_solved(const Device& device, std::span<const Dual> siz
 
 void check_regions_are_solved(const Device& device, const Quantity& quantity,
                               std::span<const Dual> sizes) {
-  if (quantity.kind >= Quantity::Kind::energy && quantity.regions.empty() &&
-      norm(place_of(device.applied_field)) > 0) {
+  if ((quantity.kind == Quantity::Kind::energy || quantity.kind == Quantity::Kind::coenergy) &&
+      quantity.regions.empty() && norm(place_of(device.applied_field)) > 0) {
     throw InputError(quantity.origin,
                      "an `applied_field` fills all space, so this is infinite. Name the regions");
   }

@@ -8,7 +8,8 @@
 
 namespace fluxmap {
 
-/// A loss of `coefficient` f^`frequency_power` B^`flux_power` in W/m^3, for f in Hz and a peak B in T.
+/// A loss of `coefficient` f^`frequency_power` B^`flux_power` in W/m^3, for f in Hz and a peak B in
+/// T.
 struct CoreLossTerm {
   Dual coefficient, frequency_power, flux_power;
 };

@@ -61,7 +61,8 @@ class DwrEstimator {
   template <class Form>
   void add_cell(const Form& form, int cell, std::vector<double>& diagonal) {
     std::array<Bubble, cell_bubbles> bubbles{};
-    for (int local = 0; local < cell_bubbles; ++local) bubbles[local] = bubble_of(*space_, cell, local);
+    for (int local = 0; local < cell_bubbles; ++local)
+      bubbles[local] = bubble_of(*space_, cell, local);
     for (const ShapeTable& shapes : element().quadrature) {
       const auto point = form.linearise(cell, shapes);
       for (int local = 0; local < cell_bubbles; ++local) {

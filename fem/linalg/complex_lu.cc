@@ -13,7 +13,9 @@
 namespace fluxmap::fem {
 namespace {
 
-double* as_reals(std::span<ComplexLu::Number> values) { return reinterpret_cast<double*>(values.data()); }
+double* as_reals(std::span<ComplexLu::Number> values) {
+  return reinterpret_cast<double*>(values.data());
+}
 
 }  // namespace
 
@@ -23,26 +25,36 @@ struct ComplexLu::Library {
   klu_numeric* numeric = nullptr;
   bool is_real = false;
 
-  void release_factors() { is_real ? klu_free_numeric(&numeric, &common) : klu_z_free_numeric(&numeric, &common); }
+  void release_factors() {
+    is_real ? klu_free_numeric(&numeric, &common) : klu_z_free_numeric(&numeric, &common);
+  }
 
   void factorise(std::vector<int>& starts, std::vector<int>& rows, double* entries, bool as_real) {
     release_factors();
     if (std::exchange(is_real, as_real) != as_real) klu_free_symbolic(&symbolic, &common);
-    if (symbolic == nullptr) symbolic = klu_analyze(static_cast<int>(starts.size()) - 1, starts.data(), rows.data(), &common);
-    if (symbolic != nullptr) numeric = (is_real ? klu_factor : klu_z_factor)(starts.data(), rows.data(), entries, symbolic, &common);
+    if (symbolic == nullptr)
+      symbolic =
+          klu_analyze(static_cast<int>(starts.size()) - 1, starts.data(), rows.data(), &common);
+    if (symbolic != nullptr)
+      numeric = (is_real ? klu_factor : klu_z_factor)(starts.data(), rows.data(), entries, symbolic,
+                                                      &common);
     if (numeric != nullptr) return;
-    throw SimulationError(common.status == KLU_SINGULAR ? "the field and its coils have no one solution. Give each coil on a voltage some resistance"
+    throw SimulationError(common.status == KLU_SINGULAR
+                              ? "the field and its coils have no one solution. Give each coil on a "
+                                "voltage some resistance"
                               : "there is not enough memory for the field. Raise `accuracy`");
   }
 };
 
-ComplexLu::ComplexLu(const SparsityPattern& pattern) : column_starts_{0}, library_(std::make_unique<Library>()) {
+ComplexLu::ComplexLu(const SparsityPattern& pattern)
+    : column_starts_{0}, library_(std::make_unique<Library>()) {
   klu_defaults(&library_->common);
   // A mesh is one block.
   library_->common.btf = 0;
   std::vector<std::vector<int>> columns(pattern.column_starts.size() - 1);
   for (int column = 0; column < std::ssize(columns); ++column) {
-    for (int entry = pattern.column_starts[column]; entry < pattern.column_starts[column + 1]; ++entry) {
+    for (int entry = pattern.column_starts[column]; entry < pattern.column_starts[column + 1];
+         ++entry) {
       columns[column].push_back(pattern.rows[entry]);
       if (pattern.rows[entry] != column) columns[pattern.rows[entry]].push_back(column);
     }
@@ -59,7 +71,9 @@ ComplexLu::~ComplexLu() {
 }
 
 int ComplexLu::place(int row, int column) const {
-  return static_cast<int>(std::lower_bound(rows_.begin() + column_starts_[column], rows_.begin() + column_starts_[column + 1], row) - rows_.begin());
+  return static_cast<int>(std::lower_bound(rows_.begin() + column_starts_[column],
+                                           rows_.begin() + column_starts_[column + 1], row) -
+                          rows_.begin());
 }
 
 bool ComplexLu::factorise(std::vector<Number> entries, std::span<const Number> conjugate) {

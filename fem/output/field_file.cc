@@ -7,7 +7,8 @@
 namespace fluxmap::fem {
 
 template <int dimension>
-std::string to_vtu(const std::vector<CellField<dimension>>& cells, std::span<const Density> densities) {
+std::string to_vtu(const std::vector<CellField<dimension>>& cells,
+                   std::span<const Density> densities) {
   namespace output = dealii::DataOutBase;
   std::vector<std::string> names{dimension == 2 ? "flux" : "potential", "B_x", "B_y", "B_z"};
   names.resize(1 + dimension);
@@ -31,7 +32,8 @@ std::string to_vtu(const std::vector<CellField<dimension>>& cells, std::span<con
       set(dimension + 1, norm(cell.flux_density.at(node)));
       set(dimension + 2, cell.region);
       for (int density = 0; density < std::ssize(densities); ++density)
-        set(dimension + 3 + density, densities[density].values[index * cell.positions.size() + node]);
+        set(dimension + 3 + density,
+            densities[density].values[index * cell.positions.size() + node]);
       for (int axis = 0; axis < dimension; ++axis) {
         set(1 + axis, cell.flux_density.at(node)[axis]);
         set(first_coordinate + axis, cell.positions.at(node)[axis]);

@@ -30,6 +30,7 @@ struct Density {
 
 /// The text of a VTU file with the arrays `flux` or `potential`, `B`, `B_magnitude` and `region`.
 template <int dimension>
-std::string to_vtu(const std::vector<CellField<dimension>>& cells, std::span<const Density> densities);
+std::string to_vtu(const std::vector<CellField<dimension>>& cells,
+                   std::span<const Density> densities);
 
 }  // namespace fluxmap::fem

@@ -145,7 +145,8 @@ void shade(const std::vector<Tile>& tiles, const Box& view, const Density& shown
       chains.add_polygon(cut(tile, &Sample::strength, band * step).first);
     canvas.add_path(path_along(chains, true, view, canvas),
                     fmt::format(R"(fill="{}")", shades.at(band)));
-    canvas.add_key(shades.at(count - band), fmt::format("{} > {:.3g} {}", shown.symbol, (count - band) * step, shown.unit));
+    canvas.add_key(shades.at(count - band),
+                   fmt::format("{} > {:.3g} {}", shown.symbol, (count - band) * step, shown.unit));
   }
 }
 
@@ -219,7 +220,8 @@ std::pair<int, double> choose_section(const Device& device, const Box3& extent) 
 }
 
 template <int dimension>
-void write_picture(const std::filesystem::path& file, const Device& device, const Box3& extent, const std::vector<CellField<dimension>>& cells, const Density& shown) {
+void write_picture(const std::filesystem::path& file, const Device& device, const Box3& extent,
+                   const std::vector<CellField<dimension>>& cells, const Density& shown) {
   const auto [normal, level] = dimension == 3 ? choose_section(device, extent) : std::pair{2, 0.0};
   Box view{across(extent.low, normal), across(extent.high, normal)};
   const Point margin{0.1 * view.diagonal(), 0.1 * view.diagonal()};
@@ -252,8 +254,9 @@ void write_picture(const std::filesystem::path& file, const Device& device, cons
 }  // namespace
 
 template <int dimension>
-void write_field_files(const std::filesystem::path& vtu_file, const Device& device, const Box3& extent,
-                       const std::vector<CellField<dimension>>& cells, std::span<const Density> densities) {
+void write_field_files(const std::filesystem::path& vtu_file, const Device& device,
+                       const Box3& extent, const std::vector<CellField<dimension>>& cells,
+                       std::span<const Density> densities) {
   write_text_file(vtu_file, to_vtu(cells, densities));
   const std::string stem = std::filesystem::path(vtu_file).replace_extension();
   write_picture(stem + ".svg", device, extent, cells, {"", "The flux density", "|B|", "T"});

@@ -14,6 +14,7 @@ namespace fluxmap::fem {
 /// density gets a picture of its own.
 template <int dimension>
 void write_field_files(const std::filesystem::path& vtu_file, const Device& device,
-                       const Box3& extent, const std::vector<CellField<dimension>>& cells, std::span<const Density> densities = {});
+                       const Box3& extent, const std::vector<CellField<dimension>>& cells,
+                       std::span<const Density> densities = {});
 
 }  // namespace fluxmap::fem

@@ -104,7 +104,8 @@ class CaseWriter {
     std::string& name = material_names_[material];
     if (!name.empty()) return name;
     name = fresh_name("material", material->text("blockname"));
-    const MaterialText text = material_text(*material, name, alternates(), shapes_.metres() / shapes_.scale());
+    const MaterialText text =
+        material_text(*material, name, alternates(), shapes_.metres() / shapes_.scale());
     materials_ += text.entry;
     if (!text.table.empty()) result_.files[name + ".csv"] = text.table;
     return name;
@@ -161,7 +162,8 @@ class CaseWriter {
     const std::vector<CircuitSide> sides = sides_of(index, *file_, *plan_, shapes_.metres());
     if (sides.empty()) return;
     const std::string name = fresh_name("circuit", circuit.text("circuitname"));
-    const auto [current, phase] = source_of(circuit.number("totalamps_re"), circuit.number("totalamps_im"));
+    const auto [current, phase] =
+        source_of(circuit.number("totalamps_re"), circuit.number("totalamps_im"));
     parameters_ += fmt::format("I_{} = {:.12g}   # A\n", name, current);
     std::vector<std::string> coils;
     for (const bool is_solid : {false, true}) {
@@ -178,10 +180,14 @@ class CaseWriter {
     if (inductance > 0) {
       parameters_ += fmt::format(
           "L_{} = {:.5g}   # H, of the field round its single wires, as drawn\n", name, inductance);
-      linkages.push_back(alternates() ? fmt::format("L_{}*current({})", name, coils.front()) : fmt::format("L_{0}*I_{0}", name));
+      linkages.push_back(alternates() ? fmt::format("L_{}*current({})", name, coils.front())
+                                      : fmt::format("L_{0}*I_{0}", name));
       wire_energy_ += fmt::format(" + L_{0}*I_{0}^2/{1}", name, alternates() ? 4 : 2);
     }
-    outputs_ += output_text("linkage_" + name, fmt::format(fmt::runtime(alternates() ? "mag({})" : "{}"), fmt::join(linkages, " + ")), "Wb");
+    outputs_ += output_text(
+        "linkage_" + name,
+        fmt::format(fmt::runtime(alternates() ? "mag({})" : "{}"), fmt::join(linkages, " + ")),
+        "Wb");
     if (alternates() && current != 0) add_impedance(name, coils, inductance > 0);
   }
 
@@ -191,14 +197,17 @@ class CaseWriter {
     return {std::hypot(real, imag), std::atan2(imag, real) * 180 / pi};
   }
 
-  void add_impedance(const std::string& circuit, const std::vector<std::string>& coils, bool has_wire_field) {
+  void add_impedance(const std::string& circuit, const std::vector<std::string>& coils,
+                     bool has_wire_field) {
     const auto sum_of = [&](std::string_view call) {
       std::string sum;
-      for (const std::string& coil : coils) sum += fmt::format("{}{}({})", sum.empty() ? "" : " + ", call, coil);
+      for (const std::string& coil : coils)
+        sum += fmt::format("{}{}({})", sum.empty() ? "" : " + ", call, coil);
       return sum;
     };
     outputs_ += output_text("resistance_" + circuit, sum_of("resistance"), "ohm");
-    outputs_ += output_text("inductance_" + circuit, sum_of("inductance") + (has_wire_field ? " + L_" + circuit : ""), "H");
+    outputs_ += output_text("inductance_" + circuit,
+                            sum_of("inductance") + (has_wire_field ? " + L_" + circuit : ""), "H");
   }
 
   /// A region's own current, and how it conducts.
@@ -207,20 +216,27 @@ class CaseWriter {
     // As in FEMM, a circuit's current rules over the material's.
     if (windings_.contains(index)) return windings_.at(index);
     if (material == nullptr) return "";
-    const auto [density, phase] = source_of(1e6 * material->number("j_re"), 1e6 * material->number("j_im"));
+    const auto [density, phase] =
+        source_of(1e6 * material->number("j_re"), 1e6 * material->number("j_im"));
     const bool conducts = alternates() && material->number("sigma") > 0;
     const bool is_solid = conducts && !has_wires(*material) && material->number("d_lam") == 0;
     if (density == 0 && is_solid) return plan_->is_planar ? R"(, net_current = "free")" : "";
     if (density == 0 && !(conducts && has_wires(*material))) return "";
     if (is_solid) {
-      result_.notes.push_back(fmt::format("'{}' is stranded here, while FEMM adds eddy currents to its current density. For those, make it a coil with solid = true", names_.at(index)));
+      result_.notes.push_back(
+          fmt::format("'{}' is stranded here, while FEMM adds eddy currents to its current "
+                      "density. For those, make it a coil with solid = true",
+                      names_.at(index)));
     }
-    const std::string size = fmt::format(fmt::runtime(flips(index) ? "\"{:.12g}*cos(pi*flips)\"" : "{:.12g}"), density);
-    return fmt::format(", current_density = {}{}", size, phase != 0 ? fmt::format(", phase = {:.12g}", phase) : "");
+    const std::string size =
+        fmt::format(fmt::runtime(flips(index) ? "\"{:.12g}*cos(pi*flips)\"" : "{:.12g}"), density);
+    return fmt::format(", current_density = {}{}", size,
+                       phase != 0 ? fmt::format(", phase = {:.12g}", phase) : "");
   }
 
   /// Returns its name.
-  std::string add_coil(const std::string& circuit, const std::vector<CircuitSide>& sides, double phase) {
+  std::string add_coil(const std::string& circuit, const std::vector<CircuitSide>& sides,
+                       double phase) {
     std::string name = fresh_name("region", circuit);
     const double turns = std::abs(sides.front().turns);
     const bool is_even = turns > 0 && std::ranges::all_of(sides, [&](const CircuitSide& side) {
@@ -244,10 +260,28 @@ class CaseWriter {
     if (is_even) coils_ += fmt::format("turns = {:.12g}\n", turns);
     if (phase != 0) coils_ += fmt::format("phase = {:.12g}\n", phase);
     if (sides.front().is_solid) coils_ += "solid = true\n";
-    if (wires.size() == 1 && *wires.begin() > 0)
+    if (wires.size() == 1 && *wires.begin() > 0) {
       coils_ +=
           fmt::format("wire = {}\n", shapes_.length(1e-3 * *wires.begin() / shapes_.metres()));
+    } else if (!sides.front().is_solid) {
+      add_resistance(name, sides);
+    }
     return name;
+  }
+
+  /// Of a coil that is not wound of one round wire.
+  void add_resistance(const std::string& coil, const std::vector<CircuitSide>& sides) {
+    double resistance = 0;
+    for (const CircuitSide& side : sides) resistance += side.resistance;
+    if (resistance > 0) coils_ += fmt::format("resistance = {:.6g}   # as drawn\n", resistance);
+    if (alternates() && std::ranges::any_of(sides, [](const CircuitSide& side) {
+          return side.wire_inductance > 0;
+        })) {
+      result_.notes.push_back(
+          fmt::format("the coil '{}' is not of one round wire, so it has its resistance at 0 Hz, "
+                      "without FEMM's skin and proximity losses",
+                      coil));
+    }
   }
 
   void add_group(const std::string& name, const FemmBodies::Group& group) {

@@ -37,8 +37,8 @@ Sizes sizes_of(int area, const FemmPlan& plan, double metres) {
           outline.box().low.x > 0 ? metres * size(Arrangement::Weight::inverse_radius) : 0};
 }
 
-/// The factor u above, in H m.
-double wire_energy_factor(const FemmFile::Record& material, double turns_per_area) {
+/// The radius of a winding's wire, or of one strand of litz wire, and the fraction that all fill.
+std::pair<double, double> radius_and_fill(const FemmFile::Record& material, double turns_per_area) {
   constexpr int plain_stranded = 4;
   constexpr int litz = 5;
   constexpr int square = 6;
@@ -47,8 +47,7 @@ double wire_energy_factor(const FemmFile::Record& material, double turns_per_are
   double radius = 1e-3 * material.number("wired") / (type == square ? std::sqrt(pi) : 2);
   if (type == plain_stranded) radius *= std::sqrt(strands);
   const double fill = pi * radius * radius * turns_per_area * (type == litz ? strands : 1);
-  if (!has_wires(material) || !(fill > 0)) return 0;
-  return mu0 * radius * radius / (2 * fill) * std::max(std::log(1 / fill) / 2 - 0.028, 0.0);
+  return has_wires(material) && fill > 0 ? std::pair{radius, fill} : std::pair{0.0, 1.0};
 }
 
 }  // namespace
@@ -66,21 +65,24 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
       continue;
     const FemmFile::Record& material = *plan.areas[area].material;
     const double turns = is_series ? label->at(7, 1) : 1;
-    const bool is_solid =
-        std::abs(turns) == 1 && !has_wires(material) && material.number("sigma") != 0 && !(alternates && material.number("d_lam") > 0);
+    const bool is_solid = std::abs(turns) == 1 && !has_wires(material) &&
+                          material.number("sigma") != 0 &&
+                          !(alternates && material.number("d_lam") > 0);
     sizes.push_back(sizes_of(area, plan, metres));
-    sides.push_back(
-        {area, turns, is_solid && (plan.is_planar ? alternates : sizes.back().area_over_length > 0), 0});
+    sides.push_back({area, turns,
+                     is_solid && (plan.is_planar ? alternates : sizes.back().area_over_length > 0),
+                     0});
     conducts |= is_solid;
   }
   if (alternates && conducts && !is_series && sides.size() > 1)
-    file.circuits[index].refuse("circuittype", "solid conductors in parallel cannot be imported with a frequency. Give each a coil on one `voltage` in the imported case");
+    file.circuits[index].refuse("circuittype",
+                                "solid conductors in parallel cannot be imported with a frequency. "
+                                "Give each a coil on one `voltage` in the imported case");
   const auto sharer = [&](const CircuitSide& side) {
     return is_series ? plan.areas[side.area].label : nullptr;
   };
   const auto weight = [&](std::size_t side) {
-    const double section =
-        sides[side].is_solid ? sizes[side].area_over_length : sizes[side].area;
+    const double section = sides[side].is_solid ? sizes[side].area_over_length : sizes[side].area;
     return conducts && !is_series ? section * plan.areas[sides[side].area].material->number("sigma")
                                   : section;
   };
@@ -92,8 +94,13 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
     CircuitSide& side = sides[index_of_side];
     side.turns *= weight(index_of_side) / totals[sharer(side)];
     const double density = std::abs(side.turns) / sizes[index_of_side].area;
-    side.wire_inductance = wire_energy_factor(*plan.areas[side.area].material, density) * density *
-                           density * depth * sizes[index_of_side].volume;
+    const FemmFile::Record& material = *plan.areas[side.area].material;
+    const auto [radius, fill] = radius_and_fill(material, density);
+    const double weighted_volume = density * density * depth * sizes[index_of_side].volume / fill;
+    side.wire_inductance =
+        mu0 * radius * radius / 2 * std::max(std::log(1 / fill) / 2 - 0.028, 0.0) * weighted_volume;
+    if (material.number("sigma") > 0)
+      side.resistance = weighted_volume / (1e6 * material.number("sigma"));
   }
   return sides;
 }

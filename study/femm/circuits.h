@@ -15,6 +15,8 @@ struct CircuitSide {
   bool is_solid;
   /// In H: what the field round single wires adds to that of an even current density.
   double wire_inductance;
+  /// In ohms at 0 Hz; 0 if it has no conductivity.
+  double resistance = 0;
 };
 
 /// The sides of the file's circuit `index`, counted from 0. `metres` is FEMM's length unit.

@@ -8,7 +8,8 @@ namespace fluxmap::study {
 ImportedCase import_femm(const std::string& text, const std::string& file,
                          const ImportCheck& validated) {
   const FemmFile model = parse_femm(text, file);
-  if (model.header.number("frequency") < 0) model.header.refuse("frequency", "it cannot be negative. Mend it in FEMM");
+  if (model.header.number("frequency") < 0)
+    model.header.refuse("frequency", "it cannot be negative. Mend it in FEMM");
   if (!model.header.text("prevsoln").empty() && model.header.number("prevtype") != 0)
     model.header.refuse("prevsoln",
                         "a problem with the permeabilities of an earlier solution cannot be "

@@ -122,12 +122,19 @@ double stacking_factor(const FemmFile::Record& material) {
 
 std::string losses_text(const FemmFile::Record& material, double metres) {
   if (has_wires(material)) return "";
-  if (material.number("lamtype") != 0) material.refuse("lamtype", "sheets on edge have no alternating field, in FEMM either. Lay them in the plane");
+  if (material.number("lamtype") != 0)
+    material.refuse(
+        "lamtype",
+        "sheets on edge have no alternating field, in FEMM either. Lay them in the plane");
   if (material.curve.empty() && material.number("phi_hx") != material.number("phi_hy"))
-    material.refuse("phi_hy", "materials here are isotropic. With equal angles it can be imported, but that is another model");
+    material.refuse("phi_hy",
+                    "materials here are isotropic. With equal angles it can be imported, but that "
+                    "is another model");
   std::string text;
-  if (material.number("d_lam") > 0 && material.number("sigma") > 0) text += fmt::format(", lamination = {:.12g}", 1e-3 * material.number("d_lam") / metres);
-  if (const double angle = material.number(material.curve.empty() ? "phi_hx" : "phi_h"); angle > 0) text += fmt::format(", loss_angle = {}", angle);
+  if (material.number("d_lam") > 0 && material.number("sigma") > 0)
+    text += fmt::format(", lamination = {:.12g}", 1e-3 * material.number("d_lam") / metres);
+  if (const double angle = material.number(material.curve.empty() ? "phi_hx" : "phi_h"); angle > 0)
+    text += fmt::format(", loss_angle = {}", angle);
   return text;
 }
 
@@ -142,10 +149,12 @@ bool is_magnetic(const FemmFile::Record& material) {
 
 bool is_air(const FemmFile::Record& material) {
   return !is_magnetic(material) && !has_wires(material) && material.number("h_c") == 0 &&
-         material.number("j_re") == 0 && material.number("j_im") == 0 && material.number("sigma") == 0;
+         material.number("j_re") == 0 && material.number("j_im") == 0 &&
+         material.number("sigma") == 0;
 }
 
-MaterialText material_text(const FemmFile::Record& material, const std::string& name, bool alternates, double metres) {
+MaterialText material_text(const FemmFile::Record& material, const std::string& name,
+                           bool alternates, double metres) {
   const double coercivity = alternates ? 0 : std::abs(material.number("h_c"));
   const double fill = is_magnetic(material) ? stacking_factor(material) : 1;
   MaterialText text;

@@ -15,7 +15,8 @@ struct MaterialText {
 };
 
 /// `metres` is the case's length unit.
-MaterialText material_text(const FemmFile::Record& material, const std::string& name, bool alternates, double metres);
+MaterialText material_text(const FemmFile::Record& material, const std::string& name,
+                           bool alternates, double metres);
 
 [[nodiscard]] bool has_wires(const FemmFile::Record& material);
 /// Whether its permeability differs from that of vacuum.

@@ -41,7 +41,8 @@ struct WallWriter {
   [[nodiscard]] std::string potential(const FemmFile::Record& property) const {
     if (file->header.number("frequency") != 0 && std::remainder(property.number("phi"), 180) != 0 &&
         (property.number("a_0") != 0 || property.number("a_1") != 0 || property.number("a_2") != 0))
-      property.refuse("phi", "a potential has the phase 0 here. Shift the phases of all sources alike");
+      property.refuse("phi",
+                      "a potential has the phase 0 here. Shift the phases of all sources alike");
     // The real part is all that a static problem sees of a phase.
     const double fraction = std::cos(property.number("phi") * pi / 180);
     const double constant = fraction * property.number("a_0");
@@ -85,7 +86,9 @@ struct WallWriter {
     if (type == FemmBoundary::prescribed) return potential(*property_of(link));
     if (type == FemmBoundary::mixed) return mixed(*property_of(link));
     if (type == FemmBoundary::small_skin_depth && file->header.number("frequency") != 0)
-      property_of(link)->refuse("bdrytype", "a surface impedance cannot be imported. Draw the conductor behind it: its skin is found by itself");
+      property_of(link)->refuse("bdrytype",
+                                "a surface impedance cannot be imported. Draw the conductor behind "
+                                "it: its skin is found by itself");
     if (type == FemmBoundary::dual_image)
       property_of(link)->refuse(
           "bdrytype",

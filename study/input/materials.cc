@@ -36,17 +36,23 @@ void read_losses(const Table& table, Inputs& inputs, MaterialSlots& slots) {
   slots.lamination = inputs.add_or(table.find("lamination"), 0, Inputs::Rule::not_negative);
   slots.loss_angle = inputs.add_or(table.find("loss_angle"), 0, Inputs::Rule::not_negative);
   if (table.find("lamination") != nullptr && table.find("conductivity") == nullptr)
-    table["lamination"].refuse("it acts through the sheets' `conductivity`. Add that, or remove this key");
+    table["lamination"].refuse(
+        "it acts through the sheets' `conductivity`. Add that, or remove this key");
   const ConfigNode* law = table.at_most_one_of({"steinmetz", "bertotti"});
   if (law == nullptr) return;
   if (table.find("lamination") != nullptr || table.find("loss_angle") != nullptr)
-    law->refuse("it covers the losses of `lamination` and `loss_angle`, which would count twice. Keep one way");
-  const Slots numbers = inputs.add_list(*law, 3, law->name == "steinmetz" ? "[k, a, b]" : "[kh, kc, ke]");
+    law->refuse(
+        "it covers the losses of `lamination` and `loss_angle`, which would count twice. Keep one "
+        "way");
+  const Slots numbers =
+      inputs.add_list(*law, 3, law->name == "steinmetz" ? "[k, a, b]" : "[kh, kc, ke]");
   const auto power = [&](double value) { return inputs.scope().tape().constant(value); };
   if (law->name == "steinmetz") {
     slots.core_loss = {{numbers[0], numbers[1], numbers[2]}};
   } else {
-    slots.core_loss = {{numbers[0], power(1), power(2)}, {numbers[1], power(2), power(2)}, {numbers[2], power(1.5), power(1.5)}};
+    slots.core_loss = {{numbers[0], power(1), power(2)},
+                       {numbers[1], power(2), power(2)},
+                       {numbers[2], power(1.5), power(1.5)}};
   }
 }
 
@@ -68,27 +74,36 @@ const TableSchema& material_section() {
         "through the remanence, as in FEMM."},
        {"coercivity", formula, "A magnet's intrinsic coercivity in A/m, taken as its knee."},
        {"demagnetization", text, "A file with a magnet's curve of B against the opposing H."},
-       {"conductivity", formula, "In S/m at 20 C, for eddy currents and for a coil's resistance. A coil's default is copper's."},
-       {"lamination", formula, "The thickness of its sheets, in the length unit. Eddy currents then stay within each sheet."},
+       {"conductivity", formula,
+        "In S/m at 20 C, for eddy currents and for a coil's resistance. A coil's default is "
+        "copper's."},
+       {"lamination", formula,
+        "The thickness of its sheets, in the length unit. Eddy currents then stay within each "
+        "sheet."},
        {"loss_angle", formula, "By how many degrees an alternating B lags H."},
-       {"steinmetz", list, "`[k, a, b]`: a core loss of k f^a B^b in W/m^3, for f in Hz and the peak B in T."},
-       {"bertotti", list, "`[kh, kc, ke]`: a core loss of kh f B^2 + kc (f B)^2 + ke (f B)^1.5 in W/m^3."},
+       {"steinmetz", list,
+        "`[k, a, b]`: a core loss of k f^a B^b in W/m^3, for f in Hz and the peak B in T."},
+       {"bertotti", list,
+        "`[kh, kc, ke]`: a core loss of kh f B^2 + kc (f B)^2 + ke (f B)^1.5 in W/m^3."},
        {"density", formula, "In kg/m^3. `mass` needs it."}}};
   return section;
 }
 
 Material MaterialSlots::at(const Values& values) const {
   Material material{values[relative_permeability],
-          curve,
-          values[remanence],
-          values[density],
-          is_magnetic,
-          flux_density_shift,
-          is_anisotropic,
-          values[knee],
-          values[conductivity], values[lamination], pi / 180 * values[loss_angle]};
+                    curve,
+                    values[remanence],
+                    values[density],
+                    is_magnetic,
+                    flux_density_shift,
+                    is_anisotropic,
+                    values[knee],
+                    values[conductivity],
+                    values[lamination],
+                    pi / 180 * values[loss_angle]};
   for (const auto& [coefficient, frequency_power, flux_power] : core_loss)
-    material.core_loss.push_back({values[coefficient], values[frequency_power], values[flux_power]});
+    material.core_loss.push_back(
+        {values[coefficient], values[frequency_power], values[flux_power]});
   return material;
 }
 

@@ -34,7 +34,8 @@ Label output_label(const Case& study, const std::string& model, const std::strin
   const bool is_negated =
       root.text == "-" && root.arguments.size() == 2 && root.arguments[0].text == "0";
   const Expression& outer = is_negated ? root.arguments[1] : root;
-  const bool is_part = (outer.text == "mag" || outer.text == "real" || outer.text == "imag") && outer.arguments.size() == 1;
+  const bool is_part = (outer.text == "mag" || outer.text == "real" || outer.text == "imag") &&
+                       outer.arguments.size() == 1;
   const Expression& call = is_part ? outer.arguments.front() : outer;
   if (const FieldCall* known = find_field_call(call.text);
       known != nullptr && call.kind == Expression::Kind::call)

@@ -42,8 +42,9 @@ class Femm {
 
   Ending import() {
     std::string text =
-        "[Format] = 4.0\n[Frequency] = 0\n[Depth] = 100\n[LengthUnits] = "
+        "[Format] = 4.0\n[Depth] = 100\n[LengthUnits] = "
         "millimeters\n[ProblemType] = planar\n";
+    text += fmt::format("[Frequency] = {}\n", frequency);
     for (const auto& [key, rows] : {std::pair{"BdryProps", boundaries_},
                                     {"BlockProps", materials_},
                                     {"CircuitProps", circuits_},
@@ -66,6 +67,7 @@ class Femm {
   }
 
   Folder folder;
+  double frequency = 0;
 
  private:
   static int add(std::vector<std::string>& records, const char* kind, const std::string& fields) {
@@ -122,6 +124,16 @@ TEST(FemmFeatures, AThinWireBringsItsOwnFieldAndNoPermeability) {
   draw_coax(model, "<LamType> = 3\n<WireD> = 1\n<Mu_x> = 200\n<Mu_y> = 200", "");
   // FEMM's lattice of wires is within 1 % of a single one.
   EXPECT_THAT(model.solve("linkage_c"), close_to(60 * per_ampere * (0.25 + std::log(40.0)), 1e-2));
+}
+
+TEST(FemmFeatures, ASolidWireAtAFrequencyHasItsSkinEffectAndAMagnetIsOnlyMatter) {
+  Femm model;
+  model.frequency = 1000;
+  draw_coax(model, "<Sigma> = 5\n<Mu_x> = 200\n<Mu_y> = 200", "<H_c> = 1e6");
+  // From Bessel functions: 13.30957 mOhm and 2.008934 uH within each metre of the wire.
+  EXPECT_THAT(model.solve("resistance_c"), close_to(1.330957e-3, 1e-3));
+  EXPECT_THAT(model.solve("inductance_c"),
+              close_to(2.008934e-7 + per_ampere * std::log(4.0), 1e-3));
 }
 
 TEST(FemmFeatures, APotentialHoldsWithinTheModel) {

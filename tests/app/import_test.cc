@@ -123,8 +123,8 @@ TEST(Import, PeriodicEdgesMakeOneBarStandForARowOfThem) {
 
 TEST(Import, RefusesByNameWhatItCannotModelAndWritesNothing) {
   for (const auto& [old, with, message] :
-       {std::tuple{"[Frequency]   =  0", "[Frequency] = 50",
-                   "model.fem:2: Frequency: an AC problem"},
+       {std::tuple{"[Frequency]   =  0", "[Frequency] = -50",
+                   "model.fem:2: Frequency: it cannot be negative"},
         {"<Mu_y> = 100", "<Mu_y> = 10", "isotropic"},
         {"<BdryType> = 0", "<BdryType> = 6", "air gap"},
         {"[NumHoles] = 0", "[NumHoles] = 1\n0 0 0", "shares its area"},

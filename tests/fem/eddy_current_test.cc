@@ -15,7 +15,8 @@ namespace {
 using Complex = std::complex<double>;
 using testing::HasSubstr;
 
-Outputs wire(const std::string& material, double radius, double frequency, const std::string& drive = "current = 1") {
+Outputs wire(const std::string& material, double radius, double frequency,
+             const std::string& drive = "current = 1") {
   return solve_field("planar", fmt::format(R"~(accuracy = 1e-4
 frequency = {}
 boundary = {{ circle = [0, 0, 10], flux = "parallel" }}
@@ -23,7 +24,8 @@ regions = [{{ name = "wire", material = "own", circle = [0, 0, {}] }}]
 coils.main = {{ regions = ["wire"], solid = true, {} }}
 outputs = {{ R = "resistance(main)", L = "inductance(main)", loss = "loss(wire)", energy = "energy(wire)", I = "mag(current(main))", angle = "phase(current(main))" }}
 [materials.own]
-{})~", frequency, radius, drive, material));
+{})~",
+                                           frequency, radius, drive, material));
 }
 
 TEST(EddyCurrents, ARoundWireHasItsSkinEffect) {
@@ -40,8 +42,10 @@ TEST(EddyCurrents, ARoundWireHasItsSkinEffect) {
 }
 
 TEST(EddyCurrents, AWireOnAVoltageWithALoadFollowsOhmsLawAlsoAtZeroHertz) {
-  const Complex impedance(0.006039784 + 0.01, 2e4 * pi * (47.50493e-9 + 2e-7 * std::log(10.0)) - 0.005);
-  const Outputs driven = wire("conductivity = 58e6", 1, 1e4, "voltage = 2, phase = 30, load = [0.01, -0.005]");
+  const Complex impedance(0.006039784 + 0.01,
+                          2e4 * pi * (47.50493e-9 + 2e-7 * std::log(10.0)) - 0.005);
+  const Outputs driven =
+      wire("conductivity = 58e6", 1, 1e4, "voltage = 2, phase = 30, load = [0.01, -0.005]");
   EXPECT_THAT(driven["I"], close_to(2 / std::abs(impedance), 1e-4));
   EXPECT_NEAR(driven["angle"], 30 - std::arg(impedance) * 180 / pi, 1e-2);
   const Outputs steady = wire("conductivity = 58e6", 1, 0, "voltage = 2");
@@ -51,7 +55,8 @@ TEST(EddyCurrents, AWireOnAVoltageWithALoadFollowsOhmsLawAlsoAtZeroHertz) {
 
 /// Just outside the pole of a sphere of radius 10 mm, B is 1 plus this times the applied field.
 Complex sphere_reaction(double permeability, double conductivity, double frequency) {
-  const Complex x = 0.01 * std::sqrt(Complex(0, 2 * pi * frequency * mu0 * permeability * conductivity));
+  const Complex x =
+      0.01 * std::sqrt(Complex(0, 2 * pi * frequency * mu0 * permeability * conductivity));
   const Complex g = x * x * std::tanh(x) / (x - std::tanh(x)) - 1.0;
   return (2 * permeability - g) / (permeability + g);
 }
@@ -64,7 +69,8 @@ regions = [{{ name = "ball", material = "own", sector = [0, 10, -90, 90] }}]
 outputs = {{ loss = "loss(ball)", real = "real(By(0, 20))", imag = "imag(By(0, 20))" }}
 [materials.own]
 mu_r = {}
-conductivity = {})~", accuracy, frequency, permeability, conductivity));
+conductivity = {})~",
+                                                 accuracy, frequency, permeability, conductivity));
 }
 
 TEST(EddyCurrents, ASphereHasItsLossAndFieldDownToASkinOfAThousandth) {
@@ -72,20 +78,25 @@ TEST(EddyCurrents, ASphereHasItsLossAndFieldDownToASkinOfAThousandth) {
        {std::tuple{1.0, 58e6, 500.0, 1e-4}, {100.0, 5e6, 1e3, 1e-4}, {1.0, 58e6, 4.4e7, 1e-3}}) {
     const Complex reaction = sphere_reaction(permeability, conductivity, frequency);
     const Outputs field = sphere(permeability, conductivity, frequency, accuracy);
-    EXPECT_THAT(field["loss"], close_to(-2 * pi * pi * frequency * 1e-10 * reaction.imag() / mu0, accuracy));
+    EXPECT_THAT(field["loss"],
+                close_to(-2 * pi * pi * frequency * 1e-10 * reaction.imag() / mu0, accuracy));
     EXPECT_THAT(field["real"], close_to(0.01 * (1 + reaction.real() / 8), accuracy));
   }
 }
 
 TEST(EddyCurrents, TheEstimateHoldsOnRandomSpheres) {
   std::mt19937 random(18);
-  const auto between = [&](double low, double high) { return low * std::pow(high / low, std::generate_canonical<double, 53>(random)); };
+  const auto between = [&](double low, double high) {
+    return low * std::pow(high / low, std::generate_canonical<double, 53>(random));
+  };
   for (int trial = 0; trial < 10; ++trial) {
     const double permeability = trial % 2 == 0 ? 1 : between(2, 500);
     const double frequency = between(10, 3e5) / std::sqrt(permeability);
     const Complex reaction = sphere_reaction(permeability, 1e7, frequency);
     const Outputs field = sphere(permeability, 1e7, frequency, between(1e-3, 3e-2));
-    EXPECT_NEAR(field["loss"], -2 * pi * pi * frequency * 1e-10 * reaction.imag() / mu0, 1.5 * field.error("loss")) << trial;
+    EXPECT_NEAR(field["loss"], -2 * pi * pi * frequency * 1e-10 * reaction.imag() / mu0,
+                1.5 * field.error("loss"))
+        << trial;
     EXPECT_NEAR(field["imag"], 0.01 * reaction.imag() / 8, 1.5 * field.error("imag")) << trial;
   }
 }
@@ -104,15 +115,17 @@ conductivity = 35e6)~");
 }
 
 TEST(EddyCurrents, APlateChangesTheImpedanceOfACoilAndRepelsIt) {
-  for (const auto& [plate, thickness, change, force] : {std::tuple{"conductivity = 30.6e6", 12.22, Complex(120.650, -267.658), 3.25826},
-                                                        {"conductivity = 5e6\nmu_r = 100", 5.0, Complex(78.0458, 379.900), -5.77542}}) {
+  for (const auto& [plate, thickness, change, force] :
+       {std::tuple{"conductivity = 30.6e6", 12.22, Complex(120.650, -267.658), 3.25826},
+        {"conductivity = 5e6\nmu_r = 100", 5.0, Complex(78.0458, 379.900), -5.77542}}) {
     const Outputs field = solve_field("axisymmetric", fmt::format(R"~(accuracy = 2e-4
 frequency = 900
 regions = [{{ name = "winding", rectangle = [6.15, 0.88, 12.4, 7.03] }}, {{ name = "plate", material = "own", rectangle = [0, {}, 300, 0] }}]
 coils.main = {{ regions = ["winding"], turns = 3790, current = 1 }}
 outputs = {{ R = "resistance(main)", X = "2*pi*900*(inductance(main) - 0.225988)", up = "force_y(winding)", down = "force_y(plate)" }}
 [materials.own]
-{})~", -thickness, plate));
+{})~",
+                                                                  -thickness, plate));
     EXPECT_THAT(field["R"], close_to(change.real(), 1e-3));
     EXPECT_THAT(field["X"], close_to(change.imag(), 1e-3));
     EXPECT_THAT(field["up"], close_to(force, 1e-3));
@@ -128,12 +141,15 @@ regions = [{{ name = "core", material = "own", rectangle = [0, 0, 10, 10] }}]
 outputs = {{ density = "loss(core)/volume(core)" }}
 [materials.own]
 mu_r = 100
-{})~", material))["density"];
+{})~",
+                                             material))["density"];
   };
-  EXPECT_THAT(core("conductivity = 2e6\nlamination = 0.35"), close_to(2e6 * std::pow(pi * 400 * 0.35e-3, 2) / 6, 1e-4));
+  EXPECT_THAT(core("conductivity = 2e6\nlamination = 0.35"),
+              close_to(2e6 * std::pow(pi * 400 * 0.35e-3, 2) / 6, 1e-4));
   EXPECT_THAT(core("loss_angle = 10"), close_to(pi * 400 * std::sin(pi / 18) / (100 * mu0), 1e-4));
   EXPECT_THAT(core("steinmetz = [3, 1.5, 2.5]"), close_to(3 * 8000, 1e-4));
-  EXPECT_THAT(core("bertotti = [100, 0.5, 2]"), close_to(100 * 400 + 0.5 * 160000 + 2 * 8000, 1e-4));
+  EXPECT_THAT(core("bertotti = [100, 0.5, 2]"),
+              close_to(100 * 400 + 0.5 * 160000 + 2 * 8000, 1e-4));
 }
 
 TEST(EddyCurrents, AWindingHasTheProximityLossOfItsWiresAndAShortedOneScreens) {
@@ -142,15 +158,20 @@ TEST(EddyCurrents, AWindingHasTheProximityLossOfItsWiresAndAShortedOneScreens) {
 applied_field = [0, 0.01]
 regions = [{{ name = "winding", rectangle = [10, 0, 20, 10] }}]
 coils.main = {{ regions = ["winding"], turns = 300, wire = 0.3, {} }}
-outputs = {{ loss = "loss(main)", V = "mag(voltage(main))", I = "mag(current(main))" }})~", drive));
+outputs = {{ loss = "loss(main)", V = "mag(voltage(main))", I = "mag(current(main))" }})~",
+                                                   drive));
   };
   const double length = 300 * 2 * pi * 0.015;
   const double induced = 2000 * pi * 300 * 0.01 * pi * 7e-4 / 3;
   const Outputs open = winding("current = 0");
-  EXPECT_THAT(open["loss"], close_to(length * pi * 58e6 * std::pow(2000 * pi * 0.01, 2) * std::pow(0.15e-3, 4) / 8, 1e-3));
+  EXPECT_THAT(open["loss"], close_to(length * pi * 58e6 * std::pow(2000 * pi * 0.01, 2) *
+                                         std::pow(0.15e-3, 4) / 8,
+                                     1e-3));
   EXPECT_THAT(open["V"], close_to(induced, 1e-3));
   const double resistance = length / (58e6 * pi * 0.15e-3 * 0.15e-3);
-  EXPECT_THAT(winding("voltage = 0")["I"], close_to(induced / std::hypot(resistance, 2000 * pi * 1.6994e-6 * 0.015 * 9e4), 1e-3));
+  EXPECT_THAT(
+      winding("voltage = 0")["I"],
+      close_to(induced / std::hypot(resistance, 2000 * pi * 1.6994e-6 * 0.015 * 9e4), 1e-3));
 }
 
 TEST(EddyCurrents, SaturatedSteelCarriesTheFundamentalOfItsFlux) {
@@ -216,13 +237,23 @@ minimize = "loss")~"));
 }
 
 TEST(EddyCurrents, NonsenseIsRefusedByName) {
-  const std::string ring = R"~(regions = [{ name = "ring", material = "copper", rectangle = [5, 0, 6, 1] }])~";
+  const std::string ring =
+      R"~(regions = [{ name = "ring", material = "copper", rectangle = [5, 0, 6, 1] }])~";
   for (const auto& [symmetry, rest, message] :
-       {std::tuple{"3d", std::string("regions = [{ name = 'a', box = [0, 0, 0, 1, 1, 1] }]\noutputs.B = 'B(0, 0, 2)'"), "frequency: eddy currents are not solved in 3-D"},
-        {"planar", "regions = [{ name = 'a', material = 'magnet', magnetization = [0, 1], circle = [0, 0, 1] }]\noutputs.B = 'B(0, 2)'", "does not alternate"},
-        {"axisymmetric", ring + "\ncoils.main.regions = ['ring']\noutputs.B = 'B(0, 2)'", "neither a `current` nor a `voltage`"},
+       {std::tuple{
+            "3d",
+            std::string(
+                "regions = [{ name = 'a', box = [0, 0, 0, 1, 1, 1] }]\noutputs.B = 'B(0, 0, 2)'"),
+            "frequency: eddy currents are not solved in 3-D"},
+        {"planar",
+         "regions = [{ name = 'a', material = 'magnet', magnetization = [0, 1], circle = [0, 0, 1] "
+         "}]\noutputs.B = 'B(0, 2)'",
+         "does not alternate"},
+        {"axisymmetric", ring + "\ncoils.main.regions = ['ring']\noutputs.B = 'B(0, 2)'",
+         "neither a `current` nor a `voltage`"},
         {"axisymmetric", ring + "\noutputs.B = 'By(0, 2)'", "Take mag(By(...))"}}) {
-    const std::string text = fmt::format("kind = 'fem'\nsymmetry = '{}'\nfrequency = 50\n{}", symmetry, rest);
+    const std::string text =
+        fmt::format("kind = 'fem'\nsymmetry = '{}'\nfrequency = 50\n{}", symmetry, rest);
     EXPECT_THAT(refusal([&] { return case_with(text).check_start(); }), HasSubstr(message));
   }
 }

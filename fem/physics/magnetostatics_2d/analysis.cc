@@ -106,7 +106,8 @@ void OutputEvaluator::pair_with_adjoint(const Functional& functional,
 
 double OutputEvaluator::bound_of_strength(int cell, const ShapeTable& shapes) const {
   const MappedPoint<double> at = domain_->frame(cell, shapes);
-  return norm(domain_->flux_density(potential_, cell, at, shapes)) + norm(at.curl(estimator_.correction(cell, shapes)));
+  return norm(domain_->flux_density(potential_, cell, at, shapes)) +
+         norm(at.curl(estimator_.correction(cell, shapes)));
 }
 
 std::vector<AdjointSolution> OutputEvaluator::analyse(
@@ -125,7 +126,9 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
     estimator_.weigh_residuals(std::move(sensitivity.by_bubble), result.adjoint, result);
     pair_with_adjoint(functional, result);
     if (functional.kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
-    if (functional.is_peak()) find_overshoots(functional, *domain_, std::bind_front(&OutputEvaluator::bound_of_strength, this), result);
+    if (functional.is_peak())
+      find_overshoots(functional, *domain_,
+                      std::bind_front(&OutputEvaluator::bound_of_strength, this), result);
   }
   return results;
 }

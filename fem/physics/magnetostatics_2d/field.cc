@@ -3,8 +3,8 @@
 #include "fem/output/field_picture.h"
 #include "fem/physics/magnetostatics_2d/derivatives.h"
 #include "fem/physics/magnetostatics_2d/newton.h"
-#include "fem/physics/magnetostatics_2d/robin_terms.h"
 #include "fem/physics/magnetostatics_2d/plane_discretisation.h"
+#include "fem/physics/magnetostatics_2d/robin_terms.h"
 
 namespace fluxmap::fem::plane {
 namespace {
@@ -101,16 +101,21 @@ class PlaneField : public PlaneDiscretisation {
   void adopt_space(const Space* parent) override {
     WarmStart& state = warm_start();
     newton_.reset();
-    state.potential = parent != nullptr ? state.space->prolong(*parent, state.potential) : std::vector<double>(state.space->size());
+    state.potential = parent != nullptr ? state.space->prolong(*parent, state.potential)
+                                        : std::vector<double>(state.space->size());
     state.system.reset();  // before the next one, to bound the memory
     state.system = std::make_shared<SymmetricSystem>(*state.space);
   }
 
   [[nodiscard]] const Domain<double>& domain() const override { return domain_; }
-  [[nodiscard]] const AdjointSolution& analysis(std::size_t quantity) const override { return analyses_[quantity]; }
+  [[nodiscard]] const AdjointSolution& analysis(std::size_t quantity) const override {
+    return analyses_[quantity];
+  }
 
-  [[nodiscard]] std::vector<FixedDual> derivatives_on(Mapping<FixedDual> moving, int first) const override {
-    return differentiate({std::move(moving), to_fixed<FixedDual>(media(), first), robin_conditions<FixedDual>(layout(), first)},
+  [[nodiscard]] std::vector<FixedDual> derivatives_on(Mapping<FixedDual> moving,
+                                                      int first) const override {
+    return differentiate({std::move(moving), to_fixed<FixedDual>(media(), first),
+                          robin_conditions<FixedDual>(layout(), first)},
                          first, warm_start().potential, functionals(), analyses_);
   }
 

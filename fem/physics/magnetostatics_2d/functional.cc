@@ -15,8 +15,8 @@ using Kind = Quantity::Kind;
 
 bool reaches_far(const Quantity& quantity) {
   const bool is_energy = quantity.kind == Kind::energy || quantity.kind == Kind::coenergy;
-  return quantity.kind == Kind::flux_linkage || quantity.kind == Kind::coil_voltage || quantity.kind == Kind::coil_inductance ||
-         (is_energy && quantity.regions.empty());
+  return quantity.kind == Kind::flux_linkage || quantity.kind == Kind::coil_voltage ||
+         quantity.kind == Kind::coil_inductance || (is_energy && quantity.regions.empty());
 }
 
 /// Whether the currents, with those that mixed boundaries stand for, do not sum to zero.

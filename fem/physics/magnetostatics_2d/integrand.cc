@@ -25,8 +25,7 @@ std::pair<int, int> find_peak(const Functional& functional, const Domain<double>
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       for (int node = 0; node < cell_nodes && domain.part(cell) == part; ++node) {
         const ShapeTable& shapes = element().nodes.at(node);
-        sums[space.nodes(cell)[node]] +=
-            strength(cell, shapes);
+        sums[space.nodes(cell)[node]] += strength(cell, shapes);
         ++counts[space.nodes(cell)[node]];
       }
     }
@@ -104,12 +103,14 @@ Support support_of(const Functional& functional, const Domain<double>& domain,
   return support;
 }
 
-void find_overshoots(const Functional& functional, const Domain<double>& domain, const FieldStrength& bound, ErrorEstimate& result) {
+void find_overshoots(const Functional& functional, const Domain<double>& domain,
+                     const FieldStrength& bound, ErrorEstimate& result) {
   result.overshoots.resize(domain.space->cell_count());
   for (int cell = 0; cell < domain.space->cell_count(); ++cell) {
     if (functional.factors[domain.part(cell)] == 0.0) continue;
     for (const ShapeTable& shapes : element().nodes)
-      result.overshoots[cell] = std::max(result.overshoots[cell], bound(cell, shapes) - result.estimate.value);
+      result.overshoots[cell] =
+          std::max(result.overshoots[cell], bound(cell, shapes) - result.estimate.value);
   }
   result.estimate.error = std::max(result.estimate.error, std::ranges::max(result.overshoots));
 }

@@ -35,10 +35,12 @@ struct Support {
 using FieldStrength = std::function<double(int, const ShapeTable&)>;
 
 /// `strength` is needed to find where a peak lies.
-Support support_of(const Functional& functional, const Domain<double>& domain, const FieldStrength& strength);
+Support support_of(const Functional& functional, const Domain<double>& domain,
+                   const FieldStrength& strength);
 
 /// Sets the overshoots of a peak, from a bound of |B| at each node of its cells.
-void find_overshoots(const Functional& functional, const Domain<double>& domain, const FieldStrength& bound, ErrorEstimate& result);
+void find_overshoots(const Functional& functional, const Domain<double>& domain,
+                     const FieldStrength& bound, ErrorEstimate& result);
 
 /// A functional's terms on one cell. `Scalar` carries the derivatives with respect to the design,
 /// from variable `first` on, and the field's number type may carry others.
@@ -80,7 +82,9 @@ class Integrand {
     const Vector2<Number> flux_density = reduced + medium.applied.flux_density;
     const auto field = [&] { return medium.field(flux_density, position); };
     if (is_mechanical_) {
-      return force_or_torque(at, shapes, medium, flux_density, norm(shapes.inward) > 0 ? field() : Vector2<Number>{}, medium.current_density_at(position));
+      return force_or_torque(at, shapes, medium, flux_density,
+                             norm(shapes.inward) > 0 ? field() : Vector2<Number>{},
+                             medium.current_density_at(position));
     }
     const auto whole_potential = [&]() -> Number {
       return potential + medium.applied.potential(position, is_axisymmetric_);
@@ -115,10 +119,14 @@ class Integrand {
   /// `field` is H, which only the points on edges need. Of `medium`, only the applied field and
   /// whether it is magnetic count.
   template <class Number>
-  [[nodiscard]] Number force_or_torque(const MappedPoint<Scalar>& at, const ShapeTable& shapes, const Medium<Number>& medium,
-                         const Vector2<Number>& flux_density, const Vector2<Number>& field, const Number& current_density) const {
-    const Vector2<Number> force = norm(shapes.inward) > 0 ? stress_in_gap(at, shapes, medium, flux_density, field)
-                                                          : virtual_work(at, shapes, medium, flux_density, current_density);
+  [[nodiscard]] Number force_or_torque(const MappedPoint<Scalar>& at, const ShapeTable& shapes,
+                                       const Medium<Number>& medium,
+                                       const Vector2<Number>& flux_density,
+                                       const Vector2<Number>& field,
+                                       const Number& current_density) const {
+    const Vector2<Number> force =
+        norm(shapes.inward) > 0 ? stress_in_gap(at, shapes, medium, flux_density, field)
+                                : virtual_work(at, shapes, medium, flux_density, current_density);
     if (kind_ == Quantity::Kind::force) return copies_ * at.volume * component(force);
     const Vector2<Scalar> lever = at.position - pivot_;
     return copies_ * at.volume * (lever.x * force.y - lever.y * force.x);
@@ -153,7 +161,8 @@ class Integrand {
   [[nodiscard]] Vector2<Number> stress_in_gap(const MappedPoint<Scalar>& at,
                                               const ShapeTable& shapes,
                                               const Medium<Number>& medium,
-                                              const Vector2<Number>& flux_density, const Vector2<Number>& field) const {
+                                              const Vector2<Number>& flux_density,
+                                              const Vector2<Number>& field) const {
     const Vector2<Scalar> slope = at.gradient(shapes.inward);
     const Vector2<Number> inward{slope.x, slope.y};
     const Vector2<Number> normal = Number(1.0 / magnitude(inward)) * inward;
@@ -170,13 +179,13 @@ class Integrand {
   template <class Number>
   [[nodiscard]] Vector2<Number> virtual_work(const MappedPoint<Scalar>& at,
                                              const ShapeTable& shapes, const Medium<Number>& medium,
-                                             const Vector2<Number>& flux_density, const Number& current_density) const {
+                                             const Vector2<Number>& flux_density,
+                                             const Number& current_density) const {
     const Vector2<Scalar> slope = at.gradient(displacement_.gradient);
     // (x, y, z) is right-handed, but (r, z, phi) is left-handed.
     const double orientation = is_axisymmetric_ ? -1 : 1;
     return pressure(flux_density, medium, {slope.x, slope.y}) +
-           Number(orientation * (factor_ - displacement_at(shapes)) *
-                  current_density) *
+           Number(orientation * (factor_ - displacement_at(shapes)) * current_density) *
                left_of(flux_density);
   }
 

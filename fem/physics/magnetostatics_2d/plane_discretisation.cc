@@ -18,8 +18,12 @@ constexpr double smallest_corner_cell = 1e-3;
 
 }  // namespace
 
-PlaneDiscretisation::PlaneDiscretisation(const Device& device, std::span<const Quantity> quantities, const Task& task, const std::any& warm_start)
-    : MagnetostaticField(device, task), device_(&device), quantities_(quantities), task_(&task),
+PlaneDiscretisation::PlaneDiscretisation(const Device& device, std::span<const Quantity> quantities,
+                                         const Task& task, const std::any& warm_start)
+    : MagnetostaticField(device, task),
+      device_(&device),
+      quantities_(quantities),
+      task_(&task),
       warm_start_(warm_start.has_value() ? std::any_cast<WarmStart>(warm_start) : WarmStart()) {}
 
 bool PlaneDiscretisation::morph_mesh() {
@@ -72,18 +76,17 @@ void PlaneDiscretisation::refine(std::vector<double> excess, double /*factor*/) 
                     "iron at a single point",
                     max_unknowns));
   }
-  const std::shared_ptr<const Space> parent = std::exchange(warm_start_.space, std::make_shared<Space>(space.base(), std::move(mesh), *layout_));
+  const std::shared_ptr<const Space> parent = std::exchange(
+      warm_start_.space, std::make_shared<Space>(space.base(), std::move(mesh), *layout_));
   adopt_space(parent.get());
 }
 
-std::optional<std::vector<double>> PlaneDiscretisation::stuck_corner(
-    std::size_t quantity) const {
+std::optional<std::vector<double>> PlaneDiscretisation::stuck_corner(std::size_t quantity) const {
   const Space& space = *warm_start_.space;
   const Support& support = analysis(quantity).support;
   const auto is_stuck = [&](const Support::Patch& patch) {
     const auto& corners = space.mesh().cells()[patch.cell].corners;
-    const double size =
-        norm(space.mesh().points()[corners[0]] - space.mesh().points()[corners[1]]);
+    const double size = norm(space.mesh().points()[corners[0]] - space.mesh().points()[corners[1]]);
     return size < smallest_corner_cell * warm_start_.extent.diagonal() &&
            std::ranges::any_of(corners, [&](int point) { return space.base()->is_sharp(point); });
   };
@@ -124,7 +127,8 @@ bool PlaneDiscretisation::has_derivatives() const {
 }
 
 std::vector<FixedDual> PlaneDiscretisation::derivatives(int first) const {
-  return derivatives_on(moving_mapping(first, std::span(placement_->velocities).subspan(first)), first);
+  return derivatives_on(moving_mapping(first, std::span(placement_->velocities).subspan(first)),
+                        first);
 }
 
 std::any PlaneDiscretisation::take_warm_start() { return std::move(warm_start_); }
@@ -177,21 +181,28 @@ Mapping<double> PlaneDiscretisation::mapping() const {
           space.interpolate_from_base(placement_->nodes, device_->unit), warm_start_.parts};
 }
 
-Mapping<FixedDual> PlaneDiscretisation::moving_mapping(int first, std::span<const std::vector<Point>> of_base) const {
+Mapping<FixedDual> PlaneDiscretisation::moving_mapping(
+    int first, std::span<const std::vector<Point>> of_base) const {
   const Space& space = *warm_start_.space;
-  Mapping<FixedDual> moving{&space, device_->is_axisymmetric(), to_fixed<FixedDual>(device_->depth, first) * device_->unit, {}, warm_start_.parts};
-    moving.nodes.reserve(space.size());
-    for (const Point& node : domain().nodes) moving.nodes.push_back({node.x, node.y});
-    for (int index = 0; index < dual_width && index < std::ssize(of_base); ++index) {
-      const auto velocities = space.interpolate_from_base(of_base[index], device_->unit);
-      for (int node = 0; node < space.size(); ++node) {
-        moving.nodes[node].x.fastAccessDx(index) = velocities[node].x;
-        moving.nodes[node].y.fastAccessDx(index) = velocities[node].y;
-      }
+  Mapping<FixedDual> moving{&space,
+                            device_->is_axisymmetric(),
+                            to_fixed<FixedDual>(device_->depth, first) * device_->unit,
+                            {},
+                            warm_start_.parts};
+  moving.nodes.reserve(space.size());
+  for (const Point& node : domain().nodes) moving.nodes.push_back({node.x, node.y});
+  for (int index = 0; index < dual_width && index < std::ssize(of_base); ++index) {
+    const auto velocities = space.interpolate_from_base(of_base[index], device_->unit);
+    for (int node = 0; node < space.size(); ++node) {
+      moving.nodes[node].x.fastAccessDx(index) = velocities[node].x;
+      moving.nodes[node].y.fastAccessDx(index) = velocities[node].y;
     }
+  }
   return moving;
 }
 
-Box3 PlaneDiscretisation::drawn_extent() const { return {lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)}; }
+Box3 PlaneDiscretisation::drawn_extent() const {
+  return {lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)};
+}
 
 }  // namespace fluxmap::fem::plane

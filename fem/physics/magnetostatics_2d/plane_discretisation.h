@@ -9,13 +9,16 @@ namespace fluxmap::fem::plane {
 /// morphs with it, and the functionals. All arguments must outlive it.
 class PlaneDiscretisation : public MagnetostaticField {
  public:
-  PlaneDiscretisation(const Device& device, std::span<const Quantity> quantities, const Task& task, const std::any& warm_start);
+  PlaneDiscretisation(const Device& device, std::span<const Quantity> quantities, const Task& task,
+                      const std::any& warm_start);
 
   bool morph_mesh() override;
   void make_mesh() override;
   bool move_cut_out(double factor) override;
   void refine(std::vector<double> excess, double factor) override;
-  [[nodiscard]] const ErrorEstimate& error_estimate(std::size_t quantity) const override { return analysis(quantity); }
+  [[nodiscard]] const ErrorEstimate& error_estimate(std::size_t quantity) const override {
+    return analysis(quantity);
+  }
   [[nodiscard]] std::string caveat(std::size_t quantity) const override;
   [[nodiscard]] std::vector<double> arc_errors() const override;
   [[nodiscard]] bool has_derivatives() const override;
@@ -31,9 +34,11 @@ class PlaneDiscretisation : public MagnetostaticField {
   [[nodiscard]] virtual const Domain<double>& domain() const = 0;
   [[nodiscard]] virtual const AdjointSolution& analysis(std::size_t quantity) const = 0;
   /// As `derivatives`, for nodes that move so. With a negative `first`, nothing else changes.
-  [[nodiscard]] virtual std::vector<FixedDual> derivatives_on(Mapping<FixedDual> moving, int first) const = 0;
+  [[nodiscard]] virtual std::vector<FixedDual> derivatives_on(Mapping<FixedDual> moving,
+                                                              int first) const = 0;
 
-  [[nodiscard]] std::optional<std::vector<double>> stuck_corner(std::size_t quantity) const override;
+  [[nodiscard]] std::optional<std::vector<double>> stuck_corner(
+      std::size_t quantity) const override;
   [[nodiscard]] std::optional<std::vector<double>> point_contact() const override;
 
   [[nodiscard]] const Device& device() const { return *device_; }
@@ -54,7 +59,8 @@ class PlaneDiscretisation : public MagnetostaticField {
   void lay_out();
   bool place(const BaseMesh& mesh);
   void make_functionals();
-  [[nodiscard]] Mapping<FixedDual> moving_mapping(int first, std::span<const std::vector<Point>> of_base) const;
+  [[nodiscard]] Mapping<FixedDual> moving_mapping(
+      int first, std::span<const std::vector<Point>> of_base) const;
 
   const Device* device_;
   std::span<const Quantity> quantities_;

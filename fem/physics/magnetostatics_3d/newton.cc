@@ -60,12 +60,12 @@ Newton::Newton(const Domain<double>& domain)
 
 /// `law` gives the Leaning at a point in steel. Returns the field's size: the integral of mu H^2.
 namespace {
-  void mirror_lower_triangle(std::span<double> matrix) {
-    for (int row = 0; row < cell_nodes; ++row) {
-      for (int column = 0; column < row; ++column)
-        matrix[column * cell_nodes + row] = matrix[row * cell_nodes + column];
-    }
+void mirror_lower_triangle(std::span<double> matrix) {
+  for (int row = 0; row < cell_nodes; ++row) {
+    for (int column = 0; column < row; ++column)
+      matrix[column * cell_nodes + row] = matrix[row * cell_nodes + column];
   }
+}
 
 }  // namespace
 

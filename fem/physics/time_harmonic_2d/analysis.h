@@ -14,9 +14,11 @@ struct ComplexAdjoint : AdjointSolution {
 class OutputEvaluator {
  public:
   /// `newton` must have solved for `values`.
-  OutputEvaluator(const Problem<double>& problem, const Newton& newton, const Unknowns& values, const plane::OutputEvaluator::Surroundings& surroundings);
+  OutputEvaluator(const Problem<double>& problem, const Newton& newton, const Unknowns& values,
+                  const plane::OutputEvaluator::Surroundings& surroundings);
 
-  [[nodiscard]] ComplexAdjoint analyse(const Quantity& quantity, const Functional& functional) const;
+  [[nodiscard]] ComplexAdjoint analyse(const Quantity& quantity,
+                                       const Functional& functional) const;
 
  private:
   /// An output's derivatives with respect to the real parts, plus j times those with respect to the
@@ -31,11 +33,14 @@ class OutputEvaluator {
   };
 
   void solve_for_bubbles();
-  [[nodiscard]] PointField<double> correction(int cell, const MappedPoint<double>& at, const ShapeTable& shapes) const;
+  [[nodiscard]] PointField<double> correction(int cell, const MappedPoint<double>& at,
+                                              const ShapeTable& shapes) const;
   [[nodiscard]] double strength(int cell, const ShapeTable& shapes, bool with_error) const;
-  void linearise_integral(const Quantity& quantity, const Functional& functional, ComplexAdjoint& result, Sensitivity& sum) const;
+  void linearise_integral(const Quantity& quantity, const Functional& functional,
+                          ComplexAdjoint& result, Sensitivity& sum) const;
   void linearise_terminal(const Quantity& quantity, ComplexAdjoint& result, Sensitivity& sum) const;
-  void weigh_residuals(const Functional& functional, Unknowns dual_residual, ComplexAdjoint& result) const;
+  void weigh_residuals(const Functional& functional, Unknowns dual_residual,
+                       ComplexAdjoint& result) const;
 
   const Problem<double>* problem_;
   const Newton* newton_;
@@ -49,7 +54,9 @@ class OutputEvaluator {
 };
 
 /// Each output's derivatives with respect to the design, by the adjoint method.
-std::vector<FixedDual> differentiate(const Problem<FixedDual>& moving, const Unknowns& values, std::span<const Quantity> quantities,
-                                     std::span<const Functional> functionals, std::span<const ComplexAdjoint> analyses);
+std::vector<FixedDual> differentiate(const Problem<FixedDual>& moving, const Unknowns& values,
+                                     std::span<const Quantity> quantities,
+                                     std::span<const Functional> functionals,
+                                     std::span<const ComplexAdjoint> analyses);
 
 }  // namespace fluxmap::fem::plane::harmonic

@@ -25,11 +25,17 @@ Phasor<Scalar> fixed_phasor(const Phasor<Dual>& phasor, int first) {
 /// is zero.
 class Connections {
  public:
-  explicit Connections(int parts) : parents_(parts + 1) { std::iota(parents_.begin(), parents_.end(), 0); }
+  explicit Connections(int parts) : parents_(parts + 1) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
 
   [[nodiscard]] int ground() const { return static_cast<int>(parents_.size()) - 1; }
-  [[nodiscard]] int root(int part) const { return parents_[part] == part ? part : root(parents_[part]); }
-  void join(int one, int other) { parents_[std::min(root(one), root(other))] = std::max(root(one), root(other)); }
+  [[nodiscard]] int root(int part) const {
+    return parents_[part] == part ? part : root(parents_[part]);
+  }
+  void join(int one, int other) {
+    parents_[std::min(root(one), root(other))] = std::max(root(one), root(other));
+  }
 
  private:
   std::vector<int> parents_;
@@ -38,15 +44,21 @@ class Connections {
 }  // namespace
 
 Circuit::Circuit(const Layout& layout)
-    : omega_(2 * pi * *layout.device().frequency), unit_(layout.device().unit), is_axisymmetric_(layout.device().is_axisymmetric()),
-      media_(media_of(layout)), conductors_(media_.size()), imposed_(media_.size()), size_(3 * static_cast<int>(layout.device().coils.size())) {
+    : omega_(2 * pi * *layout.device().frequency),
+      unit_(layout.device().unit),
+      is_axisymmetric_(layout.device().is_axisymmetric()),
+      media_(media_of(layout)),
+      conductors_(media_.size()),
+      imposed_(media_.size()),
+      size_(3 * static_cast<int>(layout.device().coils.size())) {
   const Device& device = layout.device();
   std::map<const BhCurve*, const BhCurve*> effective;
   for (int part = 0; part < device.air(); ++part) {
     add_part(device.regions[part], part);
     const BhCurve*& curve = media_[part].curve;
     if (curve == nullptr || !(omega_ > 0.0)) continue;
-    if (!effective.contains(curve)) effective[curve] = &curves_.emplace_back(effective_curve(*curve));
+    if (!effective.contains(curve))
+      effective[curve] = &curves_.emplace_back(effective_curve(*curve));
     curve = effective[curve];
   }
   for (int coil = 0; coil < std::ssize(device.coils); ++coil) add_coil(layout, coil);
@@ -60,23 +72,30 @@ Phasor<Dual> Circuit::phasor_of(const Dual& amplitude, const Dual& phase) const 
 void Circuit::add_part(const Region& region, int part) {
   const Material& material = region.material;
   if (omega_ > 0.0 && material.remanence != 0.0) {
-    throw InputError(region.origin, "a magnet's field does not alternate. Give this region a material with only the magnet's "
-                     "`mu_r` and `conductivity`, and solve the magnet in a static model");
+    throw InputError(
+        region.origin,
+        "a magnet's field does not alternate. Give this region a material with only the magnet's "
+        "`mu_r` and `conductivity`, and solve the magnet in a static model");
   }
   Conductor<Dual>& conductor = conductors_[part];
-  conductor.current_density = imposed_[part] = phasor_of(std::exchange(media_[part].current_density, 0.0), region.induction.phase);
+  conductor.current_density = imposed_[part] =
+      phasor_of(std::exchange(media_[part].current_density, 0.0), region.induction.phase);
   conductor.velocity = region.induction.velocity;
   conductor.angular_velocity = region.induction.angular_velocity;
   if (material.conductivity > 0.0) conductor.resistivity = 1 / material.conductivity;
-  conductor.is_solid = material.conductivity > 0.0 && !region.induction.is_stranded && material.lamination == 0.0;
+  conductor.is_solid =
+      material.conductivity > 0.0 && !region.induction.is_stranded && material.lamination == 0.0;
   if (conductor.is_solid) conductor.conductivity = material.conductivity;
   if (!(omega_ > 0.0)) return;
   // Saturating steel has these at its largest permeability.
   const Dual& reluctivity = media_[part].reluctivity;
-  conductor.extra_reluctivity = laminated_reluctivity(phasor_of(reluctivity, material.loss_angle), material.conductivity, unit_ * material.lamination, omega_) -
-                                Phasor<Dual>{reluctivity};
+  conductor.extra_reluctivity =
+      laminated_reluctivity(phasor_of(reluctivity, material.loss_angle), material.conductivity,
+                            unit_ * material.lamination, omega_) -
+      Phasor<Dual>{reluctivity};
   for (const auto& [coefficient, frequency_power, flux_power] : material.core_loss)
-    conductor.core_loss.push_back({coefficient * pow(omega_ / (2 * pi), frequency_power), flux_power});
+    conductor.core_loss.push_back(
+        {coefficient * pow(omega_ / (2 * pi), frequency_power), flux_power});
 }
 
 void Circuit::add_coil(const Layout& layout, int index) {
@@ -86,7 +105,9 @@ void Circuit::add_coil(const Layout& layout, int index) {
   const int voltage = voltage_of(index);
   terms_.push_back({current, -1, phasor_of(-coil.voltage.value_or(coil.current), coil.phase)});
   terms_.push_back({current, coil.voltage ? voltage : current, {1.0}});
-  if (coil.voltage) terms_.push_back({current, current, {coil.load_resistance, omega_ > 0.0 ? coil.load_reactance : Dual(0.0)}});
+  if (coil.voltage)
+    terms_.push_back(
+        {current, current, {coil.load_resistance, omega_ > 0.0 ? coil.load_reactance : Dual(0.0)}});
   terms_.push_back({voltage, voltage, {-1.0}});
   terms_.push_back({linkage_of(index), linkage_of(index), {-1.0}});
   const std::vector<Dual> solved = layout.areas();
@@ -102,7 +123,10 @@ void Circuit::add_coil(const Layout& layout, int index) {
     conductor.turn_density = turns / drawn[part];
     conductor.drive = coil.is_solid ? size_++ : current;
     if (!coil.is_solid) continue;
-    if (!conductor.is_solid) throw InputError(coil.origin, "a solid conductor cannot be laminated. Remove `solid`, or the `lamination`");
+    if (!conductor.is_solid)
+      throw InputError(
+          coil.origin,
+          "a solid conductor cannot be laminated. Remove `solid`, or the `lamination`");
     const Dual solved_turns = turns * solved[part] / drawn[part];
     terms_.push_back({conductor.drive, current, {-solved_turns}});
     terms_.push_back({voltage, conductor.drive, {device.copies() * solved_turns}});
@@ -115,47 +139,64 @@ void Circuit::add_winding(const Layout& layout, int index) {
   const Coil& coil = device.coils[index];
   const std::vector<Dual> volumes = layout.volumes();
   const Dual radius = unit_ * coil.wire / 2;
-  const Phasor<Dual> impedance = coil.resistance * skin_factor(device.regions[coil.regions.front()].material.conductivity, radius, omega_);
+  const Phasor<Dual> impedance =
+      coil.resistance *
+      skin_factor(device.regions[coil.regions.front()].material.conductivity, radius, omega_);
   terms_.push_back({voltage_of(index), current_of(index), impedance});
   terms_.push_back({voltage_of(index), linkage_of(index), {0.0, omega_}});
   Dual per_resistivity = 0.0;
-  for (const int part : coil.regions) per_resistivity += device.copies() * volumes[part] * conductors_[part].turn_density * conductors_[part].turn_density;
+  for (const int part : coil.regions)
+    per_resistivity += device.copies() * volumes[part] * conductors_[part].turn_density *
+                       conductors_[part].turn_density;
   for (const int part : coil.regions) {
     Conductor<Dual>& conductor = conductors_[part];
-    conductor.resistivity = per_resistivity > 0.0 ? Dual(impedance.real / per_resistivity) : Dual(0.0);
+    conductor.resistivity =
+        per_resistivity > 0.0 ? Dual(impedance.real / per_resistivity) : Dual(0.0);
     if (!(radius > 0.0) || media_[part].is_magnetic) continue;
     // The mixing rule has no meaning for wire that does not fit, which has its own warning.
     const Dual fill = pi * radius * radius * abs(conductor.turn_density);
-    conductor.extra_reluctivity = winding_reluctivity(device.regions[part].material.conductivity, radius, fill < 0.91 ? fill : Dual(0.91), omega_) - Phasor<Dual>{Dual(1 / mu0)};
+    conductor.extra_reluctivity =
+        winding_reluctivity(device.regions[part].material.conductivity, radius,
+                            fill < 0.91 ? fill : Dual(0.91), omega_) -
+        Phasor<Dual>{Dual(1 / mu0)};
   }
 }
 
 void Circuit::add_passive_conductors(const Layout& layout) {
   const Device& device = layout.device();
-  const auto is_passive = [&](int part) { return part != Layer::nothing && conductors_[part].is_solid && conductors_[part].drive < 0; };
+  const auto is_passive = [&](int part) {
+    return part != Layer::nothing && conductors_[part].is_solid && conductors_[part].drive < 0;
+  };
   const auto& pieces = layout.drawing().pieces();
   const auto part_at = [&](int piece) { return std::max(pieces[piece].left, pieces[piece].right); };
   Connections connections(device.air());
   bool has_far_return = false;
   for (int index = 0; index < std::ssize(pieces); ++index) {
     const Arrangement::Piece& piece = pieces[index];
-    if (is_passive(piece.left) && is_passive(piece.right)) connections.join(piece.left, piece.right);
+    if (is_passive(piece.left) && is_passive(piece.right))
+      connections.join(piece.left, piece.right);
     const auto wall = layout.boundary_condition_on(piece);
     // The image of a conductor there carries its current back.
-    const bool is_mirrored = wall && ((wall->plane >= 0 && wall->flux == Flux::parallel) ||
-                                      (wall->edge != nullptr && wall->edge->condition == BoundaryEdge::Condition::antiperiodic));
+    const bool is_mirrored =
+        wall &&
+        ((wall->plane >= 0 && wall->flux == Flux::parallel) ||
+         (wall->edge != nullptr && wall->edge->condition == BoundaryEdge::Condition::antiperiodic));
     has_far_return |= is_mirrored;
-    if (is_mirrored && is_passive(part_at(index))) connections.join(part_at(index), connections.ground());
+    if (is_mirrored && is_passive(part_at(index)))
+      connections.join(part_at(index), connections.ground());
   }
   for (const PeriodicPair& seam : layout.periodic_pairs()) {
-    if (is_passive(part_at(seam.first)) && is_passive(part_at(seam.second))) connections.join(part_at(seam.first), part_at(seam.second));
+    if (is_passive(part_at(seam.first)) && is_passive(part_at(seam.second)))
+      connections.join(part_at(seam.first), part_at(seam.second));
   }
   const std::vector<Dual> areas = layout.areas();
   std::map<int, int> drives;
   // Where no boundary takes a current back, the shorted conductors return one another's.
-  if (has_far_return || (device.boundary && !layout.potential_floats())) drives[connections.ground()] = -1;
+  if (has_far_return || (device.boundary && !layout.potential_floats()))
+    drives[connections.ground()] = -1;
   for (int part = 0; part < device.air(); ++part) {
-    if (is_passive(part) && device.regions[part].induction.is_shorted) connections.join(part, connections.ground());
+    if (is_passive(part) && device.regions[part].induction.is_shorted)
+      connections.join(part, connections.ground());
   }
   for (int part = 0; part < device.air(); ++part) {
     if (!is_passive(part) || !(areas[part] > 0.0)) continue;
@@ -167,7 +208,8 @@ void Circuit::add_passive_conductors(const Layout& layout) {
 
 std::vector<Medium<Dual>> Circuit::static_media(bool is_imaginary) const {
   std::vector<Medium<Dual>> media = media_;
-  for (std::size_t part = 0; part < media.size(); ++part) media[part].current_density = imposed_[part].part(is_imaginary);
+  for (std::size_t part = 0; part < media.size(); ++part)
+    media[part].current_density = imposed_[part].part(is_imaginary);
   return media;
 }
 
@@ -177,11 +219,25 @@ std::vector<MaterialLaw<Scalar>> Circuit::laws(int first) const {
   std::vector<MaterialLaw<Scalar>> result;
   for (const Medium<Scalar>& medium : to_fixed<Scalar>(media_, first)) {
     const Conductor<Dual>& own = conductors_[result.size()];
-    Conductor<Scalar> conductor{fixed(own.conductivity), fixed_phasor<Scalar>(own.extra_reluctivity, first), fixed_phasor<Scalar>(own.current_density, first),
-                                fixed(own.turn_density), fixed(own.resistivity), fixed(own.linkage_weight), to_fixed<Scalar>(own.velocity, first),
-                                fixed(own.angular_velocity), {}, own.drive, own.linkage, own.is_solid};
-    for (const auto& [coefficient, power] : own.core_loss) conductor.core_loss.push_back({fixed(coefficient), fixed(power)});
-    result.push_back({medium, {.is_magnetic = medium.is_magnetic}, std::move(conductor), fixed(omega_), is_axisymmetric_});
+    Conductor<Scalar> conductor{fixed(own.conductivity),
+                                fixed_phasor<Scalar>(own.extra_reluctivity, first),
+                                fixed_phasor<Scalar>(own.current_density, first),
+                                fixed(own.turn_density),
+                                fixed(own.resistivity),
+                                fixed(own.linkage_weight),
+                                to_fixed<Scalar>(own.velocity, first),
+                                fixed(own.angular_velocity),
+                                {},
+                                own.drive,
+                                own.linkage,
+                                own.is_solid};
+    for (const auto& [coefficient, power] : own.core_loss)
+      conductor.core_loss.push_back({fixed(coefficient), fixed(power)});
+    result.push_back({medium,
+                      {.is_magnetic = medium.is_magnetic},
+                      std::move(conductor),
+                      fixed(omega_),
+                      is_axisymmetric_});
   }
   return result;
 }

@@ -10,7 +10,8 @@ namespace fluxmap::fem::plane::harmonic {
 /// conductor whose net current is known has one, its voltage.
 class Circuit {
  public:
-  /// A row of the circuit gains `factor` times the unknown `column`, or times 1 if that is negative.
+  /// A row of the circuit gains `factor` times the unknown `column`, or times 1 if that is
+  /// negative.
   struct Term {
     int row, column;
     Phasor<Dual> factor;

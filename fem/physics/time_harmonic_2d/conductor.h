@@ -37,13 +37,14 @@ struct Conductor {
   Scalar turn_density = 0.0;
   /// What its current density meets, for the loss.
   Scalar resistivity = 0.0;
-  /// Its share of its coil's flux linkage is the integral of this times A, or times A / r in a solid
-  /// ring.
+  /// Its share of its coil's flux linkage is the integral of this times A, or times A / r in a
+  /// solid ring.
   Scalar linkage_weight = 0.0;
   Vector2<Scalar> velocity{};
   Scalar angular_velocity = 0.0;
   std::vector<LossTerm> core_loss{};
-  /// Unknowns of the circuit, or -1. A solid conductor adds its net current to the row of its drive.
+  /// Unknowns of the circuit, or -1. A solid conductor adds its net current to the row of its
+  /// drive.
   int drive = -1;
   int linkage = -1;
   bool is_solid = false;
@@ -64,16 +65,21 @@ struct MaterialLaw {
   [[nodiscard]] VectorPhasor<Scalar> whole_flux_density(const PointField<Scalar>& point) const {
     return {point.flux_density.real + medium.applied.flux_density, point.flux_density.imag};
   }
-  [[nodiscard]] Phasor<Scalar> whole_potential(const PointField<Scalar>& point, const Vector2<Scalar>& position) const {
-    return {point.potential.real + medium.applied.potential(position, is_axisymmetric), point.potential.imag};
+  [[nodiscard]] Phasor<Scalar> whole_potential(const PointField<Scalar>& point,
+                                               const Vector2<Scalar>& position) const {
+    return {point.potential.real + medium.applied.potential(position, is_axisymmetric),
+            point.potential.imag};
   }
 
   /// H as a function of the whole B. At 0 Hz the imaginary parts are zero.
-  [[nodiscard]] VectorPhasor<Scalar> field(const VectorPhasor<Scalar>& flux_density, const Vector2<Scalar>& position) const {
-    if (!(omega > 0.0)) return {medium.field(flux_density.real, position), medium.reluctivity * flux_density.imag};
+  [[nodiscard]] VectorPhasor<Scalar> field(const VectorPhasor<Scalar>& flux_density,
+                                           const Vector2<Scalar>& position) const {
+    if (!(omega > 0.0))
+      return {medium.field(flux_density.real, position), medium.reluctivity * flux_density.imag};
     const Scalar along = secant(flux_density) + conductor.extra_reluctivity.real;
     const Scalar& across = conductor.extra_reluctivity.imag;
-    return {along * flux_density.real - across * flux_density.imag, along * flux_density.imag + across * flux_density.real};
+    return {along * flux_density.real - across * flux_density.imag,
+            along * flux_density.imag + across * flux_density.real};
   }
 
   [[nodiscard]] Scalar secant(const VectorPhasor<Scalar>& flux_density) const {
@@ -91,27 +97,33 @@ struct MaterialLaw {
   /// The vector whose product with B is the part of v x B out of the plane.
   [[nodiscard]] Vector2<Scalar> motional(const Vector2<Scalar>& position) const {
     // (x, y, z) is right-handed, but (r, z, phi) is left-handed.
-    return Scalar(is_axisymmetric ? -1.0 : 1.0) * left_of(conductor.velocity + conductor.angular_velocity * left_of(position));
+    return Scalar(is_axisymmetric ? -1.0 : 1.0) *
+           left_of(conductor.velocity + conductor.angular_velocity * left_of(position));
   }
 
   /// dJ/ds, where `length` is the depth or the way round the axis.
   [[nodiscard]] Scalar drive_weight(const Scalar& length) const {
     if (!conductor.is_solid) return conductor.turn_density;
-    return conductor.drive >= 0 && length > 0.0 ? Scalar(conductor.conductivity / length) : Scalar(0.0);
+    return conductor.drive >= 0 && length > 0.0 ? Scalar(conductor.conductivity / length)
+                                                : Scalar(0.0);
   }
 
   [[nodiscard]] Scalar linkage_weight(const Vector2<Scalar>& position) const {
-    return medium.is_solid_ring ? Scalar(conductor.linkage_weight / position.x) : conductor.linkage_weight;
+    return medium.is_solid_ring ? Scalar(conductor.linkage_weight / position.x)
+                                : conductor.linkage_weight;
   }
 
-  [[nodiscard]] Phasor<Scalar> current_density(const PointField<Scalar>& point, const Vector2<Scalar>& position, const Scalar& length) const {
+  [[nodiscard]] Phasor<Scalar> current_density(const PointField<Scalar>& point,
+                                               const Vector2<Scalar>& position,
+                                               const Scalar& length) const {
     const Phasor<Scalar> driven = conductor.current_density + drive_weight(length) * point.drive;
     if (!conductor.is_solid) return driven;
     const Phasor<Scalar> potential = whole_potential(point, position);
     const VectorPhasor<Scalar> flux_density = whole_flux_density(point);
     const Vector2<Scalar> motion = motional(position);
-    return driven + conductor.conductivity * Phasor<Scalar>{dot(motion, flux_density.real) + omega * potential.imag,
-                                                            dot(motion, flux_density.imag) - omega * potential.real};
+    return driven + conductor.conductivity *
+                        Phasor<Scalar>{dot(motion, flux_density.real) + omega * potential.imag,
+                                       dot(motion, flux_density.imag) - omega * potential.real};
   }
 
   /// The mean in W/m^3, by the material's coefficients.
@@ -125,17 +137,21 @@ struct MaterialLaw {
     return sum;
   }
 
-  [[nodiscard]] Scalar loss_density(const PointField<Scalar>& point, const Vector2<Scalar>& position, const Scalar& length) const {
+  [[nodiscard]] Scalar loss_density(const PointField<Scalar>& point,
+                                    const Vector2<Scalar>& position, const Scalar& length) const {
     const VectorPhasor<Scalar> flux_density = whole_flux_density(point);
     return core_loss_density(flux_density) +
-           mean_factor() * (conductor.resistivity * current_density(point, position, length).square() +
-                            omega * conductor.extra_reluctivity.imag * flux_density.square());
+           mean_factor() *
+               (conductor.resistivity * current_density(point, position, length).square() +
+                omega * conductor.extra_reluctivity.imag * flux_density.square());
   }
 
   /// Its mean over time.
-  [[nodiscard]] Scalar energy_density(const VectorPhasor<Scalar>& flux_density, const Vector2<Scalar>& position) const {
+  [[nodiscard]] Scalar energy_density(const VectorPhasor<Scalar>& flux_density,
+                                      const Vector2<Scalar>& position) const {
     if (!(omega > 0.0)) return medium.energy_density(flux_density.real, position);
-    return medium.energy_density({amplitude(flux_density), 0.0}, position) / 2.0 + conductor.extra_reluctivity.real * flux_density.square() / 4.0;
+    return medium.energy_density({amplitude(flux_density), 0.0}, position) / 2.0 +
+           conductor.extra_reluctivity.real * flux_density.square() / 4.0;
   }
 };
 

@@ -1,4 +1,5 @@
-// Eddy currents in parts too thin to mesh (Stoll, 1974; Meeker, 2012). With x^2 = j omega mu sigma a^2:
+// Eddy currents in parts too thin to mesh (Stoll, 1974; Meeker, 2012). With x^2 = j omega mu sigma
+// a^2:
 //
 //   sheets of half thickness a:   mu_eff = mu tanh(x) / x
 //   a wire of radius a:           Z / R = x I_0(x) / (2 I_1(x))
@@ -25,11 +26,15 @@ Number continued_fraction(double first, const Number& q) {
 
 }  // namespace
 
-Number laminated_reluctivity(const Number& reluctivity, const Dual& conductivity, const Dual& thickness, const Dual& omega) {
-  return reluctivity * continued_fraction(1, Number{0.0, omega * conductivity * thickness * thickness / 4} / reluctivity);
+Number laminated_reluctivity(const Number& reluctivity, const Dual& conductivity,
+                             const Dual& thickness, const Dual& omega) {
+  return reluctivity *
+         continued_fraction(
+             1, Number{0.0, omega * conductivity * thickness * thickness / 4} / reluctivity);
 }
 
-Number winding_reluctivity(const Dual& conductivity, const Dual& radius, const Dual& fill, const Dual& omega) {
+Number winding_reluctivity(const Dual& conductivity, const Dual& radius, const Dual& fill,
+                           const Dual& omega) {
   const Number q{0.0, omega * mu0 * conductivity * radius * radius};
   const Number reaction = fill * q / (continued_fraction(2, q) * continued_fraction(4, q));
   return (Number{1.0} + reaction) / (Dual(mu0) * (Number{1.0} - reaction));
@@ -54,7 +59,8 @@ BhCurve effective_curve(const BhCurve& curve) {
   }
   const double end = points.back().field;
   const bool goes_on = curve.response_to(end).slope > 1.01 * mu0;
-  return BhCurve(std::move(points), goes_on ? BhCurve::Continuation::last_slope : BhCurve::Continuation::vacuum);
+  return BhCurve(std::move(points),
+                 goes_on ? BhCurve::Continuation::last_slope : BhCurve::Continuation::vacuum);
 }
 
 }  // namespace fluxmap::fem::plane::harmonic

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "fem/linalg/complex_lu.h"
-#include "fem/space/2d/linear_system.h"
 #include "fem/physics/time_harmonic_2d/weak_form.h"
+#include "fem/space/2d/linear_system.h"
 
 namespace fluxmap::fem::plane::harmonic {
 
@@ -24,7 +24,8 @@ class Newton {
   void factorise(const Unknowns& values);
   void add_cell(int cell, const Unknowns& values, Unknowns& entries, Unknowns& conjugate) const;
   [[nodiscard]] Unknowns residual_at(const Unknowns& values) const;
-  [[nodiscard]] double step_length(const Unknowns& values, const Unknowns& residual, const Unknowns& step) const;
+  [[nodiscard]] double step_length(const Unknowns& values, const Unknowns& residual,
+                                   const Unknowns& step) const;
   [[nodiscard]] double size_in_steel(const Unknowns& values) const;
 
   const Problem<double>* problem_;

@@ -2,8 +2,8 @@
 //
 //   R(A, s; v) = int (H . curl v - J v) dV + int_Robin (c A + g) v dS = 0   for all v,
 //
-// and each row of the circuit (circuit.cc) is zero. Saturation makes H depend on conj(B) too, so the
-// Jacobian is a map of real and imaginary parts, and "transposed" is meant in that sense.
+// and each row of the circuit (circuit.cc) is zero. Saturation makes H depend on conj(B) too, so
+// the Jacobian is a map of real and imaginary parts, and "transposed" is meant in that sense.
 #pragma once
 
 #include "fem/physics/magnetostatics_2d/robin_terms.h"
@@ -29,18 +29,23 @@ struct Problem {
   /// Of an unknown of the circuit.
   [[nodiscard]] int index_of(int unknown) const { return space().size() + unknown; }
 
-  [[nodiscard]] PointField<Scalar> field_at(const Unknowns& values, int cell, const MappedPoint<Scalar>& at, const ShapeTable& shapes) const {
+  [[nodiscard]] PointField<Scalar> field_at(const Unknowns& values, int cell,
+                                            const MappedPoint<Scalar>& at,
+                                            const ShapeTable& shapes) const {
     Shape real;
     Shape imag;
     for (int node = 0; node < cell_nodes; ++node) {
       const Complex& value = values[space().nodes(cell)[node]];
       const Shape& shape = shapes.nodal[node];
-      real = {real.value + value.real() * shape.value, real.gradient + value.real() * shape.gradient};
-      imag = {imag.value + value.imag() * shape.value, imag.gradient + value.imag() * shape.gradient};
+      real = {real.value + value.real() * shape.value,
+              real.gradient + value.real() * shape.gradient};
+      imag = {imag.value + value.imag() * shape.value,
+              imag.gradient + value.imag() * shape.gradient};
     }
     const int drive = law(cell).conductor.drive;
     const Complex source = drive >= 0 ? values[index_of(drive)] : 0;
-    return {{real.value, imag.value}, {at.curl(real), at.curl(imag)}, {source.real(), source.imag()}};
+    return {
+        {real.value, imag.value}, {at.curl(real), at.curl(imag)}, {source.real(), source.imag()}};
   }
 };
 
@@ -50,14 +55,18 @@ struct PointResidual {
   LinearForm<Scalar> real, imag;
   Phasor<Scalar> current_density;
 
-  PointResidual(const MaterialLaw<Scalar>& law, const MappedPoint<Scalar>& at, const PointField<Scalar>& point)
+  PointResidual(const MaterialLaw<Scalar>& law, const MappedPoint<Scalar>& at,
+                const PointField<Scalar>& point)
       : current_density(law.current_density(point, at.position, at.out_of_plane_length)) {
     const VectorPhasor<Scalar> field = law.field(law.whole_flux_density(point), at.position);
-    real = at.load(at.volume * (field.real - Scalar(1 / mu0) * law.medium.applied.flux_density), -at.volume * current_density.real);
+    real = at.load(at.volume * (field.real - Scalar(1 / mu0) * law.medium.applied.flux_density),
+                   -at.volume * current_density.real);
     imag = at.load(at.volume * field.imag, -at.volume * current_density.imag);
   }
 
-  [[nodiscard]] Phasor<Scalar> on(const Shape& shape) const { return {real.on(shape), imag.on(shape)}; }
+  [[nodiscard]] Phasor<Scalar> on(const Shape& shape) const {
+    return {real.on(shape), imag.on(shape)};
+  }
 };
 
 /// The laws' derivatives at one point:
@@ -72,20 +81,25 @@ struct Linearisation {
   Point by_flux_density;
   double by_drive;
 
-  Linearisation(const MaterialLaw<double>& law, const MappedPoint<double>& at, const PointField<double>& point);
+  Linearisation(const MaterialLaw<double>& law, const MappedPoint<double>& at,
+                const PointField<double>& point);
 
   /// dJ for a shape function with that value and curl.
-  [[nodiscard]] Complex current_density(double value, const Point& curl) const { return by_potential * value + dot(by_flux_density, curl); }
+  [[nodiscard]] Complex current_density(double value, const Point& curl) const {
+    return by_potential * value + dot(by_flux_density, curl);
+  }
   /// The part of curl v . dH that is complex-linear in dB = `trial`, and the rest.
   [[nodiscard]] std::pair<Complex, Complex> stiffness(const Point& test, const Point& trial) const {
     if (extra == 0) return {reluctivity * dot(test, trial), 0};
     const Complex half = extra / 2 * along(direction, test);
-    return {reluctivity * dot(test, trial) + half * std::conj(along(direction, trial)), half * along(direction, trial)};
+    return {reluctivity * dot(test, trial) + half * std::conj(along(direction, trial)),
+            half * along(direction, trial)};
   }
 };
 
 /// At each node and each row of the circuit.
 template <class Scalar>
-std::vector<Phasor<Scalar>> assemble_residual(const Problem<Scalar>& problem, const Unknowns& values);
+std::vector<Phasor<Scalar>> assemble_residual(const Problem<Scalar>& problem,
+                                              const Unknowns& values);
 
 }  // namespace fluxmap::fem::plane::harmonic

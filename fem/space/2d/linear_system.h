@@ -27,9 +27,7 @@ class LinearSystem {
 
   /// With further unknowns after those of the nodes, such as the currents of a circuit.
   LinearSystem(const Space& space, const SparsityPattern& pattern)
-      : space_(&space),
-        places_(space.cell_count()),
-        solver_(std::make_unique<Solver>(pattern)) {
+      : space_(&space), places_(space.cell_count()), solver_(std::make_unique<Solver>(pattern)) {
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       const CellNodes& nodes = space.nodes(cell);
       for (int row = 0, entry = 0; row < cell_nodes; ++row) {

@@ -21,7 +21,9 @@ const TableSchema& CoilFormulas::section() {
        {"resistance", formula, "Of the whole coil at 20 C, in ohms. Default: that of its wire."},
        {"temperature", formula, "In C. It changes the resistance as in copper. Default 20."},
        {"phase", formula, "Of its current or voltage, in degrees. Default 0."},
-       {"load", any, "In ohms, in series with the `voltage`, which is then 0 by default: a resistance, or `[R, X]`."},
+       {"load", any,
+        "In ohms, in series with the `voltage`, which is then 0 by default: a resistance, or `[R, "
+        "X]`."},
        {"solid", flag,
         "Each region is one solid conductor. About an axis, its current density falls as 1/r."}}};
   return section;
@@ -59,7 +61,8 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& part
     table["wire"].refuse("a solid conductor fills its region. Remove `wire`, or `solid`");
   read_alternating(table, induced, inputs);
   for (const char* key : {"voltage", "temperature"}) {
-    const bool has_reactance = induced == Induced::by_frequency && key == std::string_view("voltage");
+    const bool has_reactance =
+        induced == Induced::by_frequency && key == std::string_view("voltage");
     if (table.find(key) != nullptr && !has_size() && !has_reactance)
       table[key].refuse(
           "it acts through the resistance. Give the coil's `wire`, or its `resistance`");
@@ -74,14 +77,20 @@ void CoilFormulas::read_alternating(const Table& table, Induced induced, Inputs&
   for (const char* key : {"phase", "load"}) require_frequency(table, key, induced);
   phase_ = inputs.add_or(table.find("phase"), 0);
   if (const ConfigNode* load = table.find("load")) {
-    if (table.find("current") != nullptr) load->refuse("an imposed current flows whatever the load. Give a `voltage`, or none");
-    load_ = load->kind == ConfigNode::Kind::list ? inputs.add_list(*load, 2, "[R, X]") : Slots{inputs.add(*load, Inputs::Rule::not_negative)};
+    if (table.find("current") != nullptr)
+      load->refuse("an imposed current flows whatever the load. Give a `voltage`, or none");
+    load_ = load->kind == ConfigNode::Kind::list
+                ? inputs.add_list(*load, 2, "[R, X]")
+                : Slots{inputs.add(*load, Inputs::Rule::not_negative)};
     if (!voltage_) voltage_ = inputs.scope().tape().constant(0);
   }
   if (induced == Induced::by_frequency && !voltage_ && table.find("current") == nullptr)
-    table.entry().refuse("the coil has neither a `current` nor a `voltage`. Give one: current = 0 leaves it open, and voltage = 0 shorts it");
+    table.entry().refuse(
+        "the coil has neither a `current` nor a `voltage`. Give one: current = 0 leaves it open, "
+        "and voltage = 0 shorts it");
   if (induced != Induced::none && is_solid_ && resistance_)
-    table["resistance"].refuse("a solid conductor's resistance follows from the field. Remove this key, or `solid`");
+    table["resistance"].refuse(
+        "a solid conductor's resistance follows from the field. Remove this key, or `solid`");
 }
 
 void CoilFormulas::read_regions(const ConfigNode& list, const Parts& parts) {

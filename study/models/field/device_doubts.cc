@@ -93,7 +93,8 @@ std::vector<std::string> DeviceDoubts::about(const fem::Device& device,
   }
   for (const fem::Quantity& quantity : quantities) {
     if (!quantity.is_mechanical() || std::ranges::any_of(quantity.regions, [&](int part) {
-          const bool is_induced = device.frequency && device.regions[part].material.conductivity > 0.0;
+          const bool is_induced =
+              device.frequency && device.regions[part].material.conductivity > 0.0;
           return regions_[part].current || device.is_magnetic(part) || is_induced;
         }))
       continue;

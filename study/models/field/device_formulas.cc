@@ -81,7 +81,8 @@ std::vector<Key> DeviceFormulas::keys() {
       {"regions", list, "A list of regions. A later one covers an earlier one.", true},
       {"groups", table,
        "`group = { rotate, move }`: moves all regions of a group, after their own motion."},
-      {"frequency", formula, "In Hz. The sources then alternate, and conductors carry eddy currents. Not in 3-D."},
+      {"frequency", formula,
+       "In Hz. The sources then alternate, and conductors carry eddy currents. Not in 3-D."},
       {"coils", table, "One table for each coil."},
       {"probes", table,
        "`name = { from, to, points }` or `{ at }`: points at which `B` and the like give a list."},
@@ -110,7 +111,8 @@ std::vector<const TableSchema*> DeviceFormulas::sections() {
 DeviceFormulas::DeviceFormulas(const SimulatorContext& setting)
     : symmetry_(symmetry_of(setting.table["symmetry"].text)),
       induced_(induced_in(setting.table)),
-      frequency_(setting.inputs.add_or(setting.table.find("frequency"), 0, Inputs::Rule::not_negative)),
+      frequency_(
+          setting.inputs.add_or(setting.table.find("frequency"), 0, Inputs::Rule::not_negative)),
       unit_(setting.unit),
       accuracy_(field_accuracy(setting)),
       depth_(
@@ -154,7 +156,8 @@ void DeviceFormulas::read_regions(const SimulatorContext& setting) {
         geometry_ ? &*geometry_ : nullptr,
         groups.contains(group) ? &groups.at(group) : nullptr,
         CoilFormulas::any_lists(model.items("coils"), parts_.name(first)) ||
-            CoilFormulas::any_lists(model.items("coils"), group), induced_};
+            CoilFormulas::any_lists(model.items("coils"), group),
+        induced_};
     for_each_copy(region.find("repeat"), inputs, [&] {
       if (std::ssize(regions_) > first) parts_.add_copy(entry.origin);
       regions_.emplace_back(region, context);

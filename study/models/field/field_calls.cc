@@ -37,7 +37,10 @@ std::span<const FieldCall> field_calls() {
       {"loss", "W", coil, loss},
       {"core_loss", "W", field, core_loss},
       {"fill", "", coil},
-      {"real", "", phasor}, {"imag", "", phasor}, {"mag", "", phasor}, {"phase", "deg", phasor},
+      {"real", "", phasor},
+      {"imag", "", phasor},
+      {"mag", "", phasor},
+      {"phase", "deg", phasor},
       {"x", "", coordinate, energy, 0},
       {"y", "", coordinate, energy, 1},
       {"z", "", coordinate, energy, 2, true},
@@ -47,7 +50,9 @@ std::span<const FieldCall> field_calls() {
 
 bool FieldCall::is_phasor() const {
   using enum fem::Quantity::Kind;
-  const auto kinds = {flux_density_component, field_strength_component, flux_function, flux_linkage, coil_current, coil_voltage};
+  const auto kinds = {flux_density_component, field_strength_component,
+                      flux_function,          flux_linkage,
+                      coil_current,           coil_voltage};
   return std::ranges::count(kinds, kind) > 0 && name != "inductance";
 }
 

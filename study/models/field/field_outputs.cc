@@ -26,25 +26,38 @@ Slots FieldOutputs::compile(const Expression& call, const Origin& origin) {
   const FieldCall& known = *find_field_call(call.text);
   const bool alternates = device_->induced() == Induced::by_frequency;
   if (known.source == FieldCall::Source::phasor) {
-    return compile_part_of_phasor(call, origin, inputs_->scope(), [&](const Expression& inner, bool is_imaginary) {
-      const FieldCall* own = inner.kind == Expression::Kind::call ? find_field_call(inner.text) : nullptr;
-      return alternates && own != nullptr && own->is_phasor() ? std::optional(compile_part(*own, inner, {.origin = origin, .is_imaginary = is_imaginary})) : std::nullopt;
-    });
+    return compile_part_of_phasor(
+        call, origin, inputs_->scope(), [&](const Expression& inner, bool is_imaginary) {
+          const FieldCall* own =
+              inner.kind == Expression::Kind::call ? find_field_call(inner.text) : nullptr;
+          return alternates && own != nullptr && own->is_phasor()
+                     ? std::optional(compile_part(*own, inner,
+                                                  {.origin = origin, .is_imaginary = is_imaginary}))
+                     : std::nullopt;
+        });
   }
   if (alternates && known.is_phasor())
-    throw InputError(origin, fmt::format("{0} is complex in an alternating field. Take mag({0}(...)), or real, imag or phase", call.text));
+    throw InputError(
+        origin,
+        fmt::format(
+            "{0} is complex in an alternating field. Take mag({0}(...)), or real, imag or phase",
+            call.text));
   return compile_part(known, call, {.origin = origin});
 }
 
-Slots FieldOutputs::compile_part(const FieldCall& known, const Expression& call, fem::Quantity quantity) {
+Slots FieldOutputs::compile_part(const FieldCall& known, const Expression& call,
+                                 fem::Quantity quantity) {
   using enum FieldCall::Source;
   using Kind = fem::Quantity::Kind;
   Tape& tape = inputs_->scope().tape();
   const Origin origin = quantity.origin;
-  quantity.kind = call.text == "inductance" && device_->induced() != Induced::none ? Kind::coil_inductance : known.kind;
+  quantity.kind = call.text == "inductance" && device_->induced() != Induced::none
+                      ? Kind::coil_inductance
+                      : known.kind;
   quantity.axis = known.axis;
   if (known.kind == Kind::core_loss && device_->induced() != Induced::by_frequency)
-    throw InputError(origin, "only an alternating field has a core loss. Give the model a `frequency`");
+    throw InputError(origin,
+                     "only an alternating field has a core loss. Give the model a `frequency`");
   if (known.needs_3d && !device_->is_solid()) {
     throw InputError(origin, fmt::format("{} needs symmetry = \"3d\". In 2-D the coordinates are "
                                          "x and y, and about an axis y is z",
@@ -58,11 +71,13 @@ Slots FieldOutputs::compile_part(const FieldCall& known, const Expression& call,
     return {slot_of({quantity})};
   }
   if (known.kind == Kind::flux_function) return {compile_flux(call, quantity)};
-  if (known.source == coordinate || quantity.is_at_point()) return compile_at_points(known, call, quantity);
+  if (known.source == coordinate || quantity.is_at_point())
+    return compile_at_points(known, call, quantity);
   return {compile_on_regions(known, call, quantity)};
 }
 
-Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call, const fem::Quantity& quantity) {
+Slots FieldOutputs::compile_at_points(const FieldCall& known, const Expression& call,
+                                      const fem::Quantity& quantity) {
   const Origin& origin = quantity.origin;
   const bool is_coordinate = known.source == FieldCall::Source::coordinate;
   if (call.arguments.size() == dimension_ && !is_coordinate)
@@ -106,7 +121,8 @@ Slot FieldOutputs::compile_on_regions(const FieldCall& known, const Expression& 
   Reading reading{quantity};
   std::vector<int>& regions = reading.quantity.regions;
   if (call.text == "inductance") reading.inductance_of = coil_of(call, origin);
-  if (const std::optional<int> coil = coil_named(call); coil && (known.kind == Kind::flux_linkage || known.kind == Kind::loss)) {
+  if (const std::optional<int> coil = coil_named(call);
+      coil && (known.kind == Kind::flux_linkage || known.kind == Kind::loss)) {
     regions = device_->coils()[*coil].regions();
     return slot_of(std::move(reading));
   }

@@ -33,9 +33,11 @@ class FieldOutputs {
   Slots compile(const Expression& call, const Origin& origin);
   /// `quantity` has the origin, and which part of a phasor is meant.
   Slots compile_part(const FieldCall& known, const Expression& call, fem::Quantity quantity);
-  Slots compile_at_points(const FieldCall& known, const Expression& call, const fem::Quantity& quantity);
+  Slots compile_at_points(const FieldCall& known, const Expression& call,
+                          const fem::Quantity& quantity);
   Slot compile_flux(const Expression& call, const fem::Quantity& quantity);
-  Slot compile_on_regions(const FieldCall& known, const Expression& call, const fem::Quantity& quantity);
+  Slot compile_on_regions(const FieldCall& known, const Expression& call,
+                          const fem::Quantity& quantity);
   [[nodiscard]] std::vector<int> magnets_among(std::vector<int> regions,
                                                const Origin& origin) const;
   [[nodiscard]] std::optional<int> coil_named(const Expression& call) const;

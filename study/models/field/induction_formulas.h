@@ -6,13 +6,15 @@
 
 namespace fluxmap::study {
 
-/// Which currents a model's field induces: none, those of steady motion, or those of a frequency too.
+/// Which currents a model's field induces: none, those of steady motion, or those of a frequency
+/// too.
 enum class Induced { none, by_motion, by_frequency };
 
 /// Throws an InputError if a model in 3-D asks for any.
 Induced induced_in(const Table& model);
 
-/// Throws an InputError if the table has this key, which needs a `frequency`, in a model without one.
+/// Throws an InputError if the table has this key, which needs a `frequency`, in a model without
+/// one.
 void require_frequency(const Table& table, const char* key, Induced induced);
 
 /// The keys of a region that matter only where currents are induced, as formulas.

@@ -9,6 +9,7 @@ using PhasorCall = std::function<std::optional<Slots>(const Expression&, bool is
 
 /// A call of `real`, `imag`, `mag` or `phase`, in degrees, on sums, products and quotients of
 /// complex calls.
-Slots compile_part_of_phasor(const Expression& call, const Origin& origin, Scope& scope, const PhasorCall& compile_call);
+Slots compile_part_of_phasor(const Expression& call, const Origin& origin, Scope& scope,
+                             const PhasorCall& compile_call);
 
 }  // namespace fluxmap::study

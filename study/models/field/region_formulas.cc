@@ -54,37 +54,42 @@ void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates) {
 const TableSchema& RegionFormulas::section() {
   using enum Key::Type;
   static const TableSchema section = [] {
-    TableSchema result{"A region",
-      with_shape_keys(
-          {{"name", text, "What outputs call it.", true},
-           {"group", text,
-            "A name by which outputs can call, and `groups` can move, all regions that share it."},
-           {"repeat", table,
-            "`{ k = 8 }` makes eight copies, with `k` from 0 to 7 in the region's formulas. The "
-            "name "
-            "means all of them."},
-           {"physical", any,
-            "In place of a shape: the name or number of a physical group, a layer or a solid of "
-            "the "
-            "`geometry`. Default: the region's name."},
-           {"inside", list, "In place of `physical`: a point within that part of the `geometry`."},
-           {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
-           {"magnetization", any,
-            "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence, which rotates "
-            "with "
-            "the region. Or `{ angle = formula }`: in degrees from +x, of each point's `theta`, "
-            "`x` "
-            "and `y` where the region finally lies."},
-           {"current_density", formula,
-            "In A/m^2; positive is +z in the plane and +phi about the axis. In 3-D it drives the "
-            "flux along +x, +y or +z through the bore."},
-           {"ampere_turns", formula,
-            "In place of `current_density`: the whole current, spread evenly."},
-           {"turns", formula,
-            "Multiplies `flux_linkage`, or the turns of its coil; negative for a return side. "
-            "Default 1."},
-           {"winding", formula,
-            "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or `circle`."}})};
+    TableSchema result{
+        "A region",
+        with_shape_keys(
+            {{"name", text, "What outputs call it.", true},
+             {"group", text,
+              "A name by which outputs can call, and `groups` can move, all regions that share "
+              "it."},
+             {"repeat", table,
+              "`{ k = 8 }` makes eight copies, with `k` from 0 to 7 in the region's formulas. The "
+              "name "
+              "means all of them."},
+             {"physical", any,
+              "In place of a shape: the name or number of a physical group, a layer or a solid of "
+              "the "
+              "`geometry`. Default: the region's name."},
+             {"inside", list,
+              "In place of `physical`: a point within that part of the `geometry`."},
+             {"material", text, "One of `[materials]`, or a built-in one. Default: air."},
+             {"magnetization", any,
+              "`[x, y]`, or `[x, y, z]` in 3-D: the direction of a magnet's remanence, which "
+              "rotates "
+              "with "
+              "the region. Or `{ angle = formula }`: in degrees from +x, of each point's `theta`, "
+              "`x` "
+              "and `y` where the region finally lies."},
+             {"current_density", formula,
+              "In A/m^2; positive is +z in the plane and +phi about the axis. In 3-D it drives the "
+              "flux along +x, +y or +z through the bore."},
+             {"ampere_turns", formula,
+              "In place of `current_density`: the whole current, spread evenly."},
+             {"turns", formula,
+              "Multiplies `flux_linkage`, or the turns of its coil; negative for a return side. "
+              "Default 1."},
+             {"winding", formula,
+              "3-D. Makes a coil this thick, whose bore is the extruded `rectangle` or "
+              "`circle`."}})};
     std::ranges::move(InductionFormulas::keys(), std::back_inserter(result.keys));
     return result;
   }();
