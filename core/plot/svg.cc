@@ -111,6 +111,7 @@ void Canvas::add_arrow(const Point& place, const Point& direction) {
 
 void Canvas::add_key(std::string_view colour, std::string_view text) {
   const Point place = plot_corner + Point{size_.x + 10, key_height * keys_++};
+  longest_key_ = std::max(longest_key_, std::min<std::size_t>(text.size(), 40));
   legend_ += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="12" height="12" fill="{}"/>)",
                          place.x, place.y, colour) +
              text_at(place + Point{17, 10}, "start", text);
@@ -153,7 +154,9 @@ std::string Canvas::to_svg(std::string_view title) const {
 {8}{9}
 <g stroke="white" stroke-width="3" paint-order="stroke">{10}</g></svg>
 )",
-      plot_corner.x + size_.x + (keys_ > 0 ? legend_width : 20),
+      plot_corner.x + size_.x +
+          (keys_ > 0 ? std::max<double>(legend_width, 35 + 7.0 * static_cast<double>(longest_key_))
+                     : 20),
       plot_corner.y + std::max(size_.y + axis_height, key_height * keys_), escape_markup(title),
       plot_corner.x, plot_corner.y, size_.x, size_.y, body_, draw_axes(), legend_, labels_);
 }

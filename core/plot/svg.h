@@ -61,6 +61,7 @@ class Canvas {
   Point size_;
   std::string body_, labels_, legend_;
   int keys_ = 0;
+  std::size_t longest_key_ = 0;
 };
 
 }  // namespace fluxmap

@@ -165,7 +165,8 @@ void annotate_regions(const Device& device, int normal, const Box& view, Canvas&
     const bool is_magnet = region.material.remanence != 0.0;
     // Air is drawn to make room, and other regions mostly fill it.
     const bool is_air = !region.material.is_magnetic && region.material.density == 0.0 &&
-                        region.current == 0.0 && region.drive.empty();
+                        region.material.conductivity == 0.0 && region.current == 0.0 &&
+                        region.drive.empty();
     if (!is_magnet && (is_air || named.contains(region.name))) continue;
     const auto is_shown = [&](const Point& point) {
       return view.touches({point, point}, 0) &&
