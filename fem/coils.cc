@@ -54,14 +54,17 @@ std::vector<Window> plane_windows(const Device& device) {
   return windows;
 }
 
+Dual wire_section(const Device& device, const Coil& coil) {
+  return coil.strands * pi / 4 * pow(device.unit * coil.wire, 2);
+}
+
 Dual resistance_of(const Device& device, const Region& region, const Window& window,
                    const Coil& coil) {
   const Dual turns = abs(region.turns);
   const Dual conductivity =
       region.material.conductivity > 0.0 ? region.material.conductivity : Dual(copper_conductivity);
   if (!region.is_solid_ring) {
-    const Dual section =
-        coil.is_solid ? Dual(window.area / turns) : Dual(pi / 4 * pow(device.unit * coil.wire, 2));
+    const Dual section = coil.is_solid ? Dual(window.area / turns) : wire_section(device, coil);
     return turns > 0.0 ? Dual(turns * window.turn_length / (conductivity * section)) : Dual(0.0);
   }
   double rings = 1;
@@ -82,7 +85,7 @@ void wind(const Device& device, std::span<const Window> windows, Coil& coil) {
     }
     const Dual turns = abs(region.turns);
     const Material& material = region.material;
-    const Dual wire_area = pi / 4 * pow(device.unit * coil.wire, 2);
+    const Dual wire_area = wire_section(device, coil);
     const Dual fill = coil.is_solid ? Dual(1.0) : Dual(turns * wire_area / window.area);
     if (fill > coil.fill) coil.fill = fill;
     coil.masses.emplace_back((material.density > 0.0 ? material.density : Dual(copper_density)) *

@@ -142,6 +142,10 @@ struct Coil {
   /// reactance in series with a voltage.
   Dual phase = 0.0;
   Dual load_resistance = 0.0, load_reactance = 0.0;
+  /// How many wires run side by side in a turn, each with the same current.
+  Dual strands = 1.0;
+  /// Whether its solid regions share one voltage.
+  bool is_parallel = false;
 };
 
 /// A magnetic problem at one design. Lengths are in `unit`; a later region covers an earlier.

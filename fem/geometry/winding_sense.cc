@@ -7,7 +7,8 @@ namespace {
 double agreement(const Region& first, const Region& second) {
   if (first.current == 0.0 && second.current == 0.0 && first.drive == second.drive)
     return first.incipient_current * second.incipient_current;
-  return first.current.val() * second.current.val();
+  return first.current.val() * second.current.val() *
+         std::cos(first.induction.phase.val() - second.induction.phase.val());
 }
 
 }  // namespace

@@ -243,7 +243,7 @@ class CaseWriter {
                            return std::abs(side.turns) == turns;
                          });
     std::vector<std::string> regions;
-    std::set<double> wires;
+    std::set<std::pair<double, double>> wires;
     for (const CircuitSide& side : sides) {
       regions.push_back(fmt::format("\"{}{}\"", side.turns < 0 ? "-" : "", names_.at(side.area)));
       const double own = is_even ? 1 : std::abs(side.turns);
@@ -252,24 +252,24 @@ class CaseWriter {
         text = fmt::format(", turns = \"{:.12g}*cos(pi*flips)\"", own);
       else if (!is_even)
         text = fmt::format(", turns = {:.12g}", own);
-      const FemmFile::Record& material = *plan_->areas[side.area].material;
-      wires.insert(material.number("lamtype") == 3 ? material.number("wired") : 0);
+      wires.emplace(side.wire, side.strands);
     }
     coils_ += fmt::format("\n[models.fine.coils.{}]\nregions = [{}]\ncurrent = \"I_{}\"\n", name,
                           fmt::join(regions, ", "), circuit);
     if (is_even) coils_ += fmt::format("turns = {:.12g}\n", turns);
     if (phase != 0) coils_ += fmt::format("phase = {:.12g}\n", phase);
     if (sides.front().is_solid) coils_ += "solid = true\n";
-    if (wires.size() == 1 && *wires.begin() > 0) {
-      coils_ +=
-          fmt::format("wire = {}\n", shapes_.length(1e-3 * *wires.begin() / shapes_.metres()));
+    if (sides.front().is_parallel) coils_ += "parallel = true\n";
+    if (const auto& [wire, strands] = *wires.begin(); wires.size() == 1 && wire > 0) {
+      coils_ += fmt::format("wire = {}\n", shapes_.length(wire / shapes_.metres()));
+      if (strands > 1) coils_ += fmt::format("strands = {}\n", strands);
     } else if (!sides.front().is_solid) {
       add_resistance(name, sides);
     }
     return name;
   }
 
-  /// Of a coil that is not wound of one round wire.
+  /// Of a coil that is not wound of one kind of wire.
   void add_resistance(const std::string& coil, const std::vector<CircuitSide>& sides) {
     double resistance = 0;
     for (const CircuitSide& side : sides) resistance += side.resistance;
@@ -278,8 +278,8 @@ class CaseWriter {
           return side.wire_inductance > 0;
         })) {
       result_.notes.push_back(
-          fmt::format("the coil '{}' is not of one round wire, so it has its resistance at 0 Hz, "
-                      "without FEMM's skin and proximity losses",
+          fmt::format("the coil '{}' has several kinds of wire, so it keeps its resistance at 0 "
+                      "Hz, without FEMM's skin and proximity losses",
                       coil));
     }
   }

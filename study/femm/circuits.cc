@@ -74,10 +74,14 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
                      0});
     conducts |= is_solid;
   }
-  if (alternates && conducts && !is_series && sides.size() > 1)
-    file.circuits[index].refuse("circuittype",
-                                "solid conductors in parallel cannot be imported with a frequency. "
-                                "Give each a coil on one `voltage` in the imported case");
+  if (alternates && conducts && !is_series && sides.size() > 1) {
+    if (!std::ranges::all_of(sides, &CircuitSide::is_solid))
+      file.circuits[index].refuse("circuittype",
+                                  "with a frequency, only solid conductors can be imported in "
+                                  "parallel. Give the others a circuit of their own");
+    for (CircuitSide& side : sides) side.is_parallel = true;
+    return sides;
+  }
   const auto sharer = [&](const CircuitSide& side) {
     return is_series ? plan.areas[side.area].label : nullptr;
   };
@@ -96,6 +100,8 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
     const double density = std::abs(side.turns) / sizes[index_of_side].area;
     const FemmFile::Record& material = *plan.areas[side.area].material;
     const auto [radius, fill] = radius_and_fill(material, density);
+    side.wire = 2 * radius;
+    if (radius > 0) side.strands = std::round(fill / (pi * radius * radius * density));
     const double weighted_volume = density * density * depth * sizes[index_of_side].volume / fill;
     side.wire_inductance =
         mu0 * radius * radius / 2 * std::max(std::log(1 / fill) / 2 - 0.028, 0.0) * weighted_volume;

@@ -174,6 +174,21 @@ outputs = {{ loss = "loss(main)", V = "mag(voltage(main))", I = "mag(current(mai
       close_to(induced / std::hypot(resistance, 2000 * pi * 1.6994e-6 * 0.015 * 9e4), 1e-3));
 }
 
+TEST(EddyCurrents, HalvesOfAWireInParallelAreTheWireAndLitzStrandsEachHaveTheirLoss) {
+  const Outputs halves = solve_field("planar", R"~(frequency = 1e5
+regions = [{ name = "skin", material = "copper", circle = [0, 0, 1] }, { name = "heart", material = "copper", circle = [0, 0, 0.7] }]
+coils.main = { regions = ["skin", "heart"], solid = true, parallel = true, current = 1 }
+outputs = { R = "resistance(main)" })~");
+  EXPECT_THAT(halves["R"], close_to(0.01460731, 1e-3));
+  const Outputs litz = solve_field("axisymmetric", R"~(frequency = 1000
+applied_field = [0, 0.01]
+regions = [{ name = "winding", rectangle = [10, 0, 20, 10] }]
+coils.main = { regions = ["winding"], turns = 10, wire = 0.3, strands = 30, current = 0 }
+outputs = { loss = "loss(main)" })~");
+  EXPECT_THAT(litz["loss"],
+              close_to(9 * pi * pi * 58e6 * std::pow(20 * pi, 2) * std::pow(0.15e-3, 4) / 8, 1e-3));
+}
+
 TEST(EddyCurrents, SaturatedSteelCarriesTheFundamentalOfItsFlux) {
   // A thin ring round a wire has a sinusoidal H of 20 kA/m.
   const study::Case ring = case_with(R"~(kind = 'fem'
@@ -201,6 +216,40 @@ outputs = { torque = "torque(tube)", loss = "loss(tube)" })~");
   const double exact = -2 * pi * std::pow(0.6 * 0.25 * 0.01, 2) / mu0 * slip / (1 + slip * slip);
   EXPECT_THAT(field["torque"], close_to(exact, 1e-2));
   EXPECT_THAT(field["loss"], close_to(-1e4 * field["torque"], 2e-3));
+}
+
+TEST(EddyCurrents, ServeAsADisciplineWhoseLossHeatsTheConductor) {
+  const Outputs coupled(case_with(R"~(kind = "coupled"
+disciplines = ["field", "cooling"]
+states = { watts = { start = 1 }, T = { start = 20 } }
+outputs = { rise = "T - 20" }
+[models.cooling]
+kind = "formula"
+outputs = { T = "20 + 2*watts" }
+[models.field]
+kind = "fem"
+symmetry = "planar"
+frequency = 1e7
+regions = [{ name = "wire", material = "copper", circle = [0, 0, 1] }]
+coils.main = { regions = ["wire"], solid = true, current = 20, temperature = "T" }
+outputs = { watts = "loss(main)" })~"));
+  // For a thin skin of depth d, R = (a / (2 d) + 1/4) / (sigma pi a^2).
+  const double conductivity = 58e6 / (1 + 3.93e-3 * (coupled["T"] - 20));
+  const double resistance =
+      (5e-4 * std::sqrt(pi * 1e7 * mu0 * conductivity) + 0.25) / (conductivity * pi * 1e-6);
+  EXPECT_THAT(coupled["rise"], close_to(400 * resistance, 2e-3));
+}
+
+TEST(EddyCurrents, MotionThatIsNotSolvedAsGivenIsPointedOut) {
+  for (const auto& [material, message] :
+       {std::pair{"copper", "moves across its own outline"}, {"iron", "does nothing"}}) {
+    const Outputs field = solve_field("axisymmetric", fmt::format(R"~(
+regions = [{{ name = "tube", material = "{}", rectangle = [6, -20, 7, 20], velocity = [0, 1] }},
+           {{ name = "pill", material = "magnet", magnetization = [0, 1], rectangle = [0, -2, 5, 2] }}]
+outputs = {{ B = "B(0, 3)" }})~",
+                                                                  material));
+    EXPECT_THAT(field.warnings(), testing::Contains(HasSubstr(message)));
+  }
 }
 
 TEST(EddyCurrents, HaveExactDerivativesByShapeMaterialAndFrequency) {

@@ -113,6 +113,7 @@ void Circuit::add_coil(const Layout& layout, int index) {
   const std::vector<Dual> solved = layout.areas();
   const std::vector<Dual> drawn = drawn_areas(layout);
   const std::vector<Dual> conducting = conducting_areas(layout);
+  int drive = current;
   for (const int part : coil.regions) {
     Conductor<Dual>& conductor = conductors_[part];
     const Dual& turns = device.regions[part].turns;
@@ -121,7 +122,8 @@ void Circuit::add_coil(const Layout& layout, int index) {
     conductor.linkage = linkage_of(index);
     conductor.linkage_weight = device.copies() * turns / conducting[part];
     conductor.turn_density = turns / drawn[part];
-    conductor.drive = coil.is_solid ? size_++ : current;
+    if (coil.is_solid && (drive == current || !coil.is_parallel)) drive = size_++;
+    conductor.drive = drive;
     if (!coil.is_solid) continue;
     if (!conductor.is_solid)
       throw InputError(
@@ -154,7 +156,7 @@ void Circuit::add_winding(const Layout& layout, int index) {
         per_resistivity > 0.0 ? Dual(impedance.real / per_resistivity) : Dual(0.0);
     if (!(radius > 0.0) || media_[part].is_magnetic) continue;
     // The mixing rule has no meaning for wire that does not fit, which has its own warning.
-    const Dual fill = pi * radius * radius * abs(conductor.turn_density);
+    const Dual fill = coil.strands * pi * radius * radius * abs(conductor.turn_density);
     conductor.extra_reluctivity =
         winding_reluctivity(device.regions[part].material.conductivity, radius,
                             fill < 0.91 ? fill : Dual(0.91), omega_) -

@@ -45,6 +45,21 @@ std::optional<int> part_that_leaves_its_place(const Layout& layout,
   return std::nullopt;
 }
 
+/// A moving winding, or any moving part if none of them conducts.
+std::optional<int> part_that_moves_in_vain(const Device& device,
+                                           std::span<const MaterialLaw<double>> laws) {
+  std::optional<int> idle;
+  bool any_conducts = false;
+  for (int part = 0; part < device.air(); ++part) {
+    const Conductor<double>& conductor = laws[part].conductor;
+    if (norm(conductor.velocity) == 0 && conductor.angular_velocity == 0) continue;
+    if (device.regions[part].induction.is_stranded) return part;
+    any_conducts |= conductor.is_solid;
+    idle = part;
+  }
+  return any_conducts ? std::nullopt : idle;
+}
+
 class HarmonicField : public PlaneDiscretisation {
  public:
   using PlaneDiscretisation::PlaneDiscretisation;
@@ -81,6 +96,14 @@ class HarmonicField : public PlaneDiscretisation {
 
   void add_remarks(Solution& solution) const override {
     PlaneDiscretisation::add_remarks(solution);
+    if (const std::optional<int> part = part_that_moves_in_vain(device(), problem_.laws)) {
+      const Region& region = device().regions[*part];
+      solution.warnings.push_back(located(
+          region.origin,
+          fmt::format("the motion of '{}' does nothing, since it acts only on eddy currents. "
+                      "Give it to a solid region with a `conductivity`",
+                      region.name)));
+    }
     if (const std::optional<int> part = part_that_leaves_its_place(layout(), problem_.laws)) {
       const Region& region = device().regions[*part];
       solution.warnings.push_back(located(

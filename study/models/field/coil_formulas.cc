@@ -20,6 +20,9 @@ const TableSchema& CoilFormulas::section() {
        {"wire", formula, "The bare diameter of a round wire, in the length unit."},
        {"resistance", formula, "Of the whole coil at 20 C, in ohms. Default: that of its wire."},
        {"temperature", formula, "In C. It changes the resistance as in copper. Default 20."},
+       {"strands", formula, "How many such wires make up a litz wire. Default 1."},
+       {"parallel", flag,
+        "With a `frequency`: its solid regions share one voltage, and the current between them."},
        {"phase", formula, "Of its current or voltage, in degrees. Default 0."},
        {"load", any,
         "In ohms, in series with the `voltage`, which is then 0 by default: a resistance, or `[R, "
@@ -56,6 +59,9 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& part
   temperature_ = inputs.add_or(table.find("temperature"), 20);
   voltage_ = optional("voltage", finite);
   wire_ = optional("wire", positive);
+  strands_ = inputs.add_or(table.find("strands"), 1, positive);
+  if (table.find("strands") != nullptr && !wire_)
+    table["strands"].refuse("give the `wire` of one strand too");
   resistance_ = optional("resistance", positive);
   if (is_solid_ && wire_)
     table["wire"].refuse("a solid conductor fills its region. Remove `wire`, or `solid`");
@@ -74,8 +80,13 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& part
 }
 
 void CoilFormulas::read_alternating(const Table& table, Induced induced, Inputs& inputs) {
-  for (const char* key : {"phase", "load"}) require_frequency(table, key, induced);
+  for (const char* key : {"phase", "load", "parallel"}) require_frequency(table, key, induced);
   phase_ = inputs.add_or(table.find("phase"), 0);
+  is_parallel_ = table.is_set("parallel");
+  if (is_parallel_ && (!is_solid_ || std::ranges::count(senses_, -1) > 0))
+    table["parallel"].refuse(
+        "only solid regions of one sense can share a voltage. Set solid = true, and give the "
+        "return side a coil of its own");
   if (const ConfigNode* load = table.find("load")) {
     if (table.find("current") != nullptr)
       load->refuse("an imposed current flows whatever the load. Give a `voltage`, or none");
@@ -116,6 +127,8 @@ void CoilFormulas::add_to(fem::Device& device, const Values& values) const {
                           voltage_ ? std::optional(values[*voltage_]) : std::nullopt,
                           values[current_], value_or_zero(resistance_)});
   fem::Coil& coil = device.coils.back();
+  coil.strands = values[strands_];
+  coil.is_parallel = is_parallel_;
   coil.phase = pi / 180 * values[phase_];
   if (!load_.empty()) coil.load_resistance = values[load_.front()];
   if (load_.size() > 1) coil.load_reactance = values[load_.back()];
@@ -124,6 +137,7 @@ void CoilFormulas::add_to(fem::Device& device, const Values& values) const {
   for (std::size_t index = 0; index < regions_.size(); ++index) {
     fem::Region& region = device.regions[regions_[index]];
     region.turns *= senses_[index] * values[turns_];
+    if (is_parallel_) region.turns /= static_cast<double>(regions_.size());
     region.is_solid_ring = is_solid_ && device.is_axisymmetric();
   }
 }

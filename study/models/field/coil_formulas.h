@@ -47,7 +47,8 @@ class CoilFormulas {
   /// Of the stage `measured`.
   Slot warm_resistance_, fill_;
   Slots masses_;
-  Slot phase_ = 0;
+  Slot phase_ = 0, strands_ = 0;
+  bool is_parallel_ = false;
   /// Its resistance and, if it has one, its reactance.
   Slots load_;
 };

@@ -49,6 +49,8 @@ InductionFormulas::InductionFormulas(const Table& region, Induced induced, fem::
       region.at_most_one_of({"current_density", "ampere_turns"}) == nullptr)
     region["phase"].refuse(
         "the region has no current of its own. Give the phase to its coil, or add `ampere_turns`");
+  if (region.find("net_current") != nullptr && (induced == Induced::none || is_stranded_))
+    region["net_current"].refuse("only a conductor with eddy currents has this. Remove the key");
   for (const char* key : {"net_current", "angular_velocity"}) {
     if (region.find(key) != nullptr && symmetry != fem::Symmetry::planar)
       region[key].refuse("only a planar conductor has this. Remove the key");

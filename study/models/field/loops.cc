@@ -27,6 +27,10 @@ class LoopSimulator : public Simulator {
         table[key].refuse(
             "current loops lie in open space. Draw the whole device, without this key");
     }
+    if (device_.induced() != Induced::none)
+      table.entry().refuse(
+          "current loops carry no eddy currents. Remove the `frequency` and all velocities, or use "
+          "kind = \"fem\"");
     if (const ConfigNode* entry = table.find("magnet_loops"))
       magnet_loops_ = inputs_->whole_number(*entry, 1, 10000);
     if (const ConfigNode* entry = table.find("coil_grid"))
