@@ -201,6 +201,18 @@ void OutputEvaluator::linearise_terminal(const Quantity& quantity, ComplexAdjoin
   result.near_absolute_sum = result.estimate.absolute_sum;
 }
 
+void OutputEvaluator::add_indicators(const Unknowns& dual_residual, ErrorEstimate& result) const {
+  const Space& space = problem_->space();
+  for (int cell = 0; cell < space.cell_count(); ++cell) {
+    for (int local = 0; local < cell_bubbles; ++local) {
+      const int index = bubble_of(space, cell, local).index;
+      result.add_indicator(cell, (local < 3 ? 0.5 : 1) * std::real(std::conj(dual_residual[index]) *
+                                                                   amplitudes_[index]));
+    }
+  }
+  result.sum_indicators(2);
+}
+
 void OutputEvaluator::weigh_residuals(const Functional& functional, Unknowns dual_residual,
                                       ComplexAdjoint& result) const {
   const Space& space = problem_->space();
@@ -251,14 +263,7 @@ void OutputEvaluator::weigh_residuals(const Functional& functional, Unknowns dua
       dual_residual[bubble.index] -= bubble.sign * shapes.bubbles[local].value * stiffness * weight;
     }
   });
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
-    for (int local = 0; local < cell_bubbles; ++local) {
-      const int index = bubble_of(space, cell, local).index;
-      result.add_indicator(cell, (local < 3 ? 0.5 : 1) * std::real(std::conj(dual_residual[index]) *
-                                                                   amplitudes_[index]));
-    }
-  }
-  result.sum_indicators(2);
+  add_indicators(dual_residual, result);
   if (functional.vertex >= 0)
     result.estimate.absolute_sum = std::max(result.estimate.absolute_sum, paired_sum);
   result.cut_off_error = std::abs(far_sum);

@@ -39,6 +39,7 @@ class OutputEvaluator {
   void linearise_integral(const Quantity& quantity, const Functional& functional,
                           ComplexAdjoint& result, Sensitivity& sum) const;
   void linearise_terminal(const Quantity& quantity, ComplexAdjoint& result, Sensitivity& sum) const;
+  void add_indicators(const Unknowns& dual_residual, ErrorEstimate& result) const;
   void weigh_residuals(const Functional& functional, Unknowns dual_residual,
                        ComplexAdjoint& result) const;
 

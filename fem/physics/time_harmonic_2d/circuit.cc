@@ -41,6 +41,33 @@ class Connections {
   std::vector<int> parents_;
 };
 
+/// Returns whether an image of the device can carry a current back.
+template <class IsPassive>
+bool join_touching(const Layout& layout, const IsPassive& is_passive, Connections& connections) {
+  const auto& pieces = layout.drawing().pieces();
+  const auto part_at = [&](int piece) { return std::max(pieces[piece].left, pieces[piece].right); };
+  bool has_far_return = false;
+  for (int index = 0; index < std::ssize(pieces); ++index) {
+    const Arrangement::Piece& piece = pieces[index];
+    if (is_passive(piece.left) && is_passive(piece.right))
+      connections.join(piece.left, piece.right);
+    const auto wall = layout.boundary_condition_on(piece);
+    // The image of a conductor there carries its current back.
+    const bool is_mirrored =
+        wall &&
+        ((wall->plane >= 0 && wall->flux == Flux::parallel) ||
+         (wall->edge != nullptr && wall->edge->condition == BoundaryEdge::Condition::antiperiodic));
+    has_far_return |= is_mirrored;
+    if (is_mirrored && is_passive(part_at(index)))
+      connections.join(part_at(index), connections.ground());
+  }
+  for (const PeriodicPair& seam : layout.periodic_pairs()) {
+    if (is_passive(part_at(seam.first)) && is_passive(part_at(seam.second)))
+      connections.join(part_at(seam.first), part_at(seam.second));
+  }
+  return has_far_return;
+}
+
 }  // namespace
 
 Circuit::Circuit(const Layout& layout)
@@ -169,28 +196,8 @@ void Circuit::add_passive_conductors(const Layout& layout) {
   const auto is_passive = [&](int part) {
     return part != Layer::nothing && conductors_[part].is_solid && conductors_[part].drive < 0;
   };
-  const auto& pieces = layout.drawing().pieces();
-  const auto part_at = [&](int piece) { return std::max(pieces[piece].left, pieces[piece].right); };
   Connections connections(device.air());
-  bool has_far_return = false;
-  for (int index = 0; index < std::ssize(pieces); ++index) {
-    const Arrangement::Piece& piece = pieces[index];
-    if (is_passive(piece.left) && is_passive(piece.right))
-      connections.join(piece.left, piece.right);
-    const auto wall = layout.boundary_condition_on(piece);
-    // The image of a conductor there carries its current back.
-    const bool is_mirrored =
-        wall &&
-        ((wall->plane >= 0 && wall->flux == Flux::parallel) ||
-         (wall->edge != nullptr && wall->edge->condition == BoundaryEdge::Condition::antiperiodic));
-    has_far_return |= is_mirrored;
-    if (is_mirrored && is_passive(part_at(index)))
-      connections.join(part_at(index), connections.ground());
-  }
-  for (const PeriodicPair& seam : layout.periodic_pairs()) {
-    if (is_passive(part_at(seam.first)) && is_passive(part_at(seam.second)))
-      connections.join(part_at(seam.first), part_at(seam.second));
-  }
+  const bool has_far_return = join_touching(layout, is_passive, connections);
   const std::vector<Dual> areas = layout.areas();
   std::map<int, int> drives;
   // Where no boundary takes a current back, the shorted conductors return one another's.

@@ -116,7 +116,7 @@ struct MaterialLaw {
   [[nodiscard]] Phasor<Scalar> current_density(const PointField<Scalar>& point,
                                                const Vector2<Scalar>& position,
                                                const Scalar& length) const {
-    const Phasor<Scalar> driven = conductor.current_density + drive_weight(length) * point.drive;
+    Phasor<Scalar> driven = conductor.current_density + drive_weight(length) * point.drive;
     if (!conductor.is_solid) return driven;
     const Phasor<Scalar> potential = whole_potential(point, position);
     const VectorPhasor<Scalar> flux_density = whole_flux_density(point);
