@@ -50,6 +50,24 @@ std::pair<double, double> radius_and_fill(const FemmFile::Record& material, doub
   return has_wires(material) && fill > 0 ? std::pair{radius, fill} : std::pair{0.0, 1.0};
 }
 
+bool is_solid_metal(const FemmFile::Record& material, bool alternates) {
+  return !has_wires(material) && material.number("sigma") != 0 &&
+         !(alternates && material.number("d_lam") > 0);
+}
+
+void add_wire(const FemmFile::Record& material, const Sizes& sizes, double depth,
+              CircuitSide& side) {
+  const double density = std::abs(side.turns) / sizes.area;
+  const auto [radius, fill] = radius_and_fill(material, density);
+  side.wire = 2 * radius;
+  if (radius > 0) side.strands = std::round(fill / (pi * radius * radius * density));
+  const double weighted_volume = density * density * depth * sizes.volume / fill;
+  side.wire_inductance =
+      mu0 * radius * radius / 2 * std::max(std::log(1 / fill) / 2 - 0.028, 0.0) * weighted_volume;
+  if (material.number("sigma") > 0)
+    side.resistance = weighted_volume / (1e6 * material.number("sigma"));
+}
+
 }  // namespace
 
 std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan,
@@ -65,9 +83,7 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
       continue;
     const FemmFile::Record& material = *plan.areas[area].material;
     const double turns = is_series ? label->at(7, 1) : 1;
-    const bool is_solid = std::abs(turns) == 1 && !has_wires(material) &&
-                          material.number("sigma") != 0 &&
-                          !(alternates && material.number("d_lam") > 0);
+    const bool is_solid = std::abs(turns) == 1 && is_solid_metal(material, alternates);
     sizes.push_back(sizes_of(area, plan, metres));
     sides.push_back({area, turns,
                      is_solid && (plan.is_planar ? alternates : sizes.back().area_over_length > 0),
@@ -97,16 +113,7 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
   for (std::size_t index_of_side = 0; index_of_side < sides.size(); ++index_of_side) {
     CircuitSide& side = sides[index_of_side];
     side.turns *= weight(index_of_side) / totals[sharer(side)];
-    const double density = std::abs(side.turns) / sizes[index_of_side].area;
-    const FemmFile::Record& material = *plan.areas[side.area].material;
-    const auto [radius, fill] = radius_and_fill(material, density);
-    side.wire = 2 * radius;
-    if (radius > 0) side.strands = std::round(fill / (pi * radius * radius * density));
-    const double weighted_volume = density * density * depth * sizes[index_of_side].volume / fill;
-    side.wire_inductance =
-        mu0 * radius * radius / 2 * std::max(std::log(1 / fill) / 2 - 0.028, 0.0) * weighted_volume;
-    if (material.number("sigma") > 0)
-      side.resistance = weighted_volume / (1e6 * material.number("sigma"));
+    add_wire(*plan.areas[side.area].material, sizes[index_of_side], depth, side);
   }
   return sides;
 }

@@ -41,9 +41,12 @@ TEST(Formula, EveryOperationHasTheSlopeOfItsDifferences) {
     const double x = any_between(0.11, 0.39);
     for (const Operation& operation : operations()) {
       const std::string name(operation.name);
+      // The branches of `if` have no syntax of their own. The comparisons below pass through both.
+      if (name.starts_with('?')) continue;
       std::string text = name + (name == "acosh" ? "(1 + x)" : "(x)");
       if (operation.arity == 2)
         text = is_plain_name(name) ? name + "(x, 1 - x*x)" : "x" + name + "(1 - x*x)";
+      if (name.find_first_of("<=") != std::string::npos) text.insert(0, "if(").append(", x*x, -x)");
       const double difference =
           (formula_at(text, x + 1e-6).val() - formula_at(text, x - 1e-6).val()) / 2e-6;
       RC_ASSERT(std::abs(formula_at(text, x).dx(0) - difference) < 1e-7);

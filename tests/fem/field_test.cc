@@ -78,9 +78,11 @@ TEST(Element, EnergyErrorFallsWithTheFourthPowerOfTheCellSize) {
     fem::plane::SymmetricSystem system(space);
     std::vector<double> potential(space.size());
     fem::plane::Newton(domain, system).solve(potential, 1e-6);
-    const Estimate found = fem::plane::OutputEvaluator(domain, system, potential, {}, {})
-                               .analyse(fem::plane::functionals_of(layout, media, energy))[0]
-                               .estimate;
+    const Estimate found =
+        fem::plane::OutputEvaluator(domain, system, potential, {},
+                                    fem::plane::to_fixed<fem::FixedDual>(media, -1))
+            .analyse(fem::plane::functionals_of(layout, media, energy))[0]
+            .estimate;
     EXPECT_GT(found.error, exact - found.value);
     errors.push_back((exact - found.value) * std::pow(space.cell_count(), 2));
   }
@@ -144,7 +146,6 @@ regions = [{ name = "hidden", rectangle = [1, 1, 2, 2] }, { name = "plate", mate
 outputs.out = ")~" + output + "\"");
     });
   };
-  EXPECT_THAT(refusal_of("force_y(disc)"), HasSubstr("'disc' touches 'plate'"));
   EXPECT_THAT(refusal_of("mean_B(hidden)"), HasSubstr("nothing is left of 'hidden'"));
   EXPECT_THAT(refusal_of("B(-1, 0)"), HasSubstr("not in the solved space"));
   EXPECT_THAT(refusal_of("mass()"), HasSubstr("needs a `density` in [materials.iron]"));

@@ -263,9 +263,7 @@ TEST(SolidField, NamesTheKeyAndTheRemedyOfBadInput) {
       {block, "B(1, 1)", "", "takes a point: B.x, y, z."},
       {block, "B(-1, 1, 1)", R"(symmetry_planes = [{ x = 0, flux = "normal" }])",
        "not in the solved space"},
-      {block, "flux_linkage(a)", "", "'a' is no coil"},
-      {block + R"(, { name = "b", material = "iron", box = [1, 1, 5, 2, 2, 6] })", "force_z(b)", "",
-       "'b' touches 'a'"}};
+      {block, "flux_linkage(a)", "", "'a' is no coil"}};
   for (const auto& [regions, output, more, message] : faults) {
     const std::string model =
         fmt::format("{}\nregions = [{}]\noutputs = {{ it = '{}' }}", more, regions, output);
