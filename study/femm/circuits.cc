@@ -68,6 +68,14 @@ void add_wire(const FemmFile::Record& material, const Sizes& sizes, double depth
     side.resistance = weighted_volume / (1e6 * material.number("sigma"));
 }
 
+void share_voltage(const FemmFile::Record& circuit, std::vector<CircuitSide>& sides) {
+  if (!std::ranges::all_of(sides, &CircuitSide::is_solid))
+    circuit.refuse("circuittype",
+                   "with a frequency, only solid conductors can be imported in "
+                   "parallel. Give the others a circuit of their own");
+  for (CircuitSide& side : sides) side.is_parallel = true;
+}
+
 }  // namespace
 
 std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPlan& plan,
@@ -91,11 +99,7 @@ std::vector<CircuitSide> sides_of(int index, const FemmFile& file, const FemmPla
     conducts |= is_solid;
   }
   if (alternates && conducts && !is_series && sides.size() > 1) {
-    if (!std::ranges::all_of(sides, &CircuitSide::is_solid))
-      file.circuits[index].refuse("circuittype",
-                                  "with a frequency, only solid conductors can be imported in "
-                                  "parallel. Give the others a circuit of their own");
-    for (CircuitSide& side : sides) side.is_parallel = true;
+    share_voltage(file.circuits[index], sides);
     return sides;
   }
   const auto sharer = [&](const CircuitSide& side) {
