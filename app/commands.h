@@ -46,6 +46,7 @@ struct Arguments {
 Exit check(const Arguments& arguments);
 Exit compare(const Arguments& arguments);
 Exit eval(const Arguments& arguments);
+Exit export_case(const Arguments& arguments);
 Exit import_case(const Arguments& arguments);
 Exit list(const Arguments& arguments);
 Exit new_case(const Arguments& arguments);

@@ -4,6 +4,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "app/progress.h"
 #include "study/report/json.h"
 
 namespace fluxmap::app {
@@ -30,8 +31,11 @@ Exit eval(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
   arguments.prepare_out();
   const auto started = std::chrono::steady_clock::now();
-  const Evaluation evaluation = study.evaluate(
-      arguments.model, {.gradient = arguments.gradient, .folder = arguments.out, .errors = true});
+  const Evaluation evaluation = [&] {
+    const SolveProgress progress;
+    return study.evaluate(
+        arguments.model, {.gradient = arguments.gradient, .folder = arguments.out, .errors = true});
+  }();
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   if (evaluation.failure) throw SimulationError(*evaluation.failure);

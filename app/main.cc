@@ -129,6 +129,11 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
   command->add_option("--out", arguments.out, "The folder for the case")->required();
   command->footer("Example: fluxmap import relay.fem --out relay");
 
+  command = add_for_case("export", "Write a device with a transient as a subcircuit", export_case);
+  command->add_option("--spice", arguments.out, "The file, for plain ngspice")->required();
+  command->add_option("--model", arguments.model, "Default: the finest");
+  command->footer("Example: fluxmap export modelica-solenoid --spice solenoid.lib");
+
   command = add_for_case("validate", "Check the input and print the resolved case, without solving",
                          validate);
   command->add_option("--out", arguments.out, "A folder for the geometry as SVG");

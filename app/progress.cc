@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/system/progress.h"
+
 namespace fluxmap::app {
 namespace {
 
@@ -83,5 +85,16 @@ void Progress::show(std::string state, long timed, long left) {
   last_said_ = now;
   fmt::print(stderr, "{}\n", status());
 }
+
+SolveProgress::SolveProgress() {
+  const auto shown_from = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+  listen_to_progress([this, shown_from](std::string_view activity, double fraction) {
+    if (std::chrono::steady_clock::now() < shown_from) return;
+    std::call_once(started_, [this] { progress_.emplace(); });
+    progress_->show(fmt::format("{}: {:.0f} %", activity, 100 * fraction), 0, 1);
+  });
+}
+
+SolveProgress::~SolveProgress() { listen_to_progress({}); }
 
 }  // namespace fluxmap::app

@@ -42,4 +42,17 @@ class Progress {
   std::thread ticker_;
 };
 
+/// Shows what one long solve reports, from when it has taken a while.
+class SolveProgress {
+ public:
+  SolveProgress();
+  SolveProgress(const SolveProgress&) = delete;
+  SolveProgress& operator=(const SolveProgress&) = delete;
+  ~SolveProgress();
+
+ private:
+  std::once_flag started_;
+  std::optional<Progress> progress_;
+};
+
 }  // namespace fluxmap::app

@@ -13,6 +13,7 @@ int main(int count, char** words) {
     bool has_measured = false;
     for (const auto& [name, measure] : {std::pair{std::string_view("2d"), &measure_plane},
                                         {"eddy", &measure_eddy_currents},
+                                        {"transients", &measure_transients},
                                         {"sweeps", &measure_sweeps},
                                         {"3d", &measure_solid},
                                         {"circuits", &measure_circuits},
@@ -22,7 +23,8 @@ int main(int count, char** words) {
       has_measured = true;
     }
     if (!has_measured)
-      throw std::invalid_argument("the parts are 2d, eddy, sweeps, 3d, circuits and devices");
+      throw std::invalid_argument(
+          "the parts are 2d, eddy, transients, sweeps, 3d, circuits and devices");
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
     return 1;

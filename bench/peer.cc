@@ -89,6 +89,7 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
              {"steel_loss", {found.at(2)}}}};
   // About an axis, GetDP integrates over one radian.
   if (is_complex) return {{{"R", {4 * pi * found.at(0)}}, {"L", {2 * pi * found.at(1)}}}};
+  if (name_ == "solenoid") return {{{"early", {found.at(0)}}, {"late", {found.at(1)}}}};
   if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};
   if (name_ == "epe1")
     return {{{"B_gap", {found.at(0)}},

@@ -14,7 +14,7 @@ class Peer : public Model {
   struct Mesh {
     double size;              // at the corners, in mm
     double growth;            // with the distance from them
-    double tolerance = 3e-3;  // of team20's nonlinear iteration
+    double tolerance = 3e-3;  // of the nonlinear iteration of team20 and solenoid
   };
 
   explicit Peer(std::string name);

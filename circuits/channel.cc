@@ -54,7 +54,8 @@ std::optional<Message> receive_message(int socket, Deadline deadline) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SourceLine, text, file, line)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NetlistNotes, files, commands, library_calls, warnings)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WorkerRequest::Analysis, commands, vectors)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WorkerRequest::Analysis, commands, vectors, exchanged)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Interval, end, sources, limits)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WorkerRequest, netlist, sections, cards, only_reads, commands,
                                    setup, analyses)
 
@@ -70,7 +71,14 @@ bool send(int socket, const Reply& reply) {
     }
   }
   return send_message(socket, {std::move(plots), reply.messages, reply.is_loaded,
-                               reply.needs_restart, reply.listing, reply.notes});
+                               reply.needs_restart, reply.listing, reply.notes, reply.is_interim});
+}
+
+bool send(int socket, const Interval& interval) { return send_message(socket, interval); }
+
+std::optional<Interval> receive_interval(int socket) {
+  const auto message = receive_message(socket, std::nullopt);
+  return message ? std::optional(message->get<Interval>()) : std::nullopt;
 }
 
 std::optional<WorkerRequest> receive_request(int socket) {
@@ -81,7 +89,13 @@ std::optional<WorkerRequest> receive_request(int socket) {
 std::optional<Reply> receive_reply(int socket, Deadline deadline) {
   const auto message = receive_message(socket, deadline);
   if (!message) return std::nullopt;
-  Reply reply{{}, message->at(1), message->at(2), message->at(3), message->at(4), message->at(5)};
+  Reply reply{{},
+              message->at(1),
+              message->at(2),
+              message->at(3),
+              message->at(4),
+              message->at(5),
+              message->at(6)};
   for (const Message& vectors : message->at(0)) {
     Plot& plot = reply.plots.emplace_back();
     for (const auto& item : vectors.items()) {

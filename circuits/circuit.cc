@@ -78,16 +78,18 @@ Traces traces_of(const AnalysisRequest& experiment, Plot plot) {
 }  // namespace
 
 Circuit::Circuit(Netlist netlist, std::vector<std::string> parameters, const Names& vectors,
-                 double timeout)
+                 double timeout, const std::vector<std::string>& cards)
     : netlist_(std::move(netlist)),
       parameters_(std::move(parameters)),
       setup_(netlist_, {parameters_.begin(), parameters_.end()}),
-      probe_cards_(probe_cards_for(vectors)),
-      timeout_(timeout) {}
+      added_cards_(probe_cards_for(vectors)),
+      timeout_(timeout) {
+  added_cards_.insert(added_cards_.begin(), cards.begin(), cards.end());
+}
 
 /// Of two `.param` cards of one name, ngspice keeps the later.
 std::vector<std::string> Circuit::cards_with(std::span<const double> values) const {
-  std::vector<std::string> cards = probe_cards_;
+  std::vector<std::string> cards = added_cards_;
   for (std::size_t index = 0; index < values.size(); ++index)
     cards.push_back(fmt::format(".param {}={}", parameters_[index], values[index]));
   return cards;
@@ -113,7 +115,7 @@ WorkerRequest Circuit::request_for(std::span<const double> values,
     request.commands.push_back(fmt::format("alterparam {}={}", parameters_[index], values[index]));
   request.commands.insert(request.commands.end(), {"setseed", "reset"});
   request.setup = setup_.commands;
-  for (const auto& [analysis, vectors] : experiments) {
+  for (const auto& [analysis, vectors, exchanged, partner] : experiments) {
     WorkerRequest::Analysis& ordered = request.analyses.emplace_back();
     if (analysis.kind() == Analysis::Kind::noise) ordered.commands.emplace_back("unset sqrnoise");
     // Where the truncation error sets the step, the step goes with the root of its tolerance.
@@ -124,6 +126,7 @@ WorkerRequest Circuit::request_for(std::span<const double> values,
                       netlist_.listing().truncation_tolerance / std::pow(4, analysis.halvings())));
     }
     ordered.commands.push_back(analysis.command());
+    ordered.exchanged = exchanged;
     ordered.vectors = analysis.axis_names();
     std::ranges::transform(vectors, std::back_inserter(ordered.vectors), ngspice_name);
   }
@@ -138,7 +141,8 @@ Outcome Circuit::run(std::span<const double> values, std::span<const AnalysisReq
   Reply reply;
   Outcome outcome;
   try {
-    reply = worker->execute(request, timeout_);
+    reply = worker->execute(request, timeout_,
+                            experiments.empty() ? Partner() : experiments.front().partner);
     if (!reply.is_loaded) netlist_.refuse(reply.messages);
     if (reply.plots.size() < experiments.size()) {
       throw SimulationError(
@@ -173,7 +177,7 @@ Outcome Circuit::simulate(std::span<const double> values,
     // At an ideal switch, no step is small enough for a tight tolerance.
     if (std::ranges::none_of(experiments, [](const AnalysisRequest& experiment) {
           return experiment.analysis.kind() == Analysis::Kind::tran &&
-                 experiment.analysis.halvings() > 0;
+                 experiment.analysis.halvings() > 0 && !experiment.partner;
         }))
       throw;
   }

@@ -18,6 +18,9 @@ namespace fluxmap::circuits {
 struct AnalysisRequest {
   Analysis analysis;
   std::vector<std::string> vectors;
+  /// For a transient in step with another simulator: the vectors that it is told, and its answer.
+  std::vector<std::string> exchanged{};
+  Partner partner{};
 };
 
 struct Outcome {
@@ -33,9 +36,9 @@ struct Outcome {
 class Circuit {
  public:
   /// `parameters` are set to the `values` of each call. `vectors` are all that any experiment will
-  /// want. `timeout` is in seconds.
+  /// want. `timeout` is in seconds. `cards` are added to the netlist.
   Circuit(Netlist netlist, std::vector<std::string> parameters, const Names& vectors,
-          double timeout);
+          double timeout, const std::vector<std::string>& cards = {});
 
   [[nodiscard]] const Netlist& netlist() const { return netlist_; }
   [[nodiscard]] const Setup& setup() const { return setup_; }
@@ -59,8 +62,8 @@ class Circuit {
   Netlist netlist_;
   std::vector<std::string> parameters_;
   Setup setup_;
-  /// They make ngspice keep the vectors.
-  std::vector<std::string> probe_cards_;
+  /// The caller's, and those that make ngspice keep the vectors.
+  std::vector<std::string> added_cards_;
   double timeout_;
   mutable std::mutex mutex_;
   mutable std::vector<std::unique_ptr<WorkerProcess>> idle_;

@@ -75,14 +75,20 @@ int WorkerProcess::stop() {
   return status;
 }
 
-Reply WorkerProcess::execute(const WorkerRequest& request, double timeout) {
-  const auto deadline = std::chrono::steady_clock::now() +
-                        std::chrono::microseconds(static_cast<long>(1e6 * timeout));
-  if (send(socket_, request)) {
+Reply WorkerProcess::execute(const WorkerRequest& request, double timeout, const Partner& partner) {
+  const auto from_now = [&] {
+    return std::chrono::steady_clock::now() +
+           std::chrono::microseconds(static_cast<long>(1e6 * timeout));
+  };
+  auto deadline = from_now();
+  for (bool is_sent = send(socket_, request); is_sent; deadline = from_now()) {
     for (pollfd watched{socket_, POLLIN, 0};
          poll(&watched, 1, 20) <= 0 && std::chrono::steady_clock::now() < deadline;)
       stop_if_interrupted();
-    if (std::optional<Reply> reply = receive_reply(socket_, deadline)) return std::move(*reply);
+    std::optional<Reply> reply = receive_reply(socket_, deadline);
+    if (!reply) break;
+    if (!reply->is_interim) return std::move(*reply);
+    is_sent = send(socket_, partner(reply->plots.front()));
   }
   const bool is_late = std::chrono::steady_clock::now() >= deadline;
   const int status = stop();

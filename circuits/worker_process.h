@@ -19,8 +19,9 @@ class WorkerProcess {
   ~WorkerProcess();
 
   [[nodiscard]] bool is_alive();
-  /// Throws a SimulationError if the worker dies or takes longer than `timeout` seconds.
-  Reply execute(const WorkerRequest& request, double timeout);
+  /// Throws a SimulationError if the worker dies or takes longer than `timeout` seconds for a
+  /// reply.
+  Reply execute(const WorkerRequest& request, double timeout, const Partner& partner = {});
 
  private:
   /// Returns its status from waitpid.

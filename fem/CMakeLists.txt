@@ -1,5 +1,5 @@
 set(backend adaptivity adjoint linalg mesh output physics space)
-fluxmap_library(fem EXCEPT ${backend} PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::dxflib MPI::MPI_C)
+fluxmap_library(fem EXCEPT ${backend} PUBLIC fluxmap::core PRIVATE Eigen3::Eigen external::dxflib external::ida MPI::MPI_C)
 fluxmap_module(fields HOST fluxmap_fem FOLDERS ${backend}
                LIBRARIES external::cereal external::cholmod external::dealii external::gmsh external::klu external::occ external::openblas)
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <any>
+#include <memory>
 #include <string>
 
 #include "core/system/module.h"
+#include "fem/dynamics/transient_field.h"
 #include "fem/mesh/geo_groups.h"
 #include "fem/solver.h"
 
@@ -20,6 +22,10 @@ struct Backend {
   decltype(&read_groups) read_geo;
   /// Of 3-D regions that are not all plain extrusions.
   std::vector<Dual> (*general_volumes)(const Device&, int uncovered);
+  void (*check_transient)(const TransientProblem&, const Travel&);
+  /// The arguments must outlive the result.
+  std::unique_ptr<TransientField> (*discretise_transient)(const TransientProblem&, const Travel&,
+                                                          const Task&);
 };
 
 inline const Backend& backend() {

@@ -94,16 +94,6 @@ void wind(const Device& device, std::span<const Window> windows, Coil& coil) {
   }
 }
 
-void set_current(Device& device, const Coil& coil, const Dual& current) {
-  for (const int part : coil.regions) {
-    Region& region = device.regions[part];
-    region.current = region.turns * current;
-    region.current_is_total = true;
-    region.incipient_current = region.turns.val();
-    region.drive = coil.name;
-  }
-}
-
 /// A voltage's current follows only from the field, so 1 A stands for it in the checks.
 void prepare_for_induction(Device& device, const Coil& coil, const Dual& warming) {
   set_current(device, coil, coil.voltage ? Dual(1.0) : coil.current);
@@ -122,16 +112,26 @@ bool acts(const Dual& source) {
                                               [](double slope) { return slope != 0; });
 }
 
-void remove_sources(Device& device) {
-  for (Region& region : device.regions) region.current = region.material.remanence = 0.0;
+}  // namespace
+
+void set_current(Device& device, const Coil& coil, const Dual& current) {
+  for (const int part : coil.regions) {
+    Region& region = device.regions[part];
+    region.current = region.turns * current;
+    region.current_is_total = true;
+    region.incipient_current = region.turns.val();
+    region.drive = coil.name;
+  }
+}
+
+void remove_drives(Device& device) {
+  for (Region& region : device.regions) region.current = 0.0;
   for (BoundaryEdge& edge : device.edges) {
     const bool is_mixed = edge.condition == BoundaryEdge::Condition::mixed;
     std::fill(edge.numbers.begin() + (is_mixed ? 1 : 0), edge.numbers.end(), 0.0);
   }
   device.applied_field = {};
 }
-
-}  // namespace
 
 void drive_coils(Device& device) {
   std::vector<Window> windows;
@@ -152,9 +152,9 @@ void drive_coils(Device& device) {
       prepare_for_induction(device, coil, warming);
       continue;
     }
-    if (coil.voltage && !(coil.resistance > 0.0))
+    if (coil.voltage && !(coil.resistance > 0.0) && *coil.voltage != 0.0)
       throw InputError(coil.origin, "a coil without turns shorts its voltage. Give it turns");
-    if (coil.voltage) coil.current = *coil.voltage / coil.resistance;
+    if (coil.voltage && coil.resistance > 0.0) coil.current = *coil.voltage / coil.resistance;
     set_current(device, coil, coil.current);
   }
 }
@@ -189,7 +189,10 @@ Inductance solve_inductance(Device device, const Coil& coil, const Origin& origi
   // So small that steel keeps its initial permeability.
   constexpr double test_current = 1e-9;  // A
   const Dual current = is_alone ? Dual(test_current) : coil.current;
-  if (is_alone) remove_sources(device);
+  if (is_alone) {
+    remove_drives(device);
+    for (Region& region : device.regions) region.material.remanence = 0.0;
+  }
   double accuracy = task.accuracy;
   task.field_file.clear();
   task.rule = [&](std::span<const Estimate> estimates, Demand demand) {

@@ -8,6 +8,12 @@ namespace fluxmap::fem {
 /// needs no mesh.
 void drive_coils(Device& device);
 
+/// Gives a coil's regions the ampere-turns of this current.
+void set_current(Device& device, const Coil& coil, const Dual& current);
+
+/// Switches off every source but the magnets.
+void remove_drives(Device& device);
+
 /// Whether nothing but this coil drives the field.
 bool is_only_source(const Device& device, const Coil& coil);
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/formula/point_formula.h"
+#include "core/formula/open_formula.h"
 #include "core/geometry/prism.h"
 #include "core/materials/material.h"
 
@@ -40,9 +40,14 @@ bool contains(std::span<const RegionPiece> pieces, const Point3& point, bool is_
 
 /// A direction in the plane of x and y that differs from point to point.
 struct DirectionField {
-  /// In degrees from +x.
-  std::shared_ptr<const PointFormula> angle{};
+  /// In degrees from +x, of x, y and their polar angle in degrees.
+  std::shared_ptr<const OpenFormula> angle{};
   std::vector<Dual> inputs{};
+  /// By which its region has since turned about the origin, in radians, and then shifted.
+  Dual turn = 0.0;
+  MovingPoint shift{};
+
+  [[nodiscard]] Dual radians_at(const MovingPoint& point) const;
 };
 
 /// What a region does in a field that alternates or that it moves through.
@@ -88,6 +93,8 @@ struct Region {
   [[nodiscard]] Point3 magnetization_at(const Point3& point) const;
   /// Round the shape as it is drawn, with a winding. In the plane, z is 0.
   [[nodiscard]] Box3 box() const;
+  /// With its magnetisation. The frame turns about z, if it `rotates` at all.
+  void move(const Frame<Dual>& frame, Symmetry symmetry, bool rotates);
 };
 
 /// The device is mirrored where coordinate `axis` (0 for x) equals `position`. Only

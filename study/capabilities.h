@@ -52,4 +52,14 @@ class SecondOrderSimulator {
   virtual void simulate_second_order(std::vector<HyperDual>& values) = 0;
 };
 
+struct Simulation;
+
+/// It can be written as a subcircuit for plain ngspice.
+class SubcircuitWriter {
+ public:
+  virtual ~SubcircuitWriter() = default;
+  [[nodiscard]] virtual std::string subcircuit(const Values& values,
+                                               Simulation& simulation) const = 0;
+};
+
 }  // namespace fluxmap::study

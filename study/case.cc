@@ -70,9 +70,14 @@ std::string derive_coarse_model(ConfigNode& document) {
   ConfigNode coarse = models.front();
   merge(coarse, {.name = "coarse", .origin = coarse.origin, .items = changes});
   models.push_back(std::move(coarse));
-  std::string text = to_toml({.items = changes});
-  text.pop_back();
-  return text;
+  std::vector<std::string> lines;
+  for (const ConfigNode& change : changes) {
+    const bool is_table = change.kind == ConfigNode::Kind::table;
+    lines.push_back((is_table ? change.name + "." : "") +
+                    to_toml({.items = is_table ? change.items : std::vector{change}}));
+    lines.back().pop_back();
+  }
+  return fmt::format("{}", fmt::join(lines, " and "));
 }
 
 }  // namespace

@@ -94,6 +94,10 @@ class CaseModel : public Model, public FixedPoint {
     return simulator_->draw(prepare(design, false, 0));
   }
 
+  /// For `export --spice`. Throws an InputError unless the model is a device with one transient.
+  [[nodiscard]] std::string subcircuit(std::span<const double> design,
+                                       std::vector<std::string>& warnings) const;
+
   /// Throws an InputError if the model is degenerate at this design, and returns the warnings
   /// that need no solve.
   [[nodiscard]] std::vector<std::string> check(std::span<const double> design) const;

@@ -285,6 +285,29 @@ Evaluation CaseModel::evaluate_direct(std::span<const double> design,
   return evaluation;
 }
 
+std::string CaseModel::subcircuit(std::span<const double> design,
+                                  std::vector<std::string>& warnings) const {
+  const auto* writer = capability<SubcircuitWriter>();
+  if (writer == nullptr)
+    throw InputError(origin_,
+                     "only a device with a `transient` has a subcircuit. Add that table, or choose "
+                     "another --model");
+  if (grid_.size() > 1)
+    throw InputError(
+        origin_,
+        "a subcircuit is of one point. Remove the `sweep`, `corners` and `operating_points`");
+  Values values = prepare(design, false, 0);
+  measure(design, false, values);
+  const ErrorBudget budget(tape_, values, simulator_->results(), output_slots_);
+  Simulation simulation;
+  simulation.rule = [&](std::span<const Estimate> estimates, Demand demand) {
+    return budget.error_ratios(estimates, accuracy(), demand);
+  };
+  std::string text = writer->subcircuit(values, simulation);
+  add_warnings(simulation.warnings, warnings);
+  return text;
+}
+
 std::vector<double> CaseModel::tunables_at(std::span<const double> design) const {
   const Values values = prepare(design, false, 0);
   std::vector<double> result;

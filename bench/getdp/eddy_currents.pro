@@ -1,15 +1,7 @@
 // The time-harmonic vector potential on curved quadratic elements. The file that includes this one
 // defines the groups Domain, Conductor, Coil and Zero, the functions nu, sigma, js and velocity, and
 // `axisymmetric` and `frequency`.
-Jacobian {
-  { Name Volume; Case {
-      If (axisymmetric)
-        { Region All; Jacobian VolAxi; }
-      Else
-        { Region All; Jacobian Vol; }
-      EndIf
-  } }
-}
+Include "volume.pro";
 
 Integration {
   { Name Gauss; Case { { Type Gauss; Case {

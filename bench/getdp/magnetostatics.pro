@@ -10,15 +10,7 @@ Function {
   tangent[Steel] = 2 * dInterpolationLinear[SquNorm[$1]]{List[steel_table]} * SquDyadicProduct[$1];
 }
 
-Jacobian {
-  { Name Volume; Case {
-      If (axisymmetric)
-        { Region All; Jacobian VolAxi; }
-      Else
-        { Region All; Jacobian Vol; }
-      EndIf
-  } }
-}
+Include "volume.pro";
 
 Integration {
   { Name Gauss; Case { { Type Gauss; Case { { GeoElement Triangle; NumberOfPoints 6; } } } } }

@@ -21,6 +21,7 @@
 #include <thread>
 
 #include "circuits/channel.h"
+#include "circuits/worker/lockstep.h"
 #include "core/system/memory_file.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
@@ -141,6 +142,7 @@ std::string oldest_plot() {
 /// Returns whether it ran to its end. The last results are dropped first, so none can be stale.
 bool analyse(const WorkerRequest::Analysis& analysis) {
   command("destroy all");
+  begin_lockstep(analysis.exchanged);
   for (const std::string& text : analysis.commands) command(text);
   const std::string plot_name = oldest_plot();
   if (!plot_name.starts_with(analysis.commands.back().substr(0, 2)) ||

@@ -117,9 +117,9 @@ Slots Scope::compile(const Expression& expression, const Origin& origin) {
   return slots;
 }
 
-Slot Scope::compile_input(const Expression& expression, const Origin& origin) {
+Slot Scope::compile_input(const Expression& expression, const Origin& origin, Stage latest) {
   const Slots slots = compile(expression, origin);
-  if (slots.size() != 1 || tape_->stage(slots.front()) > Stage::design) {
+  if (slots.size() != 1 || tape_->stage(slots.front()) > latest) {
     throw InputError(origin,
                      "this is needed before the model is solved, so it may use only variables "
                      "and parameters");

@@ -64,7 +64,8 @@ class Scope {
   Slots combine(std::string_view operation, const Slots& first, const Slots& second,
                 const Origin& origin);
   /// A number that is needed before the simulation, such as a length.
-  Slot compile_input(const Expression& expression, const Origin& origin);
+  Slot compile_input(const Expression& expression, const Origin& origin,
+                     Stage latest = Stage::design);
   Slot compile_input(const Formula& formula) { return compile_input(formula.root, formula.origin); }
   /// A number that must not change with the design, such as a bound or a count.
   double compile_constant(const Formula& formula);

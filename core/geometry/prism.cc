@@ -88,6 +88,15 @@ Box3 Prism::box() const {
   return box;
 }
 
+void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates) {
+  Extrusion& extrusion = prism.extrusion;
+  if (rotates || !extrusion.is_plain()) return extrusion.move(frame);
+  prism.outline =
+      prism.outline.moved({.shift = lift(across(frame.shift, extrusion.axis), 2, Dual(0.0))});
+  extrusion.from += frame.shift[extrusion.axis];
+  extrusion.to += frame.shift[extrusion.axis];
+}
+
 bool contains(const Outline& outline, const Extrusion& extrusion, const Point3& point) {
   const SweptCoordinates coordinates(extrusion);
   if (extrusion.cad.solid) return extrusion.cad.solid->contains(coordinates.to_local(point));

@@ -98,6 +98,9 @@ struct Prism {
   [[nodiscard]] Box3 box() const;
 };
 
+/// A plain extrusion stays one unless the frame `rotates`.
+void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates);
+
 /// Not defined for a point on the solid's surface.
 bool contains(const Outline& outline, const Extrusion& extrusion, const Point3& point);
 

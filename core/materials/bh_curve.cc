@@ -14,8 +14,6 @@ namespace fluxmap {
 
 BhCurve::BhCurve(std::vector<BhPoint> points, Continuation continuation)
     : points_(std::move(points)),
-      slopes_(points_.size()),
-      energies_(points_.size()),
       end_permeability_(continuation == Continuation::vacuum ? mu0 : last_slope()) {
   const auto width = [&](std::size_t interval) {
     return points_[interval + 1].flux_density - points_[interval].flux_density;
@@ -24,32 +22,33 @@ BhCurve::BhCurve(std::vector<BhPoint> points, Continuation continuation)
     return (points_[interval + 1].field - points_[interval].field) / width(interval);
   };
   const std::size_t last = points_.size() - 1;
+  std::vector<double> slopes(points_.size());
   for (std::size_t knot = 1; knot < last; ++knot) {
     const double before = width(knot - 1) + 2 * width(knot);
     const double after = 2 * width(knot - 1) + width(knot);
-    slopes_[knot] = (before + after) / (before / secant(knot - 1) + after / secant(knot));
+    slopes[knot] = (before + after) / (before / secant(knot - 1) + after / secant(knot));
   }
-  slopes_.front() = secant(0);
+  slopes.front() = secant(0);
   // The end slope leans towards vacuum's, as far as a parabola over the last interval allows.
-  slopes_.back() = secant(last - 1);
+  slopes.back() = secant(last - 1);
   if (last > 1) {
-    const double parabola = 2 * secant(last - 1) - slopes_[last - 1];
-    slopes_.back() = std::max(slopes_.back(), std::min(parabola, 1 / end_permeability_));
+    const double parabola = 2 * secant(last - 1) - slopes[last - 1];
+    slopes.back() = std::max(slopes.back(), std::min(parabola, 1 / end_permeability_));
   }
-  for (std::size_t knot = 1; knot <= last; ++knot) {
-    energies_[knot] = within(knot - 1, points_[knot].flux_density).energy;
+  double energy = 0;
+  for (std::size_t knot = 0; knot < last; ++knot) {
+    cubics_.push_back(
+        {points_[knot].flux_density, energy, points_[knot].field, slopes[knot],
+         (3 * secant(knot) - 2 * slopes[knot] - slopes[knot + 1]) / width(knot),
+         (slopes[knot] + slopes[knot + 1] - 2 * secant(knot)) / (width(knot) * width(knot))});
+    energy = cubics_.back().at(points_[knot + 1].flux_density).energy;
   }
+  cubics_.push_back({end().flux_density, energy, end().field, 1 / end_permeability_, 0, 0});
 }
 
 BhCurve::State BhCurve::at(double flux_density) const {
-  const BhPoint& last = points_.back();
-  if (!(flux_density < last.flux_density)) {
-    const double beyond = flux_density - last.flux_density;
-    return {last.field + beyond / end_permeability_, 1 / end_permeability_,
-            energies_.back() + beyond * (last.field + beyond / (2 * end_permeability_))};
-  }
-  const auto above = std::ranges::upper_bound(points_, flux_density, {}, &BhPoint::flux_density);
-  return within(above - points_.begin() - 1, flux_density);
+  const auto above = std::ranges::upper_bound(cubics_, flux_density, {}, &Cubic::start);
+  return (above - 1)->at(flux_density);
 }
 
 BhCurve::Response BhCurve::response_to(double field) const {
@@ -63,28 +62,12 @@ BhCurve::Response BhCurve::response_to(double field) const {
   const double width = high - low;
   double guess = low + width * (field - below.field) / (above->field - below.field);
   for (int iteration = 0;; ++iteration) {
-    const State state = within(above - points_.begin() - 1, guess);
+    const State state = cubics_[above - points_.begin() - 1].at(guess);
     const double step = (field - state.field) / state.slope;
     if (std::abs(step) < 1e-7 * width || iteration == 60) return {guess + step, 1 / state.slope};
     (step > 0 ? low : high) = guess;
     guess = guess + step > low && guess + step < high ? guess + step : (low + high) / 2;
   }
-}
-
-BhCurve::State BhCurve::within(std::size_t interval, double flux_density) const {
-  const BhPoint& low = points_[interval];
-  const BhPoint& high = points_[interval + 1];
-  const double width = high.flux_density - low.flux_density;
-  const double secant = (high.field - low.field) / width;
-  const double linear = slopes_[interval];
-  const double square = 3 * secant - 2 * linear - slopes_[interval + 1];
-  const double cube = linear + slopes_[interval + 1] - 2 * secant;
-  const double step = flux_density - low.flux_density;
-  const double t = step / width;
-  return {low.field + step * (linear + t * (square + t * cube)),
-          linear + t * (2 * square + 3 * t * cube),
-          energies_[interval] +
-              step * (low.field + step * (linear / 2 + t * (square / 3 + t * cube / 4)))};
 }
 
 double BhCurve::last_slope() const {

@@ -30,6 +30,14 @@ class BhCurve {
   };
 
   [[nodiscard]] State at(double flux_density) const;
+  /// The same for a point that is asked for again and again. `interval` is where it lay the last
+  /// time, or 0, and is updated.
+  [[nodiscard]] State near(double flux_density, int& interval) const {
+    while (flux_density < cubics_[interval].start) --interval;
+    while (interval + 1 < std::ssize(cubics_) && flux_density >= cubics_[interval + 1].start)
+      ++interval;
+    return cubics_[interval].at(flux_density);
+  }
   /// The same curve the other way round, from H in A/m.
   [[nodiscard]] Response response_to(double field) const;
   /// The largest B/H of the table in H/m, which stands for the steel in a linearised model.
@@ -45,12 +53,23 @@ class BhCurve {
   [[nodiscard]] double coenergy_in_doubt(double field) const;
 
  private:
+  /// H over one interval, in powers of B - `start`.
+  struct Cubic {
+    double start, energy, field, linear, square, cube;
+
+    [[nodiscard]] State at(double flux_density) const {
+      const double t = flux_density - start;
+      return {field + t * (linear + t * (square + t * cube)),
+              linear + t * (2 * square + 3 * t * cube),
+              energy + t * (field + t * (linear / 2 + t * (square / 3 + t * cube / 4)))};
+    }
+  };
+
   [[nodiscard]] double last_slope() const;
-  [[nodiscard]] State within(std::size_t interval, double flux_density) const;
 
   std::vector<BhPoint> points_;
-  std::vector<double> slopes_;
-  std::vector<double> energies_;
+  /// From each point on. The last is the straight line.
+  std::vector<Cubic> cubics_;
   /// dB/dH beyond the table.
   double end_permeability_;
 };

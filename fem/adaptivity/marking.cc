@@ -12,9 +12,6 @@
 namespace fluxmap::fem {
 namespace {
 
-// A target below the tolerance saves a pass, and leaves a margin for the designs that the mesh
-// morphs to. The factor is empirical.
-constexpr double safety_factor = 1.8;
 // The estimate on a coarse mesh cannot plan a far finer one.
 constexpr double largest_plane_factor = 30;
 constexpr double largest_solid_factor = 5;
@@ -24,7 +21,7 @@ constexpr double largest_solid_factor = 5;
 void mark_cells(const ErrorEstimate& error_estimate, double factor, int dimension,
                 std::vector<double>& excess) {
   const double power = dimension == 2 ? Simplex<2>::fraction_power : Simplex<3>::fraction_power;
-  const double gain = std::min(safety_factor * factor,
+  const double gain = std::min(marking_safety * factor,
                                dimension == 2 ? largest_plane_factor : largest_solid_factor);
   const double allowed = error_estimate.estimate.error / gain;
   for (std::size_t cell = 0; cell < error_estimate.overshoots.size(); ++cell) {

@@ -38,8 +38,7 @@ struct Magnet {
   /// At a position in metres.
   [[nodiscard]] Vector3<Scalar> axis_at(const Scalar& x, const Scalar& y) const {
     if (!direction.angle) return uniform_axis;
-    const Dual angle =
-        direction.angle->at(to_dual(x) / unit, to_dual(y) / unit, direction.inputs) * pi / 180;
+    const Dual angle = direction.radians_at({to_dual(x) / unit, to_dual(y) / unit});
     return {to_fixed<Scalar>(Dual(cos(angle)), 0), to_fixed<Scalar>(Dual(sin(angle)), 0), 0.0};
   }
 
@@ -57,6 +56,8 @@ struct Magnet {
   [[nodiscard]] Magnet<Fixed> fixed(int first) const {
     DirectionField window = direction;
     for (Dual& input : window.inputs) input = to_dual(to_fixed<Fixed>(input, first));
+    for (Dual* pose : {&window.turn, &window.shift.x, &window.shift.y})
+      *pose = to_dual(to_fixed<Fixed>(*pose, first));
     return {to_fixed<Fixed>(remanence, first),
             to_fixed<Fixed>(uniform_axis, first),
             shift,

@@ -4,6 +4,11 @@
 
 namespace fluxmap::fem {
 
+/// These warn of the `fractions_past_knee` and the `fractions_beyond_table` below.
+void question_magnets(const Device& device, std::span<const double> fractions, Solution& solution);
+void question_tables(const Device& device, std::span<const double> fractions, double accuracy,
+                     Solution& solution);
+
 /// The warnings that magnetostatics gives in any dimension.
 class MagnetostaticField : public Discretisation {
  public:
@@ -28,8 +33,6 @@ class MagnetostaticField : public Discretisation {
   [[nodiscard]] virtual std::vector<double> fractions_past_knee() const = 0;
 
  private:
-  void question_magnets(Solution& solution) const;
-
   const Device* device_;
   const Task* task_;
 };

@@ -7,6 +7,8 @@
 #include "fem/physics/magnetostatics_3d/field.h"
 #include "fem/physics/stored_warm_start.h"
 #include "fem/physics/time_harmonic_2d/field.h"
+#include "fem/physics/transient_2d/device_mesher.h"
+#include "fem/physics/transient_2d/field.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -36,8 +38,9 @@ Solution solve_device(const Device& device, std::span<const Quantity> quantities
   return solution;
 }
 
-constexpr Backend backend_functions{check_device,       solve_device, store_warm_start,
-                                    restore_warm_start, read_groups,  solid::general_volumes};
+constexpr Backend backend_functions{
+    check_device, solve_device,           store_warm_start,        restore_warm_start,
+    read_groups,  solid::general_volumes, plane::transient::check, plane::transient::discretise};
 
 }  // namespace
 }  // namespace fluxmap::fem

@@ -12,6 +12,7 @@ ModelHierarchy::ModelHierarchy(const Problem& problem, const DesignSpace& space,
 }
 
 std::vector<VectorFunction> ModelHierarchy::coarse_levels() {
+  if (stand_in_) return {stand_in_};
   std::vector<VectorFunction> functions;
   for (auto level = levels_.begin() + 1; level != levels_.end(); ++level) {
     functions.emplace_back([&level = *level](const Vector& point, bool with_jacobian) {
@@ -36,7 +37,8 @@ bool ModelHierarchy::raise_noise() {
 }
 
 Level* ModelHierarchy::derived_level() {
-  return has_coarse() && levels_.size() == 2 && !problem_->levels[1].derived_by.empty()
+  return has_coarse() && !stand_in_ && levels_.size() == 2 &&
+                 !problem_->levels[1].derived_by.empty()
              ? &levels_[1]
              : nullptr;
 }

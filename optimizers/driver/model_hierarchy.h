@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "optimizers/driver/level.h"
@@ -36,7 +37,9 @@ class ModelHierarchy {
 
   /// The fine model's accuracy, or the tolerance if that is finer.
   [[nodiscard]] double accuracy() const;
-  [[nodiscard]] double coarse_noise() const { return has_coarse() ? levels_[1].noise() : 0; }
+  [[nodiscard]] double coarse_noise() const {
+    return has_coarse() && !stand_in_ ? levels_[1].noise() : 0;
+  }
   /// The relative noise of the fine model, and at least that of rounding.
   [[nodiscard]] double fine_noise() const;
   [[nodiscard]] double noise() const { return std::max(fine_noise(), coarse_noise()); }
@@ -49,6 +52,8 @@ class ModelHierarchy {
   /// A derived field model is only a few times cheaper than the fine one, so it is not searched
   /// globally.
   [[nodiscard]] bool is_coarse_expensive() const;
+  /// From now on this cheap function answers for the derived level.
+  void stand_in_for_coarse(VectorFunction function) { stand_in_ = std::move(function); }
   void drop_coarse() { has_dropped_coarse_ = true; }
   [[nodiscard]] bool has_dropped_coarse() const { return has_dropped_coarse_; }
 
@@ -57,6 +62,7 @@ class ModelHierarchy {
   double tolerance_;
   std::deque<Level> levels_;
   std::optional<CoarseParameters> own_variables_, refit_;
+  VectorFunction stand_in_;
   bool has_dropped_coarse_ = false;
   double min_noise_ = 1e-14;
 };

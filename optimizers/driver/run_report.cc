@@ -52,7 +52,8 @@ std::optional<DerivedLevel> RunReport::describe_derived_level(const FineEvaluati
   // One that was dropped is compared where both have been solved, so as to spend no more on it.
   const FineEvaluation& compared =
       run_->dropped_level().compared ? *run_->dropped_level().compared : shown;
-  const std::optional<ValueAndJacobian> rough = run_->levels().coarse()(compared.point, false);
+  const std::optional<ValueAndJacobian> rough =
+      run_->levels().coarsest().sample(compared.point, false);
   if (!rough) return std::nullopt;
   const Vector& exact = compared.outputs.values;
   DerivedLevel level{.cost_ratio = fine().seconds_each() / levels()[1].seconds_each()};
@@ -64,10 +65,11 @@ std::optional<DerivedLevel> RunReport::describe_derived_level(const FineEvaluati
   }
   level.summary = fmt::format(
       "The case has one model, so '{}' was derived from it with {}: {:.1f} times quicker, and "
-      "within {:.2g} % at the {} design{}",
+      "within {} % at the {} design{}",
       levels()[1].name(), run_->problem().levels[1].derived_by, level.cost_ratio,
-      100 * level.disagreement, run_->levels().has_dropped_coarse() ? "first" : "final",
-      run_->dropped_level().remark);
+      fmt::format(fmt::runtime(level.disagreement < 0.99 ? "{:.2g}" : "{:.0f}"),
+                  100 * level.disagreement),
+      run_->levels().has_dropped_coarse() ? "first" : "final", run_->dropped_level().remark);
   return level;
 }
 

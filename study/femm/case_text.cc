@@ -55,7 +55,8 @@ class CaseWriter {
       outputs_ += "loss = \"loss()\"\n";
     }
     // A uniform field has no finite energy.
-    if (const Point& field = plan_->applied_field; norm(field) > 0) {
+    if (const Point& field = plan_->applied_field;
+        norm(field) > 0 && !alternates()) {  // FEMM has no magnets at a frequency
       const auto rounded = [&](double part) {
         return std::abs(part) < 1e-12 * norm(field) ? 0 : part;
       };

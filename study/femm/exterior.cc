@@ -17,6 +17,10 @@ namespace {
 
 using Area = FemmPlan::Area;
 
+bool has_own_current(const FemmFile::Record& material) {
+  return material.number("j_re") != 0 || material.number("j_im") != 0;
+}
+
 /// A separate piece of the drawing.
 struct Part {
   Loop edge;
@@ -27,7 +31,7 @@ struct Part {
     return std::ranges::any_of(areas, [](const Area& area) {
       return area.label != nullptr &&
              (area.label->at(4) != 0 || area.material->number("h_c") != 0 ||
-              area.material->number("j_re") != 0);
+              has_own_current(*area.material));
     });
   }
 };
@@ -58,7 +62,7 @@ bool absorb_exterior(const Part& main, const Part& exterior, FemmPlan& plan) {
       main.edge.links, [&](const Link& link) { return is_joined(link) || plan.is_on_axis(link); });
   const double magnetization = disc.label != nullptr ? disc.material->number("h_c") : 0;
   if (exterior.areas.size() > 1 || disc.label == nullptr || is_magnetic(*disc.material) ||
-      disc.label->at(4) != 0 || disc.material->number("j_re") != 0 ||
+      disc.label->at(4) != 0 || has_own_current(*disc.material) ||
       (magnetization != 0 && !(is_open && plan.is_planar && disc.label->quoted.empty()))) {
     throw InputError(plan.sources[partner_in(exterior.edge, *rim, plan)->id].row->origin,
                      "a Kelvin exterior can be imported only if it is one area of air. Draw what "

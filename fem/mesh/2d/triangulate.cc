@@ -5,25 +5,13 @@
 #include <algorithm>
 
 #include "core/geometry/loops.h"
+#include "fem/mesh/2d/gmsh_plane.h"
 #include "fem/mesh/gmsh_session.h"
 
 namespace fluxmap::fem::plane {
 namespace {
 
 namespace geo = gmsh::model::geo;
-
-constexpr double geometry_tolerance = 1e-14;
-
-/// Gmsh's tolerances are absolute, so it sees the device at the origin and of size 1.
-struct GmshView {
-  Point centre;
-  double size;
-
-  [[nodiscard]] int add_point(const Point& point) const {
-    return geo::addPoint((point.x - centre.x) / size, (point.y - centre.y) / size, 0);
-  }
-  [[nodiscard]] Point to_drawing(double x, double y) const { return centre + size * Point{x, y}; }
-};
 
 bool is_outer(const Arrangement::Piece& piece) {
   return piece.left == Layer::nothing || piece.right == Layer::nothing;
@@ -90,7 +78,7 @@ void join_periodic_edges(std::span<const PeriodicPair> periodic_pairs, const Gms
         1, {seam.second + 1}, {seam.first + 1},
         {turn.x, -turn.y, 0, shift.x, turn.y, turn.x, 0, shift.y, 0, 0, 1, 0, 0, 0, 0, 1});
   }
-  gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
+  gmsh::option::setNumber("Geometry.Tolerance", gmsh_geometry_tolerance);
 }
 
 std::vector<PeriodicEdges> twins_of(std::span<const PeriodicPair> periodic_pairs,
@@ -107,79 +95,13 @@ std::vector<PeriodicEdges> twins_of(std::span<const PeriodicPair> periodic_pairs
   return twins;
 }
 
-Triangles read_triangles(const Arrangement& drawing, const GmshView& view) {
-  Triangles result;
-  std::vector<int> point_of_tag;
-  const auto read_nodes = [&](int dimension, int entity) {
-    std::vector<std::size_t> tags;
-    std::vector<double> coordinates;
-    std::vector<double> unused;
-    gmsh::model::mesh::getNodes(tags, coordinates, unused, dimension, entity, false, false);
-    std::vector<int> points;
-    for (std::size_t node = 0; node < tags.size(); ++node) {
-      points.push_back(static_cast<int>(result.points.size()));
-      point_of_tag.resize(std::max(point_of_tag.size(), tags[node] + 1), -1);
-      point_of_tag[tags[node]] = points.back();
-      result.points.push_back(view.to_drawing(coordinates[3 * node], coordinates[3 * node + 1]));
-    }
-    return points;
-  };
-  for (int vertex = 0; vertex < std::ssize(drawing.vertices()); ++vertex) {
-    if (read_nodes(0, vertex + 1).size() != 1) throw SimulationError("Gmsh lost a corner");
-    result.points.back() = drawing.vertices()[vertex];
-  }
-  for (int index = 0; index < std::ssize(drawing.pieces()); ++index) {
+void order_along_pieces(const Arrangement& drawing, Triangles& mesh) {
+  for (std::size_t index = 0; index < drawing.pieces().size(); ++index) {
     const Arrangement::Piece& piece = drawing.pieces()[index];
-    std::vector<int> points = read_nodes(1, index + 1);
-    std::ranges::sort(points, {}, [&](int p) { return piece.curve.nearest(result.points[p]); });
+    std::vector<int>& points = mesh.along_piece[index];
+    std::ranges::sort(points, {}, [&](int p) { return piece.curve.nearest(mesh.points[p]); });
     points.insert(points.begin(), piece.from);
     points.push_back(piece.to);
-    result.along_piece.push_back(std::move(points));
-  }
-  read_nodes(2, -1);
-  constexpr int triangle_type = 2;
-  std::vector<std::size_t> elements;
-  std::vector<std::size_t> nodes;
-  gmsh::model::mesh::getElementsByType(triangle_type, elements, nodes);
-  for (std::size_t first = 0; first < nodes.size(); first += 3) {
-    result.corners.push_back({point_of_tag.at(nodes[first]), point_of_tag.at(nodes[first + 1]),
-                              point_of_tag.at(nodes[first + 2])});
-    if (std::ranges::min(result.corners.back()) < 0)
-      throw SimulationError("Gmsh lost a point of the mesh");
-  }
-  return result;
-}
-
-/// Gmsh jitters the points, and so can make a triangle of three that lie on one line. Flipping its
-/// long edge, which passes through the middle one, removes it.
-void flip_flat_triangles(Triangles& mesh) {
-  const auto long_edge_if_flat = [&](const std::array<int, 3>& corners) {
-    for (int edge = 0; edge < 3; ++edge) {
-      const Point& middle = mesh.points.at(corners.at((edge + 2) % 3));
-      const Point back = mesh.points.at(corners.at(edge)) - middle;
-      const Point ahead = mesh.points.at(corners.at((edge + 1) % 3)) - middle;
-      if (std::abs(cross(back, ahead)) < -1e-7 * dot(back, ahead)) return edge;
-    }
-    return -1;
-  };
-  for (int pass = 0, flips = 1; flips > 0 && pass < 100; ++pass) {
-    flips = 0;
-    for (auto& flat : mesh.corners) {
-      const int edge = long_edge_if_flat(flat);
-      if (edge < 0) continue;
-      std::rotate(flat.begin(), flat.begin() + edge, flat.end());
-      const auto other = std::ranges::find_if(mesh.corners, [&](const auto& corners) {
-        return &corners != &flat &&
-               std::ranges::count(corners, flat[0]) + std::ranges::count(corners, flat[1]) == 2;
-      });
-      if (other == mesh.corners.end() || long_edge_if_flat(*other) >= 0) continue;
-
-      std::array second = *other;
-      std::ranges::replace(second, flat[0], flat[2]);
-      std::ranges::replace(*other, flat[1], flat[2]);
-      flat = second;
-      ++flips;
-    }
   }
 }
 
@@ -188,16 +110,10 @@ void flip_flat_triangles(Triangles& mesh) {
 Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt) {
   const Arrangement& drawing = layout.drawing();
   const Box& extent = layout.extent();
-  constexpr double delaunay = 5;
-  constexpr double mesh_adapt = 1;
-  constexpr std::array<double, meshing_attempts> jitters{1e-12, 1e-11, 1e-13, 1e-12};
   const GmshView view{0.5 * (extent.low + extent.high), extent.diagonal()};
   Triangles triangles;
   with_gmsh([&] {
-    gmsh::option::setNumber("Mesh.Algorithm",
-                            attempt + 1 < meshing_attempts ? delaunay : mesh_adapt);
-    gmsh::option::setNumber("Geometry.Tolerance", geometry_tolerance);
-    gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
+    choose_mesher(attempt);
     describe(drawing, view);
     join_periodic_edges(layout.periodic_pairs(), view);
     const double scale = 1 - 0.07 * attempt;
@@ -211,9 +127,9 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
       return scale * size / view.size;
     });
     generate_mesh(2);
-    triangles = read_triangles(drawing, view);
+    triangles = read_triangles(drawing.vertices(), 0, drawing.pieces().size(), view);
   });
-  flip_flat_triangles(triangles);
+  order_along_pieces(drawing, triangles);
   triangles.twins = twins_of(layout.periodic_pairs(), triangles);
   return triangles;
 }

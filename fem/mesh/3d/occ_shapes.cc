@@ -8,6 +8,7 @@
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <BRepPrimAPI_MakeRevol.hxx>
 #include <TopoDS_Vertex.hxx>
+#include <gp_Ax3.hxx>
 #include <gp_Circ.hxx>
 
 #include "fem/mesh/3d/cad_solid.h"

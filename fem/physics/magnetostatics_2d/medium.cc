@@ -16,10 +16,7 @@ DifferentialReluctivity::DifferentialReluctivity(const Medium<double>& medium, c
     return;
   }
   const double size = magnitude(flux_density);
-  const BhCurve::State state = medium.curve->at(size);
-  across = size > 0 ? state.field / size : state.slope;
-  extra = state.slope - across;
-  if (size > 0) direction = 1 / size * flux_density;
+  *this = {medium.curve->at(size), flux_density, size};
 }
 
 bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second) {

@@ -96,6 +96,11 @@ struct DifferentialReluctivity {
 
   DifferentialReluctivity(const Medium<double>& medium, const Point& reduced,
                           const Point& position);
+  /// Of an isotropic curve that is in this `state` at the `size` of the flux density.
+  DifferentialReluctivity(const BhCurve::State& state, const Point& flux_density, double size)
+      : across(size > 0 ? state.field / size : state.slope),
+        extra(state.slope - across),
+        direction(size > 0 ? 1 / size * flux_density : Point{}) {}
 
   Point operator*(const Point& change) const {
     return across * change + extra * dot(direction, change) * direction;

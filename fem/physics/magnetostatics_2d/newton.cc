@@ -105,6 +105,7 @@ double Newton::step_length(const std::vector<SteelPoint>& points, std::span<cons
 
 int Newton::solve(std::vector<double>& potential, double tolerance) {
   int factorisations = 0;
+  double first_size = 0;
   for (int iteration = 0; iteration < max_newton_steps; ++iteration) {
     stop_if_interrupted_alone();
     std::vector<double> entries = linear_entries_;
@@ -125,6 +126,9 @@ int Newton::solve(std::vector<double>& potential, double tolerance) {
       const Point whole = point.flux_density + point.medium->applied.flux_density;
       size += dot(whole, whole);
     }
+    // A field that falls to zero has no size of its own to be held against.
+    if (iteration == 0) first_size = size;
+    size = std::max(size, 1e-24 * first_size);
     const double slope = inner(residual, step);
     if (!std::isfinite(slope + change)) break;
     const bool converged = change <= tolerance * tolerance * size;

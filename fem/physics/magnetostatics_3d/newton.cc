@@ -258,9 +258,13 @@ void Newton::solve(std::vector<double>& potential, double tolerance) {
     if (!leanings_.empty()) slope.toward = leanings_[point];
     return slope;
   };
+  double first_size = 0;
   for (int iteration = 0; iteration < max_newton_steps; ++iteration) {
     stop_if_interrupted_alone();
-    const double allowed = tolerance * std::sqrt(assemble(potential, leaning));
+    const double size = std::sqrt(assemble(potential, leaning));
+    // A field that falls to zero has no size of its own to be held against.
+    if (iteration == 0) first_size = size;
+    const double allowed = tolerance * std::max(size, 1e-9 * first_size);
     std::vector<double> step(potential.size());
     equations_.solve(residual_, step, is_linear_ ? linear_forcing : steel_forcing,
                      steel_forcing * allowed);

@@ -73,6 +73,8 @@ const Element& element() {
   return tabulated;
 }
 
+ShapeTable shapes_at(const Point& point) { return tabulate({point.x, point.y}, 0); }
+
 Numbering number_unknowns(const std::vector<Point>& vertices,
                           const std::vector<std::array<int, 3>>& corners) {
   std::vector<dealii::Point<2>> points;

@@ -52,6 +52,9 @@ struct Element {
 
 const Element& element();
 
+/// At any point, with no weight.
+ShapeTable shapes_at(const Point& point);
+
 /// The unknowns of quadratic elements on a mesh, and which of them are coupled.
 struct Numbering {
   int count = 0;

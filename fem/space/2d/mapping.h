@@ -53,6 +53,44 @@ struct MappedPoint {
   }
 };
 
+/// `depth` is in metres.
+template <class Scalar>
+MappedPoint<Scalar> mapped_point(const std::vector<Vector2<Scalar>>& nodes,
+                                 const CellNodes& indices, const ShapeTable& shapes,
+                                 bool is_axisymmetric, const Scalar& depth) {
+  const Vector2<Scalar>& origin = nodes[indices[0]];
+  MappedPoint<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
+  Vector2<Scalar> along_first;
+  Vector2<Scalar> along_second;
+  for (int node = 1; node < cell_nodes; ++node) {
+    const Shape& shape = shapes.nodal[node];
+    const Vector2<Scalar> offset = nodes[indices[node]] - origin;
+    at.position += {shape.value * offset.x, shape.value * offset.y};
+    along_first += {shape.gradient.x * offset.x, shape.gradient.x * offset.y};
+    along_second += {shape.gradient.y * offset.x, shape.gradient.y * offset.y};
+  }
+  const Scalar determinant = cross(along_first, along_second);
+  const Scalar inverse = 1.0 / determinant;
+  at.first = Scalar(-inverse) * left_of(along_second);
+  at.second = inverse * left_of(along_first);
+  if (!is_axisymmetric) {
+    at.by_first = inverse * Vector2<Scalar>{-along_second.x, -along_second.y};
+    at.by_second = inverse * along_first;
+  } else if (const double radius = value_of(at.position.x);
+             radius * std::abs(radius) > 1e-12 * value_of(determinant)) {
+    at.out_of_plane_length = 2 * pi * at.position.x;
+    at.by_first = left_of(at.first);
+    at.by_second = left_of(at.second);
+    at.by_value = 1.0 / at.position.x;
+  } else {  // on the axis u / r has the limit du/dr, and the curl has no radial part
+    at.out_of_plane_length = 0.0;
+    at.by_first = {0.0, 2.0 * at.first.x};
+    at.by_second = {0.0, 2.0 * at.second.x};
+  }
+  at.volume = shapes.weight * determinant * at.out_of_plane_length;
+  return at;
+}
+
 /// A space placed at one design.
 template <class Scalar>
 struct Mapping {
@@ -66,38 +104,7 @@ struct Mapping {
   [[nodiscard]] int part(int cell) const { return parts[space->mesh().cells()[cell].base]; }
 
   [[nodiscard]] MappedPoint<Scalar> frame(int cell, const ShapeTable& shapes) const {
-    const CellNodes& indices = space->nodes(cell);
-    const Vector2<Scalar>& origin = nodes[indices[0]];
-    MappedPoint<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
-    Vector2<Scalar> along_first;
-    Vector2<Scalar> along_second;
-    for (int node = 1; node < cell_nodes; ++node) {
-      const Shape& shape = shapes.nodal[node];
-      const Vector2<Scalar> offset = nodes[indices[node]] - origin;
-      at.position += {shape.value * offset.x, shape.value * offset.y};
-      along_first += {shape.gradient.x * offset.x, shape.gradient.x * offset.y};
-      along_second += {shape.gradient.y * offset.x, shape.gradient.y * offset.y};
-    }
-    const Scalar determinant = cross(along_first, along_second);
-    const Scalar inverse = 1.0 / determinant;
-    at.first = Scalar(-inverse) * left_of(along_second);
-    at.second = inverse * left_of(along_first);
-    if (!is_axisymmetric) {
-      at.by_first = inverse * Vector2<Scalar>{-along_second.x, -along_second.y};
-      at.by_second = inverse * along_first;
-    } else if (const double radius = value_of(at.position.x);
-               radius * std::abs(radius) > 1e-12 * value_of(determinant)) {
-      at.out_of_plane_length = 2 * pi * at.position.x;
-      at.by_first = left_of(at.first);
-      at.by_second = left_of(at.second);
-      at.by_value = 1.0 / at.position.x;
-    } else {  // on the axis u / r has the limit du/dr, and the curl has no radial part
-      at.out_of_plane_length = 0.0;
-      at.by_first = {0.0, 2.0 * at.first.x};
-      at.by_second = {0.0, 2.0 * at.second.x};
-    }
-    at.volume = shapes.weight * determinant * at.out_of_plane_length;
-    return at;
+    return mapped_point(nodes, space->nodes(cell), shapes, is_axisymmetric, depth);
   }
 };
 

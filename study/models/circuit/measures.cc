@@ -39,7 +39,10 @@ double crossing(Signal& signal, Given given) {
   const Waveform wave = signal.waveform();
   const double direction = given.size() > 1 ? given[1] : 0;
   const double from = given.size() > 2 ? given[2] : wave.first();
-  if (const auto found = wave.crossing(given[0], direction, from)) return *found;
+  // A waveform may end on the level but for rounding, as a body does at its stop.
+  for (const double level : {given[0], given[0] * (1 - 1e-12), given[0] * (1 + 1e-12)}) {
+    if (const auto found = wave.crossing(level, direction, from)) return *found;
+  }
   const char* verb = direction > 0 ? "rises" : "falls";
   throw SimulationError(
       fmt::format("there is no crossing: the waveform never {} through {:g} between {:g} and {:g}",

@@ -10,21 +10,42 @@
 namespace fluxmap::study {
 namespace {
 
-double scale_of(const Measure* measure, const Signal& signal) {
+double scale_of(const Measure* measure, const Signal& signal, Readings::Scale scale) {
   if (measure == nullptr || measure->scale == Measure::Scale::itself) return 0;
   if (measure->scale == Measure::Scale::one) return 1;
   double largest = 0;
   for (const auto sample : signal.samples) largest = std::max(largest, std::abs(sample.real()));
-  return largest;
+  if (scale == Readings::Scale::peak) return largest;
+  constexpr double peak_to_mean = 4;
+  double area = 0;
+  for (std::size_t index = 1; index < signal.axis.size(); ++index)
+    area += std::abs(signal.samples[index].real()) * (signal.axis[index] - signal.axis[index - 1]);
+  return std::min(largest, peak_to_mean * area / (signal.axis.back() - signal.axis.front()));
+}
+
+/// The x that a measure is about: the middle of its window, or near the start of one that it sums
+/// over. It is 0 if there is none.
+double place_of(const Measure* measure, std::span<const double> numbers, const Signal& signal,
+                double value) {
+  if (measure != nullptr &&
+      (measure->name == "integral" || measure->name == "mean" || measure->name == "rms")) {
+    constexpr double lead = 0.05;
+    return numbers.empty() ? lead * signal.axis.back()
+                           : std::lerp(numbers.front(), numbers.back(), lead);
+  }
+  if (measure == nullptr || numbers.empty() || measure->name == "harmonic" ||
+      measure->name == "thd")
+    return 0;
+  if (measure->name == "crossing" || measure->name == "settling") return value;
+  return (numbers.front() + numbers.back()) / 2;
 }
 
 }  // namespace
 
-Readings::Readings(const SimulatorContext& setting, const circuits::Names& words)
-    : inputs_(&setting.inputs), words_(&words) {
-  if (const ConfigNode* entry = setting.table.find("analysis")) {
-    for (const ConfigNode& text : entry->one_or_many()) analyses_.emplace_back(text, *inputs_);
-  }
+Readings::Readings(Inputs& inputs, const std::vector<ConfigNode>& analyses,
+                   const circuits::Names& words, Scale scale)
+    : inputs_(&inputs), words_(&words), scale_(scale) {
+  for (const ConfigNode& text : analyses) analyses_.emplace_back(text, inputs);
   std::vector<std::string> names = WaveFormula::call_names();
   std::ranges::move(names_of(measures()), std::back_inserter(names));
   names.emplace_back("@");
@@ -131,7 +152,9 @@ Readings::Taken Readings::take(Recording& recording, Values& values) const {
       const double value = reading.measure == nullptr ? signal.real_samples().front()
                                                       : reading.measure->take(signal, numbers);
       values[reading.result] = value;
-      taken.estimates.push_back({value, 0, scale_of(reading.measure, signal)});
+      if (const double x = place_of(reading.measure, numbers, signal, value); x > 0)
+        taken.earliest = std::min(taken.earliest, x);
+      taken.estimates.push_back({value, 0, scale_of(reading.measure, signal, scale_)});
       for (const std::string& warning : signal.warnings)
         taken.warnings.push_back(located(reading.origin, warning));
     } catch (const SimulationError& error) {

@@ -18,10 +18,16 @@ class Readings {
     std::vector<std::string> warnings{};
     /// Of the first measure that has no value.
     std::optional<InputError> failure{};
+    /// The least x above 0 that a measure is about.
+    double earliest = HUGE_VAL;
   };
 
+  /// What a small value is judged against: its waveform's peak, or that without a short spike.
+  enum class Scale { peak, typical };
+
   /// Offers the measures to the model's scope. `words` are the netlist's, and must outlive this.
-  Readings(const SimulatorContext& setting, const circuits::Names& words);
+  Readings(Inputs& inputs, const std::vector<ConfigNode>& analyses, const circuits::Names& words,
+           Scale scale);
   Readings(const Readings&) = delete;
   Readings& operator=(const Readings&) = delete;
   ~Readings() = default;
@@ -30,6 +36,8 @@ class Readings {
   [[nodiscard]] bool has(circuits::Analysis::Kind kind) const { return count_of(kind) > 0; }
   [[nodiscard]] Slots results() const;
 
+  /// Nothing for a `min` or `max` of numbers.
+  std::optional<Slot> compile(const Expression& call, const Origin& origin);
   /// Fills the slots of `results`.
   Taken take(Recording& recording, Values& values) const;
 
@@ -49,10 +57,10 @@ class Readings {
   [[nodiscard]] int find_analysis(std::optional<Kind> kind, int occurrence,
                                   const Origin& origin) const;
   void bind(Reading& reading);
-  std::optional<Slot> compile(const Expression& call, const Origin& origin);
 
   Inputs* inputs_;
   const circuits::Names* words_;
+  Scale scale_;
   std::vector<AnalysisText> analyses_;
   std::vector<Reading> readings_;
 };

@@ -57,7 +57,11 @@ class CircuitSimulator : public Simulator, public WarmStarted {
   explicit CircuitSimulator(const SimulatorContext& setting)
       : corners_(setting),
         links_(setting, corners_.netlists()),
-        readings_(setting, corners_.netlists().front().listing().words),
+        readings_(setting.inputs,
+                  setting.table.find("analysis") != nullptr
+                      ? setting.table["analysis"].one_or_many()
+                      : std::vector<ConfigNode>(),
+                  corners_.netlists().front().listing().words, Readings::Scale::peak),
         is_step_fixed_(setting.table.is_set("fixed_step")) {
     const Table& table = setting.table;
     const Inputs& inputs = setting.inputs;

@@ -15,8 +15,12 @@ const TableSchema& CoilFormulas::section() {
       {{"regions", list,
         "The regions or groups that it fills, in series. A minus marks a return side.", true},
        {"turns", formula, "In each region. Default 1."},
-       {"current", formula, "In A. Default 0, as in a search coil."},
+       {"current", formula,
+        "In A. Default 0, as in a search coil. In a transient it may use `time`."},
        {"voltage", formula, "In place of `current`, in V."},
+       {"nodes", list,
+        "In place of those: `[\"from\", \"to\"]` in a transient's `netlist`. Its current flows "
+        "from the first to the second."},
        {"wire", formula, "The bare diameter of a round wire, in the length unit."},
        {"resistance", formula, "Of the whole coil at 20 C, in ohms. Default: that of its wire."},
        {"temperature", formula, "In C. It changes the resistance as in copper. Default 20."},
@@ -52,12 +56,21 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& part
   const auto optional = [&](const char* key, Inputs::Rule rule) {
     return table.find(key) != nullptr ? std::optional(inputs.add(table[key], rule)) : std::nullopt;
   };
-  static_cast<void>(table.at_most_one_of({"current", "voltage"}));
+  static_cast<void>(table.at_most_one_of({"current", "voltage", "nodes"}));
   is_solid_ = table.is_set("solid");
   turns_ = inputs.add_or(table.find("turns"), 1, positive);
-  current_ = inputs.add_or(table.find("current"), 0);
   temperature_ = inputs.add_or(table.find("temperature"), 20);
-  voltage_ = optional("voltage", finite);
+  if (induced == Induced::in_time) {
+    // The transient reads the sources. Here it only matters whether the current is imposed.
+    current_ = inputs.scope().tape().constant(0);
+    if (table.at_most_one_of({"voltage", "nodes"}) != nullptr) voltage_ = current_;
+  } else if (table.find("nodes") != nullptr) {
+    table["nodes"].refuse(
+        "only a `transient` has a circuit. Give the coil a `current` or a `voltage`");
+  } else {
+    current_ = inputs.add_or(table.find("current"), 0);
+    voltage_ = optional("voltage", finite);
+  }
   wire_ = optional("wire", positive);
   strands_ = inputs.add_or(table.find("strands"), 1, positive);
   if (table.find("strands") != nullptr && !wire_)
@@ -68,7 +81,7 @@ CoilFormulas::CoilFormulas(const ConfigNode& entry, Induced induced, Parts& part
   read_alternating(table, induced, inputs);
   for (const char* key : {"voltage", "temperature"}) {
     const bool has_reactance =
-        induced == Induced::by_frequency && key == std::string_view("voltage");
+        induced >= Induced::by_frequency && key == std::string_view("voltage");
     if (table.find(key) != nullptr && !has_size() && !has_reactance)
       table[key].refuse(
           "it acts through the resistance. Give the coil's `wire`, or its `resistance`");

@@ -259,7 +259,7 @@ void DeviceFormulas::add_plane(const ConfigNode& entry, Inputs& inputs) {
 
 fem::Device DeviceFormulas::at(const Values& values) const {
   fem::Device device{symmetry_, unit_, values[depth_]};
-  if (induced_ != Induced::none) device.frequency = values[frequency_];
+  if (induced_ != Induced::none && !is_solid()) device.frequency = values[frequency_];
   device.regions.reserve(regions_.size());
   const auto claimed = geometry_ ? geometry_->at(values, device.outline_error)
                                  : std::vector<std::vector<fem::RegionPiece>>();

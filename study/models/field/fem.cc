@@ -8,6 +8,8 @@
 #include "fem/sweep.h"
 #include "study/models/field/device_doubts.h"
 #include "study/models/field/field_outputs.h"
+#include "study/models/transient/transient_formulas.h"
+#include "study/models/transient/transient_simulator.h"
 
 namespace fluxmap::study {
 namespace {
@@ -147,22 +149,36 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   fem::Sweep sweep_;
 };
 
-/// At this accuracy the first mesh mostly needs no refinement.
-std::vector<ConfigNode> rough_mesh(const ConfigNode& /*model*/) {
-  return {{.kind = ConfigNode::Kind::number, .name = "accuracy", .number = 0.1}};
+/// At this accuracy the first mesh mostly needs no refinement. A transient gets its tables too.
+std::vector<ConfigNode> rough_mesh(const ConfigNode& model) {
+  using Kind = ConfigNode::Kind;
+  const ConfigNode* transient = model.find("transient");
+  std::vector<ConfigNode> keys{
+      {.kind = Kind::number, .name = "accuracy", .number = transient != nullptr ? 0.03 : 0.1}};
+  const ConfigNode* choice = transient != nullptr ? transient->find("eddy_currents") : nullptr;
+  if (transient != nullptr && (choice == nullptr || choice->flag))
+    keys.push_back({.name = "transient",
+                    .items = {{.kind = Kind::text, .name = "eddy_currents", .text = "auto"}}});
+  return keys;
 }
 
 }  // namespace
 
 ModelKind fem_kind() {
   std::vector<Key> keys = DeviceFormulas::keys();
+  std::ranges::move(TransientFormulas::keys(), std::back_inserter(keys));
+  std::vector<const TableSchema*> sections = DeviceFormulas::sections();
+  sections.insert(sections.end(),
+                  {&TransientFormulas::transient_section(), &TransientFormulas::motion_section()});
   keys.push_back(
       {"accuracy", Key::Type::formula, "The relative error asked of each output. Default 1e-3."});
   return {"fem",
-          "Static and alternating magnetic fields by finite elements.",
+          "Static, alternating and transient magnetic fields by finite elements.",
           keys,
-          DeviceFormulas::sections(),
+          sections,
           [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
+            if (setting.table.find("transient") != nullptr)
+              return make_transient_simulator(setting);
             return std::make_unique<FieldSimulator>(setting);
           },
           "field",

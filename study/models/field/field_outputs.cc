@@ -64,7 +64,9 @@ Slots FieldOutputs::compile_part(const FieldCall& known, const Expression& call,
                                          call.text));
   }
   if (known.source == size) return {device_->parts().compile_volume_or_mass(call, origin, tape)};
-  if (known.source == coil && (device_->induced() == Induced::none || call.text == "fill"))
+  const bool is_fixed =
+      call.text == "fill" || (call.text == "resistance" && device_->induced() == Induced::in_time);
+  if (known.source == coil && (device_->induced() == Induced::none || is_fixed))
     return {device_->coils()[coil_of(call, origin)].compile(call.text, origin, tape)};
   if (quantity.kind >= Kind::coil_current) {
     quantity.coil = coil_of(call, origin);

@@ -29,8 +29,9 @@ class FieldOutputs {
   /// By reading.
   [[nodiscard]] std::vector<fem::Quantity> quantities_at(const Values& values) const;
 
- private:
   Slots compile(const Expression& call, const Origin& origin);
+
+ private:
   /// `quantity` has the origin, and which part of a phasor is meant.
   Slots compile_part(const FieldCall& known, const Expression& call, fem::Quantity quantity);
   Slots compile_at_points(const FieldCall& known, const Expression& call,

@@ -6,9 +6,9 @@
 
 namespace fluxmap::study {
 
-/// Which currents a model's field induces: none, those of steady motion, or those of a frequency
-/// too.
-enum class Induced { none, by_motion, by_frequency };
+/// Which currents a model's field induces: none, those of steady motion, those of a frequency
+/// too, or those of a transient.
+enum class Induced { none, by_motion, by_frequency, in_time };
 
 /// Throws an InputError if a model in 3-D asks for any.
 Induced induced_in(const Table& model);

@@ -42,15 +42,6 @@ void refuse_solid_keys(const Table& table) {
   for (const Key& key : SolidShape::keys()) refuse_outside_3d(table.find(key.name));
 }
 
-void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates) {
-  Extrusion& extrusion = prism.extrusion;
-  if (rotates || !extrusion.is_plain()) return extrusion.move(frame);
-  prism.outline =
-      prism.outline.moved({.shift = lift(across(frame.shift, extrusion.axis), 2, Dual(0.0))});
-  extrusion.from += frame.shift[extrusion.axis];
-  extrusion.to += frame.shift[extrusion.axis];
-}
-
 const TableSchema& RegionFormulas::section() {
   using enum Key::Type;
   static const TableSchema section = [] {
@@ -153,8 +144,11 @@ void RegionFormulas::read_magnetization(const Table& table, Inputs& inputs) {
   if (direction->kind == ConfigNode::Kind::table) {
     static const TableSchema section{"",
                                      {{"angle", Key::Type::formula, "In degrees from +x.", true}}};
-    angle_ = std::make_shared<PointFormula>(Table(*direction, section)["angle"].as_formula(),
-                                            inputs.scope());
+    std::vector<std::string> arguments{"x", "y", "theta"};
+    // A name that the case defines goes first.
+    for (std::string& name : arguments) name = inputs.scope().defines(name) ? "" : name;
+    angle_ = std::make_shared<OpenFormula>(Table(*direction, section)["angle"].as_formula(),
+                                           inputs.scope(), arguments);
     for (const Slot slot : angle_->inputs()) inputs.add_slot(slot, direction->origin);
     return;
   }
@@ -236,11 +230,12 @@ void RegionFormulas::magnetize(const Values& values, const Frame<Dual>& frame,
     std::vector<Dual> inputs;
     for (const Slot slot : angle_->inputs()) inputs.push_back(values[slot]);
     const Point3 somewhere = region.box().high;
-    const Dual angle = angle_->at(somewhere.x, somewhere.y, inputs) * pi / 180;
+    const fem::DirectionField field{angle_, std::move(inputs)};
+    const Dual angle = field.radians_at({somewhere.x, somewhere.y});
     if (!is_finite(angle))
       throw InputError(origin_, "the angle of the magnetization has no finite value");
     region.magnetization = {cos(angle), sin(angle), 0.0};
-    if (angle_->varies()) region.direction_field = {angle_, std::move(inputs)};
+    if (angle_->varies()) region.direction_field = field;
   }
   if (magnetization_.empty()) return;
   const MovingPoint3 direction = frame.rotated(vector_of(magnetization_, values));

@@ -14,8 +14,6 @@ namespace fluxmap::study {
 std::vector<Key> with_shape_keys(std::vector<Key> keys);
 /// Throws an InputError if the table has one of the keys of SolidShape.
 void refuse_solid_keys(const Table& table);
-/// Moves a piece of a 3-D device. A mere shift keeps an extrusion plain.
-void move_solid(Prism& prism, const Frame<Dual>& frame, bool rotates);
 
 /// One region, or one copy of a repeated one, as formulas.
 class RegionFormulas {
@@ -71,7 +69,7 @@ class RegionFormulas {
   /// Its own, and then its group's.
   std::vector<RigidMotion> motions_;
   Slots magnetization_;
-  std::shared_ptr<const PointFormula> angle_;
+  std::shared_ptr<const OpenFormula> angle_;
   Slot current_ = 0;
   bool current_is_total_ = false;
   Slot turns_;
