@@ -77,15 +77,18 @@ void compare_pull_in_with_statics(test::Folder& folder) {
             fmt::format("{:.0f} first static evaluations of {:.3g} s", pull_in / statics, statics));
 }
 
+/// `sqp` creeps on along a flat valley, so it gets a budget, and its status is part of the result.
 void compare_searches() {
   const auto search = [](const std::vector<std::string>& flags) {
-    std::vector<std::string> words{"run", "pull-in"};
+    std::vector<std::string> words{FLUXMAP_PROGRAM, "run", "pull-in",
+                                   "--max-fine",    "116", "--json"};
     words.insert(words.end(), flags.begin(), flags.end());
     std::string text;
     const double seconds = seconds_of([&] {
-      const auto result = run_program(words).json();
-      text = fmt::format("{:.4g} ms, {} fine simulations", result["cost"].get<double>(),
-                         result["evaluations"]["fine"].get<int>());
+      const auto result = test::Process(words).wait().json();
+      text =
+          fmt::format("{} at {:.4g} ms, {} fine simulations", result["status"].get<std::string>(),
+                      result["cost"].get<double>(), result["evaluations"]["fine"].get<int>());
     });
     return std::pair{seconds, fmt::format("{}, {:.0f} s", text, seconds)};
   };

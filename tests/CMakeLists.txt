@@ -44,6 +44,8 @@ foreach(way install package fetch)
 endforeach()
 # Both write the manifest of the build folder.
 set_tests_properties(Install.install Install.package PROPERTIES RESOURCE_LOCK manifest)
+# A first run knows no times, and would leave these long tests to one core at the end.
+set_tests_properties(Install.install Install.package Check.asco3 Check.epe2 PROPERTIES COST 100)
 
 # scripts/fuzz links it with libFuzzer. It is compiled here to meet the warnings and the lint.
 add_library(fuzz_parsers OBJECT fuzz/parsers.cc)

@@ -125,8 +125,7 @@ class TransientPasses {
   }
 
   /// A measure may converge more slowly than the energy does, as the force at a sharp corner. If
-  /// its
-  /// changes keep their sign, they are summed as a geometric series.
+  /// its changes keep their sign, they are summed as a geometric series.
   void mind_slow_convergence() {
     constexpr double slowest_ratio = 0.7;
     const std::vector<double> before = std::exchange(mesh_changes_, {});

@@ -9,10 +9,6 @@
 namespace fluxmap::study {
 namespace {
 
-double radius_of(const Link& arc, const FemmPlan& plan) {
-  return norm(plan.points[arc.to] - plan.points[arc.from]) / std::abs(2 * std::sin(arc.sweep / 2));
-}
-
 AirGap gap_of(const FemmFile::Record& property, const std::vector<Link>& arcs,
               const FemmPlan& plan) {
   const Link& longest = *std::ranges::max_element(arcs, {}, &Link::sweep);
@@ -25,7 +21,7 @@ AirGap gap_of(const FemmFile::Record& property, const std::vector<Link>& arcs,
              0,
              property.number("innerangle") - property.number("outerangle"),
              plan.boundary_type(longest) == FemmBoundary::antiperiodic_gap};
-  if (norm(gap.centre) < 1e-3 * radius_of(longest, plan)) gap.centre = {};
+  if (norm(gap.centre) < 1e-3 * plan.radius_of(longest)) gap.centre = {};
   for (const Link& arc : arcs) {
     const double radius = norm(plan.points[arc.from] - gap.centre);
     gap.inner_radius = std::min(gap.inner_radius, radius);
@@ -81,10 +77,10 @@ bool is_air_gap(const Loop& loop, const FemmPlan& plan) {
     for (const Link& other : plan.links) {
       if (other.sweep == 0 || plan.sources[other.id].property != plan.sources[link.id].property)
         continue;
-      least = std::min(least, radius_of(other, plan));
-      most = std::max(most, radius_of(other, plan));
+      least = std::min(least, plan.radius_of(other));
+      most = std::max(most, plan.radius_of(other));
     }
-    return plan.gap->is_whole() && radius_of(link, plan) > (least + most) / 2;
+    return plan.gap->is_whole() && plan.radius_of(link) > (least + most) / 2;
   });
 }
 

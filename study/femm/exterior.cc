@@ -47,7 +47,7 @@ const Link* partner_in(const Loop& loop, const Link& link, const FemmPlan& plan)
 /// The radius of a clockwise arc, and the direction of its middle from its centre.
 std::pair<double, double> radius_and_bearing(const Link& arc, const FemmPlan& plan) {
   const Point chord = plan.points[arc.to] - plan.points[arc.from];
-  return {norm(chord) / std::abs(2 * std::sin(arc.sweep / 2)), std::atan2(chord.x, -chord.y)};
+  return {plan.radius_of(arc), std::atan2(chord.x, -chord.y)};
 }
 
 /// Returns false if the two are not joined.

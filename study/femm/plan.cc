@@ -145,6 +145,10 @@ Point FemmPlan::middle_of(const Link& link) const {
   return point_on_arc(points[link.from], points[link.to], link.sweep, 0.5);
 }
 
+double FemmPlan::radius_of(const Link& arc) const {
+  return norm(points[arc.to] - points[arc.from]) / std::abs(2 * std::sin(arc.sweep / 2));
+}
+
 Outline FemmPlan::outline_of(const Loop& loop) const {
   return loop.outline(points, sources[loop.links.front().id].row->origin);
 }

@@ -56,6 +56,7 @@ struct FemmPlan {
   [[nodiscard]] bool is_periodic(const Link& link) const;
   [[nodiscard]] bool is_on_axis(const Link& link) const;
   [[nodiscard]] Point middle_of(const Link& link) const;
+  [[nodiscard]] double radius_of(const Link& arc) const;
   [[nodiscard]] Outline outline_of(const Loop& loop) const;
   /// The index of the smallest other area round one, or -1.
   [[nodiscard]] int parent_of(int area) const;

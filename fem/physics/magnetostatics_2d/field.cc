@@ -9,9 +9,6 @@
 namespace fluxmap::fem::plane {
 namespace {
 
-// Newton's last step squares these, so the loose one is enough to plan the next mesh.
-constexpr double loose_newton = 1e-2;
-constexpr double tight_newton = 1e-6;
 class PlaneField : public PlaneDiscretisation {
  public:
   using PlaneDiscretisation::PlaneDiscretisation;
@@ -22,8 +19,7 @@ class PlaneField : public PlaneDiscretisation {
       newton_.emplace(domain_, *warm_start().system);
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
-    factorisations_ +=
-        newton_->solve(warm_start().potential, is_rough ? loose_newton : tight_newton);
+    factorisations_ += newton_->solve(warm_start().potential, newton_tolerance(is_rough));
     analyses_ = OutputEvaluator(domain_, *warm_start().system, warm_start().potential,
                                 {near_box(), inner_half()}, to_fixed<FixedDual>(media(), -1))
                     .analyse(functionals());

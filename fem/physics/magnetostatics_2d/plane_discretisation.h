@@ -26,6 +26,9 @@ class PlaneDiscretisation : public MagnetostaticField {
   std::any take_warm_start() override;
 
  protected:
+  /// Newton's last step squares it, so the rough one is enough to plan the next mesh.
+  static constexpr double newton_tolerance(bool is_rough) { return is_rough ? 1e-2 : 1e-6; }
+
   /// Called for each new layout. Throws an InputError for a quantity that it cannot give.
   virtual std::vector<Medium<Dual>> read_media() = 0;
   /// Called for each new space, with the one that it was refined from, if any.

@@ -9,10 +9,6 @@
 namespace fluxmap::fem::plane::harmonic {
 namespace {
 
-// Newton's last step squares these, so the loose one is enough to plan the next mesh.
-constexpr double rough_tolerance = 1e-2;
-constexpr double final_tolerance = 1e-6;
-
 /// Returns the media with that part of the currents which has a net current, if one has.
 std::vector<Medium<Dual>> checked_media(const Layout& layout, const Circuit& circuit,
                                         std::span<const Quantity> quantities) {
@@ -82,7 +78,7 @@ class HarmonicField : public PlaneDiscretisation {
         values_[node] = {parts[node], alternates ? parts[nodes + node] : 0};
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
-    factorisations_ += newton_->solve(values_, is_rough ? rough_tolerance : final_tolerance);
+    factorisations_ += newton_->solve(values_, newton_tolerance(is_rough));
     for (int node = 0; node < nodes; ++node) {
       warm_start().potential[node] = values_[node].real();
       warm_start().potential[nodes + node] = values_[node].imag();

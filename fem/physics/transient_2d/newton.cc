@@ -53,6 +53,14 @@ void condense(const JointMatrix::Unknowns& unknowns, std::span<const double> for
   }
 }
 
+void add_tangent(const DifferentialReluctivity& slope, const std::array<Point, cell_nodes>& curls,
+                 double volume, Stiffness& matrix) {
+  for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+    const Point change = volume * (slope * curls[row]);
+    for (int column = 0; column <= row; ++column) matrix[entry++] += dot(change, curls[column]);
+  }
+}
+
 }  // namespace
 
 StepSolver::StepSolver(const MeshedDevice& device, MovingBand* band)
@@ -136,11 +144,7 @@ void StepSolver::add_steel(std::vector<double>& forces, std::vector<double>* ent
       const Point field =
           volume * (is_plain ? slope.across * flux_density : medium.field(flux_density, position));
       for (int node = 0; node < cell_nodes; ++node) sums[node] += dot(field, curls[node]);
-      if (entries == nullptr) continue;
-      for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-        const Point change = volume * (slope * curls[row]);
-        for (int column = 0; column <= row; ++column) matrix[entry++] += dot(change, curls[column]);
-      }
+      if (entries != nullptr) add_tangent(slope, curls, volume, matrix);
     }
     for (int node = 0; node < cell_nodes; ++node) forces[cell.nodes[node]] += sums[node];
     state_.energy_scale += std::abs(product_of(own, sums));
@@ -244,25 +248,13 @@ void StepSolver::move_along(std::span<const double> direction, double length) {
     move(matrices_[0]->of_band(band), state_.bands[band].potential);
 }
 
-Terminals StepSolver::solve(const ImplicitStep& step, std::span<double> values) {
-  const bool is_repeated =
-      std::abs(step.time - state_.time) < 1e-11 * step.time && state_.is_driven;
-  if (!is_repeated || step.rate == 0) state_.values.assign(values.begin(), values.end());
-  state_.time = step.time;
-  state_.is_driven = step.rate > 0;
-  const bool has_same_meshes = place_band(band_ != nullptr ? band_->clamped(step.position) : 0);
-  impose_boundary_values();
-  const bool is_unmoved = has_same_meshes && state_.displacement == factorised_displacement_;
-  const bool is_linear = terms_.steel_cells.empty();
-  bool is_exact = is_unmoved && is_linear && step.rate == factorised_rate_;
-  bool is_stale = !(is_unmoved || (has_same_meshes && is_repeated)) ||
-                  std::abs(step.rate - factorised_rate_) > 0.05 * step.rate;
+void StepSolver::iterate(const ImplicitStep& step, bool is_stale, bool is_exact) {
   std::vector<double> forces = is_stale ? std::vector<double>() : residual(step, nullptr);
   double last_decrement = Box::far;
   for (int iteration = 0; true; ++iteration) {
     stop_if_interrupted();
     if (is_stale) forces = factorise(step);
-    is_exact |= is_stale && is_linear;
+    is_exact |= is_stale && terms_.steel_cells.empty();
     const std::vector<double> direction = newton_step(step, forces);
     const double decrement = -product_of(forces, direction);
     if (iteration == max_newton_steps || !std::isfinite(decrement)) {
@@ -299,6 +291,21 @@ Terminals StepSolver::solve(const ImplicitStep& step, std::span<double> values) 
     is_stale = reached < 1 || decrement > slowest_contraction * last_decrement;
     last_decrement = decrement;
   }
+}
+
+Terminals StepSolver::solve(const ImplicitStep& step, std::span<double> values) {
+  const bool is_repeated =
+      std::abs(step.time - state_.time) < 1e-11 * step.time && state_.is_driven;
+  if (!is_repeated || step.rate == 0) state_.values.assign(values.begin(), values.end());
+  state_.time = step.time;
+  state_.is_driven = step.rate > 0;
+  const bool has_same_meshes = place_band(band_ != nullptr ? band_->clamped(step.position) : 0);
+  impose_boundary_values();
+  const bool is_unmoved = has_same_meshes && state_.displacement == factorised_displacement_;
+  const bool is_exact = is_unmoved && terms_.steel_cells.empty() && step.rate == factorised_rate_;
+  const bool is_stale = !(is_unmoved || (has_same_meshes && is_repeated)) ||
+                        std::abs(step.rate - factorised_rate_) > 0.05 * step.rate;
+  iterate(step, is_stale, is_exact);
   for (std::size_t entry = 0; entry < values.size() && state_.is_driven; ++entry)
     state_.rates[entry] = step.rate * state_.values[entry] + step.history[entry];
   largest_energy_ = step.time > 0 ? std::max(largest_energy_, state_.energy_scale) : 0;

@@ -37,6 +37,9 @@ class StepSolver {
   /// Updates the currents and turns `forces` into the whole residual. Returns Newton's step.
   std::vector<double> newton_step(const ImplicitStep& step, std::vector<double>& forces);
   void move_along(std::span<const double> direction, double length);
+  /// Newton's method. The last factorisation may be too old to use, or so good that one step
+  /// solves.
+  void iterate(const ImplicitStep& step, bool is_stale, bool is_exact);
 
   const MeshedDevice* device_;
   MovingBand* band_;

@@ -99,10 +99,15 @@ double FieldReader::integral(std::size_t quantity, const FieldState& state) cons
       }
     }
   }
-  if (functional.kind != Kind::energy && functional.kind != Kind::coenergy) return sum;
+  const bool is_energy = functional.kind == Kind::energy || functional.kind == Kind::coenergy;
+  return is_energy ? sum + energy_in_band(functional, state) : sum;
+}
+
+double FieldReader::energy_in_band(const Functional& functional, const FieldState& state) const {
+  double sum = 0;
   for (const BandState& band : state.bands) {
     for (const FieldCell& cell : band.mesh->cells()) {
-      for (const ShapeTable& shapes : points) {
+      for (const ShapeTable& shapes : element().quadrature) {
         const MappedPoint<double> at = device_->frame(band.nodes, cell, shapes);
         const Point flux_density = at.curl(interpolate(band.potential, cell.nodes, shapes));
         sum += band.weight * functional.factors[cell.part].val() * at.volume *
@@ -164,9 +169,13 @@ double FieldReader::force_in_motion(const Functional& functional, const FieldSta
                           rigid.path.displaced(at.position, change));
     }
   }
+  return functional.copies * (takes_stress ? sum + stress_in_band(functional, state) : sum);
+}
+
+double FieldReader::stress_in_band(const Functional& functional, const FieldState& state) const {
   const Point applied = state.is_driven ? device_->applied.flux_density : Point{};
-  for (const BandState& band :
-       takes_stress ? std::span(state.bands) : std::span<const BandState>()) {
+  double sum = 0;
+  for (const BandState& band : state.bands) {
     for (const FieldCell& cell : band.mesh->cells()) {
       for (const ShapeTable& shapes : element().quadrature) {
         const MappedPoint<double> at = device_->frame(band.nodes, cell, shapes);
@@ -179,7 +188,7 @@ double FieldReader::force_in_motion(const Functional& functional, const FieldSta
       }
     }
   }
-  return functional.copies * sum;
+  return sum;
 }
 
 /// On an interface, only the cells of the topmost part.

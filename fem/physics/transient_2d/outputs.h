@@ -28,8 +28,10 @@ class FieldReader {
   };
 
   [[nodiscard]] double integral(std::size_t quantity, const FieldState& state) const;
+  [[nodiscard]] double energy_in_band(const Functional& functional, const FieldState& state) const;
   [[nodiscard]] double held_force(std::size_t quantity, const FieldState& state) const;
   [[nodiscard]] double force_in_motion(const Functional& functional, const FieldState& state) const;
+  [[nodiscard]] double stress_in_band(const Functional& functional, const FieldState& state) const;
   [[nodiscard]] std::vector<Location> locate(const Point& point, const FieldState& state) const;
   [[nodiscard]] double point_value(std::size_t quantity, const FieldState& state) const;
 
