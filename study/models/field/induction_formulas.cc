@@ -10,14 +10,15 @@ Induced induced_in(const Table& model) {
     for (const char* key : {"velocity", "angular_velocity"})
       cause = cause != nullptr ? cause : region.find(key);
   }
-  if (model.find("transient") != nullptr) {
+  // Not every kind of model that reads a device declares these two keys.
+  if (model.entry().find("transient") != nullptr) {
     if (cause != nullptr)
       cause->refuse(
           "this is for a steady state. In a `transient`, give a coil a formula of `time`, and a "
           "body its `motion`");
     return Induced::in_time;
   }
-  if (model.find("motion") != nullptr)
+  if (model.entry().find("motion") != nullptr)
     model["motion"].refuse("a body moves only in time. Add a table `transient` with a `duration`");
   if (cause == nullptr) return Induced::none;
   if (model["symmetry"].text == "3d")
