@@ -10,26 +10,7 @@ Function {
   tangent[Steel] = 2 * dInterpolationLinear[SquNorm[$1]]{List[steel_table]} * SquDyadicProduct[$1];
 }
 
-Include "volume.pro";
-
-Integration {
-  { Name Gauss; Case { { Type Gauss; Case { { GeoElement Triangle; NumberOfPoints 6; } } } } }
-}
-
-Constraint { { Name Zero; Case { { Region Zero; Value 0; } } } }
-
-FunctionSpace {
-  { Name Potential; Type Form1P;
-    BasisFunction {
-      { Name node; NameOfCoef at_node; Function BF_PerpendicularEdge; Support Domain; Entity NodesOf[All]; }
-      { Name edge; NameOfCoef at_edge; Function BF_PerpendicularEdge_2E; Support Domain; Entity EdgesOf[All]; }
-    }
-    Constraint {
-      { NameOfCoef at_node; EntityType NodesOf; NameOfConstraint Zero; }
-      { NameOfCoef at_edge; EntityType EdgesOf; NameOfConstraint Zero; }
-    }
-  }
-}
+Include "potential.pro";
 
 Formulation {
   { Name Field; Type FemEquation;

@@ -13,21 +13,9 @@ Function {
   rate[] = ($Time < 1.5 * dt ? 1 : 1.5) / dt;
   history[] = ($Time < 1.5 * dt ? -$1 : -2 * $1 + 0.5 * $2) / dt;
 }
-Include "volume.pro";
-Integration { { Name Gauss; Case { { Type Gauss; Case { { GeoElement Triangle; NumberOfPoints 6; } } } } } }
-Constraint { { Name Zero; Case { { Region Zero; Value 0; } } } }
+Include "potential.pro";
 
 FunctionSpace {
-  { Name Potential; Type Form1P;
-    BasisFunction {
-      { Name node; NameOfCoef at_node; Function BF_PerpendicularEdge; Support Domain; Entity NodesOf[All]; }
-      { Name edge; NameOfCoef at_edge; Function BF_PerpendicularEdge_2E; Support Domain; Entity EdgesOf[All]; }
-    }
-    Constraint {
-      { NameOfCoef at_node; EntityType NodesOf; NameOfConstraint Zero; }
-      { NameOfCoef at_edge; EntityType EdgesOf; NameOfConstraint Zero; }
-    }
-  }
   { Name Current; Type Vector;
     BasisFunction { { Name whole; NameOfCoef in_coil; Function BF_RegionZ; Support Coil; Entity Coil; } }
   }

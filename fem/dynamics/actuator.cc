@@ -48,6 +48,15 @@ double rising_root(const Function& function, double guess) {
 
 }  // namespace
 
+double source_peak(const CoilDrive& drive, double duration, int samples) {
+  double peak = 0;
+  for (int sample = 1; drive.source && sample <= samples; ++sample) {
+    const double value = drive.source(duration * sample / samples);
+    if (std::abs(value) > std::abs(peak)) peak = value;
+  }
+  return peak;
+}
+
 Actuator::Actuator(const TransientProblem& problem, const Travel& travel, MagneticSystem& system)
     : problem_(&problem),
       travel_(&travel),
@@ -129,7 +138,6 @@ Terminals Actuator::solve(const Step& step, std::span<double> y) {
 }
 
 std::vector<double> Actuator::probe(std::span<const double> rest) {
-  constexpr int samples = 997;
   constexpr double small_voltage = 1;  // V, for a circuit
   const double rate = 10 / problem_->duration;
   std::vector<double> history(rest.size());
@@ -137,10 +145,9 @@ std::vector<double> Actuator::probe(std::span<const double> rest) {
   ImplicitStep step{-1, rate, history, 0, {}, 1e-3};
   for (int coil = 0; coil < layout_.coils; ++coil) {
     const CoilDrive& drive = problem_->drives[coil];
-    double peak = drive.kind == CoilDrive::Kind::circuit ? small_voltage : 0;
-    for (int sample = 1; drive.source && sample <= samples; ++sample)
-      peak = std::max(peak, drive.source(problem_->duration * sample / samples),
-                      [](double one, double other) { return std::abs(one) < std::abs(other); });
+    const double peak = drive.kind == CoilDrive::Kind::circuit
+                            ? small_voltage
+                            : source_peak(drive, problem_->duration);
     step.coils.push_back(drive.kind <= CoilDrive::Kind::current
                              ? CoilCondition{1, 0, peak}
                              : CoilCondition{system_->series_resistance(coil) / rate, 1,

@@ -8,6 +8,10 @@
 
 namespace fluxmap::fem {
 
+/// The sampled value of largest size, with its sign; 0 without a source. A prime number of samples
+/// keeps them off the zeros of a periodic one.
+double source_peak(const CoilDrive& drive, double duration, int samples = 997);
+
 /// Where things stand in the vector y of an actuator's unknowns. The magnetic state comes first.
 struct ActuatorLayout {
   int states, coils, quantities;

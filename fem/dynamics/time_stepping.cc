@@ -45,7 +45,8 @@ class Integration {
     waveforms_.currents.resize(layout_.coils);
     waveforms_.voltages.resize(layout_.coils);
     waveforms_.quantities.resize(layout_.quantities);
-    for (const CoilDrive& drive : problem.drives) source_peaks_.push_back(peak_of(drive));
+    for (const CoilDrive& drive : problem.drives)
+      source_peaks_.push_back(std::abs(source_peak(drive, problem.duration, source_samples)));
   }
 
   Waveforms run() {
@@ -62,13 +63,6 @@ class Integration {
 
  private:
   static constexpr int source_samples = 2003;
-
-  [[nodiscard]] double peak_of(const CoilDrive& drive) const {
-    double peak = 0;
-    for (int sample = 1; drive.source && sample <= source_samples; ++sample)
-      peak = std::max(peak, std::abs(drive.source(problem_->duration * sample / source_samples)));
-    return peak;
-  }
 
   void correct(double time, double rate, std::span<const double> history, std::span<double> y) {
     const std::vector<double> linkages = circuit_.linkages_at(time);

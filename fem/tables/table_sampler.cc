@@ -10,6 +10,7 @@
 #include "core/system/progress.h"
 #include "core/warnings.h"
 #include "fem/coils.h"
+#include "fem/dynamics/actuator.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -68,7 +69,6 @@ void TableSampler::choose_positions(const Travel& travel) {
 }
 
 void TableSampler::choose_currents() {
-  constexpr int samples = 997;
   const Device& device = problem_->device;
   // The force and the linkages of a linear device are at most quadratic in the currents.
   bool is_quadratic = std::ranges::none_of(
@@ -77,17 +77,13 @@ void TableSampler::choose_currents() {
     is_quadratic &= column.is_mechanical() || column.kind >= Quantity::Kind::flux_linkage;
   for (std::size_t axis = 1; axis < knots_.size(); ++axis) {
     const Coil& coil = device.coils[layout_->driven[axis - 1]];
-    const auto& [kind, source] = problem_->drives[layout_->driven[axis - 1]];
-    double peak = 0;
-    for (int sample = 1; source && sample <= samples; ++sample) {
-      const double value = source(problem_->duration * sample / samples);
-      if (std::abs(value) > std::abs(peak)) peak = value;
-    }
-    double size =
-        kind == CoilDrive::Kind::voltage ? std::abs(peak) / coil.resistance.val() : std::abs(peak);
+    const CoilDrive& drive = problem_->drives[layout_->driven[axis - 1]];
+    const bool has_voltage = drive.kind == CoilDrive::Kind::voltage;
+    const double peak = source_peak(drive, problem_->duration);
+    double size = has_voltage ? std::abs(peak) / coil.resistance.val() : std::abs(peak);
     const double usual =
         usual_ampere_turns / std::abs(device.regions[coil.regions.front()].turns.val());
-    if (!(size > 0) || (kind == CoilDrive::Kind::voltage && size > 4 * usual)) size = usual;
+    if (!(size > 0) || (has_voltage && size > 4 * usual)) size = usual;
     const double top = std::copysign(std::exp2(std::ceil(std::log2(size))), peak);
     knots_[axis].insert({top / 2, top});
     if (!is_quadratic) knots_[axis].insert({top / 4, 3 * top / 4});
