@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/problem/goal.h"
+#include "fluxmap/control.h"
 #include "optimizers/optimize.h"
 
 namespace fluxmap {
@@ -20,6 +21,8 @@ class FunctionModel : public Model {
     try {
       for (const auto& [name, value] : function_(design))
         evaluation.outputs.push_back({name, {value}});
+    } catch (const Interrupted&) {
+      throw;
     } catch (const std::exception& error) {
       evaluation.failure = error.what();
     }
@@ -86,9 +89,7 @@ Result optimize(const Task& task, const Options& options) {
   Problem problem{task.variables, {}, std::make_shared<Goal>(goal_of(task), names)};
   for (const std::shared_ptr<Model>& model : task.levels) {
     require(model != nullptr, "levels", "a level is null. Give each a model");
-    const std::size_t depth = problem.levels.size();
-    const std::string coarse = depth == 1 ? "coarse" : "coarse" + std::to_string(depth);
-    problem.levels.push_back({depth == 0 ? "fine" : coarse, model});
+    problem.levels.push_back({level_name(problem.levels.size()), model});
   }
   problem.fixed_point = std::dynamic_pointer_cast<FixedPoint>(task.levels.front());
   return optimize(problem, options);

@@ -1,9 +1,6 @@
 #include "app/commands.h"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <filesystem>
 
 #include "study/commands/catalogue.h"
 
@@ -17,28 +14,23 @@ std::vector<study::Override> Arguments::overrides() const {
   return result;
 }
 
+Case Arguments::open_case() const {
+  std::vector<Setting> all;
+  for (const study::Override& change : overrides()) all.emplace_back(change.name, change.value);
+  return Case::load(case_name, all);
+}
+
 study::Case Arguments::load_case(std::vector<study::Override> first) const {
   std::ranges::move(overrides(), std::back_inserter(first));
   return study::Case::load(study::find_case(case_name), first);
 }
 
-Options Arguments::options_for(const study::Case& study) const {
-  Options options = study.options();
+Options Arguments::with_flags(Options options) const {
   if (!method.empty()) check_method_name(options.method = method, {.key = "--method"});
   if (max_fine) options.max_fine = max_fine;
   if (tolerance) options.tolerance = tolerance;
   if (seed) options.seed = *seed;
   return options;
-}
-
-void Arguments::prepare_out() const {
-  if (out.empty()) return;
-  std::error_code error;
-  std::filesystem::create_directories(out, error);
-  if (!error && access(out.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-  if (error)
-    throw InputError({.key = "--out " + out},
-                     "cannot write there: " + error.message() + ". Choose another folder");
 }
 
 }  // namespace fluxmap::app

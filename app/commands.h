@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "fluxmap/case.h"
 #include "study/case.h"
 
 namespace fluxmap::app {
@@ -34,12 +35,12 @@ struct Arguments {
   std::map<std::string, std::string> solve_keys;
 
   [[nodiscard]] std::vector<study::Override> overrides() const;
-  /// `first` is applied before the flags, which so have the last word.
+  [[nodiscard]] Case open_case() const;
+  /// For the commands that need more of it than the library offers. `first` is applied before the
+  /// flags, which so have the last word.
   [[nodiscard]] study::Case load_case(std::vector<study::Override> first = {}) const;
   /// The case's own options, overruled by the flags.
-  [[nodiscard]] Options options_for(const study::Case& study) const;
-  /// Makes the folder of `--out`, if one is named, before any time is spent.
-  void prepare_out() const;
+  [[nodiscard]] Options with_flags(Options options) const;
 };
 
 /// Each is defined in the file of its name.

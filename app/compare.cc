@@ -118,7 +118,7 @@ Exit compare(const Arguments& arguments) {
     const study::Case study = arguments.load_case(contender.overrides);
     const Problem problem =
         study.problem(contender.levels.empty() ? arguments.levels : contender.levels);
-    Options options = arguments.options_for(study);
+    Options options = arguments.with_flags(study.options());
     options.method = contender.method;
     try {
       if (const int starts = arguments.starts.value_or(contender.starts); starts > 0) {

@@ -28,17 +28,14 @@ void print_gradient(const Evaluation& evaluation, const std::vector<Variable>& v
 }  // namespace
 
 Exit eval(const Arguments& arguments) {
-  const study::Case study = arguments.load_case();
-  arguments.prepare_out();
+  const Case study = arguments.open_case();
   const auto started = std::chrono::steady_clock::now();
   const Evaluation evaluation = [&] {
     const SolveProgress progress;
-    return study.evaluate(
-        arguments.model, {.gradient = arguments.gradient, .folder = arguments.out, .errors = true});
+    return study.evaluate({}, {arguments.model, arguments.gradient, arguments.out});
   }();
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  if (evaluation.failure) throw SimulationError(*evaluation.failure);
   print_warnings(evaluation.warnings);
   if (arguments.json) {
     study::Json json = study::to_json(evaluation, study.variables());

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "api/case_state.h"
 #include "study/report/labels.h"
 
 namespace fluxmap::app {
@@ -24,14 +25,14 @@ void print_table(const std::vector<TextRow>& rows, const std::string& indent) {
   }
 }
 
-void print_outputs(const study::Case& study, const std::string& model,
+void print_outputs(const Case& study, const std::string& model,
                    const std::vector<Output>& outputs) {
   std::vector<TextRow> rows;
   for (const Output& output : outputs) {
     rows.push_back({output.name, fmt::format("{:.6g}", fmt::join(output.values, ", "))});
     const double error = output.errors.empty() ? 0 : std::ranges::max(output.errors);
     rows.back().push_back(error > 0 ? fmt::format("+- {:.1e}", error) : "");
-    rows.back().push_back(study::output_label(study, model, output.name).unit);
+    rows.back().push_back(study::output_label(study.state().described(), model, output.name).unit);
   }
   print_table(rows, "  ");
 }

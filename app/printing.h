@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "study/case.h"
+#include "fluxmap/case.h"
 #include "study/report/json.h"
 
 namespace fluxmap::app {
@@ -14,8 +14,7 @@ using TextRow = std::vector<std::string>;
 void print_table(const std::vector<TextRow>& rows, const std::string& indent = "");
 
 /// A line for each output, with its estimated error and its unit where it has them.
-void print_outputs(const study::Case& study, const std::string& model,
-                   const std::vector<Output>& outputs);
+void print_outputs(const Case& study, const std::string& model, const std::vector<Output>& outputs);
 
 /// To standard error.
 void print_warnings(const std::vector<std::string>& warnings);

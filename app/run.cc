@@ -7,8 +7,6 @@
 #include "app/progress.h"
 #include "core/text/spelling.h"
 #include "study/report/front_table.h"
-#include "study/report/json.h"
-#include "study/report/run_folder.h"
 
 namespace fluxmap::app {
 namespace {
@@ -21,7 +19,7 @@ std::string line_of(const Step& step) {
                      step.is_recalled ? "from the journal" : fmt::format("{:.2f} s", step.seconds));
 }
 
-Result optimize_with_progress(const study::Case& study, const Problem& problem, Options options) {
+Result run_with_progress(const Case& study, const Arguments& arguments, Options options) {
   Progress progress;
   long solved = 0;
   options.on_step = [&](const Step& step) {
@@ -31,7 +29,8 @@ Result optimize_with_progress(const study::Case& study, const Problem& problem, 
         fmt::format("{} of at most {} evaluations", step.number, step.number + step.most_left),
         solved, step.likely_left);
   };
-  return study.solve(problem, options);
+  return study.run({options, arguments.levels, arguments.out,
+                    [&](const std::string& warning) { progress.say("warning: " + warning); }});
 }
 
 void refuse_idle_flags(const Arguments& arguments, const Options& options) {
@@ -66,7 +65,7 @@ void print_counts(const Result& result) {
   if (!counts.empty()) fmt::print("Solves of disciplines: {}\n", fmt::join(counts, ", "));
 }
 
-void print_result(const study::Case& study, const Result& result) {
+void print_result(const Case& study, const Result& result) {
   const std::vector<Variable>& variables = study.variables();
   fmt::print("{}: {}\n", to_string(result.status), result.reason);
   if (!result.front.empty()) {
@@ -101,21 +100,14 @@ void print_result(const study::Case& study, const Result& result) {
 }  // namespace
 
 Exit run(const Arguments& arguments) {
-  const study::Case study = arguments.load_case();
-  Options options = arguments.options_for(study);
+  const Case study = arguments.open_case();
+  Options options = arguments.with_flags(study.options());
   if (arguments.starts) options.starts = arguments.starts;
   refuse_idle_flags(arguments, options);
-  const Problem problem = study.problem(arguments.levels);
-  arguments.prepare_out();
-  std::optional<study::RunFolder> folder;
-  if (!arguments.out.empty())
-    print_warnings(folder.emplace(arguments.out, study, problem, options).notes());
-  Result result = optimize_with_progress(study, folder ? folder->problem() : problem, options);
-  if (folder && result.is_interrupted) result.reason += ". The same command goes on from here";
-  if (folder) folder->finish(result);
+  const Result result = run_with_progress(study, arguments, options);
   print_warnings(result.warnings);
   if (arguments.json) {
-    fmt::print("{}", study::to_text(study::to_json(result, study.variables())));
+    fmt::print("{}", to_json_text(result, study.variables()));
     if (result.status != Status::converged)
       fmt::print(stderr, "{}: {}\n", to_string(result.status), result.reason);
   } else {

@@ -5,71 +5,12 @@
 #include "app/commands.h"
 #include "app/printing.h"
 #include "app/progress.h"
-#include "core/system/interrupt.h"
-#include "core/text/csv.h"
 #include "core/text/spelling.h"
-#include "core/text/text_file.h"
-#include "study/case_model.h"
-#include "study/commands/catalogue.h"
+#include "study/commands/parameter_sweep.h"
 #include "study/report/json.h"
-#include "study/report/sweep_folder.h"
 
 namespace fluxmap::app {
 namespace {
-
-/// Prints rows as they come. Failures wait until a success has shown what the columns are.
-class CsvTable {
- public:
-  using Print = std::function<void(const std::string&)>;
-
-  CsvTable(std::vector<std::string> varied, bool has_errors, Print print)
-      : header_(std::move(varied)), has_errors_(has_errors), print_(std::move(print)) {}
-
-  void add(const std::vector<double>& values, const Evaluation& evaluation) {
-    if (evaluation.failure) {
-      waiting_.push_back(values);
-      if (is_started_) flush();
-      return;
-    }
-    std::vector<double> row = values;
-    for (const Output& output : evaluation.outputs) {
-      row.insert(row.end(), output.values.begin(), output.values.end());
-      for (std::size_t entry = 1; !is_started_ && entry <= output.values.size(); ++entry) {
-        header_.push_back(output.is_list ? fmt::format("{}[{}]", output.name, entry) : output.name);
-      }
-    }
-    std::string errors;
-    for (const Output& output : evaluation.outputs) {
-      // An output keeps its columns even where its error could not be estimated.
-      for (std::size_t entry = 0; has_errors_ && entry < output.values.size(); ++entry)
-        errors += output.errors.empty() ? "," : fmt::format(",{}", output.errors[entry]);
-    }
-    for (std::size_t column = values.size(); !is_started_ && has_errors_ && column < row.size();
-         ++column)
-      header_.push_back(fmt::format("error({})", header_[column]));
-    flush();
-    print_(fmt::format("{}{}", fmt::join(row, ","), errors));
-  }
-
-  void flush() {
-    if (!is_started_) {
-      for (std::string& name : header_) name = csv_text(name);
-      print_(fmt::format("{}", fmt::join(header_, ",")));
-    }
-    is_started_ = true;
-    for (const auto& values : waiting_)
-      print_(fmt::format("{}{}", fmt::join(values, ","),
-                         std::string(header_.size() - values.size(), ',')));
-    waiting_.clear();
-  }
-
- private:
-  std::vector<std::string> header_;
-  bool has_errors_;
-  Print print_;
-  std::vector<std::vector<double>> waiting_;
-  bool is_started_ = false;
-};
 
 /// Prints the one document a point at a time, so that a long sweep needs no more memory than a
 /// short.
@@ -102,7 +43,7 @@ class JsonList {
   std::string last_;
 };
 
-struct MultistartSummary {
+struct SweepTally {
   long points = 0;
   long failures = 0;
   long recalled = 0;
@@ -134,39 +75,43 @@ void say_remarks(const std::vector<double>& values, const Evaluation& evaluation
     progress.say(fmt::format("failed at {}: {}", fmt::join(values, ", "), *evaluation.failure));
 }
 
+/// The start need not be a valid design, as long as the sweep's first point is.
+Case case_to_sweep(Arguments arguments, const std::vector<Range>& ranges) {
+  try {
+    return arguments.open_case();
+  } catch (const InputError&) {
+    for (const Range& range : ranges)
+      arguments.settings.push_back(fmt::format("{}={}", range.name, range.from));
+    return arguments.open_case();
+  }
+}
+
 }  // namespace
 
 Exit sweep(const Arguments& arguments) {
-  std::vector<study::Range> ranges;
-  for (const std::string& text : arguments.ranges) ranges.push_back(study::parse_range(text));
-  const std::filesystem::path file = study::find_case(arguments.case_name);
-  const study::ParameterSweep survey({read_text_file(file, {}), file, arguments.overrides()},
-                                     arguments.model, ranges);
-  arguments.prepare_out();
+  std::vector<Range> ranges;
+  double size = 1;
+  for (const std::string& text : arguments.ranges)
+    size *= ranges.emplace_back(study::parse_range(text)).points;
+  const Case swept = case_to_sweep(arguments, ranges);
   Progress progress;
-  const auto warn = [&](const std::string& warning) { progress.say("warning: " + warning); };
-  std::optional<study::SweepFolder> folder;
-  if (!arguments.out.empty()) folder.emplace(arguments.out, survey, warn);
+  const bool has_folder = !arguments.out.empty();
+  SweepOptions options{arguments.model, arguments.out};
+  options.on_warning = [&](const std::string& warning) { progress.say("warning: " + warning); };
+  if (!arguments.json) options.on_row = [&](const std::string& row) { progress.say(row, stdout); };
 
-  const bool has_errors = survey.first_case().model(arguments.model)->can_refine();
-  CsvTable table(names_of(ranges), has_errors, [&](const std::string& row) {
-    if (folder) folder->add_row(row);
-    if (!arguments.json) progress.say(row, stdout);
-  });
   JsonList list(names_of(ranges), progress);
-  MultistartSummary tally;
+  SweepTally tally;
   std::set<std::string> said;
-  const auto take = [&](const std::vector<double>& values, const Evaluation& evaluation) {
-    tally.add(evaluation);
-    say_remarks(values, evaluation, said, progress);
-    if (arguments.json) list.add(values, evaluation);
-    if (folder || !arguments.json) table.add(values, evaluation);
-    progress.show(fmt::format("{} of {} points", tally.points, survey.size()),
-                  tally.points - tally.recalled, survey.size() - tally.points);
+  const auto take = [&](const SweepPoint& point) {
+    tally.add(point.evaluation);
+    say_remarks(point.values, point.evaluation, said, progress);
+    if (arguments.json) list.add(point.values, point.evaluation);
+    progress.show(fmt::format("{} of {:.0f} points", tally.points, size),
+                  tally.points - tally.recalled, static_cast<long>(size) - tally.points);
   };
   try {
-    survey.run(folder ? &folder->journal() : nullptr, take);
-    table.flush();
+    swept.sweep(ranges, options, take);
   } catch (const InputError& error) {
     if (!list.is_open()) throw;
     list.close(error_json(error.what(), error.origin()));
@@ -174,11 +119,12 @@ Exit sweep(const Arguments& arguments) {
     return Exit::bad_input;
   } catch (const Interrupted& stop) {
     if (list.is_open()) list.close(error_json(stop.what(), {}));
-    if (folder) progress.say(fmt::format("{}. The same command goes on from here", stop.what()));
+    if (has_folder)
+      progress.say(fmt::format("{}. The same command goes on from here", stop.what()));
     throw;
   }
   if (arguments.json) list.close({{"recalled", tally.recalled}});
-  if (folder) progress.say(tally.summary());
+  if (has_folder) progress.say(tally.summary());
   return tally.status();
 }
 

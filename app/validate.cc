@@ -13,7 +13,7 @@ Exit validate(const Arguments& arguments) {
   const std::vector<std::string> warnings = study.check_start();
   print_warnings(warnings);
   if (!arguments.out.empty()) {
-    arguments.prepare_out();
+    make_output_folder(arguments.out);
     const std::filesystem::path folder = arguments.out;
     const std::vector<Drawn> drawings = study.draw_start();
     if (drawings.empty()) fmt::print(stderr, "no model has a geometry to draw\n");

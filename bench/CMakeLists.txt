@@ -1,7 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(fluxmap-bench ${sources})
-target_link_libraries(fluxmap-bench PRIVATE fluxmap::study)
+target_link_libraries(fluxmap-bench PRIVATE fluxmap_internal)
 target_compile_definitions(fluxmap-bench PRIVATE FLUXMAP_SOURCE="${PROJECT_SOURCE_DIR}" FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
 add_dependencies(fluxmap-bench fluxmap)
 fluxmap_set_options(fluxmap-bench)
-fluxmap_load_modules(fluxmap-bench fields)

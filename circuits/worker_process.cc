@@ -13,24 +13,16 @@
 #include <cstring>
 
 #include "core/system/interrupt.h"
+#include "core/system/module.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::circuits {
-namespace {
-
-std::string worker_program() {
-  std::error_code ignored;
-  const auto beside =
-      std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path() / "fluxmap-spice";
-  return std::filesystem::exists(beside, ignored) ? beside.string() : FLUXMAP_BUILT_WORKER;
-}
-
-}  // namespace
 
 WorkerProcess::WorkerProcess(const std::filesystem::path& folder) {
   std::array<int, 2> ends{-1, -1};
   int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0 ? 0 : errno;
   socket_ = ends[0];
+  starter_ = getpid();
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, ends[1], worker_socket);
@@ -43,7 +35,7 @@ WorkerProcess::WorkerProcess(const std::filesystem::path& folder) {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  std::string program = worker_program();
+  std::string program = library_folder() / "fluxmap/fluxmap-spice";
   const std::array<char*, 2> words{program.data(), nullptr};
   if (error == 0)
     error = posix_spawn(&process_, program.c_str(), &files, &attributes, words.data(), environ);
@@ -65,7 +57,8 @@ bool WorkerProcess::is_alive() {
 
 int WorkerProcess::stop() {
   int status = 0;
-  if (process_ > 0) {
+  // After a fork of this process, the worker is the parent's.
+  if (process_ > 0 && starter_ == getpid()) {
     kill(process_, SIGKILL);
     while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
     }

@@ -29,6 +29,7 @@ class WorkerProcess {
 
   int socket_ = -1;
   pid_t process_ = -1;
+  pid_t starter_ = -1;
 };
 
 }  // namespace fluxmap::circuits

@@ -8,10 +8,10 @@ install(EXPORT fluxmap-config NAMESPACE fluxmap:: DESTINATION ${package_folder})
 write_basic_package_version_file(fluxmap-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/fluxmap-config-version.cmake DESTINATION ${package_folder})
 
-# The program finds its worker beside itself, its modules in ../lib/fluxmap, and its data in
+# The library finds its modules and its worker in the folder fluxmap beside itself, and its data in
 # ../share/fluxmap.
-install(TARGETS fields_module evolution_module DESTINATION lib/fluxmap)
-install(TARGETS fluxmap fluxmap-spice DESTINATION bin)
+install(TARGETS fields_module evolution_module fluxmap-spice DESTINATION ${CMAKE_INSTALL_LIBDIR}/fluxmap)
+install(TARGETS fluxmap DESTINATION bin)
 install(DIRECTORY cases templates DESTINATION share/fluxmap PATTERN "*.cc" EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 install(PROGRAMS templates/command/model.sh DESTINATION share/fluxmap/templates/command)
 install(DIRECTORY docs examples DESTINATION share/doc/fluxmap)
@@ -25,6 +25,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # MPI's start and ngspice's code models need files that no linked library brings.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "ngspice, openmpi-bin")
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS ngspice openmpi-bin ${python_depends})
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 include(CPack)

@@ -3,6 +3,8 @@ function(fluxmap_set_options target)
                                            -fno-semantic-interposition)
   # GCC 12 sees overlaps in std::string's own code (its bug 105329).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # A project that fetches fluxmap may name no build type, and its fields would take ten times as long.
+  target_compile_options(${target} PRIVATE "$<$<CONFIG:>:-O2;-DNDEBUG>")
   target_link_options(${target} PRIVATE LINKER:--as-needed)
 endfunction()
 
@@ -23,33 +25,24 @@ function(fluxmap_library name)
   fluxmap_set_options(fluxmap_${name})
 endfunction()
 
-# lib/fluxmap/<name>.so, which core/system/module.h loads, from the sources in FOLDERS. It takes the
-# symbols of the library HOST from the program. A target may link fluxmap_<name> in its place.
+# lib/fluxmap/<name>.so, which core/system/module.h loads, from the sources in FOLDERS. They are
+# compiled as a part of the library HOST would be. A target may link fluxmap_<name> in its place.
 function(fluxmap_module name)
   cmake_parse_arguments(arg "" "HOST" "FOLDERS;LIBRARIES" ${ARGN})
   list(TRANSFORM arg_FOLDERS APPEND /*.cc)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${arg_FOLDERS})
   add_library(fluxmap_${name} OBJECT ${sources})
-  target_link_libraries(fluxmap_${name} PRIVATE ${arg_HOST} ${arg_LIBRARIES})
-  set_target_properties(fluxmap_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(fluxmap_${name} PRIVATE $<TARGET_PROPERTY:${arg_HOST},INCLUDE_DIRECTORIES>)
+  target_link_libraries(fluxmap_${name} PRIVATE ${arg_LIBRARIES} external::sacado fmt::fmt)
   fluxmap_set_options(fluxmap_${name})
-  if(NOT FLUXMAP_BUILD_PROGRAM)
+  if(NOT with_cases)
     return()
   endif()
   add_library(${name}_module MODULE $<TARGET_OBJECTS:fluxmap_${name}>)
-  target_link_libraries(${name}_module PRIVATE ${arg_LIBRARIES} fmt::fmt)
+  # By its file, since the target would make the module depend on itself.
+  target_link_libraries(${name}_module PRIVATE $<TARGET_FILE:fluxmap_api> ${arg_LIBRARIES} fmt::fmt)
+  add_dependencies(${name}_module fluxmap_api)
   target_link_options(${name}_module PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions)
-  set_target_properties(${name}_module PROPERTIES PREFIX "" OUTPUT_NAME ${name} HOST ${arg_HOST}
+  set_target_properties(${name}_module PROPERTIES PREFIX "" OUTPUT_NAME ${name} INSTALL_RPATH $ORIGIN/..
                                                   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/fluxmap)
-endfunction()
-
-# Lets a program load the named modules, by giving it every symbol that they may need.
-function(fluxmap_load_modules target)
-  set_target_properties(${target} PROPERTIES ENABLE_EXPORTS ON)
-  target_sources(${target} PRIVATE $<TARGET_OBJECTS:fluxmap_core>)
-  foreach(name ${ARGN})
-    get_target_property(host ${name}_module HOST)
-    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${host}>)
-    add_dependencies(${target} ${name}_module)
-  endforeach()
 endfunction()

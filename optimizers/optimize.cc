@@ -29,6 +29,11 @@ std::vector<MethodName> method_names() {
 
 void check_method_name(const std::string& name, const Origin& origin) { find_method(name, origin); }
 
+std::string level_name(std::size_t depth) {
+  if (depth < 2) return depth == 0 ? "fine" : "coarse";
+  return fmt::format("coarse{}", depth);
+}
+
 Result optimize(const Problem& problem, const Options& options) {
   const optimizers::Method& method = find_method(options.method, {.key = "--method"});
   if (problem.objectives.empty()) return optimizers::run_method(method, problem, options);

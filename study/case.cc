@@ -267,13 +267,17 @@ Evaluation Case::evaluate_at(const std::string& model, std::span<const double> d
 Evaluation Case::complete(Evaluation evaluation, const CaseModel& model,
                           std::span<const double> design, const Request& request) const {
   if (evaluation.failure) return evaluation;
-  if (&model != models_.front().get() && models_.front()->kind() != "formula") {
-    for (const Output& shared : models_.front()->evaluate_direct(design, request).outputs) {
-      if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
-    }
-  }
+  add_lent_outputs(evaluation, model, design, request);
   keep_worst_corners(evaluation.outputs, goal_.get(), design);
   return evaluation;
+}
+
+void Case::add_lent_outputs(Evaluation& evaluation, const CaseModel& model,
+                            std::span<const double> design, const Request& request) const {
+  if (&model == models_.front().get() || models_.front()->kind() == "formula") return;
+  for (const Output& shared : models_.front()->evaluate_direct(design, request).outputs) {
+    if (evaluation.find(shared.name) == nullptr) evaluation.outputs.push_back(shared);
+  }
 }
 
 std::optional<double> Case::cost_of(const Evaluation& evaluation) const {

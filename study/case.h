@@ -70,17 +70,21 @@ class Case {
   /// What `evaluate_at` makes of the model's own answer.
   [[nodiscard]] Evaluation complete(Evaluation evaluation, const CaseModel& model,
                                     std::span<const double> design, const Request& request) const;
+  /// Adds the outputs that need no simulation, which the finest model lends to every other.
+  void add_lent_outputs(Evaluation& evaluation, const CaseModel& model,
+                        std::span<const double> design, const Request& request) const;
   /// The cost of an evaluation at the start; nothing without a goal, or with corners.
   [[nodiscard]] std::optional<double> cost_of(const Evaluation& evaluation) const;
   /// With the case's own levels, unless others are given.
   [[nodiscard]] Problem problem(const std::vector<std::string>& levels = {}) const;
+  /// What a goal may refer to if these are the levels.
+  [[nodiscard]] GoalNames goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels) const;
   /// Optimises one of its problems, under its architecture.
   [[nodiscard]] Result solve(const Problem& problem, const Options& options) const;
 
  private:
   [[nodiscard]] const std::shared_ptr<CaseModel>& find_model(const std::string& name,
                                                              const Origin& origin) const;
-  [[nodiscard]] GoalNames goal_names(const std::vector<std::shared_ptr<CaseModel>>& levels) const;
   void add_goals(const std::vector<std::shared_ptr<CaseModel>>& levels, Problem& problem) const;
   void add_shared_outputs(GoalNames& names) const;
   void build_models(const CaseContext& case_context);

@@ -13,23 +13,35 @@ function(fluxmap_test folder)
 endfunction()
 
 fluxmap_test(core fluxmap::core)
-fluxmap_test(optimizers fluxmap::optimizers Eigen3::Eigen)
-fluxmap_test(published fluxmap::study external::nlopt)
-fluxmap_test(fem fluxmap::study fluxmap::fem fluxmap_fields Eigen3::Eigen)
-fluxmap_test(mec fluxmap::study)
-fluxmap_test(circuits fluxmap::study)
-fluxmap_test(study fluxmap::study fluxmap_cases)
+fluxmap_test(optimizers fluxmap_internal Eigen3::Eigen)
+fluxmap_test(published fluxmap_internal external::nlopt)
+fluxmap_test(fem fluxmap_internal fluxmap_fields Eigen3::Eigen)
+fluxmap_test(mec fluxmap_internal)
+fluxmap_test(circuits fluxmap_internal)
+fluxmap_test(study fluxmap_internal)
 fluxmap_test(app fluxmap::core nlohmann_json::nlohmann_json)
-fluxmap_load_modules(optimizers_test evolution)
-foreach(folder fem published mec circuits study)
-  fluxmap_load_modules(${folder}_test fields evolution)
-endforeach()
+set_target_properties(fem_test PROPERTIES ENABLE_EXPORTS ON)
 # These spend their time in the product, and compile three times faster without optimisation.
 foreach(folder core fem mec circuits study app)
   target_compile_options(${folder}_test PRIVATE -O0)
 endforeach()
 target_compile_definitions(app_test PRIVATE FLUXMAP_PROGRAM="$<TARGET_FILE:fluxmap>")
 add_dependencies(app_test fluxmap)
+
+add_library(coil MODULE ../examples/plug-in/coil.cc)
+target_link_libraries(coil PRIVATE fluxmap::fluxmap)
+fluxmap_set_options(coil)
+target_compile_definitions(study_test PRIVATE FLUXMAP_PLUG_IN="$<TARGET_FILE:coil>")
+add_dependencies(study_test coil)
+
+if(FLUXMAP_BUILD_PYTHON)
+  foreach(part case examples guest optimize)
+    add_test(NAME Python.${part} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
+             COMMAND $<TARGET_PROPERTY:fluxmap_python,INTERPRETER> -B -m pytest -q -p no:cacheprovider test_${part}.py)
+    set_tests_properties(Python.${part} PROPERTIES
+                         ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;FLUXMAP_PROGRAM=$<TARGET_FILE:fluxmap>")
+  endforeach()
+endif()
 
 file(GLOB case_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cases/*/case.toml)
 foreach(case_file ${case_files})
@@ -38,7 +50,7 @@ foreach(case_file ${case_files})
   add_test(NAME Check.${name} COMMAND fluxmap check ${name})
 endforeach()
 
-foreach(way install package fetch)
+foreach(way install package fetch-optimisers)
   add_test(NAME Install.${way}
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${way} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
 endforeach()
@@ -47,7 +59,9 @@ set_tests_properties(Install.install Install.package PROPERTIES RESOURCE_LOCK ma
 # A first run knows no times, and would leave these long tests to one core at the end.
 set_tests_properties(Install.install Install.package Check.asco3 Check.epe2 PROPERTIES COST 100)
 
-# scripts/fuzz links it with libFuzzer. It is compiled here to meet the warnings and the lint.
-add_library(fuzz_parsers OBJECT fuzz/parsers.cc)
-target_link_libraries(fuzz_parsers PRIVATE fluxmap::study)
-fluxmap_set_options(fuzz_parsers)
+# The examples in C++ are compiled here to meet the warnings and the lint, and so is what scripts/fuzz links
+# with libFuzzer.
+add_library(compiled_only OBJECT fuzz/parsers.cc ../examples/two-models/main.cc ../examples/voice-coil/main.cc)
+target_link_libraries(compiled_only PRIVATE fluxmap_internal)
+set_source_files_properties(../examples/two-models/main.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+fluxmap_set_options(compiled_only)

@@ -2,22 +2,44 @@
 
 #include <dlfcn.h>
 
-#include <atomic>
 #include <mutex>
 
 namespace fluxmap {
+namespace {
 
-void keep_blas_on_one_thread() {
-  static std::atomic<bool> is_set = false;
-  static std::mutex mutex;
-  if (is_set) return;
-  const std::scoped_lock lock(mutex);
-  // Where LAPACK is another one, OpenBLAS arrives only with the field solver's module.
-  auto* const set_threads =
-      reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
-  if (set_threads == nullptr || is_set) return;
-  set_threads(1);
-  is_set = true;
+struct OpenBlas {
+  std::mutex mutex;
+  int (*get_threads)() = nullptr;
+  void (*set_threads)(int) = nullptr;
+  int holders = 0;
+  int threads_before = 1;
+};
+
+OpenBlas open_blas;
+
+/// Where LAPACK is another one, OpenBLAS arrives only with the field solver's module.
+void look_for_open_blas() {
+  void* library = dlopen("libopenblas.so.0", RTLD_LAZY | RTLD_NOLOAD);
+  if (library == nullptr) return;
+  open_blas.get_threads = reinterpret_cast<int (*)()>(dlsym(library, "openblas_get_num_threads"));
+  open_blas.set_threads =
+      reinterpret_cast<void (*)(int)>(dlsym(library, "openblas_set_num_threads"));
+}
+
+}  // namespace
+
+SerialBlas::SerialBlas() {
+  const std::scoped_lock lock(open_blas.mutex);
+  if (open_blas.holders++ > 0) return;
+  if (open_blas.get_threads == nullptr) look_for_open_blas();
+  if (open_blas.get_threads != nullptr) open_blas.threads_before = open_blas.get_threads();
+  if (open_blas.threads_before > 1) open_blas.set_threads(1);
+}
+
+SerialBlas::~SerialBlas() {
+  const std::scoped_lock lock(open_blas.mutex);
+  if (--open_blas.holders == 0 && open_blas.threads_before > 1)
+    open_blas.set_threads(open_blas.threads_before);
 }
 
 }  // namespace fluxmap

@@ -26,17 +26,12 @@ bool describes_the_job(std::string_view line) {
          !starts_with_any(line, {"OMPI_MCA_", "OMPI_ALLOW_", "PMIX_MCA_"});
 }
 
-std::vector<std::string> read_environment() {
+}  // namespace
+
+std::vector<std::string> environment_for_programs() {
   std::vector<std::string> lines;
   for (char** line = environ; *line != nullptr; ++line) lines.emplace_back(*line);
   if (std::ranges::any_of(lines, gives_a_rank)) std::erase_if(lines, describes_the_job);
-  return lines;
-}
-
-}  // namespace
-
-const std::vector<std::string>& environment_for_programs() {
-  static const std::vector<std::string> lines = read_environment();
   return lines;
 }
 

@@ -1,5 +1,6 @@
 #include "core/system/forked_work.h"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -10,6 +11,7 @@
 #include <chrono>
 #include <csignal>
 #include <cstring>
+#include <sstream>
 #include <thread>
 
 #include "core/system/interrupt.h"
@@ -20,6 +22,20 @@ namespace fluxmap {
 namespace {
 
 constexpr int status_of_an_exception = 3;
+constexpr int status_of_bad_input = 4;
+
+std::string bytes_of(const InputError& error) {
+  const auto& [file, line, key] = error.origin();
+  return fmt::format("{}{}{} {}{}{}", file, '\0', line, key, '\0', error.cause());
+}
+
+InputError input_error_of(const std::string& bytes) {
+  std::istringstream parts(bytes);
+  Origin origin;
+  (std::getline(parts, origin.file, '\0') >> origin.line).ignore();
+  std::getline(parts, origin.key, '\0');
+  return {origin, bytes.substr(parts.tellg())};
+}
 
 [[noreturn]] void work_and_exit(const std::function<std::string()>& work, pid_t parent, int file) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -28,13 +44,18 @@ constexpr int status_of_an_exception = 3;
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   for (const int crash : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE}) std::signal(crash, SIG_DFL);
-  close(STDOUT_FILENO);
-  close(STDERR_FILENO);
+  stop_request_of_thread() = nullptr;
+  const int nowhere = open("/dev/null", O_WRONLY);
+  dup2(nowhere, STDOUT_FILENO);
+  dup2(nowhere, STDERR_FILENO);
   std::string bytes;
   int status = status_of_an_exception;
   try {
     bytes = work();
     status = 0;
+  } catch (const InputError& error) {
+    bytes = bytes_of(error);
+    status = status_of_bad_input;
   } catch (const std::exception& error) {
     bytes = error.what();
   } catch (...) {
@@ -67,6 +88,8 @@ std::string run_in_fork(const std::function<std::string()>& work,
   if (status == 0) return answer.last_bytes(answer.size());
   if (WIFEXITED(status) && WEXITSTATUS(status) == status_of_an_exception)
     throw SimulationError(answer.last_bytes(answer.size()));
+  if (WIFEXITED(status) && WEXITSTATUS(status) == status_of_bad_input)
+    throw input_error_of(answer.last_bytes(answer.size()));
   stop_if_interrupted();
   if (taken.count() > timeout)
     throw SimulationError(fmt::format("{} took longer than {:g} s", library, timeout));

@@ -3,12 +3,31 @@
 #include <sys/wait.h>
 
 #include <atomic>
+#include <chrono>
 #include <csignal>
 #include <ctime>
 #include <thread>
+#include <utility>
 
 namespace fluxmap {
+
+struct StopRequest {
+  std::function<bool()> is_asked;
+  StopRequest* outer;
+  std::thread::id owner = std::this_thread::get_id();
+  std::chrono::steady_clock::time_point next_poll{};
+  std::atomic<bool> is_set = false;
+};
+
 namespace {
+
+void poll_owner(StopRequest& request) {
+  if (request.owner != std::this_thread::get_id() || !request.is_asked) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < request.next_poll) return;
+  request.next_poll = now + std::chrono::milliseconds(20);
+  if (request.is_asked()) request.is_set = true;
+}
 
 std::atomic<int> caught_signal = 0;
 std::atomic<long> caught_at = 0;  // ms
@@ -43,7 +62,28 @@ void catch_interrupts() {
   handle(SIGXFSZ, [](int /*number*/) {});
 }
 
-bool is_interrupted() { return caught_signal != 0; }
+StopRequest*& stop_request_of_thread() {
+  thread_local StopRequest* request = nullptr;
+  return request;
+}
+
+StopWhen::StopWhen(std::function<bool()> is_asked)
+    : request_(new StopRequest{std::move(is_asked), stop_request_of_thread()}) {
+  stop_request_of_thread() = request_.get();
+}
+
+StopWhen::~StopWhen() { stop_request_of_thread() = request_->outer; }
+
+void StopWhen::ask() const { request_->is_set = true; }
+
+bool is_interrupted() {
+  for (StopRequest* request = stop_request_of_thread(); request != nullptr;
+       request = request->outer) {
+    if (!request->is_set) poll_owner(*request);
+    if (request->is_set) return true;
+  }
+  return caught_signal != 0;
+}
 
 void stop_if_interrupted() {
   if (is_interrupted()) throw Interrupted();

@@ -1,18 +1,16 @@
 #pragma once
 
-#include <stdexcept>
+#include "fluxmap/control.h"
 
 namespace fluxmap {
 
-/// Unwinds whatever is being solved once the user has asked to stop. It is no fault of a model.
-class Interrupted : public std::runtime_error {
- public:
-  Interrupted() : std::runtime_error("stopped by a signal") {}
-};
+/// That of this thread's innermost StopWhen, or null. A helper thread is given its starter's.
+StopRequest*& stop_request_of_thread();
 
 /// From now on Ctrl-C, SIGTERM and SIGHUP only ask to stop. One more, a second or more later, ends
 /// the process at once.
 void catch_interrupts();
+/// By a signal, or by a StopWhen.
 bool is_interrupted();
 /// Long work calls it now and then.
 void stop_if_interrupted();

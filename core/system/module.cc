@@ -2,22 +2,19 @@
 
 #include <dlfcn.h>
 #include <fmt/format.h>
-
-#include <filesystem>
+#include <link.h>
 
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
 namespace {
 
+// It is found at once, since the name under which the library was loaded may be a relative one.
+const std::filesystem::path own_folder = file_of_code(&own_folder).parent_path();
+
 void* open_library(const std::string& name) {
-  std::error_code ignored;
-  const auto folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  const std::string relative = fmt::format("lib/fluxmap/{}.so", name);
-  auto file = folder / relative;
-  if (!std::filesystem::exists(file, ignored)) file = folder.parent_path() / relative;
-  // MPI's and OpenMP's own plug-ins expect their libraries' symbols to be global.
-  void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+  const auto file = library_folder() / "fluxmap" / (name + ".so");
+  void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL);
   if (library == nullptr)
     throw InputError(
         {}, fmt::format("a part of fluxmap cannot be loaded: {}. Install it again", dlerror()));
@@ -25,6 +22,17 @@ void* open_library(const std::string& name) {
 }
 
 }  // namespace
+
+std::filesystem::path file_of_code(const void* address) {
+  Dl_info symbol{};
+  link_map* object = nullptr;
+  dladdr1(address, &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+  const bool is_program = object == nullptr || *object->l_name == '\0';
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(is_program ? "/proc/self/exe" : object->l_name, ignored);
+}
+
+const std::filesystem::path& library_folder() { return own_folder; }
 
 const void* load_module(const std::string& name) {
   const std::string symbol = fmt::format("fluxmap_{}_module", name);

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <future>
 #include <mutex>
-#include <thread>
 #include <utility>
 #include <vector>
+
+#include "core/system/interrupt.h"
 
 namespace fluxmap {
 namespace {
@@ -32,8 +34,8 @@ bool take_job() {
 }  // namespace
 
 void set_jobs(int jobs) {
-  all_jobs = jobs;
-  idle_jobs = jobs - 1;
+  jobs = std::max(jobs, 1);
+  idle_jobs += jobs - all_jobs.exchange(jobs);
 }
 
 int job_count() { return all_jobs; }
@@ -58,18 +60,23 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
       }
     }
   };
-  std::vector<std::thread> helpers;
+  std::vector<std::future<void>> helpers;
   while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && take_job()) {
-    helpers.emplace_back([&] {
+    helpers.push_back(std::async(std::launch::async, [&, request = stop_request_of_thread()] {
+      stop_request_of_thread() = request;
       drain();
       ++idle_jobs;
-    });
+    }));
   }
   drain();
   // While this thread only waits, a loop nested in a helper may have its core.
   const int lent = helpers.empty() ? 0 : 1;
   idle_jobs += lent;
-  for (std::thread& helper : helpers) helper.join();
+  for (const std::future<void>& helper : helpers) {
+    // Only this thread may poll its StopWhen, which the helpers heed too.
+    while (helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+      is_interrupted();
+  }
   idle_jobs -= lent;
   if (error) std::rethrow_exception(error);
 }

@@ -2,11 +2,9 @@
 
 #include <functional>
 
-namespace fluxmap {
+#include "fluxmap/control.h"
 
-/// How many things the whole process may do at once. By default, as many as it has cores.
-void set_jobs(int jobs);
-int job_count();
+namespace fluxmap {
 
 /// While it lives, this thread's loops start no other thread.
 class OneThread {

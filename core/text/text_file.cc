@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -95,6 +96,16 @@ void refuse_existing(const std::filesystem::path& path) {
   std::error_code ignored;
   if (std::filesystem::exists(std::filesystem::symlink_status(path, ignored)))
     throw InputError({.file = path.string()}, "this file is there already. Choose another folder");
+}
+
+void make_output_folder(const std::filesystem::path& folder) {
+  if (folder.empty()) return;
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error)
+    throw InputError({.key = "--out " + folder.string()},
+                     "cannot write there: " + error.message() + ". Choose another folder");
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {

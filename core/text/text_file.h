@@ -26,6 +26,10 @@ class OutputError : public InputError {
   using InputError::InputError;
 };
 
+/// Makes the folder of `--out`, unless it is empty, so that a bad one is found before any time is
+/// spent.
+void make_output_folder(const std::filesystem::path& folder);
+
 /// Writes a file whole or not at all, making its folder if need be. Throws an OutputError.
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 

@@ -21,14 +21,29 @@ namespace {
 constexpr double min_work_for_blocks = 150;
 
 /// The cores go to whole simulations. The libraries' own threads would only spin against them.
-void keep_libraries_on_this_thread() {
-  keep_blas_on_one_thread();
+class SerialLibraries {
+ public:
+  SerialLibraries() {
+    if (get_levels != nullptr) levels_before_ = get_levels();
+    if (set_levels != nullptr) set_levels(0);
+  }
+  SerialLibraries(const SerialLibraries&) = delete;
+  SerialLibraries& operator=(const SerialLibraries&) = delete;
+  ~SerialLibraries() {
+    if (set_levels != nullptr) set_levels(levels_before_);
+  }
+
+ private:
   // CHOLMOD 3 asks for four threads, whatever OMP_NUM_THREADS says. This setting is one thread's,
   // in whichever OpenMP it was built with.
-  static auto* const set_parallel_levels =
+  static inline auto* const get_levels =
+      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "omp_get_max_active_levels"));
+  static inline auto* const set_levels =
       reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "omp_set_max_active_levels"));
-  if (set_parallel_levels != nullptr) set_parallel_levels(0);
-}
+
+  SerialBlas blas_;
+  int levels_before_ = 1;
+};
 
 }  // namespace
 
@@ -97,7 +112,7 @@ std::vector<double> Cholesky::multiply(std::span<const double> entries,
 bool Cholesky::factorise(std::vector<double> entries) {
   if (entries == factorised_) return false;
   factorised_.clear();
-  keep_libraries_on_this_thread();
+  const SerialLibraries serial;
   library_->matrix.xtype = CHOLMOD_REAL;
   library_->matrix.x = entries.data();
   cholmod_factorize(&library_->matrix, library_->factor, &library_->common);
@@ -112,7 +127,7 @@ bool Cholesky::factorise(std::vector<double> entries) {
 
 void Cholesky::solve(std::span<double> right_sides) const {
   if (right_sides.empty()) return;
-  keep_libraries_on_this_thread();
+  const SerialLibraries serial;
   cholmod_dense given{};
   given.nrow = given.d = size();
   given.ncol = right_sides.size() / size();

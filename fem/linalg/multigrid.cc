@@ -15,6 +15,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/system/blas_threads.h"
 #include "fem/linalg/sparse_rows.h"
 #include "fem/mesh/library_lock.h"
 #include "fem/parallel/ranks.h"
@@ -185,6 +186,7 @@ class Multigrid::Levels {
     if (rank_count() > 1) spread_.Import(own_, importer_, Insert);
   }
 
+  SerialBlas serial_;
   Epetra_CrsMatrix linear_matrix_, prolongation_;
   Epetra_Import importer_;
   /// `own_` is the first part of `spread_`, which also has the neighbours' values.

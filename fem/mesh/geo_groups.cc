@@ -11,8 +11,10 @@
 #include "core/geometry/prism.h"
 #include "core/system/memory_file.h"
 #include "core/system/temporary_folder.h"
+#include "core/text/text_file.h"
 #include "fem/mesh/3d/cad_solid.h"
 #include "fem/mesh/gmsh_session.h"
+#include "fem/mesh/library_lock.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -68,12 +70,29 @@ std::string name_of_entity(int dimension, int tag) {
   return name.empty() ? std::to_string(tag) : name;
 }
 
+/// What a session of Gmsh hands over. Its CAD solids are yet to be found in the BREP text.
+struct ScriptResult : GeoGroups {
+  struct Volume {
+    int tag, group, ring;
+    double size;
+    Point3 centre;
+  };
+
+  std::vector<Volume> volumes;
+  std::string brep;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(groups, numbers, outline_error, volumes, brep);
+  }
+};
+
 class GroupReader {
  public:
   GroupReader(Origin origin, double arc_tolerance)
       : origin_(std::move(origin)), arc_tolerance_(arc_tolerance) {}
 
-  GeoGroups read(int dimension) {
+  ScriptResult read(int dimension) {
     gmsh::vectorpair groups;
     gmsh::model::getPhysicalGroups(groups, dimension);
     for (const auto& [same_dimension, number] : groups) {
@@ -158,12 +177,15 @@ class GroupReader {
           "SetFactory(\"OpenCASCADE\"); at the top of the file",
           volume));
     }
-    if (!folder_) gmsh::write(folder_.emplace().path() / "all.brep");
-    const auto solid = solid::BrepSolid::read(folder_->path() / "all.brep", size, centre);
-    if (!solid)
-      refuse(fmt::format("volume {} is no closed solid. Mend it where it was drawn", volume));
-    result_.groups.back().rings.push_back({solid->patch_count(), GeoGroups::Ring::cad});
-    result_.solids.push_back(solid);
+    if (result_.volumes.empty()) {
+      const TemporaryFolder folder;
+      gmsh::write(folder.path() / "all.brep");
+      result_.brep = read_text_file(folder.path() / "all.brep", origin_);
+    }
+    std::vector<GeoGroups::Ring>& rings = result_.groups.back().rings;
+    result_.volumes.push_back({volume, static_cast<int>(result_.groups.size()) - 1,
+                               static_cast<int>(rings.size()), size, centre});
+    rings.push_back({0, GeoGroups::Ring::cad});
   }
 
   /// NaN if it has a hole.
@@ -221,9 +243,23 @@ class GroupReader {
 
   Origin origin_;
   double arc_tolerance_;
-  GeoGroups result_;
-  std::optional<TemporaryFolder> folder_;
+  ScriptResult result_;
 };
+
+void find_cad_solids(ScriptResult& result, const Origin& origin) {
+  if (result.volumes.empty()) return;
+  const MemoryFile file(result.brep);
+  const auto lock = lock_libraries();
+  for (const auto& [tag, group, ring, size, centre] : result.volumes) {
+    const auto solid = solid::BrepSolid::read(file.path(), size, centre);
+    if (!solid)
+      throw InputError(
+          origin, fmt::format("in '{}', volume {} is no closed solid. Mend it where it was drawn",
+                              result.groups[group].name, tag));
+    result.groups[group].rings[ring].corners = solid->patch_count();
+    result.solids.push_back(solid);
+  }
+}
 
 /// Returns Gmsh's first error. The session's own options are put back afterwards.
 std::string run_script(const GeoScript& script, const std::string& text) {
@@ -233,8 +269,6 @@ std::string run_script(const GeoScript& script, const std::string& text) {
   for (const std::string& name : script.options()) gmsh::option::getNumber(name, options[name]);
   gmsh::option::setNumber("Geometry.AutoCoherence", 1);
   gmsh::option::setNumber("Geometry.Tolerance", 1e-8);
-  // DefineConstant would remember its first value.
-  gmsh::onelab::clear();
   const MemoryFile file(text);
   gmsh::logger::start();
   // Unlike `clear` and `merge`, this forgets the macros of the last script, whose file is gone.
@@ -254,8 +288,7 @@ std::string run_script(const GeoScript& script, const std::string& text) {
 
 GeoGroups read_groups(const GeoScript& script, std::span<const double> values, bool is_solid,
                       double arc_tolerance) {
-  GeoGroups groups;
-  with_gmsh([&] {
+  ScriptResult result = with_gmsh([&] {
     if (const std::string error = run_script(script, script.text(values)); !error.empty()) {
       if (script.is_cad_file())
         throw InputError(script.origin_of(0),
@@ -266,9 +299,10 @@ GeoGroups read_groups(const GeoScript& script, std::span<const double> values, b
           script.origin_of(parts[2].matched ? std::stoi(parts[2]) : 0),
           fmt::format("Gmsh says: {}. Open the file in Gmsh to mend it", parts.str(3)));
     }
-    groups = GroupReader(script.origin_of(0), arc_tolerance).read(is_solid ? 3 : 2);
+    return GroupReader(script.origin_of(0), arc_tolerance).read(is_solid ? 3 : 2);
   });
-  return groups;
+  find_cad_solids(result, script.origin_of(0));
+  return result;
 }
 
 }  // namespace fluxmap::fem

@@ -32,6 +32,10 @@ struct GeoGroups {
     std::vector<Ring> rings{};
 
     bool operator==(const Group&) const = default;
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(name, number, rings);
+    }
   };
 
   std::vector<Group> groups;

@@ -2,50 +2,78 @@
 
 #include <fmt/format.h>
 #include <gmsh.h>
+#include <omp.h>
 
 #include <clocale>
-#include <mutex>
 #include <string>
 
 #include "core/system/forked_work.h"
+#include "core/system/kept_settings.h"
 #include "core/text/spelling.h"
 #include "fem/mesh/library_lock.h"
 #include "fluxmap/errors.h"
 
+/// Gmsh's own. Version 4.8 has no call that tells, without printing, whether a session is open.
+class GModel {
+ public:
+  static std::vector<GModel*> list;
+};
+
 namespace fluxmap::fem {
 namespace {
 
-void start_gmsh() {
-  // Gmsh sets the locale, and would read the user's own settings.
-  const std::string locale = std::setlocale(LC_ALL, nullptr);
-  gmsh::initialize(0, nullptr, false);
-  std::setlocale(LC_ALL, locale.c_str());
-  for (const auto& [name, value] : {std::pair<const char*, double>{"General.Terminal", 0},
-                                    {"General.Verbosity", 1},
-                                    {"Geometry.AutoCoherence", 0},
-                                    {"Mesh.MeshSizeExtendFromBoundary", 0},
-                                    {"Mesh.MeshSizeFromPoints", 0},
-                                    {"Mesh.MinimumCirclePoints", 3},
-                                    {"Mesh.MinimumCurvePoints", 2},
-                                    {"Mesh.LcIntegrationPrecision", 1e-2}}) {
-    gmsh::option::setNumber(name, value);
+bool is_session_open() { return !GModel::list.empty(); }
+
+/// It takes half a millisecond, and leaves Gmsh to the user's program afterwards.
+class GmshSession {
+ public:
+  GmshSession() {
+    // Gmsh would read the user's own settings.
+    gmsh::initialize(0, nullptr, false);
+    for (const auto& [name, value] : {std::pair<const char*, double>{"General.Terminal", 0},
+                                      {"General.Verbosity", 1},
+                                      // On several threads, its meshes differ from run to run.
+                                      {"General.NumThreads", 1},
+                                      {"Geometry.AutoCoherence", 0},
+                                      {"Mesh.MeshSizeExtendFromBoundary", 0},
+                                      {"Mesh.MeshSizeFromPoints", 0},
+                                      {"Mesh.MinimumCirclePoints", 3},
+                                      {"Mesh.MinimumCurvePoints", 2},
+                                      {"Mesh.LcIntegrationPrecision", 1e-2}}) {
+      gmsh::option::setNumber(name, value);
+    }
+    clear();
   }
-}
+  GmshSession(const GmshSession&) = delete;
+  GmshSession& operator=(const GmshSession&) = delete;
+  ~GmshSession() {
+    try {
+      clear();
+      gmsh::finalize();
+    } catch (const std::string&) {  // the session stays open, so later work goes to a fork
+    }
+    omp_set_num_threads(threads_before_);
+    freelocale(uselocale(locale_before_));
+  }
 
-std::unique_lock<std::mutex> lock_started_gmsh() {
-  static std::once_flag started;
-  auto lock = lock_libraries();
-  std::call_once(started, start_gmsh);
-  return lock;
-}
-
-void in_cleared_session(const std::function<void()>& work) {
-  try {
-    // OpenMP keeps this for each calling thread. On several, Gmsh's meshes differ from run to run.
-    gmsh::option::setNumber("General.NumThreads", 1);
+ private:
+  /// These outlast a session.
+  static void clear() {
     gmsh::model::mesh::removeSizeCallback();
+    gmsh::onelab::clear();
     gmsh::clear();
-    work();
+  }
+
+  KeptSettings kept_{{"PATH=", "PYTHONPATH="}};
+  int threads_before_ = omp_get_max_threads();
+  /// Gmsh reads numbers with C's functions.
+  locale_t locale_before_ = uselocale(newlocale(LC_ALL_MASK, "C", nullptr));
+};
+
+std::string in_new_session(const std::function<std::string()>& work) {
+  try {
+    const GmshSession session;
+    return work();
   } catch (const std::string& message) {
     throw SimulationError("Gmsh could not mesh the geometry: " + message);
   }
@@ -53,9 +81,16 @@ void in_cleared_session(const std::function<void()>& work) {
 
 }  // namespace
 
-void with_gmsh(const std::function<void()>& work) {
-  const auto lock = lock_started_gmsh();
-  in_cleared_session(work);
+std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork) {
+  constexpr double max_seconds = 600;
+  auto lock = lock_libraries();
+  if (fork == Fork::if_needed && !is_session_open()) return in_new_session(work);
+  const auto in_own_session = [&] {
+    if (is_session_open()) gmsh::finalize();
+    return in_new_session(work);
+  };
+  return run_in_fork(
+      in_own_session, [&] { lock.unlock(); }, "Gmsh", max_seconds);
 }
 
 void generate_mesh(int dimension) {
@@ -75,18 +110,6 @@ void generate_mesh(int dimension) {
         "let them overlap",
         trimmed(line.substr(line.find(':') + 1), " .")));
   }
-}
-
-std::string with_gmsh_apart(const std::function<std::string()>& work) {
-  constexpr double max_seconds = 600;
-  auto lock = lock_started_gmsh();
-  return run_in_fork(
-      [&] {
-        std::string bytes;
-        in_cleared_session([&] { bytes = work(); });
-        return bytes;
-      },
-      [&] { lock.unlock(); }, "Gmsh", max_seconds);
 }
 
 }  // namespace fluxmap::fem

@@ -1,20 +1,37 @@
 #pragma once
 
 #include <functional>
+#include <sstream>
 #include <string>
+
+#include "fem/mesh/plain_bytes.h"
 
 namespace fluxmap::fem {
 
-/// Runs `work` in Gmsh's one global session, cleared, and one caller at a time. Throws a
+/// When Gmsh works in a copy of this process. That is needed while the user's own program has a
+/// session open, for Gmsh has only one. It also makes a crash or a hang a mere SimulationError.
+enum class Fork { if_needed, always };
+
+/// Runs `work` in a new session of Gmsh, one caller at a time, and returns its bytes. Throws a
 /// SimulationError if Gmsh gives up.
-void with_gmsh(const std::function<void()>& work);
+std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork);
+
+/// The same for work that returns anything that cereal can store.
+template <class Work>
+auto with_gmsh(const Work& work, Fork fork = Fork::if_needed) {
+  const auto stored_work = [&] {
+    std::ostringstream stream;
+    cereal::BinaryOutputArchive{stream}(work());
+    return std::move(stream).str();
+  };
+  std::istringstream stream(bytes_from_gmsh(stored_work, fork));
+  decltype(work()) result;
+  cereal::BinaryInputArchive{stream}(result);
+  return result;
+}
 
 /// Meshes the present model. Gmsh cannot throw from inside its mesher without aborting or staying
 /// locked, so its errors are collected and thrown afterwards, as a SimulationError.
 void generate_mesh(int dimension);
-
-/// Runs `work` in a copy of this process, and returns its bytes. A crash or a hang of Gmsh or
-/// OpenCASCADE is then only a SimulationError.
-std::string with_gmsh_apart(const std::function<std::string()>& work);
 
 }  // namespace fluxmap::fem

@@ -2,6 +2,7 @@
 
 #define OMPI_SKIP_MPICXX
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -9,8 +10,8 @@
 #include <string>
 #include <thread>
 
-#include "core/system/environment.h"
 #include "core/system/interrupt.h"
+#include "core/system/kept_settings.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap::fem {
@@ -40,12 +41,18 @@ bool are_all_on_this_machine() {
   return launched_processes() == (here != nullptr ? std::atoi(here) : 0);
 }
 
+bool has_mpi_ended() {
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  return has_ended != 0;
+}
+
 void initialise_mpi() {
   int is_started = 0;
   MPI_Initialized(&is_started);
   // A program that has started MPI itself has its own use for the ranks.
   if (is_started != 0) return;
-  environment_for_programs();
+  const KeptSettings kept({"OMPI_", "ORTE_", "PMI", "HFI_", "IPATH_"});
   // Open MPI's search for fast networks takes 0.2 s. Alone, it does not need its daemon either.
   if (are_all_on_this_machine()) setenv("OMPI_MCA_pml", "ob1", 0);
   if (launched_processes() == 0) {
@@ -54,7 +61,10 @@ void initialise_mpi() {
   }
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
-  std::atexit([] { MPI_Finalize(); });
+  static const pid_t starter = getpid();
+  std::atexit([] {
+    if (getpid() == starter && !has_mpi_ended()) MPI_Finalize();
+  });
 }
 
 }  // namespace
@@ -62,6 +72,8 @@ void initialise_mpi() {
 void start_mpi() {
   static std::once_flag started;
   std::call_once(started, initialise_mpi);
+  if (has_mpi_ended())
+    throw SimulationError("a 3-D field needs MPI, which this program has finalised. Do that later");
 }
 
 void join_ranks() {

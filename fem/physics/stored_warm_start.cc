@@ -1,22 +1,16 @@
 #include "fem/physics/stored_warm_start.h"
 
-#include <cereal/archives/binary.hpp>
 #include <cereal/types/map.hpp>
 #include <cereal/types/memory.hpp>
 #include <cereal/types/optional.hpp>
 #include <cereal/types/utility.hpp>
-#include <cereal/types/vector.hpp>
 #include <sstream>
 
+#include "fem/mesh/plain_bytes.h"
 #include "fem/physics/magnetostatics_2d/warm_start.h"
 #include "fem/physics/magnetostatics_3d/warm_start.h"
 
 namespace cereal {
-
-/// Points, cells and the like are stored as they lie in memory.
-template <class Archive, class Plain>
-requires std::is_aggregate_v<Plain> && std::is_trivially_copyable_v<Plain>
-void serialize(Archive& archive, Plain& plain) { archive(binary_data(&plain, sizeof plain)); }
 
 template <>
 struct LoadAndConstruct<fluxmap::fem::Cholesky> {

@@ -19,7 +19,8 @@ struct CompiledModel {
   std::function<std::unique_ptr<Model>()> make;
 };
 
-/// Call it before a case is read. It returns true, so that it can initialise a static.
+/// Call it before a case is read. It returns true, so that it can initialise a static. A plug-in is
+/// a shared library that does so; a case loads it by the key `library`.
 bool register_model(CompiledModel model);
 
 const std::vector<CompiledModel>& registered_models();

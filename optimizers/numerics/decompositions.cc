@@ -20,6 +20,7 @@ Svd::Svd(const Matrix& matrix, double threshold)
   const auto columns = static_cast<int>(matrix.cols());
   Matrix work = matrix;
   Vector unused(values.size());
+  const SerialBlas serial;
   if (LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'A', rows, columns, work.data(), rows, values.data(),
                      left.data(), rows, right.data(), columns, unused.data()) != 0) {
     values.setZero();
@@ -50,6 +51,7 @@ GeneralisedSvd::GeneralisedSvd(const Matrix& a, const Matrix& b)
   std::vector<int> order(columns);
   int only_in_a = 0;
   int in_b = 0;
+  const SerialBlas serial;
   if (LAPACKE_dggsvd3(LAPACK_COL_MAJOR, 'U', 'V', 'N', rows, columns, static_cast<int>(b.rows()),
                       &only_in_a, &in_b, a_work.data(), rows, b_work.data(),
                       static_cast<int>(b.rows()), first_values.data(), second_values.data(),
@@ -66,6 +68,7 @@ GeneralisedSvd::GeneralisedSvd(const Matrix& a, const Matrix& b)
 
 Eigensystem::Eigensystem(const Matrix& matrix) : vectors(matrix), values(matrix.rows()) {
   const auto size = static_cast<int>(matrix.rows());
+  const SerialBlas serial;
   if (size > 0 &&
       LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', size, vectors.data(), size, values.data()) != 0) {
     vectors.setIdentity();
@@ -74,7 +77,7 @@ Eigensystem::Eigensystem(const Matrix& matrix) : vectors(matrix), values(matrix.
 }
 
 std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
-  keep_blas_on_one_thread();
+  const SerialBlas serial;
   const auto size = static_cast<int>(matrix.rows());
   Matrix factor = matrix.triangularView<Eigen::Upper>();
   const bool exists =

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "core/system/module.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
 #include "study/input/toml_text.h"
@@ -36,10 +37,13 @@ ShippedCase describe(const std::filesystem::path& folder) {
 
 std::filesystem::path data_folder() {
   std::error_code ignored;
-  const std::filesystem::path installed =
-      std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() /
-      "share/fluxmap";
-  return std::filesystem::is_directory(installed, ignored) ? installed : FLUXMAP_CHECKOUT;
+  // The library may lie one folder deeper, in that of its architecture.
+  for (const auto& prefix :
+       {library_folder().parent_path(), library_folder().parent_path().parent_path()}) {
+    if (std::filesystem::is_directory(prefix / "share/fluxmap", ignored))
+      return prefix / "share/fluxmap";
+  }
+  return FLUXMAP_CHECKOUT;
 }
 
 std::vector<ShippedCase> shipped_cases() {

@@ -24,10 +24,26 @@ constexpr double max_sweep_points = 1e8;
 
 constexpr int longest_sweep_chain = 32;
 
-long size_of(const std::vector<Range>& ranges) {
+void check_range(const Range& range, const std::vector<Variable>& variables) {
+  const Origin origin{.key = "--vary " + range.name};
+  if (range.size() < 1) throw InputError(origin, "give it at least one value");
+  const auto variable = std::ranges::find(variables, range.name, &Variable::name);
+  for (const double value :
+       range.values.empty() ? std::vector{range.from, range.to} : range.values) {
+    if (!std::isfinite(value)) throw InputError(origin, "each value must be finite");
+    if (!range.values.empty() && variable != variables.end() && variable->is_discrete() &&
+        variable->nearest(value) != value)
+      throw InputError(origin, fmt::format("it does not take the value {}. Choose {}", value,
+                                           variable->nearest(value)));
+  }
+}
+
+long checked_size(const std::vector<Range>& ranges, const std::vector<Variable>& variables) {
+  if (ranges.empty()) throw InputError({.key = "--vary"}, "name a variable or a parameter to vary");
   double total = 1;
   for (const Range& range : ranges) {
-    total *= range.points;
+    check_range(range, variables);
+    total *= range.size();
     if (std::ranges::count(ranges, range.name, &Range::name) > 1)
       throw InputError({.key = "--vary " + range.name}, "it is varied twice. Keep one");
   }
@@ -35,17 +51,6 @@ long size_of(const std::vector<Range>& ranges) {
     throw InputError({.key = "--vary"},
                      fmt::format("a sweep may have {:g} points in all", max_sweep_points));
   return static_cast<long>(total);
-}
-
-std::vector<Variable> discrete_variables(const CaseSource& case_source) {
-  try {
-    std::vector<Variable> all =
-        Case(case_source.text, case_source.file, case_source.overrides).variables();
-    std::erase_if(all, [](const Variable& variable) { return !variable.is_discrete(); });
-    return all;
-  } catch (const InputError&) {  // the first point may mend it, or will report it
-    return {};
-  }
 }
 
 }  // namespace
@@ -70,12 +75,12 @@ Range parse_range(const std::string& text) {
   return {parts.name, numbers[0], numbers[1], static_cast<int>(numbers[2])};
 }
 
-ParameterSweep::ParameterSweep(CaseSource case_source, std::string model, std::vector<Range> ranges)
-    : case_source_(std::move(case_source)),
+ParameterSweep::ParameterSweep(const Case& study, std::string model, std::vector<Range> ranges)
+    : case_source_(study.case_source()),
       model_(std::move(model)),
       ranges_(std::move(ranges)),
-      size_(size_of(ranges_)),
-      discrete_(discrete_variables(case_source_)),
+      size_(checked_size(ranges_, study.variables())),
+      variables_(study.variables()),
       first_case_(load_first()),
       keeps_meshes_(first_case_.model(model_)->traits().keeps_meshes) {}
 
@@ -99,19 +104,22 @@ Case ParameterSweep::load_at(long point) const {
 Json ParameterSweep::description() const {
   Json description{{"level", first_case_.model(model_)->name()}};
   for (const Range& range : ranges_) {
-    description["ranges"].push_back(
-        {{"name", range.name}, {"from", range.from}, {"to", range.to}, {"points", range.points}});
+    description["ranges"].push_back({{"name", range.name},
+                                     {"from", range.at(0)},
+                                     {"to", range.at(range.size() - 1)},
+                                     {"points", range.size()}});
   }
   return description;
 }
 
 std::vector<double> ParameterSweep::values_at(long point) const {
   std::vector<double> values(ranges_.size());
-  for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].points)
-    values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].points));
+  for (long axis = std::ssize(ranges_) - 1; axis >= 0; point /= ranges_[axis--].size())
+    values[axis] = ranges_[axis].at(static_cast<int>(point % ranges_[axis].size()));
   for (std::size_t axis = 0; axis < values.size(); ++axis) {
-    const auto variable = std::ranges::find(discrete_, ranges_[axis].name, &Variable::name);
-    if (variable != discrete_.end()) values[axis] = variable->nearest(values[axis]);
+    const auto variable = std::ranges::find(variables_, ranges_[axis].name, &Variable::name);
+    if (variable != variables_.end() && variable->is_discrete())
+      values[axis] = variable->nearest(values[axis]);
   }
   return values;
 }
@@ -174,7 +182,8 @@ void ParameterSweep::run(SweepJournal* journal, const Take& take) const {
   const Deliver deliver = [&](long point, Evaluation evaluation) {
     const std::scoped_lock lock(mutex);
     waiting.emplace(point, std::move(evaluation));
-    for (; waiting.contains(next); waiting.erase(next++)) take(values_at(next), waiting.at(next));
+    for (; waiting.contains(next); waiting.erase(next++))
+      take({values_at(next), std::move(waiting.at(next))});
   };
   for_each_index(static_cast<int>(count_chains()),
                  keeps_meshes_ || first_case_.model(model_)->is_thread_safe(),

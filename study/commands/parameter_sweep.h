@@ -1,11 +1,11 @@
 #pragma once
 
-#include <cmath>
 #include <filesystem>
 #include <functional>
 #include <string>
 #include <vector>
 
+#include "fluxmap/sweep.h"
 #include "study/case.h"
 #include "study/distributed/case_source.h"
 #include "study/report/json.h"
@@ -14,27 +14,16 @@ namespace fluxmap::study {
 
 class SweepJournal;
 
-/// One `--vary name=from:to:points`.
-struct Range {
-  std::string name;
-  double from = 0;
-  double to = 0;
-  int points = 1;
-
-  [[nodiscard]] double at(int index) const {
-    return points == 1 ? from : std::lerp(from, to, index / (points - 1.0));
-  }
-};
-
+/// From `name=from:to:points`.
 Range parse_range(const std::string& text);
 
 /// A model on a grid of variables or parameters, the last running fastest.
 class ParameterSweep {
  public:
-  using Take = std::function<void(const std::vector<double>& values, const Evaluation&)>;
+  using Take = std::function<void(SweepPoint)>;
 
   /// Throws an InputError if the grid, the case or the model's name makes no sense.
-  ParameterSweep(CaseSource case_source, std::string model, std::vector<Range> ranges);
+  ParameterSweep(const Case& study, std::string model, std::vector<Range> ranges);
 
   [[nodiscard]] long size() const { return size_; }
   /// The case at the first point.
@@ -60,8 +49,7 @@ class ParameterSweep {
   std::string model_;
   std::vector<Range> ranges_;
   long size_;
-  /// Those that take only certain values, to the nearest of which their ranges go.
-  std::vector<Variable> discrete_;
+  std::vector<Variable> variables_;
   /// Whether each varied name is a variable, so that one model serves all points and its mesh can
   /// morph.
   bool can_morph_ = true;

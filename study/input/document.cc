@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "core/text/spelling.h"
+#include "study/input/toml_text.h"
 
 namespace fluxmap::study {
 namespace {
@@ -18,6 +19,16 @@ ConfigNode entry_for(const Override& change, const std::string& name) {
   if (change.value == "true" || change.value == "false") {
     entry.kind = ConfigNode::Kind::flag;
     entry.flag = change.value == "true";
+  }
+  if (change.value.starts_with('[')) {
+    entry.kind = ConfigNode::Kind::list;
+    entry.text.clear();
+    try {
+      entry.items = parse_toml("list = " + change.value, "").items.front().items;
+    } catch (const InputError&) {
+      entry.refuse("write the list as in a case file, such as [1, 2]");
+    }
+    for (ConfigNode& item : entry.items) item.origin = entry.origin;
   }
   return entry;
 }

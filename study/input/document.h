@@ -10,7 +10,7 @@ namespace fluxmap::study {
 /// One `--set`: a variable's start, a parameter, or a dotted key such as `models.fine.accuracy`.
 struct Override {
   std::string name;
-  /// A number or a formula; for a dotted key, also true or false.
+  /// A number or a formula; for a dotted key, also true, false or a list.
   std::string value;
   /// Makes a shared parameter a variable, starting at `value`.
   bool frees = false;

@@ -1,27 +1,20 @@
 #include "fluxmap/compiled.h"
 
-#include <algorithm>
-
-#include "core/text/spelling.h"
+#include "core/system/interrupt.h"
+#include "study/models/plug_in.h"
 #include "study/models/results.h"
 #include "study/simulator.h"
 
 namespace fluxmap::study {
 namespace {
 
-const CompiledModel& find_compiled(const ConfigNode& name) {
-  const auto found = std::ranges::find(registered_models(), name.text, &CompiledModel::name);
-  if (found == registered_models().end()) {
-    name.refuse("no model '" + name.text + "' is compiled in. " +
-                suggest(name.text, names_of(registered_models())));
-  }
-  return *found;
-}
-
 class CompiledSimulator : public Simulator, public FixedPointSimulator {
  public:
-  CompiledSimulator(const CompiledModel& compiled, const SimulatorContext& setting)
-      : model_(compiled.make()), results_(compiled.outputs, setting.inputs.scope()) {
+  CompiledSimulator(const RegisteredModel& compiled, const SimulatorContext& setting)
+      : file_(compiled.file),
+        model_(compiled.make ? compiled.make() : nullptr),
+        results_(compiled.outputs, setting.inputs.scope()) {
+    if (!model_) setting.table["model"].refuse("its `make` gives no model. Mend the C++");
     for (const std::string& name : compiled.inputs) {
       inputs_.push_back(setting.inputs.add(
           {{.kind = Expression::Kind::name, .text = name}, setting.table["model"].origin}));
@@ -29,8 +22,14 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
   }
 
   void simulate(Values& values, Simulation& simulation) override {
-    const Evaluation evaluation =
-        model_->evaluate(inputs_at(values), {.gradient = simulation.variables > 0});
+    Evaluation evaluation;
+    try {
+      evaluation = model_->evaluate(inputs_at(values), {.gradient = simulation.variables > 0});
+    } catch (const Interrupted&) {
+      throw;
+    } catch (const std::exception& error) {
+      evaluation.failure = error.what();
+    }
     if (evaluation.failure) throw SimulationError(*evaluation.failure);
     simulation.warnings = evaluation.warnings;
     fill_results(evaluation, simulation.variables, 0, values);
@@ -62,6 +61,9 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
             .noise = model_->noise(),
             .ranks = model_->is_thread_safe() ? Ranks::any : Ranks::first};
   }
+  [[nodiscard]] SimulatorSources sources() const override {
+    return file_.empty() ? SimulatorSources() : SimulatorSources{.files = {file_}};
+  }
 
  private:
   [[nodiscard]] std::vector<double> inputs_at(const Values& values) const {
@@ -76,6 +78,9 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
           const Output* output = evaluation.find(name);
           if (output == nullptr || output->values.size() != 1)
             throw SimulationError("the model gave no single number '" + name + "'");
+          if (variables > 0 && (output->gradient.empty() ||
+                                output->gradient.front().size() < inputs_.size() + states))
+            throw SimulationError("the model gave no derivative of '" + name + "' for some input");
           Dual value(variables + states, 0.0);
           for (std::size_t input = 0; variables > 0 && input < inputs_.size(); ++input)
             value += output->gradient.at(0).at(input) * values[inputs_[input]];
@@ -88,6 +93,7 @@ class CompiledSimulator : public Simulator, public FixedPointSimulator {
         values);
   }
 
+  std::filesystem::path file_;
   std::unique_ptr<Model> model_;
   FixedPoint* fixed_point_ = dynamic_cast<FixedPoint*>(model_.get());
   Results results_;
@@ -102,11 +108,13 @@ ModelKind compiled_kind() {
           {{"model", Key::Type::text,
             "Its registered name. It takes its inputs from the variables and parameters of those "
             "names.",
-            true}},
+            true},
+           {"library", Key::Type::text,
+            "The plug-in that registers it: a shared library, relative to the case file."}},
           {},
           [](const SimulatorContext& setting) -> std::unique_ptr<Simulator> {
-            return std::make_unique<CompiledSimulator>(find_compiled(setting.table["model"]),
-                                                       setting);
+            return std::make_unique<CompiledSimulator>(
+                find_compiled_model(setting.table, setting.folder), setting);
           }};
 }
 

@@ -2,19 +2,16 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <fstream>
 
-#include "core/problem/corners.h"
 #include "core/system/interrupt.h"
 #include "core/text/csv.h"
 #include "core/text/spelling.h"
 #include "core/text/text_file.h"
-#include "study/case_model.h"
 #include "study/report/front_table.h"
 #include "study/report/json.h"
+#include "study/report/report_assets.h"
 #include "study/report/resolved_case.h"
-#include "study/report/stored_pictures.h"
 
 namespace fluxmap::study {
 namespace {
@@ -41,11 +38,6 @@ std::string front_csv(const Result& result, const std::vector<Variable>& variabl
   std::string text;
   for (const auto& row : rows) text += fmt::format("{}\n", fmt::join(row, ","));
   return text;
-}
-
-void count(const Evaluation& evaluation, std::size_t place, Result& result) {
-  result.evaluations[place].second += evaluation.solves;
-  add_discipline_counts(evaluation, result.disciplines);
 }
 
 /// A run folder from before there were journals.
@@ -77,54 +69,6 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
   write_resolved_case(folder, study);
 }
 
-Evaluation RunFolder::depict(std::size_t level, const std::vector<double>& design, const char* name,
-                             Result& result) {
-  const NamedModel& chosen = problem_.levels[level];
-  const bool draws = study_->model(chosen.name)->traits().writes_pictures;
-  Evaluation evaluation =
-      (chosen.aside ? chosen.aside : chosen.model)
-          ->evaluate(design, {.folder = draws ? journal_.folder() / name : fs::path()});
-  count(evaluation, level == 0 ? result.evaluations.size() - 1 : level, result);
-  return evaluation;
-}
-
-ReportAssets RunFolder::gather_assets(Result& result) {
-  ReportAssets assets;
-  const std::vector<NamedModel>& levels = problem_.levels;
-  const CaseModel& finest = *study_->model(levels.front().name);
-  if (levels.size() > 1) {
-    assets.coarse =
-        (levels[1].aside ? levels[1].aside : levels[1].model)->evaluate(result.design, {});
-    keep_worst_corners(assets.coarse.outputs, problem_.goal.get(), result.design);
-    count(assets.coarse, 1, result);
-  }
-  const bool draws = finest.traits().writes_pictures;
-  const bool has_curves = std::ranges::any_of(
-      result.outputs, [](const Output& output) { return output.values.size() > 1; });
-  if (!draws && !has_curves) return assets;
-  // The start is not worth a fine evaluation where a coarse one shows it too.
-  const CaseModel* coarse = levels.size() > 1 ? study_->model(levels[1].name).get() : nullptr;
-  assets.is_start_coarse =
-      coarse != nullptr &&
-      (!draws || (coarse->kind() == finest.kind() &&
-                  coarse->traits().keeps_meshes == finest.traits().keeps_meshes));
-  if (draws || !assets.is_start_coarse) result.evaluations.emplace_back("report", 0);
-  if (draws && !depict(0, result.design, "final", result).failure)
-    assets.final_pictures = stored_pictures(journal_.folder() / "final", *study_, finest.name(),
-                                            result.design, "Final design");
-  const std::size_t level = assets.is_start_coarse ? 1 : 0;
-  assets.start = depict(level, study_->start(), "start", result);
-  if (assets.start.failure) {
-    assets.start.outputs.clear();
-    return assets;
-  }
-  keep_worst_corners(assets.start.outputs, problem_.goal.get(), study_->start());
-  if (draws)
-    assets.start_pictures = stored_pictures(journal_.folder() / "start", *study_,
-                                            levels[level].name, study_->start(), "Start");
-  return assets;
-}
-
 void RunFolder::finish(Result& result) {
   const fs::path& folder = journal_.folder();
   const auto write_result = [&] {
@@ -138,7 +82,8 @@ void RunFolder::finish(Result& result) {
     write_text_file(folder / "front.csv", front_csv(result, study_->variables()));
   ReportAssets assets;
   try {
-    if (!result.design.empty() && !result.is_interrupted) assets = gather_assets(result);
+    if (!result.design.empty() && !result.is_interrupted)
+      assets = gather_assets(*study_, problem_, folder, result);
   } catch (const Interrupted&) {
     result.warnings.emplace_back("the report has no pictures, because the run was stopped");
   }

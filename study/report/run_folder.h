@@ -4,7 +4,6 @@
 
 #include "study/case.h"
 #include "study/journal/journal.h"
-#include "study/report/page.h"
 
 namespace fluxmap::study {
 
@@ -24,11 +23,6 @@ class RunFolder {
   void finish(Result& result);
 
  private:
-  /// One level's evaluation, which leaves its pictures in the folder `name`.
-  Evaluation depict(std::size_t level, const std::vector<double>& design, const char* name,
-                    Result& result);
-  ReportAssets gather_assets(Result& result);
-
   const Case* study_;
   Journal journal_;
   Problem problem_;

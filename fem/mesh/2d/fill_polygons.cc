@@ -88,15 +88,14 @@ FilledPolygons fill_polygons(const PolygonSides& sides,
   const GmshView view{0.5 * (box.low + box.high), box.diagonal()};
   for (int attempt = 0; true; ++attempt) {
     try {
-      Triangles mesh;
-      with_gmsh([&] {
+      Triangles mesh = with_gmsh([&] {
         choose_mesher(attempt);
         describe_polygons(sides, links, loops, view);
         gmsh::model::mesh::setSizeCallback([&](int, int, double x, double y, double) {
           return size_at(view.to_drawing(x, y)) / view.size;
         });
         generate_mesh(2);
-        mesh = read_triangles(sides.points, sides.edges.size(), links.size(), view);
+        return read_triangles(sides.points, sides.edges.size(), links.size(), view);
       });
       if (covers(mesh, area)) return {std::move(mesh.points), std::move(mesh.corners)};
       throw SimulationError(

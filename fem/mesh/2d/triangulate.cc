@@ -111,8 +111,7 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
   const Arrangement& drawing = layout.drawing();
   const Box& extent = layout.extent();
   const GmshView view{0.5 * (extent.low + extent.high), extent.diagonal()};
-  Triangles triangles;
-  with_gmsh([&] {
+  Triangles triangles = with_gmsh([&] {
     choose_mesher(attempt);
     describe(drawing, view);
     join_periodic_edges(layout.periodic_pairs(), view);
@@ -127,7 +126,7 @@ Triangles triangulate(const Layout& layout, const MeshSizes& sizes, int attempt)
       return scale * size / view.size;
     });
     generate_mesh(2);
-    triangles = read_triangles(drawing.vertices(), 0, drawing.pieces().size(), view);
+    return read_triangles(drawing.vertices(), 0, drawing.pieces().size(), view);
   });
   order_along_pieces(drawing, triangles);
   triangles.twins = twins_of(layout.periodic_pairs(), triangles);

@@ -18,6 +18,11 @@ struct Triangles {
   std::vector<std::vector<int>> along_piece;
   /// The edges that meet across periodic boundaries.
   std::vector<PeriodicEdges> twins;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(points, corners, along_piece, twins);
+  }
 };
 
 /// Gmsh's settings to try in turn: none of them succeeds on every drawing.

@@ -187,29 +187,27 @@ class VolumeCutter {
 }  // namespace
 
 std::vector<Dual> boolean_volumes(const Layout& layout, int uncovered) {
-  // OpenCASCADE may crash on solids that graze, so it works in a process of its own.
-  std::istringstream lines(with_gmsh_apart([&] {
-    std::ostringstream text;
-    text << std::setprecision(17);
+  // Each volume, and then its derivatives.
+  const auto measure = [&] {
+    std::vector<std::vector<double>> rows;
     try {
       for (const Dual& volume : VolumeCutter(layout, uncovered).volumes()) {
-        text << volume.size() << ' ' << volume.val() << ' ';
-        for (int index = 0; index < volume.size(); ++index) text << volume.dx(index) << ' ';
+        std::vector<double>& row = rows.emplace_back(gradient_of(volume, volume.size()));
+        row.insert(row.begin(), volume.val());
       }
     } catch (const Standard_Failure&) {
       throw SimulationError("OpenCASCADE cannot measure a solid. Look for faces that graze");
     }
-    return text.str();
-  }));
+    return rows;
+  };
   std::vector<Dual> volumes;
-  for (int count = 0; lines >> count;) {
-    Dual& volume = volumes.emplace_back(count, 0.0);
-    lines >> volume.val();
-    for (int index = 0; index < count; ++index) lines >> volume.fastAccessDx(index);
-    volume *= std::pow(layout.device().unit, 3);
+  // OpenCASCADE may crash on solids that graze.
+  for (const std::vector<double>& row : with_gmsh(measure, Fork::always)) {
+    volumes.emplace_back(make_dual(row.front(), std::span(row).subspan(1)) *
+                         std::pow(layout.device().unit, 3));
+    if (!is_finite(volumes.back()))
+      throw SimulationError("a volume has no finite value or slope. Look for faces that graze");
   }
-  if (!lines.eof() || std::ssize(volumes) != layout.device().air())
-    throw SimulationError("a volume has no finite value or slope. Look for faces that graze");
   return volumes;
 }
 

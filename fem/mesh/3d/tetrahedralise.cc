@@ -3,9 +3,7 @@
 #include <gmsh.h>
 
 #include <algorithm>
-#include <cereal/archives/binary.hpp>
 #include <map>
-#include <sstream>
 
 #include "fem/mesh/3d/occ_shapes.h"
 #include "fem/mesh/gmsh_session.h"
@@ -153,35 +151,15 @@ void run_gmsh(const Layout& layout, const MeshSizes& sizes, int attempt, Tetrahe
   check_grading(result, sizes);
 }
 
-/// Writes or reads the mesh, as the archive does.
-template <class Archive>
-void transfer(Archive archive, Tetrahedra& mesh) {
-  const auto transfer_list = [&](auto& items) {
-    std::size_t count = items.size();
-    archive(count);
-    items.resize(count);
-    archive(cereal::binary_data(items.data(), count * sizeof(items.front())));
-  };
-  transfer_list(mesh.points);
-  transfer_list(mesh.corners);
-  transfer_list(mesh.zones);
-  transfer_list(mesh.memberships);
-}
-
 }  // namespace
 
 Tetrahedra tetrahedralise(const Layout& layout, const MeshSizes& sizes, int attempt) {
   Tetrahedra result;
   const auto mesh = [&] {
     run_gmsh(layout, sizes, attempt, result);
-    std::ostringstream bytes;
-    transfer(cereal::BinaryOutputArchive(bytes), result);
-    return bytes.str();
+    return std::move(result);
   };
-  on_first_rank([&] {
-    std::istringstream bytes(with_gmsh_apart(mesh));
-    transfer(cereal::BinaryInputArchive(bytes), result);
-  });
+  on_first_rank([&] { result = with_gmsh(mesh, Fork::always); });
   broadcast(result.points);
   broadcast(result.corners);
   broadcast(result.zones);

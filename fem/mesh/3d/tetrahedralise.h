@@ -20,6 +20,11 @@ struct Tetrahedra {
   std::vector<int> zones;
   /// By rising solid.
   std::vector<Membership> memberships;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(points, corners, zones, memberships);
+  }
 };
 
 /// Gmsh's settings to try in turn: none of them succeeds on every device.
