@@ -3,6 +3,8 @@ function(fluxmap_set_options target)
                                            -fno-semantic-interposition)
   # GCC 12 sees overlaps in std::string's own code (its bug 105329).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # The vectors of fem/space/lanes.h never pass between compiled functions.
+  target_compile_options(${target} PRIVATE -Wno-psabi)
   # A project that fetches fluxmap may name no build type, and its fields would take ten times as long.
   target_compile_options(${target} PRIVATE "$<$<CONFIG:>:-O2;-DNDEBUG>")
   target_link_options(${target} PRIVATE LINKER:--as-needed)

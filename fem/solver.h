@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/estimate.h"
-#include "fem/device.h"
+#include "fem/geometry/slider.h"
 
 namespace fluxmap::fem {
 
@@ -25,6 +25,8 @@ struct Task {
   std::filesystem::path field_file{};
   /// Spend a little on a value that cannot yet be told from zero.
   bool pursues_zeros = false;
+  /// The device at another point of a sweep, so that the first mesh knows what will move.
+  Pose other_pose{};
 };
 
 struct Solution {

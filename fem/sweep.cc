@@ -4,6 +4,8 @@
 #include <optional>
 #include <utility>
 
+#include "fem/geometry/retracted_device.h"
+
 namespace fluxmap::fem {
 namespace {
 
@@ -73,17 +75,34 @@ std::optional<std::vector<Outline>> guides_for(std::span<const SweepPoint> all) 
 
 int Sweep::plan(int points, std::span<const SweepPoint> all) {
   std::optional<std::vector<Outline>> guides =
-      all.size() > 1 && !is_solid_ ? guides_for(all) : std::nullopt;
+      points > 1 && std::ssize(all) == points && !is_solid_ ? guides_for(all) : std::nullopt;
   shares_mesh_ = guides.has_value();
   std::erase_if(solvers_,
                 [&](const auto& kept) { return (kept.first == all_points) != shares_mesh_; });
   guides_ = std::move(guides).value_or(std::vector<Outline>());
   points_ = points;
+  if (points > 1) poses_ = {};
+  for (std::size_t other = 1; other < all.size() && !shares_mesh_; ++other) {
+    if (foresee_sliding(all.front(), all[other])) break;
+  }
   chain_ = shares_mesh_ || points <= 3 ? points : std::min((points + 1) / 2, longest_chain);
   return chain_;
 }
 
+bool Sweep::foresee_sliding(const SweepPoint& first, const SweepPoint& second) {
+  if (is_solid_) return false;
+  std::array poses{pose_of(first.device), pose_of(second.device)};
+  const Box far = far_box(first.device, extent_of(second.device, second.quantities), 1e-3);
+  const bool slides = std::ranges::any_of(sliders_between(poses[0], poses[1]), [&](const Slider& slider) {
+    return RetractedDevice::make(second.device, second.quantities, slider, poses[0], far) != nullptr;
+  });
+  if (slides) poses_ = std::move(poses);
+  return slides;
+}
+
 Solution Sweep::solve(int point, SweepPoint problem, Task task) {
+  if (!poses_[0].empty())
+    task.other_pose = poses_.at(sliders_between(poses_[0], pose_of(problem.device)).empty() ? 1 : 0);
   problem.device.guides = guides_;
   if (shares_mesh_ && task.finer && point > 0) {
     // Refining anew for every point would compound, so the others only ask for more.

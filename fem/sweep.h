@@ -28,11 +28,14 @@ class Sweep {
   /// In 3-D no mesh is shared.
   explicit Sweep(bool is_solid) : is_solid_(is_solid) {}
 
-  /// Call it for each design. `all` are its points, or none if there are more than the above.
+  /// Call it for each design. `all` are its points, or a few if there are more than the above.
   /// Returns the length of the chains: within one, points must be solved in order, and different
   /// ones may be solved at the same time. That does not depend on the number of jobs, and so
   /// neither do the meshes.
   int plan(int points, std::span<const SweepPoint> all);
+
+  /// Whether a part slides or turns between these two on one mesh. If so, each new mesh allows for it.
+  bool foresee_sliding(const SweepPoint& first, const SweepPoint& second);
 
   Solution solve(int point, SweepPoint problem, Task task);
 
@@ -50,6 +53,8 @@ class Sweep {
   int chain_ = 1;
   bool shares_mesh_ = false;
   std::vector<Outline> guides_;
+  /// Two between which a part slides, or none.
+  std::array<Pose, 2> poses_;
   mutable std::mutex mutex_;
   std::map<int, Solver> solvers_;  // by point
 };

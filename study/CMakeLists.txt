@@ -1,7 +1,7 @@
 fluxmap_library(
   study
   PUBLIC fluxmap::core fluxmap::optimizers nlohmann_json::nlohmann_json
-  PRIVATE fluxmap::circuits fluxmap::fem fluxmap::mec Eigen3::Eigen external::xxhash tomlplusplus::tomlplusplus)
+  PRIVATE fluxmap::circuits fluxmap::fem fluxmap::mec Eigen3::Eigen external::xxhash external::zlib tomlplusplus::tomlplusplus)
 set_source_files_properties(
   commands/catalogue.cc PROPERTIES COMPILE_DEFINITIONS FLUXMAP_CHECKOUT="${PROJECT_SOURCE_DIR}")
 

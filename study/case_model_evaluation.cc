@@ -192,6 +192,17 @@ int CaseModel::plan(std::span<const double> design, const Request& request) {
                              [&](int point) { return prepare(design, request.gradient, point); });
 }
 
+bool CaseModel::foresee_sliding(std::span<const double> first, std::span<const double> second) {
+  auto* planner = capability<SweepPlanner>();
+  bool slides = false;
+  Evaluation ignored;
+  catch_failure(ignored, [&] {
+    slides = planner != nullptr && grid_.size() == 1 &&
+             planner->foresee_sliding(prepare(first, false, 0), prepare(second, false, 0));
+  });
+  return slides;
+}
+
 CaseModel::Answer CaseModel::solve_here(const Chain& chain) {
   Answer answer;
   catch_failure(answer.evaluation, [&] {

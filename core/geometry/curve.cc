@@ -43,11 +43,6 @@ void Box::include(const Box& other) {
   high = {std::max(high.x, other.high.x), std::max(high.y, other.high.y)};
 }
 
-bool Box::touches(const Box& other, double tolerance) const {
-  return low.x <= other.high.x + tolerance && other.low.x <= high.x + tolerance &&
-         low.y <= other.high.y + tolerance && other.low.y <= high.y + tolerance;
-}
-
 Curve::Curve(const Point& from, const Point& to, double sweep)
     : from_(from), to_(to), sweep_(sweep) {
   box_.include(from);
@@ -56,7 +51,8 @@ Curve::Curve(const Point& from, const Point& to, double sweep)
   centre_ = 0.5 * (from + to) + 0.5 / std::tan(sweep / 2) * left_of(to - from);
   radius_ = norm(from - centre_);
   for (const Point& axis : {Point{1, 0}, Point{0, 1}, Point{-1, 0}, Point{0, -1}}) {
-    box_.include(at(nearest(centre_ + radius_ * axis)));
+    if (sweep * cross(from - centre_, axis) > 0 && sweep * cross(axis, to - centre_) > 0)
+      box_.include(centre_ + radius_ * axis);
   }
 }
 
@@ -77,13 +73,14 @@ double Curve::distance(const Point& point) const {
   return norm(from_ + t * (to_ - from_) - point);
 }
 
-double Curve::angle_seen_from(const Point& point) const {
-  const double angle = angle_between(from_ - point, to_ - point);
-  // From inside its circle, an arc is always seen to turn its own way.
-  if (is_arc() && norm(point - centre_) < radius_ && angle * sweep_ < 0) {
-    return angle + std::copysign(2 * pi, sweep_);
-  }
-  return angle;
+bool Curve::crosses_ray_from(const Point& point) const {
+  const Point chord = to_ - from_;
+  const double side = cross(chord, point - from_);
+  // A point on the chord counts as a little to the right of its place, and far less above it.
+  const bool is_left = side != 0 ? side > 0 : chord.y != 0 ? chord.y < 0 : chord.x > 0;
+  const bool crosses_chord = (from_.y > point.y) != (to_.y > point.y) && is_left == (chord.y > 0);
+  const bool is_under_arc = is_arc() && is_left == (sweep_ < 0) && norm(point - centre_) < radius_;
+  return crosses_chord != is_under_arc;
 }
 
 std::vector<Point> Curve::crossings(const Curve& other, double tolerance) const {

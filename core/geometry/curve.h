@@ -14,7 +14,10 @@ struct Box {
 
   void include(const Point& point);
   void include(const Box& other);
-  [[nodiscard]] bool touches(const Box& other, double tolerance) const;
+  [[nodiscard]] bool touches(const Box& other, double tolerance) const {
+    return low.x <= other.high.x + tolerance && other.low.x <= high.x + tolerance &&
+           low.y <= other.high.y + tolerance && other.low.y <= high.y + tolerance;
+  }
   [[nodiscard]] double diagonal() const { return norm(high - low); }
 };
 
@@ -50,8 +53,9 @@ class Curve {
   /// The `t` in [0, 1] of the nearest point.
   [[nodiscard]] double nearest(const Point& point) const;
   [[nodiscard]] double distance(const Point& point) const;
-  /// The angle that the curve covers as seen from `point`. Round a loop it sums to 0 or 2 pi.
-  [[nodiscard]] double angle_seen_from(const Point& point) const;
+  /// Whether a ray from `point` along +x crosses the curve an odd number of times. That holds for
+  /// an odd number of the curves of a loop round the point.
+  [[nodiscard]] bool crosses_ray_from(const Point& point) const;
   /// Where two curves cross or graze. Curves that run along each other give no point.
   [[nodiscard]] std::vector<Point> crossings(const Curve& other, double tolerance) const;
 

@@ -35,22 +35,30 @@ std::pair<double, double> weight_at(double x, Arrangement::Weight weight) {
   return x > 0 ? std::pair{1 / x, std::log(x)} : std::pair{0.0, 0.0};
 }
 
+Box painted_box(const Layer& layer) {
+  constexpr double beyond_all = 1e100;
+  return layer.outside ? Box{{-beyond_all, -beyond_all}, {beyond_all, beyond_all}}
+                       : layer.outline->box();
+}
+
 }  // namespace
 
 Arrangement::Arrangement(std::vector<Layer> layers, const std::vector<Point>& marks,
                          double tolerance)
-    : layers_(std::move(layers)), tolerance_(tolerance) {
-  for (const Layer& layer : layers_) {
-    for (const Curve& curve : layer.outline->curves()) add_vertex(curve.from());
-  }
-  add_crossings();
-  for (const Point& mark : marks) marked_.push_back(add_vertex(mark));
-  std::vector<std::vector<int>> pieces_at(vertices_.size());
+    : layers_(std::move(layers)), layer_tree_(layers_, painted_box), tolerance_(tolerance) {
+  std::vector<Source> sources;
+  std::vector<Point> points;
   for (int layer = 0; layer < std::ssize(layers_); ++layer) {
-    for (int curve = 0; curve < std::ssize(layers_[layer].outline->curves()); ++curve) {
-      cut_curve({layer, curve}, pieces_at);
-    }
+    for (int curve = 0; curve < std::ssize(layers_[layer].outline->curves()); ++curve)
+      points.push_back(curve_of(sources.emplace_back(Source{layer, curve})).from());
   }
+  std::ranges::copy(crossings_of(sources), std::back_inserter(points));
+  std::ranges::copy(marks, std::back_inserter(points));
+  const std::vector<int> numbers = add_vertices(points);
+  marked_.assign(numbers.end() - std::ssize(marks), numbers.end());
+  const BoxTree vertex_tree(vertices_, box_of_point);
+  std::vector<std::vector<int>> pieces_at(vertices_.size());
+  for (const Source source : sources) cut_curve(source, vertex_tree, pieces_at);
   for (Piece& piece : pieces_) find_sides(piece);
   std::erase_if(pieces_, [&](const Piece& piece) {
     const auto is_guide = [&](Source source) { return layers_[source.layer].part == Layer::guide; };
@@ -65,37 +73,43 @@ const Curve& Arrangement::curve_of(Source source) const {
   return layers_[source.layer].outline->curves()[source.curve];
 }
 
-int Arrangement::add_vertex(const Point& point) {
-  for (int vertex = 0; vertex < std::ssize(vertices_); ++vertex) {
-    const Point apart = vertices_[vertex] - point;
-    if (dot(apart, apart) < 4 * tolerance_ * tolerance_) return vertex;
-  }
-  vertices_.push_back(point);
-  return static_cast<int>(vertices_.size()) - 1;
-}
-
-void Arrangement::add_crossings() {
-  for (auto first = layers_.begin(); first != layers_.end(); ++first) {
-    for (auto second = first + 1; second != layers_.end(); ++second) {
-      if (!first->outline->box().touches(second->outline->box(), tolerance_)) continue;
-      for (const Curve& curve : first->outline->curves()) {
-        for (const Curve& other : second->outline->curves()) {
-          for (const Point& point : curve.crossings(other, tolerance_)) add_vertex(point);
-        }
-      }
+std::vector<Point> Arrangement::crossings_of(const std::vector<Source>& sources) const {
+  const BoxTree tree(sources, [&](Source source) { return curve_of(source).box(); });
+  std::vector<Point> points;
+  for (const Source source : sources) {
+    const Curve& curve = curve_of(source);
+    for (const int other : tree.touching(curve.box(), tolerance_)) {
+      if (sources[other].layer > source.layer)
+        std::ranges::copy(curve.crossings(curve_of(sources[other]), tolerance_),
+                          std::back_inserter(points));
     }
   }
+  return points;
 }
 
-void Arrangement::cut_curve(Source source, std::vector<std::vector<int>>& pieces_at) {
+/// Returns the vertex of each point. Of points that are one, the first becomes the vertex.
+std::vector<int> Arrangement::add_vertices(const std::vector<Point>& points) {
+  const BoxTree tree(points, box_of_point);
+  std::vector<int> numbers(points.size(), -1);
+  for (std::size_t index = 0; index < points.size(); ++index) {
+    if (numbers[index] >= 0) continue;
+    numbers[index] = static_cast<int>(vertices_.size());
+    vertices_.push_back(points[index]);
+    for (const int other : tree.touching(box_of_point(points[index]), 2 * tolerance_)) {
+      if (numbers[other] < 0 && norm(points[other] - points[index]) < 2 * tolerance_)
+        numbers[other] = numbers[index];
+    }
+  }
+  return numbers;
+}
+
+void Arrangement::cut_curve(Source source, const BoxTree& vertex_tree,
+                            std::vector<std::vector<int>>& pieces_at) {
   const Curve& curve = curve_of(source);
   std::vector<std::pair<double, int>> cuts;
-  for (int vertex = 0; vertex < std::ssize(vertices_); ++vertex) {
-    const Point& point = vertices_[vertex];
-    if (curve.box().touches({point, point}, 2 * tolerance_) &&
-        curve.distance(point) < 2 * tolerance_) {
-      cuts.emplace_back(curve.nearest(point), vertex);
-    }
+  for (const int vertex : vertex_tree.touching(curve.box(), 2 * tolerance_)) {
+    if (curve.distance(vertices_[vertex]) < 2 * tolerance_)
+      cuts.emplace_back(curve.nearest(vertices_[vertex]), vertex);
   }
   std::ranges::sort(cuts);
   for (std::size_t index = 1; index < cuts.size(); ++index) {
@@ -117,12 +131,30 @@ void Arrangement::cut_curve(Source source, std::vector<std::vector<int>>& pieces
   }
 }
 
-void Arrangement::find_sides(Piece& piece) const {
-  const Point middle = piece.curve.at(0.5);
-  std::pair beneath{Layer::nothing, Layer::nothing};
-  for (int index = 0; index < std::ssize(layers_); ++index) {
+/// The parts on the two sides of a point. `covers` tells on which of them a layer's outline is.
+template <class Covers>
+std::array<int, 2> Arrangement::paint(const Point& point, const Covers& covers) const {
+  std::array parts{Layer::nothing, Layer::nothing};
+  std::array beneath = parts;
+  int last_owner = -1;
+  for (const int index : layer_tree_.touching(box_of_point(point), 4 * tolerance_)) {
     const Layer& layer = layers_[index];
     if (layer.part == Layer::guide) continue;
+    int owner = index;
+    while (layers_[owner].part == Layer::hole) --owner;
+    if (std::exchange(last_owner, owner) != owner) beneath = parts;
+    const std::array<bool, 2> is_inside = covers(index);
+    for (const int side : {0, 1}) {
+      if (is_inside.at(side) != layer.outside)
+        parts.at(side) = owner == index ? layer.part : beneath.at(side);
+    }
+  }
+  return parts;
+}
+
+void Arrangement::find_sides(Piece& piece) const {
+  const Point middle = piece.curve.at(0.5);
+  const auto [left, right] = paint(middle, [&](int index) {
     // An outline has its inside to the left. One that is thinner than the tolerance runs along
     // the piece twice, and so has no inside here.
     int turns = 0;
@@ -133,13 +165,11 @@ void Arrangement::find_sides(Piece& piece) const {
       runs_along = true;
       turns += dot(curve.tangent(curve.nearest(middle)), piece.curve.tangent(0.5)) > 0 ? 1 : -1;
     }
-    const bool covers = !runs_along && layer.outline->contains(middle);
-    const bool is_hole = layer.part == Layer::hole;
-    if (!is_hole) beneath = {piece.left, piece.right};
-    const auto [left, right] = is_hole ? beneath : std::pair{layer.part, layer.part};
-    if ((covers || turns > 0) != layer.outside) piece.left = left;
-    if ((covers || turns < 0) != layer.outside) piece.right = right;
-  }
+    const bool covers = !runs_along && layers_[index].outline->contains(middle);
+    return std::array{covers || turns > 0, covers || turns < 0};
+  });
+  piece.left = left;
+  piece.right = right;
 }
 
 /// Hidden outlines leave cuts that would only crowd the mesh.
@@ -189,14 +219,10 @@ void Arrangement::drop_unused_vertices() {
 }
 
 int Arrangement::part_at(const Point& point) const {
-  int part = Layer::nothing;
-  int beneath = Layer::nothing;
-  for (const Layer& layer : layers_) {
-    if (layer.part != Layer::hole) beneath = part;
-    if (layer.part != Layer::guide && layer.outline->contains(point) != layer.outside)
-      part = layer.part == Layer::hole ? beneath : layer.part;
-  }
-  return part;
+  return paint(point, [&](int index) {
+    const bool covers = layers_[index].outline->contains(point);
+    return std::array{covers, covers};
+  })[0];
 }
 
 /// A part ends at its own outline if that runs along the piece, and else at the one that covers it.

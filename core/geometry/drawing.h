@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -61,9 +62,12 @@ class Arrangement {
   [[nodiscard]] std::vector<Dual> sizes(int parts, Weight weight) const;
 
  private:
-  int add_vertex(const Point& point);
-  void add_crossings();
-  void cut_curve(Source source, std::vector<std::vector<int>>& pieces_at);
+  [[nodiscard]] std::vector<Point> crossings_of(const std::vector<Source>& sources) const;
+  std::vector<int> add_vertices(const std::vector<Point>& points);
+  void cut_curve(Source source, const BoxTree& vertex_tree,
+                 std::vector<std::vector<int>>& pieces_at);
+  template <class Covers>
+  [[nodiscard]] std::array<int, 2> paint(const Point& point, const Covers& covers) const;
   void find_sides(Piece& piece) const;
   void join_needless_cuts();
   void drop_unused_vertices();
@@ -71,6 +75,8 @@ class Arrangement {
   [[nodiscard]] Source edge_of(int part, const Piece& piece) const;
 
   std::vector<Layer> layers_;
+  /// Of all that each layer may paint.
+  BoxTree layer_tree_;
   double tolerance_;
   std::vector<Point> vertices_;
   std::vector<Piece> pieces_;

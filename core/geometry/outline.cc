@@ -65,6 +65,7 @@ Outline::Outline(std::vector<Corner> corners) : corners_(std::move(corners)) {
                          corners_[index].sweep.val());
     box_.include(curves_.back().box());
   }
+  curve_tree_ = BoxTree(curves_, &Curve::box);
 }
 
 Outline Outline::rectangle(const MovingPoint& low, const MovingPoint& high, const Origin& origin) {
@@ -137,9 +138,9 @@ void Outline::check_is_simple(const Origin& origin) const {
   };
   for (std::size_t first = 0; first < count; ++first) {
     const Curve& curve = curves_[first];
-    for (std::size_t second = 0; second < count; ++second) {
+    for (const std::size_t second : curve_tree_.touching(curve.box(), tolerance)) {
       const Curve& other = curves_[second];
-      if (second == first || !curve.box().touches(other.box(), tolerance)) continue;
+      if (second == first) continue;
       if (second != (first + 1) % count && curve.distance(other.from()) < tolerance) {
         refuse(other.from());
       }
@@ -169,9 +170,10 @@ MovingPoint Outline::centre(int index) const {
 
 bool Outline::contains(const Point& point) const {
   if (!box_.touches({point, point}, 0)) return false;
-  double angle = 0;
-  for (const Curve& curve : curves_) angle += curve.angle_seen_from(point);
-  return angle > pi;
+  bool is_inside = false;
+  for (const int curve : curve_tree_.touching({point, {box_.high.x, point.y}}, 0))
+    is_inside ^= curves_[curve].crosses_ray_from(point);
+  return is_inside;
 }
 
 }  // namespace fluxmap

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/dual.h"
-#include "core/geometry/curve.h"
+#include "core/geometry/box_tree.h"
 #include "core/geometry/frame.h"
 #include "fluxmap/errors.h"
 
@@ -59,6 +59,7 @@ class Outline {
   std::vector<Corner> corners_;
   std::vector<Curve> curves_;
   Box box_;
+  BoxTree curve_tree_;
 };
 
 }  // namespace fluxmap

@@ -44,11 +44,9 @@ BhCurve::BhCurve(std::vector<BhPoint> points, Continuation continuation)
     energy = cubics_.back().at(points_[knot + 1].flux_density).energy;
   }
   cubics_.push_back({end().flux_density, energy, end().field, 1 / end_permeability_, 0, 0});
-}
-
-BhCurve::State BhCurve::at(double flux_density) const {
-  const auto above = std::ranges::upper_bound(cubics_, flux_density, {}, &Cubic::start);
-  return (above - 1)->at(flux_density);
+  bins_per_tesla_ = static_cast<double>(512 + 4 * last) / end().flux_density;
+  for (int interval = 0; interval + 1 < std::ssize(cubics_); ++interval)
+    first_intervals_.resize(bin_of(cubics_[interval + 1].start) + 1, interval);
 }
 
 BhCurve::Response BhCurve::response_to(double field) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 namespace fluxmap {
@@ -29,13 +30,10 @@ class BhCurve {
     double slope;         // dB/dH
   };
 
-  [[nodiscard]] State at(double flux_density) const;
-  /// The same for a point that is asked for again and again. `interval` is where it lay the last
-  /// time, or 0, and is updated.
-  [[nodiscard]] State near(double flux_density, int& interval) const {
-    while (flux_density < cubics_[interval].start) --interval;
-    while (interval + 1 < std::ssize(cubics_) && flux_density >= cubics_[interval + 1].start)
-      ++interval;
+  [[nodiscard]] State at(double flux_density) const {
+    if (!(flux_density < cubics_.back().start)) return cubics_.back().at(flux_density);
+    int interval = first_intervals_[bin_of(flux_density)];
+    while (flux_density >= cubics_[interval + 1].start) ++interval;
     return cubics_[interval].at(flux_density);
   }
   /// The same curve the other way round, from H in A/m.
@@ -66,10 +64,16 @@ class BhCurve {
   };
 
   [[nodiscard]] double last_slope() const;
+  [[nodiscard]] int bin_of(double flux_density) const {
+    return static_cast<int>(std::max(0.0, flux_density) * bins_per_tesla_);
+  }
 
   std::vector<BhPoint> points_;
   /// From each point on. The last is the straight line.
   std::vector<Cubic> cubics_;
+  /// By bin of B: the first interval that reaches into it. That spares the cell loops a search.
+  std::vector<int> first_intervals_;
+  double bins_per_tesla_ = 0;
   /// dB/dH beyond the table.
   double end_permeability_;
 };

@@ -59,7 +59,8 @@ class FieldRun {
         return;
       }
       if (solve_on_mesh(likely_last)) return;
-      likely_last = false;
+      // In the plane, one refinement mostly gains that much.
+      likely_last = dimension_ == 2 && std::ranges::max(factors_) < 30;
     }
   }
 

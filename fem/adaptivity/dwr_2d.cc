@@ -2,16 +2,6 @@
 
 namespace fluxmap::fem::plane {
 
-Bubble bubble_of(const Space& space, int cell, int local) {
-  if (local == 3) return {space.size() + cell, 1};
-  const CellNodes& nodes = space.nodes(cell);
-  // The cells on the two sides of a periodic boundary run along it in opposite ways, as at any
-  // other edge.
-  if (const Space::DofConstraint& tie = space.tie(nodes[3 + local]); tie.is_periodic)
-    return {tie.primary_dof, tie.primary_dof == nodes[3 + local] ? 1 : -tie.sign};
-  return {nodes[3 + local], nodes[local] < nodes[(local + 1) % 3] ? 1.0 : -1.0};
-}
-
 void DwrEstimator::add_boundary_point(int cell, const ShapeTable& shapes, double residual,
                                       double jacobian, std::vector<double>& diagonal) {
   for (int local = 0; local < 3; ++local) {
@@ -32,44 +22,35 @@ void DwrEstimator::divide_by(std::span<const double> diagonal) {
   }
 }
 
-Shape DwrEstimator::correction(int cell, const ShapeTable& shapes) const {
-  Shape sum;
-  for (int local = 0; local < cell_bubbles; ++local) {
-    const Bubble bubble = bubble_of(*space_, cell, local);
-    sum.value += bubble.sign * amplitudes_[bubble.index] * shapes.bubbles[local].value;
-    sum.gradient += bubble.sign * amplitudes_[bubble.index] * shapes.bubbles[local].gradient;
-  }
-  return sum;
+/// A bubble on a slideway meets the mortar's constraints only together with the slave nodes that it
+/// moves. Their residuals then add to its own.
+void DwrEstimator::add_mortar_loads(double factor, std::span<const double> by_node,
+                                    std::vector<double>& by_bubble) const {
+  mortar_->for_bubble_loads(by_node, [&](int cell, int edge, double load) {
+    const Bubble& bubble = bubbles_[cell][edge];
+    by_bubble[bubble.index] += factor * bubble.sign * load;
+  });
 }
 
-void DwrEstimator::add_point(int cell, const ShapeTable& shapes,
-                             const LinearForm<double>& derivative, Sensitivity& sum) const {
-  for (int node = 0; node < cell_nodes; ++node)
-    sum.by_node[space_->nodes(cell)[node]] += derivative.on(shapes.nodal[node]);
-  for (int local = 0; local < cell_bubbles; ++local) {
-    const Bubble bubble = bubble_of(*space_, cell, local);
-    sum.by_bubble[bubble.index] += bubble.sign * derivative.on(shapes.bubbles[local]);
-  }
-}
-
-void DwrEstimator::weigh_residuals(std::vector<double> dual_residual,
-                                   std::span<const double> adjoint, ErrorEstimate& result) const {
+void DwrEstimator::weigh_residuals(Sensitivity dual_residual, std::span<const double> adjoint,
+                                   ErrorEstimate& result) const {
   const Space& space = *space_;
+  std::vector<double>& weights = dual_residual.by_bubble;
+  if (mortar_ != nullptr) add_mortar_loads(1, dual_residual.by_node, weights);
   for (int cell = 0; cell < space.cell_count(); ++cell) {
+    std::array<double, cell_nodes> values{};
+    for (int node = 0; node < cell_nodes; ++node) values[node] = adjoint[space.nodes(cell)[node]];
     for (int local = 0; local < cell_bubbles; ++local) {
-      double sum = 0;
-      for (int node = 0; node < cell_nodes; ++node) {
-        sum += couplings_[cell][local][node] * adjoint[space.nodes(cell)[node]];
-      }
-      const Bubble bubble = bubble_of(*space_, cell, local);
-      dual_residual[bubble.index] -= bubble.sign * sum;
+      const Bubble& bubble = bubbles_[cell][local];
+      weights[bubble.index] -= bubble.sign * std::transform_reduce(values.begin(), values.end(),
+                                                                   couplings_[cell][local].begin(), 0.0);
     }
   }
 
   for (int cell = 0; cell < space.cell_count(); ++cell) {
     for (int local = 0; local < cell_bubbles; ++local) {
-      const int index = bubble_of(*space_, cell, local).index;
-      result.add_indicator(cell, (local < 3 ? 0.5 : 1) * dual_residual[index] * amplitudes_[index]);
+      const int index = bubbles_[cell][local].index;
+      result.add_indicator(cell, (local < 3 ? 0.5 : 1) * weights[index] * amplitudes_[index]);
     }
   }
   result.sum_indicators(2);

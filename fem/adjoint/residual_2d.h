@@ -6,12 +6,13 @@
 
 namespace fluxmap::fem::plane {
 
-/// A weak form's residual at each node, with its partial derivatives with respect to the design.
+/// A weak form's residual at each node, with its partial derivatives with respect to the design. It
+/// is that of these cells, and of the boundary.
 template <class Form>
-std::vector<FixedDual> assemble_residual(const Form& form) {
+std::vector<FixedDual> assemble_residual(const Form& form, std::span<const int> cells) {
   const Space& space = form.space();
   std::vector<FixedDual> residual(space.size(), 0.0);
-  for (int cell = 0; cell < space.cell_count(); ++cell) {
+  for (const int cell : cells) {
     for (const ShapeTable& shapes : element().quadrature) {
       const LinearForm<FixedDual> load = form.residual(cell, shapes);
       for (int node = 0; node < cell_nodes; ++node)

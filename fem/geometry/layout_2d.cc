@@ -26,15 +26,28 @@ Outline half_space(const Box& world, int axis, const Dual& position) {
   return Outline::rectangle({cover.low.x, cover.low.y}, high, {});
 }
 
-bool runs_through(const BoundaryEdge& edge, const Point& point, double tolerance) {
-  const auto at = [&](int quarter) {
-    return point_on_arc(place_of(edge.from), place_of(edge.to), edge.sweep, quarter / 4.0);
+Outline outline_of(const Slideway& slideway, const Box& world) {
+  if (slideway.turns())
+    return Outline::circle({slideway.pivot.x, slideway.pivot.y}, slideway.level, {});
+  const Box cover = square_about(world, world.diagonal());
+  const auto end_at = [&](const Point& corner) {
+    return slideway.axis == 0 ? MovingPoint{corner.x, slideway.level}
+                              : MovingPoint{slideway.level, corner.y};
   };
-  for (int quarter = 0; quarter < 4 && norm(at(0) - at(4)) > 0; ++quarter) {
-    if (Curve(at(quarter), at(quarter + 1), edge.sweep / 4).distance(point) < tolerance)
-      return true;
+  return Outline::slit({end_at(cover.low)}, end_at(cover.high), {});
+}
+
+/// The edges in quarters, since a Curve bends by a right angle at most.
+std::vector<std::pair<Curve, const BoundaryEdge*>> curves_of(std::span<const BoundaryEdge> edges) {
+  std::vector<std::pair<Curve, const BoundaryEdge*>> curves;
+  for (const BoundaryEdge& edge : edges) {
+    const auto at = [&](int quarter) {
+      return point_on_arc(place_of(edge.from), place_of(edge.to), edge.sweep, quarter / 4.0);
+    };
+    for (int quarter = 0; quarter < 4 && norm(at(0) - at(4)) > 0; ++quarter)
+      curves.emplace_back(Curve(at(quarter), at(quarter + 1), edge.sweep / 4), &edge);
   }
-  return false;
+  return curves;
 }
 
 }  // namespace
@@ -83,8 +96,8 @@ std::vector<Dual> drawn_areas(const Layout& layout, Arrangement::Weight weight) 
 }
 
 Layout::Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
-               bool with_planes)
-    : device_(&device), extent_(extent_of(device, quantities)) {
+               bool with_planes, std::optional<Slideway> slideway)
+    : device_(&device), extent_(extent_of(device, quantities)), slideway_(std::move(slideway)) {
   std::vector<Layer> layers;
   const auto add = [&](const Layer& layer, const BoundaryCondition& wall) {
     layers.push_back(layer);
@@ -96,6 +109,10 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   add({&edge, device.air()}, edge_wall);
   // Guides come first, so that the pieces are the same wherever among them a region stands.
   for (const Outline& guide : device.guides) add({&guide, Layer::guide}, edge_wall);
+  if (slideway_) {
+    slideway_layer_ = static_cast<int>(layers.size());
+    add({&own_outlines_.emplace_back(outline_of(*slideway_, edge.box())), Layer::guide}, edge_wall);
+  }
   for (const BoundaryEdge& inner : device.edges) {
     if (!inner.is_inner) continue;
     own_outlines_.push_back(Outline::slit({inner.from, inner.sweep}, inner.to, inner.origin));
@@ -130,25 +147,43 @@ Layout::Layout(const Device& device, std::span<const Quantity> quantities, const
   periodic_pairs_ = find_periodic_pairs(device, drawing(), edges_);
 }
 
-const BoundaryEdge* Layout::edge_along(const Arrangement::Piece& piece) const {
-  const BoundaryCondition& wall = walls_[piece.sources.back().layer];
-  const bool is_inner = std::min(piece.left, piece.right) != Layer::nothing;
-  if (!is_inner && (wall.plane >= 0 || wall.is_axis)) return nullptr;
-  const BoundaryEdge* found = nullptr;
-  for (const BoundaryEdge& edge : device_->edges) {
-    if (edge.is_inner == is_inner &&
-        runs_through(edge, piece.curve.at(0.5), 10 * drawing_->tolerance()))
-      found = &edge;
+void Layout::find_edges() {
+  const auto curves = curves_of(device_->edges);
+  const BoxTree tree(curves, [](const auto& own) { return own.first.box(); });
+  const double tolerance = 10 * drawing_->tolerance();
+  edges_.clear();
+  for (const Arrangement::Piece& piece : drawing_->pieces()) {
+    const BoundaryCondition& wall = walls_[piece.sources.back().layer];
+    const bool is_inner = std::min(piece.left, piece.right) != Layer::nothing;
+    const BoundaryEdge*& found = edges_.emplace_back();
+    if (curves.empty() || (!is_inner && (wall.plane >= 0 || wall.is_axis))) continue;
+    const Point middle = piece.curve.at(0.5);
+    for (const int near : tree.touching(box_of_point(middle), tolerance)) {
+      const auto& [curve, edge] = curves[near];
+      if (edge->is_inner == is_inner && curve.distance(middle) < tolerance) found = edge;
+    }
   }
-  return found;
 }
 
 void Layout::draw(const std::vector<Layer>& layers) {
   std::vector<Point> places(marks_.size());
   std::ranges::transform(marks_, places.begin(), [](const auto& mark) { return place_of(mark); });
   drawing_.emplace(layers, places, drawing_resolution * extent_.diagonal());
-  edges_.clear();
-  for (const Arrangement::Piece& piece : drawing_->pieces()) edges_.push_back(edge_along(piece));
+  find_edges();
+}
+
+bool Layout::is_on_slideway(const Arrangement::Piece& piece) const {
+  return std::ranges::count(piece.sources, slideway_layer_, &Arrangement::Source::layer) > 0;
+}
+
+Point Layout::beside(const Arrangement::Piece& piece, bool is_left) const {
+  const Point tangent = piece.curve.tangent(0.5);
+  return piece.curve.at(0.5) +
+         (is_left ? 30 : -30) * drawing_->tolerance() / norm(tangent) * left_of(tangent);
+}
+
+bool Layout::moves_beside(const Arrangement::Piece& piece, bool is_left) const {
+  return slideway_->depth_of(beside(piece, is_left)) > 0;
 }
 
 std::optional<Layout::BoundaryCondition> Layout::boundary_condition_on(

@@ -8,6 +8,7 @@
 #include "core/geometry/drawing.h"
 #include "fem/device.h"
 #include "fem/geometry/periodic_pairs.h"
+#include "fem/geometry/slideway.h"
 
 namespace fluxmap::fem {
 
@@ -38,7 +39,7 @@ class Layout {
   };
 
   Layout(const Device& device, std::span<const Quantity> quantities, const Box& far,
-         bool with_planes = true);
+         bool with_planes = true, std::optional<Slideway> slideway = std::nullopt);
   Layout(const Layout&) = delete;
   Layout& operator=(const Layout&) = delete;
 
@@ -51,6 +52,12 @@ class Layout {
   [[nodiscard]] std::optional<BoundaryCondition> boundary_condition_on(
       const Arrangement::Piece& piece) const;
   [[nodiscard]] const std::vector<PeriodicPair>& periodic_pairs() const { return periodic_pairs_; }
+  [[nodiscard]] const std::optional<Slideway>& slideway() const { return slideway_; }
+  [[nodiscard]] bool is_on_slideway(const Arrangement::Piece& piece) const;
+  /// Whether what lies on one side of a piece moves along the slideway.
+  [[nodiscard]] bool moves_beside(const Arrangement::Piece& piece, bool is_left) const;
+  /// A point just beside the middle of a piece.
+  [[nodiscard]] Point beside(const Arrangement::Piece& piece, bool is_left) const;
   /// Whether no boundary fixes the level of the potential, as within ideal iron.
   [[nodiscard]] bool potential_floats() const;
   /// The parts that meet at a vertex, the topmost first.
@@ -61,11 +68,13 @@ class Layout {
   [[nodiscard]] std::vector<Dual> volumes() const;
 
  private:
-  [[nodiscard]] const BoundaryEdge* edge_along(const Arrangement::Piece& piece) const;
+  void find_edges();
   void draw(const std::vector<Layer>& layers);
 
   const Device* device_;
   Box extent_;
+  std::optional<Slideway> slideway_;
+  int slideway_layer_ = -1;
   std::deque<Outline> own_outlines_;
   std::vector<BoundaryCondition> walls_;  // by layer
   std::vector<MovingPoint> marks_;

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "fem/linalg/linear_solver.h"
+#include "fem/linalg/constraints.h"
 
 namespace fluxmap::fem {
 
@@ -14,10 +15,9 @@ class Cholesky {
   using Number = double;
   static constexpr bool is_symmetric = true;
 
-  explicit Cholesky(SparsityPattern pattern)
-      : Cholesky(std::move(pattern.column_starts), std::move(pattern.rows)) {}
-  /// Orders and analyses the lower triangle, given by columns with rising rows.
-  Cholesky(std::vector<int> column_starts, std::vector<int> rows);
+  explicit Cholesky(SparsityPattern pattern);
+  Cholesky(std::vector<int> column_starts, std::vector<int> rows)
+      : Cholesky(SparsityPattern{std::move(column_starts), std::move(rows)}) {}
   Cholesky(const Cholesky&) = delete;
   Cholesky& operator=(const Cholesky&) = delete;
   ~Cholesky();
@@ -25,7 +25,7 @@ class Cholesky {
   /// A stored one is factorised anew.
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(column_starts_, rows_, factorised_);
+    archive(pattern_.column_starts, pattern_.rows, factorised_);
   }
   template <class Archive, class Construct>
   static void rebuild(Archive& archive, Construct& construct) {
@@ -37,12 +37,20 @@ class Cholesky {
     construct->factorise(std::move(entries));
   }
 
-  [[nodiscard]] int size() const { return static_cast<int>(column_starts_.size()) - 1; }
-  [[nodiscard]] std::size_t entry_count() const { return rows_.size(); }
+  [[nodiscard]] int size() const { return static_cast<int>(pattern_.column_starts.size()) - 1; }
+  [[nodiscard]] std::size_t entry_count() const { return pattern_.rows.size(); }
   /// Where entry (row, column), or its mirror image, stands among the entries.
-  [[nodiscard]] int place(int row, int column) const;
+  [[nodiscard]] int place(int row, int column) const {
+    int entry = pattern_.column_starts[std::min(row, column)];
+    while (pattern_.rows[entry] != std::max(row, column)) ++entry;
+    return entry;
+  }
   [[nodiscard]] std::vector<double> multiply(std::span<const double> entries,
                                              std::span<const double> vector) const;
+
+  /// From now on, solutions meet these constraints. The matrix has to be factorised again.
+  void constrain(LinearConstraints constraints);
+  [[nodiscard]] const std::vector<double>& factorised_entries() const { return factorised_; }
 
   /// Returns false if it had nothing to do, the entries being the same as the last time. That is so
   /// throughout a linear sweep of currents or remanences.
@@ -54,9 +62,10 @@ class Cholesky {
  private:
   struct Library;
 
-  std::vector<int> column_starts_;
-  std::vector<int> rows_;
+  SparsityPattern pattern_;
+  LinearConstraints constraints_;
   std::vector<double> factorised_;
+  /// Null until the first factorisation.
   std::unique_ptr<Library> library_;
 };
 

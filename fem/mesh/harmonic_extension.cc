@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/geometry/vector2.h"
+#include "fem/linalg/sparsity.h"
 
 namespace fluxmap::fem {
 namespace {
@@ -41,22 +42,7 @@ HarmonicExtension::HarmonicExtension(const std::vector<Place>& points,
                                      const std::vector<std::array<int, corner_count>>& cells,
                                      std::vector<bool> given)
     : given_(std::move(given)) {
-  std::vector<std::vector<int>> below(points.size());
-  for (int point = 0; point < std::ssize(points); ++point) below[point].push_back(point);
-  for (const auto& corners : cells) {
-    for (const int column : corners) {
-      std::ranges::copy_if(corners, std::back_inserter(below[column]),
-                           [&](int row) { return row >= column; });
-    }
-  }
-  std::vector<int> column_starts{0};
-  std::vector<int> rows;
-  for (std::vector<int>& column : below) {
-    std::ranges::sort(column);
-    std::ranges::unique_copy(column, std::back_inserter(rows));
-    column_starts.push_back(static_cast<int>(rows.size()));
-  }
-  solver_ = std::make_unique<Cholesky>(std::move(column_starts), std::move(rows));
+  solver_ = std::make_unique<Cholesky>(pattern_of_cells(static_cast<int>(points.size()), cells));
   Cholesky& solver = *solver_;
 
   entries_.resize(solver.entry_count());

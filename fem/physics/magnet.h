@@ -37,7 +37,10 @@ struct Magnet {
 
   /// At a position in metres.
   [[nodiscard]] Vector3<Scalar> axis_at(const Scalar& x, const Scalar& y) const {
-    if (!direction.angle) return uniform_axis;
+    return direction.angle ? axis_by_formula(x, y) : uniform_axis;
+  }
+  [[nodiscard, gnu::noinline]] Vector3<Scalar> axis_by_formula(const Scalar& x,
+                                                               const Scalar& y) const {
     const Dual angle = direction.radians_at({to_dual(x) / unit, to_dual(y) / unit});
     return {to_fixed<Scalar>(Dual(cos(angle)), 0), to_fixed<Scalar>(Dual(sin(angle)), 0), 0.0};
   }

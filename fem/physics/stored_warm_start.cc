@@ -25,8 +25,36 @@ struct LoadAndConstruct<fluxmap::fem::Cholesky> {
 namespace fluxmap::fem {
 namespace {
 
-/// Raise it with any change to a stored member.
-constexpr int stored_layout = 1;
+/// Raise it with any change to a stored member, and go on reading the earlier ones.
+constexpr int stored_layout = 2;
+
+/// Layout 1 also had a plane's space and matrix, which follow from the rest.
+struct SpaceOfLayout1 {
+  struct Home {
+    int base;
+    Point inside;
+  };
+
+  std::shared_ptr<const plane::BaseMesh> base;
+  RefinedMesh<2> mesh;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(base, mesh, std::vector<plane::CellNodes>(), std::vector<Home>(), std::vector<bool>(),
+            std::vector<plane::Space::DofConstraint>(), std::vector<plane::Space::BoundaryFace>());
+  }
+};
+
+plane::WarmStart read_plane_of_layout_1(cereal::BinaryInputArchive& archive) {
+  plane::WarmStart read;
+  std::shared_ptr<SpaceOfLayout1> space;
+  archive(read.far, read.extent, space,
+          std::vector<std::array<int, plane::SymmetricSystem::cell_entries>>(),
+          std::unique_ptr<Cholesky>(), read.potential, read.parts, read.displacements);
+  read.base = space->base;
+  read.stored_mesh = std::make_shared<RefinedMesh<2>>(std::move(space->mesh));
+  return read;
+}
 
 template <class Stored>
 Stored read_warm_start(cereal::BinaryInputArchive& archive) {
@@ -53,7 +81,8 @@ std::any restore_warm_start(const std::string& bytes) {
   int layout = 0;
   int dimension = 0;
   archive(layout, dimension);
-  if (layout != stored_layout) return {};
+  if (layout < 1 || layout > stored_layout) return {};
+  if (layout == 1 && dimension == 2) return read_plane_of_layout_1(archive);
   if (dimension == 2) return read_warm_start<plane::WarmStart>(archive);
   return read_warm_start<solid::WarmStart>(archive);
 }

@@ -23,6 +23,7 @@ namespace {
 constexpr double max_sweep_points = 1e8;
 
 constexpr int longest_sweep_chain = 32;
+constexpr int min_sliding_points = 4;
 
 void check_range(const Range& range, const std::vector<Variable>& variables) {
   const Origin origin{.key = "--vary " + range.name};
@@ -134,16 +135,36 @@ std::vector<double> ParameterSweep::design_at(const Case& study, long point) con
   return design;
 }
 
+/// Where a part turns or slides, all chains start on one mesh that has been adapted to a few of its
+/// positions. Few points then refine it, and so the outputs do not jump from mesh to mesh.
+Meshes ParameterSweep::adapt_sliding_mesh() const {
+  if (!keeps_meshes_ || !can_morph_ || size_ < min_sliding_points) return {};
+  const std::shared_ptr<CaseModel> model = first_case_.model(model_)->clone();
+  bool slides = false;
+  for (long axis = std::ssize(ranges_) - 1, stride = 1; axis >= 0 && !slides && stride < size_;
+       stride *= ranges_[axis--].size())
+    slides = model->foresee_sliding(design_at(first_case_, 0), design_at(first_case_, stride));
+  if (!slides) return {};
+  // Irrational fractions avoid the positions of symmetry, whose zeros ask for far finer meshes.
+  for (const double fraction : {0.236, 0.854}) {
+    stop_if_interrupted();
+    const auto point = static_cast<long>(fraction * static_cast<double>(size_));
+    if (model->evaluate(design_at(first_case_, point), {}).failure) return {};
+  }
+  return model->meshes();
+}
+
 /// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
 /// jobs, since the values would; a power of two shares out evenly on most machines.
-long ParameterSweep::count_chains() const {
+long ParameterSweep::count_chains(bool slides) const {
   if (!keeps_meshes_ || !can_morph_) return size_;
+  if (slides) return static_cast<long>(std::bit_ceil(2 + (size_ - 1UL) / longest_sweep_chain));
   const auto root = static_cast<unsigned long>(std::ceil(std::sqrt(size_)));
   return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_sweep_chain);
 }
 
-void ParameterSweep::solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const {
-  const long chains = count_chains();
+void ParameterSweep::solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal, const Deliver& deliver) const {
+  const long chains = count_chains(!first_meshes.empty());
   const long first = chain * size_ / chains;
   const long end = (chain + 1) * size_ / chains;
   std::optional<Case> own;
@@ -152,6 +173,7 @@ void ParameterSweep::solve_chain(long chain, SweepJournal* journal, const Delive
   // Each chain starts on a mesh of its own, so the values do not depend on who solves it.
   const std::shared_ptr<CaseModel> model =
       keeps_meshes_ && can_morph_ ? original->clone() : original;
+  if (!first_meshes.empty()) model->set_meshes(first_meshes);
   std::optional<SweepJournal::Chain> recorded;
   if (journal != nullptr)
     recorded.emplace(*journal, *model, can_morph_ ? std::vector<double>() : values_at(first));
@@ -185,9 +207,10 @@ void ParameterSweep::run(SweepJournal* journal, const Take& take) const {
     for (; waiting.contains(next); waiting.erase(next++))
       take({values_at(next), std::move(waiting.at(next))});
   };
-  for_each_index(static_cast<int>(count_chains()),
+  const Meshes first_meshes = adapt_sliding_mesh();
+  for_each_index(static_cast<int>(count_chains(!first_meshes.empty())),
                  keeps_meshes_ || first_case_.model(model_)->is_thread_safe(),
-                 [&](int chain) { solve_chain(chain, journal, deliver); });
+                 [&](int chain) { solve_chain(chain, first_meshes, journal, deliver); });
   if (journal != nullptr) journal->end();
 }
 

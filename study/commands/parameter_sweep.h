@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fluxmap/sweep.h"
+#include "study/capabilities.h"
 #include "study/case.h"
 #include "study/distributed/case_source.h"
 #include "study/report/json.h"
@@ -42,8 +43,9 @@ class ParameterSweep {
   [[nodiscard]] Case load_at(long point) const;
   [[nodiscard]] Case load_first();
   [[nodiscard]] std::vector<double> design_at(const Case& study, long point) const;
-  [[nodiscard]] long count_chains() const;
-  void solve_chain(long chain, SweepJournal* journal, const Deliver& deliver) const;
+  [[nodiscard]] Meshes adapt_sliding_mesh() const;
+  [[nodiscard]] long count_chains(bool slides) const;
+  void solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal, const Deliver& deliver) const;
 
   CaseSource case_source_;
   std::string model_;

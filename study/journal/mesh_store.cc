@@ -1,5 +1,7 @@
 #include "study/journal/mesh_store.h"
 
+#include <zlib.h>
+
 #include <fstream>
 #include <utility>
 
@@ -8,14 +10,39 @@
 #include "study/journal/journal_file.h"
 
 namespace fluxmap::study {
+namespace {
+
+/// A file is CBOR: the list of the meshes or, in later releases, a table of that list's size
+/// and its bytes as zlib compresses them.
+std::string packed(const Meshes& meshes) {
+  const std::vector<std::uint8_t> plain = Json::to_cbor(meshes);
+  uLongf size = compressBound(plain.size());
+  std::vector<std::uint8_t> deflated(size);
+  if (compress2(deflated.data(), &size, plain.data(), plain.size(), Z_BEST_SPEED) != Z_OK)
+    throw std::bad_alloc();
+  deflated.resize(size);
+  std::string bytes;
+  Json::to_cbor({{"size", plain.size()}, {"zlib", Json::binary(std::move(deflated))}}, bytes);
+  return bytes;
+}
+
+Meshes unpacked(const Json& file) {
+  if (file.is_array()) return file.get<Meshes>();
+  uLongf size = file.at("size");
+  std::vector<std::uint8_t> plain(size);
+  const std::vector<std::uint8_t>& deflated = file.at("zlib").get_binary();
+  if (uncompress(plain.data(), &size, deflated.data(), deflated.size()) != Z_OK) return {};
+  return Json::from_cbor(plain).get<Meshes>();
+}
+
+}  // namespace
 
 std::filesystem::path MeshStore::path_of(const std::string& name) const {
   return folder_ / std::filesystem::path(name + ".mesh").filename();
 }
 
 std::string MeshStore::save(const Meshes& meshes, bool durably) {
-  std::string bytes;
-  Json::to_cbor(meshes, bytes);
+  const std::string bytes = packed(meshes);
   std::string name = digest_of(bytes);
   write_text_file(path_of(name), bytes);
   if (durably) flush_to_disk(path_of(name));
@@ -53,7 +80,7 @@ std::optional<Meshes> MeshStore::take_due() {
   const std::string name = std::exchange(due_, "");
   if (name.empty()) return std::nullopt;
   if (digest_of_file(path_of(name)) != name) return Meshes();
-  return Json::from_cbor(std::ifstream(path_of(name), std::ios::binary)).get<Meshes>();
+  return unpacked(Json::from_cbor(std::ifstream(path_of(name), std::ios::binary)));
 }
 
 }  // namespace fluxmap::study

@@ -95,7 +95,7 @@ FilledPolygons fill_polygons(const PolygonSides& sides,
           return size_at(view.to_drawing(x, y)) / view.size;
         });
         generate_mesh(2);
-        return read_triangles(sides.points, sides.edges.size(), links.size(), view);
+        return read_triangles(sides.points, view);
       });
       if (covers(mesh, area)) return {std::move(mesh.points), std::move(mesh.corners)};
       throw SimulationError(

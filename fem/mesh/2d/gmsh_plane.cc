@@ -3,6 +3,7 @@
 #include <gmsh.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace fluxmap::fem::plane {
 namespace {
@@ -52,34 +53,27 @@ void choose_mesher(int attempt) {
   constexpr std::array<double, meshing_attempts> jitters{1e-12, 1e-11, 1e-13, 1e-12};
   gmsh::option::setNumber("Mesh.Algorithm", attempt + 1 < meshing_attempts ? delaunay : mesh_adapt);
   gmsh::option::setNumber("Geometry.Tolerance", gmsh_geometry_tolerance);
+  gmsh::option::setNumber("Mesh.Renumber", 0);
   gmsh::option::setNumber("Mesh.RandomFactor", jitters.at(attempt));
 }
 
-Triangles read_triangles(std::span<const Point> vertices, std::size_t first_curve,
-                         std::size_t curves, const GmshView& view) {
+Triangles read_triangles(std::span<const Point> given, const GmshView& view) {
   Triangles result;
-  std::vector<int> point_of_tag;
-  const auto read_nodes = [&](int dimension, int entity) {
+  result.points.assign(given.begin(), given.end());
+  std::vector<int> point_of_tag(given.size() + 1);
+  std::iota(point_of_tag.begin(), point_of_tag.end(), -1);
+  for (const int dimension : {1, 2}) {
     std::vector<std::size_t> tags;
     std::vector<double> coordinates;
     std::vector<double> unused;
-    gmsh::model::mesh::getNodes(tags, coordinates, unused, dimension, entity, false, false);
-    std::vector<int> points;
+    gmsh::model::mesh::getNodes(tags, coordinates, unused, dimension, -1, false, false);
     for (std::size_t node = 0; node < tags.size(); ++node) {
-      points.push_back(static_cast<int>(result.points.size()));
+      if (tags[node] <= given.size()) continue;
       point_of_tag.resize(std::max(point_of_tag.size(), tags[node] + 1), -1);
-      point_of_tag[tags[node]] = points.back();
+      point_of_tag[tags[node]] = static_cast<int>(result.points.size());
       result.points.push_back(view.to_drawing(coordinates[3 * node], coordinates[3 * node + 1]));
     }
-    return points;
-  };
-  for (int vertex = 0; vertex < std::ssize(vertices); ++vertex) {
-    if (read_nodes(0, vertex + 1).size() != 1) throw SimulationError("Gmsh lost a corner");
-    result.points.back() = vertices[vertex];
   }
-  for (std::size_t curve = first_curve; curve < curves; ++curve)
-    result.along_piece.push_back(read_nodes(1, static_cast<int>(curve) + 1));
-  read_nodes(2, -1);
   constexpr int triangle_type = 2;
   std::vector<std::size_t> elements;
   std::vector<std::size_t> nodes;
@@ -89,6 +83,13 @@ Triangles read_triangles(std::span<const Point> vertices, std::size_t first_curv
                               point_of_tag.at(nodes[first + 2])});
     if (std::ranges::min(result.corners.back()) < 0)
       throw SimulationError("Gmsh lost a point of the mesh");
+  }
+  // Gmsh turns them all one way, by the first edge of the boundary.
+  double area = 0;
+  for (const auto& [a, b, c] : result.corners)
+    area += cross(result.points[b] - result.points[a], result.points[c] - result.points[a]);
+  for (auto& corners : result.corners) {
+    if (area < 0) std::swap(corners[1], corners[2]);
   }
   flip_flat_triangles(result);
   return result;

@@ -21,9 +21,7 @@ struct GmshView {
 /// Sets the algorithm for one of the `meshing_attempts`.
 void choose_mesher(int attempt);
 
-/// Vertex and curve `i` have the tag `i + 1`. Only the curves from `first_curve` on may have points
-/// within them, which `along_piece` gets in no order.
-Triangles read_triangles(std::span<const Point> vertices, std::size_t first_curve,
-                         std::size_t curves, const GmshView& view);
+/// The `given` points are Gmsh's first nodes, and keep their numbers and their exact places.
+Triangles read_triangles(std::span<const Point> given, const GmshView& view);
 
 }  // namespace fluxmap::fem::plane

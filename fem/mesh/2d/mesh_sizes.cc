@@ -37,18 +37,6 @@ bool ends_at(const Arrangement::Piece& piece, int vertex) {
   return piece.from == vertex || piece.to == vertex;
 }
 
-double clearance_of(const Arrangement& drawing, int vertex) {
-  const Point& point = drawing.vertices()[vertex];
-  double clearance = Box::far;
-  for (const Arrangement::Piece& piece : drawing.pieces()) {
-    if (!ends_at(piece, vertex)) clearance = std::min(clearance, piece.curve.distance(point));
-  }
-  for (int other = 0; other < std::ssize(drawing.vertices()); ++other) {
-    if (other != vertex) clearance = std::min(clearance, norm(drawing.vertices()[other] - point));
-  }
-  return clearance;
-}
-
 }  // namespace
 
 MeshSizes::MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, double accuracy)
@@ -56,31 +44,56 @@ MeshSizes::MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, 
     // Their direction is off by about step^3 / 32.
     : drawing_(&drawing),
       arc_step_(std::min(pi / 8, 1.5 * std::cbrt(accuracy))),
-      sharp_(find_sharp_vertices(drawing, same_matter)) {
+      sharp_(find_sharp_vertices(drawing, same_matter)),
+      vertex_tree_(drawing.vertices(), box_of_point),
+      piece_tree_(drawing.pieces(), [](const auto& piece) { return piece.curve.box(); }) {
+  std::vector<double> clearances(sharp_.size(), Box::far);
+  for (const Arrangement::Piece& piece : drawing.pieces()) {
+    for (const int vertex : {piece.from, piece.to})
+      clearances[vertex] = std::min(clearances[vertex], norm(piece.curve.to() - piece.curve.from()));
+  }
   for (int vertex = 0; vertex < std::ssize(sharp_); ++vertex) {
-    vertex_sizes_.push_back((sharp_[vertex] ? 0.7 : 1.2) * clearance_of(drawing, vertex));
+    vertex_sizes_.push_back((sharp_[vertex] ? 0.7 : 1.2) * clearance_of(vertex, clearances[vertex]));
   }
 }
 
-double MeshSizes::at(const Point& point) const {
-  double size = Box::far;
-  for (std::size_t vertex = 0; vertex < vertex_sizes_.size(); ++vertex) {
-    size =
-        std::min(size, vertex_sizes_[vertex] + growth * norm(drawing_->vertices()[vertex] - point));
-  }
+/// The distance to the nearest other vertex or piece, which is known to be at most `bound`.
+double MeshSizes::clearance_of(int vertex, double bound) const {
+  const Point& point = drawing_->vertices()[vertex];
   const auto& pieces = drawing_->pieces();
-  std::vector<double> distances(pieces.size());
-  for (std::size_t index = 0; index < pieces.size(); ++index) {
-    const Curve& curve = pieces[index].curve;
+  if (bound == Box::far) bound = pieces[piece_tree_.nearest(point)].curve.distance(point);
+  for (const int piece : piece_tree_.touching(box_of_point(point), bound)) {
+    if (!ends_at(pieces[piece], vertex))
+      bound = std::min(bound, pieces[piece].curve.distance(point));
+  }
+  for (const int other : vertex_tree_.touching(box_of_point(point), bound)) {
+    if (other != vertex) bound = std::min(bound, norm(drawing_->vertices()[other] - point));
+  }
+  return bound;
+}
+
+/// No feature asks for less than `growth` times its distance, so only the near ones are consulted.
+double MeshSizes::at(const Point& point) const {
+  const auto asked_by = [&](int vertex) {
+    return vertex_sizes_[vertex] + growth * norm(drawing_->vertices()[vertex] - point);
+  };
+  double size = asked_by(vertex_tree_.nearest(point));
+  for (const int vertex : vertex_tree_.touching(box_of_point(point), size / growth))
+    size = std::min(size, asked_by(vertex));
+  const std::vector<int> near = piece_tree_.touching(box_of_point(point), size / growth);
+  if (near.empty()) return size;
+  std::vector<double> distances(near.size());
+  for (std::size_t index = 0; index < near.size(); ++index) {
+    const Curve& curve = drawing_->pieces()[near[index]].curve;
     distances[index] = curve.distance(point);
     if (curve.is_arc())
       size = std::min(size, arc_step_ * curve.radius() + growth * distances[index]);
   }
   const auto nearest_index = std::ranges::min_element(distances) - distances.begin();
-  const Arrangement::Piece& nearest = pieces[nearest_index];
+  const Arrangement::Piece& nearest = drawing_->pieces()[near[nearest_index]];
   const double least = norm(nearest.curve.to() - nearest.curve.from()) / max_gap_cells;
-  for (std::size_t index = 0; index < pieces.size(); ++index) {
-    const Arrangement::Piece& piece = pieces[index];
+  for (std::size_t index = 0; index < near.size(); ++index) {
+    const Arrangement::Piece& piece = drawing_->pieces()[near[index]];
     if (ends_at(piece, nearest.from) || ends_at(piece, nearest.to)) continue;
     const double width = distances[index] + distances[nearest_index];
     double along = std::max(cells_along_gap * width, least);

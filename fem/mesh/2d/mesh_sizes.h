@@ -22,9 +22,12 @@ class MeshSizes {
   [[nodiscard]] const std::vector<bool>& sharp_vertices() const { return sharp_; }
 
  private:
+  [[nodiscard]] double clearance_of(int vertex, double bound) const;
+
   const Arrangement* drawing_;
   double arc_step_;  // radians
   std::vector<bool> sharp_;
+  BoxTree vertex_tree_, piece_tree_;
   std::vector<double> vertex_sizes_;
 };
 

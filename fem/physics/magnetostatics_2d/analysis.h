@@ -15,6 +15,8 @@ struct AdjointSolution : ErrorEstimate {
   Support support;
   /// The derivative of the value with respect to a current at each node.
   std::vector<double> adjoint;
+  /// What the mortar adds to the derivative with respect to the travel.
+  double by_travel = 0;
 };
 
 /// Evaluates the outputs of a solved field, each with its adjoint and its estimated error.
@@ -31,7 +33,7 @@ class OutputEvaluator {
   /// derivatives.
   OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
                   std::span<const double> potential, const Surroundings& surroundings,
-                  std::vector<Medium<FixedDual>> seeded_media);
+                  std::vector<Medium<FixedDual>> seeded_media, const Mortar* mortar = nullptr);
 
   [[nodiscard]] std::vector<AdjointSolution> analyse(std::span<const Functional> functionals) const;
 
@@ -39,13 +41,19 @@ class OutputEvaluator {
   /// Sums the value into `result`, and returns its derivatives with respect to the potential.
   DwrEstimator::Sensitivity linearise(const Functional& functional, AdjointSolution& result) const;
   [[nodiscard]] double quadrature_error(const Integrand<double>& term, int cell) const;
-  void pair_with_adjoint(const Functional& functional, AdjointSolution& result) const;
+  void estimate_error(const Functional& functional, DwrEstimator::Sensitivity sensitivity,
+                      AdjointSolution& result) const;
+  void weigh_mortar(std::span<double> by_node, AdjointSolution& result) const;
+  [[nodiscard]] std::vector<double> far_loads() const;
+  [[nodiscard]] double absolute_sum_of_point_value(std::span<const double> adjoint) const;
   [[nodiscard]] double bound_of_strength(int cell, const ShapeTable& shapes) const;
 
   const Domain<double>* domain_;
   const SymmetricSystem* system_;
   std::span<const double> potential_;
   Surroundings surroundings_;
+  const Mortar* mortar_;
+  std::vector<CellBatch> batches_;
   DwrEstimator estimator_;
   std::vector<Medium<FixedDual>> seeded_media_;
 };

@@ -81,6 +81,25 @@ std::vector<bool> held_points(const Layout& layout, const Quantity& force, const
   return held;
 }
 
+/// The two sides of a slideway have to move alike wherever they meet, so all along it.
+void level_along_slideway(const Layout& layout, const Triangles& triangles, std::vector<bool>& given,
+                          std::vector<double>& fractions) {
+  std::vector<int> points;
+  for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
+    if (layout.is_on_slideway(piece))
+      std::ranges::copy(triangles.along_piece[&piece - layout.drawing().pieces().data()],
+                        std::back_inserter(points));
+  }
+  double mean = 0;
+  for (const int point : points) mean += fractions[point] / static_cast<double>(points.size());
+  if (std::ranges::any_of(points, [&](int point) { return given[point]; })) mean = 0;
+  for (const int point : points) {
+    fractions[point] = mean;
+    given[point] = true;
+  }
+  HarmonicExtension(triangles.points, triangles.corners, given).fill(fractions);
+}
+
 }  // namespace
 
 void check_body_is_free(const Layout& layout, const Quantity& force) {
@@ -143,6 +162,7 @@ std::vector<double> virtual_displacement(const Layout& layout, const Quantity& f
     }
   }
   HarmonicExtension(triangles.points, triangles.corners, given).fill(fractions);
+  if (layout.slideway()) level_along_slideway(layout, triangles, given, fractions);
   if (triangles.twins.empty()) return fractions;
   // Both sides of a periodic boundary have to move alike. Twice, for a corner that lies on two
   // periodic boundaries.

@@ -14,14 +14,20 @@ class PlaneField : public PlaneDiscretisation {
   using PlaneDiscretisation::PlaneDiscretisation;
 
   bool solve(bool may_be_rough) override {
+    WarmStart& state = warm_start();
     if (!newton_) {
       domain_ = {mapping(), to_fixed<double>(media(), -1), robin_conditions<double>(layout(), -1)};
-      newton_.emplace(domain_, *warm_start().system);
+      if (!state.system) state.system = std::make_shared<SymmetricSystem>(*state.space);
+      mortar_ = make_mortar();
+      if (mortar_) state.system->constrain(mortar_->constraints(), state.potential);
+      newton_.emplace(domain_, *state.system);
     }
     const bool is_rough = may_be_rough && !newton_->is_linear();
-    factorisations_ += newton_->solve(warm_start().potential, newton_tolerance(is_rough));
-    analyses_ = OutputEvaluator(domain_, *warm_start().system, warm_start().potential,
-                                {near_box(), inner_half()}, to_fixed<FixedDual>(media(), -1))
+    // An estimate of the error needs only a rough adjoint.
+    factorisations_ += newton_->solve(state.potential, newton_tolerance(is_rough),
+                                      newton_tolerance(!has_derivatives()));
+    analyses_ = OutputEvaluator(domain_, *state.system, state.potential, {near_box(), inner_half()},
+                                to_fixed<FixedDual>(media(), -1), mortar_ ? &*mortar_ : nullptr)
                     .analyse(functionals());
     return !is_rough;
   }
@@ -99,8 +105,7 @@ class PlaneField : public PlaneDiscretisation {
     newton_.reset();
     state.potential = parent != nullptr ? state.space->prolong(*parent, state.potential)
                                         : std::vector<double>(state.space->size());
-    state.system.reset();  // before the next one, to bound the memory
-    state.system = std::make_shared<SymmetricSystem>(*state.space);
+    state.system.reset();
   }
 
   [[nodiscard]] const Domain<double>& domain() const override { return domain_; }
@@ -110,12 +115,18 @@ class PlaneField : public PlaneDiscretisation {
 
   [[nodiscard]] std::vector<FixedDual> derivatives_on(Mapping<FixedDual> moving,
                                                       int first) const override {
-    return differentiate({std::move(moving), to_fixed<FixedDual>(media(), first),
-                          robin_conditions<FixedDual>(layout(), first)},
-                         first, warm_start().potential, functionals(), analyses_);
+    std::vector<FixedDual> results =
+        differentiate(domain_,
+                      {std::move(moving), to_fixed<FixedDual>(media(), first),
+                       robin_conditions<FixedDual>(layout(), first)},
+                      first, warm_start().potential, functionals(), analyses_);
+    for (std::size_t index = 0; index < results.size(); ++index)
+      results[index] += analyses_[index].by_travel * to_fixed<FixedDual>(travel(), first);
+    return results;
   }
 
   Domain<double> domain_;
+  std::optional<Mortar> mortar_;
   std::optional<Newton> newton_;
   std::vector<AdjointSolution> analyses_;
   int factorisations_ = 0;

@@ -7,7 +7,13 @@ bool takes_part(const Functional& functional, const Domain<double>& domain, int 
   const int part = domain.part(cell);
   if (functional.is_mechanical()) {
     if (domain.media[part].is_magnetic || functional.copies == 0) return false;
-    if (!functional.displacement.empty()) return true;
+    if (!functional.displacement.empty()) {
+      const Space& space = *domain.space;
+      const CellNodes& points = space.base()->cells()[space.mesh().cells()[cell].base].nodes;
+      return std::any_of(points.begin(), points.begin() + 3, [&](int point) {
+        return std::abs(functional.displacement[point] - functional.factors[part].val()) > 1e-12;
+      });
+    }
   }
   return functional.factors[part] != 0.0 || functional.factors[part].size() > 0;
 }

@@ -19,6 +19,11 @@ DifferentialReluctivity::DifferentialReluctivity(const Medium<double>& medium, c
   *this = {medium.curve->at(size), flux_density, size};
 }
 
+std::pair<Point, DifferentialReluctivity> respond(const Medium<double>& medium,
+                                                  const Point& reduced, const Point& position) {
+  return {medium.reduced_field(reduced, position), {medium, reduced, position}};
+}
+
 bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second) {
   return first.curve == second.curve && first.reluctivity == second.reluctivity &&
          is_same_magnet(first.magnet, second.magnet);

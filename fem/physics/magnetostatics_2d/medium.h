@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "core/constants.h"
@@ -106,6 +107,11 @@ struct DifferentialReluctivity {
     return across * change + extra * dot(direction, change) * direction;
   }
 };
+
+/// Medium::reduced_field, and its derivative.
+[[gnu::noinline]] std::pair<Point, DifferentialReluctivity> respond(const Medium<double>& medium,
+                                                                    const Point& reduced,
+                                                                    const Point& position);
 
 /// Whether the field is smooth across an interface of the two.
 bool same_matter(const Medium<Dual>& first, const Medium<Dual>& second);

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "fem/physics/magnetostatics_2d/domain.h"
 #include "fem/physics/magnetostatics_2d/warm_start.h"
+#include "fem/space/2d/cell_batch.h"
 
 namespace fluxmap::fem::plane {
 
@@ -14,33 +16,30 @@ class Newton {
   Newton(const Domain<double>& domain, SymmetricSystem& system);
 
   /// Iterates from `potential` until a step changes B in the steel by less than `tolerance`,
-  /// relatively. It leaves the last Jacobian factorised in the system, for adjoint solves. Throws a
-  /// SimulationError if it does not converge. Returns the number of factorisations.
-  int solve(std::vector<double>& potential, double tolerance);
+  /// relatively. For adjoint solves, it leaves a Jacobian factorised in the system whose B is
+  /// within `max_lag` of the last. Throws a SimulationError if it does not converge. Returns the
+  /// number of factorisations.
+  int solve(std::vector<double>& potential, double tolerance, double max_lag = 0);
 
-  [[nodiscard]] bool is_linear() const { return steel_cells_.empty(); }
+  [[nodiscard]] bool is_linear() const { return steel_.empty(); }
 
  private:
-  /// A quadrature point in steel, as the line search sees it.
-  struct SteelPoint {
-    const Medium<double>* medium;
-    double volume;
-    Point position, flux_density, change;
+  struct Linearisation {
+    std::vector<double> entries, residual;
   };
 
-  void add_cell(int cell, std::span<const double> potential, std::vector<double>& entries,
-                std::vector<double>& residual) const;
-  [[nodiscard]] std::vector<SteelPoint> follow_step(std::span<const double> potential,
-                                                    std::span<const double> step) const;
-  [[nodiscard]] double step_length(const std::vector<SteelPoint>& points,
-                                   std::span<const double> step, double initial_slope) const;
+  void assemble(std::span<const CellBatch> batches, std::span<const double> potential,
+                Linearisation& sum) const;
+  [[nodiscard]] Linearisation linearise(std::span<const double> potential) const;
+  [[nodiscard]] std::optional<std::vector<double>> iterate(const Linearisation& equations,
+                                                           double forcing) const;
+  [[nodiscard]] double norm_in_steel(std::span<const double> potential, bool is_whole) const;
 
   const Domain<double>* domain_;
   SymmetricSystem* system_;
-  std::vector<int> steel_cells_;
-  /// The matrix of all the other cells, and their residual at zero potential.
-  std::vector<double> linear_entries_;
-  std::vector<double> linear_residual_;
+  std::vector<CellBatch> steel_;
+  /// Of all the other cells, at zero potential.
+  Linearisation linear_part_;
 };
 
 }  // namespace fluxmap::fem::plane

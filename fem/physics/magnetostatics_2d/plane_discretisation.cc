@@ -27,12 +27,22 @@ PlaneDiscretisation::PlaneDiscretisation(const Device& device, std::span<const Q
       warm_start_(warm_start.has_value() ? std::any_cast<WarmStart>(warm_start) : WarmStart()) {}
 
 bool PlaneDiscretisation::morph_mesh() {
-  if (!warm_start_.space) return false;
-  Box both = extent_of(*device_, quantities_);
-  both.include(warm_start_.extent);
-  if (both.diagonal() > 2 * warm_start_.extent.diagonal()) return false;
+  WarmStart& state = warm_start_;
+  if (!state.base) return false;
+  const auto has_grown = [&](Box extent, double factor) {
+    extent.include(state.extent);
+    return extent.diagonal() > factor * state.extent.diagonal();
+  };
+  // The cut through open space lies at least twelve times as far out as the extent.
+  if (has_grown(extent_of(*device_, quantities_), state.slider ? 6 : 2)) return false;
+  if (state.slider) {
+    retracted_ = RetractedDevice::make(*device_, quantities_, *state.slider, state.pose, state.far);
+    if (!retracted_ || has_grown(layout().extent(), 2)) return false;
+  }
   lay_out();
-  if (!place(*warm_start_.space->base())) return false;
+  if (!place(*state.base)) return false;
+  if (const auto mesh = std::exchange(state.stored_mesh, nullptr))
+    state.space = std::make_shared<Space>(state.base, *mesh, layout());
   make_functionals();
   return true;
 }
@@ -52,19 +62,38 @@ bool PlaneDiscretisation::move_cut_out(double factor) {
 void PlaneDiscretisation::make_mesh_for(double accuracy_of_cut) {
   warm_start_.extent = extent_of(*device_, quantities_);
   warm_start_.far = far_box(*device_, warm_start_.extent, accuracy_of_cut);
+  choose_slider();
   lay_out();
-  const auto base = BaseMesh::make(
-      *layout_, [&](int first, int second) { return same_matter(media_[first], media_[second]); },
+  warm_start_.pose = pose_of(layout().device());
+  warm_start_.stored_mesh.reset();
+  const auto base = warm_start_.base = BaseMesh::make(
+      layout(), [&](int first, int second) { return same_matter(media_[first], media_[second]); },
       task_->accuracy);
   if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
   warm_start_.space =
       std::make_shared<Space>(base,
                               RefinedMesh<2>(base->triangles().points, base->triangles().corners,
                                              base->vertex_count(), base->triangles().twins),
-                              *layout_);
+                              layout());
   adopt_space(nullptr);
   warm_start_.parts.clear();
   make_functionals();
+}
+
+/// A new mesh gets a slideway for whatever has been seen to move, or is about to.
+void PlaneDiscretisation::choose_slider() {
+  const Pose pose = pose_of(*device_);
+  std::vector<Slider> sliders = sliders_between(pose, task_->other_pose);
+  if (warm_start_.slider) sliders.push_back(*warm_start_.slider);
+  std::ranges::move(sliders_between(warm_start_.pose, pose), std::back_inserter(sliders));
+  warm_start_.slider.reset();
+  retracted_.reset();
+  for (Slider& slider : sliders) {
+    retracted_ = RetractedDevice::make(*device_, quantities_, slider, pose, warm_start_.far);
+    if (!retracted_) continue;
+    warm_start_.slider = std::move(slider);
+    return;
+  }
 }
 
 void PlaneDiscretisation::refine(std::vector<double> excess, double /*factor*/) {
@@ -77,7 +106,7 @@ void PlaneDiscretisation::refine(std::vector<double> excess, double /*factor*/) 
                     max_unknowns));
   }
   const std::shared_ptr<const Space> parent = std::exchange(
-      warm_start_.space, std::make_shared<Space>(space.base(), std::move(mesh), *layout_));
+      warm_start_.space, std::make_shared<Space>(space.base(), std::move(mesh), layout()));
   adopt_space(parent.get());
 }
 
@@ -100,7 +129,7 @@ std::string PlaneDiscretisation::caveat(std::size_t quantity) const {
 }
 
 std::optional<std::vector<double>> PlaneDiscretisation::point_contact() const {
-  const std::optional<Point> contact = find_point_contact(*layout_, media_);
+  const std::optional<Point> contact = find_point_contact(layout(), media_);
   if (!contact) return std::nullopt;
   return std::vector{contact->x, contact->y};
 }
@@ -109,7 +138,7 @@ std::optional<std::vector<double>> PlaneDiscretisation::point_contact() const {
 /// much as a gradient, so it is left out where it cannot matter.
 std::vector<double> PlaneDiscretisation::arc_errors() const {
   const ArcDefects defects =
-      find_arc_defects(*warm_start_.space->base(), layout_->drawing(), placement_->nodes);
+      find_arc_defects(*warm_start_.space->base(), layout().drawing(), placement_->nodes);
   bool matters = false;
   for (std::size_t quantity = 0; quantity < quantities_.size(); ++quantity) {
     const Estimate& estimate = analysis(quantity).estimate;
@@ -134,27 +163,27 @@ std::vector<FixedDual> PlaneDiscretisation::derivatives(int first) const {
 std::any PlaneDiscretisation::take_warm_start() { return std::move(warm_start_); }
 
 Box PlaneDiscretisation::near_box() const {
-  const Point margin = 0.25 * layout_->extent().diagonal() * Point{1, 1};
-  return {device_->unit * (layout_->extent().low - margin),
-          device_->unit * (layout_->extent().high + margin)};
+  const Point margin = 0.25 * layout().extent().diagonal() * Point{1, 1};
+  return {device_->unit * (layout().extent().low - margin),
+          device_->unit * (layout().extent().high + margin)};
 }
 
 /// The field of a net current is no dipole's, and the cut does not reflect it.
 std::optional<Box> PlaneDiscretisation::inner_half() const {
-  if (device_->boundary || grows_without_bound(*layout_, media_)) return std::nullopt;
+  if (device_->boundary || grows_without_bound(layout(), media_)) return std::nullopt;
   const Point quarter = 0.25 * (warm_start_.far.high - warm_start_.far.low);
   return Box{device_->unit * (warm_start_.far.low + quarter),
              device_->unit * (warm_start_.far.high - quarter)};
 }
 
 void PlaneDiscretisation::lay_out() {
-  layout_.emplace(*device_, quantities_, warm_start_.far);
+  if (!retracted_) layout_.emplace(*device_, quantities_, warm_start_.far);
   media_ = read_media();
-  motion_ = find_motion(layout_->drawing(), layout_->marks());
+  motion_ = find_motion(layout().drawing(), layout().marks());
 }
 
 bool PlaneDiscretisation::place(const BaseMesh& mesh) {
-  placement_ = mesh.place(layout_->drawing(), motion_, has_derivatives() ? task_->variables : 0);
+  placement_ = mesh.place(layout().drawing(), motion_, has_derivatives() ? task_->variables : 0);
   return placement_.has_value();
 }
 
@@ -164,21 +193,36 @@ void PlaneDiscretisation::make_functionals() {
     warm_start_.displacements.clear();
     for (const Quantity& quantity : quantities_) {
       warm_start_.displacements.push_back(quantity.is_mechanical()
-                                              ? virtual_displacement(*layout_, quantity,
+                                              ? virtual_displacement(layout(), quantity,
                                                                      *warm_start_.space->base(),
                                                                      warm_start_.parts)
                                               : std::vector<double>());
     }
   }
-  functionals_ = functionals_of(*layout_, media_, quantities_);
+  functionals_ = functionals_of(layout(), media_, quantities());
   for (std::size_t index = 0; index < functionals_.size(); ++index)
     functionals_[index].displacement = warm_start_.displacements[index];
 }
 
 Mapping<double> PlaneDiscretisation::mapping() const {
   const Space& space = *warm_start_.space;
-  return {&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit,
-          space.interpolate_from_base(placement_->nodes, device_->unit), warm_start_.parts};
+  std::vector<Point> nodes = space.interpolate_from_base(placement_->nodes, device_->unit);
+  if (retracted_) {
+    Frame<double> motion = layout().slideway()->motion(travel().val());
+    motion.shift = device_->unit * motion.shift;
+    for (int node = 0; node < space.size(); ++node) {
+      if (space.is_moving(node)) nodes[node] = to_global(motion, nodes[node]);
+    }
+  }
+  return {&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit, std::move(nodes),
+          warm_start_.parts};
+}
+
+std::optional<Mortar> PlaneDiscretisation::make_mortar() const {
+  if (!retracted_) return std::nullopt;
+  const Space& space = *warm_start_.space;
+  return Mortar(space, space.interpolate_from_base(placement_->nodes, 1), *layout().slideway(),
+                travel().val());
 }
 
 Mapping<FixedDual> PlaneDiscretisation::moving_mapping(
@@ -189,20 +233,33 @@ Mapping<FixedDual> PlaneDiscretisation::moving_mapping(
                             to_fixed<FixedDual>(device_->depth, first) * device_->unit,
                             {},
                             warm_start_.parts};
-  moving.nodes.reserve(space.size());
-  for (const Point& node : domain().nodes) moving.nodes.push_back({node.x, node.y});
-  for (int index = 0; index < dual_width && index < std::ssize(of_base); ++index) {
-    const auto velocities = space.interpolate_from_base(of_base[index], device_->unit);
-    for (int node = 0; node < space.size(); ++node) {
-      moving.nodes[node].x.fastAccessDx(index) = velocities[node].x;
-      moving.nodes[node].y.fastAccessDx(index) = velocities[node].y;
+  std::vector<Vector2<FixedDual>> base;
+  base.reserve(placement_->nodes.size());
+  for (std::size_t node = 0; node < placement_->nodes.size(); ++node) {
+    auto& [x, y] = base.emplace_back(Vector2<FixedDual>{placement_->nodes[node].x, placement_->nodes[node].y});
+    for (int index = 0; index < dual_width && index < std::ssize(of_base); ++index) {
+      x.fastAccessDx(index) = of_base[index][node].x;
+      y.fastAccessDx(index) = of_base[index][node].y;
     }
+  }
+  vectorised([&] { moving.nodes = space.interpolate_from_base(base, device_->unit); });
+  if (!retracted_) return moving;
+  Frame<FixedDual> motion = layout().slideway()->motion(to_fixed<FixedDual>(travel(), first));
+  motion.shift = FixedDual(device_->unit) * motion.shift;
+  for (int node = 0; node < space.size(); ++node) {
+    if (space.is_moving(node))
+      moving.nodes[node] = across(motion.to_global(lift(moving.nodes[node], 2, FixedDual(0.0))), 2);
   }
   return moving;
 }
 
 Box3 PlaneDiscretisation::drawn_extent() const {
-  return {lift(layout_->extent().low, 2, 0.0), lift(layout_->extent().high, 2, 0.0)};
+  Box extent = extent_of(*device_, quantities_);
+  // A sector's rotor has left the sector.
+  for (std::size_t node = 0; retracted_ && device_->boundary && node < domain().nodes.size(); ++node) {
+    if (!layout().periodic_pairs().empty()) extent.include(1 / device_->unit * domain().nodes[node]);
+  }
+  return {lift(extent.low, 2, 0.0), lift(extent.high, 2, 0.0)};
 }
 
 }  // namespace fluxmap::fem::plane

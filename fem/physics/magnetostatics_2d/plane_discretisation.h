@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fem/geometry/retracted_device.h"
 #include "fem/physics/magnetostatic_field.h"
 #include "fem/physics/magnetostatics_2d/analysis.h"
 
@@ -31,7 +32,7 @@ class PlaneDiscretisation : public MagnetostaticField {
 
   /// Called for each new layout. Throws an InputError for a quantity that it cannot give.
   virtual std::vector<Medium<Dual>> read_media() = 0;
-  /// Called for each new space, with the one that it was refined from, if any.
+  /// Called for each new mesh, with the space that it was refined from, if any.
   virtual void adopt_space(const Space* parent) = 0;
   /// Of the last solution.
   [[nodiscard]] virtual const Domain<double>& domain() const = 0;
@@ -45,11 +46,17 @@ class PlaneDiscretisation : public MagnetostaticField {
   [[nodiscard]] std::optional<std::vector<double>> point_contact() const override;
 
   [[nodiscard]] const Device& device() const { return *device_; }
-  [[nodiscard]] std::span<const Quantity> quantities() const { return quantities_; }
+  /// As they lie in the layout.
+  [[nodiscard]] std::span<const Quantity> quantities() const {
+    return retracted_ ? retracted_->quantities() : quantities_;
+  }
   [[nodiscard]] const Task& task() const { return *task_; }
   [[nodiscard]] WarmStart& warm_start() { return warm_start_; }
   [[nodiscard]] const WarmStart& warm_start() const { return warm_start_; }
-  [[nodiscard]] const Layout& layout() const { return *layout_; }
+  [[nodiscard]] const Layout& layout() const { return retracted_ ? retracted_->layout() : *layout_; }
+  /// Of the moving side along the layout's slideway.
+  [[nodiscard]] Dual travel() const { return retracted_ ? retracted_->travel() : Dual(0.0); }
+  [[nodiscard]] std::optional<Mortar> make_mortar() const;
   [[nodiscard]] const std::vector<Medium<Dual>>& media() const { return media_; }
   [[nodiscard]] const std::vector<Functional>& functionals() const { return functionals_; }
   [[nodiscard]] Mapping<double> mapping() const;
@@ -59,6 +66,7 @@ class PlaneDiscretisation : public MagnetostaticField {
 
  private:
   void make_mesh_for(double accuracy_of_cut);
+  void choose_slider();
   void lay_out();
   bool place(const BaseMesh& mesh);
   void make_functionals();
@@ -69,7 +77,9 @@ class PlaneDiscretisation : public MagnetostaticField {
   std::span<const Quantity> quantities_;
   const Task* task_;
   WarmStart warm_start_;
+  /// One of these two is set.
   std::optional<Layout> layout_;
+  std::unique_ptr<const RetractedDevice> retracted_;
   std::vector<Medium<Dual>> media_;
   ArrangementMotion motion_;
   std::optional<BaseMesh::Placement> placement_;

@@ -9,6 +9,8 @@
 
 #include <span>
 
+#include "fem/adaptivity/dwr_2d.h"
+#include "fem/physics/magnetostatics_2d/batch_response.h"
 #include "fem/physics/magnetostatics_2d/robin_terms.h"
 
 namespace fluxmap::fem::plane {
@@ -25,16 +27,6 @@ LinearForm<Scalar> ampere_residual(const MappedPoint<Scalar>& at, const Medium<S
 template <class Scalar>
 class WeakForm {
  public:
-  struct Linearisation {
-    MappedPoint<double> at;
-    DifferentialReluctivity stiffness;
-    LinearForm<double> residual;
-
-    [[nodiscard]] LinearForm<double> jacobian_times(const Shape& change) const {
-      return at.load(at.volume * (stiffness * at.curl(change)), 0);
-    }
-  };
-
   WeakForm(const Domain<Scalar>& domain, std::span<const double> potential)
       : domain_(&domain), potential_(potential) {}
 
@@ -45,11 +37,19 @@ class WeakForm {
     return ampere_residual(at, domain_->medium(cell), at.curl(potential_at(cell, shapes)));
   }
 
-  [[nodiscard]] Linearisation linearise(int cell, const ShapeTable& shapes) const {
-    const MappedPoint<double> at = domain_->frame(cell, shapes);
-    const Point flux_density = at.curl(potential_at(cell, shapes));
-    return {at, DifferentialReluctivity(domain_->medium(cell), flux_density, at.position),
-            ampere_residual(at, domain_->medium(cell), flux_density)};
+  [[nodiscard]] BubbleTerms bubble_terms(const CellBatch& batch) const {
+    const BatchMap map(*domain_, batch);
+    const NodalLanes values = map.values_of(potential_);
+    BubbleTerms terms;
+    for (const ShapeTable& shapes : element().quadrature) {
+      const MappedPoint<Lanes> at = map.at(shapes);
+      const BatchResponse response(domain_->media[batch.part], at.curl(interpolate(values, shapes)),
+                                   at.position);
+      terms.add(shapes, response.residual(at), [&](const Shape& change) {
+        return at.load(at.volume * (response * at.curl(change)), 0.0);
+      });
+    }
+    return terms;
   }
 
   /// Calls `visit(cell, shapes, residual, jacobian)` with the factors of v and of v dA.

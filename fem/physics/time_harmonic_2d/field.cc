@@ -63,9 +63,6 @@ class HarmonicField : public PlaneDiscretisation {
   bool solve(bool may_be_rough) override {
     const int nodes = warm_start().space->size();
     if (!newton_) {
-      // A space that has been stored has lost its pattern.
-      if (const Space& space = *warm_start().space; space.pattern().rows.empty())
-        warm_start().space = std::make_shared<Space>(space.base(), space.mesh(), layout());
       problem_ = {
           {mapping(), to_fixed<double>(media(), -1), robin_conditions<double>(layout(), -1)},
           circuit_->laws<double>(-1),

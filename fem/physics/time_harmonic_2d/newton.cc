@@ -28,7 +28,7 @@ SparsityPattern bordered_pattern(const Problem<double>& problem) {
       border[problem.index_of(std::min(row, column))].insert(
           problem.index_of(std::max(row, column)));
   }
-  const SparsityPattern& nodes = space.pattern();
+  const SparsityPattern nodes = space.pattern();
   SparsityPattern pattern{{0}};
   for (int column = 0; column < problem.size(); ++column) {
     if (column < space.size()) {

@@ -27,8 +27,6 @@ struct RigidTerms {
     std::array<Point, cell_nodes> curls;
     Point position;
     double volume;
-    /// As for BhCurve::near.
-    int interval = 0;
   };
 
   explicit RigidTerms(const MeshedDevice& device);

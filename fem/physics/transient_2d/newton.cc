@@ -133,13 +133,13 @@ void StepSolver::add_steel(std::vector<double>& forces, std::vector<double>* ent
     Stiffness matrix{};
     for (int node = 0; node < cell_nodes; ++node) own[node] = state_.values[cell.nodes[node]];
     const bool is_plain = medium.magnet.remanence == 0 && !medium.magnet.is_anisotropic;
-    for (auto& [curls, position, volume, interval] :
+    for (const auto& [curls, position, volume] :
          std::span(terms_.steel_points).subspan(index * count, count)) {
       Point flux_density;
       for (int node = 0; node < cell_nodes; ++node) flux_density += own[node] * curls[node];
       const double size = norm(flux_density);
       const DifferentialReluctivity slope =
-          is_plain ? DifferentialReluctivity(medium.curve->near(size, interval), flux_density, size)
+          is_plain ? DifferentialReluctivity(medium.curve->at(size), flux_density, size)
                    : DifferentialReluctivity(medium, flux_density, position);
       const Point field =
           volume * (is_plain ? slope.across * flux_density : medium.field(flux_density, position));

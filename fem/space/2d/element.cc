@@ -4,10 +4,8 @@
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/grid/tria.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
 
 namespace fluxmap::fem::plane {
 namespace {
@@ -94,16 +92,6 @@ Numbering number_unknowns(const std::vector<Point>& vertices,
   for (const auto& cell : handler.active_cell_iterators()) {
     cell->get_dof_indices(indices);
     std::copy(indices.begin(), indices.end(), numbering.cells[cell->active_cell_index()].begin());
-  }
-  dealii::DynamicSparsityPattern pattern(handler.n_dofs());
-  dealii::DoFTools::make_sparsity_pattern(handler, pattern);
-  numbering.column_starts.push_back(0);
-  for (int column = 0; column < numbering.count; ++column) {
-    for (unsigned entry = 0; entry < pattern.row_length(column); ++entry) {
-      const auto row = static_cast<int>(pattern.column_number(column, entry));
-      if (row >= column) numbering.rows.push_back(row);
-    }
-    numbering.column_starts.push_back(static_cast<int>(numbering.rows.size()));
   }
   return numbering;
 }

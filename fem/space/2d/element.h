@@ -55,13 +55,10 @@ const Element& element();
 /// At any point, with no weight.
 ShapeTable shapes_at(const Point& point);
 
-/// The unknowns of quadratic elements on a mesh, and which of them are coupled.
+/// The unknowns of quadratic elements on a mesh.
 struct Numbering {
   int count = 0;
   std::vector<CellNodes> cells{};
-  /// The lower triangle of the matrix, by columns.
-  std::vector<int> column_starts{};
-  std::vector<int> rows{};
 };
 
 Numbering number_unknowns(const std::vector<Point>& vertices,

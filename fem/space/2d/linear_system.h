@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "fem/linalg/linear_solver.h"
+#include "fem/linalg/constraints.h"
 #include "fem/space/2d/space.h"
 
 namespace fluxmap::fem::plane {
@@ -28,8 +29,15 @@ class LinearSystem {
   /// With further unknowns after those of the nodes, such as the currents of a circuit.
   LinearSystem(const Space& space, const SparsityPattern& pattern)
       : space_(&space), places_(space.cell_count()), solver_(std::make_unique<Solver>(pattern)) {
+    for (int node = 0; node < space.size(); ++node) {
+      if (space.is_dirichlet(node) || space.tie(node).primary_dof != node)
+        constrained_nodes_.push_back(node);
+    }
     for (int cell = 0; cell < space.cell_count(); ++cell) {
       const CellNodes& nodes = space.nodes(cell);
+      is_unconstrained_.push_back(std::ranges::none_of(nodes, [&](int node) {
+        return space.is_dirichlet(node) || space.tie(node).is_periodic;
+      }));
       for (int row = 0, entry = 0; row < cell_nodes; ++row) {
         for (int column = 0; column < columns_of(row); ++column) {
           const bool is_held = space.is_dirichlet(nodes[row]) || space.is_dirichlet(nodes[column]);
@@ -41,17 +49,27 @@ class LinearSystem {
     }
   }
 
-  /// Only to be read into.
-  struct Unread {};
-  LinearSystem(const Space& space, Unread /*tag*/) : space_(&space) {}
-  template <class Archive>
-  void serialize(Archive& archive) {
-    archive(places_, solver_);
-  }
-
   [[nodiscard]] const Solver& matrix() const { return *solver_; }
 
+  /// Among the primary nodes, on top of the space's own. They hold for `values` at once.
+  void constrain(const LinearConstraints& constraints, std::span<Number> values) {
+    constraints.distribute(values);
+    distribute(values);
+    solver_->constrain(constraints);
+  }
+
   void add_to_matrix(int cell, const CellMatrix& own, std::vector<Number>& entries) const {
+    add_to_matrix(
+        cell, [&](int entry) { return own[entry]; }, entries);
+  }
+
+  /// `own` gives each entry of the cell's matrix.
+  template <std::invocable<int> Entry>
+  void add_to_matrix(int cell, const Entry& own, std::vector<Number>& entries) const {
+    if (is_unconstrained_[cell]) {
+      for (int entry = 0; entry < cell_entries; ++entry) entries[places_[cell][entry]] += own(entry);
+      return;
+    }
     const CellNodes& nodes = space_->nodes(cell);
     for (int row = 0, entry = 0; row < cell_nodes; ++row) {
       const Space::DofConstraint& first = space_->tie(nodes[row]);
@@ -62,7 +80,7 @@ class LinearSystem {
             Solver::is_symmetric && row != column && first.primary_dof == second.primary_dof ? 2
                                                                                              : 1;
         if (const int place = places_[cell][entry]; place >= 0)
-          entries[place] += times * first.sign * second.sign * own[entry];
+          entries[place] += times * first.sign * second.sign * own(entry);
       }
     }
   }
@@ -82,18 +100,16 @@ class LinearSystem {
   /// `more`.
   template <class... More>
   bool factorise(std::vector<Number> entries, const More&... more) {
-    for (int node = 0; node < space_->size(); ++node) {
-      if (space_->is_dirichlet(node) || space_->tie(node).primary_dof != node)
-        entries[solver_->place(node, node)] = 1;
-    }
+    for (const int node : constrained_nodes_) entries[solver_->place(node, node)] = 1;
     return solver_->factorise(std::move(entries), more...);
   }
 
-  /// Replaces a right-hand side on all nodes by the solution.
-  void solve(std::span<Number> values) const {
-    condense(values);
+  /// Replaces a right-hand side on all nodes by the solution, or so many that follow one another.
+  void solve(std::span<Number> values, std::size_t count = 1) const {
+    const auto side = [&](std::size_t index) { return values.subspan(index * values.size() / count); };
+    for (std::size_t index = 0; index < count; ++index) condense(side(index));
     solver_->solve(values);
-    distribute(values);
+    for (std::size_t index = 0; index < count; ++index) distribute(side(index));
   }
 
   /// The same with the transposed matrix, as an adjoint needs.
@@ -107,7 +123,7 @@ class LinearSystem {
   static constexpr int columns_of(int row) { return Solver::is_symmetric ? row + 1 : cell_nodes; }
 
   void condense(std::span<Number> values) const {
-    for (int node = 0; node < space_->size(); ++node) {
+    for (const int node : constrained_nodes_) {
       if (space_->is_dirichlet(node)) values[node] = 0;
       if (const Space::DofConstraint& tie = space_->tie(node); tie.primary_dof != node)
         values[tie.primary_dof] += tie.sign * std::exchange(values[node], 0);
@@ -115,13 +131,16 @@ class LinearSystem {
   }
 
   void distribute(std::span<Number> values) const {
-    for (int node = 0; node < space_->size(); ++node)
+    for (const int node : constrained_nodes_)
       values[node] = space_->tie(node).sign * values[space_->tie(node).primary_dof];
   }
 
   const Space* space_;
   /// Where a cell's entries stand in the matrix; -1 for those of Dirichlet nodes.
   std::vector<std::array<int, cell_entries>> places_;
+  /// By cell.
+  std::vector<bool> is_unconstrained_;
+  std::vector<int> constrained_nodes_;
   std::unique_ptr<Solver> solver_;
 };
 

@@ -8,6 +8,7 @@
 #include "core/constants.h"
 #include "fem/space/2d/space.h"
 #include "fem/space/fixed_dual.h"
+#include "fem/space/lanes.h"
 
 namespace fluxmap::fem::plane {
 
@@ -42,7 +43,8 @@ struct MappedPoint {
     return {reference.x * first.x + reference.y * second.x,
             reference.x * first.y + reference.y * second.y};
   }
-  [[nodiscard]] Vector2<Scalar> curl(const Shape& shape) const {
+  template <class Function = Shape>
+  [[nodiscard]] Vector2<Scalar> curl(const Function& shape) const {
     return {
         shape.gradient.x * by_first.x + shape.gradient.y * by_second.x,
         shape.gradient.x * by_first.y + shape.gradient.y * by_second.y + shape.value * by_value};
@@ -53,15 +55,23 @@ struct MappedPoint {
   }
 };
 
-/// `depth` is in metres.
 template <class Scalar>
-MappedPoint<Scalar> mapped_point(const std::vector<Vector2<Scalar>>& nodes,
+bool is_off_axis(const Scalar& radius, const Scalar& determinant) {
+  return value_of(radius) * std::abs(value_of(radius)) > 1e-12 * value_of(determinant);
+}
+/// Lanes are mapped only at quadrature points.
+inline bool is_off_axis(const Lanes& /*radius*/, const Lanes& /*determinant*/) { return true; }
+
+/// `depth` is in metres.
+template <class Scalar, class Nodes>
+MappedPoint<Scalar> mapped_point(const Nodes& nodes,
                                  const CellNodes& indices, const ShapeTable& shapes,
                                  bool is_axisymmetric, const Scalar& depth) {
   const Vector2<Scalar>& origin = nodes[indices[0]];
   MappedPoint<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
   Vector2<Scalar> along_first;
   Vector2<Scalar> along_second;
+#pragma GCC unroll 5
   for (int node = 1; node < cell_nodes; ++node) {
     const Shape& shape = shapes.nodal[node];
     const Vector2<Scalar> offset = nodes[indices[node]] - origin;
@@ -76,8 +86,7 @@ MappedPoint<Scalar> mapped_point(const std::vector<Vector2<Scalar>>& nodes,
   if (!is_axisymmetric) {
     at.by_first = inverse * Vector2<Scalar>{-along_second.x, -along_second.y};
     at.by_second = inverse * along_first;
-  } else if (const double radius = value_of(at.position.x);
-             radius * std::abs(radius) > 1e-12 * value_of(determinant)) {
+  } else if (is_off_axis(at.position.x, determinant)) {
     at.out_of_plane_length = 2 * pi * at.position.x;
     at.by_first = left_of(at.first);
     at.by_second = left_of(at.second);

@@ -4,6 +4,8 @@
 #include <map>
 #include <utility>
 
+#include "fem/linalg/sparsity.h"
+
 namespace fluxmap::fem::plane {
 
 std::optional<int> edge_on_side(const RefinedMesh<2>::Cell& cell, int side) {
@@ -22,16 +24,17 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const La
   for (const RefinedMesh<2>::Cell& cell : mesh_.cells()) corners.push_back(cell.corners);
   Numbering numbering = number_unknowns(mesh_.points(), corners);
   cells_ = std::move(numbering.cells);
-  homes_.resize(numbering.count);
-  fixed_.resize(numbering.count);
-  for (int node = 0; node < numbering.count; ++node) constraints_.push_back({node});
-  const std::vector<BoundaryFace> walls = boundary_faces(layout);
+  is_moving_.resize(numbering.count);
+  if (layout.slideway()) cut_along_slideway(layout);
+  homes_.resize(is_moving_.size());
+  fixed_.resize(is_moving_.size());
+  constraints_.reserve(size());
+  for (int node = 0; node < size(); ++node) constraints_.push_back({node});
+  const std::vector<BoundaryFace> walls = faces_on(layout, [&](const Arrangement::Piece& piece) {
+    return layout.boundary_condition_on(piece).has_value();
+  });
   mark_dirichlet_nodes(layout, walls);
-  if (!mesh_.twins().empty()) {
-    constrain_periodic_nodes(layout, walls);
-    couple_primary_dofs(numbering);
-  }
-  pattern_ = {std::move(numbering.column_starts), std::move(numbering.rows)};
+  if (!mesh_.twins().empty()) constrain_periodic_nodes(layout, walls);
   for (int cell = 0; cell < cell_count(); ++cell) {
     const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
     for (int node = 0; node < cell_nodes; ++node)
@@ -39,17 +42,46 @@ Space::Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const La
   }
 }
 
-std::vector<Space::BoundaryFace> Space::boundary_faces(const Layout& layout) const {
+template <class IsWanted>
+std::vector<Space::BoundaryFace> Space::faces_on(const Layout& layout, IsWanted is_wanted) const {
   std::vector<BoundaryFace> walls;
   for (int cell = 0; cell < cell_count(); ++cell) {
     const RefinedMesh<2>::Cell& shape = mesh_.cells()[cell];
     for (int side = 0; side < 3; ++side) {
       const int piece = base_->cells()[shape.base].pieces.at(side);
-      if (piece < 0 || !layout.boundary_condition_on(layout.drawing().pieces()[piece])) continue;
+      if (piece < 0 || !is_wanted(layout.drawing().pieces()[piece])) continue;
       if (const auto edge = edge_on_side(shape, side)) walls.push_back({cell, *edge, piece});
     }
   }
   return walls;
+}
+
+void Space::cut_along_slideway(const Layout& layout) {
+  const auto& pieces = layout.drawing().pieces();
+  std::vector<std::array<bool, 2>> sides;
+  sides.reserve(pieces.size());
+  for (const Arrangement::Piece& piece : pieces)
+    sides.push_back({layout.moves_beside(piece, false), layout.moves_beside(piece, true)});
+  const auto moves = [&](int cell) {
+    const BaseMesh::Cell& base = base_->cells()[mesh_.cells()[cell].base];
+    return sides[base.bordering_piece].at(base.is_left ? 1 : 0);
+  };
+  sliding_edges_ = faces_on(layout, std::bind_front(&Layout::is_on_slideway, &layout));
+  std::vector<int> copies(is_moving_.size(), -1);
+  for (const auto& [cell, edge, piece] : sliding_edges_) {
+    for (const int node : {cells_[cell][edge], cells_[cell][(edge + 1) % 3], cells_[cell][3 + edge]}) {
+      if (copies[node] >= 0) continue;
+      copies[node] = static_cast<int>(is_moving_.size());
+      is_moving_.push_back(true);
+    }
+  }
+  for (int cell = 0; cell < cell_count(); ++cell) {
+    if (!moves(cell)) continue;
+    for (int& node : cells_[cell]) {
+      if (copies[node] >= 0) node = copies[node];
+      is_moving_[node] = true;
+    }
+  }
 }
 
 void Space::mark_dirichlet_nodes(const Layout& layout, std::span<const BoundaryFace> walls) {
@@ -61,7 +93,8 @@ void Space::mark_dirichlet_nodes(const Layout& layout, std::span<const BoundaryF
     for (const int node : {edge, (edge + 1) % 3, 3 + edge}) fixed_[cells_[cell].at(node)] = true;
   }
   // Inside ideal iron all round, only differences of the potential have a meaning.
-  if (layout.potential_floats()) fixed_.front() = true;
+  if (layout.potential_floats())
+    fixed_[std::find(is_moving_.begin(), is_moving_.end(), false) - is_moving_.begin()] = true;
 }
 
 Space::DofConstraint Space::resolved_constraint(int node) const {
@@ -104,39 +137,12 @@ void Space::constrain_periodic_nodes(const Layout& layout, std::span<const Bound
   }
 }
 
-/// Builds the pattern anew, since a primary node also couples to the neighbours of its periodic
-/// images.
-void Space::couple_primary_dofs(Numbering& numbering) const {
-  std::vector<std::vector<int>> columns(size());
-  for (int node = 0; node < size(); ++node) columns[node].push_back(node);
-  for (const CellNodes& nodes : cells_) {
-    for (const int row : nodes) {
-      for (const int column : nodes) {
-        if (constraints_[row].primary_dof > constraints_[column].primary_dof)
-          columns[constraints_[column].primary_dof].push_back(constraints_[row].primary_dof);
-      }
-    }
+SparsityPattern Space::pattern() const {
+  std::vector<CellNodes> primaries = cells_;
+  for (CellNodes& nodes : primaries) {
+    for (int& node : nodes) node = constraints_[node].primary_dof;
   }
-  numbering.column_starts = {0};
-  numbering.rows.clear();
-  for (std::vector<int>& rows : columns) {
-    std::ranges::sort(rows);
-    std::ranges::unique_copy(rows, std::back_inserter(numbering.rows));
-    numbering.column_starts.push_back(static_cast<int>(numbering.rows.size()));
-  }
-}
-
-std::vector<Point> Space::interpolate_from_base(const std::vector<Point>& at_base,
-                                                double scale) const {
-  std::vector<Point> result(homes_.size());
-  for (std::size_t node = 0; node < homes_.size(); ++node) {
-    const auto weights = quadratic_weights(homes_[node].inside);
-    const CellNodes& sources = base_->cells()[homes_[node].base].nodes;
-    for (int source = 0; source < cell_nodes; ++source) {
-      result[node] += scale * weights[source] * at_base[sources[source]];
-    }
-  }
-  return result;
+  return pattern_of_cells(size(), primaries);
 }
 
 std::vector<double> Space::prolong(const Space& parent, std::span<const double> values) const {

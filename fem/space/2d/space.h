@@ -30,13 +30,6 @@ class Space {
 
   Space(std::shared_ptr<const BaseMesh> base, RefinedMesh<2> mesh, const Layout& layout);
 
-  /// Only to be read into.
-  Space() = default;
-  template <class Archive>
-  void serialize(Archive& archive) {
-    archive(base_, mesh_, cells_, homes_, fixed_, constraints_, robin_edges_);
-  }
-
   [[nodiscard]] const std::shared_ptr<const BaseMesh>& base() const { return base_; }
   [[nodiscard]] const RefinedMesh<2>& mesh() const { return mesh_; }
   [[nodiscard]] int size() const { return static_cast<int>(fixed_.size()); }
@@ -49,12 +42,28 @@ class Space {
   /// Those on boundaries with a mixed or a prescribed condition.
   [[nodiscard]] const std::vector<BoundaryFace>& robin_edges() const { return robin_edges_; }
 
-  /// Which nodes share a cell. It is empty in a space that has been read from an archive.
-  [[nodiscard]] const SparsityPattern& pattern() const { return pattern_; }
+  /// Those on the slideway, where each side has nodes of its own.
+  [[nodiscard]] const std::vector<BoundaryFace>& sliding_edges() const { return sliding_edges_; }
+  [[nodiscard]] bool is_moving(int node) const { return is_moving_[node]; }
+
+  /// Which primary nodes share a cell.
+  [[nodiscard]] SparsityPattern pattern() const;
 
   /// Positions or velocities of the base mesh's nodes, carried to this mesh's and scaled.
-  [[nodiscard]] std::vector<Point> interpolate_from_base(const std::vector<Point>& at_base,
-                                                         double scale) const;
+  template <class Scalar>
+  [[nodiscard]] std::vector<Vector2<Scalar>> interpolate_from_base(
+      const std::vector<Vector2<Scalar>>& at_base, double scale) const {
+    std::vector<Vector2<Scalar>> result(homes_.size());
+    for (std::size_t node = 0; node < homes_.size(); ++node) {
+      const auto weights = quadratic_weights(homes_[node].inside);
+      const CellNodes& sources = base_->cells()[homes_[node].base].nodes;
+      for (int source = 0; source < cell_nodes; ++source) {
+        result[node].x += scale * weights[source] * at_base[sources[source]].x;
+        result[node].y += scale * weights[source] * at_base[sources[source]].y;
+      }
+    }
+    return result;
+  }
   /// A function on the space that this one was refined from.
   [[nodiscard]] std::vector<double> prolong(const Space& parent,
                                             std::span<const double> values) const;
@@ -65,11 +74,12 @@ class Space {
     Point inside;
   };
 
-  [[nodiscard]] std::vector<BoundaryFace> boundary_faces(const Layout& layout) const;
+  template <class IsWanted>
+  [[nodiscard]] std::vector<BoundaryFace> faces_on(const Layout& layout, IsWanted is_wanted) const;
   void mark_dirichlet_nodes(const Layout& layout, std::span<const BoundaryFace> walls);
   void constrain_periodic_nodes(const Layout& layout, std::span<const BoundaryFace> walls);
   [[nodiscard]] DofConstraint resolved_constraint(int node) const;
-  void couple_primary_dofs(Numbering& numbering) const;
+  void cut_along_slideway(const Layout& layout);
 
   std::shared_ptr<const BaseMesh> base_;
   RefinedMesh<2> mesh_;
@@ -77,8 +87,8 @@ class Space {
   std::vector<Home> homes_;
   std::vector<bool> fixed_;
   std::vector<DofConstraint> constraints_;
-  std::vector<BoundaryFace> robin_edges_;
-  SparsityPattern pattern_;
+  std::vector<BoundaryFace> robin_edges_, sliding_edges_;
+  std::vector<bool> is_moving_;
 };
 
 }  // namespace fluxmap::fem::plane

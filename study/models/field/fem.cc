@@ -38,11 +38,16 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
 
   int plan_sweep(int points, const std::function<Values(int)>& values_at) override {
     std::vector<fem::SweepPoint> all;
-    for (int point = 0; point < points && points > 1 && points <= fem::Sweep::max_shared_points;
-         ++point) {
-      all.push_back(problem_at(values_at(point)));
+    if (points > fem::Sweep::max_shared_points) {
+      for (const int point : {0, 1, points / 3, points - 1}) all.push_back(problem_at(values_at(point)));
+    } else {
+      for (int point = 0; point < points && points > 1; ++point) all.push_back(problem_at(values_at(point)));
     }
     return sweep_.plan(points, all);
+  }
+
+  bool foresee_sliding(const Values& first, const Values& second) override {
+    return sweep_.foresee_sliding(problem_at(first), problem_at(second));
   }
 
   void simulate(Values& values, Simulation& simulation) override {

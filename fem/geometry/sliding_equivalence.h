@@ -1,0 +1,12 @@
+#pragma once
+
+#include "fem/geometry/slider.h"
+
+namespace fluxmap::fem {
+
+/// Whether `retracted`, once its moving side has made that travel along its slideway, poses the
+/// same problem as `actual`. In a periodic device, what leaves on one side comes in on the other.
+bool is_equivalent(const Layout& actual, const Layout& retracted, double travel,
+                   std::span<const Quantity> quantities);
+
+}  // namespace fluxmap::fem
