@@ -18,6 +18,11 @@ constexpr int max_passes = 40;
 // seconds of work, or a fraction of one if it may well be zero.
 constexpr double unknowns_for_a_small_value = 400'000;
 constexpr double unknowns_for_a_zero = 30'000;
+// Bisection rounds each cell's share of new cells up to a power of two, and spreads to its
+// neighbours. In the plane, an error then falls at least so many times further than marking plans.
+constexpr double plane_rounding_gain = 2;
+// With errors this far below the accuracy, a third of the unknowns would do.
+constexpr double needlessly_fine = 0.06;
 
 /// One evaluation: from the device to its quantities.
 class FieldRun {
@@ -38,7 +43,7 @@ class FieldRun {
     if (has_moved_cut) adapt(false, false);
     if (task_->finer && !factors_.empty()) {
       const double worst = std::max(std::ranges::max(factors_), 1e-300);
-      for (double& factor : factors_) factor *= 1.5 / worst;
+      for (double& factor : factors_) factor *= 1.5 * rounding_gain() / worst;
       adapt(true, true);
     }
     collect_results();
@@ -47,10 +52,14 @@ class FieldRun {
         std::ilogb(std::max(1.0, static_cast<double>(solution_.statistics.at("unknowns")) /
                                      static_cast<double>(first_unknowns_)));
     if (!task_->field_file.empty()) field_->write_field();
+    if (!task_->finer && !factors_.empty() && std::ranges::max(factors_) < needlessly_fine)
+      field_->coarsen();
     return solution_;
   }
 
  private:
+  [[nodiscard]] double rounding_gain() const { return dimension_ == 2 ? plane_rounding_gain : 1; }
+
   /// From the present mesh, or from the next finer one, until the errors are small enough.
   void adapt(bool refines_first, bool likely_last) {
     for (int pass = refines_first ? 0 : -1; true; ++pass) {
@@ -120,6 +129,7 @@ class FieldRun {
     for (std::size_t index = 0; index < quantities_.size(); ++index)
       solution_.estimates.push_back(field_->error_estimate(index).estimate);
     factors_ = error_ratios();
+    if (getenv("FD")) fprintf(stderr, "  n=%ld f=%ld exact=%d worst=%.2f\n", field_->statistics().at("unknowns"), dimension_==2?field_->statistics().at("factorisations"):0, is_exact_, factors_.empty()?0:std::ranges::max(factors_)); //TEMP
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = field_->caveat(index);
       if (const auto singularity =
@@ -140,8 +150,10 @@ class FieldRun {
     std::vector<double> excess(field_->error_estimate(0).indicators.size());
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       // An error that is nearly too large would only call for one more pass.
-      if (factors_[index] > 0.7)
-        mark_cells(field_->error_estimate(index), factors_[index], dimension_, excess);
+      if (factors_[index] <= 0.7) continue;
+      const ErrorEstimate& error_estimate = field_->error_estimate(index);
+      const double gain = error_estimate.overshoots.empty() ? rounding_gain() : 1;
+      mark_cells(error_estimate, std::max(factors_[index] / gain, 0.7), dimension_, excess);
     }
     const auto worst = std::ranges::max_element(factors_) - factors_.begin();
     try {

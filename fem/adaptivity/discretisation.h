@@ -26,6 +26,8 @@ class Discretisation {
   /// `excess` is by cell, as for RefinedMesh; `factor` is the most that an error has yet to fall.
   /// Throws a MeshLimitExceeded if no mesh within the limits will do.
   virtual void refine(std::vector<double> excess, double factor) = 0;
+  /// Called last, if the mesh is far finer than this design needs. The next may get a coarser one.
+  virtual void coarsen() {}
 
   /// Solves for the field and assesses each quantity. A rough solution only serves to plan the next
   /// mesh; returns whether this one is more than that.

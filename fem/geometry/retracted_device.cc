@@ -94,7 +94,7 @@ std::unique_ptr<const RetractedDevice> RetractedDevice::make(const Device& devic
   } catch (const InputError&) {  // of a shape that the user has not drawn
     return nullptr;
   }
-  if (!is_equivalent(actual, result->layout(), result->travel_.val(), quantities)) return nullptr;
+  if (!is_equivalent(actual, result->layout(), result->travel_.val(), step.has_value(), quantities)) return nullptr;
   return result;
 }
 

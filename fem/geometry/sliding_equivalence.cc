@@ -145,11 +145,11 @@ class Comparison {
 
 }  // namespace
 
-bool is_equivalent(const Layout& actual, const Layout& retracted, double travel,
+bool is_equivalent(const Layout& actual, const Layout& retracted, double travel, bool moves_walls,
                    std::span<const Quantity> quantities) {
   const Device& device = actual.device();
   const std::optional<Period> period = period_of(retracted);
-  if (!period || !have_like_walls(actual, retracted)) return false;
+  if (!period || !(moves_walls || have_like_walls(actual, retracted))) return false;
   bool has_slideway = false;
   for (const Arrangement::Piece& piece : retracted.drawing().pieces()) {
     if (!retracted.is_on_slideway(piece)) continue;

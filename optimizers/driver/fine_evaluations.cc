@@ -3,19 +3,40 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
 #include "optimizers/subproblem/global_search.h"
 
 namespace fluxmap::optimizers {
 
+namespace {
+
+/// The weights have no rational ratios, so that the points of a grid all differ in it.
+double projection_of(const Vector& point) {
+  double sum = 0;
+  for (int axis = 0; axis < point.size(); ++axis) sum += std::sin(axis + 1) * point[axis];
+  return std::isnan(sum) ? 0 : sum / static_cast<double>(point.size() + 1);
+}
+
+}  // namespace
+
 const FineEvaluation* FineEvaluations::find_cached(const Vector& point) const {
   // An inherited point has been rounded on its way to a design and back.
   const double rounding = has_inherited() ? 1e-14 : 0;
-  const auto found = std::ranges::find_if(fine_points_, [&](const FineEvaluation& earlier) {
-    return ((earlier.point - point).array().abs() <= rounding).all();
-  });
-  return found != fine_points_.end() ? &*found : nullptr;
+  const double projection = projection_of(point);
+  std::size_t first = fine_points_.size();
+  for (auto near = by_projection_.lower_bound(projection - 2 * rounding);
+       near != by_projection_.end() && near->first <= projection + 2 * rounding; ++near) {
+    if (((fine_points_[near->second].point - point).array().abs() <= rounding).all())
+      first = std::min(first, near->second);
+  }
+  return first < fine_points_.size() ? &fine_points_[first] : nullptr;
+}
+
+const FineEvaluation& FineEvaluations::cache(FineEvaluation fine_point) {
+  by_projection_.emplace(projection_of(fine_point.point), fine_points_.size());
+  return fine_points_.emplace_back(std::move(fine_point));
 }
 
 long FineEvaluations::budget_left() const {
@@ -77,8 +98,7 @@ const FineEvaluation* FineEvaluations::take_in(Level::Record record) {
     record_step(record.point, nullptr, record.evaluation);
     return nullptr;
   }
-  const FineEvaluation& there = fine_points_.emplace_back(
-      FineEvaluation{record.point, std::move(*record.outputs), std::move(record.evaluation)});
+  const FineEvaluation& there = cache({record.point, std::move(*record.outputs), std::move(record.evaluation)});
   record_step(there.point, &there, there.evaluation);
   return &there;
 }
@@ -115,7 +135,7 @@ const FineEvaluation* FineEvaluations::inherit() {
   for (const SolvedDesign& solved : problem_->lent.value_or(std::vector<SolvedDesign>())) {
     Level::Record record = fine_->read(solved);
     if (record.outputs && scaled_goal_->respond(record.point, *record.outputs, false))
-      fine_points_.push_back({record.point, *record.outputs, record.evaluation});
+      cache({record.point, *record.outputs, record.evaluation});
   }
   for (const SolvedDesign& solved : problem_->inherited) {
     inherited_count_ += solved.evaluation.solves;
@@ -163,9 +183,12 @@ void FineEvaluations::record_step(const Vector& point, const FineEvaluation* fin
 
 /// From how fast the steps have shrunk. Until that shows, a few evaluations for each variable.
 int FineEvaluations::likely_evaluations_left() const {
+  // A long run looks back a hundred times as its history doubles, and counts down in between.
+  if (history_.size() % (1 + std::bit_floor(history_.size()) / 128) != 0)
+    return std::max(1, history_[history_.size() - 2].likely_left - 1);
   const int window = static_cast<int>(history_.size() - 1) / 2;
   const auto longest = [](std::span<const Step> steps) {
-    return std::ranges::max(steps, {}, &Step::length).length;
+    return std::ranges::max_element(steps, {}, &Step::length)->length;
   };
   const int usual = fine_->model().offers_gradient() ? 4 : 3 * (space_->size() + 1);
   if (window == 0) return usual;

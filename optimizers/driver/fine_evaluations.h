@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <deque>
+#include <map>
 #include <span>
 
 #include "fluxmap/options.h"
@@ -44,11 +45,12 @@ class FineEvaluations {
   /// Null if there is none.
   [[nodiscard]] const FineEvaluation* best_evaluation() const;
   /// Adds a solution of the final check, which is not counted against the budget.
-  const FineEvaluation& add_checked(FineEvaluation fine_point) {
-    return fine_points_.emplace_back(std::move(fine_point));
-  }
+  const FineEvaluation& add_checked(FineEvaluation fine_point) { return cache(std::move(fine_point)); }
   /// After a refinement, the evaluations so far no longer count as those of the finest model.
-  void start_on_finer_mesh() { add_other_mesh(std::exchange(fine_points_, {})); }
+  void start_on_finer_mesh() {
+    add_other_mesh(std::exchange(fine_points_, {}));
+    by_projection_.clear();
+  }
   void add_other_mesh(std::deque<FineEvaluation> fine_points) {
     on_other_meshes_.push_back(std::move(fine_points));
   }
@@ -66,6 +68,7 @@ class FineEvaluations {
 
  private:
   [[nodiscard]] const FineEvaluation* find_cached(const Vector& point) const;
+  const FineEvaluation& cache(FineEvaluation fine_point);
   /// Adds it to the cache and the history. Null if it has failed.
   const FineEvaluation* take_in(Level::Record record);
   void record_step(const Vector& point, const FineEvaluation* fine_point,
@@ -79,6 +82,8 @@ class FineEvaluations {
   const GoalCriteria* criteria_;
   Level* fine_;
   std::deque<FineEvaluation> fine_points_;
+  /// Their places, by the points' projections on one line.
+  std::multimap<double, std::size_t> by_projection_;
   std::vector<std::deque<FineEvaluation>> on_other_meshes_;
   std::vector<Level::Record> ahead_;
   std::vector<Step> history_;

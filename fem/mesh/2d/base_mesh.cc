@@ -46,7 +46,7 @@ bool is_folded(const CellNodes& cell, const std::vector<Point>& nodes) {
 
 std::shared_ptr<const BaseMesh> BaseMesh::make(const Layout& layout, const SameMatter& same_matter,
                                                double accuracy) {
-  const MeshSizes sizes(layout.drawing(), same_matter, accuracy);
+  const MeshSizes sizes(layout, same_matter, accuracy);
   for (int attempt = 0;; ++attempt) {
     try {
       return std::make_shared<BaseMesh>(layout.drawing(), triangulate(layout, sizes, attempt),

@@ -39,16 +39,17 @@ bool ends_at(const Arrangement::Piece& piece, int vertex) {
 
 }  // namespace
 
-MeshSizes::MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, double accuracy)
+MeshSizes::MeshSizes(const Layout& layout, const SameMatter& same_matter, double accuracy)
     // Refinement keeps the first mesh's parabolic edges, so they alone decide how true an arc is.
     // Their direction is off by about step^3 / 32.
-    : drawing_(&drawing),
+    : layout_(&layout),
+      drawing_(&layout.drawing()),
       arc_step_(std::min(pi / 8, 1.5 * std::cbrt(accuracy))),
-      sharp_(find_sharp_vertices(drawing, same_matter)),
-      vertex_tree_(drawing.vertices(), box_of_point),
-      piece_tree_(drawing.pieces(), [](const auto& piece) { return piece.curve.box(); }) {
+      sharp_(find_sharp_vertices(*drawing_, same_matter)),
+      vertex_tree_(drawing_->vertices(), box_of_point),
+      piece_tree_(drawing_->pieces(), [](const auto& piece) { return piece.curve.box(); }) {
   std::vector<double> clearances(sharp_.size(), Box::far);
-  for (const Arrangement::Piece& piece : drawing.pieces()) {
+  for (const Arrangement::Piece& piece : drawing_->pieces()) {
     for (const int vertex : {piece.from, piece.to})
       clearances[vertex] = std::min(clearances[vertex], norm(piece.curve.to() - piece.curve.from()));
   }
@@ -63,7 +64,7 @@ double MeshSizes::clearance_of(int vertex, double bound) const {
   const auto& pieces = drawing_->pieces();
   if (bound == Box::far) bound = pieces[piece_tree_.nearest(point)].curve.distance(point);
   for (const int piece : piece_tree_.touching(box_of_point(point), bound)) {
-    if (!ends_at(pieces[piece], vertex))
+    if (!ends_at(pieces[piece], vertex) && !layout_->is_on_slideway(pieces[piece]))
       bound = std::min(bound, pieces[piece].curve.distance(point));
   }
   for (const int other : vertex_tree_.touching(box_of_point(point), bound)) {
@@ -88,6 +89,8 @@ double MeshSizes::at(const Point& point) const {
     distances[index] = curve.distance(point);
     if (curve.is_arc())
       size = std::min(size, arc_step_ * curve.radius() + growth * distances[index]);
+    // A slideway parts the cells of its gap lengthwise, and is no gap's side.
+    if (layout_->is_on_slideway(drawing_->pieces()[near[index]])) distances[index] = Box::far;
   }
   const auto nearest_index = std::ranges::min_element(distances) - distances.begin();
   const Arrangement::Piece& nearest = drawing_->pieces()[near[nearest_index]];

@@ -15,7 +15,7 @@ using SameMatter = std::function<bool(int, int)>;
 /// arcs. The error estimate refines it from there.
 class MeshSizes {
  public:
-  MeshSizes(const Arrangement& drawing, const SameMatter& same_matter, double accuracy);
+  MeshSizes(const Layout& layout, const SameMatter& same_matter, double accuracy);
 
   [[nodiscard]] double at(const Point& point) const;
   /// Whether the field may be infinite at a vertex: an interface has a sharp corner there.
@@ -24,6 +24,7 @@ class MeshSizes {
  private:
   [[nodiscard]] double clearance_of(int vertex, double bound) const;
 
+  const Layout* layout_;
   const Arrangement* drawing_;
   double arc_step_;  // radians
   std::vector<bool> sharp_;

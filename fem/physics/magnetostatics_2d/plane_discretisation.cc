@@ -70,14 +70,27 @@ void PlaneDiscretisation::make_mesh_for(double accuracy_of_cut) {
       layout(), [&](int first, int second) { return same_matter(media_[first], media_[second]); },
       task_->accuracy);
   if (!place(*base)) throw SimulationError("the mesh has a folded cell. Look for a sliver");
-  warm_start_.space =
-      std::make_shared<Space>(base,
-                              RefinedMesh<2>(base->triangles().points, base->triangles().corners,
-                                             base->vertex_count(), base->triangles().twins),
-                              layout());
+  warm_start_.space = space_on_base();
   adopt_space(nullptr);
   warm_start_.parts.clear();
   make_functionals();
+}
+
+std::shared_ptr<const Space> PlaneDiscretisation::space_on_base() const {
+  const Triangles& triangles = warm_start_.base->triangles();
+  return std::make_shared<Space>(warm_start_.base,
+                                 RefinedMesh<2>(triangles.points, triangles.corners,
+                                                warm_start_.base->vertex_count(), triangles.twins),
+                                 layout());
+}
+
+/// A torque that has passed through zero would leave its fine mesh to the rest of the turn.
+void PlaneDiscretisation::coarsen() {
+  WarmStart& state = warm_start_;
+  if (!retracted_ || state.space->cell_count() < 3 * std::ssize(state.base->cells())) return;
+  const std::shared_ptr<const Space> fine = std::exchange(state.space, space_on_base());
+  state.potential = state.space->restrict(*fine, state.potential);
+  state.system.reset();
 }
 
 /// A new mesh gets a slideway for whatever has been seen to move, or is about to.

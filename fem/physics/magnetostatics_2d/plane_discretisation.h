@@ -17,6 +17,7 @@ class PlaneDiscretisation : public MagnetostaticField {
   void make_mesh() override;
   bool move_cut_out(double factor) override;
   void refine(std::vector<double> excess, double factor) override;
+  void coarsen() override;
   [[nodiscard]] const ErrorEstimate& error_estimate(std::size_t quantity) const override {
     return analysis(quantity);
   }
@@ -67,6 +68,7 @@ class PlaneDiscretisation : public MagnetostaticField {
  private:
   void make_mesh_for(double accuracy_of_cut);
   void choose_slider();
+  [[nodiscard]] std::shared_ptr<const Space> space_on_base() const;
   void lay_out();
   bool place(const BaseMesh& mesh);
   void make_functionals();

@@ -163,4 +163,15 @@ std::vector<double> Space::prolong(const Space& parent, std::span<const double> 
   return result;
 }
 
+std::vector<double> Space::restrict(const Space& fine, std::span<const double> values) const {
+  std::vector<double> result(size());
+  for (int node = 0; node < fine.size(); ++node) {
+    const auto& [base, inside] = fine.homes_[node];
+    for (int own = 0; own < cell_nodes; ++own) {
+      if (norm(inside - reference_nodes[own]) == 0) result[cells_[base][own]] = values[node];
+    }
+  }
+  return result;
+}
+
 }  // namespace fluxmap::fem::plane

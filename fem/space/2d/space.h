@@ -67,6 +67,8 @@ class Space {
   /// A function on the space that this one was refined from.
   [[nodiscard]] std::vector<double> prolong(const Space& parent,
                                             std::span<const double> values) const;
+  /// A function on a finer space, if this one is on the base mesh.
+  [[nodiscard]] std::vector<double> restrict(const Space& fine, std::span<const double> values) const;
 
  private:
   struct Home {
