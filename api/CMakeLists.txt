@@ -27,7 +27,7 @@ endif()
 
 # Whatever links the library also needs the files that it opens when it runs.
 add_library(fluxmap_run_time INTERFACE)
-add_dependencies(fluxmap_run_time fields_module evolution_module fluxmap-spice)
+add_dependencies(fluxmap_run_time fields_module deal_ii_module evolution_module fluxmap-spice)
 target_link_libraries(fluxmap_api INTERFACE $<BUILD_INTERFACE:fluxmap_run_time>)
 
 # The same, with the headers that are no promise to users.

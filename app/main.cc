@@ -5,6 +5,7 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "core/system/blas_threads.h"
 #include "core/system/interrupt.h"
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
@@ -214,6 +215,8 @@ int status_after_flush(Exit status) {
 
 int main(int count, char** words) {
   try {
+    // For good, since OpenBLAS starts its spinning threads anew whenever it is given them back.
+    const fluxmap::SerialBlas serial;
     fluxmap::fem::join_ranks();
     fluxmap::catch_interrupts();
     if (fluxmap::fem::launched_rank() > 0) {

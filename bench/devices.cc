@@ -32,7 +32,7 @@ Outcome outcome_of(const Job& job, std::vector<std::string> words) {
     return seconds_of([&] { result = test::Process(words).wait().json(); });
   };
   const double first = run(0);
-  const double seconds = first < 5 ? median_of(3, run) : first;
+  const double seconds = first < 5 ? spread_of(3, run).median : first;
   const double cost = result.at("cost");
   const std::string status = result.at("status");
   return {seconds,

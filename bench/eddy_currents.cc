@@ -59,16 +59,16 @@ void race_eddy_currents(const std::string& name, const std::string& text, const 
   choose_quickest_mesh(peer, design, truth);
   Evaluation theirs;
   Evaluation ours;
-  const double as_processes =
-      median_of(7, [&](int) { return seconds_of([&] { theirs = peer.evaluate(design, {}); }); });
-  const double work =
-      as_processes - median_of(7, [&](int) { return seconds_of([&] { Peer::start_idle(); }); });
+  const Spread as_processes =
+      time_of(7, [&] { theirs = peer.evaluate(design, {}); });
+  const Spread work =
+      as_processes - time_of(7, [&] { Peer::start_idle(); });
   std::shared_ptr<Model> model;
-  const double first = median_of(9, [&](int) {
+  const Spread first = spread_of(9, [&](int) {
     model = study::Case::load(file).problem().levels.front().model;
     return seconds_of([&] { ours = succeeded(model->evaluate(design, {})); });
   });
-  const double later = median_of(21, [&](int repeat) {
+  const Spread later = spread_of(21, [&](int repeat) {
     return seconds_of([&] {
       succeeded(model->evaluate(std::vector{design[0] * (1 + 0.02 * std::sin(2.4 * repeat))},
                                 {.gradient = true}));
@@ -79,9 +79,8 @@ void race_eddy_currents(const std::string& name, const std::string& text, const 
              fmt::format(", error {:.0e}", worst_error(theirs, truth)));
   print_race(name + ", later evaluation with its gradient", later, work, "", ", no gradient");
   print_race(name + ", `eval` as a process",
-             median_of(5, [&](int) { return seconds_of([&] {
-                                       run_program({"eval", file});
-                                     }); }),
+             time_of(5, [&] {
+                                       run_program({"eval", file}); }),
              as_processes);
 }
 

@@ -4,6 +4,15 @@
 
 namespace fluxmap::bench {
 
+Spread Spread::of(std::vector<double> values) {
+  std::ranges::sort(values);
+  return {values[values.size() / 2], values.front(), values.back()};
+}
+
+std::string Spread::text(const std::string& unit) const {
+  return fmt::format("{:.3g}{} ({:.3g} to {:.3g})", median, unit, low, high);
+}
+
 study::Case load(const std::string& name, const std::vector<study::Override>& overrides) {
   return study::Case::load(test::source("cases/" + name + "/case.toml"), overrides);
 }
@@ -37,11 +46,11 @@ void print_row(const std::string& what, const std::string& ours, const std::stri
   std::fflush(stdout);
 }
 
-void print_race(const std::string& what, double ours, double peer, const std::string& our_note,
-                const std::string& peer_note) {
-  print_row(what, fmt::format("{:.3f} s{}", ours, our_note),
-            fmt::format("{:.2f} s{}", peer, peer_note),
-            fmt::format("{:.1f} times faster", peer / ours));
+void print_race(const std::string& what, const Spread& ours, const Spread& peer,
+                const std::string& our_note, const std::string& peer_note) {
+  const double ratio = peer.median / ours.median;
+  print_row(what, ours.text(" s") + our_note, peer.text(" s") + peer_note,
+            fmt::format("{:.2f} times {}", std::max(ratio, 1 / ratio), ratio >= 1 ? "faster" : "slower"));
 }
 
 void measure_growth(const std::string& name, const std::string& rough, const std::string& fine) {

@@ -17,12 +17,28 @@ double seconds_of(Work work) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
 }
 
+/// The median of some measurements, and their range.
+struct Spread {
+  double median, low, high;
+
+  static Spread of(std::vector<double> values);
+  /// Less a part that has been measured alone.
+  Spread operator-(const Spread& part) const {
+    return {median - part.median, low - part.median, high - part.median};
+  }
+  [[nodiscard]] std::string text(const std::string& unit) const;
+};
+
 template <class Measure>
-double median_of(int repeats, Measure measure) {
+Spread spread_of(int repeats, Measure measure) {
   std::vector<double> values(repeats);
   for (int index = 0; index < repeats; ++index) values[index] = measure(index);
-  std::ranges::sort(values);
-  return values[repeats / 2];
+  return Spread::of(std::move(values));
+}
+
+template <class Work>
+Spread time_of(int repeats, Work work) {
+  return spread_of(repeats, [&](int /*repeat*/) { return seconds_of(work); });
 }
 
 study::Case load(const std::string& name, const std::vector<study::Override>& overrides = {});
@@ -43,7 +59,7 @@ inline std::vector<std::string> two_ranks() {
 /// A line of the table.
 void print_row(const std::string& what, const std::string& ours, const std::string& peer,
                const std::string& ratio);
-void print_race(const std::string& what, double ours, double peer, const std::string& our_note = "",
+void print_race(const std::string& what, const Spread& ours, const Spread& peer, const std::string& our_note = "",
                 const std::string& peer_note = "");
 
 /// Evaluates a case at two accuracies, each in a process of its own, and prints how the cost grows.

@@ -12,9 +12,9 @@ namespace {
 
 /// GetDP interpolates the reluctivity linearly in B^2, and the permeability in H^2, so it gets the
 /// curve densely sampled.
-std::string steel_tables() {
+std::string steel_tables(const std::string& file) {
   const BhCurve curve =
-      parse_bh_table(test::contents_of(test::source("cases/mild-steel.csv")), "").curve;
+      parse_bh_table(test::contents_of(test::source(file)), "").curve;
   std::vector<double> reluctivities{0, curve.at(0).slope};
   std::vector<double> permeabilities{0, 1 / curve.at(0).slope};
   for (int step = 1; step <= 380; ++step) {
@@ -52,9 +52,9 @@ void Peer::start_idle() {
   for (const char* program : {"gmsh", "getdp"}) run_quietly({program, "-version"});
 }
 
-Peer::Peer(std::string name) : name_(std::move(name)) {
+Peer::Peer(std::string name, const std::string& steel) : name_(std::move(name)) {
   std::filesystem::copy(test::source("bench/getdp"), folder_ / "");
-  folder_.write("steel.pro", steel_tables());
+  folder_.write("steel.pro", steel_tables(steel));
 }
 
 Evaluation Peer::evaluate(std::span<const double> design, const Request& /*request*/) {
@@ -68,7 +68,7 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
   }
   const std::string stem = folder_ / name_;
   for (std::vector<std::string> command :
-       {std::vector<std::string>{"gmsh", name_ == "team20" ? "-3" : "-2", stem + ".geo", "-format",
+       {std::vector<std::string>{"gmsh", name_ == "team20" || name_ == "team13" ? "-3" : "-2", stem + ".geo", "-format",
                                  "msh2", "-v", "2"},
         {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
     const std::string program = command.front();
@@ -91,6 +91,8 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
   if (is_complex) return {{{"R", {4 * pi * found.at(0)}}, {"L", {2 * pi * found.at(1)}}}};
   if (name_ == "solenoid") return {{{"early", {found.at(0)}}, {"late", {found.at(1)}}}};
   if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};
+  if (name_ == "team13")
+    return {{{"B_middle", {found.at(0)}}, {"B_40", {found.at(1)}}, {"B_flange", {found.at(2)}}, {"B_web", {found.at(3)}}}};
   if (name_ == "epe1")
     return {{{"B_gap", {found.at(0)}},
              {"B_core", {found.at(1)}},

@@ -17,7 +17,7 @@ class Peer : public Model {
     double tolerance = 3e-3;  // of the nonlinear iteration of team20 and solenoid
   };
 
-  explicit Peer(std::string name);
+  explicit Peer(std::string name, const std::string& steel = "cases/mild-steel.csv");
 
   /// Starts both programs, and has them do nothing.
   static void start_idle();

@@ -29,73 +29,117 @@ Evaluation choose_mesh(Peer& peer, const Design& design) {
   throw SimulationError("no mesh of the peer meets the accuracy");
 }
 
-void race_evaluations(const std::string& name, Peer& peer) {
+/// What a script of the peer takes for one design.
+struct PeerTimes {
+  std::string name;
+  Spread work, process;
+  double error;
+};
+
+PeerTimes time_getdp(Peer& peer, const Design& design, const Evaluation& truth) {
+  Evaluation found;
+  const Spread process = time_of(9, [&] { found = peer.evaluate(design, {}); });
+  return {"GetDP", process - time_of(9, Peer::start_idle), process, worst_error(found, truth)};
+}
+
+/// It gives the force alone, and has its forms compiled before it is timed.
+PeerTimes time_dolfinx(const Evaluation& truth) {
+  const auto run = [](const std::vector<std::string>& setting) {
+    std::vector<std::string> command{test::source("scripts/dolfinx"), test::source("bench/dolfinx/epe3b.py"),
+                                     test::source("cases/mild-steel.csv")};
+    command.insert(command.end(), setting.begin(), setting.end());
+    test::Ending ending = test::Process(command).wait();
+    if (ending.status != 0) throw SimulationError(ending.error);
+    return ending;
+  };
+  const auto quickest = run({}).json();
+  std::vector<std::string> setting;
+  for (const auto& number : quickest["setting"]) setting.push_back(number.dump());
+  const auto error_of = [&](const char* key) { return worst_error({{{"force", {quickest[key].get<double>()}}}}, truth); };
+  print_row("epe3b, the force on the finest meshes of DOLFINx and GetDP", "", "",
+            fmt::format("{:.0e} apart", error_of("truth")));
+  return {"DOLFINx", Spread::of(quickest["seconds"]), time_of(7, [&] { run(setting); }), error_of("force")};
+}
+
+void race_evaluations(const std::string& name, const Evaluation& truth,
+                      const std::vector<PeerTimes>& peers) {
   const Design& design = published_designs.at(name);
-  const Evaluation truth = choose_mesh(peer, design);
-  Evaluation theirs;
   Evaluation ours;
-  const double peer_seconds =
-      median_of(5, [&](int) { return seconds_of([&] { theirs = peer.evaluate(design, {}); }); });
   std::shared_ptr<Model> model;
-  const double first = median_of(9, [&](int) {
+  const Spread first = spread_of(21, [&](int) {
     model = load(name).problem().levels.front().model;
     return seconds_of([&] { ours = succeeded(model->evaluate(design, {})); });
   });
-  print_race(name + ", first evaluation", first, peer_seconds,
-             fmt::format(", error {:.0e}", worst_error(ours, truth)),
-             fmt::format(", error {:.0e}", worst_error(theirs, truth)));
-  print_race(name + ", `eval` as a process",
-             median_of(5, [&](int) { return seconds_of([&] {
-                                       run_program({"eval", name});
-                                     }); }),
-             peer_seconds);
   // Each design is up to 2 % from the first, as in the later steps of a run.
-  const auto later = [&](bool gradient) {
-    return median_of(21, [&](int repeat) {
-      Design moved = design;
-      for (std::size_t index = 0; index < moved.size(); ++index)
-        moved[index] *= 1 + 0.02 * std::sin(2.4 * repeat + static_cast<double>(index));
-      return seconds_of([&] { succeeded(model->evaluate(moved, {.gradient = gradient})); });
-    });
-  };
-  const double with_gradient = later(true);
-  const double without = later(false);
-  print_race(name + ", later evaluation with its gradient", with_gradient, peer_seconds, "",
-             ", no gradient");
-  print_row(name + ", the gradient alone", fmt::format("{:.4f} s", with_gradient - without), "",
-            fmt::format("{:.2f} of a later evaluation", with_gradient / without - 1));
+  const Spread later = spread_of(41, [&](int repeat) {
+    Design moved = design;
+    for (std::size_t index = 0; index < moved.size(); ++index)
+      moved[index] *= 1 + 0.02 * std::sin(2.4 * repeat + static_cast<double>(index));
+    return seconds_of([&] { succeeded(model->evaluate(moved, {.gradient = true})); });
+  });
+  const Spread process = time_of(9, [&] { run_program({"eval", name}); });
+  for (const PeerTimes& peer : peers) {
+    const std::string race = fmt::format("{} against {}: ", name, peer.name);
+    print_race(race + "first evaluation, work against work", first, peer.work,
+               fmt::format(", error {:.0e}", worst_error(ours, truth)),
+               fmt::format(", error {:.0e}", peer.error));
+    print_race(race + "later evaluation with its gradient", later, peer.work, "", ", no gradient");
+    print_race(race + "process against process", process, peer.process);
+  }
+}
+
+void measure_run_folder(const std::string& name) {
+  std::uintmax_t bytes = 0;
+  const Spread plain = time_of(7, [&] { run_program({"run", name}); });
+  const Spread written = spread_of(7, [&](int) {
+    const test::Folder folder;
+    const double seconds = seconds_of([&] { run_program({"run", name, "--out", folder / "out"}); });
+    bytes = 0;
+    for (const auto& file : std::filesystem::recursive_directory_iterator(folder / "out"))
+      bytes += file.is_regular_file() ? file.file_size() : 0;
+    return seconds;
+  });
+  print_row(fmt::format("`run {}` with `--out`, and without", name),
+            fmt::format("{}, {:.1f} MB", written.text(" s"), 1e-6 * static_cast<double>(bytes)),
+            plain.text(" s"), fmt::format("{:.0f} % more", 100 * (written.median / plain.median - 1)));
 }
 
 void race_runs(const std::shared_ptr<Peer>& peer) {
   nlohmann::ordered_json ours;
-  const double our_seconds = median_of(5, [&](int) {
-    return seconds_of([&] { ours = run_program({"run", "epe3b"}).json(); });
-  });
+  const Spread our_seconds = time_of(9, [&] { ours = run_program({"run", "epe3b"}).json(); });
   Problem problem = load("epe3b").problem();
   problem.levels.front() = {.name = "fine", .model = peer};
-  const long calls_before = peer->calls();
-  const Result theirs = optimize(problem, {.method = "sqp", .max_fine = 200});
-  if (peer->calls() - calls_before != theirs.evaluations.front().second)
-    throw SimulationError("not all of the peer's evaluations were GetDP's");
-  print_race("`run epe3b`, as a process, against SQP", our_seconds, theirs.seconds,
+  Result theirs;
+  const Spread their_seconds = time_of(3, [&] {
+    const long calls_before = peer->calls();
+    theirs = optimize(problem, {.method = "sqp", .max_fine = 200});
+    if (peer->calls() - calls_before != theirs.evaluations.front().second)
+      throw SimulationError("not all of the peer's evaluations were GetDP's");
+  });
+  print_race("`run epe3b` as a process, against SQP on GetDP", our_seconds, their_seconds,
              fmt::format(", {:.2f} g, {} evaluations", ours["cost"].get<double>(),
                          ours["evaluations"]["fine"].dump()),
              fmt::format(", {:.2f} g, {} evaluations, {}", theirs.cost,
                          theirs.evaluations.front().second, to_string(theirs.status)));
-  print_row("`run epe1`",
-            run_program({"run", "epe1"}).json()["evaluations"]["fine"].dump() + " evaluations", "",
-            "");
 }
 
 }  // namespace
 
 void measure_plane() {
-  Peer c_core("epe1");
-  race_evaluations("epe1", c_core);
-  const auto voice_coil = std::make_shared<Peer>("epe3b");
-  race_evaluations("epe3b", *voice_coil);
-  race_runs(voice_coil);
-  measure_growth("epe3b", "1e-6", "1e-8");
+  for (const auto& [name, design] : published_designs) {
+    Peer peer(name);
+    const Evaluation truth = choose_mesh(peer, design);
+    std::vector peers{time_getdp(peer, design, truth)};
+    if (name == "epe3b") peers.push_back(time_dolfinx(truth));
+    race_evaluations(name, truth, peers);
+  }
+}
+
+void measure_runs() {
+  for (const char* name : {"epe3b", "epe4"}) measure_run_folder(name);
+  const auto peer = std::make_shared<Peer>("epe3b");
+  choose_mesh(*peer, published_designs.at("epe3b"));
+  race_runs(peer);
 }
 
 }  // namespace fluxmap::bench

@@ -34,16 +34,13 @@ void race_team20(double ampere_turns, double error) {
   const Evaluation their_truth = succeeded(solve_theirs(6, 1e-4));
   const auto ours = climb(our_truth, error, solve_ours);
   const auto theirs = climb(their_truth, error, solve_theirs);
-  const auto median_seconds = [](auto work) {
-    return median_of(5, [&](int) { return seconds_of(work); });
-  };
-  const double peer_seconds = median_seconds([&] { solve_theirs(theirs.first); });
+  const Spread peer_seconds = time_of(5, [&] { solve_theirs(theirs.first); });
   const std::string name = fmt::format("team20 at {} ampere-turns", drive);
-  print_race(fmt::format("{}, within {:g} %", name, 100 * error),
-             median_seconds([&] { solve_ours(ours.first); }), peer_seconds,
+  print_race(fmt::format("{}, within {:g} %, work against work", name, 100 * error),
+             time_of(5, [&] { solve_ours(ours.first); }), peer_seconds - time_of(5, Peer::start_idle),
              fmt::format(", error {:.1e}", worst_error(ours.second, our_truth)),
              fmt::format(", error {:.1e}", worst_error(theirs.second, their_truth)));
-  print_race(name + ", `eval` as a process", median_seconds([&] {
+  print_race(name + ", process against process", time_of(5, [&] {
                run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
                             "models.fine.accuracy=" + accuracy_at(ours.first)});
              }),
@@ -84,11 +81,27 @@ void time_ranks(const std::string& asked) {
 }  // namespace
 
 void measure_solid() {
-  // A process that has started MPI cannot start mpirun, so these come first.
+  for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns, 1e-2);
+}
+
+/// The reference of the shipped case.
+void measure_team13() {
+  Peer peer("team13", "cases/team13/steel.csv");
+  peer.use({0.9, 0.55, 3e-4});
+  const Evaluation theirs = succeeded(peer.evaluate({}, {}));
+  const Evaluation ours = succeeded(load("team13", {{"models.fine.accuracy", "2e-3"}}).evaluate("", {}));
+  for (const Output& output : theirs.outputs) {
+    const double own = ours.find(output.name)->values[0];
+    print_row("team13, " + output.name, fmt::format("{:.4f} T", own), fmt::format("{:.4f} T", output.values[0]),
+              fmt::format("{:.2f} % apart", 100 * std::abs(own / output.values[0] - 1)));
+  }
+}
+
+void measure_sizes() {
+  measure_growth("epe3b", "1e-6", "1e-8");
   measure_growth("team20", "2.5e-3", "2e-4");
   time_ranks("2e-4");
   time_epe4();
-  for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns, 1e-2);
 }
 
 }  // namespace fluxmap::bench

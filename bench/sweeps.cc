@@ -23,12 +23,6 @@ struct FieldSweep {
   }
 };
 
-std::string median_and_range(std::vector<double> values) {
-  std::ranges::sort(values);
-  return fmt::format("{:.2f} ({:.2f} to {:.2f})", values[values.size() / 2], values.front(),
-                     values.back());
-}
-
 /// What the second core is worth on this machine, when the two share nothing.
 double seconds_each_of_two_at_once(const FieldSweep& sweep) {
   const auto run = [&] { return sweep.run("200", "1"); };
@@ -66,19 +60,18 @@ void measure_speed_up(const FieldSweep& sweep, int rounds) {
   }
   print_row(
       fmt::format("{}, 200 points at an accuracy of {}, on one job", sweep.name, sweep.accuracy),
-      median_and_range(alone) + " s", "", "");
+      Spread::of(alone).text("") + " s", "", "");
   print_row("The same on two jobs", "the same bits", "",
-            median_and_range(by_jobs) + " times as fast");
+            Spread::of(by_jobs).text("") + " times as fast");
   print_row("The same on two ranks", "the same bits", "",
-            median_and_range(by_ranks) + " times as fast");
+            Spread::of(by_ranks).text("") + " times as fast");
   print_row("Two such sweeps at once, on one job each", "", "",
-            median_and_range(by_processes) + " times the points a second");
+            Spread::of(by_processes).text("") + " times the points a second");
 }
 
 void measure_start() {
   const auto start = [](const std::vector<std::string>& launcher) {
-    return median_of(
-        9, [&](int /*repeat*/) { return seconds_of([&] { run_program({"keys"}, launcher); }); });
+    return time_of(9, [&] { run_program({"keys"}, launcher); }).median;
   };
   print_row("The start of a process", fmt::format("{:.2f} s", start({})), "",
             fmt::format("{:.2f} s on two ranks", start(two_ranks())));

@@ -15,8 +15,8 @@ std::string solenoid_device(const std::string& steel) {
 }
 
 /// The median time of the first evaluation in a process that is running.
-double first_evaluation(const std::string& file, int repeats, Evaluation& evaluation) {
-  return median_of(repeats, [&](int) {
+Spread first_evaluation(const std::string& file, int repeats, Evaluation& evaluation) {
+  return spread_of(repeats, [&](int) {
     const study::Case study = study::Case::load(file);
     return seconds_of([&] { evaluation = succeeded(study.evaluate("", {})); });
   });
@@ -40,28 +40,30 @@ outputs = { early = "at(current(main), 1e-3)", late = "at(current(main), 5e-3)" 
     truth.outputs[index].values[0] +=
         (truth.outputs[index].values[0] - half.outputs[index].values[0]) / 3;
   double quickest = HUGE_VAL;
+  std::array<double, 2> setting{};
   Evaluation theirs;
   for (const double size : {0.8, 0.5, 0.3, 0.2}) {
     for (const double steps : {25, 35, 50, 70}) {
       Evaluation found;
       const double seconds = seconds_of([&] { found = solve(size, steps); });
       const bool is_accurate = worst_error(found, truth) <= 1e-3;
-      if (is_accurate && seconds < quickest) std::tie(quickest, theirs) = std::pair{seconds, found};
+      if (is_accurate && seconds < quickest)
+        std::tie(quickest, theirs, setting) = std::tuple{seconds, found, std::array{size, steps}};
       if (is_accurate || seconds > quickest) break;
     }
   }
   if (quickest == HUGE_VAL) throw SimulationError("no setting of the peer meets the accuracy");
+  const Spread as_processes = time_of(3, [&] { solve(setting[0], setting[1]); });
   Evaluation ours;
-  const double work = first_evaluation(file, 5, ours);
+  const Spread work = first_evaluation(file, 5, ours);
   print_race("held solenoid, step response, work against work", work,
-             quickest - median_of(5, [&](int) { return seconds_of([&] { Peer::start_idle(); }); }),
+             as_processes - time_of(5, [&] { Peer::start_idle(); }),
              fmt::format(", error {:.0e}", worst_error(ours, truth)),
              fmt::format(", error {:.0e}", worst_error(theirs, truth)));
   print_race("held solenoid, `eval` as a process",
-             median_of(5, [&](int) { return seconds_of([&] {
-                                       run_program({"eval", file});
-                                     }); }),
-             quickest);
+             time_of(5, [&] {
+                                       run_program({"eval", file}); }),
+             as_processes);
 }
 
 void compare_pull_in_with_statics(test::Folder& folder) {
@@ -70,9 +72,9 @@ void compare_pull_in_with_statics(test::Folder& folder) {
       solenoid_device("cases/modelica-solenoid/steel.csv") +
           R"~(outputs = { force = "force_y(armature)", linkage = "flux_linkage(main)" })~");
   Evaluation evaluation;
-  const double statics = first_evaluation(file, 9, evaluation);
+  const double statics = first_evaluation(file, 9, evaluation).median;
   const double pull_in =
-      first_evaluation(test::source("cases/modelica-solenoid/case.toml"), 3, evaluation);
+      first_evaluation(test::source("cases/modelica-solenoid/case.toml"), 3, evaluation).median;
   print_row("modelica-solenoid, a whole pull-in", fmt::format("{:.3g} s", pull_in), "",
             fmt::format("{:.0f} first static evaluations of {:.3g} s", pull_in / statics, statics));
 }

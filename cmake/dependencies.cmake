@@ -71,3 +71,10 @@ target_link_libraries(external::occ INTERFACE TKBO TKBRep TKG2d TKG3d TKMath TKM
 target_include_directories(external::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(external::dealii INTERFACE ${DEAL_II_USER_DEFINITIONS})
 target_link_libraries(external::dealii INTERFACE ${DEAL_II_LIBRARIES_RELEASE})
+
+# Those that deal.II was built with, but without deal.II itself, which is slow to load.
+set(trilinos_libraries ${DEAL_II_LIBRARIES_RELEASE})
+list(FILTER trilinos_libraries INCLUDE REGEX "trilinos_|libmpi")
+add_library(external::trilinos INTERFACE IMPORTED GLOBAL)
+target_include_directories(external::trilinos INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_link_libraries(external::trilinos INTERFACE ${trilinos_libraries})

@@ -10,7 +10,7 @@ install(FILES ${PROJECT_BINARY_DIR}/fluxmap-config-version.cmake DESTINATION ${p
 
 # The library finds its modules and its worker in the folder fluxmap beside itself, and its data in
 # ../share/fluxmap.
-install(TARGETS fields_module evolution_module fluxmap-spice DESTINATION ${CMAKE_INSTALL_LIBDIR}/fluxmap)
+install(TARGETS fields_module deal_ii_module evolution_module fluxmap-spice DESTINATION ${CMAKE_INSTALL_LIBDIR}/fluxmap)
 install(TARGETS fluxmap DESTINATION bin)
 install(DIRECTORY cases templates DESTINATION share/fluxmap PATTERN "*.cc" EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 install(PROGRAMS templates/command/model.sh DESTINATION share/fluxmap/templates/command)

@@ -1,6 +1,8 @@
 #include "core/plot/contour_chains.h"
 
 #include <algorithm>
+#include <bit>
+#include <map>
 
 namespace fluxmap {
 namespace {
@@ -25,15 +27,29 @@ void simplify(std::span<const Point> line, double tolerance, std::vector<Point>&
 void ContourChains::add_segment(const Point& from, const Point& to) {
   const Node first{std::lround(from.x / grain_), std::lround(from.y / grain_)};
   const Node last{std::lround(to.x / grain_), std::lround(to.y / grain_)};
-  if (first == last) return;
-  const auto [begin, end] = segments_.equal_range(last);
-  const auto opposite =
-      std::find_if(begin, end, [&](const auto& segment) { return segment.second == first; });
-  if (opposite != end) {
-    segments_.erase(opposite);
-  } else {
-    segments_.emplace(first, last);
+  if (first != last) segments_.push_back({first, last});
+}
+
+std::vector<ContourChains::Segment> ContourChains::remaining() const {
+  // A hash table with open addressing, in which a segment and its opposite start at one place.
+  std::vector<int> table(2 * std::bit_ceil(segments_.size() + 1), -1);
+  std::vector<bool> is_cancelled(segments_.size());
+  for (int index = 0; index < std::ssize(segments_); ++index) {
+    const auto& [from, to] = segments_[index];
+    constexpr std::size_t golden = 0x9e3779b97f4a7c15;
+    std::size_t place = ((from.first + to.first) * golden + (from.second + to.second)) * golden >> 24U;
+    for (; table[place &= table.size() - 1] >= 0; ++place) {
+      if (is_cancelled[table[place]] || segments_[table[place]] != Segment{to, from}) continue;
+      is_cancelled[index] = is_cancelled[table[place]] = true;
+      break;
+    }
+    if (!is_cancelled[index]) table[place] = index;
   }
+  std::vector<Segment> kept;
+  for (std::size_t index = 0; index < segments_.size(); ++index) {
+    if (!is_cancelled[index]) kept.push_back(segments_[index]);
+  }
+  return kept;
 }
 
 void ContourChains::add_polygon(std::span<const Point> corners) {
@@ -42,23 +58,26 @@ void ContourChains::add_polygon(std::span<const Point> corners) {
 }
 
 std::vector<std::vector<Point>> ContourChains::take_lines(double tolerance) {
+  std::multimap<Node, Node> segments;
+  for (const auto& [from, to] : remaining()) segments.emplace(from, to);
+  segments_.clear();
   // Open lines come first, from their starts, so that none is cut in two.
   std::map<Node, int> surplus;
-  for (const auto& [from, to] : segments_) {
+  for (const auto& [from, to] : segments) {
     ++surplus[from];
     --surplus[to];
   }
   std::erase_if(surplus, [](const auto& entry) { return entry.second <= 0; });
   std::vector<std::vector<Point>> lines;
-  while (!segments_.empty()) {
-    Node node = surplus.empty() ? segments_.begin()->first : surplus.extract(surplus.begin()).key();
+  while (!segments.empty()) {
+    Node node = surplus.empty() ? segments.begin()->first : surplus.extract(surplus.begin()).key();
     std::vector<Point> line;
     while (true) {
       line.push_back(grain_ *
                      Point{static_cast<double>(node.first), static_cast<double>(node.second)});
-      const auto next = segments_.find(node);
-      if (next == segments_.end()) break;
-      node = segments_.extract(next).mapped();
+      const auto next = segments.find(node);
+      if (next == segments.end()) break;
+      node = segments.extract(next).mapped();
     }
     std::vector<Point> kept{line.front()};
     simplify(line, tolerance, kept);

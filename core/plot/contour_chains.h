@@ -1,7 +1,8 @@
 #pragma once
 
-#include <map>
+#include <array>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/geometry/vector2.h"
@@ -23,8 +24,13 @@ class ContourChains {
  private:
   using Node = std::pair<long, long>;
 
+  using Segment = std::array<Node, 2>;
+
+  /// Without those that cancel.
+  [[nodiscard]] std::vector<Segment> remaining() const;
+
   double grain_;
-  std::multimap<Node, Node> segments_;
+  std::vector<Segment> segments_;
 };
 
 }  // namespace fluxmap

@@ -76,7 +76,13 @@ std::string run_in_fork(const std::function<std::string()>& work,
   if (child == 0) work_and_exit(work, parent, answer.id());
   if (child < 0)
     throw SimulationError(fmt::format("cannot start a process: {}", std::strerror(errno)));
-  once_forked();
+  try {
+    once_forked();
+  } catch (...) {
+    kill(child, SIGKILL);
+    waitpid(child, nullptr, 0);
+    throw;
+  }
   const auto started = std::chrono::steady_clock::now();
   int status = 0;
   Seconds taken{};

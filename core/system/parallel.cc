@@ -7,6 +7,7 @@
 #include <exception>
 #include <future>
 #include <mutex>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -23,6 +24,7 @@ int usable_cores() {
 std::atomic<int> all_jobs = usable_cores();
 std::atomic<int> idle_jobs = all_jobs - 1;
 thread_local bool works_alone = false;
+thread_local ThreadTeam::Members* team_of_thread = nullptr;
 
 bool take_job() {
   int idle = idle_jobs;
@@ -32,6 +34,57 @@ bool take_job() {
 }
 
 }  // namespace
+
+struct ThreadTeam::Members {
+  std::vector<std::thread> threads;
+  /// It counts the loops, and is negative at the end.
+  std::atomic<long> round = 0;
+  std::atomic<const std::function<void()>*> task = nullptr;
+  std::atomic<int> busy = 0;
+
+  void serve() {
+    constexpr std::chrono::milliseconds patience(20);  // before it sleeps
+    for (long seen = 0; seen >= 0; seen = round) {
+      ++busy;
+      if (const auto* work = task.load()) (*work)();
+      --busy;
+      const auto started = std::chrono::steady_clock::now();
+      while (round == seen && std::chrono::steady_clock::now() - started < patience)
+        std::this_thread::yield();
+      round.wait(seen);
+    }
+  }
+
+  /// `work` must not throw, and any number of threads may call it.
+  void share(const std::function<void()>& work) {
+    task = &work;
+    ++round;
+    round.notify_all();
+    team_of_thread = nullptr;
+    work();
+    team_of_thread = this;
+    task = nullptr;
+    while (busy > 0) std::this_thread::yield();
+  }
+};
+
+ThreadTeam::ThreadTeam() : members_(std::make_unique<Members>()) {
+  while (!works_alone && team_of_thread == nullptr && take_job()) {
+    members_->threads.emplace_back([this, request = stop_request_of_thread()] {
+      stop_request_of_thread() = request;
+      members_->serve();
+    });
+  }
+  if (!members_->threads.empty()) team_of_thread = members_.get();
+}
+
+ThreadTeam::~ThreadTeam() {
+  if (team_of_thread == members_.get()) team_of_thread = nullptr;
+  members_->round = -1;
+  members_->round.notify_all();
+  for (std::thread& thread : members_->threads) thread.join();
+  idle_jobs += static_cast<int>(members_->threads.size());
+}
 
 void set_jobs(int jobs) {
   jobs = std::max(jobs, 1);
@@ -60,8 +113,9 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
       }
     }
   };
+  if (concurrently && !works_alone && count > 1 && team_of_thread != nullptr) team_of_thread->share(drain);
   std::vector<std::future<void>> helpers;
-  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && take_job()) {
+  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && next < count && take_job()) {
     helpers.push_back(std::async(std::launch::async, [&, request = stop_request_of_thread()] {
       stop_request_of_thread() = request;
       drain();

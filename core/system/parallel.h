@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "fluxmap/control.h"
 
@@ -16,6 +17,21 @@ class OneThread {
 
  private:
   bool was_alone_;
+};
+
+/// While it lives, the cores that were idle wait for this thread's loops. That is for many short
+/// loops, each of which would end before a new thread had begun.
+class ThreadTeam {
+ public:
+  ThreadTeam();
+  ThreadTeam(const ThreadTeam&) = delete;
+  ThreadTeam& operator=(const ThreadTeam&) = delete;
+  ~ThreadTeam();
+
+  struct Members;
+
+ private:
+  std::unique_ptr<Members> members_;
 };
 
 /// Calls `work` for each index below `count`, on as many threads as are free, and waits. Loops may

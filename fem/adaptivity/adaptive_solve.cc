@@ -19,8 +19,10 @@ constexpr int max_passes = 40;
 constexpr double unknowns_for_a_small_value = 400'000;
 constexpr double unknowns_for_a_zero = 30'000;
 // Bisection rounds each cell's share of new cells up to a power of two, and spreads to its
-// neighbours. In the plane, an error then falls at least so many times further than marking plans.
+// neighbours. In the plane, an error then falls about so many times further than marking plans.
 constexpr double plane_rounding_gain = 2;
+// A mesh that is being refined anyway keeps this much room for the designs that it morphs to.
+constexpr double plane_margin = 0.7;
 // With errors this far below the accuracy, a third of the unknowns would do.
 constexpr double needlessly_fine = 0.06;
 
@@ -43,7 +45,9 @@ class FieldRun {
     if (has_moved_cut) adapt(false, false);
     if (task_->finer && !factors_.empty()) {
       const double worst = std::max(std::ranges::max(factors_), 1e-300);
-      for (double& factor : factors_) factor *= 1.5 * rounding_gain() / worst;
+      // The nearer the errors are to the accuracy, the more the check refines.
+      const double gain = dimension_ == 2 ? plane_rounding_gain * std::max(1.5, 6 * worst) : 1.5;
+      for (double& factor : factors_) factor *= gain / worst;
       adapt(true, true);
     }
     collect_results();
@@ -64,28 +68,30 @@ class FieldRun {
   void adapt(bool refines_first, bool likely_last) {
     for (int pass = refines_first ? 0 : -1; true; ++pass) {
       if (pass >= 0 && !refine(pass)) {
-        if (!is_exact_) solve_on_mesh(true);
+        if (!is_exact_) solve_on_mesh(true, 1);
         return;
       }
-      if (solve_on_mesh(likely_last)) return;
+      if (solve_on_mesh(likely_last, dimension_ == 2 && pass >= 0 ? plane_margin : 1)) return;
       // In the plane, one refinement mostly gains that much.
       likely_last = dimension_ == 2 && std::ranges::max(factors_) < 30;
     }
   }
 
-  /// Returns whether the mesh is fine enough.
-  bool solve_on_mesh(bool likely_last) {
+  /// Returns whether the errors are within this fraction of what is allowed.
+  bool solve_on_mesh(bool likely_last, double fraction) {
     is_exact_ = field_->solve(!likely_last);
     if (first_unknowns_ == 0) first_unknowns_ = field_->statistics().at("unknowns");
-    if (!judge_errors()) return false;
-    return is_exact_ || solve_on_mesh(true);
+    judge_errors();
+    if (std::ranges::any_of(factors_, [&](double factor) { return !(factor <= fraction); })) return false;
+    return is_exact_ || solve_on_mesh(true, fraction);
   }
 
-  /// What no refinement lessens: the cut through open space, and the shapes of the first mesh.
+  /// What no refinement lessens: the cut through open space, and the shapes of the first mesh. An
+  /// outline's error counts twice, since a result goes with the square of a shape's size.
   [[nodiscard]] double fixed_error(std::size_t quantity) const {
     const ErrorEstimate& error_estimate = field_->error_estimate(quantity);
     return error_estimate.cut_off_error +
-           device_->outline_error * error_estimate.near_absolute_sum +
+           2 * device_->outline_error * error_estimate.near_absolute_sum +
            (cut_off_fraction * task_->accuracy + field_->shape_error()) *
                std::abs(error_estimate.estimate.value);
   }
@@ -123,7 +129,7 @@ class FieldRun {
     return factors;
   }
 
-  bool judge_errors() {
+  void judge_errors() {
     solution_.estimates.clear();
     solution_.warnings.clear();
     for (std::size_t index = 0; index < quantities_.size(); ++index)
@@ -133,7 +139,7 @@ class FieldRun {
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = field_->caveat(index);
       if (const auto singularity =
-              factors_[index] > 1 ? field_->singularity(index) : std::nullopt) {
+              factors_[index] > (dimension_ == 2 ? plane_margin : 1) ? field_->singularity(index) : std::nullopt) {
         factors_[index] = 0;
         caveat = *singularity;
       }
@@ -142,7 +148,6 @@ class FieldRun {
       estimate.error = std::max(estimate.error, std::abs(estimate.value));
       solution_.warnings.push_back(located(quantities_[index].origin, caveat));
     }
-    return std::ranges::all_of(factors_, [](double factor) { return factor <= 1; });
   }
 
   /// Returns false if the mesh is at a limit, and will do.

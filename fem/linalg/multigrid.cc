@@ -1,5 +1,6 @@
 // Solves K x = b by preconditioned conjugate gradients. The preconditioner smooths on the quadratic
 // elements by Gauss-Seidel, and corrects on the linear ones by smoothed-aggregation multigrid.
+// The rows are smoothed in blocks side by side, as Baker, Falgout, Kolev and Yang (2011) do on ranks.
 
 #include "fem/linalg/multigrid.h"
 
@@ -11,11 +12,13 @@
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <optional>
 #include <utility>
 
 #include "core/system/blas_threads.h"
+#include "core/system/parallel.h"
 #include "fem/linalg/sparse_rows.h"
 #include "fem/mesh/library_lock.h"
 #include "fem/parallel/ranks.h"
@@ -25,6 +28,9 @@ namespace fluxmap::fem::solid {
 namespace {
 
 constexpr int max_iterations = 2000;
+// The blocks must not depend on the number of cores, since the results would.
+constexpr unsigned least_rows_of_a_block = 4000;
+constexpr unsigned max_blocks = 4;
 
 /// Sparse rows, and how Trilinos finds them spread over the ranks.
 struct Level {
@@ -104,16 +110,18 @@ class Multigrid::Levels {
       }
     }
     prolongation_.FillComplete(linear.map, quadratic.map);
+    divide_into_blocks();
   }
 
   void prepare() {
-    // Adding what couples a row to other ranks keeps Gauss-Seidel convergent.
+    // Adding what couples a row to other blocks keeps Gauss-Seidel convergent.
     const SparseRows& rows = quadratic.rows;
     inverse_diagonal_.resize(rows.row_count());
     for (int row = 0; row < rows.row_count(); ++row) {
       double diagonal = rows.values[rows.diagonals[row]];
-      for (int entry = rows.starts[row + 1] - 1; rows.columns[entry] >= rows.row_count(); --entry)
-        diagonal += std::abs(rows.values[entry]) / 2;
+      for (const auto& [first, last] : outside_block(row)) {
+        for (int entry = first; entry < last; ++entry) diagonal += std::abs(rows.values[entry]) / 2;
+      }
       inverse_diagonal_[row] = 1 / diagonal;
     }
     const auto lock = lock_libraries();
@@ -135,27 +143,40 @@ class Multigrid::Levels {
     const SparseRows& rows = quadratic.rows;
     std::ranges::copy(vector, spread_.Values());
     exchange();
-    for (int row = 0; row < rows.row_count(); ++row)
-      result[row] = product(rows.starts[row], rows.starts[row + 1]);
+    for_blocks([&](int first, int last) {
+      for (int row = first; row < last; ++row)
+        result[row] = product(rows.starts[row], rows.starts[row + 1]);
+    });
   }
 
   /// One V-cycle. The result is valid until the next cycle or product.
   std::span<const double> precondition(std::span<const double> given) {
     const SparseRows& rows = quadratic.rows;
     double* smooth = spread_.Values();
-    for (int row = 0; row < rows.row_count(); ++row) {
-      remainder_[row] = given[row] - product(rows.starts[row], rows.diagonals[row]);
-      smooth[row] = remainder_[row] * inverse_diagonal_[row];
-    }
+    double* remainder = remainder_.Values();
+    for_blocks([&](int first, int last) {
+      for (int row = first; row < last; ++row) {
+        remainder[row] = given[row] - product(in_block_[row][0], rows.diagonals[row]);
+        smooth[row] = remainder[row] * inverse_diagonal_[row];
+      }
+    });
     exchange();
-    for (int row = 0; row < rows.row_count(); ++row)
-      remainder_[row] -= product(rows.diagonals[row], rows.starts[row + 1]);
+    for_blocks([&](int first, int last) {
+      for (int row = first; row < last; ++row)
+        remainder[row] -= product(rows.starts[row], in_block_[row][0]) +
+                          product(rows.diagonals[row], rows.starts[row + 1]);
+    });
     correct_on_linear_elements();
     exchange();
-    for (int row = rows.row_count() - 1; row >= 0; --row) {
-      smooth[row] +=
-          (given[row] - product(rows.starts[row], rows.starts[row + 1])) * inverse_diagonal_[row];
+    std::ranges::copy(given, remainder);
+    for (const int row : border_rows_) {
+      for (const auto& [first, last] : outside_block(row)) remainder[row] -= product(first, last);
     }
+    for_blocks([&](int first, int last) {
+      for (int row = last - 1; row >= first; --row)
+        smooth[row] += (remainder[row] - product(in_block_[row][0], in_block_[row][1])) *
+                       inverse_diagonal_[row];
+    });
     return {smooth, given.size()};
   }
 
@@ -164,14 +185,49 @@ class Multigrid::Levels {
   Level quadratic, linear;
 
  private:
+  /// Calls `work(first row, end)` for each block.
+  template <class Work>
+  void for_blocks(const Work& work) const {
+    const long count = quadratic.rows.row_count();
+    const int blocks = static_cast<int>(std::clamp(
+        std::bit_floor(static_cast<unsigned>(count) / least_rows_of_a_block), 1U, max_blocks));
+    for_each_index(blocks, true, [&](int block) {
+      work(static_cast<int>(block * count / blocks), static_cast<int>((block + 1) * count / blocks));
+    });
+  }
+
+  void divide_into_blocks() {
+    const SparseRows& rows = quadratic.rows;
+    in_block_.resize(rows.row_count());
+    for_blocks([&](int first, int last) {
+      for (int row = first; row < last; ++row) {
+        const auto entry_of = [&](int column) {
+          const int* columns = rows.columns.data();
+          return static_cast<int>(
+              std::lower_bound(columns + rows.starts[row], columns + rows.starts[row + 1], column) - columns);
+        };
+        in_block_[row] = {entry_of(first), entry_of(last)};
+      }
+    });
+    for (int row = 0; row < rows.row_count(); ++row) {
+      if (in_block_[row] != std::array{rows.starts[row], rows.starts[row + 1]})
+        border_rows_.push_back(row);
+    }
+  }
+
+  /// The two runs of a row's entries that couple it to other blocks and ranks.
+  [[nodiscard]] std::array<std::array<int, 2>, 2> outside_block(int row) const {
+    const SparseRows& rows = quadratic.rows;
+    return {{{rows.starts[row], in_block_[row][0]}, {in_block_[row][1], rows.starts[row + 1]}}};
+  }
+
   /// Of these entries of a quadratic row with `spread_`.
   [[nodiscard]] double product(int first, int last) const {
     const SparseRows& rows = quadratic.rows;
     const double* vector = spread_.Values();
-    double sum = 0;
-    for (int entry = first; entry < last; ++entry)
-      sum += rows.values[entry] * vector[rows.columns[entry]];
-    return sum;
+    return std::transform_reduce(
+        rows.values.data() + first, rows.values.data() + last, rows.columns.data() + first, 0.0,
+        std::plus(), [&](double value, int column) { return value * vector[column]; });
   }
 
   void correct_on_linear_elements() {
@@ -192,6 +248,9 @@ class Multigrid::Levels {
   /// `own_` is the first part of `spread_`, which also has the neighbours' values.
   Epetra_Vector spread_, own_, remainder_, coarse_remainder_, correction_;
   std::vector<double> inverse_diagonal_;
+  /// By row: the run of its entries whose columns lie in its block.
+  std::vector<std::array<int, 2>> in_block_;
+  std::vector<int> border_rows_;
   std::optional<ML_Epetra::MultiLevelPreconditioner> algebraic_;
 };
 

@@ -81,7 +81,8 @@ std::string in_new_session(const std::function<std::string()>& work) {
 
 }  // namespace
 
-std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork) {
+std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork,
+ const std::function<void()>& meanwhile) {
   constexpr double max_seconds = 600;
   auto lock = lock_libraries();
   if (fork == Fork::if_needed && !is_session_open()) return in_new_session(work);
@@ -89,8 +90,12 @@ std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork)
     if (is_session_open()) gmsh::finalize();
     return in_new_session(work);
   };
+  const auto unlock_and_prepare = [&] {
+    lock.unlock();
+    if (meanwhile) meanwhile();
+  };
   return run_in_fork(
-      in_own_session, [&] { lock.unlock(); }, "Gmsh", max_seconds);
+      in_own_session, unlock_and_prepare, "Gmsh", max_seconds);
 }
 
 void generate_mesh(int dimension) {

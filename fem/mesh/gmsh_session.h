@@ -13,18 +13,19 @@ namespace fluxmap::fem {
 enum class Fork { if_needed, always };
 
 /// Runs `work` in a new session of Gmsh, one caller at a time, and returns its bytes. Throws a
-/// SimulationError if Gmsh gives up.
-std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork);
+/// SimulationError if Gmsh gives up. Beside a fork, this process does `meanwhile`.
+std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork,
+ const std::function<void()>& meanwhile);
 
 /// The same for work that returns anything that cereal can store.
 template <class Work>
-auto with_gmsh(const Work& work, Fork fork = Fork::if_needed) {
+auto with_gmsh(const Work& work, Fork fork = Fork::if_needed, const std::function<void()>& meanwhile = {}) {
   const auto stored_work = [&] {
     std::ostringstream stream;
     cereal::BinaryOutputArchive{stream}(work());
     return std::move(stream).str();
   };
-  std::istringstream stream(bytes_from_gmsh(stored_work, fork));
+  std::istringstream stream(bytes_from_gmsh(stored_work, fork, meanwhile));
   decltype(work()) result;
   cereal::BinaryInputArchive{stream}(result);
   return result;

@@ -29,6 +29,7 @@ struct Density {
 };
 
 /// The text of a VTU file with the arrays `flux` or `potential`, `B`, `B_magnitude` and `region`.
+/// The cells of a region share their nodes, which get the means of their values.
 template <int dimension>
 std::string to_vtu(const std::vector<CellField<dimension>>& cells,
                    std::span<const Density> densities);

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/plot/contour_chains.h"
+#include "core/system/parallel.h"
 #include "core/text/text_file.h"
 #include "fem/geometry/device_picture.h"
 
@@ -51,6 +52,7 @@ std::vector<Tile> tiles_of(const std::vector<CellField<2>>& cells, int normal, d
   for (const CellField<2>& cell : cells) {
     for (const auto& nodes : {std::array{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}}) {
       Tile& tile = tiles.emplace_back(Tile{cell.region, {}});
+      tile.corners.reserve(nodes.size());
       for (const int node : nodes) tile.corners.push_back(sample_of(cell, node, normal));
     }
   }
@@ -99,6 +101,15 @@ std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double S
   return {above, crossings};
 }
 
+void add_part_above(const Tile& tile, double strength, ContourChains& chains) {
+  const std::vector<Sample>& corners = tile.corners;
+  const auto above = std::ranges::count_if(corners, [&](const Sample& own) { return own.strength >= strength; });
+  if (above == 0) return;
+  if (above < std::ssize(corners)) return chains.add_polygon(cut(tile, &Sample::strength, strength).first);
+  for (std::size_t index = 0; index < corners.size(); ++index)
+    chains.add_segment(corners[index].place, corners[(index + 1) % corners.size()].place);
+}
+
 /// Negative if it runs clockwise.
 double area_of(const Tile& tile) {
   double twice = 0;
@@ -141,8 +152,7 @@ void shade(const std::vector<Tile>& tiles, const Box& view, const Density& shown
   const auto count = static_cast<int>(shades.size());
   for (int band = 1; band < count; ++band) {
     ContourChains chains(picture_resolution * view.diagonal());
-    for (const Tile& tile : tiles)
-      chains.add_polygon(cut(tile, &Sample::strength, band * step).first);
+    for (const Tile& tile : tiles) add_part_above(tile, band * step, chains);
     canvas.add_path(path_along(chains, true, view, canvas),
                     fmt::format(R"(fill="{}")", shades.at(band)));
     canvas.add_key(shades.at(count - band),
@@ -154,8 +164,7 @@ void outline_regions(const std::vector<Tile>& tiles, const Box& view, Canvas& ca
   std::map<int, ContourChains> regions;
   for (const Tile& tile : tiles) {
     if (tile.region == 0) continue;
-    regions.try_emplace(tile.region, 1e-2 * picture_resolution * view.diagonal())
-        .first->second.add_polygon(cut(tile, &Sample::strength, -1).first);
+    add_part_above(tile, -1, regions.try_emplace(tile.region, 1e-2 * picture_resolution * view.diagonal()).first->second);
   }
   std::string data;
   for (auto& [region, chains] : regions) data += path_along(chains, false, view, canvas);
@@ -257,9 +266,11 @@ template <int dimension>
 void write_field_files(const std::filesystem::path& vtu_file, const Device& device,
                        const Box3& extent, const std::vector<CellField<dimension>>& cells,
                        std::span<const Density> densities) {
-  write_text_file(vtu_file, to_vtu(cells, densities));
   const std::string stem = std::filesystem::path(vtu_file).replace_extension();
-  write_picture(stem + ".svg", device, extent, cells, {"", "The flux density", "|B|", "T"});
+  for_each_index(2, true, [&](int file) {
+    if (file == 0) return write_text_file(vtu_file, to_vtu(cells, densities));
+    write_picture(stem + ".svg", device, extent, cells, {"", "The flux density", "|B|", "T"});
+  });
   for (const Density& density : densities) {
     std::vector<CellField<dimension>> shaded = cells;
     auto value = density.values.begin();

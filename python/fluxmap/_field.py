@@ -16,7 +16,7 @@ _QUADRATIC_TRIANGLE_NODES = 6
 class Field:
     """A solved field, in single precision.
 
-    Each cell has nodes of its own, because B jumps from cell to cell.
+    Each region has nodes of its own, because B jumps from one to the next.
     """
 
     points: NDArray[np.float64]

@@ -7,8 +7,10 @@
 
 #include "fem/mesh/3d/occ_shapes.h"
 #include "fem/mesh/gmsh_session.h"
+#include "fem/mesh/library_lock.h"
 #include "fem/mesh/simplex.h"
 #include "fem/parallel/ranks.h"
+#include "fem/space/3d/element.h"
 
 namespace fluxmap::fem::solid {
 namespace {
@@ -159,7 +161,12 @@ Tetrahedra tetrahedralise(const Layout& layout, const MeshSizes& sizes, int atte
     run_gmsh(layout, sizes, attempt, result);
     return std::move(result);
   };
-  on_first_rank([&] { result = with_gmsh(mesh, Fork::always); });
+  const auto load_libraries = [] {
+    const auto lock = lock_libraries();
+    static_cast<void>(element());
+    start_mpi();
+  };
+  on_first_rank([&] { result = with_gmsh(mesh, Fork::always, load_libraries); });
   broadcast(result.points);
   broadcast(result.corners);
   broadcast(result.zones);

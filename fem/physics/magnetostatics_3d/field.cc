@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/system/parallel.h"
 #include "fem/output/field_picture.h"
 #include "fem/parallel/memory_limit.h"
 #include "fem/parallel/memory_reservation.h"
@@ -91,6 +92,7 @@ class SolidField : public MagnetostaticField {
   }
 
   bool solve(bool may_be_rough) override {
+    const ThreadTeam team;
     may_be_rough &= !is_likely_last_;
     if (!newton_) {
       domain_.space = warm_start_.space.get();

@@ -1,11 +1,11 @@
-#include "fem/space/2d/element.h"
-
 #include <deal.II/base/polynomials_barycentric.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/grid/tria.h>
+
+#include "fem/deal_ii/module.h"
 
 namespace fluxmap::fem::plane {
 namespace {
@@ -64,16 +64,7 @@ Element with_inward_gradients(Element tabulated) {
   return tabulated;
 }
 
-}  // namespace
-
-const Element& element() {
-  static const Element tabulated = with_inward_gradients(tabulate_element());
-  return tabulated;
-}
-
-ShapeTable shapes_at(const Point& point) { return tabulate({point.x, point.y}, 0); }
-
-Numbering number_unknowns(const std::vector<Point>& vertices,
+Numbering distribute_dofs(const std::vector<Point>& vertices,
                           const std::vector<std::array<int, 3>>& corners) {
   std::vector<dealii::Point<2>> points;
   points.reserve(vertices.size());
@@ -96,4 +87,11 @@ Numbering number_unknowns(const std::vector<Point>& vertices,
   return numbering;
 }
 
+}  // namespace
 }  // namespace fluxmap::fem::plane
+
+fluxmap::fem::DealIi::Triangles fluxmap::fem::deal_ii_triangles() {
+  return {[] { return plane::with_inward_gradients(plane::tabulate_element()); },
+          [](const Point& point) { return plane::tabulate({point.x, point.y}, 0); },
+          plane::distribute_dofs};
+}

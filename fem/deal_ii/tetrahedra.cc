@@ -1,5 +1,3 @@
-#include "fem/space/3d/element.h"
-
 #include <deal.II/base/polynomials_barycentric.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/fully_distributed_tria.h>
@@ -8,6 +6,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/grid/tria_description.h>
 
+#include "fem/deal_ii/module.h"
 #include "fem/parallel/ranks.h"
 
 namespace fluxmap::fem::solid {
@@ -129,14 +128,7 @@ std::unique_ptr<dealii::Triangulation<3>> triangulation_of(
   return whole;
 }
 
-}  // namespace
-
-const Element& element() {
-  static const Element tabulated = tabulate_element();
-  return tabulated;
-}
-
-Numbering number_unknowns(std::span<const Point3> vertices, std::span<const Corners> corners) {
+Numbering distribute_dofs(std::span<const Point3> vertices, std::span<const Corners> corners) {
   Numbering numbering;
   choose_cells(vertices.size(), corners, numbering);
   const auto triangulation =
@@ -159,4 +151,9 @@ Numbering number_unknowns(std::span<const Point3> vertices, std::span<const Corn
   return numbering;
 }
 
+}  // namespace
 }  // namespace fluxmap::fem::solid
+
+fluxmap::fem::DealIi::Tetrahedra fluxmap::fem::deal_ii_tetrahedra() {
+  return {solid::tabulate_element, solid::distribute_dofs};
+}
