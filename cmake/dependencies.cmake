@@ -66,7 +66,7 @@ if(missing)
 endif()
 set(with_cases ON)
 
-target_link_libraries(external::occ INTERFACE TKBO TKBRep TKG2d TKG3d TKMath TKMesh TKPrim TKShHealing TKTopAlgo)
+target_link_libraries(external::occ INTERFACE TKBO TKBRep TKG2d TKG3d TKGeomBase TKMath TKMesh TKPrim TKShHealing TKTopAlgo)
 # deal.II's own macro would impose its compiler flags, and C++17 with them.
 target_include_directories(external::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(external::dealii INTERFACE ${DEAL_II_USER_DEFINITIONS})

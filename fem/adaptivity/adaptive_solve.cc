@@ -45,8 +45,7 @@ class FieldRun {
     if (has_moved_cut) adapt(false, false);
     if (task_->finer && !factors_.empty()) {
       const double worst = std::max(std::ranges::max(factors_), 1e-300);
-      // The nearer the errors are to the accuracy, the more the check refines.
-      const double gain = dimension_ == 2 ? plane_rounding_gain * std::max(1.5, 6 * worst) : 1.5;
+      const double gain = dimension_ == 2 ? 3 * plane_rounding_gain : 1.5;
       for (double& factor : factors_) factor *= gain / worst;
       adapt(true, true);
     }
@@ -135,7 +134,6 @@ class FieldRun {
     for (std::size_t index = 0; index < quantities_.size(); ++index)
       solution_.estimates.push_back(field_->error_estimate(index).estimate);
     factors_ = error_ratios();
-    if (getenv("FD")) fprintf(stderr, "  n=%ld f=%ld exact=%d worst=%.2f\n", field_->statistics().at("unknowns"), dimension_==2?field_->statistics().at("factorisations"):0, is_exact_, factors_.empty()?0:std::ranges::max(factors_)); //TEMP
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = field_->caveat(index);
       if (const auto singularity =

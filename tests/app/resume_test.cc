@@ -159,6 +159,19 @@ TEST(Resume, StoredRunFoldersStillOpen) {
   }
 }
 
+TEST(Resuming, GoesOnFromTheStoredMeshesOfEachLayout) {
+  for (const char* name : {"meshes-1", "meshes-2"}) {
+    const Folder folder;
+    fs::copy(source("tests/data/") + name, folder / "out", fs::copy_options::recursive);
+    const Ending ending = run_fluxmap({"run", source("tests/data/meshes-1/case.toml"), "--levels",
+                                       "fine", "--json", "--out", folder / "out"});
+    EXPECT_EQ(ending.json()["status"], "converged");
+    EXPECT_EQ(ending.json()["recalled"], 1);
+    const std::string journal = contents_of(folder / "out/journal.jsonl");
+    EXPECT_EQ(journal.find("\"meshes\":1"), journal.rfind("\"meshes\":1")) << "a second mesh was made";
+  }
+}
+
 TEST(Stopping, ASignalLeavesTheBestDesignAReportAndNoWorker) {
   for (const int signal : {SIGINT, SIGTERM, SIGKILL}) {
     OutsideModel model("[ $count = 3 ] && { sleep 100 & echo $! > sleeper; wait; }");

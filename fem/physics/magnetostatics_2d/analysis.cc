@@ -6,6 +6,19 @@
 #include "fem/physics/magnetostatics_2d/weak_form.h"
 
 namespace fluxmap::fem::plane {
+namespace {
+
+/// The size of a force's term if the virtual displacement ended within the `near` box. It may hardly
+/// fall there, and the true terms then do not show what an error in the body's shape costs.
+double stress_near_body(const Functional& functional, const MappedPoint<double>& at,
+                        const Point& flux_density, const Box& near) {
+  if (functional.displacement.empty()) return 0;
+  const double lever =
+      functional.kind == Quantity::Kind::torque ? norm(at.position - place_of(functional.pivot)) : 1;
+  return functional.copies * at.volume * dot(flux_density, flux_density) / (2 * mu0) * lever / near.diagonal();
+}
+
+}  // namespace
 
 OutputEvaluator::OutputEvaluator(const Domain<double>& domain, const SymmetricSystem& system,
                                  std::span<const double> potential,
@@ -59,7 +72,8 @@ DwrEstimator::Sensitivity OutputEvaluator::linearise(const Functional& functiona
           std::max(std::abs(value.val()), norm(by_flux_density) * norm(flux_density) / 2);
       result.estimate.absolute_sum += absolute_sum;
       if (surroundings_.near.touches({at.position, at.position}, 0))
-        result.near_absolute_sum += absolute_sum;
+        result.near_absolute_sum +=
+            std::max(absolute_sum, stress_near_body(functional, at, flux_density, surroundings_.near));
       estimator_.add_point(cell, shapes, at.load(by_flux_density, value.dx(0)), sensitivity);
       // The square of the field's error is of the same order as the weighted residual.
       const Point error = at.curl(estimator_.correction(cell, shapes));

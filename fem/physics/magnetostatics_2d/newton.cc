@@ -24,30 +24,10 @@ double inner(std::span<const double> first, std::span<const double> second) {
 
 }  // namespace
 
-Newton::Newton(const Domain<double>& domain, SymmetricSystem& system)
-    : domain_(&domain),
-      system_(&system),
-      linear_part_{std::vector<double>(system.matrix().entry_count()),
-                   std::vector<double>(domain.space->size())} {
-  const Space& space = *domain.space;
-  std::vector<CellBatch> others;
-  for (const CellBatch& batch : batches_of(domain))
-    (domain.media[batch.part].curve != nullptr ? steel_ : others).push_back(batch);
-  assemble(others, std::vector<double>(space.size()), linear_part_);
-  for_robin_points(
-      domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
-        SymmetricSystem::CellMatrix matrix{};
-        for (int row = 0, entry = 0; row < cell_nodes; ++row) {
-          linear_part_.residual[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
-          for (int column = 0; column <= row; ++column)
-            matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
-        }
-        system_->add_to_matrix(cell, matrix, linear_part_.entries);
-      });
-}
-
+/// Calls `add_matrix(cell, entry)` with a function that gives each of a cell's entries.
+template <class AddMatrix>
 void Newton::assemble(std::span<const CellBatch> batches, std::span<const double> potential,
-                      Linearisation& sum) const {
+                      std::vector<double>& residual, const AddMatrix& add_matrix) const {
   const auto add_batch = [&](const CellBatch& batch) {
     const BatchMap map(*domain_, batch);
     const NodalLanes values = map.values_of(potential);
@@ -69,12 +49,41 @@ void Newton::assemble(std::span<const CellBatch> batches, std::span<const double
           matrix[row * (row + 1) / 2 + column] += dot(field, curls[column]);
       }
     }
-    map.scatter(loads, batch.count, [&](int node, double load) { sum.residual[node] += load; });
+    map.scatter(loads, batch.count, [&](int node, double load) { residual[node] += load; });
     for (int lane = 0; lane < batch.count; ++lane)
-      system_->add_to_matrix(
-          batch.cells[lane], [&](int entry) { return matrix[entry][lane]; }, sum.entries);
+      add_matrix(batch.cells[lane], [&](int entry) { return matrix[entry][lane]; });
   };
   vectorised([&] { std::ranges::for_each(batches, add_batch); });
+}
+
+Newton::Newton(const Domain<double>& domain, SymmetricSystem& system)
+    : domain_(&domain),
+      system_(&system),
+      linear_part_{std::vector<double>(system.matrix().entry_count()),
+                   std::vector<double>(domain.space->size())} {
+  const Space& space = *domain.space;
+  std::vector<CellBatch> others;
+  for (const CellBatch& batch : batches_of(domain))
+    (domain.media[batch.part].curve != nullptr ? steel_ : others).push_back(batch);
+  // In the order of the cells, the sums keep their last bits while a coil moves through the mesh.
+  // One factorisation then serves all its positions.
+  std::vector<SymmetricSystem::CellMatrix> matrices(space.cell_count());
+  assemble(others, std::vector<double>(space.size()), linear_part_.residual, [&](int cell, const auto& entry) {
+    for (int index = 0; index < SymmetricSystem::cell_entries; ++index) matrices[cell][index] = entry(index);
+  });
+  for (int cell = 0; cell < space.cell_count(); ++cell) {
+    if (domain.medium(cell).curve == nullptr) system.add_to_matrix(cell, matrices[cell], linear_part_.entries);
+  }
+  for_robin_points(
+      domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
+        SymmetricSystem::CellMatrix matrix{};
+        for (int row = 0, entry = 0; row < cell_nodes; ++row) {
+          linear_part_.residual[space.nodes(cell)[row]] += source * shapes.nodal[row].value;
+          for (int column = 0; column <= row; ++column)
+            matrix[entry++] = stiffness * shapes.nodal[row].value * shapes.nodal[column].value;
+        }
+        system_->add_to_matrix(cell, matrix, linear_part_.entries);
+      });
 }
 
 Newton::Linearisation Newton::linearise(std::span<const double> potential) const {
@@ -82,7 +91,8 @@ Newton::Linearisation Newton::linearise(std::span<const double> potential) const
                     system_->matrix().multiply(linear_part_.entries, potential)};
   for (std::size_t node = 0; node < potential.size(); ++node)
     sum.residual[node] += linear_part_.residual[node];
-  assemble(steel_, potential, sum);
+  assemble(steel_, potential, sum.residual,
+ [&](int cell, const auto& entry) { system_->add_to_matrix(cell, entry, sum.entries); });
   return sum;
 }
 

@@ -28,8 +28,9 @@ class Newton {
     std::vector<double> entries, residual;
   };
 
+  template <class AddMatrix>
   void assemble(std::span<const CellBatch> batches, std::span<const double> potential,
-                Linearisation& sum) const;
+                std::vector<double>& residual, const AddMatrix& add_matrix) const;
   [[nodiscard]] Linearisation linearise(std::span<const double> potential) const;
   [[nodiscard]] std::optional<std::vector<double>> iterate(const Linearisation& equations,
                                                            double forcing) const;
