@@ -73,7 +73,7 @@ def law_of(material: str, region: int, degrees: float) -> str:
     beyond = flux[-1] * np.geomspace(1.01, 5, 60)
     slope = (field[-1] - field[-2]) / (flux[-1] - flux[-2])
     samples, fields = np.r_[samples, beyond], np.r_[fields, field[-1] + slope * (beyond - flux[-1])]
-    table = ", ".join(map(str, np.c_[samples**2, fields / samples].ravel()))
+    table = ", ".join(map(str, np.c_[np.r_[0, samples[1:] ** 2], fields / samples].ravel()))
     return text + (
         f"table{region} = {{{table}}};\n"
         f"nu[Region[{region}]] = InterpolationLinear[SquNorm[$1]]{{List[table{region}]}};\n"
@@ -90,9 +90,11 @@ def draw(machine: Machine, degrees: float) -> None:
     for first, last, sweep, *_ in machine.rows("NumArcSegments"):
         start, end = places[int(first)], places[int(last)]
         centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(math.radians(sweep) / 2)
-        bearing = float(np.angle(start - centre))
-        arc = {"angle1": bearing, "angle2": bearing + math.radians(sweep)}
-        curves.append(occ.addCircle(centre.real, centre.imag, 0, abs(start - centre), **arc))
+        # Gmsh's arcs turn by less than half a circle.
+        middle = centre + (start - centre) * complex(np.exp(0.5j * math.radians(sweep)))
+        hub, halfway = (occ.addPoint(place.real, place.imag, 0) for place in (centre, middle))
+        curves += [occ.addCircleArc(points[int(tip)], hub, halfway) for tip in (first, last)]
+        occ.remove([(0, hub)])
     radius = max(map(abs, places))
     gmsh.option.setNumber("Geometry.ToleranceBoolean", 1e-6 * radius)
     occ.fragment([(2, occ.addDisk(0, 0, 0, radius, radius))], [(1, curve) for curve in curves])
@@ -100,7 +102,7 @@ def draw(machine: Machine, degrees: float) -> None:
 
 
 def surface_at(place: complex) -> int:
-    element = gmsh.model.mesh.getElementByCoordinates(place.real, place.imag, 0, 2)[0]
+    element = gmsh.model.mesh.getElementByCoordinates(place.real, place.imag, 0, 2, True)[0]
     for _, surface in gmsh.model.getEntities(2):
         if element in gmsh.model.mesh.getElements(2, surface)[1][0]:
             return int(surface)
@@ -133,6 +135,8 @@ def write_model(machine: Machine, degrees: float, size: float, folder: Path) -> 
         material = materials[int(block) - 1].split("<EndBlock>")[0]
         laws += law_of(material, region, direction + degrees * machine.turns(x, y))
         steels += [region] if number_in(material, "BHPoints") > 0 else []
+    if len(labelled) != region:
+        raise ValueError("two labels lie in one area")
     gap = labelled[surface_at(complex(middle))]
     rim = gmsh.model.getBoundary(gmsh.model.getEntities(2), oriented=False)
     gmsh.model.addPhysicalGroup(1, [curve for _, curve in rim], 10000)
