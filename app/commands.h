@@ -25,6 +25,7 @@ struct Arguments {
   bool gradient = false;
   std::string method;
   std::vector<std::string> methods;
+  std::vector<std::string> architectures;
   std::vector<std::string> ranges;
   std::vector<std::string> levels;
   std::optional<int> max_fine;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include <set>
 
 #include "app/commands.h"
 #include "app/printing.h"
@@ -41,6 +42,40 @@ TextRow row_of(const study::ComparisonRow& contender, const Result& result) {
       beside_published(fmt::format("{:.5g}", fmt::join(result.design, " ")), published, "design")};
 }
 
+/// By label; nothing for a refusal.
+using Results = std::vector<std::pair<std::string, std::optional<Result>>>;
+
+std::vector<TextRow> architecture_rows(const Results& results) {
+  std::set<std::string> disciplines;
+  for (const auto& [label, result] : results) {
+    for (const auto& [name, count] : result ? result->disciplines : std::map<std::string, long>()) disciplines.insert(name);
+  }
+  std::vector<TextRow> rows{{"architecture", "status", "cost", "coupled"}};
+  rows[0].insert(rows[0].end(), disciplines.begin(), disciplines.end());
+  rows[0].emplace_back("seconds");
+  for (const auto& [label, result] : results) {
+    TextRow& row = rows.emplace_back(TextRow{label, std::string(result ? to_string(result->status) : "refused")});
+    if (!result) continue;
+    row.push_back(fmt::format("{:.7g}{}", result->cost, result->feasible ? "" : " infeasible"));
+    row.push_back(std::to_string(result->evaluations.front().second));
+    for (const std::string& name : disciplines)
+      row.push_back(std::to_string(result->disciplines.contains(name) ? result->disciplines.at(name) : 0));
+    row.push_back(fmt::format("{:.3f}", result->seconds));
+  }
+  return rows;
+}
+
+std::vector<study::ComparisonRow> contenders_of(const Arguments& arguments) {
+  const study::Case study = arguments.load_case();
+  if (arguments.architectures.empty()) return study::comparison_rows_of(study.document(), arguments.methods);
+  std::vector<study::ComparisonRow> rows;
+  for (const std::string& name : arguments.architectures) {
+    rows.push_back({name, "auto"});
+    rows.back().overrides.push_back({"solve.architecture", name});
+  }
+  return rows;
+}
+
 /// A row for each contender: in one table if it has one run, and in another if it has many.
 class Scoreboard {
  public:
@@ -50,6 +85,7 @@ class Scoreboard {
     run.update(study::to_json(result, variables));
     run.erase("history");
     single_.push_back(row_of(contender, result));
+    results_.emplace_back(contender.label, result);
     has_converged_ |= result.status == Status::converged;
     fmt::print(stderr, "{}: {}: {}\n", contender.label, to_string(result.status), result.reason);
   }
@@ -80,13 +116,15 @@ class Scoreboard {
   void add(const study::ComparisonRow& contender, const InputError& refusal) {
     begin_run(contender).update({{"status", "refused"}, {"reason", refusal.cause()}});
     single_.push_back({contender.label, "refused"});
+    results_.emplace_back(contender.label, std::nullopt);
     fmt::print(stderr, "{}\n", refusal.cause());
   }
 
   [[nodiscard]] bool has_converged() const { return has_converged_; }
 
-  void print(bool as_json) const {
+  void print(bool as_json, bool by_discipline) const {
     if (as_json) return fmt::print("{}", study::to_text({{"runs", runs_}}));
+    if (by_discipline && many_.size() == 1) return print_table(architecture_rows(results_));
     for (const std::vector<TextRow>* rows : {&single_, &many_}) {
       if (rows->size() > 1) print_table(*rows);
     }
@@ -105,6 +143,7 @@ class Scoreboard {
       {"method", "status", "fine", "coarse", "equivalent", "seconds", "cost", "design"}};
   std::vector<TextRow> many_{
       {"method", "most iterations", "least", "mean", "% converged", "fine in all", "best cost"}};
+  Results results_;
   bool has_converged_ = false;
 };
 
@@ -112,15 +151,18 @@ class Scoreboard {
 
 Exit compare(const Arguments& arguments) {
   Scoreboard board;
-  for (const study::ComparisonRow& contender :
-       study::comparison_rows_of(arguments.load_case().document(), arguments.methods)) {
-    // Each starts from a fresh case, so that none gains from another's mesh.
-    const study::Case study = arguments.load_case(contender.overrides);
-    const Problem problem =
-        study.problem(contender.levels.empty() ? arguments.levels : contender.levels);
-    Options options = arguments.with_flags(study.options());
-    options.method = contender.method;
+  for (const study::ComparisonRow& contender : contenders_of(arguments)) {
+    bool is_loaded = false;
     try {
+      // Each starts from a fresh case, so that none gains from another's mesh.
+      const study::Case study = arguments.load_case(contender.overrides);
+      const Problem problem =
+          study.problem(contender.levels.empty() ? arguments.levels : contender.levels);
+      is_loaded = true;
+      Options options = arguments.with_flags(study.options());
+      options.method = contender.method;
+      // The coupled model alone would get several starts, and an architecture only one.
+      if (!arguments.architectures.empty()) options.starts = options.starts.value_or(1);
       if (const int starts = arguments.starts.value_or(contender.starts); starts > 0) {
         board.add(contender, study::run_from_starts(study, problem, options, starts));
         continue;
@@ -129,10 +171,11 @@ Exit compare(const Arguments& arguments) {
       if (result.is_interrupted) throw Interrupted();
       board.add(contender, result, study.variables());
     } catch (const InputError& refusal) {
+      if (!is_loaded && arguments.architectures.empty()) throw;
       board.add(contender, refusal);
     }
   }
-  board.print(arguments.json);
+  board.print(arguments.json, !arguments.architectures.empty());
   return board.has_converged() ? Exit::success : Exit::not_reached;
 }
 

@@ -10,6 +10,7 @@
 #include "core/system/parallel.h"
 #include "core/text/spelling.h"
 #include "fem/parallel/ranks.h"
+#include "study/architectures/architecture.h"
 #include "study/distributed/dispatcher.h"
 #include "study/input/reference.h"
 #include "study/input/solve_text.h"
@@ -101,6 +102,11 @@ void declare_commands(CLI::App& program, Arguments& arguments, Action& action) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_search_options(command, arguments);
+  command->add_option("--architectures", arguments.architectures, "As a,b,c, for a coupled case")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember(names_of(study::architectures())))
+      ->excludes("--methods", "--architecture");
   command->add_option("--starts", arguments.starts, "Run each method from so many Sobol points")
       ->check(CLI::Range(1, 100'000));
   command->footer("Example: fluxmap compare epe1 --methods auto,asm,nelder-mead");

@@ -84,16 +84,19 @@ void measure_solid() {
   for (const double ampere_turns : {3000, 5000}) race_team20(ampere_turns, 1e-2);
 }
 
-/// The reference of the shipped case.
+/// Both sides on a ladder of meshes, which shows where each is heading.
 void measure_team13() {
+  const auto print = [](const std::string& label, const Evaluation& found) {
+    const auto tesla = [&](const char* name) { return found.find(name)->values[0]; };
+    print_row("team13, " + label, fmt::format("{:.4f} and {:.4f} T in the plate", tesla("B_middle"), tesla("B_40")),
+              fmt::format("{:.4f} T in the flange", tesla("B_flange")), fmt::format("{:.4f} T in the web", tesla("B_web")));
+  };
+  for (const std::string accuracy : {"1e-2", "2e-3"})
+    print("fluxmap at " + accuracy, succeeded(load("team13", {{"models.fine.accuracy", accuracy}}).evaluate("", {})));
   Peer peer("team13", "cases/team13/steel.csv");
-  peer.use({0.9, 0.55, 3e-4});
-  const Evaluation theirs = succeeded(peer.evaluate({}, {}));
-  const Evaluation ours = succeeded(load("team13", {{"models.fine.accuracy", "2e-3"}}).evaluate("", {}));
-  for (const Output& output : theirs.outputs) {
-    const double own = ours.find(output.name)->values[0];
-    print_row("team13, " + output.name, fmt::format("{:.4f} T", own), fmt::format("{:.4f} T", output.values[0]),
-              fmt::format("{:.2f} % apart", 100 * std::abs(own / output.values[0] - 1)));
+  for (const double scale : {2.0, 1.4, 1.0, 0.7}) {
+    peer.use({0.9 * scale, 0.55 * scale, 3e-4});
+    print(fmt::format("GetDP with cells of {} times the size", scale), succeeded(peer.evaluate({}, {})));
   }
 }
 

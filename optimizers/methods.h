@@ -8,7 +8,7 @@ namespace fluxmap::optimizers {
 
 struct Method {
   MethodName name;
-  Termination (*run)(OptimizationRun&);
+  std::function<Termination(OptimizationRun&)> run;
   /// Multiplies the default budget.
   int budget_multiplier = 1;
   /// Whether it takes several objectives at once, so that the front is among its evaluations.

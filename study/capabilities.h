@@ -54,6 +54,15 @@ class SecondOrderSimulator {
   virtual void simulate_second_order(std::vector<HyperDual>& values) = 0;
 };
 
+struct CoupledSystem;
+
+/// It is made of disciplines.
+class CoupledParts {
+ public:
+  virtual ~CoupledParts() = default;
+  virtual CoupledSystem& system() = 0;
+};
+
 struct Simulation;
 
 /// It can be written as a subcircuit for plain ngspice.

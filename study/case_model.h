@@ -85,6 +85,14 @@ class CaseModel : public Model, public FixedPoint {
   /// By name. Throws a SimulationError if there are none at this design.
   std::map<std::string, HyperDual> second_order_outputs(std::span<const HyperDual> design);
 
+  /// These four are for taking a coupled model apart.
+  [[nodiscard]] CoupledSystem& coupled_system() { return capability<CoupledParts>()->system(); }
+  [[nodiscard]] Scope& scope() { return scope_; }
+  [[nodiscard]] const Slots& variable_slots() const { return variable_slots_; }
+  /// With derivatives by so many `columns`, of which the variables are the first. Throws a
+  /// SimulationError for a degenerate design.
+  [[nodiscard]] Values values_before_simulation(std::span<const double> design, int columns) const;
+
   /// Only the outputs that need no simulation.
   [[nodiscard]] Evaluation evaluate_direct(std::span<const double> design,
                                            const Request& request) const;

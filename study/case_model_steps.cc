@@ -1,6 +1,6 @@
 #include "study/case_model.h"
 
-// What one-shot and the second-order methods ask of a model, besides evaluations.
+// What one-shot, the second-order methods and the distributed architectures ask of a model, besides evaluations.
 namespace fluxmap::study {
 
 bool CaseModel::has_steps() const {
@@ -17,12 +17,21 @@ std::vector<double> CaseModel::first_state(std::span<const double> design) const
   return capability<FixedPointSimulator>()->first_state(prepare(design, false, 0));
 }
 
-Advance CaseModel::advance(std::span<const double> design, std::span<const double> state) {
-  const auto columns = static_cast<int>(design.size() + state.size());
+Values CaseModel::values_before_simulation(std::span<const double> design, int columns) const {
   try {
     Values values = prepare(design, true, 0);
     measure(design, true, values);
     widen(values, columns);
+    return values;
+  } catch (const InputError& error) {
+    throw SimulationError(error.what());
+  }
+}
+
+Advance CaseModel::advance(std::span<const double> design, std::span<const double> state) {
+  const auto columns = static_cast<int>(design.size() + state.size());
+  try {
+    Values values = values_before_simulation(design, columns);
     Advance result =
         capability<FixedPointSimulator>()->advance(values, static_cast<int>(design.size()), state);
     tape_.run(Stage::simulated, values);

@@ -4,7 +4,9 @@
 
 #include "core/text/spelling.h"
 #include "core/warnings.h"
+#include "optimizers/decomposition/architectures.h"
 #include "study/architectures/architecture.h"
+#include "study/architectures/open_system.h"
 #include "study/case.h"
 #include "study/case_model.h"
 #include "study/distributed/concurrent_view.h"
@@ -184,6 +186,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
   }
   add_goals(chosen, problem);
   const std::shared_ptr<CaseModel>& finest = chosen.front();
+  problem.decomposition = decompose(*this, finest->name());
   problem.hidden_variables = hidden_variables(problem, *finest);
   if (finest->points() == 1) problem.states = names_of(finest->simulator().states());
   if (finest->has_steps()) problem.fixed_point = finest;
@@ -200,7 +203,7 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
 }
 
 Result Case::solve(const Problem& problem, const Options& options) const {
-  Result result = architecture_of(document_).solve(*this, problem, options);
+  Result result = problem.decomposition ? optimizers::coordinate(architecture_of(document_).name, problem, options) : optimize(problem, options);
   if (result.status == Status::converged && problem.objectives.empty()) {
     const std::shared_ptr<CaseModel>& finest = model(problem.levels.front().name);
     check_between_sweep_points(*this, *finest, goal_names({finest}), result);

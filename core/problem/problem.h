@@ -12,6 +12,7 @@
 
 namespace fluxmap {
 
+class Decomposition;
 class Goal;
 
 /// The statistic that counts a circuit's time steps, frequencies and other points.
@@ -100,6 +101,8 @@ struct Problem {
   std::vector<std::string> hidden_variables{};
   /// The goal of the largest of some blends of the first two objectives, under the constraints.
   std::function<std::shared_ptr<const Goal>(const std::vector<Blend>&)> blended_goal{};
+  /// Set for a distributed architecture.
+  std::shared_ptr<Decomposition> decomposition{};
 };
 
 }  // namespace fluxmap

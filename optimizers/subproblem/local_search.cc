@@ -103,7 +103,7 @@ class Sqp {
   }
 
   [[nodiscard]] bool is_negligible(const SqpStep& step) const {
-    return step.step.lpNorm<Eigen::Infinity>() <= (here().feasible ? 1e-13 : 1e-16);
+    return step.step.lpNorm<Eigen::Infinity>() <= (here().feasible ? problem_->least_step : 1e-16);
   }
 
   void raise_penalties(const SqpStep& step) {

@@ -57,6 +57,8 @@ struct Subproblem {
   bool is_thread_safe = false;
   /// An estimate of the Lagrangian's Hessian, for a local search to start with; may be empty.
   Matrix hessian{};
+  /// A local search ends at a feasible point when its next step would be no longer.
+  double least_step = 1e-13;
 
   /// The same problem, within `radius` of `centre`.
   [[nodiscard]] Subproblem near(const Vector& centre, double radius) const;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text/spelling.h"
+#include "study/architectures/open_system.h"
 #include "study/journal/digest.h"
 #include "study/journal/replay.h"
 
@@ -98,6 +99,11 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
     const auto model = *freed ? std::static_pointer_cast<CaseModel>((*freed)->model) : nullptr;
     if (model && model->traits().is_expensive)
       (*freed)->model = std::make_shared<Replay>(*this, model, false)->view(model, true);
+  }
+  if (const auto system = std::static_pointer_cast<OpenSystem>(problem.decomposition)) {
+    system->wrap_models([this](const std::shared_ptr<CaseModel>& model) {
+      return std::make_shared<Replay>(*this, model, false)->view(model, true);
+    });
   }
   return problem;
 }

@@ -9,10 +9,13 @@ namespace {
 
 class CoupledSimulator : public Simulator,
                          public WarmStarted,
+ public CoupledParts,
                          public FixedPointSimulator,
                          public SecondOrderSimulator {
  public:
   explicit CoupledSimulator(const SimulatorContext& setting) : system_(setting) {}
+
+  CoupledSystem& system() override { return system_; }
 
   void finish(const SimulatorContext& /*setting*/) override {
     for (const Discipline& discipline : system_.disciplines) {

@@ -75,6 +75,19 @@ Slot Discipline::offer(const std::string& output, int entry, const Origin& origi
   return result_slots_.emplace_back(tape_->input(Stage::simulated));
 }
 
+std::string Discipline::name_of(int result) const {
+  const auto& [output, entry] = wanted_[result];
+  return fmt::format("result({}, {}{})", model_->name(), output, entry > 0 ? fmt::format(", {}", entry + 1) : "");
+}
+
+Slots Discipline::inputs() const {
+  Slots slots;
+  for (const Input& input : inputs_) {
+    if (input.slot) slots.push_back(*input.slot);
+  }
+  return slots;
+}
+
 std::vector<double> Discipline::inputs_at(const Values& values) const {
   std::vector<double> numbers;
   for (const auto& [feed, slot] : inputs_)
@@ -92,7 +105,7 @@ bool Discipline::holds_for(const Answer& answer, const Values& values, double sl
 }
 
 Evaluation Discipline::evaluate(const std::vector<double>& inputs, const Request& request) const {
-  return simulates_ ? model_->evaluate(inputs, request) : model_->evaluate_direct(inputs, request);
+  return simulates_ ? solver_->evaluate(inputs, request) : model_->evaluate_direct(inputs, request);
 }
 
 void Discipline::count(const Evaluation& evaluation, Simulation& simulation) const {

@@ -29,7 +29,13 @@ class Discipline {
              const SimulatorContext& setting);
 
   [[nodiscard]] CaseModel& model() const { return *model_; }
+  [[nodiscard]] const std::shared_ptr<CaseModel>& shared_model() const { return model_; }
+  /// From now on, this view of its model does the simulations.
+  void solve_through(std::shared_ptr<Model> view) { solver_ = std::move(view); }
   [[nodiscard]] const Slots& results() const { return result_slots_; }
+  [[nodiscard]] std::string name_of(int result) const;
+  /// Of the coupled model, those that it uses.
+  [[nodiscard]] Slots inputs() const;
   /// Whether any result that is used needs a simulation.
   [[nodiscard]] bool simulates() const { return simulates_; }
   /// The slot of one output; `entry` counts from 1 in a list, and is 0 for a number.
@@ -66,6 +72,7 @@ class Discipline {
 
   Tape* tape_;
   std::shared_ptr<CaseModel> model_;
+  std::shared_ptr<Model> solver_ = model_;
   std::vector<Input> inputs_;
   /// An output's name, and the place in its list.
   std::vector<std::pair<std::string, int>> wanted_;

@@ -62,7 +62,7 @@ const TableSchema& state_section() {
        {"residual", formula, "In place of `equals`: a formula that the state brings to zero."},
        {"start", formula,
         "The first guess. Default: the parameter of its name, the middle of its bounds, or 0."},
-       {"min", formula, "The solver keeps above it. An architecture other than `mdf` needs both."},
+       {"min", formula, "The solver keeps above it. `idf`, `sand` and `aao` need both."},
        {"max", formula, "The solver keeps below it."}}};
   return section;
 }
