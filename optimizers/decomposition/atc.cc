@@ -20,6 +20,7 @@ class TargetCascade {
     std::vector<Block> penalties;
     for (int index = 1; index < problem_->count(); ++index)
       penalties.push_back(penalty_block(targets_.subspaces[index].linked, targets_.copies[index], phi(index, -1)));
+    const Vector before = targets_.values;
     Cycle cycle = targets_.advance(std::move(penalties));
 
     double largest = 1e-3;
@@ -29,8 +30,14 @@ class TargetCascade {
       largest = std::max(largest, multipliers_[index].lpNorm<Eigen::Infinity>());
     }
     const double dual_residual = 2 * weight_ * cycle.step / largest;
+    // Targets that swing show a weight too small to make the subproblems convex.
+    const Vector step = targets_.values - before;
+    const bool swings = step.dot(last_step_) < -0.8 * last_step_.squaredNorm();
+    last_step_ = step;
+    least_weight_ = swings ? 1.5 * weight_ : 0.98 * least_weight_;
     if (cycle.mismatch > imbalance * dual_residual) weight_ *= 1.5;
     if (dual_residual > imbalance * cycle.mismatch) weight_ /= 1.5;
+    weight_ = std::max(weight_, least_weight_);
     cycle.is_last = weight_ > 1e9;
     return cycle;
   }
@@ -49,7 +56,8 @@ class TargetCascade {
   CoupledProblem* problem_;
   Targets targets_;
   std::vector<Vector> multipliers_;
-  double weight_ = 1;
+  Vector last_step_ = 0 * targets_.values;
+  double weight_ = 1, least_weight_ = 0;
 };
 
 Cycles begin_atc(CoupledProblem& problem) { return TargetCascade(problem); }

@@ -29,6 +29,7 @@ class Bliss2000 {
 
   Cycle operator()() {
     SearchBox box = bounds_;
+    centre_ = point_;
     box.lower = box.lower.cwiseMax(point_ - widths_);
     box.upper = box.upper.cwiseMin(point_ + widths_);
     std::vector<Block> blocks(problem_->count(), problem_->system().block);
@@ -58,6 +59,9 @@ class Bliss2000 {
   }
 
  private:
+  /// Of |y_i - centre|^2, which is zero at the end. Weights alone reach no concave part of the outputs.
+  static constexpr double proximal_weight = 0.2;
+
   [[nodiscard]] Axes weights_of(int discipline) const {
     const CoupledProblem::Subspace& own = problem_->subspaces()[discipline];
     Axes weights = own.locals.empty() ? Axes() : own.outputs;
@@ -68,12 +72,13 @@ class Bliss2000 {
   /// Those of a discipline's constraints that its variables act on, or that give its couplings. It
   /// passes the others on to the system.
   [[nodiscard]] std::vector<bool> rows_kept_by(int discipline) const {
-    const Axes& locals = problem_->subspaces()[discipline].locals;
+    const CoupledProblem::Subspace& own = problem_->subspaces()[discipline];
+    const Axes steered = own.locals.empty() ? Axes() : own.locals | own.outputs;
     std::vector<bool> kept{false};
     for (const Partition::Row& row : problem_->partition().groups[discipline].rows) {
       if (row.kind == Partition::Row::Kind::cost) continue;
       kept.push_back(row.kind == Partition::Row::Kind::coupling ||
-                     std::ranges::find_first_of(row.unknowns, locals) != row.unknowns.end());
+                     std::ranges::find_first_of(row.unknowns, steered) != row.unknowns.end());
     }
     return kept;
   }
@@ -82,7 +87,7 @@ class Bliss2000 {
   std::optional<Vector> optimum_at(int discipline, Vector point) {
     const CoupledProblem::Subspace& own = problem_->subspaces()[discipline];
     const std::vector<bool> kept = rows_kept_by(discipline);
-    const Block eased{own.block.is_equality, [&](const Vector& at) {
+    const Block eased{own.block.constraints, [&](const Vector& at) {
                         std::optional<ValueAndJacobian> rows = own.block.respond(at);
                         for (int row = 1; rows && row < std::ssize(kept); ++row) {
                           if (kept[row]) continue;
@@ -91,13 +96,16 @@ class Bliss2000 {
                         }
                         return rows;
                       }};
-    const Penalty weighted = [&](double value, int axis) { return std::pair{point[size_ + axis] * value, point[size_ + axis]}; };
+    const Penalty weighted = [&](double change, int axis) {
+      const double weight = point[size_ + axis];
+      return std::pair{(weight + proximal_weight * change) * change, weight + 2 * proximal_weight * change};
+    };
     const Axes free = own.locals | own.outputs;
     point(free) = copies_[discipline](free);
     SearchBox box = problem_->box(free, size_);
     box.lower(own.outputs).setConstant(-HUGE_VAL);
     box.upper(own.outputs).setConstant(HUGE_VAL);
-    const auto found = minimise(sum_of({eased, penalty_block(own.outputs, 0 * point, weighted)}), point, box);
+    const auto found = minimise(sum_of({eased, penalty_block(own.outputs, centre_, weighted)}), point, box);
     const auto rows = found ? own.block.respond(found->point) : std::nullopt;
     if (!rows) return std::nullopt;
     copies_[discipline] = found->point;
@@ -116,14 +124,14 @@ class Bliss2000 {
     const auto experiment = [&](const Vector& point) {
       std::optional<Vector> values = optimum_at(discipline, point);
       for (int row = 1; values && row < values->size(); ++row) {
-        const double miss = own.block.is_equality[row - 1] ? std::abs((*values)[row]) : (*values)[row];
+        const double miss = own.block.constraints[row - 1].equality ? std::abs((*values)[row]) : (*values)[row];
         is_met[row] = is_met[row] && miss <= 1e3 * box.resolution;
       }
       return values;
     };
     const std::optional<Block> surface = fit_response_surface(experiment, point_, box);
     if (!surface) return std::nullopt;
-    return Block{own.block.is_equality, [&own, is_met, fitted = surface->respond](const Vector& point) {
+    return Block{own.block.constraints, [&own, is_met, fitted = surface->respond](const Vector& point) {
                    ValueAndJacobian rows = fitted(point).value();
                    const auto first_output = rows.values.size() - std::ssize(own.outputs);
                    for (int row = 1; row < rows.values.size(); ++row) {
@@ -142,7 +150,7 @@ class Bliss2000 {
   CoupledProblem* problem_;
   int size_;
   SearchBox bounds_;
-  Vector point_, widths_, last_step_;
+  Vector point_, widths_, last_step_, centre_;
   std::vector<Vector> copies_;
 };
 

@@ -15,7 +15,7 @@ Axes operator|(const Axes& first, const Axes& second) {
 
 Block Block::remembering() const {
   using Memory = std::pair<Vector, std::optional<ValueAndJacobian>>;
-  return {is_equality,
+  return {constraints,
           [own = respond, last = std::make_shared<Memory>()](const Vector& point) {
             if (last->first.size() != point.size() || last->first != point) *last = {point, own(point)};
             return last->second;
@@ -25,7 +25,7 @@ Block Block::remembering() const {
 
 Block Block::within_budget(int axis) const {
   Block result = *this;
-  result.is_equality.insert(result.is_equality.begin(), false);
+  result.constraints.insert(result.constraints.begin(), ResponseLayout::Constraint{});
   result.respond = [own = respond, axis](const Vector& point) -> std::optional<ValueAndJacobian> {
     const std::optional<ValueAndJacobian> rows = own(point);
     if (!rows) return std::nullopt;
@@ -53,10 +53,10 @@ Block Block::without_constraints() const {
 Block sum_of(std::vector<Block> blocks) {
   Block sum;
   for (const Block& block : blocks)
-    sum.is_equality.insert(sum.is_equality.end(), block.is_equality.begin(), block.is_equality.end());
+    sum.constraints.insert(sum.constraints.end(), block.constraints.begin(), block.constraints.end());
   const auto slow = std::ranges::count(blocks, true, &Block::is_slow);
   sum.is_slow = slow > 0;
-  sum.respond = [blocks = std::move(blocks), slow, rows = 1 + std::ssize(sum.is_equality)](
+  sum.respond = [blocks = std::move(blocks), slow, rows = 1 + std::ssize(sum.constraints)](
                     const Vector& point) -> std::optional<ValueAndJacobian> {
     std::vector<std::optional<ValueAndJacobian>> parts(blocks.size());
     for_each_index(static_cast<int>(blocks.size()), slow > 1,
@@ -95,10 +95,10 @@ Block penalty_block(const Axes& axes, const Vector& targets, const Penalty& pena
           }};
 }
 
-SearchBox SearchBox::near(const Vector& centre, double radius, const Axes& limited) const {
+SearchBox SearchBox::near(const Vector& centre, const Vector& radii, const Axes& limited) const {
   SearchBox box = *this;
-  box.lower(limited) = lower(limited).array().max(centre(limited).array() - radius);
-  box.upper(limited) = upper(limited).array().min(centre(limited).array() + radius);
+  box.lower(limited) = lower(limited).array().max(centre(limited).array() - radii(limited).array());
+  box.upper(limited) = upper(limited).array().min(centre(limited).array() + radii(limited).array());
   return box;
 }
 
@@ -133,9 +133,7 @@ std::optional<Iterate> minimise(const ResponseLayout& form, const Block& block, 
 
 std::optional<Iterate> minimise(const Block& block, const Vector& start, const SearchBox& box,
                                 const Vector& curvatures) {
-  ResponseLayout form;
-  for (const bool is_equality : block.is_equality) form.constraints.push_back({is_equality});
-  return minimise(form, block, start, box, curvatures);
+  return minimise({.constraints = block.constraints}, block, start, box, curvatures);
 }
 
 }  // namespace fluxmap::optimizers

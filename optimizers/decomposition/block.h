@@ -13,8 +13,8 @@ Axes operator|(const Axes& first, const Axes& second);
 /// A term of the cost and some constraints, as functions of all the scaled unknowns. Each
 /// architecture's subproblems are sums of these.
 struct Block {
-  /// By constraint.
-  std::vector<bool> is_equality{};
+  /// The exact ones are the coupling, which a subproblem keeps even where it must miss the others.
+  std::vector<ResponseLayout::Constraint> constraints{};
   /// The cost, and then the constraints. It always gives the Jacobian, which may lack the last
   /// columns.
   std::function<std::optional<ValueAndJacobian>(const Vector&)> respond{};
@@ -45,8 +45,8 @@ struct SearchBox {
   /// The shortest step that the models can resolve.
   double resolution;
 
-  /// With `limited` within `radius` of `centre`.
-  [[nodiscard]] SearchBox near(const Vector& centre, double radius, const Axes& limited) const;
+  /// With `limited` within `radii` of `centre`.
+  [[nodiscard]] SearchBox near(const Vector& centre, const Vector& radii, const Axes& limited) const;
 };
 
 /// The local optimum or the least violation, by SQP, with the point in all unknowns. `curvatures`

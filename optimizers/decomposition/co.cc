@@ -24,7 +24,7 @@ Cycles begin_co(CoupledProblem& problem) {
         rows.jacobian.row(1) = least->jacobian;
         return rows;
       };
-      compatibility.push_back({{false}, excess, targets.subspaces[index].block.is_slow});
+      compatibility.push_back({{{.equality = false}}, excess, targets.subspaces[index].block.is_slow});
     }
     Cycle cycle = targets.advance(std::move(compatibility));
     cycle.is_last = delta < 1e-8;

@@ -1,6 +1,6 @@
 // The loop that all distributed architectures share. Agreement between the disciplines proves
 // nothing, so a design at which they settle is put to the coupled model: it has to be feasible there,
-// and the search of `auto` from it has to confirm an optimum without gaining more than the tolerance.
+// and the search of `auto` from it has to confirm an optimum without a clear gain.
 
 #include "optimizers/decomposition/coordination.h"
 
@@ -18,7 +18,10 @@ namespace {
 // They converge linearly at best, and so cannot afford the 1e-6 of other runs on formulas.
 constexpr double default_tolerance = 1e-4;
 constexpr int default_cycles = 2000;
-constexpr int max_fruitless_cycles = 200;
+constexpr int max_fruitless_cycles = 100;
+constexpr int max_restarts = 12;
+constexpr int cycles_between_scalings = 20;
+constexpr double long_way = 0.6;  // relative to a variable's size
 
 const std::vector<DistributedArchitecture>& all_architectures() {
   static const std::vector all{csso_architecture(), co_architecture(), eco_architecture(), bliss_architecture(), bliss_2000_architecture(), atc_architecture(), epd_architecture(), ipd_architecture(), mdois_architecture(), qsd_architecture(), aso_architecture()};
@@ -35,32 +38,49 @@ class Coordination {
       : architecture_(&architecture), run_(&run), problem_(run) {}
 
   Termination run() {
+    for (int restarts = 0;; ++restarts) {
+      const std::optional<Termination> verdict = cycle_from_start(restarts < max_restarts);
+      if (verdict) return *verdict;
+    }
+  }
+
+ private:
+  /// Nothing if it has moved the start to where the cycles have got. The scales, and all that an
+  /// architecture has adapted, go stale on a long way.
+  std::optional<Termination> cycle_from_start(bool may_restart) {
     const Cycles next = architecture_->begin(problem_);
-    const int max_cycles = run_->options().max_iterations.value_or(default_cycles);
     double threshold = run_->tolerance();
     double least = HUGE_VAL;
     for (int count = 1, fruitless = 0;; ++count) {
       const Cycle cycle = next();
       log(cycle);
       const double change = std::max(cycle.mismatch, cycle.step);
-      fruitless = change < least ? 0 : fruitless + 1;
-      least = std::min(least, change);
+      fruitless = change < 0.9 * least ? 0 : fruitless + 1;
+      if (fruitless == 0) least = change;
       const bool is_stuck = cycle.is_last || fruitless == max_fruitless_cycles || change < 1e-5 * run_->tolerance();
-      if (change > threshold && !is_stuck && count < max_cycles) continue;
+      const bool is_spent = cycles_ >= run_->options().max_iterations.value_or(default_cycles);
+      const double way = distance_between(cycle.point(problem_.variables()), problem_.start()(problem_.variables()));
 
-      Termination verdict = judge(cycle, count);
-      if (verdict.status == Status::converged || is_stuck) return verdict;
-      if (count >= max_cycles) {
-        return {Status::budget,
-                fmt::format("{}. Raise solve.max_iterations, or use mdf", verdict.reason),
-                verdict.fine_point};
+      if (change <= threshold || is_stuck || is_spent) {
+        Termination verdict = judge(cycle);
+        if (verdict.status == Status::converged) return verdict;
+        if (is_spent)
+          return Termination{Status::budget, verdict.reason + ". Raise solve.max_iterations, or use mdf", verdict.fine_point};
+        if (is_stuck) return may_restart && way > run_->tolerance() && restart_at(cycle) ? std::nullopt : std::optional(verdict);
+        threshold = change / 2;
       }
-      threshold = change / 2;
+      if (may_restart && count % cycles_between_scalings == 0 && way > long_way && restart_at(cycle)) return std::nullopt;
     }
   }
 
- private:
+  bool restart_at(const Cycle& cycle) {
+    const FineEvaluation* analysis = problem_.evaluate(cycle.point);
+    if (analysis != nullptr) problem_.start_from(*analysis);
+    return analysis != nullptr;
+  }
+
   void log(const Cycle& cycle) {
+    ++cycles_;
     IterationLog& log = run_->iteration_log();
     log.iterations = log.iterations.value_or(0) + 1;
     log.path.columns = {"cycle", "mismatch", "step"};
@@ -68,12 +88,12 @@ class Coordination {
     log.path.rows.push_back({1.0 * *log.iterations, cycle.mismatch, cycle.step});
   }
 
-  Termination judge(const Cycle& cycle, int count) {
+  Termination judge(const Cycle& cycle) {
     const FineEvaluation* there = problem_.evaluate(cycle.point);
     const auto ending = [&](Status status, const std::string& finding) {
+      const std::string agreement = cycle.mismatch > 1e-12 ? fmt::format("differ by {:.1e}", cycle.mismatch) : "agree";
       return Termination{status,
-                         fmt::format("after {} cycle(s) of {}, the disciplines differ by {:.1e}; {}", count,
-                                     architecture_->name, cycle.mismatch, finding),
+                         fmt::format("after {} cycle(s) of {} the disciplines {}, and {}", cycles_, architecture_->name, agreement, finding),
                          there};
     };
     if (there == nullptr) return ending(Status::stalled, "the coupled model fails at their design");
@@ -95,7 +115,7 @@ class Coordination {
     }
     if (search_.status != Status::converged)
       return ending(Status::stalled, "the coupled model does not confirm an optimum: " + search_.reason);
-    Termination verdict = ending(Status::converged, "within the tolerance of their design, the coupled model has " + search_.reason);
+    Termination verdict = ending(Status::converged, "the coupled model confirms their design as " + search_.reason);
     verdict.multipliers = search_.multipliers;
     verdict.warnings = search_.warnings;
     return verdict;
@@ -104,6 +124,7 @@ class Coordination {
   const DistributedArchitecture* architecture_;
   OptimizationRun* run_;
   CoupledProblem problem_;
+  int cycles_ = 0;
   Termination search_{Status::stalled, ""};
 };
 

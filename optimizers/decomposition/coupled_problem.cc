@@ -15,14 +15,14 @@ CoupledProblem::CoupledProblem(OptimizationRun& run)
                 group.is_expensive && decomposition_->is_concurrent()};
     for (const Partition::Row& row : group.rows) {
       if (row.kind != Partition::Row::Kind::cost)
-        block.is_equality.push_back(row.kind != Partition::Row::Kind::inequality);
+        block.constraints.push_back({.equality = row.kind != Partition::Row::Kind::inequality, .is_exact = row.kind == Partition::Row::Kind::coupling});
     }
-    row_sizes_.emplace_back(Vector::Ones(1 + std::ssize(block.is_equality)));
+    row_sizes_.emplace_back(Vector::Ones(1 + std::ssize(block.constraints)));
     subspaces_.push_back({std::move(block), group.unknowns});
     resolution_ = std::max(resolution_, std::min(group.noise, tolerance() / 100));
   }
   sort_axes();
-  choose_scales(run.starts().evaluate_start(true));
+  start_from(run.starts().evaluate_start(true));
 }
 
 void CoupledProblem::sort_axes() {
@@ -41,9 +41,10 @@ void CoupledProblem::sort_axes() {
   }
 }
 
-void CoupledProblem::choose_scales(const FineEvaluation& first) {
+void CoupledProblem::start_from(const FineEvaluation& analysis) {
+  for (Vector& sizes : row_sizes_) sizes.setOnes();
   sizes_ = Vector::Ones(std::ssize(partition().unknowns));
-  const Vector unknowns = unknowns_of(first);
+  const Vector unknowns = unknowns_of(analysis);
   std::vector<ValueAndJacobian> rows;
   rows.reserve(count());
   for (int group = 0; group < count(); ++group) {

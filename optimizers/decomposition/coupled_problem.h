@@ -25,6 +25,9 @@ class CoupledProblem {
   CoupledProblem(const CoupledProblem&) = delete;
   CoupledProblem& operator=(const CoupledProblem&) = delete;
 
+  /// Makes the design of an analysis the start, and scales everything anew there.
+  void start_from(const FineEvaluation& analysis);
+
   [[nodiscard]] const Partition& partition() const { return decomposition_->partition(); }
   /// The system's comes first.
   [[nodiscard]] const std::vector<Subspace>& subspaces() const { return subspaces_; }
@@ -54,7 +57,6 @@ class CoupledProblem {
 
  private:
   void sort_axes();
-  void choose_scales(const FineEvaluation& first);
   [[nodiscard]] Vector unknowns_of(const FineEvaluation& analysis) const;
   [[nodiscard]] std::optional<ValueAndJacobian> respond(int group, const Vector& point) const;
 

@@ -16,7 +16,7 @@ class EnhancedCollaboration {
   Cycle operator()() {
     const Vector targets = surrogates_.centre();
     const Axes all = problem_->variables() | problem_->couplings();
-    const SearchBox box = problem_->box(all).near(targets, reach_, problem_->variables());
+    const SearchBox box = problem_->box(all).near(targets, Vector::Constant(targets.size(), reach_), problem_->variables());
     std::vector<Vector> copies(problem_->count());
     problem_->for_each_discipline([&](int index) {
       const Block own = sum_of({surrogates_.quadratic(index), penalty_block(all, targets, quadratic_penalty(weight_))});

@@ -14,7 +14,7 @@ namespace {
 
 std::optional<ValueAndJacobian> least_margin(Targets& targets, int discipline, Vector point) {
   const CoupledProblem::Subspace& own = targets.subspaces[discipline];
-  const auto count = static_cast<int>(own.block.is_equality.size());
+  const auto count = static_cast<int>(own.block.constraints.size());
   const Block margins{{}, [&](const Vector& at) {
                         std::optional<ValueAndJacobian> rows = own.block.respond(at);
                         if (rows) rows = {Vector(rows->values.tail(count)), Matrix(rows->jacobian.bottomRows(count))};
@@ -41,7 +41,7 @@ Cycles begin_qsd(CoupledProblem& problem) {
       const CoupledProblem::Subspace& own = targets.subspaces[index];
       const auto margin = [&, index](const Vector& point) { return least_margin(targets, index, point); };
       // With nothing to choose, the largest row would only add kinks.
-      margins.push_back(own.locals.empty() ? own.block : Block{{false}, margin, own.block.is_slow});
+      margins.push_back(own.locals.empty() ? own.block : Block{{{.equality = false}}, margin, own.block.is_slow});
     }
     Cycle cycle = targets.advance(std::move(margins));
     cycle.mismatch = 0;

@@ -39,7 +39,7 @@ void Surrogates::move_to(const Vector& point, std::vector<ValueAndJacobian> rows
 
 Block Surrogates::model_of(int subspace, bool is_curved) const {
   const CoupledProblem::Subspace& own = problem_->subspaces()[subspace];
-  return {own.block.is_equality, [this, &own, subspace, is_curved](const Vector& point) {
+  return {own.block.constraints, [this, &own, subspace, is_curved](const Vector& point) {
             ValueAndJacobian rows = rows_[subspace];
             rows.values += rows.jacobian * (point - centre_);
             const Vector step = (point - centre_)(own.axes);
@@ -68,21 +68,14 @@ Block Surrogates::linear() const {
 }
 
 SearchBox MoveLimit::box(const Axes& variables) const {
-  return problem_->box(variables | problem_->couplings()).near(centre(), radius_, variables);
+  return problem_->box(variables | problem_->couplings()).near(centre(), radius_ * shares_, variables);
 }
 
 double MoveLimit::violation_of(const Vector& rows) const {
-  double sum = 0;
-  Eigen::Index row = 0;
-  for (const Partition::Group& group : problem_->partition().groups) {
-    for (const Partition::Row& own : group.rows) {
-      if (own.kind == Partition::Row::Kind::cost) continue;
-      ++row;
-      if (own.kind == Partition::Row::Kind::inequality) sum += std::max(rows[row], 0.0);
-      if (own.kind == Partition::Row::Kind::equality) sum += std::abs(rows[row]);
-    }
-  }
-  return sum;
+  const ResponseLayout form{.constraints = surrogates_.linear().constraints};
+  Vector all = Vector::Zero(rows.size());
+  all.tail(rows.size() - 1) = form.violations(rows);
+  return all(form.expensive_rows()).norm();
 }
 
 double MoveLimit::gain_of(const Vector& rows) const {
@@ -98,13 +91,15 @@ std::optional<Vector> MoveLimit::visit(const Vector& point) {
 Cycle MoveLimit::try_step(const Iterate& plan, const Vector& point) {
   const Vector now = surrogates_.linear().respond(centre()).value().values;
   if (plan.feasible && plan.multipliers.size() > 1) {
-    const double needed = 1.5 * plan.multipliers.tail(now.size() - 1).lpNorm<Eigen::Infinity>();
+    const double needed = 1.5 * plan.multipliers.tail(now.size() - 1).norm();
     weight_ = std::max(needed, (weight_ + needed) / 2);
   }
   if (const double relief = violation_of(now) - violation_of(plan.response); relief > 1e-12)
     weight_ = std::max({weight_, 1e-3, 1.2 * (plan.response[0] - now[0]) / relief});
   const double foretold = gain_of(plan.response);
-  const double length = distance_between(point(problem_->variables()), centre()(problem_->variables()));
+  const Axes& variables = problem_->variables();
+  const Vector step = point - centre();
+  const double length = step.cwiseQuotient(shares_)(variables).lpNorm<Eigen::Infinity>();
 
   const std::optional<Vector> analysed = problem_->analyse(point);
   auto rows = analysed ? surrogates_.learn_at(*analysed) : std::nullopt;
@@ -117,7 +112,12 @@ Cycle MoveLimit::try_step(const Iterate& plan, const Vector& point) {
   }
   if (gain <= 0.25 * std::abs(foretold)) radius_ = std::min(radius_, length) / 2;
   if (gain > 0.75 * std::abs(foretold)) radius_ = std::clamp(2 * length, radius_, 1.0);
-  return {centre(), 0, length};
+  if (gain > 0) {
+    for (const int axis : variables)
+      shares_[axis] = std::clamp(shares_[axis] * (step[axis] * last_step_[axis] < 0 ? 0.5 : 1.3), 1e-2, 1.0);
+    last_step_ = step;
+  }
+  return {centre(), 0, step(variables).lpNorm<Eigen::Infinity>()};
 }
 
 }  // namespace fluxmap::optimizers

@@ -31,10 +31,10 @@ class Surrogates {
 };
 
 /// The best design so far of an architecture of the MDF family, with the move limit round it.
-/// Designs are compared by the cost plus a multiple of the violations, after an analysis.
+/// Designs are compared by the cost plus a multiple of the norm of the violations, after an analysis.
 class MoveLimit {
  public:
-  explicit MoveLimit(CoupledProblem& problem) : problem_(&problem), surrogates_(problem) {}
+  explicit MoveLimit(CoupledProblem& problem) : problem_(&problem), surrogates_(problem), shares_(Vector::Ones(problem.start().size())), last_step_(0 * shares_) {}
 
   [[nodiscard]] const Surrogates& surrogates() const { return surrogates_; }
   [[nodiscard]] const Vector& centre() const { return surrogates_.centre(); }
@@ -53,6 +53,8 @@ class MoveLimit {
 
   CoupledProblem* problem_;
   Surrogates surrogates_;
+  /// Each variable's limit is its share of the radius. That of one which zigzags shrinks.
+  Vector shares_, last_step_;
   double radius_ = 0.3;
   double weight_ = 1;
 };

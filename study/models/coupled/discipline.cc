@@ -109,7 +109,7 @@ Evaluation Discipline::evaluate(const std::vector<double>& inputs, const Request
 }
 
 void Discipline::count(const Evaluation& evaluation, Simulation& simulation) const {
-  if (simulates_)
+  if (simulates_ || model_->kind() == "formula")
     simulation.statistics[std::string(solves_of) + model_->name()] += evaluation.solves;
   for (const auto& [name, number] : evaluation.statistics) {
     if (name.starts_with(solves_of)) simulation.statistics[name] += number;
