@@ -22,7 +22,7 @@ struct Partition {
     std::string name;
     Kind kind;
     double min, max;
-    /// The group that alone uses a variable, or whose equation gives any other.
+    /// The one discipline that uses a variable, or the group whose equation gives any other.
     int owner = 0;
   };
 

@@ -180,6 +180,8 @@ bool TrustRegionModelManagement::is_lost_in_error(const Plan& plan) const {
     return false;
   const double error = std::max(run_->levels().accuracy(), 10 * run_->levels().noise());
   const double reach = std::min(1.0, run_->space().reach(plan.now.point).maxCoeff());
+  // Across a hidden kink the surrogate learns so steep a curvature that it promises nothing.
+  if (error < 1e-10 && differences_.count() == 0 && plan.residual() * reach > 0.1) return false;
   const double radius = std::max(region_.radius(), 10 * run_->tolerance() * reach);
   return planner_->gain_within(plan, radius) <=
          std::max(error * plan.sensitivity, plan.negligible_gain);

@@ -64,7 +64,7 @@ class Bliss2000 {
 
   [[nodiscard]] Axes weights_of(int discipline) const {
     const CoupledProblem::Subspace& own = problem_->subspaces()[discipline];
-    Axes weights = own.locals.empty() ? Axes() : own.outputs;
+    Axes weights = own.unlinked.empty() ? Axes() : own.outputs;
     for (int& axis : weights) axis += size_;
     return weights;
   }
@@ -73,7 +73,7 @@ class Bliss2000 {
   /// passes the others on to the system.
   [[nodiscard]] std::vector<bool> rows_kept_by(int discipline) const {
     const CoupledProblem::Subspace& own = problem_->subspaces()[discipline];
-    const Axes steered = own.locals.empty() ? Axes() : own.locals | own.outputs;
+    const Axes steered = own.unlinked.empty() ? Axes() : own.unlinked | own.outputs;
     std::vector<bool> kept{false};
     for (const Partition::Row& row : problem_->partition().groups[discipline].rows) {
       if (row.kind == Partition::Row::Kind::cost) continue;
@@ -100,7 +100,7 @@ class Bliss2000 {
       const double weight = point[size_ + axis];
       return std::pair{(weight + proximal_weight * change) * change, weight + 2 * proximal_weight * change};
     };
-    const Axes free = own.locals | own.outputs;
+    const Axes free = own.unlinked | own.outputs;
     point(free) = copies_[discipline](free);
     SearchBox box = problem_->box(free, size_);
     box.lower(own.outputs).setConstant(-HUGE_VAL);

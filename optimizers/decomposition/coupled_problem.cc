@@ -33,7 +33,10 @@ void CoupledProblem::sort_axes() {
     Subspace& owner = subspaces_[unknown.owner];
     (is_variable ? owner.locals : owner.outputs).push_back(axis);
     const auto uses = [&](const Subspace& own) { return std::ranges::binary_search(own.axes, axis); };
-    if (unknown.owner > 0 && std::ranges::count_if(subspaces_, uses) < 2) continue;
+    if (unknown.owner > 0 && std::ranges::count_if(subspaces_, uses) < 2) {
+      if (is_variable) owner.unlinked.push_back(axis);
+      continue;
+    }
     targets_.push_back(axis);
     for (Subspace& own : subspaces_) {
       if (uses(own)) own.linked.push_back(axis);

@@ -16,8 +16,10 @@ class CoupledProblem {
     Block block;
     /// All unknowns that it depends on, and those of them that another one depends on too.
     Axes axes{}, linked{};
-    /// The variables that it alone has, and the other unknowns that it gives.
+    /// The variables that no other discipline has, and the other unknowns that it gives.
     Axes locals{}, outputs{};
+    /// The locals that no shared cost or constraint has either.
+    Axes unlinked{};
   };
 
   /// It solves the coupled model at the run's start.

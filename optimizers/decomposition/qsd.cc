@@ -21,8 +21,8 @@ std::optional<ValueAndJacobian> least_margin(Targets& targets, int discipline, V
                         return rows;
                       }};
   SearchBox box = targets.system_box;
-  box.axes = own.locals;
-  point(own.locals) = targets.copies[discipline](own.locals);
+  box.axes = own.unlinked;
+  point(own.unlinked) = targets.copies[discipline](own.unlinked);
   const std::optional<Iterate> found = minimise({.objective_count = count}, margins, point, box);
   if (!found) return std::nullopt;
   targets.copies[discipline] = found->point;
@@ -41,7 +41,7 @@ Cycles begin_qsd(CoupledProblem& problem) {
       const CoupledProblem::Subspace& own = targets.subspaces[index];
       const auto margin = [&, index](const Vector& point) { return least_margin(targets, index, point); };
       // With nothing to choose, the largest row would only add kinks.
-      margins.push_back(own.locals.empty() ? own.block : Block{{{.equality = false}}, margin, own.block.is_slow});
+      margins.push_back(own.unlinked.empty() ? own.block : Block{{{.equality = false}}, margin, own.block.is_slow});
     }
     Cycle cycle = targets.advance(std::move(margins));
     cycle.mismatch = 0;

@@ -195,6 +195,7 @@ class Partitioner {
     }
     for (int axis = 0; axis < unknown_count(); ++axis) {
       for (const int group : users[axis]) groups[group].unknowns.push_back(axis);
+      users[axis].erase(0);
       if (axis < variables_ && users[axis].size() == 1) unknowns()[axis].owner = *users[axis].begin();
     }
   }
