@@ -48,18 +48,21 @@ using Results = std::vector<std::pair<std::string, std::optional<Result>>>;
 std::vector<TextRow> architecture_rows(const Results& results) {
   std::set<std::string> disciplines;
   for (const auto& [label, result] : results) {
-    for (const auto& [name, count] : result ? result->disciplines : std::map<std::string, long>()) disciplines.insert(name);
+    for (const auto& [name, count] : result ? result->disciplines : std::map<std::string, long>())
+      disciplines.insert(name);
   }
   std::vector<TextRow> rows{{"architecture", "status", "cost", "coupled"}};
   rows[0].insert(rows[0].end(), disciplines.begin(), disciplines.end());
   rows[0].emplace_back("seconds");
   for (const auto& [label, result] : results) {
-    TextRow& row = rows.emplace_back(TextRow{label, std::string(result ? to_string(result->status) : "refused")});
+    TextRow& row = rows.emplace_back(
+        TextRow{label, std::string(result ? to_string(result->status) : "refused")});
     if (!result) continue;
     row.push_back(fmt::format("{:.7g}{}", result->cost, result->feasible ? "" : " infeasible"));
     row.push_back(std::to_string(result->evaluations.front().second));
     for (const std::string& name : disciplines)
-      row.push_back(std::to_string(result->disciplines.contains(name) ? result->disciplines.at(name) : 0));
+      row.push_back(
+          std::to_string(result->disciplines.contains(name) ? result->disciplines.at(name) : 0));
     row.push_back(fmt::format("{:.3f}", result->seconds));
   }
   return rows;
@@ -67,7 +70,8 @@ std::vector<TextRow> architecture_rows(const Results& results) {
 
 std::vector<study::ComparisonRow> contenders_of(const Arguments& arguments) {
   const study::Case study = arguments.load_case();
-  if (arguments.architectures.empty()) return study::comparison_rows_of(study.document(), arguments.methods);
+  if (arguments.architectures.empty())
+    return study::comparison_rows_of(study.document(), arguments.methods);
   std::vector<study::ComparisonRow> rows;
   for (const std::string& name : arguments.architectures) {
     rows.push_back({name, "auto"});

@@ -2,9 +2,9 @@
 
 #include "app/commands.h"
 #include "app/printing.h"
+#include "core/text/text_file.h"
 #include "study/architectures/architecture.h"
 #include "study/architectures/open_system.h"
-#include "core/text/text_file.h"
 #include "study/input/toml_text.h"
 #include "study/report/json.h"
 
@@ -29,8 +29,10 @@ void print_partition(const study::Json& groups) {
   for (const study::Json& group : groups) {
     fmt::print("# {}\n", group["name"].get<std::string>());
     for (const char* key : {"variables", "couplings", "costs", "constraints"}) {
-      std::string list = fmt::format("{}", fmt::join(group[key].get<std::vector<std::string>>(), "; "));
-      std::ranges::replace_if(list, [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
+      std::string list =
+          fmt::format("{}", fmt::join(group[key].get<std::vector<std::string>>(), "; "));
+      std::ranges::replace_if(
+          list, [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
       if (!list.empty()) fmt::print("#   {}: {}\n", key, list);
     }
   }

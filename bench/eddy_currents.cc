@@ -59,10 +59,8 @@ void race_eddy_currents(const std::string& name, const std::string& text, const 
   choose_quickest_mesh(peer, design, truth);
   Evaluation theirs;
   Evaluation ours;
-  const Spread as_processes =
-      time_of(7, [&] { theirs = peer.evaluate(design, {}); });
-  const Spread work =
-      as_processes - time_of(7, [&] { Peer::start_idle(); });
+  const Spread as_processes = time_of(7, [&] { theirs = peer.evaluate(design, {}); });
+  const Spread work = as_processes - time_of(7, [&] { Peer::start_idle(); });
   std::shared_ptr<Model> model;
   const Spread first = spread_of(9, [&](int) {
     model = study::Case::load(file).problem().levels.front().model;
@@ -79,8 +77,10 @@ void race_eddy_currents(const std::string& name, const std::string& text, const 
              fmt::format(", error {:.0e}", worst_error(theirs, truth)));
   print_race(name + ", later evaluation with its gradient", later, work, "", ", no gradient");
   print_race(name + ", `eval` as a process",
-             time_of(5, [&] {
-                                       run_program({"eval", file}); }),
+             time_of(5,
+                     [&] {
+                       run_program({"eval", file});
+                     }),
              as_processes);
 }
 

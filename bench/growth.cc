@@ -29,11 +29,12 @@ std::string blocks(int count) {
   const auto columns = static_cast<int>(std::sqrt(count));
   std::string regions;
   for (int index = 0; index < count; ++index) {
-    regions += fmt::format(
-        "{{ name = '{0}', material = {1}, rectangle = [{2}, {3}, '{2} + w', {4}] }},\n",
-        index == 0 ? "first" : fmt::format("r{}", index),
-        index % 2 == 0 ? "'mild_steel'" : fmt::format("'N42', magnetization = [{}, 0]", index % 4 - 2),
-        5 * (index % columns), 5 * (index / columns), 5 * (index / columns) + 3);
+    regions +=
+        fmt::format("{{ name = '{0}', material = {1}, rectangle = [{2}, {3}, '{2} + w', {4}] }},\n",
+                    index == 0 ? "first" : fmt::format("r{}", index),
+                    index % 2 == 0 ? "'mild_steel'"
+                                   : fmt::format("'N42', magnetization = [{}, 0]", index % 4 - 2),
+                    5 * (index % columns), 5 * (index / columns), 5 * (index / columns) + 3);
   }
   return device_with(regions);
 }
@@ -42,7 +43,8 @@ std::string blocks(int count) {
 std::string ring(int corners) {
   std::string regions;
   for (const int radius : {10, 6}) {
-    regions += radius == 10 ? "{ name = 'ring', material = 'mild_steel', polygon = [" : "{ name = 'bore', polygon = [";
+    regions += radius == 10 ? "{ name = 'ring', material = 'mild_steel', polygon = ["
+                            : "{ name = 'bore', polygon = [";
     for (int corner = 0; corner < corners; ++corner) {
       const double angle = 2 * pi * corner / corners;
       const double reach = radius + 0.3 * std::sin(12 * angle);
@@ -50,7 +52,9 @@ std::string ring(int corners) {
     }
     regions += "] },\n";
   }
-  return device_with(regions + "{ name = 'first', material = 'N42', magnetization = [1, 0], rectangle = [0, 0, 'w', 2] }");
+  return device_with(
+      regions +
+      "{ name = 'first', material = 'N42', magnetization = [1, 0], rectangle = [0, 0, 'w', 2] }");
 }
 
 /// A valley so narrow that a search spends its whole budget.
@@ -62,7 +66,9 @@ std::string valley() {
     text += fmt::format("variables.x{} = {{ min = -5, max = 5, start = -1.3 }}\n", index);
     if (index > 0) cost += fmt::format(" + 1e4*(x{0} - x{1}^2)^2 + (1 - x{1})^2", index, index - 1);
   }
-  return text + fmt::format("models.fine = {{ kind = 'formula', outputs.f = '{}' }}\ngoal.minimize = 'f'", cost);
+  return text +
+         fmt::format("models.fine = {{ kind = 'formula', outputs.f = '{}' }}\ngoal.minimize = 'f'",
+                     cost);
 }
 
 /// `seconds_at` leaves out the start of the process, which would hide the growth.
@@ -81,7 +87,8 @@ void measure_growth_of_input() {
   const auto evaluation_of = [&](std::string (*text_of)(int)) {
     return [&folder, text_of](int size) {
       const std::string file = folder.write("case.toml", text_of(size));
-      return seconds_of([&] { succeeded(study::Case::load(file).evaluate("", {.gradient = true})); });
+      return seconds_of(
+          [&] { succeeded(study::Case::load(file).evaluate("", {.gradient = true})); });
     };
   };
   print_growth("regions", 40, evaluation_of(blocks));

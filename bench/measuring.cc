@@ -49,8 +49,9 @@ void print_row(const std::string& what, const std::string& ours, const std::stri
 void print_race(const std::string& what, const Spread& ours, const Spread& peer,
                 const std::string& our_note, const std::string& peer_note) {
   const double ratio = peer.median / ours.median;
-  print_row(what, ours.text(" s") + our_note, peer.text(" s") + peer_note,
-            fmt::format("{:.2f} times {}", std::max(ratio, 1 / ratio), ratio >= 1 ? "faster" : "slower"));
+  print_row(
+      what, ours.text(" s") + our_note, peer.text(" s") + peer_note,
+      fmt::format("{:.2f} times {}", std::max(ratio, 1 / ratio), ratio >= 1 ? "faster" : "slower"));
 }
 
 void measure_growth(const std::string& name, const std::string& rough, const std::string& fine) {

@@ -59,8 +59,8 @@ inline std::vector<std::string> two_ranks() {
 /// A line of the table.
 void print_row(const std::string& what, const std::string& ours, const std::string& peer,
                const std::string& ratio);
-void print_race(const std::string& what, const Spread& ours, const Spread& peer, const std::string& our_note = "",
-                const std::string& peer_note = "");
+void print_race(const std::string& what, const Spread& ours, const Spread& peer,
+                const std::string& our_note = "", const std::string& peer_note = "");
 
 /// Evaluates a case at two accuracies, each in a process of its own, and prints how the cost grows.
 void measure_growth(const std::string& name, const std::string& rough, const std::string& fine);

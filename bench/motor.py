@@ -86,7 +86,9 @@ def draw(machine: Machine, degrees: float) -> None:
     occ = gmsh.model.occ
     places = [machine.place(x, y, degrees) for x, y, *_ in machine.rows("NumPoints")]
     points = [occ.addPoint(place.real, place.imag, 0) for place in places]
-    curves = [occ.addLine(*(points[int(end)] for end in row[:2])) for row in machine.rows("NumSegments")]
+    curves = [
+        occ.addLine(*(points[int(end)] for end in row[:2])) for row in machine.rows("NumSegments")
+    ]
     for first, last, sweep, *_ in machine.rows("NumArcSegments"):
         start, end = places[int(first)], places[int(last)]
         centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(math.radians(sweep) / 2)
@@ -204,14 +206,18 @@ def main(program: str, file: str, inner: str, outer: str, last: str, rounds: str
         if (peer_error := error_of(peer_sweep(machine, size, angles[list(CHECKED)]))) <= GOAL:
             break
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([program, "import", file, "--out", folder + "/case"], check=True, capture_output=True)
+        subprocess.run(
+            [program, "import", file, "--out", folder + "/case"], check=True, capture_output=True
+        )
         sweep = partial(own_sweep, program, folder + "/case", float(last))
         for accuracy in (0.3, 0.1, 0.03, 0.01, 0.003):
             if (own_error := error_of(np.array(sweep(accuracy))[list(CHECKED)])) <= GOAL:
                 break
         ours = timed(partial(sweep, accuracy), 5)
     theirs = timed(partial(peer_sweep, machine, size, angles), int(rounds))
-    print(f"fluxmap at an accuracy of {accuracy} has the error {own_error:.1e}, GetDP {peer_error:.1e}")
+    print(
+        f"fluxmap at an accuracy of {accuracy} has the error {own_error:.1e}, GetDP {peer_error:.1e}"
+    )
     for name, *sides in zip(("on the clock", "processor time"), ours, theirs, strict=True):
         cells = [f"{statistics.median(s):.2f} s ({min(s):.2f} to {max(s):.2f})" for s in sides]
         ratio = statistics.median(sides[1]) / statistics.median(sides[0])

@@ -13,8 +13,7 @@ namespace {
 /// GetDP interpolates the reluctivity linearly in B^2, and the permeability in H^2, so it gets the
 /// curve densely sampled.
 std::string steel_tables(const std::string& file) {
-  const BhCurve curve =
-      parse_bh_table(test::contents_of(test::source(file)), "").curve;
+  const BhCurve curve = parse_bh_table(test::contents_of(test::source(file)), "").curve;
   std::vector<double> reluctivities{0, curve.at(0).slope};
   std::vector<double> permeabilities{0, 1 / curve.at(0).slope};
   for (int step = 1; step <= 380; ++step) {
@@ -68,8 +67,8 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
   }
   const std::string stem = folder_ / name_;
   for (std::vector<std::string> command :
-       {std::vector<std::string>{"gmsh", name_ == "team20" || name_ == "team13" ? "-3" : "-2", stem + ".geo", "-format",
-                                 "msh2", "-v", "2"},
+       {std::vector<std::string>{"gmsh", name_ == "team20" || name_ == "team13" ? "-3" : "-2",
+                                 stem + ".geo", "-format", "msh2", "-v", "2"},
         {"getdp", stem + ".pro", "-msh", stem + ".msh", "-solve", "Solve", "-v", "2"}}) {
     const std::string program = command.front();
     command.insert(command.end(), numbers.begin(), numbers.end());
@@ -92,7 +91,10 @@ Evaluation Peer::evaluate(std::span<const double> design, const Request& /*reque
   if (name_ == "solenoid") return {{{"early", {found.at(0)}}, {"late", {found.at(1)}}}};
   if (name_ == "team20") return {{{"pull", {found.at(0)}}, {"B_pole", {found.at(1)}}}};
   if (name_ == "team13")
-    return {{{"B_middle", {found.at(0)}}, {"B_40", {found.at(1)}}, {"B_flange", {found.at(2)}}, {"B_web", {found.at(3)}}}};
+    return {{{"B_middle", {found.at(0)}},
+             {"B_40", {found.at(1)}},
+             {"B_flange", {found.at(2)}},
+             {"B_web", {found.at(3)}}}};
   if (name_ == "epe1")
     return {{{"B_gap", {found.at(0)}},
              {"B_core", {found.at(1)}},

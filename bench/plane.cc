@@ -45,7 +45,8 @@ PeerTimes time_getdp(Peer& peer, const Design& design, const Evaluation& truth) 
 /// It gives the force alone, and has its forms compiled before it is timed.
 PeerTimes time_dolfinx(const Evaluation& truth) {
   const auto run = [](const std::vector<std::string>& setting) {
-    std::vector<std::string> command{test::source("scripts/dolfinx"), test::source("bench/dolfinx/epe3b.py"),
+    std::vector<std::string> command{test::source("scripts/dolfinx"),
+                                     test::source("bench/dolfinx/epe3b.py"),
                                      test::source("cases/mild-steel.csv")};
     command.insert(command.end(), setting.begin(), setting.end());
     test::Ending ending = test::Process(command).wait();
@@ -55,10 +56,13 @@ PeerTimes time_dolfinx(const Evaluation& truth) {
   const auto quickest = run({}).json();
   std::vector<std::string> setting;
   for (const auto& number : quickest["setting"]) setting.push_back(number.dump());
-  const auto error_of = [&](const char* key) { return worst_error({{{"force", {quickest[key].get<double>()}}}}, truth); };
+  const auto error_of = [&](const char* key) {
+    return worst_error({{{"force", {quickest[key].get<double>()}}}}, truth);
+  };
   print_row("epe3b, the force on the finest meshes of DOLFINx and GetDP", "", "",
             fmt::format("{:.0e} apart", error_of("truth")));
-  return {"DOLFINx", Spread::of(quickest["seconds"]), time_of(7, [&] { run(setting); }), error_of("force")};
+  return {"DOLFINx", Spread::of(quickest["seconds"]), time_of(7, [&] { run(setting); }),
+          error_of("force")};
 }
 
 void race_evaluations(const std::string& name, const Evaluation& truth,
@@ -101,7 +105,8 @@ void measure_run_folder(const std::string& name) {
   });
   print_row(fmt::format("`run {}` with `--out`, and without", name),
             fmt::format("{}, {:.1f} MB", written.text(" s"), 1e-6 * static_cast<double>(bytes)),
-            plain.text(" s"), fmt::format("{:.0f} % more", 100 * (written.median / plain.median - 1)));
+            plain.text(" s"),
+            fmt::format("{:.0f} % more", 100 * (written.median / plain.median - 1)));
 }
 
 void race_runs(const std::shared_ptr<Peer>& peer) {

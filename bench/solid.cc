@@ -37,13 +37,16 @@ void race_team20(double ampere_turns, double error) {
   const Spread peer_seconds = time_of(5, [&] { solve_theirs(theirs.first); });
   const std::string name = fmt::format("team20 at {} ampere-turns", drive);
   print_race(fmt::format("{}, within {:g} %, work against work", name, 100 * error),
-             time_of(5, [&] { solve_ours(ours.first); }), peer_seconds - time_of(5, Peer::start_idle),
+             time_of(5, [&] { solve_ours(ours.first); }),
+             peer_seconds - time_of(5, Peer::start_idle),
              fmt::format(", error {:.1e}", worst_error(ours.second, our_truth)),
              fmt::format(", error {:.1e}", worst_error(theirs.second, their_truth)));
-  print_race(name + ", process against process", time_of(5, [&] {
-               run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
-                            "models.fine.accuracy=" + accuracy_at(ours.first)});
-             }),
+  print_race(name + ", process against process",
+             time_of(5,
+                     [&] {
+                       run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
+                                    "models.fine.accuracy=" + accuracy_at(ours.first)});
+                     }),
              peer_seconds);
   const auto pull_of = [](const Evaluation& truth) {
     return fmt::format("{:.2f} N", truth.find("pull")->values[0]);
@@ -88,15 +91,19 @@ void measure_solid() {
 void measure_team13() {
   const auto print = [](const std::string& label, const Evaluation& found) {
     const auto tesla = [&](const char* name) { return found.find(name)->values[0]; };
-    print_row("team13, " + label, fmt::format("{:.4f} and {:.4f} T in the plate", tesla("B_middle"), tesla("B_40")),
-              fmt::format("{:.4f} T in the flange", tesla("B_flange")), fmt::format("{:.4f} T in the web", tesla("B_web")));
+    print_row("team13, " + label,
+              fmt::format("{:.4f} and {:.4f} T in the plate", tesla("B_middle"), tesla("B_40")),
+              fmt::format("{:.4f} T in the flange", tesla("B_flange")),
+              fmt::format("{:.4f} T in the web", tesla("B_web")));
   };
   for (const std::string accuracy : {"1e-2", "2e-3"})
-    print("fluxmap at " + accuracy, succeeded(load("team13", {{"models.fine.accuracy", accuracy}}).evaluate("", {})));
+    print("fluxmap at " + accuracy,
+          succeeded(load("team13", {{"models.fine.accuracy", accuracy}}).evaluate("", {})));
   Peer peer("team13", "cases/team13/steel.csv");
   for (const double scale : {2.0, 1.4, 1.0, 0.7}) {
     peer.use({0.9 * scale, 0.55 * scale, 3e-4});
-    print(fmt::format("GetDP with cells of {} times the size", scale), succeeded(peer.evaluate({}, {})));
+    print(fmt::format("GetDP with cells of {} times the size", scale),
+          succeeded(peer.evaluate({}, {})));
   }
 }
 

@@ -61,8 +61,10 @@ outputs = { early = "at(current(main), 1e-3)", late = "at(current(main), 5e-3)" 
              fmt::format(", error {:.0e}", worst_error(ours, truth)),
              fmt::format(", error {:.0e}", worst_error(theirs, truth)));
   print_race("held solenoid, `eval` as a process",
-             time_of(5, [&] {
-                                       run_program({"eval", file}); }),
+             time_of(5,
+                     [&] {
+                       run_program({"eval", file});
+                     }),
              as_processes);
 }
 

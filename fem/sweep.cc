@@ -93,16 +93,19 @@ bool Sweep::foresee_sliding(const SweepPoint& first, const SweepPoint& second) {
   if (is_solid_) return false;
   std::array poses{pose_of(first.device), pose_of(second.device)};
   const Box far = far_box(first.device, extent_of(second.device, second.quantities), 1e-3);
-  const bool slides = std::ranges::any_of(sliders_between(poses[0], poses[1]), [&](const Slider& slider) {
-    return RetractedDevice::make(second.device, second.quantities, slider, poses[0], far) != nullptr;
-  });
+  const bool slides =
+      std::ranges::any_of(sliders_between(poses[0], poses[1]), [&](const Slider& slider) {
+        return RetractedDevice::make(second.device, second.quantities, slider, poses[0], far) !=
+               nullptr;
+      });
   if (slides) poses_ = std::move(poses);
   return slides;
 }
 
 Solution Sweep::solve(int point, SweepPoint problem, Task task) {
   if (!poses_[0].empty())
-    task.other_pose = poses_.at(sliders_between(poses_[0], pose_of(problem.device)).empty() ? 1 : 0);
+    task.other_pose =
+        poses_.at(sliders_between(poses_[0], pose_of(problem.device)).empty() ? 1 : 0);
   problem.device.guides = guides_;
   if (shares_mesh_ && task.finer && point > 0) {
     // Refining anew for every point would compound, so the others only ask for more.

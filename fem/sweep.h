@@ -34,7 +34,8 @@ class Sweep {
   /// neither do the meshes.
   int plan(int points, std::span<const SweepPoint> all);
 
-  /// Whether a part slides or turns between these two on one mesh. If so, each new mesh allows for it.
+  /// Whether a part slides or turns between these two on one mesh. If so, each new mesh allows for
+  /// it.
   bool foresee_sliding(const SweepPoint& first, const SweepPoint& second);
 
   Solution solve(int point, SweepPoint problem, Task task);

@@ -31,7 +31,8 @@ class SweepPlanner {
   /// Called before the points of one design, whose inputs `values_at` gives. Returns the length of
   /// the chains in which to solve them: in order within a chain, and the chains at the same time.
   virtual int plan_sweep(int points, const std::function<Values(int)>& values_at) = 0;
-  /// Whether one mesh serves both, by a part that turns or slides in it. If so, it prepares for that.
+  /// Whether one mesh serves both, by a part that turns or slides in it. If so, it prepares for
+  /// that.
   virtual bool foresee_sliding(const Values& /*first*/, const Values& /*second*/) { return false; }
 };
 

@@ -120,7 +120,8 @@ class CaseModel : public Model, public FixedPoint {
   [[nodiscard]] const std::string& digest() const { return digest_; }
   [[nodiscard]] Meshes meshes() const { return meshes(0, grid_.size()); }
   void set_meshes(const Meshes& meshes) { set_meshes(0, grid_.size(), meshes); }
-  /// See SweepPlanner. It is false for a model with a sweep of its own, and for a degenerate design.
+  /// See SweepPlanner. It is false for a model with a sweep of its own, and for a degenerate
+  /// design.
   bool foresee_sliding(std::span<const double> first, std::span<const double> second);
   /// The same model built anew. Throws an InputError if its files have changed since.
   [[nodiscard]] std::shared_ptr<CaseModel> clone() const { return rebuild(address_, digest_); }

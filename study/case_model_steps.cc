@@ -1,6 +1,7 @@
 #include "study/case_model.h"
 
-// What one-shot, the second-order methods and the distributed architectures ask of a model, besides evaluations.
+// What one-shot, the second-order methods and the distributed architectures ask of a model, besides
+// evaluations.
 namespace fluxmap::study {
 
 bool CaseModel::has_steps() const {

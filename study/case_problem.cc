@@ -203,7 +203,9 @@ Problem Case::problem(const std::vector<std::string>& levels) const {
 }
 
 Result Case::solve(const Problem& problem, const Options& options) const {
-  Result result = problem.decomposition ? optimizers::coordinate(architecture_of(document_).name, problem, options) : optimize(problem, options);
+  Result result = problem.decomposition
+                      ? optimizers::coordinate(architecture_of(document_).name, problem, options)
+                      : optimize(problem, options);
   if (result.status == Status::converged && problem.objectives.empty()) {
     const std::shared_ptr<CaseModel>& finest = model(problem.levels.front().name);
     check_between_sweep_points(*this, *finest, goal_names({finest}), result);

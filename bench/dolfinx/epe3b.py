@@ -220,7 +220,9 @@ def find_quickest(curve: Any) -> dict[str, Any]:
 
 def main(table: str, *setting: str) -> None:
     field, flux_density = np.loadtxt(table, delimiter=",", skiprows=1).T
-    curve = PchipInterpolator([*flux_density, flux_density[-1] + 50], [*field, field[-1] + 50 / MU0])
+    curve = PchipInterpolator(
+        [*flux_density, flux_density[-1] + 50], [*field, field[-1] + 50 / MU0]
+    )
     if setting:
         degree, layers, far = map(int, setting)
         print(Setting(Forms(degree), degree, layers, far).force(curve, PUBLISHED))

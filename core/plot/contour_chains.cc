@@ -37,7 +37,8 @@ std::vector<ContourChains::Segment> ContourChains::remaining() const {
   for (int index = 0; index < std::ssize(segments_); ++index) {
     const auto& [from, to] = segments_[index];
     constexpr std::size_t golden = 0x9e3779b97f4a7c15;
-    std::size_t place = ((from.first + to.first) * golden + (from.second + to.second)) * golden >> 24U;
+    std::size_t place =
+        ((from.first + to.first) * golden + (from.second + to.second)) * golden >> 24U;
     for (; table[place &= table.size() - 1] >= 0; ++place) {
       if (is_cancelled[table[place]] || segments_[table[place]] != Segment{to, from}) continue;
       is_cancelled[index] = is_cancelled[table[place]] = true;

@@ -113,9 +113,11 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
       }
     }
   };
-  if (concurrently && !works_alone && count > 1 && team_of_thread != nullptr) team_of_thread->share(drain);
+  if (concurrently && !works_alone && count > 1 && team_of_thread != nullptr)
+    team_of_thread->share(drain);
   std::vector<std::future<void>> helpers;
-  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && next < count && take_job()) {
+  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && next < count &&
+         take_job()) {
     helpers.push_back(std::async(std::launch::async, [&, request = stop_request_of_thread()] {
       stop_request_of_thread() = request;
       drain();

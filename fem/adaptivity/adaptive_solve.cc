@@ -81,7 +81,8 @@ class FieldRun {
     is_exact_ = field_->solve(!likely_last);
     if (first_unknowns_ == 0) first_unknowns_ = field_->statistics().at("unknowns");
     judge_errors();
-    if (std::ranges::any_of(factors_, [&](double factor) { return !(factor <= fraction); })) return false;
+    if (std::ranges::any_of(factors_, [&](double factor) { return !(factor <= fraction); }))
+      return false;
     return is_exact_ || solve_on_mesh(true, fraction);
   }
 
@@ -136,8 +137,9 @@ class FieldRun {
     factors_ = error_ratios();
     for (std::size_t index = 0; index < factors_.size(); ++index) {
       std::string caveat = field_->caveat(index);
-      if (const auto singularity =
-              factors_[index] > (dimension_ == 2 ? plane_margin : 1) ? field_->singularity(index) : std::nullopt) {
+      if (const auto singularity = factors_[index] > (dimension_ == 2 ? plane_margin : 1)
+                                       ? field_->singularity(index)
+                                       : std::nullopt) {
         factors_[index] = 0;
         caveat = *singularity;
       }

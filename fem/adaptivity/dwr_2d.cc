@@ -42,8 +42,9 @@ void DwrEstimator::weigh_residuals(Sensitivity dual_residual, std::span<const do
     for (int node = 0; node < cell_nodes; ++node) values[node] = adjoint[space.nodes(cell)[node]];
     for (int local = 0; local < cell_bubbles; ++local) {
       const Bubble& bubble = bubbles_[cell][local];
-      weights[bubble.index] -= bubble.sign * std::transform_reduce(values.begin(), values.end(),
-                                                                   couplings_[cell][local].begin(), 0.0);
+      weights[bubble.index] -=
+          bubble.sign *
+          std::transform_reduce(values.begin(), values.end(), couplings_[cell][local].begin(), 0.0);
     }
   }
 

@@ -89,7 +89,8 @@ class DwrEstimator {
   [[nodiscard]] Shape correction(int cell, const ShapeTable& shapes) const {
     Shape sum;
     for (int local = 0; local < cell_bubbles; ++local) {
-      const double amplitude = bubbles_[cell][local].sign * amplitudes_[bubbles_[cell][local].index];
+      const double amplitude =
+          bubbles_[cell][local].sign * amplitudes_[bubbles_[cell][local].index];
       sum.value += amplitude * shapes.bubbles[local].value;
       sum.gradient += amplitude * shapes.bubbles[local].gradient;
     }

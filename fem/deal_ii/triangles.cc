@@ -92,6 +92,8 @@ Numbering distribute_dofs(const std::vector<Point>& vertices,
 
 fluxmap::fem::DealIi::Triangles fluxmap::fem::deal_ii_triangles() {
   return {[] { return plane::with_inward_gradients(plane::tabulate_element()); },
-          [](const Point& point) { return plane::tabulate({point.x, point.y}, 0); },
+          [](const Point& point) {
+            return plane::tabulate({point.x, point.y}, 0);
+          },
           plane::distribute_dofs};
 }

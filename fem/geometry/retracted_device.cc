@@ -51,14 +51,16 @@ bool moves_as_a_whole(const Slider& slider, const Layout& layout, bool is_steppe
   const Device& device = layout.device();
   const auto moves = [&](const Arrangement::Source& source) {
     const Layer& layer = layout.drawing().layers()[source.layer];
-    if (layer.part >= 0 && layer.part < device.air()) return static_cast<bool>(slider.moves[layer.part]);
+    if (layer.part >= 0 && layer.part < device.air())
+      return static_cast<bool>(slider.moves[layer.part]);
     const auto is_it = [&](const Outline& hole) { return &hole == layer.outline; };
     return layer.part == Layer::hole || std::ranges::any_of(device.holes, is_it) ||
            (is_stepped && layer.outside);
   };
   return std::ranges::all_of(layout.drawing().pieces(), [&](const Arrangement::Piece& piece) {
     return slider.slideway.depth_of(piece.curve.at(0.5)) < 0 || is_artificial(piece, layout) ||
-           std::ranges::any_of(piece.sources, moves) || is_invariant(piece, layout, slider.slideway);
+           std::ranges::any_of(piece.sources, moves) ||
+           is_invariant(piece, layout, slider.slideway);
   });
 }
 
@@ -89,12 +91,14 @@ std::unique_ptr<const RetractedDevice> RetractedDevice::make(const Device& devic
   try {
     result->retract_regions(slider);
     result->retract_walls(slideway, step.has_value());
-    if (!result->retract_probes(slideway, !step && !actual.periodic_pairs().empty())) return nullptr;
+    if (!result->retract_probes(slideway, !step && !actual.periodic_pairs().empty()))
+      return nullptr;
     result->layout_.emplace(result->device_, result->quantities_, far, true, slideway);
   } catch (const InputError&) {  // of a shape that the user has not drawn
     return nullptr;
   }
-  if (!is_equivalent(actual, result->layout(), result->travel_.val(), step.has_value(), quantities)) return nullptr;
+  if (!is_equivalent(actual, result->layout(), result->travel_.val(), step.has_value(), quantities))
+    return nullptr;
   return result;
 }
 
@@ -104,21 +108,25 @@ void RetractedDevice::retract_regions(const Slider& slider) {
     if (!slider.moves[part]) continue;
     Region& region = device_.regions[part];
     region.outline = region.outline.moved(back);
-    for (RegionPiece& piece : region.extra_pieces) piece.prism.outline = piece.prism.outline.moved(back);
+    for (RegionPiece& piece : region.extra_pieces)
+      piece.prism.outline = piece.prism.outline.moved(back);
   }
 }
 
 void RetractedDevice::retract_walls(const Slideway& slideway, bool is_stepped) {
   const Frame<Dual> back = slideway.motion(Dual(-travel_));
   const double tolerance = 1e-6 * extent_of(device_, {}).diagonal();
-  const auto moves = [&](const MovingPoint& point) { return slideway.depth_of(place_of(point)) > tolerance; };
+  const auto moves = [&](const MovingPoint& point) {
+    return slideway.depth_of(place_of(point)) > tolerance;
+  };
   const auto is_on_it = [&](const MovingPoint& point) {
     return is_level_with(slideway, point, slideway.level.val(), tolerance);
   };
   for (Outline& hole : device_.holes) {
     const MovingPoint& first = hole.corners().front().point;
     const bool is_concentric = std::ranges::all_of(hole.curves(), [&](const Curve& curve) {
-      return slideway.turns() && curve.is_arc() && norm(curve.centre() - slideway.pivot) < tolerance;
+      return slideway.turns() && curve.is_arc() &&
+             norm(curve.centre() - slideway.pivot) < tolerance;
     });
     if (!moves(first)) continue;
     hole = is_concentric ? Outline::circle(to_global(back, hole.centre(0)), hole.radius(0), {})

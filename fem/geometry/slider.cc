@@ -41,7 +41,8 @@ std::optional<std::pair<Slideway, double>> motion_between(const Corners& from, c
     travel = slideway.way(before, after);
   }
   const double tolerance = pose_resolution * norm(from.front() - before);
-  if (misfit({}, from, to) < 100 * tolerance || misfit(slideway.motion(travel), from, to) > tolerance)
+  if (misfit({}, from, to) < 100 * tolerance ||
+      misfit(slideway.motion(travel), from, to) > tolerance)
     return std::nullopt;
   return std::pair{slideway, travel};
 }
@@ -85,7 +86,9 @@ struct Obstacles {
 
   Obstacles(const Slider& slider, const Layout& layout, std::span<const Quantity> quantities) {
     const Device& device = layout.device();
-    const auto moves = [&](int part) { return part >= 0 && part < device.air() && slider.moves[part]; };
+    const auto moves = [&](int part) {
+      return part >= 0 && part < device.air() && slider.moves[part];
+    };
     for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
       const Heights own = heights_of(piece, layout.drawing(), slider.slideway);
       if (is_artificial(piece, layout)) {
@@ -117,7 +120,8 @@ struct Obstacles {
     const double level = -slideway.side * height;
     const Point middle = 0.5 * (layout.extent().low + layout.extent().high);
     if (slideway.turns()) return layout.drawing().part_at(slideway.pivot + Point{level, 0});
-    return layout.drawing().part_at(slideway.axis == 0 ? Point{middle.x, level} : Point{level, middle.y});
+    return layout.drawing().part_at(slideway.axis == 0 ? Point{middle.x, level}
+                                                       : Point{level, middle.y});
   }
 
   /// A border near the middle is taken, since a second line beside it would crowd the mesh.
@@ -125,7 +129,8 @@ struct Obstacles {
     Dual middle = (gap.low + gap.high) / 2;
     const auto distance = [&](const Dual& height) { return std::abs(height.val() - middle.val()); };
     const auto nearest = std::ranges::min_element(borders, {}, distance);
-    if (nearest != borders.end() && distance(*nearest) < 0.3 * (gap.high - gap.low)) return *nearest;
+    if (nearest != borders.end() && distance(*nearest) < 0.3 * (gap.high - gap.low))
+      return *nearest;
     return middle;
   }
 };
@@ -151,8 +156,9 @@ Dual Slider::travel_from(const Pose& anchor, const Device& device) const {
     for (std::size_t index = 0; index < corners.size(); ++index) {
       const MovingPoint from{anchor[region][index].x, anchor[region][index].y};
       const MovingPoint& to = corners[index].point;
-      sum += slideway.turns() ? MovingPoint{dot(from - pivot, to - pivot), cross(from - pivot, to - pivot)}
-                              : MovingPoint{1.0, slideway.way(from, to)};
+      sum += slideway.turns()
+                 ? MovingPoint{dot(from - pivot, to - pivot), cross(from - pivot, to - pivot)}
+                 : MovingPoint{1.0, slideway.way(from, to)};
     }
   }
   if (norm(place_of(sum)) == 0) return 0.0;
@@ -204,8 +210,8 @@ bool is_artificial(const Arrangement::Piece& piece, const Layout& layout) {
 }
 
 bool is_like_air(int part, const Device& device) {
-  return part != Layer::nothing &&
-         (part == device.air() || (!device.is_magnetic(part) && device.regions[part].current == 0.0));
+  return part != Layer::nothing && (part == device.air() || (!device.is_magnetic(part) &&
+                                                             device.regions[part].current == 0.0));
 }
 
 }  // namespace fluxmap::fem

@@ -37,7 +37,8 @@ std::vector<Slider> sliders_between(const Pose& first, const Pose& second);
 std::optional<Dual> find_level(const Slider& slider, const Layout& layout,
                                std::span<const Quantity> quantities);
 
-/// Whether a piece bounds the solved space only by its periodicity, or by the cut through open space.
+/// Whether a piece bounds the solved space only by its periodicity, or by the cut through open
+/// space.
 bool is_artificial(const Arrangement::Piece& piece, const Layout& layout);
 
 /// Whether a part has neither magnetic matter nor a current.

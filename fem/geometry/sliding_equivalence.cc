@@ -110,9 +110,9 @@ class Comparison {
     const double sign = std::pow(period_.sign, periods);
     const Frame<double> frame = slideway_->motion(periods * period_.travel);
     const Point3 there = frame.to_global(lift(place, 2, 0.0));
-    const Point3 difference =
-        other.material.remanence.val() * other.magnetization_at(there) -
-        sign * own.material.remanence.val() * frame.rotated(own.magnetization_at(lift(place, 2, 0.0)));
+    const Point3 difference = other.material.remanence.val() * other.magnetization_at(there) -
+                              sign * own.material.remanence.val() *
+                                  frame.rotated(own.magnetization_at(lift(place, 2, 0.0)));
     // A total current would be spread over whatever the boundary leaves of its region.
     const auto has_density = [](const Region& region) {
       return !region.current_is_total || (region.current == 0.0 && region.current.size() == 0);
@@ -128,9 +128,9 @@ class Comparison {
     return std::ranges::all_of(quantities_, [&](const Quantity& quantity) {
       if (!quantity.names(part) && !quantity.names(image)) return true;
       const Point lever = across(place_of(quantity.point), 2) - slideway_->pivot;
-      const bool repeats = slideway_->turns()
-                               ? quantity.kind == Quantity::Kind::torque && norm(lever) < 1e-6 * slideway_->level
-                               : quantity.kind == Quantity::Kind::force;
+      const bool repeats = slideway_->turns() ? quantity.kind == Quantity::Kind::torque &&
+                                                    norm(lever) < 1e-6 * slideway_->level
+                                              : quantity.kind == Quantity::Kind::force;
       return repeats && quantity.names(part) == quantity.names(image);
     });
   }

@@ -197,7 +197,8 @@ void Cholesky::solve(std::span<double> right_sides) const {
   std::vector<double> ordered(right_sides.size());
   for (std::size_t first = 0; first < ordered.size(); first += size()) {
     constraints_.condense(right_sides.subspan(first));
-    for (int turn = 0; turn < size(); ++turn) ordered[first + turn] = right_sides[first + order[turn]];
+    for (int turn = 0; turn < size(); ++turn)
+      ordered[first + turn] = right_sides[first + order[turn]];
   }
   cholmod_dense given{};
   given.nrow = given.d = size();
@@ -210,7 +211,8 @@ void Cholesky::solve(std::span<double> right_sides) const {
   if (solution == nullptr) give_up_for_memory();
   const auto* values = static_cast<const double*>(solution->x);
   for (std::size_t first = 0; first < ordered.size(); first += size()) {
-    for (int turn = 0; turn < size(); ++turn) right_sides[first + order[turn]] = values[first + turn];
+    for (int turn = 0; turn < size(); ++turn)
+      right_sides[first + order[turn]] = values[first + turn];
     constraints_.distribute(right_sides.subspan(first));
   }
   cholmod_free_dense(&solution, &library_->common);

@@ -1,6 +1,7 @@
 // Solves K x = b by preconditioned conjugate gradients. The preconditioner smooths on the quadratic
 // elements by Gauss-Seidel, and corrects on the linear ones by smoothed-aggregation multigrid.
-// The rows are smoothed in blocks side by side, as Baker, Falgout, Kolev and Yang (2011) do on ranks.
+// The rows are smoothed in blocks side by side, as Baker, Falgout, Kolev and Yang (2011) do on
+// ranks.
 
 #include "fem/linalg/multigrid.h"
 
@@ -192,7 +193,8 @@ class Multigrid::Levels {
     const int blocks = static_cast<int>(std::clamp(
         std::bit_floor(static_cast<unsigned>(count) / least_rows_of_a_block), 1U, max_blocks));
     for_each_index(blocks, true, [&](int block) {
-      work(static_cast<int>(block * count / blocks), static_cast<int>((block + 1) * count / blocks));
+      work(static_cast<int>(block * count / blocks),
+           static_cast<int>((block + 1) * count / blocks));
     });
   }
 
@@ -204,7 +206,8 @@ class Multigrid::Levels {
         const auto entry_of = [&](int column) {
           const int* columns = rows.columns.data();
           return static_cast<int>(
-              std::lower_bound(columns + rows.starts[row], columns + rows.starts[row + 1], column) - columns);
+              std::lower_bound(columns + rows.starts[row], columns + rows.starts[row + 1], column) -
+              columns);
         };
         in_block_[row] = {entry_of(first), entry_of(last)};
       }
@@ -225,9 +228,9 @@ class Multigrid::Levels {
   [[nodiscard]] double product(int first, int last) const {
     const SparseRows& rows = quadratic.rows;
     const double* vector = spread_.Values();
-    return std::transform_reduce(
-        rows.values.data() + first, rows.values.data() + last, rows.columns.data() + first, 0.0,
-        std::plus(), [&](double value, int column) { return value * vector[column]; });
+    return std::transform_reduce(rows.values.data() + first, rows.values.data() + last,
+                                 rows.columns.data() + first, 0.0, std::plus(),
+                                 [&](double value, int column) { return value * vector[column]; });
   }
 
   void correct_on_linear_elements() {

@@ -82,7 +82,7 @@ std::string in_new_session(const std::function<std::string()>& work) {
 }  // namespace
 
 std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork,
- const std::function<void()>& meanwhile) {
+                            const std::function<void()>& meanwhile) {
   constexpr double max_seconds = 600;
   auto lock = lock_libraries();
   if (fork == Fork::if_needed && !is_session_open()) return in_new_session(work);
@@ -94,8 +94,7 @@ std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork,
     lock.unlock();
     if (meanwhile) meanwhile();
   };
-  return run_in_fork(
-      in_own_session, unlock_and_prepare, "Gmsh", max_seconds);
+  return run_in_fork(in_own_session, unlock_and_prepare, "Gmsh", max_seconds);
 }
 
 void generate_mesh(int dimension) {

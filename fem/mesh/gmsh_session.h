@@ -15,11 +15,12 @@ enum class Fork { if_needed, always };
 /// Runs `work` in a new session of Gmsh, one caller at a time, and returns its bytes. Throws a
 /// SimulationError if Gmsh gives up. Beside a fork, this process does `meanwhile`.
 std::string bytes_from_gmsh(const std::function<std::string()>& work, Fork fork,
- const std::function<void()>& meanwhile);
+                            const std::function<void()>& meanwhile);
 
 /// The same for work that returns anything that cereal can store.
 template <class Work>
-auto with_gmsh(const Work& work, Fork fork = Fork::if_needed, const std::function<void()>& meanwhile = {}) {
+auto with_gmsh(const Work& work, Fork fork = Fork::if_needed,
+               const std::function<void()>& meanwhile = {}) {
   const auto stored_work = [&] {
     std::ostringstream stream;
     cereal::BinaryOutputArchive{stream}(work());

@@ -17,7 +17,8 @@ namespace {
 
 std::string in_base64(std::span<const unsigned char> bytes) {
   namespace iterators = boost::archive::iterators;
-  using Encoder = iterators::base64_from_binary<iterators::transform_width<const unsigned char*, 6, 8>>;
+  using Encoder =
+      iterators::base64_from_binary<iterators::transform_width<const unsigned char*, 6, 8>>;
   std::string text(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()));
   return text.append((4 - text.size() % 4) % 4, '=');
 }
@@ -62,7 +63,8 @@ struct SharedNodes {
 
   /// The means of `value_at(index in the connectivity, component)`.
   template <class Value>
-  [[nodiscard]] std::string array(std::string_view name, int components, const Value& value_at) const {
+  [[nodiscard]] std::string array(std::string_view name, int components,
+                                  const Value& value_at) const {
     std::vector<double> sums(components * uses.size());
     for (std::size_t index = 0; index < connectivity.size(); ++index) {
       for (int component = 0; component < components; ++component)
@@ -86,17 +88,21 @@ std::string to_vtu(const std::vector<CellField<dimension>>& cells,
   const auto at = [&](auto member, std::size_t index) -> const auto& {
     return (cells[index / Cell::node_count].*member)[index % Cell::node_count];
   };
-  std::string values =
-      nodes.array("B", 3, [&](std::size_t index, int axis) { return at(&Cell::flux_density, index)[axis]; });
+  std::string values = nodes.array(
+      "B", 3, [&](std::size_t index, int axis) { return at(&Cell::flux_density, index)[axis]; });
   values += nodes.array(dimension == 2 ? "flux" : "potential", 1,
                         [&](std::size_t index, int) { return at(&Cell::potential, index); });
-  values += nodes.array("B_magnitude", 1,
-                        [&](std::size_t index, int) { return norm(at(&Cell::flux_density, index)); });
-  values += nodes.array("region", 1, [&](std::size_t index, int) { return cells[index / Cell::node_count].region; });
+  values += nodes.array("B_magnitude", 1, [&](std::size_t index, int) {
+    return norm(at(&Cell::flux_density, index));
+  });
+  values += nodes.array(
+      "region", 1, [&](std::size_t index, int) { return cells[index / Cell::node_count].region; });
   for (const Density& density : densities)
-    values += nodes.array(density.name, 1, [&](std::size_t index, int) { return density.values[index]; });
+    values +=
+        nodes.array(density.name, 1, [&](std::size_t index, int) { return density.values[index]; });
   std::vector<std::int32_t> offsets(cells.size());
-  for (int cell = 0; cell < std::ssize(cells); ++cell) offsets[cell] = (cell + 1) * Cell::node_count;
+  for (int cell = 0; cell < std::ssize(cells); ++cell)
+    offsets[cell] = (cell + 1) * Cell::node_count;
   return fmt::format(
       R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="0.1" compressor="vtkZLibDataCompressor" byte_order="LittleEndian">
@@ -113,8 +119,10 @@ std::string to_vtu(const std::vector<CellField<dimension>>& cells,
 </VTKFile>
 )",
       nodes.uses.size(), cells.size(),
-      nodes.array("points", 3, [&](std::size_t index, int axis) { return at(&Cell::positions, index)[axis]; }),
-      data_array("Int32", "connectivity", 1, nodes.connectivity), data_array("Int32", "offsets", 1, offsets),
+      nodes.array("points", 3,
+                  [&](std::size_t index, int axis) { return at(&Cell::positions, index)[axis]; }),
+      data_array("Int32", "connectivity", 1, nodes.connectivity),
+      data_array("Int32", "offsets", 1, offsets),
       data_array("UInt8", "types", 1, std::vector(cells.size(), quadratic_simplex)), values);
 }
 

@@ -103,9 +103,11 @@ std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double S
 
 void add_part_above(const Tile& tile, double strength, ContourChains& chains) {
   const std::vector<Sample>& corners = tile.corners;
-  const auto above = std::ranges::count_if(corners, [&](const Sample& own) { return own.strength >= strength; });
+  const auto above =
+      std::ranges::count_if(corners, [&](const Sample& own) { return own.strength >= strength; });
   if (above == 0) return;
-  if (above < std::ssize(corners)) return chains.add_polygon(cut(tile, &Sample::strength, strength).first);
+  if (above < std::ssize(corners))
+    return chains.add_polygon(cut(tile, &Sample::strength, strength).first);
   for (std::size_t index = 0; index < corners.size(); ++index)
     chains.add_segment(corners[index].place, corners[(index + 1) % corners.size()].place);
 }
@@ -164,7 +166,9 @@ void outline_regions(const std::vector<Tile>& tiles, const Box& view, Canvas& ca
   std::map<int, ContourChains> regions;
   for (const Tile& tile : tiles) {
     if (tile.region == 0) continue;
-    add_part_above(tile, -1, regions.try_emplace(tile.region, 1e-2 * picture_resolution * view.diagonal()).first->second);
+    add_part_above(tile, -1,
+                   regions.try_emplace(tile.region, 1e-2 * picture_resolution * view.diagonal())
+                       .first->second);
   }
   std::string data;
   for (auto& [region, chains] : regions) data += path_along(chains, false, view, canvas);

@@ -10,8 +10,8 @@
 namespace fluxmap::fem {
 
 /// Calls `compute` for each index below `count`, on all free cores, and then `gather` with each
-/// index and its result, in order. Sums therefore do not depend on the number of cores. One batch is
-/// gathered while the next is computed, so `compute` must not read what `gather` writes.
+/// index and its result, in order. Sums therefore do not depend on the number of cores. One batch
+/// is gathered while the next is computed, so `compute` must not read what `gather` writes.
 template <class Compute, class Gather>
 void compute_and_gather(std::size_t count, Compute compute, Gather gather) {
   constexpr std::size_t chunk = 64;
@@ -26,7 +26,8 @@ void compute_and_gather(std::size_t count, Compute compute, Gather gather) {
         gather(static_cast<int>(first - batch + index), results[1][index]);
       if (task == 0) return;
       vectorised([&] {
-        for (std::size_t index = (task - 1) * chunk; index < std::min(results[0].size(), task * chunk); ++index)
+        for (std::size_t index = (task - 1) * chunk;
+             index < std::min(results[0].size(), task * chunk); ++index)
           results[0][index] = compute(static_cast<int>(first + index));
       });
     };

@@ -7,7 +7,9 @@ const plane::Element& plane::element() {
   return tabulated;
 }
 
-plane::ShapeTable plane::shapes_at(const Point& point) { return deal_ii().triangles.shapes_at(point); }
+plane::ShapeTable plane::shapes_at(const Point& point) {
+  return deal_ii().triangles.shapes_at(point);
+}
 
 plane::Numbering plane::number_unknowns(const std::vector<Point>& vertices,
                                         const std::vector<std::array<int, 3>>& corners) {

@@ -1,6 +1,7 @@
 // Asymmetric subspace optimisation (Chittick and Martins, 2009). It is MDF in which the cheapest
-// discipline optimises its own variables within each analysis. It sees its effect on the others through
-// their surrogates, and the system's step takes in, by post-optimality, how that optimum will move.
+// discipline optimises its own variables within each analysis. It sees its effect on the others
+// through their surrogates, and the system's step takes in, by post-optimality, how that optimum
+// will move.
 
 #include "optimizers/decomposition/surrogates.h"
 
@@ -11,10 +12,12 @@ namespace {
 int inner_discipline(const CoupledProblem& problem) {
   const auto rank = [&](int index) {
     const Axes& locals = problem.subspaces()[index].locals;
-    return std::tuple{!locals.empty(), !problem.partition().groups[index].is_expensive, locals.size()};
+    return std::tuple{!locals.empty(), !problem.partition().groups[index].is_expensive,
+                      locals.size()};
   };
   int best = 1;
-  for (int index = 2; index < problem.count(); ++index) best = rank(index) > rank(best) ? index : best;
+  for (int index = 2; index < problem.count(); ++index)
+    best = rank(index) > rank(best) ? index : best;
   return best;
 }
 
@@ -27,8 +30,11 @@ Cycles begin_aso(CoupledProblem& problem) {
     const double step = distance_between(point, limit.centre());
     const Axes& locals = problem.subspaces()[inner].locals;
     for (int round = 0; round < max_inner_rounds; ++round) {
-      const std::optional<Iterate> own = minimise(limit.surrogates().quadratic(inner), point, limit.box(locals));
-      if (!own || !own->feasible || distance_between(own->point(locals), point(locals)) <= 1e-2 * step) break;
+      const std::optional<Iterate> own =
+          minimise(limit.surrogates().quadratic(inner), point, limit.box(locals));
+      if (!own || !own->feasible ||
+          distance_between(own->point(locals), point(locals)) <= 1e-2 * step)
+        break;
       point = limit.visit(own->point).value_or(point);
     }
     return limit.try_step(*plan, point);

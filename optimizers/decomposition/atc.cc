@@ -1,7 +1,8 @@
-// Analytical target cascading with an augmented Lagrangian (Tosserams, Etman, Papalambros and Rooda,
-// 2006). With phi_i = v_i . (p_i - s) + w |p_i - s|^2, each discipline minimises f_i + phi_i over its
-// copy p_i, the system minimises f_0 + sum phi_i over the targets s, and then v_i += 2 w (p_i - s).
-// The weight w keeps the two residuals in balance (Boyd and others, 2011, section 3.4.1).
+// Analytical target cascading with an augmented Lagrangian (Tosserams, Etman, Papalambros and
+// Rooda, 2006). With phi_i = v_i . (p_i - s) + w |p_i - s|^2, each discipline minimises f_i + phi_i
+// over its copy p_i, the system minimises f_0 + sum phi_i over the targets s, and then v_i += 2 w
+// (p_i - s). The weight w keeps the two residuals in balance (Boyd and others, 2011,
+// section 3.4.1).
 
 #include "optimizers/decomposition/targets.h"
 
@@ -11,22 +12,27 @@ namespace {
 class TargetCascade {
  public:
   explicit TargetCascade(CoupledProblem& problem)
-      : problem_(&problem), targets_(problem, false), multipliers_(problem.count(), 0 * targets_.values) {}
+      : problem_(&problem),
+        targets_(problem, false),
+        multipliers_(problem.count(), 0 * targets_.values) {}
 
   Cycle operator()() {
     problem_->for_each_discipline([&](int index) {
-      if (!targets_.optimise(index, targets_.values, phi(index, 1), 2 * weight_)) point_or_end(std::nullopt);
+      if (!targets_.optimise(index, targets_.values, phi(index, 1), 2 * weight_))
+        point_or_end(std::nullopt);
     });
     std::vector<Block> penalties;
     for (int index = 1; index < problem_->count(); ++index)
-      penalties.push_back(penalty_block(targets_.subspaces[index].linked, targets_.copies[index], phi(index, -1)));
+      penalties.push_back(
+          penalty_block(targets_.subspaces[index].linked, targets_.copies[index], phi(index, -1)));
     const Vector before = targets_.values;
     Cycle cycle = targets_.advance(std::move(penalties));
 
     double largest = 1e-3;
     for (int index = 1; index < problem_->count(); ++index) {
       const Axes& linked = targets_.subspaces[index].linked;
-      multipliers_[index](linked) += 2 * weight_ * (targets_.copies[index] - targets_.values)(linked);
+      multipliers_[index](linked) +=
+          2 * weight_ * (targets_.copies[index] - targets_.values)(linked);
       largest = std::max(largest, multipliers_[index].lpNorm<Eigen::Infinity>());
     }
     const double dual_residual = 2 * weight_ * cycle.step / largest;
@@ -49,7 +55,8 @@ class TargetCascade {
   [[nodiscard]] Penalty phi(int index, double sign) const {
     return [this, index, sign](double deviation, int axis) {
       const double linear = sign * multipliers_[index][axis];
-      return std::pair{(linear + weight_ * deviation) * deviation, linear + 2 * weight_ * deviation};
+      return std::pair{(linear + weight_ * deviation) * deviation,
+                       linear + 2 * weight_ * deviation};
     };
   }
 

@@ -13,18 +13,22 @@ Cycles begin_bliss(CoupledProblem& problem) {
     const Block linear = limit.surrogates().linear();
     std::vector<Vector> answers(problem.count());
     problem.for_each_discipline([&](int index) {
-      answers[index] = point_or_end(minimise(linear, limit.centre(), limit.box(problem.subspaces()[index].locals)));
+      answers[index] = point_or_end(
+          minimise(linear, limit.centre(), limit.box(problem.subspaces()[index].locals)));
     });
     const Vector local_optima = problem.design_from(limit.centre(), answers);
 
     const SearchBox whole = limit.box(problem.variables());
     SearchBox basic = whole;
     std::erase_if(basic.axes, [&](int axis) {
-      const bool is_local = axis < std::ssize(problem.variables()) && problem.partition().unknowns[axis].owner > 0;
-      return is_local && (local_optima[axis] == whole.lower[axis] || local_optima[axis] == whole.upper[axis]);
+      const bool is_local =
+          axis < std::ssize(problem.variables()) && problem.partition().unknowns[axis].owner > 0;
+      return is_local &&
+             (local_optima[axis] == whole.lower[axis] || local_optima[axis] == whole.upper[axis]);
     });
     std::optional<Iterate> plan = minimise(linear, local_optima, basic);
-    // Post-optimality holds for one active set, which a constraint on several disciplines may leave.
+    // Post-optimality holds for one active set, which a constraint on several disciplines may
+    // leave.
     if (!plan || !plan->feasible || limit.gain_of(plan->response) < 1e-3 * problem.tolerance())
       plan = minimise(linear, limit.centre(), whole);
     const Vector point = point_or_end(plan);

@@ -1,7 +1,7 @@
-// BLISS-2000 (Sobieszczanski-Sobieski, Altus, Phillips and Sandusky, 2003). Each discipline minimises
-// f_i + w_i . y_i over its own variables, on a design of experiments in its inputs and the weights w_i.
-// The system optimises the shared variables, the couplings and the weights on response surfaces of
-// those optima. Then the box of the experiments moves and shrinks.
+// BLISS-2000 (Sobieszczanski-Sobieski, Altus, Phillips and Sandusky, 2003). Each discipline
+// minimises f_i + w_i . y_i over its own variables, on a design of experiments in its inputs and
+// the weights w_i. The system optimises the shared variables, the couplings and the weights on
+// response surfaces of those optima. Then the box of the experiments moves and shrinks.
 
 #include "optimizers/decomposition/coordination.h"
 #include "optimizers/decomposition/response_surface.h"
@@ -41,14 +41,16 @@ class Bliss2000 {
     });
     if (has_failed) {
       widths_ /= 2;
-      return {problem_->design_from(point_, copies_), 1, widths_.maxCoeff(), widths_.maxCoeff() < 1e-9};
+      return {problem_->design_from(point_, copies_), 1, widths_.maxCoeff(),
+              widths_.maxCoeff() < 1e-9};
     }
     const Vector step = point_or_end(minimise(sum_of(std::move(blocks)), point_, box)) - point_;
     point_ += step;
     problem_->for_each_discipline([&](int index) { optimum_at(index, point_); });
 
     for (const int axis : box.axes) {
-      const bool goes_on = std::abs(step[axis]) > 0.9 * widths_[axis] && step[axis] * last_step_[axis] >= 0;
+      const bool goes_on =
+          std::abs(step[axis]) > 0.9 * widths_[axis] && step[axis] * last_step_[axis] >= 0;
       widths_[axis] = std::min(widths_[axis] * (goes_on ? 1.4 : 0.6), 0.5);
     }
     // No side gets so thin that it could not follow the others.
@@ -59,7 +61,8 @@ class Bliss2000 {
   }
 
  private:
-  /// Of |y_i - centre|^2, which is zero at the end. Weights alone reach no concave part of the outputs.
+  /// Of |y_i - centre|^2, which is zero at the end. Weights alone reach no concave part of the
+  /// outputs.
   static constexpr double proximal_weight = 0.2;
 
   [[nodiscard]] Axes weights_of(int discipline) const {
@@ -98,14 +101,16 @@ class Bliss2000 {
                       }};
     const Penalty weighted = [&](double change, int axis) {
       const double weight = point[size_ + axis];
-      return std::pair{(weight + proximal_weight * change) * change, weight + 2 * proximal_weight * change};
+      return std::pair{(weight + proximal_weight * change) * change,
+                       weight + 2 * proximal_weight * change};
     };
     const Axes free = own.unlinked | own.outputs;
     point(free) = copies_[discipline](free);
     SearchBox box = problem_->box(free, size_);
     box.lower(own.outputs).setConstant(-HUGE_VAL);
     box.upper(own.outputs).setConstant(HUGE_VAL);
-    const auto found = minimise(sum_of({eased, penalty_block(own.outputs, centre_, weighted)}), point, box);
+    const auto found =
+        minimise(sum_of({eased, penalty_block(own.outputs, centre_, weighted)}), point, box);
     const auto rows = found ? own.block.respond(found->point) : std::nullopt;
     if (!rows) return std::nullopt;
     copies_[discipline] = found->point;
@@ -124,14 +129,16 @@ class Bliss2000 {
     const auto experiment = [&](const Vector& point) {
       std::optional<Vector> values = optimum_at(discipline, point);
       for (int row = 1; values && row < values->size(); ++row) {
-        const double miss = own.block.constraints[row - 1].equality ? std::abs((*values)[row]) : (*values)[row];
+        const double miss =
+            own.block.constraints[row - 1].equality ? std::abs((*values)[row]) : (*values)[row];
         is_met[row] = is_met[row] && miss <= 1e3 * box.resolution;
       }
       return values;
     };
     const std::optional<Block> surface = fit_response_surface(experiment, point_, box);
     if (!surface) return std::nullopt;
-    return Block{own.block.constraints, [&own, is_met, fitted = surface->respond](const Vector& point) {
+    return Block{own.block.constraints,
+                 [&own, is_met, fitted = surface->respond](const Vector& point) {
                    ValueAndJacobian rows = fitted(point).value();
                    const auto first_output = rows.values.size() - std::ssize(own.outputs);
                    for (int row = 1; row < rows.values.size(); ++row) {

@@ -17,7 +17,8 @@ Block Block::remembering() const {
   using Memory = std::pair<Vector, std::optional<ValueAndJacobian>>;
   return {constraints,
           [own = respond, last = std::make_shared<Memory>()](const Vector& point) {
-            if (last->first.size() != point.size() || last->first != point) *last = {point, own(point)};
+            if (last->first.size() != point.size() || last->first != point)
+              *last = {point, own(point)};
             return last->second;
           },
           is_slow};
@@ -53,7 +54,8 @@ Block Block::without_constraints() const {
 Block sum_of(std::vector<Block> blocks) {
   Block sum;
   for (const Block& block : blocks)
-    sum.constraints.insert(sum.constraints.end(), block.constraints.begin(), block.constraints.end());
+    sum.constraints.insert(sum.constraints.end(), block.constraints.begin(),
+                           block.constraints.end());
   const auto slow = std::ranges::count(blocks, true, &Block::is_slow);
   sum.is_slow = slow > 0;
   sum.respond = [blocks = std::move(blocks), slow, rows = 1 + std::ssize(sum.constraints)](
@@ -69,7 +71,8 @@ Block sum_of(std::vector<Block> blocks) {
       all.values[0] += part->values[0];
       all.jacobian.row(0).head(part->jacobian.cols()) += part->jacobian.row(0);
       all.values.segment(next, constraints) = part->values.tail(constraints);
-      all.jacobian.block(next, 0, constraints, part->jacobian.cols()) = part->jacobian.bottomRows(constraints);
+      all.jacobian.block(next, 0, constraints, part->jacobian.cols()) =
+          part->jacobian.bottomRows(constraints);
       next += constraints;
     }
     return all;

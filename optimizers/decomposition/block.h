@@ -28,7 +28,8 @@ struct Block {
   [[nodiscard]] Block without_constraints() const;
 };
 
-/// The costs added, and the constraints one after the other. Slow blocks are evaluated side by side.
+/// The costs added, and the constraints one after the other. Slow blocks are evaluated side by
+/// side.
 Block sum_of(std::vector<Block> blocks);
 
 /// A penalty on a deviation from a target: its value, and its slope.
@@ -46,7 +47,8 @@ struct SearchBox {
   double resolution;
 
   /// With `limited` within `radii` of `centre`.
-  [[nodiscard]] SearchBox near(const Vector& centre, const Vector& radii, const Axes& limited) const;
+  [[nodiscard]] SearchBox near(const Vector& centre, const Vector& radii,
+                               const Axes& limited) const;
 };
 
 /// The local optimum or the least violation, by SQP, with the point in all unknowns. `curvatures`

@@ -1,5 +1,5 @@
-// Collaborative optimisation (Braun, 1996). The system minimises the whole cost over the targets s, and
-// each discipline only tries to meet them:
+// Collaborative optimisation (Braun, 1996). The system minimises the whole cost over the targets s,
+// and each discipline only tries to meet them:
 //
 //   J_i*(s) = min |p_i - s|^2   subject to   c_i <= 0.
 //
@@ -18,13 +18,16 @@ Cycles begin_co(CoupledProblem& problem) {
     for (int index = 1; index < problem.count(); ++index) {
       // Over 2 delta, the constraint has a slope of 1 where it is active.
       const auto excess = [&, index](const Vector& point) -> std::optional<ValueAndJacobian> {
-        const auto least = targets.optimise(index, point, quadratic_penalty(0.5 / delta), 1 / delta);
+        const auto least =
+            targets.optimise(index, point, quadratic_penalty(0.5 / delta), 1 / delta);
         if (!least) return std::nullopt;
-        ValueAndJacobian rows{Vector{{0, least->values[0] - delta / 2}}, Matrix::Zero(2, point.size())};
+        ValueAndJacobian rows{Vector{{0, least->values[0] - delta / 2}},
+                              Matrix::Zero(2, point.size())};
         rows.jacobian.row(1) = least->jacobian;
         return rows;
       };
-      compatibility.push_back({{{.equality = false}}, excess, targets.subspaces[index].block.is_slow});
+      compatibility.push_back(
+          {{{.equality = false}}, excess, targets.subspaces[index].block.is_slow});
     }
     Cycle cycle = targets.advance(std::move(compatibility));
     cycle.is_last = delta < 1e-8;

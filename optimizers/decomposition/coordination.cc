@@ -1,6 +1,6 @@
 // The loop that all distributed architectures share. Agreement between the disciplines proves
-// nothing, so a design at which they settle is put to the coupled model: it has to be feasible there,
-// and the search of `auto` from it has to confirm an optimum without a clear gain.
+// nothing, so a design at which they settle is put to the coupled model: it has to be feasible
+// there, and the search of `auto` from it has to confirm an optimum without a clear gain.
 
 #include "optimizers/decomposition/coordination.h"
 
@@ -24,7 +24,10 @@ constexpr int cycles_between_scalings = 20;
 constexpr double long_way = 0.6;  // relative to a variable's size
 
 const std::vector<DistributedArchitecture>& all_architectures() {
-  static const std::vector all{csso_architecture(), co_architecture(), eco_architecture(), bliss_architecture(), bliss_2000_architecture(), atc_architecture(), epd_architecture(), ipd_architecture(), mdois_architecture(), qsd_architecture(), aso_architecture()};
+  static const std::vector all{
+      csso_architecture(),       co_architecture(),  eco_architecture(), bliss_architecture(),
+      bliss_2000_architecture(), atc_architecture(), epd_architecture(), ipd_architecture(),
+      mdois_architecture(),      qsd_architecture(), aso_architecture()};
   return all;
 }
 
@@ -57,19 +60,28 @@ class Coordination {
       const double change = std::max(cycle.mismatch, cycle.step);
       fruitless = change < 0.9 * least ? 0 : fruitless + 1;
       if (fruitless == 0) least = change;
-      const bool is_stuck = cycle.is_last || fruitless == max_fruitless_cycles || change < 1e-5 * run_->tolerance();
+      const bool is_stuck =
+          cycle.is_last || fruitless == max_fruitless_cycles || change < 1e-5 * run_->tolerance();
       const bool is_spent = cycles_ >= run_->options().max_iterations.value_or(default_cycles);
-      const double way = distance_between(cycle.point(problem_.variables()), problem_.start()(problem_.variables()));
+      const double way = distance_between(cycle.point(problem_.variables()),
+                                          problem_.start()(problem_.variables()));
 
       if (change <= threshold || is_stuck || is_spent) {
         Termination verdict = judge(cycle);
         if (verdict.status == Status::converged) return verdict;
         if (is_spent)
-          return Termination{Status::budget, verdict.reason + ". Raise solve.max_iterations, or use mdf", verdict.fine_point};
-        if (is_stuck) return may_restart && way > run_->tolerance() && restart_at(cycle) ? std::nullopt : std::optional(verdict);
+          return Termination{Status::budget,
+                             verdict.reason + ". Raise solve.max_iterations, or use mdf",
+                             verdict.fine_point};
+        if (is_stuck)
+          return may_restart && way > run_->tolerance() && restart_at(cycle)
+                     ? std::nullopt
+                     : std::optional(verdict);
         threshold = change / 2;
       }
-      if (may_restart && count % cycles_between_scalings == 0 && way > long_way && restart_at(cycle)) return std::nullopt;
+      if (may_restart && count % cycles_between_scalings == 0 && way > long_way &&
+          restart_at(cycle))
+        return std::nullopt;
     }
   }
 
@@ -91,14 +103,17 @@ class Coordination {
   Termination judge(const Cycle& cycle) {
     const FineEvaluation* there = problem_.evaluate(cycle.point);
     const auto ending = [&](Status status, const std::string& finding) {
-      const std::string agreement = cycle.mismatch > 1e-12 ? fmt::format("differ by {:.1e}", cycle.mismatch) : "agree";
+      const std::string agreement =
+          cycle.mismatch > 1e-12 ? fmt::format("differ by {:.1e}", cycle.mismatch) : "agree";
       return Termination{status,
-                         fmt::format("after {} cycle(s) of {} the disciplines {}, and {}", cycles_, architecture_->name, agreement, finding),
+                         fmt::format("after {} cycle(s) of {} the disciplines {}, and {}", cycles_,
+                                     architecture_->name, agreement, finding),
                          there};
     };
     if (there == nullptr) return ending(Status::stalled, "the coupled model fails at their design");
     const Iterate own = run_->judge(*there);
-    if (!own.feasible) return ending(Status::stalled, "their design is infeasible in the coupled model");
+    if (!own.feasible)
+      return ending(Status::stalled, "their design is infeasible in the coupled model");
     const auto beats_it = [&](const Termination& search) {
       const Iterate other = run_->judge(*search.fine_point);
       return other.feasible && other.cost < own.cost - run_->criteria().clear_gain(own.cost) / 2;
@@ -109,13 +124,17 @@ class Coordination {
       search_ = auto_method().run(*run_);
     }
     if (beats_it(search_)) {
-      return ending(Status::stalled,
-                    fmt::format("their design is no optimum, since the coupled model goes on from it to the cost {:.6g}",
-                                run_->criteria().shown_cost(run_->judge(*search_.fine_point).cost)));
+      return ending(
+          Status::stalled,
+          fmt::format("their design is no optimum, since the coupled model goes on from it to the "
+                      "cost {:.6g}",
+                      run_->criteria().shown_cost(run_->judge(*search_.fine_point).cost)));
     }
     if (search_.status != Status::converged)
-      return ending(Status::stalled, "the coupled model does not confirm an optimum: " + search_.reason);
-    Termination verdict = ending(Status::converged, "the coupled model confirms their design as " + search_.reason);
+      return ending(Status::stalled,
+                    "the coupled model does not confirm an optimum: " + search_.reason);
+    Termination verdict =
+        ending(Status::converged, "the coupled model confirms their design as " + search_.reason);
     verdict.multipliers = search_.multipliers;
     verdict.warnings = search_.warnings;
     return verdict;
@@ -135,15 +154,20 @@ std::vector<std::string> distributed_architectures() { return names_of(all_archi
 std::string objection_to(const std::string& architecture, const Partition& partition) {
   const auto objection = architecture_named(architecture).objection;
   const std::string reason = objection != nullptr ? objection(partition) : "";
-  return reason.empty() ? "" : fmt::format("{} {}. Use atc or bliss, which suit this case", architecture, reason);
+  return reason.empty()
+             ? ""
+             : fmt::format("{} {}. Use atc or bliss, which suit this case", architecture, reason);
 }
 
 Result coordinate(const std::string& architecture, const Problem& problem, Options options) {
   if (const std::string method = lower_case(options.method); method != "auto" && method != "sqp") {
-    throw InputError({.key = "--method"},
-                     fmt::format("{} gives its subproblems to SQP. Leave out the method, or use mdf", architecture));
+    throw InputError(
+        {.key = "--method"},
+        fmt::format("{} gives its subproblems to SQP. Leave out the method, or use mdf",
+                    architecture));
   }
-  options.tolerance = options.tolerance.value_or(std::max(problem.levels.front().model->accuracy(), default_tolerance));
+  options.tolerance = options.tolerance.value_or(
+      std::max(problem.levels.front().model->accuracy(), default_tolerance));
   std::size_t meshes = 0;
   const auto search = [&](OptimizationRun& run) {
     if (run.evaluations().on_other_meshes().size() > meshes) problem.decomposition->refine();

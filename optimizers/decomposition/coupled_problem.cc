@@ -15,7 +15,8 @@ CoupledProblem::CoupledProblem(OptimizationRun& run)
                 group.is_expensive && decomposition_->is_concurrent()};
     for (const Partition::Row& row : group.rows) {
       if (row.kind != Partition::Row::Kind::cost)
-        block.constraints.push_back({.equality = row.kind != Partition::Row::Kind::inequality, .is_exact = row.kind == Partition::Row::Kind::coupling});
+        block.constraints.push_back({.equality = row.kind != Partition::Row::Kind::inequality,
+                                     .is_exact = row.kind == Partition::Row::Kind::coupling});
     }
     row_sizes_.emplace_back(Vector::Ones(1 + std::ssize(block.constraints)));
     subspaces_.push_back({std::move(block), group.unknowns});
@@ -32,7 +33,9 @@ void CoupledProblem::sort_axes() {
     (is_variable ? variables_ : couplings_).push_back(axis);
     Subspace& owner = subspaces_[unknown.owner];
     (is_variable ? owner.locals : owner.outputs).push_back(axis);
-    const auto uses = [&](const Subspace& own) { return std::ranges::binary_search(own.axes, axis); };
+    const auto uses = [&](const Subspace& own) {
+      return std::ranges::binary_search(own.axes, axis);
+    };
     if (unknown.owner > 0 && std::ranges::count_if(subspaces_, uses) < 2) {
       if (is_variable) owner.unlinked.push_back(axis);
       continue;
@@ -58,21 +61,27 @@ void CoupledProblem::start_from(const FineEvaluation& analysis) {
   sizes_ = unknowns.cwiseAbs();
   for (const int axis : variables_) {
     const Variable& variable = run_->space().variable(axis);
-    if (!variable.logarithmic) sizes_[axis] = std::max(sizes_[axis], (variable.max - variable.min) / 10);
+    if (!variable.logarithmic)
+      sizes_[axis] = std::max(sizes_[axis], (variable.max - variable.min) / 10);
   }
   // A coupling that happens to be near zero has the size by which its equation's terms move it.
   for (const int axis : couplings_) {
     const Subspace& owner = subspaces_[partition().unknowns[axis].owner];
     const Matrix& jacobian = rows[partition().unknowns[axis].owner].jacobian;
-    const auto equation = jacobian.row(jacobian.rows() - std::ssize(owner.outputs) +
-                                       (std::ranges::find(owner.outputs, axis) - owner.outputs.begin()));
+    const auto equation =
+        jacobian.row(jacobian.rows() - std::ssize(owner.outputs) +
+                     (std::ranges::find(owner.outputs, axis) - owner.outputs.begin()));
     if (equation[axis] != 0)
-      sizes_[axis] = std::max(sizes_[axis], 0.1 * equation.cwiseAbs().dot(sizes_) / std::abs(equation[axis]));
+      sizes_[axis] =
+          std::max(sizes_[axis], 0.1 * equation.cwiseAbs().dot(sizes_) / std::abs(equation[axis]));
   }
-  const auto positive = [](const Vector& sizes) { return Vector((sizes.array() > 0).select(sizes, 1)); };
+  const auto positive = [](const Vector& sizes) {
+    return Vector((sizes.array() > 0).select(sizes, 1));
+  };
   sizes_ = positive(sizes_);
   Vector cost_gradient = Vector::Zero(sizes_.size());
-  for (const ValueAndJacobian& own : rows) cost_gradient += own.jacobian.row(0).cwiseAbs().transpose();
+  for (const ValueAndJacobian& own : rows)
+    cost_gradient += own.jacobian.row(0).cwiseAbs().transpose();
   for (int group = 0; group < count(); ++group) {
     Vector lengths = (rows[group].jacobian * sizes_.asDiagonal()).rowwise().norm();
     lengths[0] = cost_gradient.cwiseProduct(sizes_).norm();
@@ -86,12 +95,14 @@ std::optional<ValueAndJacobian> CoupledProblem::respond(int group, const Vector&
   const Vector unknowns = point.head(sizes_.size()).cwiseProduct(sizes_);
   std::vector<Dual> rows;
   try {
-    rows = decomposition_->rows_at(group, {unknowns.data(), static_cast<std::size_t>(unknowns.size())});
+    rows = decomposition_->rows_at(group,
+                                   {unknowns.data(), static_cast<std::size_t>(unknowns.size())});
   } catch (const SimulationError&) {  // the subproblem's line search steps back
     return std::nullopt;
   }
   const Vector& row_sizes = row_sizes_[group];
-  ValueAndJacobian scaled{Vector::Zero(row_sizes.size()), Matrix::Zero(row_sizes.size(), sizes_.size())};
+  ValueAndJacobian scaled{Vector::Zero(row_sizes.size()),
+                          Matrix::Zero(row_sizes.size(), sizes_.size())};
   for (int index = 0, constraints = 0; index < std::ssize(rows); ++index) {
     const bool is_cost = partition().groups[group].rows[index].kind == Partition::Row::Kind::cost;
     const int row = is_cost ? 0 : ++constraints;
@@ -129,7 +140,9 @@ Vector CoupledProblem::unknowns_of(const FineEvaluation& analysis) const {
   // A result is no output of the coupled model. Its equation is the unknown less the result.
   for (int group = 1; group < count(); ++group) {
     const Axes& outputs = subspaces_[group].outputs;
-    const auto is_result = [&](int axis) { return partition().unknowns[axis].kind == Partition::Unknown::Kind::result; };
+    const auto is_result = [&](int axis) {
+      return partition().unknowns[axis].kind == Partition::Unknown::Kind::result;
+    };
     if (std::ranges::none_of(outputs, is_result)) continue;
     const std::vector<double> given = unknowns;
     try {

@@ -1,6 +1,7 @@
-// Concurrent subspace optimisation (Sellar, Batill and Renaud, 1996). Each discipline optimises the whole
-// problem over the shared variables and its own, with itself exact and surrogates for the others.
-// Analyses at their answers refit the surrogates, on which the system then optimises all variables.
+// Concurrent subspace optimisation (Sellar, Batill and Renaud, 1996). Each discipline optimises the
+// whole problem over the shared variables and its own, with itself exact and surrogates for the
+// others. Analyses at their answers refit the surrogates, on which the system then optimises all
+// variables.
 
 #include "optimizers/decomposition/surrogates.h"
 
@@ -12,7 +13,8 @@ Cycles begin_csso(CoupledProblem& problem) {
     std::vector<std::optional<Iterate>> answers(problem.count());
     problem.for_each_discipline([&](int index) {
       const Axes variables = problem.system().locals | problem.subspaces()[index].locals;
-      answers[index] = minimise(limit.surrogates().quadratic(index), limit.centre(), limit.box(variables));
+      answers[index] =
+          minimise(limit.surrogates().quadratic(index), limit.centre(), limit.box(variables));
     });
     for (const std::optional<Iterate>& answer : answers) {
       if (answer) limit.visit(answer->point);

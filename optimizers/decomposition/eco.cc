@@ -1,7 +1,8 @@
-// Enhanced collaborative optimisation (Roth and Kroo, 2008). The roles of CO are swapped. Each discipline
-// minimises a model of the whole cost plus w |p_i - s|^2, under its own constraints and models of the
-// others'. Their local variables follow in those models, as post-optimality analysis would have them.
-// The system only seeks agreement, min sum |p_i - s|^2, so each target is the mean of its copies.
+// Enhanced collaborative optimisation (Roth and Kroo, 2008). The roles of CO are swapped. Each
+// discipline minimises a model of the whole cost plus w |p_i - s|^2, under its own constraints and
+// models of the others'. Their local variables follow in those models, as post-optimality analysis
+// would have them. The system only seeks agreement, min sum |p_i - s|^2, so each target is the mean
+// of its copies.
 
 #include "optimizers/decomposition/surrogates.h"
 
@@ -16,10 +17,12 @@ class EnhancedCollaboration {
   Cycle operator()() {
     const Vector targets = surrogates_.centre();
     const Axes all = problem_->variables() | problem_->couplings();
-    const SearchBox box = problem_->box(all).near(targets, Vector::Constant(targets.size(), reach_), problem_->variables());
+    const SearchBox box = problem_->box(all).near(targets, Vector::Constant(targets.size(), reach_),
+                                                  problem_->variables());
     std::vector<Vector> copies(problem_->count());
     problem_->for_each_discipline([&](int index) {
-      const Block own = sum_of({surrogates_.quadratic(index), penalty_block(all, targets, quadratic_penalty(weight_))});
+      const Block own = sum_of(
+          {surrogates_.quadratic(index), penalty_block(all, targets, quadratic_penalty(weight_))});
       copies[index] = point_or_end(minimise(own, targets, box));
     });
     Vector mean = 0 * targets;
@@ -33,7 +36,8 @@ class EnhancedCollaboration {
     reach_ = swings ? reach_ / 2 : std::min(1.5 * reach_, max_reach);
     last_step_ = step;
     if (rows) surrogates_.move_to(mean, std::move(*rows));
-    return {surrogates_.centre(), problem_->mismatch(mean, copies), distance_between(mean, targets)};
+    return {surrogates_.centre(), problem_->mismatch(mean, copies),
+            distance_between(mean, targets)};
   }
 
  private:

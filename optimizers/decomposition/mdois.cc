@@ -1,6 +1,7 @@
-// Optimisation by independent subspaces (Shin and Park, 2005). There is no system problem. After each
-// analysis, every discipline minimises f_i subject to c_i <= 0, with the others' states frozen. The
-// fixed point is an equilibrium, and an optimum only if no discipline's choice costs another anything.
+// Optimisation by independent subspaces (Shin and Park, 2005). There is no system problem. After
+// each analysis, every discipline minimises f_i subject to c_i <= 0, with the others' states
+// frozen. The fixed point is an equilibrium, and an optimum only if no discipline's choice costs
+// another anything.
 
 #include <fmt/format.h>
 
@@ -14,7 +15,8 @@ Cycles begin_mdois(CoupledProblem& problem) {
     std::vector<Vector> answers(problem.count());
     problem.for_each_discipline([&](int index) {
       const CoupledProblem::Subspace& own = problem.subspaces()[index];
-      answers[index] = point_or_end(minimise(own.block, point, problem.box(own.locals | own.outputs)));
+      answers[index] =
+          point_or_end(minimise(own.block, point, problem.box(own.locals | own.outputs)));
     });
     const Vector design = problem.design_from(point, answers);
     const std::optional<Vector> next = problem.analyse(design);
@@ -25,7 +27,8 @@ Cycles begin_mdois(CoupledProblem& problem) {
 }
 
 std::string objection_of_mdois(const Partition& partition) {
-  const std::string need = "has no system problem, so each variable, cost and constraint must be one discipline's. ";
+  const std::string need =
+      "has no system problem, so each variable, cost and constraint must be one discipline's. ";
   for (const Partition::Unknown& unknown : partition.unknowns) {
     if (unknown.kind == Partition::Unknown::Kind::variable && unknown.owner == 0)
       return fmt::format("{}The variable '{}' is shared", need, unknown.name);

@@ -36,16 +36,18 @@ std::optional<Block> fit_response_surface(
     }
   }
   if (has_failed) return std::nullopt;
-  return Block{{}, [=, values = *middle](const Vector& point) {
-                 const Vector place = (point - anchor)(axes).cwiseQuotient(half);
-                 ValueAndJacobian rows{values + slopes * place, Matrix::Zero(values.size(), point.size())};
-                 for (int row = 0; row < values.size(); ++row) {
-                   const Vector change = hessians[row] * place;
-                   rows.values[row] += change.dot(place) / 2;
-                   rows.jacobian(row, axes) = (slopes.row(row) + change.transpose()).cwiseQuotient(half.transpose());
-                 }
-                 return std::optional(rows);
-               }};
+  return Block{
+      {}, [=, values = *middle](const Vector& point) {
+        const Vector place = (point - anchor)(axes).cwiseQuotient(half);
+        ValueAndJacobian rows{values + slopes * place, Matrix::Zero(values.size(), point.size())};
+        for (int row = 0; row < values.size(); ++row) {
+          const Vector change = hessians[row] * place;
+          rows.values[row] += change.dot(place) / 2;
+          rows.jacobian(row, axes) =
+              (slopes.row(row) + change.transpose()).cwiseQuotient(half.transpose());
+        }
+        return std::optional(rows);
+      }};
 }
 
 }  // namespace fluxmap::optimizers

@@ -7,20 +7,23 @@ namespace fluxmap::optimizers {
 Surrogates::Surrogates(CoupledProblem& problem) : problem_(&problem), centre_(problem.start()) {
   for (const CoupledProblem::Subspace& own : problem.subspaces()) {
     rows_.push_back(own.block.respond(centre_).value());
-    hessians_.emplace_back(rows_.back().values.size(), Matrix::Zero(std::ssize(own.axes), std::ssize(own.axes)));
+    hessians_.emplace_back(rows_.back().values.size(),
+                           Matrix::Zero(std::ssize(own.axes), std::ssize(own.axes)));
   }
 }
 
 std::optional<std::vector<ValueAndJacobian>> Surrogates::learn_at(const Vector& point) {
   std::vector<std::optional<ValueAndJacobian>> found(problem_->count());
   found[0] = problem_->system().block.respond(point);
-  problem_->for_each_discipline([&](int index) { found[index] = problem_->subspaces()[index].block.respond(point); });
+  problem_->for_each_discipline(
+      [&](int index) { found[index] = problem_->subspaces()[index].block.respond(point); });
   std::vector<ValueAndJacobian> rows;
   for (int index = 0; index < problem_->count(); ++index) {
     if (!found[index]) return std::nullopt;
     const Axes& axes = problem_->subspaces()[index].axes;
     const Vector step = (point - centre_)(axes);
-    const Matrix changes = (rows.emplace_back(*found[index]).jacobian - rows_[index].jacobian)(Eigen::all, axes);
+    const Matrix changes =
+        (rows.emplace_back(*found[index]).jacobian - rows_[index].jacobian)(Eigen::all, axes);
     for (int row = 0; row < changes.rows(); ++row) {
       Matrix& hessian = hessians_[index][row];
       const Vector missed = changes.row(row).transpose() - hessian * step;
@@ -56,7 +59,8 @@ Block Surrogates::quadratic(int exact) const {
   std::vector<Block> blocks;
   blocks.reserve(problem_->count());
   for (int index = 0; index < problem_->count(); ++index)
-    blocks.push_back(index == 0 || index == exact ? problem_->subspaces()[index].block : model_of(index, true));
+    blocks.push_back(index == 0 || index == exact ? problem_->subspaces()[index].block
+                                                  : model_of(index, true));
   return sum_of(std::move(blocks));
 }
 
@@ -68,7 +72,8 @@ Block Surrogates::linear() const {
 }
 
 SearchBox MoveLimit::box(const Axes& variables) const {
-  return problem_->box(variables | problem_->couplings()).near(centre(), radius_ * shares_, variables);
+  return problem_->box(variables | problem_->couplings())
+      .near(centre(), radius_ * shares_, variables);
 }
 
 double MoveLimit::violation_of(const Vector& rows) const {
@@ -114,7 +119,8 @@ Cycle MoveLimit::try_step(const Iterate& plan, const Vector& point) {
   if (gain > 0.75 * std::abs(foretold)) radius_ = std::clamp(2 * length, radius_, 1.0);
   if (gain > 0) {
     for (const int axis : variables)
-      shares_[axis] = std::clamp(shares_[axis] * (step[axis] * last_step_[axis] < 0 ? 0.5 : 1.3), 1e-2, 1.0);
+      shares_[axis] =
+          std::clamp(shares_[axis] * (step[axis] * last_step_[axis] < 0 ? 0.5 : 1.3), 1e-2, 1.0);
     last_step_ = step;
   }
   return {centre(), 0, step(variables).lpNorm<Eigen::Infinity>()};

@@ -4,8 +4,8 @@
 
 namespace fluxmap::optimizers {
 
-/// A quadratic model of each row of each block. It has the value and the gradient at the centre, and
-/// a curvature from the gradients elsewhere, by symmetric updates of rank one.
+/// A quadratic model of each row of each block. It has the value and the gradient at the centre,
+/// and a curvature from the gradients elsewhere, by symmetric updates of rank one.
 class Surrogates {
  public:
   explicit Surrogates(CoupledProblem& problem);
@@ -31,10 +31,15 @@ class Surrogates {
 };
 
 /// The best design so far of an architecture of the MDF family, with the move limit round it.
-/// Designs are compared by the cost plus a multiple of the norm of the violations, after an analysis.
+/// Designs are compared by the cost plus a multiple of the norm of the violations, after an
+/// analysis.
 class MoveLimit {
  public:
-  explicit MoveLimit(CoupledProblem& problem) : problem_(&problem), surrogates_(problem), shares_(Vector::Ones(problem.start().size())), last_step_(0 * shares_) {}
+  explicit MoveLimit(CoupledProblem& problem)
+      : problem_(&problem),
+        surrogates_(problem),
+        shares_(Vector::Ones(problem.start().size())),
+        last_step_(0 * shares_) {}
 
   [[nodiscard]] const Surrogates& surrogates() const { return surrogates_; }
   [[nodiscard]] const Vector& centre() const { return surrogates_.centre(); }

@@ -10,7 +10,8 @@ Targets::Targets(CoupledProblem& coupled, bool has_budgets)
   values.head(coupled.start().size()) = coupled.start();
   Axes budgets;
   for (int index = 1; index < coupled.count() && has_budgets; ++index) {
-    if (std::ranges::count(coupled.partition().groups[index].rows, Partition::Row::Kind::cost, &Partition::Row::kind) == 0)
+    if (std::ranges::count(coupled.partition().groups[index].rows, Partition::Row::Kind::cost,
+                           &Partition::Row::kind) == 0)
       continue;
     CoupledProblem::Subspace& own = subspaces[index];
     const int axis = budgets.emplace_back(static_cast<int>(coupled.start().size()) + index);
@@ -31,10 +32,12 @@ std::optional<ValueAndJacobian> Targets::optimise(int discipline, const Vector& 
   box.axes = own.axes;
   Vector curvatures = Vector::Ones(point.size());
   curvatures(own.linked).array() += curvature;
-  const std::optional<Iterate> found = minimise(sum_of({own.block, deviation}), copies[discipline], box, curvatures);
+  const std::optional<Iterate> found =
+      minimise(sum_of({own.block, deviation}), copies[discipline], box, curvatures);
   if (!found) return std::nullopt;
   copies[discipline] = found->point;
-  return ValueAndJacobian{Vector::Constant(1, found->cost), -deviation.respond(found->point).value().jacobian};
+  return ValueAndJacobian{Vector::Constant(1, found->cost),
+                          -deviation.respond(found->point).value().jacobian};
 }
 
 Cycle Targets::advance(std::vector<Block> blocks) {
@@ -51,7 +54,9 @@ Cycle minimise_optimal_values(Targets& targets, const Penalty& penalty, double c
   std::vector<Block> optima;
   for (int index = 1; index < targets.problem->count(); ++index) {
     optima.push_back({{},
-                      [&, index](const Vector& point) { return targets.optimise(index, point, penalty, curvature); },
+                      [&, index](const Vector& point) {
+                        return targets.optimise(index, point, penalty, curvature);
+                      },
                       targets.subspaces[index].block.is_slow});
   }
   return targets.advance(std::move(optima));

@@ -14,8 +14,8 @@ struct Targets {
   /// A discipline's optimum of its cost and a `penalty` on its deviation from `point`, with the
   /// derivative by that. It leaves the optimum in the discipline's copy. `curvature` is the
   /// penalty's at zero.
-  std::optional<ValueAndJacobian> optimise(int discipline, const Vector& point, const Penalty& penalty,
-                                           double curvature);
+  std::optional<ValueAndJacobian> optimise(int discipline, const Vector& point,
+                                           const Penalty& penalty, double curvature);
   /// The system's optimum of its own block and these, from the present targets.
   Cycle advance(std::vector<Block> blocks);
 

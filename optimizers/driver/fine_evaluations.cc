@@ -98,7 +98,8 @@ const FineEvaluation* FineEvaluations::take_in(Level::Record record) {
     record_step(record.point, nullptr, record.evaluation);
     return nullptr;
   }
-  const FineEvaluation& there = cache({record.point, std::move(*record.outputs), std::move(record.evaluation)});
+  const FineEvaluation& there =
+      cache({record.point, std::move(*record.outputs), std::move(record.evaluation)});
   record_step(there.point, &there, there.evaluation);
   return &there;
 }

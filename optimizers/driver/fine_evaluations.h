@@ -45,7 +45,9 @@ class FineEvaluations {
   /// Null if there is none.
   [[nodiscard]] const FineEvaluation* best_evaluation() const;
   /// Adds a solution of the final check, which is not counted against the budget.
-  const FineEvaluation& add_checked(FineEvaluation fine_point) { return cache(std::move(fine_point)); }
+  const FineEvaluation& add_checked(FineEvaluation fine_point) {
+    return cache(std::move(fine_point));
+  }
   /// After a refinement, the evaluations so far no longer count as those of the finest model.
   void start_on_finer_mesh() {
     add_other_mesh(std::exchange(fine_points_, {}));

@@ -10,7 +10,8 @@ namespace fluxmap::study {
 
 std::span<const Architecture> architectures() {
   static const std::vector<Architecture> all = [] {
-    std::vector list{mdf_architecture(), idf_architecture(), sand_architecture(), aao_architecture()};
+    std::vector list{mdf_architecture(), idf_architecture(), sand_architecture(),
+                     aao_architecture()};
     for (const std::string& name : optimizers::distributed_architectures())
       list.push_back({name, mdf_architecture().restate, true});
     return list;

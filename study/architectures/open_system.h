@@ -7,8 +7,8 @@
 
 namespace fluxmap::study {
 
-/// A coupled model with its loops cut, so that each discipline can be solved alone. It has models of
-/// its own, whose meshes do not disturb those of the coupled one.
+/// A coupled model with its loops cut, so that each discipline can be solved alone. It has models
+/// of its own, whose meshes do not disturb those of the coupled one.
 class OpenSystem : public Decomposition {
  public:
   /// Throws an InputError at `origin` if the case has no partition.
@@ -21,7 +21,8 @@ class OpenSystem : public Decomposition {
   [[nodiscard]] std::map<std::string, long> solves() const override;
 
   /// Has each expensive discipline solved through the view that `wrap` gives of its model.
-  void wrap_models(const std::function<std::shared_ptr<Model>(const std::shared_ptr<CaseModel>&)>& wrap);
+  void wrap_models(
+      const std::function<std::shared_ptr<Model>(const std::shared_ptr<CaseModel>&)>& wrap);
 
  private:
   struct Memory {

@@ -24,7 +24,8 @@ std::vector<Term> terms_of(const Tape& tape, const Term& whole) {
     const auto [slot, factor] = *open.rbegin();
     open.erase(slot);
     const auto step = made_by.find(slot);
-    const std::string_view name = step != made_by.end() ? operations()[step->second.operation].name : "";
+    const std::string_view name =
+        step != made_by.end() ? operations()[step->second.operation].name : "";
     const Slot first = name.empty() ? slot : step->second.first;
     const Slot second = name.empty() ? slot : step->second.second;
     if (name == "+" || name == "-") {
@@ -47,7 +48,8 @@ class Partitioner {
       : system_(&model.coupled_system()), variables_(static_cast<int>(model.variables().size())) {
     for (int index = 0; index < variables_; ++index) {
       const Variable& variable = model.variables()[index];
-      add_unknown({variable.name, UnknownKind::variable, variable.min, variable.max}, model.variable_slots()[index]);
+      add_unknown({variable.name, UnknownKind::variable, variable.min, variable.max},
+                  model.variable_slots()[index]);
     }
     add_goal(model.scope(), goal);
     for (const CoupledSystem::State& state : system_->states) {
@@ -84,7 +86,9 @@ class Partitioner {
 
   std::vector<Partition::Unknown>& unknowns() { return layout_.partition.unknowns; }
   [[nodiscard]] int unknown_count() const { return static_cast<int>(layout_.slots.size()); }
-  [[nodiscard]] int discipline_count() const { return static_cast<int>(system_->disciplines.size()); }
+  [[nodiscard]] int discipline_count() const {
+    return static_cast<int>(system_->disciplines.size());
+  }
 
   void add_unknown(Partition::Unknown unknown, Slot slot) {
     unknowns().push_back(std::move(unknown));
@@ -95,14 +99,17 @@ class Partitioner {
     scope.allow_lists({});
     const Slots costs = scope.compile(goal.objective.root, goal.objective.origin);
     if (costs.size() > 1)
-      throw InputError(goal.objective.origin, "the disciplines cannot share out the worst of a list. Use mdf");
-    for (const Term& term : terms_of(*system_->tape, {costs.front(), goal.kind == GoalText::Kind::maximize ? -1.0 : 1.0}))
+      throw InputError(goal.objective.origin,
+                       "the disciplines cannot share out the worst of a list. Use mdf");
+    for (const Term& term : terms_of(
+             *system_->tape, {costs.front(), goal.kind == GoalText::Kind::maximize ? -1.0 : 1.0}))
       rows_.push_back({{"", RowKind::cost}, term});
     for (const auto& [text, comparison] : goal.constraints) {
       const Origin& origin = comparison.left.origin;
       for (const Slot slot : scope.combine("-", scope.compile(comparison.left.root, origin),
                                            scope.compile(comparison.right.root, origin), origin))
-        rows_.push_back({{text, comparison.equality ? RowKind::equality : RowKind::inequality}, {slot}});
+        rows_.push_back(
+            {{text, comparison.equality ? RowKind::equality : RowKind::inequality}, {slot}});
     }
   }
 
@@ -122,13 +129,17 @@ class Partitioner {
 
   /// No row may need two disciplines to be solved.
   void make_joined_results_unknowns() {
-    for (std::size_t index = 0; index < rows_.size(); ++index) {  // NOLINT(modernize-loop-convert): it grows
+    for (std::size_t index = 0; index < rows_.size();
+         ++index) {  // NOLINT(modernize-loop-convert): it grows
       const auto results = results_in(rows_[index].term.slot);
       if (results.empty() || results.front().first == results.back().first) continue;
       for (const auto& [discipline, result] : results) {
         const Discipline& giver = system_->disciplines[discipline];
         const Slot slot = giver.results()[result];
-        rows_.push_back({{giver.name_of(result), RowKind::coupling}, {slot, 1, true}, unknown_count(), discipline + 1});
+        rows_.push_back({{giver.name_of(result), RowKind::coupling},
+                         {slot, 1, true},
+                         unknown_count(),
+                         discipline + 1});
         add_unknown({giver.name_of(result), UnknownKind::result, -HUGE_VAL, HUGE_VAL}, slot);
       }
     }
@@ -152,8 +163,10 @@ class Partitioner {
       entry.group = discipline + 1;
       names.push_back(system_->disciplines[discipline].name_of(result));
     }
-    if (entry.row.kind == RowKind::cost) entry.row.text = fmt::format("the cost in {}", fmt::join(names, ", "));
-    if (entry.group > 0) std::ranges::copy(system_->disciplines[entry.group - 1].inputs(), std::back_inserter(slots));
+    if (entry.row.kind == RowKind::cost)
+      entry.row.text = fmt::format("the cost in {}", fmt::join(names, ", "));
+    if (entry.group > 0)
+      std::ranges::copy(system_->disciplines[entry.group - 1].inputs(), std::back_inserter(slots));
     entry.row.unknowns = unknowns_in(slots);
     if (entry.group == 0) return;
     for (const int axis : entry.row.unknowns) users_[axis].insert(entry.group);
@@ -180,7 +193,10 @@ class Partitioner {
       const auto number = static_cast<int>(groups.size());
       Partition::Group& group = groups.emplace_back(Partition::Group{"shared"});
       if (const Discipline* own = old > 0 ? &system_->disciplines[old - 1] : nullptr) {
-        group = {own->model().name(), {}, {}, own->simulates() && own->model().traits().is_expensive,
+        group = {own->model().name(),
+                 {},
+                 {},
+                 own->simulates() && own->model().traits().is_expensive,
                  own->simulates() ? own->model().noise() : 0};
       }
       layout_.disciplines.push_back(old - 1);
@@ -196,7 +212,8 @@ class Partitioner {
     for (int axis = 0; axis < unknown_count(); ++axis) {
       for (const int group : users[axis]) groups[group].unknowns.push_back(axis);
       users[axis].erase(0);
-      if (axis < variables_ && users[axis].size() == 1) unknowns()[axis].owner = *users[axis].begin();
+      if (axis < variables_ && users[axis].size() == 1)
+        unknowns()[axis].owner = *users[axis].begin();
     }
   }
 
@@ -210,20 +227,25 @@ class Partitioner {
 
 }  // namespace
 
-PartitionLayout find_partition(CaseModel& model, const GoalText& goal) { return Partitioner(model, goal).take(); }
+PartitionLayout find_partition(CaseModel& model, const GoalText& goal) {
+  return Partitioner(model, goal).take();
+}
 
 Json describe(const Partition& partition) {
   Json all = Json::array();
   for (const Partition::Group& group : partition.groups) {
     Json own{{"name", group.name}};
-    for (const char* key : {"variables", "couplings", "costs", "constraints"}) own[key] = Json::array();
+    for (const char* key : {"variables", "couplings", "costs", "constraints"})
+      own[key] = Json::array();
     for (const Partition::Unknown& unknown : partition.unknowns) {
       if (&partition.groups[unknown.owner] == &group)
-        own[unknown.kind == UnknownKind::variable ? "variables" : "couplings"].push_back(unknown.name);
+        own[unknown.kind == UnknownKind::variable ? "variables" : "couplings"].push_back(
+            unknown.name);
     }
     for (const Partition::Row& row : group.rows) {
       Json& list = own[row.kind == RowKind::cost ? "costs" : "constraints"];
-      if (row.kind != RowKind::coupling && std::count(list.begin(), list.end(), row.text) == 0) list.push_back(row.text);
+      if (row.kind != RowKind::coupling && std::count(list.begin(), list.end(), row.text) == 0)
+        list.push_back(row.text);
     }
     all.push_back(std::move(own));
   }

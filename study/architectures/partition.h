@@ -25,7 +25,8 @@ struct PartitionLayout {
 };
 
 /// Compiles the goal into the model's program, and deals its rows out by what they depend on. In
-/// each group the costs come first, then the constraints, and the equations in their unknowns' order.
+/// each group the costs come first, then the constraints, and the equations in their unknowns'
+/// order.
 PartitionLayout find_partition(CaseModel& model, const GoalText& goal);
 
 /// For `validate`: by group, its `variables`, `couplings`, `costs` and `constraints`.

@@ -163,7 +163,8 @@ long ParameterSweep::count_chains(bool slides) const {
   return std::max<long>(std::bit_ceil(root), 1 + (size_ - 1) / longest_sweep_chain);
 }
 
-void ParameterSweep::solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal, const Deliver& deliver) const {
+void ParameterSweep::solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal,
+                                 const Deliver& deliver) const {
   const long chains = count_chains(!first_meshes.empty());
   const long first = chain * size_ / chains;
   const long end = (chain + 1) * size_ / chains;

@@ -45,7 +45,8 @@ class ParameterSweep {
   [[nodiscard]] std::vector<double> design_at(const Case& study, long point) const;
   [[nodiscard]] Meshes adapt_sliding_mesh() const;
   [[nodiscard]] long count_chains(bool slides) const;
-  void solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal, const Deliver& deliver) const;
+  void solve_chain(long chain, const Meshes& first_meshes, SweepJournal* journal,
+                   const Deliver& deliver) const;
 
   CaseSource case_source_;
   std::string model_;

@@ -168,7 +168,8 @@ TEST(Resuming, GoesOnFromTheStoredMeshesOfEachLayout) {
     EXPECT_EQ(ending.json()["status"], "converged");
     EXPECT_EQ(ending.json()["recalled"], 1);
     const std::string journal = contents_of(folder / "out/journal.jsonl");
-    EXPECT_EQ(journal.find("\"meshes\":1"), journal.rfind("\"meshes\":1")) << "a second mesh was made";
+    EXPECT_EQ(journal.find("\"meshes\":1"), journal.rfind("\"meshes\":1"))
+        << "a second mesh was made";
   }
 }
 

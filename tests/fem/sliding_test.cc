@@ -7,9 +7,10 @@ namespace {
 
 /// With the variable `at`, on which the device depends.
 study::Case moving(const std::string& device, double start, const std::string& variables = "") {
-  return case_with(fmt::format("kind = 'fem'\n{}\n[variables]\nat = {{ min = -999, max = 999, start "
-                               "= {} }}\n{}\n[goal]\nminimize = 'pull'",
-                               device, start, variables));
+  return case_with(
+      fmt::format("kind = 'fem'\n{}\n[variables]\nat = {{ min = -999, max = 999, start "
+                  "= {} }}\n{}\n[goal]\nminimize = 'pull'",
+                  device, start, variables));
 }
 
 std::vector<Outputs> sweep_of(const study::Case& study, const std::string& range) {
@@ -74,7 +75,8 @@ outputs = { pull = "torque(bar)" })~",
 }
 
 TEST(Sliding, AWholeMachineAndItsHalfTurnOnOneMesh) {
-  for (const std::string& boundary : {std::string("boundary.circle = [0, 0, 20]\nboundary.flux = 'parallel'\n"), half_machine})
+  for (const std::string& boundary :
+       {std::string("boundary.circle = [0, 0, 20]\nboundary.flux = 'parallel'\n"), half_machine})
     expect_as_on_own_meshes(boundary + small_motor, {-100, -7, 86, 179}, "-100:179:4", 0);
 }
 
@@ -108,7 +110,8 @@ outputs = { pull = "force_x(pole, back)" })~",
 }
 
 TEST(Sliding, ASectorWhoseRotorIsNotDrawnPeriodicIsSolvedAsDrawn) {
-  const std::string lopsided = replaced(small_motor, "sector = [7, 10, -35, 35]", "sector = [7, '10 - k/2', -20, 20]");
+  const std::string lopsided =
+      replaced(small_motor, "sector = [7, 10, -35, 35]", "sector = [7, '10 - k/2', -20, 20]");
   const study::Case study = moving("accuracy = 1e-2\n" + half_machine + lopsided, 0);
   const std::vector<Outputs> points = sweep_of(study, "40:310:4");
   for (int index = 0; index < 4; ++index) {
@@ -119,8 +122,9 @@ TEST(Sliding, ASectorWhoseRotorIsNotDrawnPeriodicIsSolvedAsDrawn) {
 
 TEST(Sliding, TheTorqueIsSmoothAndHasExactDerivatives) {
   const study::Case study =
-      moving("accuracy = 3e-2\n" + half_machine + replaced(small_motor, "sector = [7, 10,", "sector = [7, 'top',"), 22,
-             "top = { min = 8, max = 10.5, start = 10 }");
+      moving("accuracy = 3e-2\n" + half_machine +
+                 replaced(small_motor, "sector = [7, 10,", "sector = [7, 'top',"),
+             22, "top = { min = 8, max = 10.5, start = 10 }");
   const auto model = finest_of(study);
   const auto at = [&](double angle, double top = 10) {
     return Outputs(model->evaluate(std::vector{angle, top}, {.gradient = true}));
@@ -130,7 +134,9 @@ TEST(Sliding, TheTorqueIsSmoothAndHasExactDerivatives) {
   std::vector<double> torques;
   for (int step = 0; step < 40; ++step) {
     const Outputs found = at(20 + 0.05 * step);
-    ASSERT_EQ(found.evaluation().statistics.at("meshes") + found.evaluation().statistics.at("doublings"), 0);
+    ASSERT_EQ(
+        found.evaluation().statistics.at("meshes") + found.evaluation().statistics.at("doublings"),
+        0);
     torques.push_back(found["pull"]);
   }
   for (std::size_t index = 3; index < torques.size(); ++index) {

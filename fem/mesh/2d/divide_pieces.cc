@@ -36,7 +36,8 @@ std::vector<double> equidistribute(double length, const Size& size_at) {
 Triangles divide_pieces(const Layout& layout, const MeshSizes& sizes, double scale) {
   const auto& pieces = layout.drawing().pieces();
   std::vector<const PeriodicPair*> seams(pieces.size());
-  for (const PeriodicPair& seam : layout.periodic_pairs()) seams[seam.first] = seams[seam.second] = &seam;
+  for (const PeriodicPair& seam : layout.periodic_pairs())
+    seams[seam.first] = seams[seam.second] = &seam;
   Triangles mesh{layout.drawing().vertices(), {}, {}, {}};
   std::vector<std::vector<double>> cuts(pieces.size());
   for (int index = 0; index < std::ssize(pieces); ++index) {

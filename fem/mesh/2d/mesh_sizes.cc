@@ -51,10 +51,12 @@ MeshSizes::MeshSizes(const Layout& layout, const SameMatter& same_matter, double
   std::vector<double> clearances(sharp_.size(), Box::far);
   for (const Arrangement::Piece& piece : drawing_->pieces()) {
     for (const int vertex : {piece.from, piece.to})
-      clearances[vertex] = std::min(clearances[vertex], norm(piece.curve.to() - piece.curve.from()));
+      clearances[vertex] =
+          std::min(clearances[vertex], norm(piece.curve.to() - piece.curve.from()));
   }
   for (int vertex = 0; vertex < std::ssize(sharp_); ++vertex) {
-    vertex_sizes_.push_back((sharp_[vertex] ? 0.7 : 1.2) * clearance_of(vertex, clearances[vertex]));
+    vertex_sizes_.push_back((sharp_[vertex] ? 0.7 : 1.2) *
+                            clearance_of(vertex, clearances[vertex]));
   }
 }
 

@@ -8,14 +8,16 @@
 namespace fluxmap::fem::plane {
 namespace {
 
-/// The size of a force's term if the virtual displacement ended within the `near` box. It may hardly
-/// fall there, and the true terms then do not show what an error in the body's shape costs.
+/// The size of a force's term if the virtual displacement ended within the `near` box. It may
+/// hardly fall there, and the true terms then do not show what an error in the body's shape costs.
 double stress_near_body(const Functional& functional, const MappedPoint<double>& at,
                         const Point& flux_density, const Box& near) {
   if (functional.displacement.empty()) return 0;
-  const double lever =
-      functional.kind == Quantity::Kind::torque ? norm(at.position - place_of(functional.pivot)) : 1;
-  return functional.copies * at.volume * dot(flux_density, flux_density) / (2 * mu0) * lever / near.diagonal();
+  const double lever = functional.kind == Quantity::Kind::torque
+                           ? norm(at.position - place_of(functional.pivot))
+                           : 1;
+  return functional.copies * at.volume * dot(flux_density, flux_density) / (2 * mu0) * lever /
+         near.diagonal();
 }
 
 }  // namespace
@@ -72,8 +74,8 @@ DwrEstimator::Sensitivity OutputEvaluator::linearise(const Functional& functiona
           std::max(std::abs(value.val()), norm(by_flux_density) * norm(flux_density) / 2);
       result.estimate.absolute_sum += absolute_sum;
       if (surroundings_.near.touches({at.position, at.position}, 0))
-        result.near_absolute_sum +=
-            std::max(absolute_sum, stress_near_body(functional, at, flux_density, surroundings_.near));
+        result.near_absolute_sum += std::max(
+            absolute_sum, stress_near_body(functional, at, flux_density, surroundings_.near));
       estimator_.add_point(cell, shapes, at.load(by_flux_density, value.dx(0)), sensitivity);
       // The square of the field's error is of the same order as the weighted residual.
       const Point error = at.curl(estimator_.correction(cell, shapes));
@@ -100,7 +102,8 @@ double OutputEvaluator::absolute_sum_of_point_value(std::span<const double> adjo
     const BatchMap map(*domain_, batch);
     const MappedPoint<Lanes> at = map.at(shapes);
     const BatchResponse response(domain_->media[batch.part],
-                                 at.curl(interpolate(map.values_of(potential_), shapes)), at.position);
+                                 at.curl(interpolate(map.values_of(potential_), shapes)),
+                                 at.position);
     const Lanes terms =
         at.volume * dot(response.field, at.curl(interpolate(map.values_of(adjoint), shapes)));
     for (int lane = 0; lane < batch.count; ++lane) sum += std::abs(terms[lane]);
@@ -128,7 +131,8 @@ std::vector<double> OutputEvaluator::far_loads() const {
       const Point field = domain_->medium(cell).reduced_field(
           at.curl(interpolate(potential_, nodes, shapes)), at.position);
       const LinearForm<double> load = at.load(at.volume * field, 0);
-      for (int node = 0; node < cell_nodes; ++node) loads[nodes[node]] += load.on(shapes.nodal[node]);
+      for (int node = 0; node < cell_nodes; ++node)
+        loads[nodes[node]] += load.on(shapes.nodal[node]);
     }
   }
   return loads;
@@ -168,8 +172,8 @@ void OutputEvaluator::estimate_error(const Functional& functional,
   }
   if (functional.kind == Quantity::Kind::demagnetized_fraction) result.estimate.full_scale = 1;
   if (functional.is_peak())
-    find_overshoots(functional, *domain_, std::bind_front(&OutputEvaluator::bound_of_strength, this),
-                    result);
+    find_overshoots(functional, *domain_,
+                    std::bind_front(&OutputEvaluator::bound_of_strength, this), result);
 }
 
 std::vector<AdjointSolution> OutputEvaluator::analyse(
@@ -184,7 +188,8 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
     for (std::size_t index = first; index < std::min(first + at_once, results.size()); ++index) {
       results[index].support =
           support_of(functionals[index], *domain_, [&](int cell, const ShapeTable& shapes) {
-            return norm(domain_->flux_density(potential_, cell, domain_->frame(cell, shapes), shapes));
+            return norm(
+                domain_->flux_density(potential_, cell, domain_->frame(cell, shapes), shapes));
           });
       results[index].indicators.resize(space.cell_count());
       sensitivities.push_back(linearise(functionals[index], results[index]));
@@ -195,7 +200,8 @@ std::vector<AdjointSolution> OutputEvaluator::analyse(
       AdjointSolution& result = results[first + own];
       const auto adjoint = std::span(adjoints).subspan(own * space.size(), space.size());
       result.adjoint.assign(adjoint.begin(), adjoint.end());
-      result.cut_off_error = std::abs(std::transform_reduce(far.begin(), far.end(), adjoint.begin(), 0.0));
+      result.cut_off_error =
+          std::abs(std::transform_reduce(far.begin(), far.end(), adjoint.begin(), 0.0));
       estimate_error(functionals[first + own], std::move(sensitivities[own]), result);
     }
   }

@@ -52,8 +52,8 @@ struct BatchResponse {
   void ask_lane_by_lane(const Medium<double>& medium, const Vector2<Lanes>& reduced,
                         const Vector2<Lanes>& position) {
     for (int lane = 0; lane < Lanes::count; ++lane) {
-      const auto [own, slope] = respond(medium, {reduced.x[lane], reduced.y[lane]},
-                                        {position.x[lane], position.y[lane]});
+      const auto [own, slope] =
+          respond(medium, {reduced.x[lane], reduced.y[lane]}, {position.x[lane], position.y[lane]});
       field.x.values[lane] = own.x;
       field.y.values[lane] = own.y;
       across.values[lane] = slope.across;

@@ -82,8 +82,8 @@ std::vector<bool> held_points(const Layout& layout, const Quantity& force, const
 }
 
 /// The two sides of a slideway have to move alike wherever they meet, so all along it.
-void level_along_slideway(const Layout& layout, const Triangles& triangles, std::vector<bool>& given,
-                          std::vector<double>& fractions) {
+void level_along_slideway(const Layout& layout, const Triangles& triangles,
+                          std::vector<bool>& given, std::vector<double>& fractions) {
   std::vector<int> points;
   for (const Arrangement::Piece& piece : layout.drawing().pieces()) {
     if (layout.is_on_slideway(piece))

@@ -16,7 +16,8 @@ namespace {
 
 bool has_fixed_law(const Medium<FixedDual>& medium) {
   const auto is_fixed = [](const FixedDual& number) {
-    return std::all_of(number.dx(), number.dx() + dual_width, [](double slope) { return slope == 0; });
+    return std::all_of(number.dx(), number.dx() + dual_width,
+                       [](double slope) { return slope == 0; });
   };
   const Magnet<FixedDual>& magnet = medium.magnet;
   return !magnet.direction.angle && !medium.is_solid_ring &&
@@ -61,8 +62,9 @@ LinearForm<Lanes> rate_of_residual(const MappedPoint<Lanes>& at, const ShapeTabl
   return load;
 }
 
-void add_rates(const Domain<double>& domain, const Domain<FixedDual>& moving, const CellBatch& batch,
-               std::span<const double> potential, std::vector<FixedDual>& residual) {
+void add_rates(const Domain<double>& domain, const Domain<FixedDual>& moving,
+               const CellBatch& batch, std::span<const double> potential,
+               std::vector<FixedDual>& residual) {
   const BatchMap map(domain, batch);
   const NodalLanes values = map.values_of(potential);
   std::array<Rates, dual_width> rates;
@@ -81,7 +83,8 @@ void add_rates(const Domain<double>& domain, const Domain<FixedDual>& moving, co
       const LinearForm<Lanes> load =
           rate_of_residual(at, shapes, here, response, rates[index], domain.is_axisymmetric);
 #pragma GCC unroll 6
-      for (int node = 0; node < cell_nodes; ++node) sums[index][node] += load.on(shapes.nodal[node]);
+      for (int node = 0; node < cell_nodes; ++node)
+        sums[index][node] += load.on(shapes.nodal[node]);
     }
   }
   for (int index = 0; index < dual_width; ++index) {

@@ -68,11 +68,14 @@ Newton::Newton(const Domain<double>& domain, SymmetricSystem& system)
   // In the order of the cells, the sums keep their last bits while a coil moves through the mesh.
   // One factorisation then serves all its positions.
   std::vector<SymmetricSystem::CellMatrix> matrices(space.cell_count());
-  assemble(others, std::vector<double>(space.size()), linear_part_.residual, [&](int cell, const auto& entry) {
-    for (int index = 0; index < SymmetricSystem::cell_entries; ++index) matrices[cell][index] = entry(index);
-  });
+  assemble(others, std::vector<double>(space.size()), linear_part_.residual,
+           [&](int cell, const auto& entry) {
+             for (int index = 0; index < SymmetricSystem::cell_entries; ++index)
+               matrices[cell][index] = entry(index);
+           });
   for (int cell = 0; cell < space.cell_count(); ++cell) {
-    if (domain.medium(cell).curve == nullptr) system.add_to_matrix(cell, matrices[cell], linear_part_.entries);
+    if (domain.medium(cell).curve == nullptr)
+      system.add_to_matrix(cell, matrices[cell], linear_part_.entries);
   }
   for_robin_points(
       domain, [&](int cell, const ShapeTable& shapes, double stiffness, double source) {
@@ -92,7 +95,7 @@ Newton::Linearisation Newton::linearise(std::span<const double> potential) const
   for (std::size_t node = 0; node < potential.size(); ++node)
     sum.residual[node] += linear_part_.residual[node];
   assemble(steel_, potential, sum.residual,
- [&](int cell, const auto& entry) { system_->add_to_matrix(cell, entry, sum.entries); });
+           [&](int cell, const auto& entry) { system_->add_to_matrix(cell, entry, sum.entries); });
   return sum;
 }
 
@@ -125,7 +128,8 @@ std::optional<std::vector<double>> Newton::iterate(const Linearisation& equation
   return std::nullopt;
 }
 
-/// The root of the sum of |B|^2 over some points of each cell; if `is_whole`, with the applied field.
+/// The root of the sum of |B|^2 over some points of each cell; if `is_whole`, with the applied
+/// field.
 double Newton::norm_in_steel(std::span<const double> potential, bool is_whole) const {
   double sum = 0;
   const auto add_batch = [&](const CellBatch& batch) {

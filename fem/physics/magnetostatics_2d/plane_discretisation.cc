@@ -227,8 +227,8 @@ Mapping<double> PlaneDiscretisation::mapping() const {
       if (space.is_moving(node)) nodes[node] = to_global(motion, nodes[node]);
     }
   }
-  return {&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit, std::move(nodes),
-          warm_start_.parts};
+  return {&space, device_->is_axisymmetric(), device_->depth.val() * device_->unit,
+          std::move(nodes), warm_start_.parts};
 }
 
 std::optional<Mortar> PlaneDiscretisation::make_mortar() const {
@@ -249,7 +249,8 @@ Mapping<FixedDual> PlaneDiscretisation::moving_mapping(
   std::vector<Vector2<FixedDual>> base;
   base.reserve(placement_->nodes.size());
   for (std::size_t node = 0; node < placement_->nodes.size(); ++node) {
-    auto& [x, y] = base.emplace_back(Vector2<FixedDual>{placement_->nodes[node].x, placement_->nodes[node].y});
+    auto& [x, y] =
+        base.emplace_back(Vector2<FixedDual>{placement_->nodes[node].x, placement_->nodes[node].y});
     for (int index = 0; index < dual_width && index < std::ssize(of_base); ++index) {
       x.fastAccessDx(index) = of_base[index][node].x;
       y.fastAccessDx(index) = of_base[index][node].y;
@@ -269,8 +270,10 @@ Mapping<FixedDual> PlaneDiscretisation::moving_mapping(
 Box3 PlaneDiscretisation::drawn_extent() const {
   Box extent = extent_of(*device_, quantities_);
   // A sector's rotor has left the sector.
-  for (std::size_t node = 0; retracted_ && device_->boundary && node < domain().nodes.size(); ++node) {
-    if (!layout().periodic_pairs().empty()) extent.include(1 / device_->unit * domain().nodes[node]);
+  for (std::size_t node = 0; retracted_ && device_->boundary && node < domain().nodes.size();
+       ++node) {
+    if (!layout().periodic_pairs().empty())
+      extent.include(1 / device_->unit * domain().nodes[node]);
   }
   return {lift(extent.low, 2, 0.0), lift(extent.high, 2, 0.0)};
 }

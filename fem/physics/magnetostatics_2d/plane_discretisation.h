@@ -54,7 +54,9 @@ class PlaneDiscretisation : public MagnetostaticField {
   [[nodiscard]] const Task& task() const { return *task_; }
   [[nodiscard]] WarmStart& warm_start() { return warm_start_; }
   [[nodiscard]] const WarmStart& warm_start() const { return warm_start_; }
-  [[nodiscard]] const Layout& layout() const { return retracted_ ? retracted_->layout() : *layout_; }
+  [[nodiscard]] const Layout& layout() const {
+    return retracted_ ? retracted_->layout() : *layout_;
+  }
   /// Of the moving side along the layout's slideway.
   [[nodiscard]] Dual travel() const { return retracted_ ? retracted_->travel() : Dual(0.0); }
   [[nodiscard]] std::optional<Mortar> make_mortar() const;

@@ -30,8 +30,8 @@ struct WarmStart {
 
   template <class Archive>
   void save(Archive& archive) const {
-    archive(far, extent, base, space ? space->mesh() : *stored_mesh, potential, parts, displacements,
-            pose, slider);
+    archive(far, extent, base, space ? space->mesh() : *stored_mesh, potential, parts,
+            displacements, pose, slider);
   }
   template <class Archive>
   void load(Archive& archive) {

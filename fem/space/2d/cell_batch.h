@@ -82,7 +82,8 @@ class BatchMap {
   template <class Add>
   void scatter(const NodalLanes& values, int count, const Add& add) const {
     for (int lane = 0; lane < count; ++lane) {
-      for (int node = 0; node < cell_nodes; ++node) add((*indices_[lane])[node], values[node][lane]);
+      for (int node = 0; node < cell_nodes; ++node)
+        add((*indices_[lane])[node], values[node][lane]);
     }
   }
 

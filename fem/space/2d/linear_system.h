@@ -67,7 +67,8 @@ class LinearSystem {
   template <std::invocable<int> Entry>
   void add_to_matrix(int cell, const Entry& own, std::vector<Number>& entries) const {
     if (is_unconstrained_[cell]) {
-      for (int entry = 0; entry < cell_entries; ++entry) entries[places_[cell][entry]] += own(entry);
+      for (int entry = 0; entry < cell_entries; ++entry)
+        entries[places_[cell][entry]] += own(entry);
       return;
     }
     const CellNodes& nodes = space_->nodes(cell);
@@ -106,7 +107,9 @@ class LinearSystem {
 
   /// Replaces a right-hand side on all nodes by the solution, or so many that follow one another.
   void solve(std::span<Number> values, std::size_t count = 1) const {
-    const auto side = [&](std::size_t index) { return values.subspan(index * values.size() / count); };
+    const auto side = [&](std::size_t index) {
+      return values.subspan(index * values.size() / count);
+    };
     for (std::size_t index = 0; index < count; ++index) condense(side(index));
     solver_->solve(values);
     for (std::size_t index = 0; index < count; ++index) distribute(side(index));

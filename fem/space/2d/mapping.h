@@ -64,9 +64,9 @@ inline bool is_off_axis(const Lanes& /*radius*/, const Lanes& /*determinant*/) {
 
 /// `depth` is in metres.
 template <class Scalar, class Nodes>
-MappedPoint<Scalar> mapped_point(const Nodes& nodes,
-                                 const CellNodes& indices, const ShapeTable& shapes,
-                                 bool is_axisymmetric, const Scalar& depth) {
+MappedPoint<Scalar> mapped_point(const Nodes& nodes, const CellNodes& indices,
+                                 const ShapeTable& shapes, bool is_axisymmetric,
+                                 const Scalar& depth) {
   const Vector2<Scalar>& origin = nodes[indices[0]];
   MappedPoint<Scalar> at{origin, {}, {}, depth, 0.0, {}, {}, 0.0};
   Vector2<Scalar> along_first;

@@ -10,7 +10,9 @@ namespace {
 
 using EdgeWeights = std::array<double, 3>;
 
-EdgeWeights edge_shapes(double t) { return {(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)}; }
+EdgeWeights edge_shapes(double t) {
+  return {(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)};
+}
 
 EdgeWeights edge_slopes(double t) { return {4 * t - 3, 4 * t - 1, 4 - 8 * t}; }
 
@@ -35,9 +37,11 @@ Mortar::Mortar(const Space& space, const std::vector<Point>& nodes, const Slidew
   Point middle = slideway.pivot;
   for (const auto& [cell, edge, piece] : space.sliding_edges()) {
     const CellNodes& all = space.nodes(cell);
-    middle += norm(nodes[all[edge]] - nodes[all[(edge + 1) % 3]]) * (nodes[all[3 + edge]] - slideway.pivot);
+    middle += norm(nodes[all[edge]] - nodes[all[(edge + 1) % 3]]) *
+              (nodes[all[3 + edge]] - slideway.pivot);
   }
-  if (!slideway.turns() || norm(middle - slideway.pivot) == 0) middle = slideway.pivot + Point{1, 0};
+  if (!slideway.turns() || norm(middle - slideway.pivot) == 0)
+    middle = slideway.pivot + Point{1, 0};
   for (const auto& [cell, edge, piece] : space.sliding_edges()) {
     const CellNodes& all = space.nodes(cell);
     const std::array own{all[edge], all[(edge + 1) % 3], all[3 + edge]};
@@ -50,7 +54,8 @@ Mortar::Mortar(const Space& space, const std::vector<Point>& nodes, const Slidew
   std::ranges::sort(masters_, {}, &Edge::low);
   for (const Edge& edge : slaves_) {
     for (int node = 0; node < 3; ++node)
-      measures_[space.tie(edge.nodes[node]).primary_dof] += std::abs(edge.length) * (node < 2 ? 1 : 4) / 6;
+      measures_[space.tie(edge.nodes[node]).primary_dof] +=
+          std::abs(edge.length) * (node < 2 ? 1 : 4) / 6;
   }
   find_contacts(travel);
 }
@@ -161,7 +166,8 @@ double Mortar::rate_of_work(std::span<const double> residuals,
     const Edge& master = masters_[contact.master];
     const EdgeWeights slopes = edge_slopes(contact.on_master);
     for (int node = 0; node < 3; ++node)
-      sum += contact.sign * fields[index] * slopes[node] * values[master.nodes[node]] / master.length;
+      sum +=
+          contact.sign * fields[index] * slopes[node] * values[master.nodes[node]] / master.length;
   }
   return sum;
 }

@@ -1,10 +1,12 @@
 // The mortar method joins the two sides of a slideway, whose meshes do not match (Bernardi, Maday
-// and Patera, 1994). With s along the slideway, the moving side's potential u and the other's v meet
+// and Patera, 1994). With s along the slideway, the moving side's potential u and the other's v
+// meet
 //
 //   int psi_i(s) (u(s) - v(s + travel)) ds = 0   for each node i of the moving side.
 //
-// The psi_i are biorthogonal to the shape functions (Wohlmuth, 2000), so each such node is the slave
-// of a few masters on the other side. The weights, and so all outputs, are smooth in the travel.
+// The psi_i are biorthogonal to the shape functions (Wohlmuth, 2000), so each such node is the
+// slave of a few masters on the other side. The weights, and so all outputs, are smooth in the
+// travel.
 #pragma once
 
 #include <functional>

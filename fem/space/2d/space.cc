@@ -69,7 +69,8 @@ void Space::cut_along_slideway(const Layout& layout) {
   sliding_edges_ = faces_on(layout, std::bind_front(&Layout::is_on_slideway, &layout));
   std::vector<int> copies(is_moving_.size(), -1);
   for (const auto& [cell, edge, piece] : sliding_edges_) {
-    for (const int node : {cells_[cell][edge], cells_[cell][(edge + 1) % 3], cells_[cell][3 + edge]}) {
+    for (const int node :
+         {cells_[cell][edge], cells_[cell][(edge + 1) % 3], cells_[cell][3 + edge]}) {
       if (copies[node] >= 0) continue;
       copies[node] = static_cast<int>(is_moving_.size());
       is_moving_.push_back(true);

@@ -68,7 +68,8 @@ class Space {
   [[nodiscard]] std::vector<double> prolong(const Space& parent,
                                             std::span<const double> values) const;
   /// A function on a finer space, if this one is on the base mesh.
-  [[nodiscard]] std::vector<double> restrict(const Space& fine, std::span<const double> values) const;
+  [[nodiscard]] std::vector<double> restrict(const Space& fine,
+                                             std::span<const double> values) const;
 
  private:
   struct Home {

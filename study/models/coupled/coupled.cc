@@ -9,7 +9,7 @@ namespace {
 
 class CoupledSimulator : public Simulator,
                          public WarmStarted,
- public CoupledParts,
+                         public CoupledParts,
                          public FixedPointSimulator,
                          public SecondOrderSimulator {
  public:

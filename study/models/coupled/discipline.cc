@@ -77,7 +77,8 @@ Slot Discipline::offer(const std::string& output, int entry, const Origin& origi
 
 std::string Discipline::name_of(int result) const {
   const auto& [output, entry] = wanted_[result];
-  return fmt::format("result({}, {}{})", model_->name(), output, entry > 0 ? fmt::format(", {}", entry + 1) : "");
+  return fmt::format("result({}, {}{})", model_->name(), output,
+                     entry > 0 ? fmt::format(", {}", entry + 1) : "");
 }
 
 Slots Discipline::inputs() const {

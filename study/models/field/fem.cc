@@ -39,9 +39,11 @@ class FieldSimulator : public Simulator, public WarmStarted, public SweepPlanner
   int plan_sweep(int points, const std::function<Values(int)>& values_at) override {
     std::vector<fem::SweepPoint> all;
     if (points > fem::Sweep::max_shared_points) {
-      for (const int point : {0, 1, points / 3, points - 1}) all.push_back(problem_at(values_at(point)));
+      for (const int point : {0, 1, points / 3, points - 1})
+        all.push_back(problem_at(values_at(point)));
     } else {
-      for (int point = 0; point < points && points > 1; ++point) all.push_back(problem_at(values_at(point)));
+      for (int point = 0; point < points && points > 1; ++point)
+        all.push_back(problem_at(values_at(point)));
     }
     return sweep_.plan(points, all);
   }
