@@ -23,6 +23,7 @@ std::vector<study::Override> overrides_of(const std::vector<Setting>& settings) 
 }
 
 std::unique_ptr<Case::State> state_of(const Case::State::Study& unused) {
+  // NOLINTNEXTLINE(modernize-make-unique): clang 14 cannot build an aggregate from parentheses
   return std::unique_ptr<Case::State>(new Case::State{unused, unused});
 }
 

@@ -97,7 +97,7 @@ def draw(machine: Machine, degrees: float) -> None:
         hub, halfway = (occ.addPoint(place.real, place.imag, 0) for place in (centre, middle))
         curves += [occ.addCircleArc(points[int(tip)], hub, halfway) for tip in (first, last)]
         occ.remove([(0, hub)])
-    radius = max(map(abs, places))
+    radius = max(abs(place) for place in places)
     gmsh.option.setNumber("Geometry.ToleranceBoolean", 1e-6 * radius)
     occ.fragment([(2, occ.addDisk(0, 0, 0, radius, radius))], [(1, curve) for curve in curves])
     occ.synchronize()
@@ -215,9 +215,7 @@ def main(program: str, file: str, inner: str, outer: str, last: str, rounds: str
                 break
         ours = timed(partial(sweep, accuracy), 5)
     theirs = timed(partial(peer_sweep, machine, size, angles), int(rounds))
-    print(
-        f"fluxmap at an accuracy of {accuracy} has the error {own_error:.1e}, GetDP {peer_error:.1e}"
-    )
+    print(f"fluxmap at accuracy {accuracy} has the error {own_error:.1e}, GetDP {peer_error:.1e}")
     for name, *sides in zip(("on the clock", "processor time"), ours, theirs, strict=True):
         cells = [f"{statistics.median(s):.2f} s ({min(s):.2f} to {max(s):.2f})" for s in sides]
         ratio = statistics.median(sides[1]) / statistics.median(sides[0])

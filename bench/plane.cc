@@ -46,7 +46,7 @@ PeerTimes time_getdp(Peer& peer, const Design& design, const Evaluation& truth) 
 PeerTimes time_dolfinx(const Evaluation& truth) {
   const auto run = [](const std::vector<std::string>& setting) {
     std::vector<std::string> command{test::source("scripts/dolfinx"),
-                                     test::source("bench/dolfinx/epe3b.py"),
+                                     test::source("bench/dolfinx_epe3b.py"),
                                      test::source("cases/mild-steel.csv")};
     command.insert(command.end(), setting.begin(), setting.end());
     test::Ending ending = test::Process(command).wait();

@@ -96,9 +96,9 @@ void measure_team13() {
               fmt::format("{:.4f} T in the flange", tesla("B_flange")),
               fmt::format("{:.4f} T in the web", tesla("B_web")));
   };
-  for (const std::string accuracy : {"1e-2", "2e-3"})
-    print("fluxmap at " + accuracy,
-          succeeded(load("team13", {{"models.fine.accuracy", accuracy}}).evaluate("", {})));
+  for (const std::string asked : {"1e-2", "2e-3"})
+    print("fluxmap at " + asked,
+          succeeded(load("team13", {{"models.fine.accuracy", asked}}).evaluate("", {})));
   Peer peer("team13", "cases/team13/steel.csv");
   for (const double scale : {2.0, 1.4, 1.0, 0.7}) {
     peer.use({0.9 * scale, 0.55 * scale, 3e-4});

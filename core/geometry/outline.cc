@@ -172,7 +172,7 @@ bool Outline::contains(const Point& point) const {
   if (!box_.touches({point, point}, 0)) return false;
   bool is_inside = false;
   for (const int curve : curve_tree_.touching({point, {box_.high.x, point.y}}, 0))
-    is_inside ^= curves_[curve].crosses_ray_from(point);
+    is_inside = is_inside != curves_[curve].crosses_ray_from(point);
   return is_inside;
 }
 

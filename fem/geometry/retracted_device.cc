@@ -64,6 +64,15 @@ bool moves_as_a_whole(const Slider& slider, const Layout& layout, bool is_steppe
   });
 }
 
+Outline retracted_hole(const Outline& hole, const Slideway& slideway, const Frame<Dual>& back,
+                       double tolerance) {
+  const bool is_concentric = std::ranges::all_of(hole.curves(), [&](const Curve& curve) {
+    return slideway.turns() && curve.is_arc() && norm(curve.centre() - slideway.pivot) < tolerance;
+  });
+  return is_concentric ? Outline::circle(to_global(back, hole.centre(0)), hole.radius(0), {})
+                       : hole.moved(back);
+}
+
 }  // namespace
 
 std::unique_ptr<const RetractedDevice> RetractedDevice::make(const Device& device,
@@ -123,14 +132,7 @@ void RetractedDevice::retract_walls(const Slideway& slideway, bool is_stepped) {
     return is_level_with(slideway, point, slideway.level.val(), tolerance);
   };
   for (Outline& hole : device_.holes) {
-    const MovingPoint& first = hole.corners().front().point;
-    const bool is_concentric = std::ranges::all_of(hole.curves(), [&](const Curve& curve) {
-      return slideway.turns() && curve.is_arc() &&
-             norm(curve.centre() - slideway.pivot) < tolerance;
-    });
-    if (!moves(first)) continue;
-    hole = is_concentric ? Outline::circle(to_global(back, hole.centre(0)), hole.radius(0), {})
-                         : hole.moved(back);
+    if (moves(hole.corners().front().point)) hole = retracted_hole(hole, slideway, back, tolerance);
   }
   for (std::size_t index = 0, count = device_.edges.size(); index < count; ++index) {
     BoundaryEdge edge = device_.edges[index];

@@ -37,7 +37,8 @@ std::vector<LinearConstraints::Contribution> LinearConstraints::condense(
   for (const int slave : slaves_) is_slave[slave] = true;
   const auto row_of_c = [&](const Term& itself) -> std::span<const Term> {
     if (!is_slave[itself.slave]) return {&itself, 1};
-    return std::ranges::equal_range(terms_, itself.slave, {}, &Term::slave);
+    return {std::ranges::lower_bound(terms_, itself.slave, {}, &Term::slave),
+            std::ranges::upper_bound(terms_, itself.slave, {}, &Term::slave)};
   };
   std::vector<Contribution> found;
   found.reserve(pattern.rows.size() + 30 * terms_.size());

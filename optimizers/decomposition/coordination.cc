@@ -35,6 +35,28 @@ const DistributedArchitecture& architecture_named(const std::string& name) {
   return *std::ranges::find(all_architectures(), name, &DistributedArchitecture::name);
 }
 
+/// Watches the larger of each cycle's mismatch and step.
+class Progress {
+ public:
+  explicit Progress(double tolerance) : tolerance_(tolerance), threshold_(tolerance) {}
+
+  void add(const Cycle& cycle) {
+    change_ = std::max(cycle.mismatch, cycle.step);
+    fruitless_ = change_ < 0.9 * least_ ? 0 : fruitless_ + 1;
+    if (fruitless_ == 0) least_ = change_;
+    is_stuck_ = cycle.is_last || fruitless_ == max_fruitless_cycles || change_ < 1e-5 * tolerance_;
+  }
+  [[nodiscard]] bool has_settled() const { return change_ <= threshold_; }
+  [[nodiscard]] bool is_stuck() const { return is_stuck_; }
+  void ask_for_more() { threshold_ = change_ / 2; }
+
+ private:
+  double tolerance_, threshold_;
+  double change_ = HUGE_VAL, least_ = HUGE_VAL;
+  int fruitless_ = 0;
+  bool is_stuck_ = false;
+};
+
 class Coordination {
  public:
   Coordination(const DistributedArchitecture& architecture, OptimizationRun& run)
@@ -51,41 +73,36 @@ class Coordination {
   /// Nothing if it has moved the start to where the cycles have got. The scales, and all that an
   /// architecture has adapted, go stale on a long way.
   std::optional<Termination> cycle_from_start(bool may_restart) {
-    const Cycles next = architecture_->begin(problem_);
-    double threshold = run_->tolerance();
-    double least = HUGE_VAL;
-    for (int count = 1, fruitless = 0;; ++count) {
-      const Cycle cycle = next();
+    const Cycles next_cycle = architecture_->begin(problem_);
+    const int max_cycles = run_->options().max_iterations.value_or(default_cycles);
+    Progress progress(run_->tolerance());
+    for (int count = 1;; ++count) {
+      const Cycle cycle = next_cycle();
       log(cycle);
-      const double change = std::max(cycle.mismatch, cycle.step);
-      fruitless = change < 0.9 * least ? 0 : fruitless + 1;
-      if (fruitless == 0) least = change;
-      const bool is_stuck =
-          cycle.is_last || fruitless == max_fruitless_cycles || change < 1e-5 * run_->tolerance();
-      const bool is_spent = cycles_ >= run_->options().max_iterations.value_or(default_cycles);
-      const double way = distance_between(cycle.point(problem_.variables()),
-                                          problem_.start()(problem_.variables()));
-
-      if (change <= threshold || is_stuck || is_spent) {
+      progress.add(cycle);
+      if (progress.has_settled() || progress.is_stuck() || cycles_ >= max_cycles) {
         Termination verdict = judge(cycle);
         if (verdict.status == Status::converged) return verdict;
-        if (is_spent)
+        if (cycles_ >= max_cycles) {
           return Termination{Status::budget,
                              verdict.reason + ". Raise solve.max_iterations, or use mdf",
                              verdict.fine_point};
-        if (is_stuck)
-          return may_restart && way > run_->tolerance() && restart_at(cycle)
-                     ? std::nullopt
-                     : std::optional(verdict);
-        threshold = change / 2;
+        }
+        if (progress.is_stuck()) {
+          if (may_restart && restart_if_beyond(run_->tolerance(), cycle)) return std::nullopt;
+          return verdict;
+        }
+        progress.ask_for_more();
       }
-      if (may_restart && count % cycles_between_scalings == 0 && way > long_way &&
-          restart_at(cycle))
+      if (may_restart && count % cycles_between_scalings == 0 && restart_if_beyond(long_way, cycle))
         return std::nullopt;
     }
   }
 
-  bool restart_at(const Cycle& cycle) {
+  bool restart_if_beyond(double distance, const Cycle& cycle) {
+    const Axes& variables = problem_.variables();
+    if (distance_between(cycle.point(variables), problem_.start()(variables)) <= distance)
+      return false;
     const FineEvaluation* analysis = problem_.evaluate(cycle.point);
     if (analysis != nullptr) problem_.start_from(*analysis);
     return analysis != nullptr;

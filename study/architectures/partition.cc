@@ -42,6 +42,13 @@ std::vector<Term> terms_of(const Tape& tape, const Term& whole) {
   return terms;
 }
 
+Partition::Group empty_group_of(const Discipline& discipline) {
+  const CaseModel& model = discipline.model();
+  return {.name = model.name(),
+          .is_expensive = discipline.simulates() && model.traits().is_expensive,
+          .noise = discipline.simulates() ? model.noise() : 0};
+}
+
 class Partitioner {
  public:
   Partitioner(CaseModel& model, const GoalText& goal)
@@ -191,14 +198,8 @@ class Partitioner {
     for (int old = 0; old <= discipline_count(); ++old) {
       if (old > 0 && std::ranges::count(rows_, old, &Entry::group) == 0) continue;
       const auto number = static_cast<int>(groups.size());
-      Partition::Group& group = groups.emplace_back(Partition::Group{"shared"});
-      if (const Discipline* own = old > 0 ? &system_->disciplines[old - 1] : nullptr) {
-        group = {own->model().name(),
-                 {},
-                 {},
-                 own->simulates() && own->model().traits().is_expensive,
-                 own->simulates() ? own->model().noise() : 0};
-      }
+      Partition::Group& group = groups.emplace_back(
+          old > 0 ? empty_group_of(system_->disciplines[old - 1]) : Partition::Group{"shared"});
       layout_.disciplines.push_back(old - 1);
       layout_.rows.emplace_back();
       for (const Entry& entry : rows_) {

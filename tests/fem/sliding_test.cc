@@ -112,10 +112,11 @@ outputs = { pull = "force_x(pole, back)" })~",
 TEST(Sliding, ASectorWhoseRotorIsNotDrawnPeriodicIsSolvedAsDrawn) {
   const std::string lopsided =
       replaced(small_motor, "sector = [7, 10, -35, 35]", "sector = [7, '10 - k/2', -20, 20]");
-  const study::Case study = moving("accuracy = 1e-2\n" + half_machine + lopsided, 0);
+  const std::string model = "accuracy = 1e-2\n" + half_machine + lopsided;
+  const study::Case study = moving(model, 0);
   const std::vector<Outputs> points = sweep_of(study, "40:310:4");
   for (int index = 0; index < 4; ++index) {
-    const Outputs alone(moving("accuracy = 1e-2\n" + half_machine + lopsided, 40 + 90 * index));
+    const Outputs alone(moving(model, 40 + 90 * index));
     EXPECT_THAT(points[index]["energy"], close_to(alone["energy"], 1e-2));
   }
 }

@@ -1,7 +1,7 @@
 """epe3b's force with DOLFINx, on a tensor grid of quadrilaterals that is graded to the corners.
 
-`epe3b.py TABLE` finds the quickest setting that meets 1e-3, and prints its timings as JSON.
-`epe3b.py TABLE DEGREE LAYERS FAR` solves once, as one process of a script would.
+`dolfinx_epe3b.py TABLE` finds the quickest setting that meets 1e-3, and prints its timings as JSON.
+`dolfinx_epe3b.py TABLE DEGREE LAYERS FAR` solves once, as one process of a script would.
 """
 
 import itertools
