@@ -41,13 +41,16 @@ void race_team20(double ampere_turns, double error) {
              peer_seconds - time_of(5, Peer::start_idle),
              fmt::format(", error {:.1e}", worst_error(ours.second, our_truth)),
              fmt::format(", error {:.1e}", worst_error(theirs.second, their_truth)));
-  print_race(name + ", process against process",
-             time_of(5,
-                     [&] {
-                       run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
-                                    "models.fine.accuracy=" + accuracy_at(ours.first)});
-                     }),
-             peer_seconds);
+  const auto time_process = [&](const std::string& asked) {
+    return time_of(5, [&] {
+      run_program({"eval", "team20", "--set", "ampere_turns=" + drive, "--set",
+                   "models.fine.accuracy=" + asked});
+    });
+  };
+  print_race(name + ", process against process", time_process(accuracy_at(ours.first)),
+             peer_seconds, ", at an accuracy of " + accuracy_at(ours.first));
+  print_race(name + ", a process that is asked for that error",
+             time_process(fmt::format("{}", error)), peer_seconds);
   const auto pull_of = [](const Evaluation& truth) {
     return fmt::format("{:.2f} N", truth.find("pull")->values[0]);
   };

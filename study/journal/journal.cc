@@ -57,6 +57,10 @@ void Journal::note_pictures(const JournalRecord& record) {
     pictured_[record.request.folder.filename()] = picture_key(record);
 }
 
+std::shared_ptr<Replay> Journal::add_replay(std::shared_ptr<CaseModel> model, bool is_finest) {
+  return replays_.emplace_back(std::make_shared<Replay>(*this, std::move(model), is_finest));
+}
+
 Problem Journal::begin(const Case& study, Problem problem, const Options& options) {
   std::vector<std::string> models;
   models.reserve(problem.levels.size());
@@ -84,7 +88,7 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
     const bool is_finest = &level == &problem.levels.front();
     const std::shared_ptr<CaseModel>& model = study.model(level.name);
     if (!is_finest && !model->traits().is_expensive) continue;
-    const auto replay = std::make_shared<Replay>(*this, model, is_finest);
+    const auto replay = add_replay(model, is_finest);
     if (replay->stale_count() > 0) {
       notes_.push_back(
           fmt::format("the model '{}' or one of its files has changed, so {} of its evaluations in "
@@ -98,11 +102,11 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
   for (std::optional<ParameterisedModel>* freed : {&problem.coarse_variables, &problem.refit}) {
     const auto model = *freed ? std::static_pointer_cast<CaseModel>((*freed)->model) : nullptr;
     if (model && model->traits().is_expensive)
-      (*freed)->model = std::make_shared<Replay>(*this, model, false)->view(model, true);
+      (*freed)->model = add_replay(model, false)->view(model, true);
   }
   if (const auto system = std::static_pointer_cast<OpenSystem>(problem.decomposition)) {
     system->wrap_models([this](const std::shared_ptr<CaseModel>& model) {
-      return std::make_shared<Replay>(*this, model, false)->view(model, true);
+      return add_replay(model, false)->view(model, true);
     });
   }
   return problem;
@@ -111,6 +115,8 @@ Problem Journal::begin(const Case& study, Problem problem, const Options& option
 void Journal::end(const Result& result) {
   recorder_.announce(
       {{"type", "end"}, {"status", to_string(result.status)}, {"reason", result.reason}});
+  if (result.status != Status::converged) return;
+  for (const std::shared_ptr<Replay>& replay : replays_) replay->drop_spare_meshes();
 }
 
 bool Journal::shows(const JournalRecord& wanted) const {

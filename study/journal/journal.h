@@ -8,6 +8,8 @@
 
 namespace fluxmap::study {
 
+class Replay;
+
 /// The record of all evaluations in a run folder. Methods are deterministic, so one that is given
 /// the recorded answers again arrives where it was stopped.
 ///
@@ -41,11 +43,13 @@ class Journal {
                    bool durably);
 
  private:
+  std::shared_ptr<Replay> add_replay(std::shared_ptr<CaseModel> model, bool is_finest);
   void read_record(const Json& line);
   void note_pictures(const JournalRecord& record);
 
   std::filesystem::path folder_;
   std::vector<EarlierRecord> records_;
+  std::vector<std::shared_ptr<Replay>> replays_;
   /// By subfolder.
   std::map<std::string, std::string> pictured_;
   /// The last search's line, and whether it may be resumed.

@@ -49,10 +49,16 @@ std::string MeshStore::save(const Meshes& meshes, bool durably) {
   return name;
 }
 
-void MeshStore::keep(const std::string& name) {
+void MeshStore::keep(const std::string& name, bool is_finer) {
+  if (!is_finer) latest_ordinary_ = name;
   std::erase(kept_, name);
   kept_.push_back(name);
   drop_until(max_kept_);
+}
+
+void MeshStore::drop_spare() {
+  if (std::erase(kept_, latest_ordinary_) > 0) kept_.push_back(latest_ordinary_);
+  drop_until(1);
 }
 
 void MeshStore::drop_until(std::size_t left) {

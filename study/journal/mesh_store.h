@@ -18,9 +18,11 @@ class MeshStore {
 
   /// Returns their name. Throws an OutputError if they cannot be written.
   std::string save(const Meshes& meshes, bool durably);
-  /// Makes them the latest, and deletes the oldest.
-  void keep(const std::string& name);
+  /// Makes them the latest, and deletes the oldest. `is_finer` marks those of a final check.
+  void keep(const std::string& name, bool is_finer = false);
   void drop_all() { drop_until(0); }
+  /// Leaves the latest that are not of a final check, which is all that a further search needs.
+  void drop_spare();
 
   /// Marks them, if they are still there, as those that the model would have by now, had it solved
   /// what was recalled. Returns whether they are.
@@ -35,7 +37,7 @@ class MeshStore {
   std::filesystem::path folder_;
   std::size_t max_kept_;
   std::deque<std::string> kept_;
-  std::string due_;
+  std::string due_, latest_ordinary_;
 };
 
 }  // namespace fluxmap::study

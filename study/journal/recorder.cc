@@ -59,7 +59,7 @@ Evaluation Recorder::solve(JournalRecord record, const CaseModel& model, Model& 
   if (store != nullptr && (model.traits().keeps_meshes || record.request.finer))
     record.meshes = store->save(model.meshes(), durably);
   add(record, taken.count(), durably);
-  if (store != nullptr && !record.meshes.empty()) store->keep(record.meshes);
+  if (store != nullptr && !record.meshes.empty()) store->keep(record.meshes, record.request.finer);
   return answer;
 }
 

@@ -47,7 +47,7 @@ Replay::Replay(Journal& journal, std::shared_ptr<CaseModel> model, bool is_fines
                                                                                                : 0;
       continue;
     }
-    if (!record.meshes.empty()) store_.keep(record.meshes);
+    if (!record.meshes.empty()) store_.keep(record.meshes, record.request.finer);
     if (is_for_pictures(record.request) ||
         (record.evaluation.failure && record.search != journal.search()))
       continue;

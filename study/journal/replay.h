@@ -22,6 +22,7 @@ class Replay : public std::enable_shared_from_this<Replay> {
   std::vector<SolvedDesign> inherit(int first);
   /// `solver` is the model or, if it does not move its meshes on, its aside view.
   std::shared_ptr<Model> view(std::shared_ptr<Model> solver, bool moves_meshes);
+  void drop_spare_meshes() { store_.drop_spare(); }
 
  private:
   class View;

@@ -173,6 +173,18 @@ TEST(Resuming, GoesOnFromTheStoredMeshesOfEachLayout) {
   }
 }
 
+TEST(Resuming, AConvergedRunKeepsOneMeshAndGoesOnFromIt) {
+  const Folder folder;
+  const auto run = [&](const char* out, const char* starts) {
+    return run_fluxmap({"run", "epe1", "--json", "--out", folder / out, "--starts", starts}).json();
+  };
+  ASSERT_EQ(run("broken", "1")["status"], "converged");
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder / "broken/meshes"), {}), 1);
+  const auto resumed = run("broken", "3");
+  EXPECT_GT(resumed["recalled"], 0);
+  EXPECT_EQ(resumed["design"], run("whole", "3")["design"]);
+}
+
 TEST(Stopping, ASignalLeavesTheBestDesignAReportAndNoWorker) {
   for (const int signal : {SIGINT, SIGTERM, SIGKILL}) {
     OutsideModel model("[ $count = 3 ] && { sleep 100 & echo $! > sleeper; wait; }");
