@@ -74,8 +74,8 @@ std::string valley() {
 /// `seconds_at` leaves out the start of the process, which would hide the growth.
 template <class Measure>
 void print_growth(const std::string& what, int size, Measure seconds_at) {
-  const Spread small = spread_of(5, [&](int) { return seconds_at(size); });
-  const Spread large = spread_of(3, [&](int) { return seconds_at(10 * size); });
+  const auto [small, large] = in_turn(
+      5, [&] { return seconds_at(size); }, [&] { return seconds_at(10 * size); });
   print_row(fmt::format("{} and {} {}", size, 10 * size, what), small.text(" s"), large.text(" s"),
             fmt::format("{:.1f} times the time", large.median / small.median));
 }

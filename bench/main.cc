@@ -15,17 +15,12 @@ int main(int count, char** words) {
     bool has_measured = false;
     // A process that has started MPI cannot start mpirun, so the parts that do come first.
     const std::vector<std::pair<std::string_view, void (*)()>> parts{
-        {"sizes", measure_sizes},
-        {"sweeps", measure_sweeps},
-        {"2d", measure_plane},
-        {"runs", measure_runs},
-        {"growth", measure_growth_of_input},
-        {"eddy", measure_eddy_currents},
-        {"transients", measure_transients},
-        {"3d", measure_solid},
-        {"team13", measure_team13},
-        {"circuits", measure_circuits},
-        {"devices", measure_devices}};
+        {"sizes", measure_sizes},        {"sweeps", measure_sweeps},
+        {"2d", measure_plane},           {"rotor", measure_rotor},
+        {"runs", measure_runs},          {"growth", measure_growth_of_input},
+        {"eddy", measure_eddy_currents}, {"transients", measure_transients},
+        {"3d", measure_solid},           {"team13", measure_team13},
+        {"circuits", measure_circuits},  {"devices", measure_devices}};
     for (const auto& [name, measure] : parts) {
       names.push_back(name);
       if (count > 1 && std::count(words + 1, words + count, name) == 0) continue;

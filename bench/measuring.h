@@ -41,6 +41,17 @@ Spread time_of(int repeats, Work work) {
   return spread_of(repeats, [&](int /*repeat*/) { return seconds_of(work); });
 }
 
+/// Takes two measurements in turn, so that a change in the machine's speed falls on both.
+template <class First, class Second>
+std::pair<Spread, Spread> in_turn(int rounds, First first, Second second) {
+  std::vector<double> firsts(rounds);
+  const Spread seconds = spread_of(rounds, [&](int round) {
+    firsts[round] = first();
+    return second();
+  });
+  return {Spread::of(std::move(firsts)), seconds};
+}
+
 study::Case load(const std::string& name, const std::vector<study::Override>& overrides = {});
 
 /// Throws if it failed.

@@ -5,6 +5,7 @@ namespace fluxmap::bench {
 /// Each prints its rows of the table.
 void measure_sizes();
 void measure_plane();
+void measure_rotor();
 void measure_runs();
 void measure_growth_of_input();
 void measure_team13();

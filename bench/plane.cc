@@ -5,6 +5,8 @@
 #include "bench/measuring.h"
 #include "bench/parts.h"
 #include "bench/peer.h"
+#include "fluxmap/control.h"
+#include "study/case_model.h"
 
 namespace fluxmap::bench {
 namespace {
@@ -94,8 +96,8 @@ void race_evaluations(const std::string& name, const Evaluation& truth,
 
 void measure_run_folder(const std::string& name) {
   std::uintmax_t bytes = 0;
-  const Spread plain = time_of(7, [&] { run_program({"run", name}); });
-  const Spread written = spread_of(7, [&](int) {
+  const auto without = [&] { return seconds_of([&] { run_program({"run", name}); }); };
+  const auto [plain, written] = in_turn(15, without, [&] {
     const test::Folder folder;
     const double seconds = seconds_of([&] { run_program({"run", name, "--out", folder / "out"}); });
     bytes = 0;
@@ -138,6 +140,27 @@ void measure_plane() {
     if (name == "epe3b") peers.push_back(time_dolfinx(truth));
     race_evaluations(name, truth, peers);
   }
+}
+
+/// One field of spm's sweep of rotor angles, at a later design, beside a first field of epe3b.
+void measure_rotor() {
+  set_jobs(1);
+  const study::Case motor = load("spm");
+  const std::shared_ptr<Model> model = motor.problem().levels.front().model;
+  Design design = motor.start();
+  succeeded(model->evaluate(design, {}));
+  const auto one_angle = [&] {
+    design[0] *= 1.001;
+    return seconds_of([&] { succeeded(model->evaluate(design, {})); }) / motor.model("")->points();
+  };
+  const auto first_of_epe3b = [] {
+    const std::shared_ptr<Model> coil = load("epe3b").problem().levels.front().model;
+    return seconds_of([&] { succeeded(coil->evaluate(published_designs.at("epe3b"), {})); });
+  };
+  const auto [angle, first] = in_turn(21, one_angle, first_of_epe3b);
+  print_race("a rotor angle of spm, against the first evaluation of epe3b", angle, first,
+             fmt::format(", one of {}", motor.model("")->points()));
+  set_jobs(0);
 }
 
 void measure_runs() {

@@ -73,6 +73,29 @@ Outline retracted_hole(const Outline& hole, const Slideway& slideway, const Fram
                        : hole.moved(back);
 }
 
+/// A boundary that steps along the slideway, with its moving side taken `back`.
+Outline without_step(const Outline& boundary, const Slideway& slideway, const Frame<Dual>& back,
+                     double tolerance) {
+  const auto moves = [&](const MovingPoint& point) {
+    return slideway.depth_of(place_of(point)) > tolerance;
+  };
+  const auto is_on_it = [&](const MovingPoint& point) {
+    return is_level_with(slideway, point, slideway.level.val(), tolerance);
+  };
+  const std::vector<Corner>& given = boundary.corners();
+  std::vector<Corner> corners = given;
+  for (std::size_t index = 0; index < given.size(); ++index) {
+    const MovingPoint& own = given[index].point;
+    const MovingPoint& next = given[(index + 1) % given.size()].point;
+    const MovingPoint& last = given[(index + given.size() - 1) % given.size()].point;
+    if (is_on_it(own) && is_on_it(next)) corners[index].sweep = 0.0;
+    if (moves(own) || moves(next) || moves(last)) corners[index].point = to_global(back, own);
+    // With a step of no length, one corner is that of both sides.
+    if (is_on_it(own) && !is_on_it(next) && !is_on_it(last)) corners[index].point = own;
+  }
+  return Outline::polygon(std::move(corners), {});
+}
+
 }  // namespace
 
 std::unique_ptr<const RetractedDevice> RetractedDevice::make(const Device& device,
@@ -144,19 +167,8 @@ void RetractedDevice::retract_walls(const Slideway& slideway, bool is_stepped) {
     if (is_stepped) device_.edges[index] = edge;
     if (!is_stepped && edge.partner < 0 && !device_.holes.empty()) device_.edges.push_back(edge);
   }
-  if (!is_stepped || !device_.boundary) return;
-  const std::vector<Corner>& given = device_.boundary->outline.corners();
-  std::vector<Corner> corners = given;
-  for (std::size_t index = 0; index < given.size(); ++index) {
-    const MovingPoint& own = given[index].point;
-    const MovingPoint& next = given[(index + 1) % given.size()].point;
-    const MovingPoint& last = given[(index + given.size() - 1) % given.size()].point;
-    if (is_on_it(own) && is_on_it(next)) corners[index].sweep = 0.0;
-    if (moves(own) || moves(next) || moves(last)) corners[index].point = to_global(back, own);
-    // With a step of no length, one corner is that of both sides.
-    if (is_on_it(own) && !is_on_it(next) && !is_on_it(last)) corners[index].point = own;
-  }
-  device_.boundary->outline = Outline::polygon(std::move(corners), {});
+  if (is_stepped && device_.boundary)
+    device_.boundary->outline = without_step(device_.boundary->outline, slideway, back, tolerance);
 }
 
 bool RetractedDevice::retract_probes(const Slideway& slideway, bool may_leave_space) {
