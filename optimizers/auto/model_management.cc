@@ -187,8 +187,10 @@ bool TrustRegionModelManagement::is_lost_in_error(const Plan& plan) const {
          std::max(error * plan.sensitivity, plan.negligible_gain);
 }
 
-/// Tries in turn: central differences, a fresh surrogate, and a larger estimate of the noise.
+/// Tries in turn: a scale for the cost, central differences, a fresh surrogate, and a larger
+/// estimate of the noise.
 bool TrustRegionModelManagement::recover(const Plan& plan) {
+  if (!plan.restores && run_->recalibrate_cost(plan.now)) return true;
   const bool uses_differences = differences_.count() > 0;
   if (uses_differences && !differences_.is_central()) {
     differences_.make_central();

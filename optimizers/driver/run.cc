@@ -74,6 +74,18 @@ void OptimizationRun::calibrate(const VectorFunction& outputs) {
   is_calibrated_ = true;
 }
 
+bool OptimizationRun::recalibrate_cost(const Iterate& centre) {
+  double rise = HUGE_VAL;
+  for (const FineEvaluation& other : evaluations_.fine_points()) {
+    if ((other.point - centre.point).lpNorm<Eigen::Infinity>() >= 1e-3)
+      rise = std::min(rise, judge(other).cost - centre.cost);
+  }
+  if (rise == HUGE_VAL || rise <= 1e3 * std::max(scaled_goal_.cost_spread(), std::abs(centre.cost)))
+    return false;
+  scaled_goal_.set_cost_spread(rise);
+  return true;
+}
+
 Vector OptimizationRun::balance(const FineEvaluation& fine_point, const VectorFunction& outputs) {
   // A noisy subproblem is solved only to the tolerance, which has to be that of the local sizes.
   if (form().constraints.empty() || levels_.coarse_noise() > 0)

@@ -37,6 +37,7 @@ class ScaledGoal {
 
   /// Learns the typical sizes of cost and constraints from `outputs` at scattered points.
   void calibrate(const VectorFunction& outputs, const std::vector<Vector>& points);
+  void set_cost_spread(double spread) { cost_spread_ = spread; }
   /// Notes how much each constraint changes with the design here. `outputs` has a Jacobian.
   void note_sensitivities(const Vector& point, const ValueAndJacobian& outputs);
   /// Makes each working scale the constraint's size here.

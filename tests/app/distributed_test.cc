@@ -88,6 +88,23 @@ subject_to = ["x + y == 3"])toml")),
       GetParam(), 2);
 }
 
+TEST_P(Distributed, ConfirmsAnOptimumWhoseCostIsZero) {
+  Folder folder;
+  const std::string box = " = { min = -3, max = 3, start = 0 }\n";
+  const auto run =
+      run_apart(folder.write("case.toml", two_disciplines("s" + box + "x" + box + "y" + box,
+                                                          "{ u = 'x + s - 0.3*v' }",
+                                                          "{ v = 'y - s + 0.4*u' }",
+                                                          R"toml(states = { u = {}, v = {} }
+outputs = { f = "(u - 1)^2 + (v + 2)^2 + (s - 0.5)^2" }
+[goal]
+minimize = "f")toml")),
+                GetParam());
+  EXPECT_EQ(run["status"], "converged") << run["reason"];
+  EXPECT_NEAR(run["design"]["x"].get<double>(), -0.1, 1e-2);
+  EXPECT_NEAR(run["design"]["y"].get<double>(), -1.9, 1e-2);
+}
+
 TEST_P(Distributed, NeverCallsAnInfeasibleDesignConverged) {
   Folder folder;
   const Ending run = run_fluxmap(
