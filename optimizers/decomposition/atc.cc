@@ -14,7 +14,9 @@ class TargetCascade {
   explicit TargetCascade(CoupledProblem& problem)
       : problem_(&problem),
         targets_(problem, false),
-        multipliers_(problem.count(), 0 * targets_.values) {}
+        multipliers_(problem.count(), 0 * targets_.values) {
+    targets_.move_limit = 0.3;
+  }
 
   Cycle operator()() {
     problem_->for_each_discipline([&](int index) {
@@ -41,6 +43,7 @@ class TargetCascade {
     const bool swings = step.dot(last_step_) < -0.8 * last_step_.squaredNorm();
     last_step_ = step;
     least_weight_ = swings ? 1.5 * weight_ : 0.98 * least_weight_;
+    if (targets_.is_at_move_limit(before)) weight_ *= 4;
     if (cycle.mismatch > imbalance * dual_residual) weight_ *= 1.5;
     if (dual_residual > imbalance * cycle.mismatch) weight_ /= 1.5;
     weight_ = std::max(weight_, least_weight_);

@@ -24,16 +24,37 @@ Targets::Targets(CoupledProblem& coupled, bool has_budgets)
   copies.assign(coupled.count(), values);
 }
 
+SearchBox Targets::box_of(int index, const Vector& point) const {
+  Axes others;
+  std::ranges::set_difference(problem->couplings(), subspaces[index].outputs,
+                              std::back_inserter(others));
+  // A coupling may have to pass through zero.
+  SearchBox box = system_box.near(point, move_limit * point.cwiseAbs().cwiseMax(0.2), others);
+  if (index > 0) box.axes = subspaces[index].axes;
+  return box;
+}
+
+bool Targets::is_at_move_limit(const Vector& before) const {
+  for (int index = 0; index < problem->count(); ++index) {
+    const SearchBox box = box_of(index, before);
+    const Vector& found = index == 0 ? values : copies[index];
+    for (const int axis : box.axes) {
+      if ((found[axis] <= box.lower[axis] && found[axis] > system_box.lower[axis]) ||
+          (found[axis] >= box.upper[axis] && found[axis] < system_box.upper[axis]))
+        return true;
+    }
+  }
+  return false;
+}
+
 std::optional<ValueAndJacobian> Targets::optimise(int discipline, const Vector& point,
                                                   const Penalty& penalty, double curvature) {
   const CoupledProblem::Subspace& own = subspaces[discipline];
   const Block deviation = penalty_block(own.linked, point, penalty);
-  SearchBox box = system_box;
-  box.axes = own.axes;
   Vector curvatures = Vector::Ones(point.size());
   curvatures(own.linked).array() += curvature;
-  const std::optional<Iterate> found =
-      minimise(sum_of({own.block, deviation}), copies[discipline], box, curvatures);
+  const std::optional<Iterate> found = minimise(sum_of({own.block, deviation}), copies[discipline],
+                                                box_of(discipline, point), curvatures);
   if (!found) return std::nullopt;
   copies[discipline] = found->point;
   return ValueAndJacobian{Vector::Constant(1, found->cost),
@@ -43,7 +64,8 @@ std::optional<ValueAndJacobian> Targets::optimise(int discipline, const Vector& 
 Cycle Targets::advance(std::vector<Block> blocks) {
   blocks.push_back(subspaces[0].block);
   const Block whole = sum_of(std::move(blocks));
-  const Vector before = std::exchange(values, point_or_end(minimise(whole, values, system_box)));
+  const Vector before =
+      std::exchange(values, point_or_end(minimise(whole, values, box_of(0, values))));
   // The last trial of a search need not be its best, and the copies are that trial's.
   whole.respond(values);
   return {problem->design_from(values, copies), problem->mismatch(values, copies),

@@ -19,7 +19,15 @@ struct Targets {
   /// The system's optimum of its own block and these, from the present targets.
   Cycle advance(std::vector<Block> blocks);
 
+  /// Where a subspace may search, if the targets are at `point`.
+  [[nodiscard]] SearchBox box_of(int index, const Vector& point) const;
+  /// Whether a subproblem has ended on its move limit, in a cycle from the targets `before`.
+  [[nodiscard]] bool is_at_move_limit(const Vector& before) const;
+
   CoupledProblem* problem;
+  /// How far a subproblem may take another's coupling from its target, relative to that. It keeps
+  /// a weak penalty from letting a cost such as force / mass run into its pole.
+  double move_limit = HUGE_VAL;
   std::vector<CoupledProblem::Subspace> subspaces;
   SearchBox system_box;
   Vector values;

@@ -75,14 +75,16 @@ void OptimizationRun::calibrate(const VectorFunction& outputs) {
 }
 
 bool OptimizationRun::recalibrate_cost(const Iterate& centre) {
-  double rise = HUGE_VAL;
+  constexpr double typical_distance = 0.3;
+  double spread = HUGE_VAL;
   for (const FineEvaluation& other : evaluations_.fine_points()) {
-    if ((other.point - centre.point).lpNorm<Eigen::Infinity>() >= 1e-3)
-      rise = std::min(rise, judge(other).cost - centre.cost);
+    const double distance = (other.point - centre.point).lpNorm<Eigen::Infinity>();
+    const double rise = judge(other).cost - centre.cost;
+    if (distance >= 1e-3)
+      spread = std::min(spread, rise * std::pow(typical_distance / distance, 2));
   }
-  if (rise == HUGE_VAL || rise <= 1e3 * std::max(scaled_goal_.cost_spread(), std::abs(centre.cost)))
-    return false;
-  scaled_goal_.set_cost_spread(rise);
+  if (spread == HUGE_VAL || spread <= 100 * scaled_goal_.cost_spread()) return false;
+  scaled_goal_.set_cost_spread(spread);
   return true;
 }
 

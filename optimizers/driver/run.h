@@ -57,8 +57,8 @@ class OptimizationRun {
 
   /// Scales the goal by the spread of these outputs over the box.
   void calibrate(const VectorFunction& outputs);
-  /// A linearisation at a stationary start shows no spread, and a cost of zero has no size either.
-  /// The least rise to a design solved elsewhere then serves. Returns whether it did.
+  /// A linearisation at a stationary start shows no spread of the cost. The least curvature towards
+  /// the designs solved elsewhere then gives it. Returns whether it did.
   bool recalibrate_cost(const Iterate& centre);
   [[nodiscard]] bool is_calibrated() const { return is_calibrated_; }
   void rescale_at(const Vector& point, const Vector& outputs) {

@@ -88,14 +88,26 @@ subject_to = ["x + y == 3"])toml")),
       GetParam(), 2);
 }
 
+// The cost has a pole where the targets of the two losses add up to zero. Their least sum is 6.
+TEST_P(Distributed, MaximisesAQuotientOfCouplingsThatHaveNoBounds) {
+  Folder folder;
+  const std::string box = " = { min = 0.2, max = 5, start = 2 }\n";
+  expect_optimum(
+      folder.write("case.toml", two_disciplines("x" + box + "y" + box + "s" + box,
+                                                "{ u = 'x + 1/x + s' }", "{ v = 'y + 1/y + 1/s' }",
+                                                "outputs = { q = '60/(result(u) + result(v))' }\n"
+                                                "[goal]\nmaximize = 'q'")),
+      GetParam(), 10);
+}
+
 TEST_P(Distributed, ConfirmsAnOptimumWhoseCostIsZero) {
   Folder folder;
   const std::string box = " = { min = -3, max = 3, start = 0 }\n";
   const auto run =
-      run_apart(folder.write("case.toml", two_disciplines("s" + box + "x" + box + "y" + box,
-                                                          "{ u = 'x + s - 0.3*v' }",
-                                                          "{ v = 'y - s + 0.4*u' }",
-                                                          R"toml(states = { u = {}, v = {} }
+      run_apart(folder.write("case.toml",
+                             two_disciplines("s" + box + "x" + box + "y" + box,
+                                             "{ u = 'x + s - 0.3*v' }", "{ v = 'y - s + 0.4*u' }",
+                                             R"toml(states = { u = {}, v = {} }
 outputs = { f = "(u - 1)^2 + (v + 2)^2 + (s - 0.5)^2" }
 [goal]
 minimize = "f")toml")),

@@ -29,6 +29,22 @@ subject_to = ["ripple <= allowed"]
   EXPECT_NEAR(result["constraints"][0]["violation"], 0.8, 1e-3);
 }
 
+TEST_F(Termination, ConfirmsAnOptimumFromAStartOnIt) {
+  for (const std::string offset : {"0", "18"}) {
+    const Json result = run(R"~(x = { min = -3, max = 3, start = 0.1 }
+y = { min = -3, max = 3, start = 0.7 }
+[goal]
+minimize = "f"
+[models.fine]
+kind = "formula"
+outputs.f = "(3*x - 0.3)^2 + (x + y - 0.8)^2 + )~" +
+                                offset + "\"\n",
+                            once());
+    EXPECT_EQ(result["status"], "converged") << result["reason"];
+    EXPECT_NEAR(result["cost"], std::stod(offset), 1e-9);
+  }
+}
+
 TEST_F(Termination, LeavesAMaximumASaddleAndAnInflection) {
   const std::string box = "x = { min = -1, max = 1 }\ny = { min = -1, max = 1 }\n";
   const std::string goal = "[goal]\nminimize = 'f'\n";
