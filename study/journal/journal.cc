@@ -12,7 +12,7 @@ namespace {
 
 /// Raised when a method comes to ask for other designs than before. An earlier search then cannot
 /// be replayed, and the new one inherits its evaluations instead.
-constexpr int search_revision = 2;
+constexpr int search_revision = 3;
 
 std::string picture_key(const JournalRecord& record) {
   return record.evaluation.failure ? "" : record.model + key_of(record.design);

@@ -52,6 +52,8 @@ ReportAssets gather_assets(const Case& study, const Problem& problem,
     assets.final_pictures =
         stored_pictures(folder / "final", study, finest.name(), result.design, "Final design");
   const std::size_t level = assets.is_start_coarse ? 1 : 0;
+  // A new mesh is quicker than the final check's, which is finer than asked and for another design.
+  study.model(levels[level].name)->set_meshes({});
   assets.start = depict(level, study.start(), "start");
   if (assets.start.failure) {
     assets.start.outputs.clear();
