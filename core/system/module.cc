@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <link.h>
 
+#include "core/system/shared_library.h"
 #include "fluxmap/errors.h"
 
 namespace fluxmap {
@@ -14,6 +15,7 @@ const std::filesystem::path own_folder = file_of_code(&own_folder).parent_path()
 
 void* open_library(const std::string& name) {
   const auto file = library_folder() / "fluxmap" / (name + ".so");
+  load_dependencies(file);
   void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL);
   if (library == nullptr)
     throw InputError(
