@@ -171,6 +171,13 @@ def peer_sweep(machine: Machine, size: float, angles: Iterable[float]) -> list[f
         return list(pool.map(partial(peer_torque, machine, size), angles))
 
 
+def keep_torque_alone(case: Path) -> None:
+    """The import also asks for forces, which the peer does not give."""
+    device, outputs = case.read_text().split("[models.fine.outputs]\n")
+    torque = next(line for line in outputs.splitlines() if line.startswith("torque_rotor"))
+    case.write_text(f"{device}[models.fine.outputs]\n{torque}\n")
+
+
 def own_sweep(program: str, case: str, last: float, accuracy: float) -> list[float]:
     command = [program, "sweep", case, "--vary", f"angle=0:{last}:{ANGLES}", "--json"]
     command += ["--set", f"models.fine.accuracy={accuracy}"]
@@ -209,6 +216,7 @@ def main(program: str, file: str, inner: str, outer: str, last: str, rounds: str
         subprocess.run(
             [program, "import", file, "--out", folder + "/case"], check=True, capture_output=True
         )
+        keep_torque_alone(Path(folder) / "case/case.toml")
         sweep = partial(own_sweep, program, folder + "/case", float(last))
         for accuracy in (0.3, 0.1, 0.03, 0.01, 0.003):
             if (own_error := error_of(np.array(sweep(accuracy))[list(CHECKED)])) <= GOAL:

@@ -146,12 +146,19 @@ Meshes ParameterSweep::adapt_sliding_mesh() const {
     slides = model->foresee_sliding(design_at(first_case_, 0), design_at(first_case_, stride));
   if (!slides) return {};
   // Irrational fractions avoid the positions of symmetry, whose zeros ask for far finer meshes.
+  Meshes meshes;
+  long unknowns = 0;
   for (const double fraction : {0.236, 0.854}) {
     stop_if_interrupted();
     const auto point = static_cast<long>(fraction * static_cast<double>(size_));
-    if (model->evaluate(design_at(first_case_, point), {}).failure) return {};
+    Evaluation seed = model->evaluate(design_at(first_case_, point), {});
+    if (seed.failure) return {};
+    // It is near a zero all the same, and the other points have no use for its mesh.
+    if (unknowns > 0 && seed.statistics["unknowns"] > 2 * unknowns) break;
+    unknowns = seed.statistics["unknowns"];
+    meshes = model->meshes();
   }
-  return model->meshes();
+  return meshes;
 }
 
 /// Long chains save meshes, and many chains keep many cores busy. The count cannot depend on the
