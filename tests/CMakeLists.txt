@@ -4,17 +4,21 @@ include(GoogleTest)
 
 # One executable from all source files of a folder.
 function(fluxmap_test folder)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "" PROPERTIES)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
   add_executable(${folder}_test ${sources})
-  target_link_libraries(${folder}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  target_link_libraries(${folder}_test PRIVATE ${test_UNPARSED_ARGUMENTS}
+    GTest::gmock GTest::gtest_main rapidcheck)
   target_compile_definitions(${folder}_test PRIVATE FLUXMAP_SOURCE="${PROJECT_SOURCE_DIR}")
   fluxmap_set_options(${folder}_test)
-  gtest_discover_tests(${folder}_test DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(${folder}_test DISCOVERY_TIMEOUT 60 PROPERTIES ${test_PROPERTIES})
 endfunction()
 
 fluxmap_test(core fluxmap::core)
 fluxmap_test(optimizers fluxmap_internal Eigen3::Eigen)
-fluxmap_test(published fluxmap_internal external::nlopt)
+# The noise is seeded by a design's last bits, which depend on the kernels that OpenBLAS chooses.
+fluxmap_test(published fluxmap_internal external::nlopt
+  PROPERTIES ENVIRONMENT OPENBLAS_CORETYPE=Haswell)
 fluxmap_test(fem fluxmap_internal fluxmap_fields Eigen3::Eigen)
 fluxmap_test(mec fluxmap_internal)
 fluxmap_test(circuits fluxmap_internal)

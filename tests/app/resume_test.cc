@@ -168,7 +168,9 @@ TEST(Resuming, GoesOnFromTheStoredMeshesOfEachLayout) {
     EXPECT_EQ(ending.json()["status"], "converged");
     EXPECT_EQ(ending.json()["recalled"], 1);
     const std::string journal = contents_of(folder / "out/journal.jsonl");
-    EXPECT_EQ(journal.find("\"meshes\":1"), journal.rfind("\"meshes\":1"))
+    // After the search, the report draws the start on a mesh of its own.
+    const std::string search = journal.substr(0, journal.rfind(R"("type":"end")"));
+    EXPECT_EQ(search.find("\"meshes\":1"), search.rfind("\"meshes\":1"))
         << "a second mesh was made";
   }
 }
