@@ -19,9 +19,7 @@ Result Case::run(const RunOptions& options) const {
   make_output_folder(options.folder);
   study::RunFolder folder(options.folder, *study, problem, search);
   if (options.on_warning) std::ranges::for_each(folder.notes(), options.on_warning);
-  Result result = study->solve(folder.problem(), search);
-  if (result.is_interrupted) result.reason += ". The same command goes on from here";
-  folder.finish(result);
+  Result result = folder.solve(search);
   if (!options.on_warning) add_warnings(folder.notes(), result.warnings);
   return result;
 }

@@ -96,6 +96,24 @@ int job_count() { return all_jobs; }
 OneThread::OneThread() : was_alone_(std::exchange(works_alone, true)) {}
 OneThread::~OneThread() { works_alone = was_alone_; }
 
+std::future<void> start_on_idle_core(std::function<void()> work) {
+  if (works_alone || !take_job()) return {};
+  return std::async(std::launch::async,
+                    [work = std::move(work), request = stop_request_of_thread()] {
+                      stop_request_of_thread() = request;
+                      const auto give_back = [](std::atomic<int>* jobs) { ++*jobs; };
+                      const std::unique_ptr<std::atomic<int>, decltype(give_back)> job(&idle_jobs);
+                      work();
+                    });
+}
+
+void await(std::future<void>& work) {
+  // Only this thread may poll its StopWhen, which the helpers heed too.
+  while (work.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+    is_interrupted();
+  work.get();
+}
+
 void for_each_index(int count, bool concurrently, const std::function<void(int)>& work) {
   std::atomic<int> next = 0;
   std::mutex mutex;
@@ -116,23 +134,16 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
   if (concurrently && !works_alone && count > 1 && team_of_thread != nullptr)
     team_of_thread->share(drain);
   std::vector<std::future<void>> helpers;
-  while (concurrently && !works_alone && std::ssize(helpers) + 1 < count && next < count &&
-         take_job()) {
-    helpers.push_back(std::async(std::launch::async, [&, request = stop_request_of_thread()] {
-      stop_request_of_thread() = request;
-      drain();
-      ++idle_jobs;
-    }));
+  while (concurrently && std::ssize(helpers) + 1 < count && next < count) {
+    std::future<void> helper = start_on_idle_core(drain);
+    if (!helper.valid()) break;
+    helpers.push_back(std::move(helper));
   }
   drain();
   // While this thread only waits, a loop nested in a helper may have its core.
   const int lent = helpers.empty() ? 0 : 1;
   idle_jobs += lent;
-  for (const std::future<void>& helper : helpers) {
-    // Only this thread may poll its StopWhen, which the helpers heed too.
-    while (helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
-      is_interrupted();
-  }
+  std::ranges::for_each(helpers, await);
   idle_jobs -= lent;
   if (error) std::rethrow_exception(error);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <future>
 #include <memory>
 
 #include "fluxmap/control.h"
@@ -33,6 +34,11 @@ class ThreadTeam {
  private:
   std::unique_ptr<Members> members_;
 };
+
+/// Starts `work` on a core that is idle. If there is none, it does not, and the future is invalid.
+std::future<void> start_on_idle_core(std::function<void()> work);
+/// Waits for such work, and passes its exception on.
+void await(std::future<void>& work);
 
 /// Calls `work` for each index below `count`, on as many threads as are free, and waits. Loops may
 /// nest. If calls throw, the exception of the lowest index is passed on, so that the outcome does

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 #include <map>
 
 #include "core/plot/contour_chains.h"
@@ -38,7 +39,7 @@ struct Sample {
 /// A convex piece of the picture, over which the field is taken to be linear.
 struct Tile {
   int region;
-  std::vector<Sample> corners;
+  boost::container::static_vector<Sample, 4> corners;
 };
 
 template <int dimension>
@@ -49,10 +50,10 @@ Sample sample_of(const CellField<dimension>& cell, int node, int normal) {
 
 std::vector<Tile> tiles_of(const std::vector<CellField<2>>& cells, int normal, double /*level*/) {
   std::vector<Tile> tiles;
+  tiles.reserve(4 * cells.size());
   for (const CellField<2>& cell : cells) {
     for (const auto& nodes : {std::array{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}}) {
       Tile& tile = tiles.emplace_back(Tile{cell.region, {}});
-      tile.corners.reserve(nodes.size());
       for (const int node : nodes) tile.corners.push_back(sample_of(cell, node, normal));
     }
   }
@@ -76,7 +77,7 @@ std::vector<Tile> tiles_of(const std::vector<CellField<3>>& cells, int normal, d
     }
     if (tile.corners.empty()) continue;
     centre = 1.0 / static_cast<double>(tile.corners.size()) * centre;
-    std::ranges::sort(tile.corners, {}, [&](const Sample& corner) {
+    std::ranges::stable_sort(tile.corners, {}, [&](const Sample& corner) {
       return std::atan2(corner.place.y - centre.y, corner.place.x - centre.x);
     });
     tiles.push_back(std::move(tile));
@@ -102,7 +103,7 @@ std::pair<std::vector<Point>, std::vector<Point>> cut(const Tile& tile, double S
 }
 
 void add_part_above(const Tile& tile, double strength, ContourChains& chains) {
-  const std::vector<Sample>& corners = tile.corners;
+  const auto& corners = tile.corners;
   const auto above =
       std::ranges::count_if(corners, [&](const Sample& own) { return own.strength >= strength; });
   if (above == 0) return;
@@ -152,11 +153,14 @@ void shade(const std::vector<Tile>& tiles, const Box& view, const Density& shown
   // Few scales, so that two designs of one device mostly get the same.
   const double step = 0.25 * std::pow(5, std::ceil(std::log(top / 3) / std::log(5)));
   const auto count = static_cast<int>(shades.size());
-  for (int band = 1; band < count; ++band) {
+  std::vector<std::string> outlines(count - 1);
+  for_each_index(count - 1, true, [&](int below) {
     ContourChains chains(picture_resolution * view.diagonal());
-    for (const Tile& tile : tiles) add_part_above(tile, band * step, chains);
-    canvas.add_path(path_along(chains, true, view, canvas),
-                    fmt::format(R"(fill="{}")", shades.at(band)));
+    for (const Tile& tile : tiles) add_part_above(tile, (below + 1) * step, chains);
+    outlines[below] = path_along(chains, true, view, canvas);
+  });
+  for (int band = 1; band < count; ++band) {
+    canvas.add_path(outlines[band - 1], fmt::format(R"(fill="{}")", shades.at(band)));
     canvas.add_key(shades.at(count - band),
                    fmt::format("{} > {:.3g} {}", shown.symbol, (count - band) * step, shown.unit));
   }

@@ -53,8 +53,7 @@ void Journal::read_record(const Json& line) {
 
 void Journal::note_pictures(const JournalRecord& record) {
   const std::scoped_lock lock(mutex_);
-  if (!record.request.folder.empty())
-    pictured_[record.request.folder.filename()] = picture_key(record);
+  if (!record.request.folder.empty()) pictured_[record.request.folder.filename()] = record;
 }
 
 std::shared_ptr<Replay> Journal::add_replay(std::shared_ptr<CaseModel> model, bool is_finest) {
@@ -119,12 +118,14 @@ void Journal::end(const Result& result) {
   for (const std::shared_ptr<Replay>& replay : replays_) replay->drop_spare_meshes();
 }
 
-bool Journal::shows(const JournalRecord& wanted) const {
+std::optional<Evaluation> Journal::shown(const JournalRecord& wanted) const {
   const std::scoped_lock lock(mutex_);
   const auto found = pictured_.find(wanted.request.folder.filename());
   std::error_code ignored;
-  return found != pictured_.end() && found->second == picture_key(wanted) &&
-         std::filesystem::exists(wanted.request.folder, ignored);
+  if (found == pictured_.end() || picture_key(found->second) != picture_key(wanted) ||
+      !std::filesystem::exists(wanted.request.folder, ignored))
+    return std::nullopt;
+  return Evaluation{.outputs = found->second.evaluation.outputs, .solves = 0};
 }
 
 Evaluation Journal::solve(JournalRecord asked, const CaseModel& model, Model& solver,

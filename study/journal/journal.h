@@ -36,8 +36,8 @@ class Journal {
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   [[nodiscard]] const std::vector<EarlierRecord>& earlier_records() const { return records_; }
   [[nodiscard]] int search() const { return search_; }
-  /// Whether a subfolder holds the pictures of this design.
-  [[nodiscard]] bool shows(const JournalRecord& wanted) const;
+  /// The outputs of this design, if a subfolder holds its pictures.
+  [[nodiscard]] std::optional<Evaluation> shown(const JournalRecord& wanted) const;
   /// As Recorder::solve.
   Evaluation solve(JournalRecord asked, const CaseModel& model, Model& solver, MeshStore* store,
                    bool durably);
@@ -51,7 +51,7 @@ class Journal {
   std::vector<EarlierRecord> records_;
   std::vector<std::shared_ptr<Replay>> replays_;
   /// By subfolder.
-  std::map<std::string, std::string> pictured_;
+  std::map<std::string, JournalRecord> pictured_;
   /// The last search's line, and whether it may be resumed.
   Json last_search_ = Json::object();
   bool has_failed_ = false;

@@ -71,7 +71,9 @@ std::shared_ptr<Model> Replay::view(std::shared_ptr<Model> solver, bool moves_me
 }
 
 Evaluation Replay::evaluate(Model& solver, bool moves_meshes, JournalRecord asked) {
-  if (is_for_pictures(asked.request) && journal_->shows(asked)) return {.solves = 0};
+  if (is_for_pictures(asked.request)) {
+    if (std::optional<Evaluation> answer = journal_->shown(asked)) return *answer;
+  }
   {
     const std::scoped_lock lock(mutex_);
     if (std::optional<Evaluation> answer = recall(asked)) return *answer;

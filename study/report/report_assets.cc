@@ -16,8 +16,18 @@ void count(const Evaluation& evaluation, std::size_t place, Result& result) {
 
 }  // namespace
 
+bool is_start_coarse(const Case& study, const Problem& problem) {
+  if (problem.levels.size() < 2) return false;
+  const CaseModel& finest = *study.model(problem.levels[0].name);
+  const CaseModel& coarse = *study.model(problem.levels[1].name);
+  return !finest.traits().writes_pictures ||
+         (coarse.kind() == finest.kind() &&
+          coarse.traits().keeps_meshes == finest.traits().keeps_meshes);
+}
+
 ReportAssets gather_assets(const Case& study, const Problem& problem,
-                           const std::filesystem::path& folder, Result& result) {
+                           const std::filesystem::path& folder, Result& result,
+                           std::optional<Evaluation> start) {
   ReportAssets assets;
   const std::vector<NamedModel>& levels = problem.levels;
   const CaseModel& finest = *study.model(levels.front().name);
@@ -41,20 +51,20 @@ ReportAssets gather_assets(const Case& study, const Problem& problem,
   const bool has_curves = std::ranges::any_of(
       result.outputs, [](const Output& output) { return output.values.size() > 1; });
   if (!draws && !has_curves) return assets;
-  // The start is not worth a fine evaluation where a coarse one shows it too.
-  const CaseModel* coarse = levels.size() > 1 ? study.model(levels[1].name).get() : nullptr;
-  assets.is_start_coarse =
-      coarse != nullptr &&
-      (!draws || (coarse->kind() == finest.kind() &&
-                  coarse->traits().keeps_meshes == finest.traits().keeps_meshes));
+  assets.is_start_coarse = is_start_coarse(study, problem);
   if (draws || !assets.is_start_coarse) result.evaluations.emplace_back("report", 0);
   if (draws && !depict(0, result.design, "final").failure)
     assets.final_pictures =
         stored_pictures(folder / "final", study, finest.name(), result.design, "Final design");
   const std::size_t level = assets.is_start_coarse ? 1 : 0;
-  // A new mesh is quicker than the final check's, which is finer than asked and for another design.
-  study.model(levels[level].name)->set_meshes({});
-  assets.start = depict(level, study.start(), "start");
+  if (start) {
+    count(*start, result.evaluations.size() - 1, result);
+  } else {
+    // The final check's mesh is finer than asked and for another design, so a new one is quicker.
+    study.model(levels[level].name)->set_meshes({});
+    start = depict(level, study.start(), "start");
+  }
+  assets.start = std::move(*start);
   if (assets.start.failure) {
     assets.start.outputs.clear();
     return assets;

@@ -12,6 +12,7 @@
 #include "study/report/json.h"
 #include "study/report/report_assets.h"
 #include "study/report/resolved_case.h"
+#include "study/report/start_field.h"
 
 namespace fluxmap::study {
 namespace {
@@ -69,7 +70,10 @@ RunFolder::RunFolder(const fs::path& folder, const Case& study, Problem problem,
   write_resolved_case(folder, study);
 }
 
-void RunFolder::finish(Result& result) {
+Result RunFolder::solve(const Options& options) {
+  StartField start(*study_, problem_, journal_);
+  Result result = study_->solve(problem_, options);
+  if (result.is_interrupted) result.reason += ". The same command goes on from here";
   const fs::path& folder = journal_.folder();
   const auto write_result = [&] {
     write_text_file(folder / "result.json", to_text(to_json(result, study_->variables())));
@@ -83,12 +87,13 @@ void RunFolder::finish(Result& result) {
   ReportAssets assets;
   try {
     if (!result.design.empty() && !result.is_interrupted)
-      assets = gather_assets(*study_, problem_, folder, result);
+      assets = gather_assets(*study_, problem_, folder, result, start.take());
   } catch (const Interrupted&) {
     result.warnings.emplace_back("the report has no pictures, because the run was stopped");
   }
   write_result();
   write_text_file(folder / "report.html", report_page(*study_, result, assets));
+  return result;
 }
 
 }  // namespace fluxmap::study

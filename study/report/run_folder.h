@@ -18,9 +18,9 @@ class RunFolder {
   /// It works through the journal.
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const std::vector<std::string>& notes() const { return journal_.notes(); }
-  /// Writes result.json, history.csv and report.html. What has to be solved for the pictures is
-  /// added to the result's evaluations.
-  void finish(Result& result);
+  /// Searches, and writes result.json, history.csv and report.html. What has to be solved for the
+  /// pictures is added to the result's evaluations.
+  Result solve(const Options& options);
 
  private:
   const Case* study_;

@@ -73,6 +73,20 @@ TEST(Report, OfAMagneticCaseShowsBothFieldsAndKeepsTheTitleAsText) {
   EXPECT_EQ(seen["overflows"], false);
 }
 
+TEST(Report, DrawsTheSameStartBesideTheSearchAsAfterIt) {
+  const Folder folder;
+  const auto run = [&](const char* jobs) {
+    return run_fluxmap({"run", "epe1", "--json", "--jobs", jobs, "--out", folder / jobs}).json();
+  };
+  const auto after = run("1");
+  const auto beside = run("2");
+  EXPECT_EQ(beside["design"], after["design"]);
+  EXPECT_EQ(beside["evaluations"], after["evaluations"]);
+  EXPECT_THAT(contents_of(folder / "2/start/field.svg"), HasSubstr("<svg"));
+  EXPECT_EQ(contents_of(folder / "2/start/field.vtu"), contents_of(folder / "1/start/field.vtu"));
+  EXPECT_EQ(run("2")["evaluations"]["report"], 0);
+}
+
 TEST(Report, OfACircuitShowsItsWaveformsAndThePublishedFigures) {
   Folder folder;
   ASSERT_EQ(run_fluxmap({"run", "asco1", "--out", folder / ""}).status, 0);
@@ -98,6 +112,8 @@ outputs = { B = "By(0, gap)" })~");
   EXPECT_THAT(page, testing::AllOf(HasSubstr("class=\"lead\">height = "), HasSubstr(">gap in mm<"),
                                    HasSubstr(">B in T<"), HasSubstr("= 0.1</text>"),
                                    HasSubstr(">start"), HasSubstr(">pill<")));
+  ASSERT_EQ(run_fluxmap({"run", file, "--out", folder / "run"}).status, 0);
+  EXPECT_THAT(contents_of(folder / "run/report.html"), HasSubstr(">start")) << "after resuming";
   folder.write("report.html", page);
   const nlohmann::json seen = look_at_report(folder);
   EXPECT_EQ(seen["slides"][0].size(), 2);

@@ -164,11 +164,11 @@ TEST(Resuming, GoesOnFromTheStoredMeshesOfEachLayout) {
     const Folder folder;
     fs::copy(source("tests/data/") + name, folder / "out", fs::copy_options::recursive);
     const Ending ending = run_fluxmap({"run", source("tests/data/meshes-1/case.toml"), "--levels",
-                                       "fine", "--json", "--out", folder / "out"});
+                                       "fine", "--jobs", "1", "--json", "--out", folder / "out"});
     EXPECT_EQ(ending.json()["status"], "converged");
     EXPECT_EQ(ending.json()["recalled"], 1);
     const std::string journal = contents_of(folder / "out/journal.jsonl");
-    // After the search, the report draws the start on a mesh of its own.
+    // On one job it is after the search that the report draws the start on a mesh of its own.
     const std::string search = journal.substr(0, journal.rfind(R"("type":"end")"));
     EXPECT_EQ(search.find("\"meshes\":1"), search.rfind("\"meshes\":1"))
         << "a second mesh was made";
