@@ -7,7 +7,7 @@
 namespace fluxmap::study {
 
 StartField::StartField(const Case& study, const Problem& problem, Journal& journal) {
-  const std::shared_ptr<CaseModel> model = study.model(problem.levels.front().name);
+  const std::shared_ptr<CaseModel>& model = study.model(problem.levels.front().name);
   const JournalRecord asked{
       model->name(), model->digest(), study.start(), {.folder = journal.folder() / "start"}};
   // A solid field needs all cores and much memory for itself.
