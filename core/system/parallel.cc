@@ -33,6 +33,14 @@ bool take_job() {
   return idle > 0;
 }
 
+/// Gives a job back, however its work ends.
+struct TakenJob {
+  TakenJob() = default;
+  TakenJob(const TakenJob&) = delete;
+  TakenJob& operator=(const TakenJob&) = delete;
+  ~TakenJob() { ++idle_jobs; }
+};
+
 }  // namespace
 
 struct ThreadTeam::Members {
@@ -101,8 +109,7 @@ std::future<void> start_on_idle_core(std::function<void()> work) {
   return std::async(std::launch::async,
                     [work = std::move(work), request = stop_request_of_thread()] {
                       stop_request_of_thread() = request;
-                      const auto give_back = [](std::atomic<int>* jobs) { ++*jobs; };
-                      const std::unique_ptr<std::atomic<int>, decltype(give_back)> job(&idle_jobs);
+                      const TakenJob job;
                       work();
                     });
 }
@@ -135,7 +142,7 @@ void for_each_index(int count, bool concurrently, const std::function<void(int)>
     team_of_thread->share(drain);
   std::vector<std::future<void>> helpers;
   while (concurrently && std::ssize(helpers) + 1 < count && next < count) {
-    std::future<void> helper = start_on_idle_core(drain);
+    std::future<void> helper = start_on_idle_core(std::cref(drain));
     if (!helper.valid()) break;
     helpers.push_back(std::move(helper));
   }

@@ -24,44 +24,47 @@ std::vector<Record> read_records(std::ifstream& file, std::size_t offset, std::s
   return file ? records : std::vector<Record>();
 }
 
-/// The texts of an ELF file's dynamic section that have this tag; none if it cannot be read.
-std::vector<std::string> dynamic_entries(const std::filesystem::path& library, long tag) {
+struct DynamicSection {
+  std::vector<std::string> needed;
+  /// Where the library finds its dependencies before the system's.
+  std::vector<std::filesystem::path> run_path;
+};
+
+/// It is empty if the ELF file cannot be read.
+DynamicSection dynamic_section_of(const std::filesystem::path& library) {
   constexpr std::size_t max_entries = 4096;
   std::ifstream file(library, std::ios::binary);
   const auto header = read_records<ElfW(Ehdr)>(file, 0, 1);
   if (header.empty() || header[0].e_shentsize != sizeof(ElfW(Shdr))) return {};
   const auto sections = read_records<ElfW(Shdr)>(file, header[0].e_shoff, header[0].e_shnum);
-  std::vector<std::string> texts;
+  DynamicSection found;
   for (const ElfW(Shdr) & section : sections) {
     if (section.sh_type != SHT_DYNAMIC || section.sh_link >= sections.size()) continue;
     const std::size_t count = std::min(section.sh_size / sizeof(ElfW(Dyn)), max_entries);
     for (const ElfW(Dyn) & entry : read_records<ElfW(Dyn)>(file, section.sh_offset, count)) {
-      if (entry.d_tag != tag) continue;
+      if (entry.d_tag != DT_NEEDED && entry.d_tag != DT_RUNPATH && entry.d_tag != DT_RPATH)
+        continue;
       file.seekg(
           static_cast<std::streamoff>(sections[section.sh_link].sh_offset + entry.d_un.d_val));
-      std::getline(file, texts.emplace_back(), '\0');
+      std::string text;
+      std::getline(file, text, '\0');
+      if (entry.d_tag == DT_NEEDED) {
+        found.needed.push_back(text);
+      } else {
+        std::istringstream list(text);
+        for (std::string folder; std::getline(list, folder, ':');)
+          found.run_path.emplace_back(folder);
+      }
     }
   }
-  return texts;
-}
-
-/// Where the library finds its dependencies before the system's.
-std::vector<std::filesystem::path> run_path_of(const std::filesystem::path& library) {
-  std::vector<std::filesystem::path> folders;
-  for (const long tag : {DT_RUNPATH, DT_RPATH}) {
-    for (const std::string& list : dynamic_entries(library, tag)) {
-      std::istringstream stream(list);
-      for (std::string folder; std::getline(stream, folder, ':');) folders.emplace_back(folder);
-    }
-  }
-  return folders;
+  return found;
 }
 
 void load_needed(const std::filesystem::path& library, std::set<std::string>& seen) {
   static const auto system_folder =
       file_of_code(dlsym(RTLD_DEFAULT, "gnu_get_libc_version")).parent_path();
-  const std::vector<std::filesystem::path> run_path = run_path_of(library);
-  for (const std::string& name : dynamic_entries(library, DT_NEEDED)) {
+  const auto [needed, run_path] = dynamic_section_of(library);
+  for (const std::string& name : needed) {
     const auto has_it = [&](const std::filesystem::path& folder) {
       std::error_code ignored;
       return std::filesystem::exists(folder / name, ignored);

@@ -77,6 +77,7 @@ std::vector<Tile> tiles_of(const std::vector<CellField<3>>& cells, int normal, d
     }
     if (tile.corners.empty()) continue;
     centre = 1.0 / static_cast<double>(tile.corners.size()) * centre;
+    // With sort, GCC 12 warns falsely of an index beyond the four corners.
     std::ranges::stable_sort(tile.corners, {}, [&](const Sample& corner) {
       return std::atan2(corner.place.y - centre.y, corner.place.x - centre.x);
     });
